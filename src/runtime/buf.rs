@@ -1,0 +1,287 @@
+//! Fallible containers on a [`Heap`]. A refused request leaves a container as it was.
+
+use super::{Heap, Result};
+use core::alloc::Layout;
+use core::ops::{Deref, DerefMut};
+use core::ptr::NonNull;
+
+/// A growable array. `reserve` and `resize` take exactly what they are asked for; `push` and `extend` grow ahead.
+pub(crate) struct Buf<T> {
+    data: NonNull<T>,
+    len: usize,
+    capacity: usize,
+    heap: Heap,
+}
+
+// SAFETY: a `Buf` owns its items, as a `Vec` does.
+unsafe impl<T: Send> Send for Buf<T> {}
+// SAFETY: as above.
+unsafe impl<T: Sync> Sync for Buf<T> {}
+
+impl<T> Buf<T> {
+    /// An empty array, which holds no memory yet.
+    pub fn new(heap: &Heap) -> Self {
+        Self { data: NonNull::dangling(), len: 0, capacity: 0, heap: heap.clone() }
+    }
+
+    pub fn with_capacity(heap: &Heap, capacity: usize) -> Result<Self> {
+        let mut buf = Self::new(heap);
+        buf.reserve(capacity)?;
+        Ok(buf)
+    }
+
+    pub fn collect(heap: &Heap, items: impl IntoIterator<Item = T>) -> Result<Self> {
+        let mut buf = Self::new(heap);
+        buf.extend(items)?;
+        Ok(buf)
+    }
+
+    pub fn heap(&self) -> &Heap {
+        &self.heap
+    }
+
+    fn set_capacity(&mut self, capacity: usize) -> Result {
+        let (Ok(old), Ok(new)) = (Layout::array::<T>(self.capacity), Layout::array::<T>(capacity)) else {
+            return Err(error!(Memory, "out of memory: {capacity} items do not fit the address space"));
+        };
+        // SAFETY: `data` is this heap's block for `self.capacity` items, or dangling when that is zero.
+        self.data = unsafe { self.heap.reallocate(self.data.cast(), old, new) }?.cast();
+        self.capacity = capacity;
+        Ok(())
+    }
+
+    /// Makes room for `total` items in all.
+    #[inline]
+    pub fn reserve(&mut self, total: usize) -> Result {
+        if total > self.capacity { self.set_capacity(total) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn grow(&mut self, more: usize) -> Result {
+        self.set_capacity(self.len.saturating_add(more).max(self.capacity + self.capacity / 2).max(4))
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) -> Result {
+        if self.len == self.capacity {
+            self.grow(1)?;
+        }
+        // SAFETY: there is room at `len`.
+        unsafe { self.data.add(self.len).write(item) };
+        self.len += 1;
+        Ok(())
+    }
+
+    pub fn pop(&mut self) -> Option<T> {
+        self.len = self.len.checked_sub(1)?;
+        // SAFETY: the item was initialised, and is no longer counted.
+        Some(unsafe { self.data.add(self.len).read() })
+    }
+
+    pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Result {
+        let (mut items, before) = (items.into_iter(), self.len);
+        if items.size_hint().0 > self.capacity - self.len {
+            self.grow(items.size_hint().0)?;
+        }
+        items.try_for_each(|item| self.push(item)).inspect_err(|_| self.truncate(before))
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        if len < self.len {
+            // SAFETY: the tail is initialised, and is no longer counted when it drops.
+            unsafe {
+                let tail = core::ptr::slice_from_raw_parts_mut(self.data.add(len).as_ptr(), self.len - len);
+                self.len = len;
+                tail.drop_in_place();
+            }
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    /// Empties the array and gives its memory back.
+    pub fn release(&mut self) {
+        self.clear();
+        // Releasing cannot be refused.
+        let _ = self.set_capacity(0);
+    }
+}
+
+impl<T: Copy> Buf<T> {
+    pub fn filled(heap: &Heap, len: usize, value: T) -> Result<Self> {
+        let mut buf = Self::new(heap);
+        buf.resize(len, value)?;
+        Ok(buf)
+    }
+
+    pub fn copy_of(heap: &Heap, items: &[T]) -> Result<Self> {
+        let mut buf = Self::new(heap);
+        buf.assign(items)?;
+        Ok(buf)
+    }
+
+    /// Sets the length. Items that are there stay, and new ones are `value`.
+    pub fn resize(&mut self, len: usize, value: T) -> Result {
+        self.reserve(len)?;
+        for i in self.len..len {
+            // SAFETY: `i` is below the capacity.
+            unsafe { self.data.add(i).write(value) };
+        }
+        self.len = len;
+        Ok(())
+    }
+
+    /// Becomes `len` copies of `value`.
+    pub fn reset(&mut self, len: usize, value: T) -> Result {
+        self.reserve(len)?;
+        self.clear();
+        self.resize(len, value)
+    }
+
+    /// Becomes a copy of `items`.
+    pub fn assign(&mut self, items: &[T]) -> Result {
+        self.reserve(items.len())?;
+        self.clear();
+        self.extend_from_slice(items)
+    }
+
+    #[inline]
+    pub fn extend_from_slice(&mut self, items: &[T]) -> Result {
+        if items.len() > self.capacity - self.len {
+            self.grow(items.len())?;
+        }
+        // SAFETY: there is room, and `items` cannot overlap memory that is borrowed mutably.
+        unsafe { self.data.add(self.len).as_ptr().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
+        self.len += items.len();
+        Ok(())
+    }
+}
+
+impl<T> Deref for Buf<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the first `len` items are initialised.
+        unsafe { core::slice::from_raw_parts(self.data.as_ptr(), self.len) }
+    }
+}
+
+impl<T> DerefMut for Buf<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: the first `len` items are initialised, and borrowed through `self` alone.
+        unsafe { core::slice::from_raw_parts_mut(self.data.as_ptr(), self.len) }
+    }
+}
+
+impl<T> Drop for Buf<T> {
+    fn drop(&mut self) {
+        self.release();
+    }
+}
+
+/// One value on a heap, which may be a trait object.
+pub(crate) struct Boxed<T: ?Sized> {
+    value: NonNull<T>,
+    heap: Heap,
+}
+
+// SAFETY: a `Boxed` owns its value, as a `Box` does.
+unsafe impl<T: Send + ?Sized> Send for Boxed<T> {}
+// SAFETY: as above.
+unsafe impl<T: Sync + ?Sized> Sync for Boxed<T> {}
+
+impl<T> Boxed<T> {
+    pub fn new(heap: &Heap, value: T) -> Result<Self> {
+        let (none, one) = (Layout::new::<[T; 0]>(), Layout::new::<T>());
+        // SAFETY: there is no old block, and the new one fits a `T`.
+        unsafe {
+            let place = heap.reallocate(NonNull::<T>::dangling().cast(), none, one)?.cast::<T>();
+            place.write(value);
+            Ok(Self { value: place, heap: heap.clone() })
+        }
+    }
+
+    /// Forgets the value's type. `coerce` is the identity, `|value| value`, at a trait object's type.
+    pub fn erase<U: ?Sized>(self, coerce: fn(&mut T) -> &mut U) -> Boxed<U> {
+        let mut this = core::mem::ManuallyDrop::new(self);
+        let address = this.value.cast::<u8>();
+        let value = NonNull::from(coerce(&mut this));
+        // SAFETY: `value` was just made from a reference.
+        assert!(value.cast() == address && Layout::for_value(unsafe { value.as_ref() }) == Layout::new::<T>());
+        // SAFETY: `this` is never dropped, so its handle moves.
+        Boxed { value, heap: unsafe { core::ptr::read(&this.heap) } }
+    }
+}
+
+impl<T: ?Sized> Deref for Boxed<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        // SAFETY: the value is ours until we drop.
+        unsafe { self.value.as_ref() }
+    }
+}
+
+impl<T: ?Sized> DerefMut for Boxed<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: the value is ours until we drop.
+        unsafe { self.value.as_mut() }
+    }
+}
+
+impl<T: ?Sized> Drop for Boxed<T> {
+    fn drop(&mut self) {
+        let layout = Layout::for_value(&**self);
+        // SAFETY: the block came from this heap with the value's layout; releasing cannot be refused.
+        unsafe {
+            self.value.drop_in_place();
+            let _ =
+                self.heap.reallocate(self.value.cast(), layout, Layout::from_size_align_unchecked(0, layout.align()));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::testing::{fail_each_allocation, heap};
+
+    #[test]
+    fn a_refusal_keeps_the_contents_and_leaks_nothing() {
+        let requests = fail_each_allocation(|heap| {
+            let mut buf = Buf::copy_of(heap, &[1u64, 2, 3])?;
+            let grown = buf.extend((0..100).filter(|i| i % 2 == 0));
+            assert_eq!(buf.len(), if grown.is_ok() { 53 } else { 3 });
+            assert_eq!(buf[..3], [1, 2, 3]);
+            grown
+        });
+        assert!(requests > 3);
+    }
+
+    #[test]
+    fn an_erased_value_drops_and_returns_its_memory() {
+        let heap = heap();
+        let before = heap.live_bytes();
+        let inner = Buf::filled(&heap, 9, 2.0).unwrap();
+        let sum: Boxed<dyn Fn() -> f64> =
+            Boxed::new(&heap, move || -> f64 { inner.iter().sum() }).unwrap().erase(|value| value);
+        assert_eq!(sum(), 18.0);
+        drop(sum);
+        assert_eq!(heap.live_bytes(), before);
+    }
+
+    #[test]
+    fn every_kind_of_heap_keeps_contents_through_growth() {
+        let buffer = std::vec![core::mem::MaybeUninit::uninit(); 16 << 20].leak();
+        for heap in [heap(), Heap::system().unwrap(), Heap::in_buffer(&mut buffer[1..]).unwrap()] {
+            let mut buf = Buf::new(&heap);
+            (0..1_000_000u32).for_each(|i| buf.push(i).unwrap());
+            assert!(buf.iter().copied().eq(0..1_000_000));
+            assert!(buf.reserve(usize::MAX / 2).is_err() && heap.peak_bytes() >= 4_000_000);
+        }
+    }
+}

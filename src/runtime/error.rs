@@ -1,0 +1,131 @@
+//! Errors as values. The message lives inside the error, so reporting needs no memory.
+
+use core::fmt::{self, Write};
+
+/// The result of any fallible call.
+pub type Result<T = ()> = core::result::Result<T, Error>;
+
+/// What went wrong, broadly. The message has the particulars.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An argument, name or option value is not acceptable.
+    Argument,
+    /// The allocator refused a request.
+    Memory,
+    /// The mesh is not a conforming simplicial mesh.
+    Mesh,
+    /// A law or the data make the problem ill-posed, or gave a value that is not finite.
+    Model,
+    /// One of the host's callbacks reported failure.
+    Callback,
+    /// A matrix is not positive definite.
+    NotPositiveDefinite,
+    /// The linearization stalled or diverged.
+    NoConvergence,
+    /// The call is not valid at this point.
+    State,
+    /// A file or formula is malformed.
+    Format,
+    /// Reading or writing failed.
+    Io,
+    /// A stated limit of size, depth or floating-point resolution was reached.
+    Limit,
+    /// A defect in this library.
+    Internal,
+}
+
+/// The longest message, in bytes. Longer ones are cut and end in an ellipsis.
+const MESSAGE_BYTES: usize = 280;
+
+/// A failure, with a message that names its cause.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: heapless::String<MESSAGE_BYTES>,
+}
+
+impl Error {
+    /// An error of the given kind, for a callback or another discretization to return.
+    #[cold]
+    #[inline(never)]
+    pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        let mut error = Self { kind, message: heapless::String::new() };
+        if write!(Clipped(&mut error.message), "{message}").is_err() {
+            // `Clipped` left room for this.
+            let _ = error.message.push_str("...");
+        }
+        error
+    }
+
+    /// The broad class of the failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// One line that names the cause.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The same error, with "`context`: " in front of its message.
+    #[cold]
+    pub(crate) fn within(self, context: impl fmt::Display) -> Self {
+        Self::new(self.kind, format_args!("{context}: {}", self.message))
+    }
+}
+
+/// Writes until the message is nearly full, and keeps it on one line.
+struct Clipped<'a>(&'a mut heapless::String<MESSAGE_BYTES>);
+
+impl Write for Clipped<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for c in text.chars() {
+            if self.0.len() + c.len_utf8() + "...".len() > MESSAGE_BYTES {
+                return Err(fmt::Error);
+            }
+            self.0.push(if c.is_control() { ' ' } else { c }).map_err(|_| fmt::Error)?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {}", self.kind, self.message)
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// `error!(Mesh, "element {e} is flat")` makes an [`Error`].
+macro_rules! error {
+    ($kind:ident, $($message:tt)+) => {
+        $crate::runtime::Error::new($crate::runtime::ErrorKind::$kind, format_args!($($message)+))
+    };
+}
+
+/// `ensure!(condition, Mesh, "…")` returns that error unless the condition holds. A comparison with NaN does not.
+macro_rules! ensure {
+    ($condition:expr, $kind:ident, $($message:tt)+) => {
+        match $condition {
+            true => {}
+            false => return Err(error!($kind, $($message)+)),
+        }
+    };
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_long_message_is_cut_on_a_character_and_stays_one_line() {
+        let error = error!(Format, "a\nb{}", "é".repeat(500));
+        assert!(error.message().starts_with("a bé") && error.message().ends_with("é..."));
+    }
+}

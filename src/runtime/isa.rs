@@ -1,0 +1,93 @@
+//! The processor's vector instructions, found at run time without std.
+
+/// An instruction set that this processor is known to run: holding one is the proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Isa(Width);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Width {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    cpufeatures::new!(has_avx2, "avx2", "fma", "bmi1", "bmi2", "popcnt");
+    cpufeatures::new!(has_avx512, "avx512f", "avx512dq", "avx512vl", "avx512bw");
+
+    pub fn detect() -> [bool; 2] {
+        [has_avx2::get(), has_avx2::get() && has_avx512::get()]
+    }
+
+    #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
+    pub fn with_avx2<R>(code: impl FnOnce() -> R) -> R {
+        code()
+    }
+
+    #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512dq,avx512vl,avx512bw")]
+    pub fn with_avx512<R>(code: impl FnOnce() -> R) -> R {
+        code()
+    }
+}
+
+impl Isa {
+    pub const PORTABLE: Self = Self(Width::Portable);
+
+    /// Every set that runs here, narrowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let sets = core::iter::once(Self::PORTABLE);
+        #[cfg(target_arch = "x86_64")]
+        let sets = sets.chain(
+            [Width::Avx2, Width::Avx512]
+                .into_iter()
+                .zip(x86::detect())
+                .filter_map(|(set, runs)| runs.then_some(Self(set))),
+        );
+        sets
+    }
+
+    pub fn detect() -> Self {
+        Self::available().last().unwrap_or(Self::PORTABLE)
+    }
+
+    /// `portable`, `avx2` or `avx512`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Width::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Width::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Width::Avx512 => "avx512",
+        }
+    }
+
+    /// Whether AVX2, FMA and BMI may be used.
+    #[cfg(target_arch = "x86_64")]
+    pub fn has_avx2(self) -> bool {
+        self.0 != Width::Portable
+    }
+
+    /// Whether AVX-512 F, DQ, VL and BW may be used.
+    #[cfg(target_arch = "x86_64")]
+    pub fn has_avx512(self) -> bool {
+        self.0 == Width::Avx512
+    }
+
+    /// Runs `code` compiled for this set. The closure and what it calls must be `#[inline(always)]` to benefit.
+    /// Rust fuses and reorders no arithmetic, so the result has the same bits on every set.
+    #[inline(always)]
+    pub fn vectorize<R>(self, code: impl FnOnce() -> R) -> R {
+        match self.0 {
+            Width::Portable => code(),
+            // SAFETY: this value is only made after the features were detected.
+            #[cfg(target_arch = "x86_64")]
+            Width::Avx2 => unsafe { x86::with_avx2(code) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Width::Avx512 => unsafe { x86::with_avx512(code) },
+        }
+    }
+}

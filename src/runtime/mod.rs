@@ -1,0 +1,38 @@
+//! What the host lends: memory, threads and the processor's vector units. Also the error type that all else returns.
+
+#[macro_use]
+mod error;
+mod buf;
+mod executor;
+mod heap;
+mod isa;
+mod lock;
+mod region;
+mod suggest;
+#[cfg(feature = "std")]
+mod system;
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub(crate) use buf::{Boxed, Buf};
+pub use error::{Error, ErrorKind, Result};
+pub(crate) use executor::Executor;
+pub use executor::ParallelFor;
+pub use heap::{Allocator, Heap};
+pub(crate) use isa::Isa;
+pub(crate) use suggest::Suggestion;
+pub use suggest::nearest_name;
+
+/// The three resources that numerical routines draw on.
+pub(crate) struct Runtime {
+    pub heap: Heap,
+    pub executor: Executor,
+    pub isa: Isa,
+}
+
+impl Runtime {
+    /// One thread, and the widest vectors that this processor has.
+    pub fn new(heap: &Heap) -> Self {
+        Self { heap: heap.clone(), executor: Executor::serial(), isa: Isa::detect() }
+    }
+}
