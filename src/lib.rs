@@ -11,5 +11,7 @@ mod io;
 mod linalg;
 mod mesh;
 mod model;
+mod solver;
 
-pub use runtime::{Allocator, Error, ErrorKind, Heap, Result};
+pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result};
+pub use solver::Cholesky;

@@ -1,0 +1,5 @@
+//! The safe Rust interface.
+
+mod cholesky;
+
+pub use cholesky::Cholesky;
