@@ -13,6 +13,7 @@ mod suggest;
 mod system;
 #[cfg(test)]
 pub(crate) mod testing;
+pub(crate) mod traps;
 
 pub(crate) use buf::{Boxed, Buf};
 pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,172 @@
+//! Laws of the form 𝔄(q) = μ(t) q with t = |q|²: from the scalar coefficient to fluxes and tensors.
+//!
+//! With s = |q|, the law is monotone if μ and the differential d(μ s)/ds = μ + 2 t μ′ are positive.
+
+use super::{Advanced, BATCH, Lane, PACKED, Response, Samples, Tensor};
+use crate::model::math::{all, is_finite, is_positive, max};
+use crate::runtime::{Error, Result};
+
+/// Stands in for a zero divisor whose numerator vanishes too.
+pub(super) const TINY: f64 = 1e-300;
+/// The least ratio of differential to μ for which the rounded tangent is still positive definite.
+const FLATTEST: f64 = 1e-14;
+
+/// t before and after a step. Their difference is computed from the step, so it has no cancellation.
+pub(super) struct Span {
+    pub before: Lane,
+    pub after: Lane,
+    pub difference: Lane,
+}
+
+/// A scalar coefficient. Past `s.count` every t is zero, and the outputs there may be left alone.
+pub(super) trait Coefficient {
+    fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, differential: Option<&mut Lane>) -> Result;
+
+    /// ψ(t) = ½ ∫₀ᵗ μ: its change over the span, and μ and ψ after it.
+    fn advance(&self, s: &Samples, span: &Span, change: &mut Lane, mu: &mut Lane, psi: &mut Lane) -> Result;
+
+    fn psi(&self, s: &Samples, t: &Lane, psi: &mut Lane) -> Result {
+        let span = Span { before: *t, after: *t, difference: [0.0; BATCH] };
+        self.advance(s, &span, &mut [0.0; BATCH], &mut [0.0; BATCH], psi)
+    }
+}
+
+impl<C: Coefficient> Response for C {
+    fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
+        let t = squares(s);
+        self.mu(s, &t, weight, None)?;
+        scale(s, &t, weight, None, flux)
+    }
+
+    fn linearize(&self, s: &Samples, kind: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result {
+        let (t, mut mu, mut differential) = (squares(s), [1.0; BATCH], [1.0; BATCH]);
+        self.mu(s, &t, &mut mu, Some(&mut differential))?;
+        scale(s, &t, &mut mu, None, flux)?;
+        if let Some(i) = first_failure(s, &differential, is_positive) {
+            let (value, t) = (differential[i], t[i]);
+            return Err(error!(Model, "the law is not monotone: mu + 2 t dmu/dt = {value:?} at t = {t:?}"));
+        }
+        tensors(s, kind, &t, &mu, &differential, tensor);
+        Ok(())
+    }
+
+    fn potential(&self, s: &Samples, psi: &mut Lane) -> Result {
+        let t = squares(s);
+        self.psi(s, &t, psi)?;
+        check_energy(s, &t, psi)
+    }
+
+    fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result {
+        let mut span = Span { before: [0.0; BATCH], after: [0.0; BATCH], difference: [0.0; BATCH] };
+        span.measure(s, step);
+        Coefficient::advance(self, s, &span, out.change, out.weight, out.psi)?;
+        scale(s, &span.after, out.weight, Some(step), out.flux)?;
+        check_energy(s, &span.after, out.psi)?;
+        check_energy(s, &span.before, out.change)
+    }
+}
+
+/// t = |q|².
+fn squares(s: &Samples) -> Lane {
+    let mut t = [0.0; BATCH];
+    s.isa.vectorize(
+        #[inline(always)]
+        || {
+            for q in &s.gradient[..s.dimension] {
+                for i in 0..s.count.min(BATCH) {
+                    t[i] += q[i] * q[i];
+                }
+            }
+        },
+    );
+    t
+}
+
+impl Span {
+    /// Adds |q|², |q + d|² and d · (2q + d).
+    fn measure(&mut self, s: &Samples, step: &[Lane; 3]) {
+        s.isa.vectorize(
+            #[inline(always)]
+            || {
+                for (q, d) in s.gradient[..s.dimension].iter().zip(step) {
+                    for i in 0..s.count.min(BATCH) {
+                        let (q, d) = (q[i], d[i]);
+                        self.before[i] += q * q;
+                        self.after[i] += (q + d) * (q + d);
+                        self.difference[i] += d * (q + (q + d));
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// The first sample whose value fails the test.
+#[inline(always)]
+fn first_failure(s: &Samples, values: &Lane, test: impl Fn(f64) -> bool + Copy) -> Option<usize> {
+    let holds = s.isa.vectorize(
+        #[inline(always)]
+        || all(values, test),
+    );
+    if holds { None } else { values[..s.count].iter().position(|&value| !test(value)) }
+}
+
+#[cold]
+pub(super) fn bad_mu(mu: f64, t: f64) -> Error {
+    error!(Model, "the law gives mu = {mu:?} at t = {t:?}, but mu must be positive and finite")
+}
+
+fn check_energy(s: &Samples, t: &Lane, energy: &mut Lane) -> Result {
+    energy[s.count..].fill(0.0);
+    match first_failure(s, energy, is_finite) {
+        Some(i) => Err(error!(Model, "the law's potential is {} at t = {:?}", energy[i], t[i])),
+        None => Ok(()),
+    }
+}
+
+/// Checks μ, and sets the flux to μ (q + step).
+fn scale(s: &Samples, t: &Lane, mu: &mut Lane, step: Option<&[Lane; 3]>, flux: &mut [Lane; 3]) -> Result {
+    mu[s.count..].fill(1.0);
+    if let Some(i) = first_failure(s, t, is_finite) {
+        return Err(error!(Model, "the law was asked for t = {}", t[i]));
+    }
+    if let Some(i) = first_failure(s, mu, is_positive) {
+        return Err(bad_mu(mu[i], t[i]));
+    }
+    s.isa.vectorize(
+        #[inline(always)]
+        || {
+            for (k, (flux, q)) in flux.iter_mut().zip(&s.gradient[..s.dimension]).enumerate() {
+                let step = step.map_or(&[0.0; BATCH], |step| &step[k]);
+                for i in 0..BATCH {
+                    flux[i] = mu[i] * (q[i] + step[i]);
+                }
+            }
+        },
+    );
+    Ok(())
+}
+
+/// The secant μ I, or the tangent μ I + (differential − μ) q qᵀ / t.
+fn tensors(s: &Samples, kind: Tensor, t: &Lane, mu: &Lane, differential: &Lane, tensor: &mut [Lane; 6]) {
+    s.isa.vectorize(
+        #[inline(always)]
+        || {
+            let mut along = [0.0; BATCH];
+            if kind == Tensor::Tangent {
+                for i in 0..s.count.min(BATCH) {
+                    along[i] = (max(differential[i], FLATTEST * mu[i]) - mu[i]) / max(t[i], TINY);
+                }
+            }
+            for row in 0..s.dimension {
+                for column in 0..=row {
+                    let (entry, a, b) = (&mut tensor[PACKED[row][column]], &s.gradient[row], &s.gradient[column]);
+                    let diagonal = if row == column { mu } else { &[0.0; BATCH] };
+                    for i in 0..BATCH {
+                        entry[i] = diagonal[i] + along[i] * a[i] * b[i];
+                    }
+                }
+            }
+        },
+    );
+}

@@ -1,0 +1,89 @@
+//! A piecewise polynomial f on x ≥ 0, and its integrals without cancellation.
+
+use crate::runtime::{Buf, Heap, Result};
+
+struct Piece<const N: usize> {
+    /// The local coordinate is u = (x − start) · scale.
+    scale: f64,
+    /// The integral of f from 0 to the start.
+    before: f64,
+    /// The mean of f from the start to u, in powers of u.
+    mean: [f64; N],
+}
+
+/// Pieces of `N` coefficients each. The last one goes on for ever.
+pub(super) struct Piecewise<const N: usize> {
+    starts: Buf<f64>,
+    pieces: Buf<Piece<N>>,
+}
+
+impl<const N: usize> Piecewise<N> {
+    pub fn new(heap: &Heap) -> Self {
+        Self { starts: Buf::new(heap), pieces: Buf::new(heap) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.pieces.len()
+    }
+
+    /// From `start` on, f = Σ cₖ uᵏ with u = (x − start) / width.
+    pub fn push(&mut self, start: f64, width: f64, c: [f64; N]) -> Result {
+        let before = self.len().checked_sub(1).map_or(0.0, |last| self.integral(last, start));
+        self.starts.push(start)?;
+        self.pieces.push(Piece { scale: 1.0 / width, before, mean: core::array::from_fn(|k| c[k] / (k + 1) as f64) })
+    }
+
+    /// The piece that holds x.
+    #[inline]
+    pub fn find(&self, x: f64) -> usize {
+        self.starts.partition_point(|&start| start <= x).saturating_sub(1)
+    }
+
+    /// f(x) and f′(x), in piece `j`.
+    #[inline]
+    pub fn value_and_slope(&self, j: usize, x: f64) -> (f64, f64) {
+        let piece = &self.pieces[j];
+        let (u, mut value, mut slope) = ((x - self.starts[j]) * piece.scale, 0.0, 0.0);
+        for k in (0..N).rev() {
+            slope = slope * u + value;
+            value = value * u + (k + 1) as f64 * piece.mean[k];
+        }
+        (value, slope * piece.scale)
+    }
+
+    /// In piece `j`: the integral of f from 0 to `x`, and its mean between `x` and `other`.
+    /// The mean is a divided difference, which Horner's scheme gives without dividing.
+    #[inline]
+    fn within(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
+        let (piece, start) = (&self.pieces[j], self.starts[j]);
+        let (u, v) = ((x - start) * piece.scale, (other - start) * piece.scale);
+        let (mut from_start, mut between) = (piece.mean[N - 1], piece.mean[N - 1]);
+        for k in (0..N - 1).rev() {
+            from_start = from_start * u + piece.mean[k];
+            between = between * v + from_start;
+        }
+        (piece.before + (x - start) * from_start, between)
+    }
+
+    #[inline]
+    pub fn integral(&self, j: usize, x: f64) -> f64 {
+        self.within(j, x, x).0
+    }
+
+    /// The integral of f from 0 to `x`, which lies in piece `j`, and its mean between `x` and any `other`.
+    #[inline]
+    pub fn integral_and_mean(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
+        if self.starts[j] <= other && self.starts.get(j + 1).is_none_or(|&end| other < end) {
+            return self.within(j, x, other);
+        }
+        let k = self.find(other);
+        // Each of the two points, its piece, and the piece that starts at the knot facing the other point.
+        let (near, far) = if other < x { (j, k + 1) } else { (j + 1, k) };
+        let (Some(&near_knot), Some(&far_knot)) = (self.starts.get(near), self.starts.get(far)) else {
+            return self.within(j, x, other);
+        };
+        let (integral, near_mean) = self.within(j, x, near_knot);
+        let ends = (x - near_knot) * near_mean + (far_knot - other) * self.within(k, other, far_knot).1;
+        (integral, (ends + (self.pieces[near].before - self.pieces[far].before)) / (x - other))
+    }
+}

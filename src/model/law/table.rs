@@ -1,0 +1,109 @@
+//! A magnetization curve H(B) from a table: a monotone C¹ cubic spline, continued toward the slope of vacuum.
+
+use super::isotropic::{Coefficient, Span, TINY};
+use super::piecewise::Piecewise;
+use super::{Lane, Samples};
+use crate::model::math::{is_finite, max, sqrt};
+use crate::runtime::{Buf, Heap, Result};
+
+/// dH/dB in vacuum, in A/(m T).
+const VACUUM: f64 = 1.0 / (4e-7 * core::f64::consts::PI);
+/// Past the last B, the slope reaches that of vacuum within this fraction of it.
+const TRANSITION: f64 = 0.25;
+/// Values that differ by less than this fraction are equal.
+const ROUNDING: f64 = 1e-12;
+/// Values are zero or within this factor of one, so that slopes and energies stay in range.
+const LARGEST: f64 = 1e50;
+
+pub(super) struct Table(Piecewise<4>);
+
+/// The origin, and then the distinct points. Rows are counted from one.
+fn rising_points(heap: &Heap, rows: impl Iterator<Item = (f64, f64)> + Clone) -> Result<Buf<(f64, f64)>> {
+    let (mut largest_b, mut largest_h) = (0.0, 0.0);
+    for ((b, h), row) in rows.clone().zip(1usize..) {
+        let valid = is_finite(b) && is_finite(h) && b.abs().max(h.abs()) <= LARGEST;
+        ensure!(valid, Model, "row {row} of the B-H table is out of range: B = {b:?}, H = {h:?}");
+        (largest_b, largest_h) = (max(largest_b, b), max(largest_h, h));
+    }
+    let (zero_b, zero_h) = (max(ROUNDING * largest_b, 1.0 / LARGEST), max(ROUNDING * largest_h, 1.0 / LARGEST));
+    let mut points = Buf::copy_of(heap, &[(0.0, 0.0)])?;
+    for ((b, h), row) in rows.zip(1usize..) {
+        let (b0, h0) = points[points.len() - 1];
+        if points.len() == 1 && b.abs() <= zero_b {
+            ensure!(h.abs() <= zero_h, Model, "row {row} of the B-H table has H = {h:?} at B = 0, where H must be 0");
+        } else if (b - b0).abs() > ROUNDING * b0 || (h - h0).abs() > ROUNDING * h0 {
+            let fault = if b < b0 || h < h0 { "falls" } else { "does not rise in both B and H" };
+            let rises = b - b0 > ROUNDING * b0 && h - h0 > max(ROUNDING * h0, 1.0 / LARGEST);
+            ensure!(
+                rises,
+                Model,
+                "the B-H table {fault} at row {row}: B = {b:?}, H = {h:?} follows B = {b0:?}, H = {h0:?}"
+            );
+            points.push((b, h))?;
+        }
+    }
+    ensure!(points.len() > 1, Model, "the B-H table has no point besides the origin");
+    Ok(points)
+}
+
+impl Table {
+    /// From rows (B, H).
+    pub fn new(heap: &Heap, rows: impl Iterator<Item = (f64, f64)> + Clone) -> Result<Self> {
+        let points = rising_points(heap, rows)?;
+        let last = points.len() - 1;
+        let width = |j: usize| points[j + 1].0 - points[j].0;
+        let secant = |j: usize| (points[j + 1].1 - points[j].1) / width(j);
+        // Brodlie's weighted harmonic mean of the secants. Capped at twice each, it keeps dH/dB positive between knots.
+        let slope = |j: usize| {
+            if j == 0 || j == last {
+                return secant(j.min(last - 1));
+            }
+            let (left, right) = (width(j - 1) + 2.0 * width(j), 2.0 * width(j - 1) + width(j));
+            ((left + right) / (left / secant(j - 1) + right / secant(j))).min(2.0 * secant(j - 1).min(secant(j)))
+        };
+        let mut curve = Piecewise::new(heap);
+        for j in 0..last {
+            let (rise, d0, d1) = (points[j + 1].1 - points[j].1, slope(j) * width(j), slope(j + 1) * width(j));
+            curve.push(points[j].0, width(j), [points[j].1, d0, 3.0 * rise - 2.0 * d0 - d1, d0 + d1 - 2.0 * rise])?;
+        }
+        // The slope moves to that of vacuum along a parabola, and stays there.
+        let ((b, h), length) = (points[last], TRANSITION * points[last].0);
+        let (linear, cubic) = (slope(last) * length, (VACUUM - slope(last)) * length / 3.0);
+        curve.push(b, length, [h, linear, 0.0, cubic])?;
+        curve.push(b + length, 1.0, [h + linear + cubic, VACUUM, 0.0, 0.0])?;
+        Ok(Self(curve))
+    }
+
+    /// H/B and dH/dB in piece `j`. At the origin the quotient is taken just beside it.
+    #[inline]
+    fn slopes(&self, j: usize, b: f64) -> (f64, f64) {
+        let b = max(b, 1e-150);
+        let (h, slope) = self.0.value_and_slope(j, b);
+        (h / b, slope)
+    }
+}
+
+impl Coefficient for Table {
+    fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, mut differential: Option<&mut Lane>) -> Result {
+        for i in 0..s.count {
+            let b = sqrt(t[i]);
+            let (secant, slope) = self.slopes(self.0.find(b), b);
+            mu[i] = secant;
+            if let Some(differential) = &mut differential {
+                differential[i] = slope;
+            }
+        }
+        Ok(())
+    }
+
+    fn advance(&self, s: &Samples, span: &Span, change: &mut Lane, mu: &mut Lane, psi: &mut Lane) -> Result {
+        for i in 0..s.count {
+            let (b0, b1) = (sqrt(span.before[i]), sqrt(span.after[i]));
+            let piece = self.0.find(b1);
+            let (integral, mean) = self.0.integral_and_mean(piece, b1, b0);
+            (change[i], mu[i], psi[i]) =
+                (mean * (span.difference[i] / max(b0 + b1, TINY)), self.slopes(piece, b1).0, integral);
+        }
+        Ok(())
+    }
+}

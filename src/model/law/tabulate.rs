@@ -1,0 +1,120 @@
+//! The potential of a formula μ(t), from polynomials fitted to μ when the law is made.
+//!
+//! Each binade of t is halved until Chebyshev interpolation converges on every part, and neighbours on which μ is the
+//! same constant merge. The table ends where μ stops being positive and finite, which may be far beyond any use.
+
+use super::piecewise::Piecewise;
+use crate::model::formula::{Formula, Inputs};
+use crate::model::math::{all, is_positive, two_to};
+use crate::runtime::traps::without_traps;
+use crate::runtime::{Heap, Isa, Result};
+
+const TERMS: usize = 14;
+/// The binades run from the inverse of this to this.
+const RANGE: f64 = two_to(128);
+/// The last two Chebyshev coefficients may be this fraction of μ.
+const TOLERANCE: f64 = 2e-12;
+/// Below this fraction of μ, a variation is rounding.
+const FLAT: f64 = 1e-14;
+/// Halving stops at this fraction of t, around a jump.
+const NARROWEST: f64 = two_to(-44);
+const MOST_PIECES: usize = 1024;
+
+pub(super) struct Potential {
+    mu: Piecewise<TERMS>,
+    /// The table holds for t = 0 and for t in this range.
+    valid: core::ops::Range<f64>,
+}
+
+/// Interpolation at the extrema of a Chebyshev polynomial. They include both ends, so no kink can hide beside one.
+struct Fitter<'a> {
+    formula: &'a Formula,
+    isa: Isa,
+    /// cos(π k / (TERMS − 1)) over a full period.
+    cosines: [f64; 2 * (TERMS - 1)],
+}
+
+impl Fitter<'_> {
+    /// Chebyshev coefficients of μ on [start, start + width].
+    fn fit(&self, start: f64, width: f64) -> Option<[f64; TERMS]> {
+        let t: [f64; TERMS] = core::array::from_fn(|j| start + 0.5 * width * (1.0 + self.cosines[j]));
+        let mut mu = [0.0; TERMS];
+        self.formula.evaluate(self.isa, Inputs::of_t(&t), &mut mu);
+        if !all(&mu, |mu| is_positive(mu) && (1e-200..1e200).contains(&mu)) {
+            return None;
+        }
+        let halved_at_ends = |k: usize| if k == 0 || k == TERMS - 1 { 0.5 } else { 1.0 };
+        let mut c: [f64; TERMS] = core::array::from_fn(|k| {
+            let term = |j: usize| halved_at_ends(j) * (mu[j] - mu[0]) * self.cosines[j * k % self.cosines.len()];
+            halved_at_ends(k) * 2.0 / (TERMS - 1) as f64 * (0..TERMS).map(term).sum::<f64>()
+        });
+        c[0] += mu[0];
+        Some(c)
+    }
+}
+
+/// Σ cₖ Tₖ(2u − 1) in powers of u, by Tₖ₊₁ = (4u − 2) Tₖ − Tₖ₋₁.
+fn monomials(c: &[f64; TERMS]) -> [f64; TERMS] {
+    let (mut previous, mut current, mut sum) = ([0.0; TERMS], [0.0; TERMS], [0.0; TERMS]);
+    (previous[0], previous[1], current[0]) = (-1.0, 2.0, 1.0);
+    for coefficient in c {
+        let mut next = [0.0; TERMS];
+        for j in 0..TERMS {
+            sum[j] += coefficient * current[j];
+            next[j] = j.checked_sub(1).map_or(0.0, |lower| 4.0 * current[lower]) - 2.0 * current[j] - previous[j];
+        }
+        (previous, current) = (current, next);
+    }
+    sum
+}
+
+impl Potential {
+    pub fn new(heap: &Heap, formula: &Formula) -> Result<Self> {
+        let mut table = Self { mu: Piecewise::new(heap), valid: 0.0..0.0 };
+        let cosines = core::array::from_fn(|k| libm::cos(core::f64::consts::PI * k as f64 / (TERMS - 1) as f64));
+        let mut result = Ok(());
+        without_traps(&mut || result = table.fill(&Fitter { formula, isa: Isa::detect(), cosines }));
+        result.map(|()| table)
+    }
+
+    fn fill(&mut self, fitter: &Fitter) -> Result {
+        let (mut width, mut level) = (1.0 / RANGE, None);
+        while self.valid.end < RANGE && self.mu.len() < MOST_PIECES {
+            let start = self.valid.end;
+            let Some(mut c) = fitter.fit(start, width) else { break };
+            if c[TERMS - 2].abs() + c[TERMS - 1].abs() > TOLERANCE * c[0] {
+                if start == 0.0 {
+                    // μ is singular at 0. The first piece's error is negligible from here on.
+                    self.valid.start = width / TOLERANCE;
+                } else if width > NARROWEST * start {
+                    width *= 0.5;
+                    continue;
+                }
+            }
+            let flat = all(&c[1..], |term| term.abs() <= FLAT * c[0]);
+            if !(flat && level.is_some_and(|level: f64| (c[0] - level).abs() <= FLAT * level)) {
+                level = flat.then_some(c[0]);
+                c[if flat { 1 } else { TERMS }..].fill(0.0);
+                self.mu.push(start, width, monomials(&c))?;
+            }
+            self.valid.end += width;
+            if libm::fmod(self.valid.end, 2.0 * width) == 0.0 {
+                width *= 2.0;
+            }
+        }
+        Ok(())
+    }
+
+    fn covers(&self, t: f64) -> bool {
+        self.valid.contains(&t) || (t == 0.0 && self.valid.end > 0.0)
+    }
+
+    /// ψ(t₁), and the mean of μ between t₀ and t₁, if the table covers both.
+    #[inline]
+    pub fn psi_and_mean(&self, t0: f64, t1: f64) -> Option<(f64, f64)> {
+        (self.covers(t0) && self.covers(t1)).then(|| {
+            let (integral, mean) = self.mu.integral_and_mean(self.mu.find(t1), t1, t0);
+            (0.5 * integral, mean)
+        })
+    }
+}
