@@ -31,6 +31,12 @@ impl Rule {
         if dimension == 2 { &TRIANGLE } else { &TETRAHEDRON[usize::from(generation % 3)] }
     }
 
+    /// Where the new vertex stands in both children.
+    #[inline]
+    pub fn newest(&self) -> usize {
+        self.children[0].iter().position(|&vertex| vertex == MIDDLE).unwrap_or(0)
+    }
+
     /// Hands the children a value for each vertex.
     #[inline]
     pub fn split<T: Copy>(&self, [a, b, c, d]: [T; 4], middle: T) -> [[T; 4]; 2] {

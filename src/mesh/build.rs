@@ -1,11 +1,9 @@
 //! Makes a first mesh from arrays: checks each element, finds the neighbours, and checks that they fit together.
 
-use super::geometry::{LARGEST, SMALLEST_DETERMINANT, sorted};
+use super::geometry::{FLAT, SMALLEST_DETERMINANT, is_moderate, sorted};
 use super::{Facet, MAX_ELEMENTS, Mesh, NONE, UNTAGGED};
 use crate::runtime::{Buf, Heap, Result};
 
-/// An element whose determinant is within this many rounding errors of zero is flat.
-const FLAT: f64 = 4.0;
 /// Bisection is taken to be safe while a first element, halved as often, keeps 2^this rounding errors.
 const SAFE_BITS: i32 = 20;
 
@@ -83,6 +81,7 @@ impl Mesh {
             _ => mesh.connect::<4>(&positive)?,
         }
         mesh.list_boundary()?;
+        mesh.check_hanging_nodes()?;
         mesh.label()?;
         Ok(mesh)
     }
@@ -98,8 +97,7 @@ impl Mesh {
                 "element {element} has vertex {vertex}, which is out of range: there are {count} vertices, counted from {base}"
             ));
         }
-        // Comparing the bits raises no floating-point exception on NaN.
-        let Some(at) = self.coordinates.iter().position(|x| x.abs().to_bits() > LARGEST.to_bits()) else {
+        let Some(at) = self.coordinates.iter().position(|&x| !is_moderate(x)) else {
             return Ok(());
         };
         let (vertex, x) = (at / self.dimension(), self.coordinates[at]);

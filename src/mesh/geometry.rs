@@ -5,9 +5,18 @@ use super::Mesh;
 pub(super) type Point = nalgebra::Vector3<f64>;
 
 /// Coordinates are at most this large, so that the sixth power of a length is finite.
-pub(super) const LARGEST: f64 = 1e45;
+const LARGEST: f64 = 1e45;
 /// Determinants are at least this large, so that their squares are normal numbers.
 pub(super) const SMALLEST_DETERMINANT: f64 = 1e-145;
+
+/// An element whose determinant is within this many rounding errors of zero is flat.
+pub(super) const FLAT: f64 = 4.0;
+
+/// Whether a number is finite and fit to be a coordinate. Comparing bits raises no exception on NaN.
+#[inline]
+pub(super) fn is_moderate(x: f64) -> bool {
+    x.abs().to_bits() <= LARGEST.to_bits()
+}
 
 /// The point with these two or three coordinates.
 #[inline]
@@ -40,6 +49,21 @@ impl Simplex {
     pub fn determinant(&self) -> f64 {
         let [u, v, w] = self.edges();
         u.cross(&v).dot(&w)
+    }
+
+    /// The barycentric coordinates of a point, by Cramer's rule. A triangle's fourth is zero.
+    #[inline]
+    pub fn barycentric(&self, point: &Point) -> [f64; 4] {
+        let ([u, v, w], x) = (self.edges(), point - self.corners[0]);
+        let scale = 1.0 / self.determinant();
+        let [b, c, d] = [v.cross(&w), w.cross(&u), u.cross(&v)].map(|normal| scale * normal.dot(&x));
+        [1.0 - b - c - d, b, c, d]
+    }
+
+    /// A bound on how much rounding changes the barycentric coordinates of a point nearby.
+    #[inline]
+    pub fn barycentric_noise(&self) -> f64 {
+        8.0 * self.noise() / self.determinant().abs()
     }
 
     /// The lowest and the highest corner of the bounding box.
@@ -104,11 +128,28 @@ impl Mesh {
         let cell = self.element(side as usize / 4);
         Self::facet_locals(side as u8).map(|i| cell.get(usize::from(i)).copied().unwrap_or(super::NONE))
     }
+
+    /// The D corners of a side, in local order.
+    pub(super) fn side_points(&self, side: u32) -> impl Iterator<Item = Point> + Clone {
+        self.side_vertices(side).into_iter().take(self.dimension()).map(|vertex| self.point(vertex))
+    }
+
+    pub(super) fn side_centroid(&self, side: u32) -> Point {
+        self.side_points(side).sum::<Point>() / self.dimension() as f64
+    }
+
+    /// The normal that points out of the element, (D − 1)! times the facet's measure long.
+    pub(super) fn side_normal(&self, side: u32) -> Point {
+        let corners = self.simplex(side as usize / 4).corners;
+        let [a, b, c] = Self::facet_locals(side as u8).map(|i| corners[usize::from(i)]);
+        let normal = (b - a).cross(&if self.dimension() == 2 { Point::z() } else { c - a });
+        if normal.dot(&(corners[side as usize % 4] - a)) > 0.0 { -normal } else { normal }
+    }
 }
 
-/// Three numbers in ascending order.
+/// Three keys in ascending order.
 #[inline]
-pub(super) fn sorted([a, b, c]: [u32; 3]) -> [u32; 3] {
+pub(super) fn sorted<K: Ord + Copy>([a, b, c]: [K; 3]) -> [K; 3] {
     let (low, high) = (a.min(b), a.max(b));
     [low.min(c), high.min(low.max(c)), high.max(c)]
 }

@@ -1,6 +1,6 @@
 //! Orders the vertices of each element of a first mesh, which fixes all its later bisections.
 
-use super::{Mesh, NONE};
+use super::{Mesh, NONE, Twin};
 use crate::runtime::{Buf, Result};
 
 /// Lengths this close, relatively, are equal, so that rounding decides nothing.
@@ -12,15 +12,36 @@ pub(super) type Order = [u8; 4];
 impl Mesh {
     pub(super) fn label(&mut self) -> Result {
         let orders = match self.dimension() {
-            2 => {
-                let mut edges = Buf::collect(self.heap(), (0..self.element_count()).map(|e| self.longest_edge(e)))?;
-                self.break_cycles(&mut edges)?;
-                Buf::collect(self.heap(), edges.iter().map(|&edge| with_refinement_edge(edge)))?
-            }
+            2 => self.triangle_orders(|e| self.longest_edge(e))?,
             _ => self.coloured_orders()?,
         };
         self.reorder(&orders);
         Ok(())
+    }
+
+    /// Changes the labels as far as periodic links need. Two faces are bisected alike if their vertices are in the
+    /// same order; two edges always are.
+    pub(super) fn label_twins(&mut self) -> Result {
+        let agree = |[a, b]: [[u8; 3]; 2]| (0..3).all(|k| (a[k] < a[(k + 1) % 3]) == (b[k] < b[(k + 1) % 3]));
+        let orders = match self.dimension() {
+            2 => self.triangle_orders(|_| 2)?,
+            _ if self.twins.iter().all(|twin| agree(twin.local)) => return Ok(()),
+            _ => {
+                let orders = self.coloured_orders()?;
+                let fits = self.twins.iter().all(|twin| agree(reordered(twin, &orders).local));
+                ensure!(fits, Mesh, "the mesh is too coarse: a face has two vertices that the links identify");
+                orders
+            }
+        };
+        self.reorder(&orders);
+        Ok(())
+    }
+
+    /// Rotates each triangle so that its refinement edge, the one `preferred` if possible, is local edge 2.
+    fn triangle_orders(&self, preferred: impl Fn(usize) -> u8) -> Result<Buf<Order>> {
+        let mut edges = Buf::collect(self.heap(), (0..self.element_count()).map(preferred))?;
+        self.break_cycles(&mut edges)?;
+        Buf::collect(self.heap(), edges.iter().map(|&edge| [(edge + 1) % 3, (edge + 2) % 3, edge, 3]))
     }
 
     /// A triangle's longest local edge; of equal ones, that with the lowest vertices.
@@ -36,7 +57,7 @@ impl Mesh {
     fn break_cycles(&self, edges: &mut [u8]) -> Result {
         let mut twins = Buf::with_capacity(self.heap(), 2 * self.twins.len())?;
         for twin in self.twins.iter() {
-            let [a, b] = [0, 1].map(|k| 4 * twin.element[k] + u32::from(twin.facet[k]));
+            let [a, b] = twin.sides();
             twins.extend([(a, b), (b, a)])?;
         }
         twins.sort_unstable();
@@ -65,10 +86,7 @@ impl Mesh {
     /// Permutes each element's vertices, and all that refers to them.
     fn reorder(&mut self, orders: &[Order]) {
         let corners = self.dimension() + 1;
-        let place = |element: u32, old: u8| {
-            let order = orders[element as usize];
-            u8::from(order[1] == old) + 2 * u8::from(order[2] == old) + 3 * u8::from(order[3] == old)
-        };
+        let place = |element: u32, old: u8| place(orders[element as usize], old);
         for array in [&mut self.elements, &mut self.neighbours] {
             for (entries, order) in array.chunks_exact_mut(corners).zip(orders) {
                 let new = order.map(|old| entries.get(usize::from(old)).copied().unwrap_or(NONE));
@@ -80,16 +98,17 @@ impl Mesh {
         }
         self.facets.iter_mut().for_each(|facet| facet.local = place(facet.element, facet.local));
         self.facets.sort_unstable();
-        for twin in self.twins.iter_mut() {
-            for k in 0..2 {
-                twin.facet[k] = place(twin.element[k], twin.facet[k]);
-                twin.local[k] = twin.local[k].map(|old| place(twin.element[k], old));
-            }
-        }
+        self.twins.iter_mut().for_each(|twin| *twin = reordered(twin, orders));
     }
 }
 
-/// The rotation of a triangle that makes this local edge the last.
-fn with_refinement_edge(edge: u8) -> Order {
-    [(edge + 1) % 3, (edge + 2) % 3, edge, 3]
+/// The new place of an old local vertex.
+fn place(order: Order, old: u8) -> u8 {
+    u8::from(order[1] == old) + 2 * u8::from(order[2] == old) + 3 * u8::from(order[3] == old)
+}
+
+fn reordered(twin: &Twin, orders: &[Order]) -> Twin {
+    let orders = twin.element.map(|element| orders[element as usize]);
+    let local = [0, 1].map(|k| twin.local[k].map(|old| place(orders[k], old)));
+    Twin { local, facet: [0, 1].map(|k| place(orders[k], twin.facet[k])), ..*twin }
 }

@@ -6,18 +6,26 @@
 mod bisection;
 mod build;
 mod builtin;
+mod coarsen;
 mod colouring;
+mod curved;
 mod facets;
 mod geometry;
+mod hanging;
 mod label;
+mod locate;
+mod patches;
+mod periodic;
 mod refine;
 mod shapes;
 #[cfg(test)]
 mod tests;
 mod tetrahedra;
+mod tree;
 mod triangles;
 
 pub(crate) use builtin::builtin;
+pub(crate) use locate::Locator;
 pub(crate) use refine::Refinement;
 pub(crate) use shapes::{Shape, Shapes};
 
@@ -71,6 +79,8 @@ struct Lineage {
     bent: bool,
     /// Whether some vertex has yet to reach its shape.
     lagging: bool,
+    /// The version of the shapes that the vertices were last moved to.
+    shapes_version: u32,
 }
 
 /// A conforming simplicial mesh, with the bisections that led to it.

@@ -52,10 +52,16 @@ pub(super) fn check_counts(elements: usize, vertices: usize) -> Result {
     Ok(())
 }
 
-/// Appends the middle of each edge, whose ends may be among those appended before.
-pub(super) fn append_middles(coordinates: &mut Buf<f64>, dimension: usize, edges: &[[u32; 2]]) -> Result {
-    let start = coordinates.len();
+/// Writes the `old` points and then the middle of each edge, whose ends may be middles themselves.
+pub(super) fn extend_by_middles(
+    old: &[f64],
+    dimension: usize,
+    edges: &[[u32; 2]],
+    coordinates: &mut Buf<f64>,
+) -> Result {
+    let start = old.len();
     coordinates.resize(start + dimension * edges.len(), 0.0)?;
+    coordinates[..start].copy_from_slice(old);
     for (i, edge) in edges.iter().enumerate() {
         let [a, b] = edge.map(|end| dimension * end as usize);
         for k in 0..dimension {
@@ -89,7 +95,16 @@ impl Mesh {
             into.check_resolution(self, &work.first_child)?;
             into.inherit_facets(self, work)?;
             into.inherit_twins(self, work)?;
-            let _ = shapes;
+            into.straight.clear();
+            if !self.straight.is_empty() {
+                extend_by_middles(
+                    &self.straight,
+                    self.dimension(),
+                    &into.parents[self.parents.len()..],
+                    &mut into.straight,
+                )?;
+            }
+            work.moved = into.snap(shapes, self.vertex_count())?;
             Ok(())
         })
     }

@@ -5,7 +5,7 @@
 //! first child takes its parent's slot and a second is appended; at the end all move into depth-first order.
 
 use super::bisection::{Piece, Rule, middle_key};
-use super::refine::check_counts;
+use super::refine::{check_counts, extend_by_middles};
 use super::{Mesh, NONE};
 use crate::runtime::{Buf, Heap, Result};
 
@@ -55,9 +55,7 @@ pub(super) fn refine(
     }
     work.match_twins(mesh)?;
     work.arrange(mesh, first_child)?;
-    into.coordinates.reserve(3 * into.vertex_count())?;
-    into.coordinates.assign(&mesh.coordinates)?;
-    super::refine::append_middles(&mut into.coordinates, 3, &into.parents[mesh.parents.len()..])
+    extend_by_middles(&mesh.coordinates, 3, &into.parents[mesh.parents.len()..], &mut into.coordinates)
 }
 
 /// A mesh under refinement. Its arrays have room for more than the `used` slots.
