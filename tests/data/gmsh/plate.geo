@@ -1,0 +1,21 @@
+// Two unit squares, of triangles and of quadrilaterals. `gmsh plate.geo -` writes the four plate files.
+Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0};
+Point(4) = {2, 1, 0}; Point(5) = {1, 1, 0}; Point(6) = {0, 1, 0}; Point(7) = {3, 3, 1};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 5};
+Line(5) = {5, 6}; Line(6) = {1, 6}; Line(7) = {2, 5}; Line(8) = {4, 7};
+Curve Loop(1) = {1, 7, 5, -6}; Plane Surface(1) = {1};
+Curve Loop(2) = {2, 3, 4, -7}; Plane Surface(2) = {2};
+Transfinite Curve{1:8} = 3; Transfinite Surface{1, 2}; Recombine Surface{2};
+Periodic Curve{3} = {6} Translate{2, 0, 0};
+Physical Point("pin", 1) = {1};
+Physical Surface("all", 1) = {1, 2};
+Physical Surface('<b>&" µ', 2) = {2};
+Physical Curve("left", 3) = {-6};
+Physical Curve("right side", 4) = {3};
+Physical Curve("walls", 5) = {1:6};
+Physical Curve("dangling", 6) = {8};
+Mesh 2;
+Mesh.MshFileVersion = 2.2; Save "plate-2.2.msh";
+Mesh.Binary = 1; Mesh.SaveParametric = 1; Save "plate-2.2-binary.msh";
+Mesh.MshFileVersion = 4.1; Save "plate-4.1-binary.msh";
+Mesh.Binary = 0; Save "plate-4.1.msh";
