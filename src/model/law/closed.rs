@@ -1,45 +1,13 @@
 //! Coefficients whose potential has a closed form, written for one sample and without branches.
 
-use super::isotropic::{Coefficient, Span, TINY};
-use super::{BATCH, Lane, Samples};
+use super::isotropic::TINY;
 use crate::model::math::{exp, exp_and_expm1, ln_1p, max, min, sqrt};
-use crate::runtime::Result;
 
 pub(super) trait ClosedForm: Copy {
     /// μ and μ + 2 t μ′.
     fn at(self, t: f64) -> (f64, f64);
     /// ψ(t₁) − ψ(t₀), μ(t₁) and ψ(t₁), given also dt = t₁ − t₀.
     fn across(self, t0: f64, t1: f64, dt: f64) -> (f64, f64, f64);
-}
-
-impl<L: ClosedForm> Coefficient for L {
-    fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, differential: Option<&mut Lane>) -> Result {
-        let mut unwanted = None;
-        let differential = differential.unwrap_or_else(|| unwanted.insert([0.0; BATCH]));
-        s.isa.vectorize(
-            #[inline(always)]
-            || {
-                let law = *self;
-                for i in 0..BATCH {
-                    (mu[i], differential[i]) = law.at(t[i]);
-                }
-            },
-        );
-        Ok(())
-    }
-
-    fn advance(&self, s: &Samples, span: &Span, change: &mut Lane, mu: &mut Lane, psi: &mut Lane) -> Result {
-        s.isa.vectorize(
-            #[inline(always)]
-            || {
-                let law = *self;
-                for i in 0..BATCH {
-                    (change[i], mu[i], psi[i]) = law.across(span.before[i], span.after[i], span.difference[i]);
-                }
-            },
-        );
-        Ok(())
-    }
 }
 
 #[derive(Clone, Copy)]

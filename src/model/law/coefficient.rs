@@ -118,14 +118,14 @@ impl UserCoefficient {
         let (n, t) = (s.count, &span.after);
         psi.fill(0.0);
         self.values(s, s.points, &t[..n], &mut mu[..n], self.gives_potential().then_some(&mut psi[..n]))?;
-        let open = subset(n, |i| {
-            let known = match self {
-                Self::Linear(_) => Some((0.5 * mu[i] * t[i], mu[i])),
-                Self::Tabulated(_, potential) => potential.psi_and_mean(span.before[i], t[i]),
-                _ => None,
-            };
-            known.map(|(after, mean)| (psi[i], change[i]) = (after, 0.5 * mean * span.difference[i])).is_none()
-        });
+        let open = match self {
+            Self::Linear(_) => {
+                (0..n).for_each(|i| (psi[i], change[i]) = (0.5 * mu[i] * t[i], 0.5 * mu[i] * span.difference[i]));
+                Subset::new()
+            }
+            Self::Tabulated(_, potential) => potential.advance(n, span, change, psi),
+            _ => subset(n, |_| true),
+        };
         if !open.is_empty() && !self.gives_potential() {
             self.integrate(s, &Span { before: [0.0; BATCH], after: *t, difference: *t }, &[], open.clone(), psi)?;
         }

@@ -147,7 +147,13 @@ fn scale(s: &Samples, t: &Lane, mu: &mut Lane, step: Option<&[Lane; 3]>, flux: &
     Ok(())
 }
 
-/// The secant μ I, or the tangent μ I + (differential − μ) q qᵀ / t.
+/// The tangent is μ I + excess · q qᵀ, with excess = (differential − μ) / t.
+#[inline(always)]
+pub(super) fn radial_excess(t: f64, mu: f64, differential: f64) -> f64 {
+    (max(differential, FLATTEST * mu) - mu) / max(t, TINY)
+}
+
+/// The secant μ I, or the tangent.
 fn tensors(s: &Samples, kind: Tensor, t: &Lane, mu: &Lane, differential: &Lane, tensor: &mut [Lane; 6]) {
     s.isa.vectorize(
         #[inline(always)]
@@ -155,7 +161,7 @@ fn tensors(s: &Samples, kind: Tensor, t: &Lane, mu: &Lane, differential: &Lane, 
             let mut along = [0.0; BATCH];
             if kind == Tensor::Tangent {
                 for i in 0..s.count.min(BATCH) {
-                    along[i] = (max(differential[i], FLATTEST * mu[i]) - mu[i]) / max(t[i], TINY);
+                    along[i] = radial_excess(t[i], mu[i], differential[i]);
                 }
             }
             for row in 0..s.dimension {

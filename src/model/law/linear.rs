@@ -1,7 +1,8 @@
 //! The anisotropic linear law 𝔄(q) = T q.
 
+use super::fused::{Masked, add, dot, out_of_range};
 use super::{Advanced, BATCH, Lane, PACKED, Response, Samples, Tensor};
-use crate::model::math::{is_positive, sqrt};
+use crate::model::math::{all, is_finite, is_positive, sqrt};
 use crate::runtime::Result;
 
 /// T may differ from its transpose by this much of its diagonal, as rounded input does.
@@ -58,63 +59,63 @@ impl Anisotropic {
         Ok(())
     }
 
-    /// flux = T (q + step), and psi = flux · (q + step) / 2.
-    fn apply(&self, s: &Samples, step: &[Lane; 3], flux: &mut [Lane; 3], psi: &mut Lane) {
-        s.isa.vectorize(
-            #[inline(always)]
-            || {
-                *psi = [0.0; BATCH];
-                for row in 0..s.dimension {
-                    let mut sum = [0.0; BATCH];
-                    for column in 0..s.dimension {
-                        let (entry, q, d) = (self.packed[PACKED[row][column]], &s.gradient[column], &step[column]);
-                        for i in 0..s.count.min(BATCH) {
-                            sum[i] += entry * (q[i] + d[i]);
-                        }
-                    }
-                    for i in 0..BATCH {
-                        psi[i] += 0.5 * sum[i] * (s.gradient[row][i] + step[row][i]);
-                    }
-                    flux[row] = sum;
+    #[inline(always)]
+    fn steps<const D: usize>(&self, s: &Samples, step: &[Lane; 3], out: Advanced) {
+        let (packed, gradient, step) = (self.packed, Masked::<D>::new(s.gradient, s.count), Masked::new(step, s.count));
+        let apply = |q: [f64; D]| {
+            let mut product = [0.0; D];
+            for row in 0..D {
+                for column in 0..D {
+                    product[row] += packed[PACKED[row][column]] * q[column];
                 }
-            },
-        );
+            }
+            product
+        };
+        for i in 0..BATCH {
+            // W(q + d) − W(q) = d · T (2q + d) / 2.
+            let (q, d) = (gradient.get(i), step.get(i));
+            let flux = apply(add(q, d));
+            (out.change[i], out.psi[i]) = (0.5 * dot(d, add(apply(q), flux)), 0.5 * dot(add(q, d), flux));
+            for k in 0..D {
+                out.flux[k][i] = flux[k];
+            }
+        }
+        *out.weight = [self.weight; BATCH];
+    }
+
+    fn evaluate(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane, psi: &mut Lane) -> Result {
+        self.advance(s, &[[0.0; BATCH]; 3], Advanced { change: &mut [0.0; BATCH], flux, weight, psi })
     }
 }
 
-static NO_STEP: [Lane; 3] = [[0.0; BATCH]; 3];
-
 impl Response for Anisotropic {
     fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
-        self.apply(s, &NO_STEP, flux, &mut [0.0; BATCH]);
-        weight.fill(self.weight);
-        Ok(())
+        self.evaluate(s, flux, weight, &mut [0.0; BATCH])
     }
 
     fn linearize(&self, s: &Samples, _: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result {
-        self.apply(s, &NO_STEP, flux, &mut [0.0; BATCH]);
         tensor.iter_mut().zip(self.packed).take(3 * (s.dimension - 1)).for_each(|(lane, entry)| lane.fill(entry));
-        Ok(())
+        self.flux(s, flux, &mut [0.0; BATCH])
     }
 
     fn potential(&self, s: &Samples, psi: &mut Lane) -> Result {
-        self.apply(s, &NO_STEP, &mut [[0.0; BATCH]; 3], psi);
-        Ok(())
+        self.evaluate(s, &mut [[0.0; BATCH]; 3], &mut [0.0; BATCH], psi)
     }
 
     fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result {
-        // W(q + d) − W(q) = d · T (q + d) − W(d).
-        self.apply(&Samples { gradient: &NO_STEP, ..*s }, step, out.flux, out.change);
-        self.apply(s, step, out.flux, out.psi);
-        for i in 0..BATCH {
-            out.change[i] = -out.change[i];
-        }
-        for (flux, d) in out.flux[..s.dimension].iter().zip(step) {
-            for i in 0..BATCH {
-                out.change[i] += flux[i] * d[i];
-            }
-        }
-        out.weight.fill(self.weight);
-        Ok(())
+        let Advanced { change, flux, weight, psi } = out;
+        let valid = s.isa.vectorize(
+            #[inline(always)]
+            || {
+                let out = Advanced { change, flux, weight, psi };
+                if s.dimension == 2 {
+                    self.steps::<2>(s, step, out)
+                } else {
+                    self.steps::<3>(s, step, out)
+                }
+                all(psi, is_finite)
+            },
+        );
+        if valid { Ok(()) } else { Err(out_of_range(s, Some(step))) }
     }
 }

@@ -3,6 +3,7 @@
 mod callback;
 mod closed;
 mod coefficient;
+mod fused;
 mod general;
 mod isotropic;
 mod linear;
@@ -21,6 +22,7 @@ use super::formula::{Formula, Scope};
 use super::math::is_positive;
 use crate::runtime::{Boxed, Heap, Isa, Result};
 use coefficient::UserCoefficient;
+use fused::Fused;
 
 /// Laws are evaluated on this many samples at a time.
 pub(crate) const BATCH: usize = 64;
@@ -54,10 +56,10 @@ const PACKED: [[usize; 3]; 3] = [[0, 1, 3], [1, 2, 4], [3, 4, 5]];
 pub(crate) struct Law(Kind);
 
 enum Kind {
-    Constant(closed::Constant),
-    Exponential(closed::Exponential),
-    Power(closed::Power),
-    Forchheimer(closed::Forchheimer),
+    Constant(Fused<closed::Constant>),
+    Exponential(Fused<closed::Exponential>),
+    Power(Fused<closed::Power>),
+    Forchheimer(Fused<closed::Forchheimer>),
     Table(table::Table),
     User(UserCoefficient),
     Anisotropic(linear::Anisotropic),
@@ -99,7 +101,7 @@ impl Law {
             return Ok(Self(Kind::User(UserCoefficient::formula(heap, formula)?)));
         };
         ensure!(is_positive(mu), Model, "mu = {mu:?} is not positive");
-        Ok(Self(Kind::Constant(closed::Constant(mu))))
+        Ok(Self(Kind::Constant(Fused(closed::Constant(mu)))))
     }
 
     /// The user's μ(x, t).

@@ -1,6 +1,7 @@
 //! The built-in laws by name, and the parameters for which each is monotone.
 
 use super::closed::{Constant, Exponential, Forchheimer, Power};
+use super::fused::Fused;
 use super::linear::Anisotropic;
 use super::table::Table;
 use super::{Kind, Law};
@@ -35,7 +36,7 @@ pub(super) fn build(heap: &Heap, name: &str, parameters: &[f64]) -> Result<Kind>
         ));
     }
     let kind = match (name, parameters) {
-        ("constant", &[mu]) => positive("mu", mu).map(|()| Kind::Constant(Constant(mu))),
+        ("constant", &[mu]) => positive("mu", mu).map(|()| Kind::Constant(Fused(Constant(mu)))),
         ("tensor", _) if matches!(parameters.len(), 4 | 9) => Anisotropic::new(parameters).map(Kind::Anisotropic),
         ("exponential", &[a, b, c]) => exponential(a, b, c),
         ("carreau_yasuda", &[mu0, mu_inf, lambda, n]) => carreau_yasuda(heap, mu0, mu_inf, lambda, n, 2.0),
@@ -66,12 +67,12 @@ fn exponential(a: f64, b: f64, c: f64) -> Result<Kind> {
     not_negative("c", c)?;
     positive("a + b", a + b)?;
     if b == 0.0 || c == 0.0 {
-        return Ok(Kind::Constant(Constant(a + b)));
+        return Ok(Kind::Constant(Fused(Constant(a + b))));
     }
     // The differential a + b (1 − 2ct) e^(−ct) has its extremes at ct = 0 and ct = 3/2.
     let least = 2.0 * b * libm::exp(-1.5);
     ensure!(a > least, Model, "not monotone for a = {a:?} and b = {b:?}: a must exceed 2 b exp(-3/2) = {least:.6e}");
-    Ok(Kind::Exponential(Exponential { a, b, c }))
+    Ok(Kind::Exponential(Fused(Exponential { a, b, c })))
 }
 
 /// μ = μ∞ + (μ₀ − μ∞) (1 + (λ s)^a)^((n−1)/a).
@@ -83,11 +84,11 @@ fn carreau_yasuda(heap: &Heap, mu0: f64, mu_inf: f64, lambda: f64, n: f64, a: f6
     positive("a", a)?;
     let (k, r) = (mu0 - mu_inf, lambda * lambda);
     if k == 0.0 || r == 0.0 || n == 1.0 {
-        return Ok(Kind::Constant(Constant(mu0)));
+        return Ok(Kind::Constant(Fused(Constant(mu0))));
     }
     ensure!(k > 0.0 || n < 1.0, Model, "not monotone for n = {n:?} > 1 with mu_inf = {mu_inf:?} > mu0 = {mu0:?}");
     if a == 2.0 {
-        return Ok(Kind::Power(Power { base: mu_inf, k, r, p: n + 1.0 }));
+        return Ok(Kind::Power(Fused(Power { base: mu_inf, k, r, p: n + 1.0 })));
     }
     // The potential is hypergeometric, so it is tabulated as for any formula.
     let mut text = heapless::String::<160>::new();
@@ -101,7 +102,7 @@ fn power(k: f64, p: f64, epsilon: f64) -> Result<Kind> {
     positive("k", k)?;
     ensure!(p >= 1.0, Model, "not monotone for p = {p:?}: p must be at least 1");
     if p == 2.0 {
-        return Ok(Kind::Constant(Constant(k)));
+        return Ok(Kind::Constant(Fused(Constant(k))));
     }
     positive("epsilon", epsilon)?;
     let mut at_zero = 0.0;
@@ -111,11 +112,11 @@ fn power(k: f64, p: f64, epsilon: f64) -> Result<Kind> {
         Model,
         "mu(0) = k epsilon^(p - 2) = {at_zero:?} is out of range"
     );
-    Ok(Kind::Power(Power { base: 0.0, k: at_zero, r: 1.0 / (epsilon * epsilon), p }))
+    Ok(Kind::Power(Fused(Power { base: 0.0, k: at_zero, r: 1.0 / (epsilon * epsilon), p })))
 }
 
 fn forchheimer(a: f64, b: f64) -> Result<Kind> {
     positive("a", a)?;
     not_negative("b", b)?;
-    Ok(if b == 0.0 { Kind::Constant(Constant(1.0 / a)) } else { Kind::Forchheimer(Forchheimer { a, b }) })
+    Ok(if b == 0.0 { Kind::Constant(Fused(Constant(1.0 / a))) } else { Kind::Forchheimer(Fused(Forchheimer { a, b })) })
 }

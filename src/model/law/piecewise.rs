@@ -1,5 +1,6 @@
 //! A piecewise polynomial f on x ≥ 0, and its integrals without cancellation.
 
+use super::{BATCH, Lane};
 use crate::runtime::{Buf, Heap, Result};
 
 struct Piece<const N: usize> {
@@ -28,23 +29,42 @@ impl<const N: usize> Piecewise<N> {
 
     /// From `start` on, f = Σ cₖ uᵏ with u = (x − start) / width.
     pub fn push(&mut self, start: f64, width: f64, c: [f64; N]) -> Result {
-        let before = self.len().checked_sub(1).map_or(0.0, |last| self.integral(last, start));
+        let before = self.len().checked_sub(1).map_or(0.0, |last| self.within(last, start, start).0);
         self.starts.push(start)?;
         self.pieces.push(Piece { scale: 1.0 / width, before, mean: core::array::from_fn(|k| c[k] / (k + 1) as f64) })
     }
 
     /// The piece that holds x.
     #[inline]
-    pub fn find(&self, x: f64) -> usize {
+    fn find(&self, x: f64) -> usize {
         self.starts.partition_point(|&start| start <= x).saturating_sub(1)
     }
 
+    /// The piece of each of the first `count` values. The bisections run side by side, so their loads overlap.
+    pub fn find_each(&self, x: &Lane, count: usize) -> [usize; BATCH] {
+        let (starts, mut found) = (&self.starts[..], [0; BATCH]);
+        for (found, x) in found.as_chunks_mut::<8>().0.iter_mut().zip(x.as_chunks::<8>().0).take(count.div_ceil(8)) {
+            let (mut low, mut size) = ([0usize; 8], starts.len());
+            while size > 1 {
+                let half = size / 2;
+                for i in 0..8 {
+                    // Numbers that are not negative are ordered as their bits are.
+                    let beyond = starts[low[i] + half].to_bits() <= x[i].to_bits();
+                    low[i] = core::hint::select_unpredictable(beyond, low[i] + half, low[i]);
+                }
+                size -= half;
+            }
+            *found = low;
+        }
+        found
+    }
+
     /// f(x) and f′(x), in piece `j`.
-    #[inline]
+    #[inline(always)]
     pub fn value_and_slope(&self, j: usize, x: f64) -> (f64, f64) {
         let piece = &self.pieces[j];
-        let (u, mut value, mut slope) = ((x - self.starts[j]) * piece.scale, 0.0, 0.0);
-        for k in (0..N).rev() {
+        let (u, mut value, mut slope) = ((x - self.starts[j]) * piece.scale, N as f64 * piece.mean[N - 1], 0.0);
+        for k in (0..N - 1).rev() {
             slope = slope * u + value;
             value = value * u + (k + 1) as f64 * piece.mean[k];
         }
@@ -53,7 +73,7 @@ impl<const N: usize> Piecewise<N> {
 
     /// In piece `j`: the integral of f from 0 to `x`, and its mean between `x` and `other`.
     /// The mean is a divided difference, which Horner's scheme gives without dividing.
-    #[inline]
+    #[inline(always)]
     fn within(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
         let (piece, start) = (&self.pieces[j], self.starts[j]);
         let (u, v) = ((x - start) * piece.scale, (other - start) * piece.scale);
@@ -65,17 +85,18 @@ impl<const N: usize> Piecewise<N> {
         (piece.before + (x - start) * from_start, between)
     }
 
-    #[inline]
-    pub fn integral(&self, j: usize, x: f64) -> f64 {
-        self.within(j, x, x).0
-    }
-
     /// The integral of f from 0 to `x`, which lies in piece `j`, and its mean between `x` and any `other`.
-    #[inline]
+    #[inline(always)]
     pub fn integral_and_mean(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
         if self.starts[j] <= other && self.starts.get(j + 1).is_none_or(|&end| other < end) {
-            return self.within(j, x, other);
+            self.within(j, x, other)
+        } else {
+            self.across(j, x, other)
         }
+    }
+
+    /// As `within`, when `other` lies in another piece.
+    fn across(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
         let k = self.find(other);
         // Each of the two points, its piece, and the piece that starts at the knot facing the other point.
         let (near, far) = if other < x { (j, k + 1) } else { (j + 1, k) };

@@ -2,7 +2,7 @@
 
 use super::isotropic::{Coefficient, Span, TINY};
 use super::piecewise::Piecewise;
-use super::{Lane, Samples};
+use super::{BATCH, Lane, Samples};
 use crate::model::math::{is_finite, max, sqrt};
 use crate::runtime::{Buf, Heap, Result};
 
@@ -73,22 +73,28 @@ impl Table {
         curve.push(b + length, 1.0, [h + linear + cubic, VACUUM, 0.0, 0.0])?;
         Ok(Self(curve))
     }
+}
 
-    /// H/B and dH/dB in piece `j`. At the origin the quotient is taken just beside it.
-    #[inline]
-    fn slopes(&self, j: usize, b: f64) -> (f64, f64) {
-        let b = max(b, 1e-150);
-        let (h, slope) = self.0.value_and_slope(j, b);
-        (h / b, slope)
-    }
+/// B = √t. At the origin H/B is taken just beside it.
+fn inductions(s: &Samples, t: &Lane) -> Lane {
+    let mut b = [0.0; BATCH];
+    s.isa.vectorize(
+        #[inline(always)]
+        || {
+            for i in 0..BATCH {
+                b[i] = sqrt(max(t[i], TINY));
+            }
+        },
+    );
+    b
 }
 
 impl Coefficient for Table {
     fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, mut differential: Option<&mut Lane>) -> Result {
-        for i in 0..s.count {
-            let b = sqrt(t[i]);
-            let (secant, slope) = self.slopes(self.0.find(b), b);
-            mu[i] = secant;
+        let b = inductions(s, t);
+        for (i, &piece) in self.0.find_each(&b, s.count).iter().enumerate().take(s.count) {
+            let (h, slope) = self.0.value_and_slope(piece, b[i]);
+            mu[i] = h / b[i];
             if let Some(differential) = &mut differential {
                 differential[i] = slope;
             }
@@ -97,12 +103,12 @@ impl Coefficient for Table {
     }
 
     fn advance(&self, s: &Samples, span: &Span, change: &mut Lane, mu: &mut Lane, psi: &mut Lane) -> Result {
-        for i in 0..s.count {
-            let (b0, b1) = (sqrt(span.before[i]), sqrt(span.after[i]));
-            let piece = self.0.find(b1);
-            let (integral, mean) = self.0.integral_and_mean(piece, b1, b0);
-            (change[i], mu[i], psi[i]) =
-                (mean * (span.difference[i] / max(b0 + b1, TINY)), self.slopes(piece, b1).0, integral);
+        let (b0, b1) = (inductions(s, &span.before), inductions(s, &span.after));
+        for (i, &piece) in self.0.find_each(&b1, s.count).iter().enumerate().take(s.count) {
+            let (integral, mean) = self.0.integral_and_mean(piece, b1[i], b0[i]);
+            change[i] = mean * (span.difference[i] / (b0[i] + b1[i]));
+            mu[i] = self.0.value_and_slope(piece, b1[i]).0 / b1[i];
+            psi[i] = if span.after[i] == 0.0 { 0.0 } else { integral };
         }
         Ok(())
     }

@@ -3,7 +3,10 @@
 //! Each binade of t is halved until Chebyshev interpolation converges on every part, and neighbours on which μ is the
 //! same constant merge. The table ends where μ stops being positive and finite, which may be far beyond any use.
 
+use super::Lane;
+use super::isotropic::Span;
 use super::piecewise::Piecewise;
+use super::quadrature::Subset;
 use crate::model::formula::{Formula, Inputs};
 use crate::model::math::{all, is_positive, two_to};
 use crate::runtime::traps::without_traps;
@@ -109,12 +112,17 @@ impl Potential {
         self.valid.contains(&t) || (t == 0.0 && self.valid.end > 0.0)
     }
 
-    /// ψ(t₁), and the mean of μ between t₀ and t₁, if the table covers both.
-    #[inline]
-    pub fn psi_and_mean(&self, t0: f64, t1: f64) -> Option<(f64, f64)> {
-        (self.covers(t0) && self.covers(t1)).then(|| {
-            let (integral, mean) = self.mu.integral_and_mean(self.mu.find(t1), t1, t0);
-            (0.5 * integral, mean)
-        })
+    /// ψ after the span and its change over it. Returns the samples that the table does not cover.
+    pub fn advance(&self, count: usize, span: &Span, change: &mut Lane, psi: &mut Lane) -> Subset {
+        let mut uncovered = Subset::new();
+        for (i, &piece) in self.mu.find_each(&span.after, count).iter().enumerate().take(count) {
+            if self.covers(span.before[i]) && self.covers(span.after[i]) {
+                let (integral, mean) = self.mu.integral_and_mean(piece, span.after[i], span.before[i]);
+                (psi[i], change[i]) = (0.5 * integral, 0.5 * mean * span.difference[i]);
+            } else {
+                uncovered.extend([i as u8]);
+            }
+        }
+        uncovered
     }
 }
