@@ -1,0 +1,74 @@
+//! One stored level: the part of its matrix near the nodes that it adds, in single precision.
+
+use super::transfer::{Descent, NEGATED};
+use super::{Operator, rows_of_nodes};
+use crate::linalg::Matrix;
+use crate::linalg::matrix::BLOCK;
+use crate::runtime::{Buf, Result, Runtime};
+
+pub(super) struct Level {
+    /// The level's matrix divided by `scale`, on the rows that are smoothed and their neighbours.
+    pub matrix: Matrix<f32>,
+    pub scale: f64,
+    pub nodes: Buf<u32>,
+    /// The level has the nodes below this.
+    pub end: usize,
+}
+
+impl Level {
+    /// Keeps what smoothing needs on the nodes from `start` on and on their parents (Chen, Nochetto and Xu).
+    pub fn new(runtime: &Runtime, full: Operator, descent: Descent, start: usize) -> Result<Self> {
+        let heap = &runtime.heap;
+        let scale = full.matrix.diagonal.iter().fold(f64::MIN_POSITIVE, |most, &d| most.max(d));
+        let mut level = Self { matrix: Matrix::new(heap), scale, nodes: Buf::new(heap), end: full.end };
+        // When the new nodes are most of the level, the rest are nearly all their parents.
+        if full.end >= 2 * start {
+            level.keep_all(runtime, full)?;
+        } else {
+            level.keep_near(runtime, full, descent, start)?;
+        }
+        level.matrix.find_seam(&runtime.executor)?;
+        Ok(level)
+    }
+
+    fn keep_all(&mut self, runtime: &Runtime, full: Operator) -> Result {
+        let (from, to, inverse) = (full.matrix, &mut self.matrix, 1.0 / self.scale);
+        self.nodes.assign(full.nodes)?;
+        to.starts.assign(&from.starts)?;
+        to.columns.assign(&from.columns)?;
+        to.values.resize(from.values.len(), [0.0; BLOCK])?;
+        to.diagonal.resize(from.rows(), 0.0)?;
+        runtime.executor.for_each(to.values.chunks_mut(1 << 14).zip(from.values.chunks(1 << 14)), |(to, from)| {
+            to.as_flattened_mut().iter_mut().zip(from.as_flattened()).for_each(|(to, a)| *to = (a * inverse) as f32);
+        });
+        to.diagonal.iter_mut().zip(from.diagonal.iter()).for_each(|(to, a)| *to = a * inverse);
+        Ok(())
+    }
+
+    fn keep_near(&mut self, runtime: &Runtime, full: Operator, descent: Descent, start: usize) -> Result {
+        const DROPPED: u32 = u32::MAX;
+        let (heap, inverse) = (&runtime.heap, 1.0 / self.scale);
+        let rows = rows_of_nodes(heap, full.nodes, full.end)?;
+        let mut smoothed = Buf::filled(heap, full.nodes.len(), false)?;
+        let mut places = Buf::filled(heap, full.nodes.len(), DROPPED)?;
+        let parents = descent.of(start..full.end).iter().map(|parent| (parent & !NEGATED) as usize);
+        for row in (start..full.end).chain(parents).map(|node| rows[node] as usize) {
+            if smoothed.get_mut(row).is_some_and(|flag| !core::mem::replace(flag, true)) {
+                places[row] = 0;
+                full.matrix.entries(row).for_each(|(column, _)| places[column as usize] = 0);
+            }
+        }
+        for (place, &node) in places.iter_mut().zip(full.nodes).filter(|(place, _)| **place != DROPPED) {
+            *place = self.nodes.len() as u32;
+            self.nodes.push(node)?;
+        }
+        self.matrix.clear()?;
+        for row in (0..places.len()).filter(|&row| places[row] != DROPPED) {
+            let entries = full.matrix.entries(row).filter(|entry| smoothed[row] || smoothed[entry.0 as usize]);
+            let diagonal = if smoothed[row] { full.matrix.diagonal[row] * inverse } else { 0.0 };
+            self.matrix
+                .push_row(diagonal, entries.map(|(column, a)| (places[column as usize], (a * inverse) as f32)))?;
+        }
+        Ok(())
+    }
+}
