@@ -49,7 +49,7 @@ pub(super) fn all(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
 
 /// The square root. On x86-64 libm's is inline assembly, which stays scalar, while the optimiser widens this one.
 #[inline(always)]
-pub(super) fn sqrt(x: f64) -> f64 {
+pub(crate) fn sqrt(x: f64) -> f64 {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     // SAFETY: the target has SSE2.
     unsafe {

@@ -1,11 +1,17 @@
 //! The user's equation: laws, data and formulas. It knows no meshes.
 
+mod boundary;
 mod field;
 mod formula;
 mod law;
 mod math;
+mod problem;
 
+pub(crate) use boundary::Condition;
 pub(crate) use field::{Field, FieldFn, VectorField};
 pub use formula::evaluate_constant;
 pub(crate) use law::{BATCH, CoefficientFn, FluxFn, Lane, Law, Samples, Tensor};
 pub use law::{CoefficientBatch, FluxBatch, Gives};
+pub(crate) use math::sqrt;
+pub use problem::ALL;
+pub(crate) use problem::{Material, Problem, Regions, Settings, Symmetry, Traits};

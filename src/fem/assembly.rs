@@ -1,0 +1,281 @@
+//! Adding element vectors and matrices into the global system, in an order that does not depend on the threads.
+
+use super::boundary::{Boundary, combine};
+use super::constraints::Constraints;
+use super::kernel::{Job, Linearization, packed};
+use super::pattern::{self, DIAGONAL};
+use super::space::{Grid, MAX_NODES};
+use super::unknowns::{PartEnd, Unknowns, is_free, part_size};
+use crate::linalg::{Change, Matrix, NEGATED, Rows, signed};
+use crate::model::{BATCH, Lane};
+use crate::runtime::{Buf, Heap, Isa, Result};
+use core::ops::Range;
+
+/// The unknowns and the matrix of a grid, and for a higher degree also those of degree 1, which multigrid needs.
+pub(super) struct Assembly {
+    pub unknowns: Unknowns,
+    pub matrix: Matrix,
+    pub linear_unknowns: Unknowns,
+    pub linear_matrix: Matrix,
+    /// See [`pattern::build`].
+    places: Buf<u16>,
+}
+
+/// The length of an element's record: its load, its packed matrix, and for a higher degree that of degree 1.
+fn record_len(grid: &Grid) -> usize {
+    let nodes = grid.basis.len();
+    nodes + packed(nodes, 0) + if grid.basis.degree > 1 { packed(grid.dimension() + 1, 0) } else { 0 }
+}
+
+impl Assembly {
+    pub fn new(heap: &Heap) -> Self {
+        let (unknowns, linear_unknowns, places) = (Unknowns::new(heap), Unknowns::new(heap), Buf::new(heap));
+        Self { unknowns, matrix: Matrix::new(heap), linear_unknowns, linear_matrix: Matrix::new(heap), places }
+    }
+
+    pub fn enter(&mut self, grid: &Grid, constraints: &Constraints) -> Result {
+        let (mesh, each) = (&grid.mesh, grid.basis.len());
+        let part = part_size(mesh.element_count(), each);
+        self.unknowns.number(constraints, grid.element_nodes(), each, grid.node_count(), part)?;
+        if grid.basis.degree == 1 {
+            return pattern::lay_out_linear(grid, &mut self.unknowns, &mut self.matrix);
+        }
+        pattern::build(grid, &self.unknowns, &mut self.matrix, &mut self.places)?;
+        self.linear_unknowns.number(constraints, mesh.elements(), grid.dimension() + 1, mesh.vertex_count(), part)?;
+        pattern::lay_out_linear(grid, &mut self.linear_unknowns, &mut self.linear_matrix)
+    }
+
+    /// The scratch that [`Self::assemble`] needs.
+    pub fn scratch_len(&self, grid: &Grid) -> usize {
+        self.unknowns.len() + self.unknowns.halo.len() * record_len(grid) + record_len(grid)
+    }
+
+    /// Puts the residual −F(u) at the front of `scratch`, and renews as much of the matrix as `change` says.
+    pub fn assemble(
+        &mut self,
+        job: &Job,
+        boundary: &Boundary,
+        (form, change): (Linearization, Change),
+        scratch: &mut [f64],
+        threads: &mut [Buf<f64>],
+    ) -> Result {
+        let (context, grid) = (job.context, &job.level.grid);
+        let Self { unknowns, matrix, linear_unknowns, linear_matrix, places } = self;
+        let (unknowns, higher, length) = (&*unknowns, grid.basis.degree > 1, record_len(grid));
+        let (rhs, rest) = scratch.split_at_mut(unknowns.len());
+        let (deferred, rest) = rest.split_at_mut(unknowns.halo.len() * length);
+        let (rows, hat_rows, places) = (&unknowns.rows[..], &linear_unknowns.rows[..], &places[..]);
+        let blank = || Sink {
+            grid,
+            rows,
+            hat_rows,
+            places,
+            change,
+            first: 0,
+            rhs: &mut [],
+            matrix: Rows::default(),
+            hats: Rows::default(),
+            halo: &[],
+            deferred: &mut [],
+            fits: true,
+        };
+
+        let (mut left, mut start) =
+            ((&mut *rhs, &mut *deferred, matrix.all_rows(), linear_matrix.all_rows()), PartEnd::default());
+        let parts = unknowns.parts.iter().enumerate().map(|(index, &end)| {
+            let start = core::mem::replace(&mut start, end);
+            let sink = Sink {
+                first: start.row as u32,
+                rhs: left.0.split_off_mut(..end.row - start.row).unwrap_or_default(),
+                deferred: left.1.split_off_mut(..(end.halo - start.halo) * length).unwrap_or_default(),
+                matrix: left.2.split_front(end.row),
+                hats: if higher { left.3.split_front(linear_unknowns.parts[index].row) } else { Rows::default() },
+                halo: &unknowns.halo[start.halo..end.halo],
+                ..blank()
+            };
+            (start.element..end.element, sink)
+        });
+        context.executor(context.traits.law_calls_host).try_for_each_with(
+            threads,
+            parts,
+            |scratch, (elements, mut sink)| {
+                job.assemble(elements, form, &mut sink, scratch)?;
+                sink.finish()
+            },
+        )?;
+
+        let mut sink = Sink { rhs, matrix: matrix.all_rows(), hats: linear_matrix.all_rows(), ..blank() };
+        for (&element, record) in unknowns.halo.iter().zip(deferred.chunks_exact(length)) {
+            sink.add(element as usize, record);
+        }
+        add_boundary(boundary, &job.level.u, &mut sink, &mut rest[..length]);
+        sink.finish()?;
+        if change == Change::Pattern {
+            matrix.find_seam(&context.runtime.executor)?;
+            linear_matrix.find_seam(&context.runtime.executor)?;
+        }
+        Ok(())
+    }
+}
+
+/// bᵢ = ∫(h − α u) φᵢ and Aᵢⱼ = ∫α φᵢφⱼ over the faces with a flux or Robin condition.
+fn add_boundary(boundary: &Boundary, u: &[f64], sink: &mut Sink, record: &mut [f64]) {
+    let (grid, nodes) = (sink.grid, sink.grid.basis.len());
+    for (face, alpha) in boundary.loaded() {
+        record.fill(0.0);
+        let (load, matrices) = record.split_at_mut(nodes);
+        let (own, hats) = matrices.split_at_mut(packed(nodes, 0));
+        for ((point, basis), (_, lambda)) in boundary.points(grid, face).zip(boundary.sites(face.local)) {
+            let outflow = point.value - alpha * combine(basis, grid.nodes(face.element), u);
+            load.iter_mut().zip(basis).for_each(|(load, value)| *load += point.measure * outflow * value);
+            for (matrix, basis) in [(&mut *own, basis), (&mut *hats, &lambda[..])] {
+                let products = (0..basis.len()).flat_map(|i| (0..=i).map(move |j| basis[i] * basis[j]));
+                matrix.iter_mut().zip(products).for_each(|(entry, product)| *entry += point.measure * alpha * product);
+            }
+        }
+        sink.add(face.element, record);
+    }
+}
+
+/// The rows that one part owns, and room for the records of its halo.
+pub(super) struct Sink<'a> {
+    grid: &'a Grid,
+    rows: &'a [u32],
+    hat_rows: &'a [u32],
+    places: &'a [u16],
+    change: Change,
+    first: u32,
+    rhs: &'a mut [f64],
+    matrix: Rows<'a>,
+    hats: Rows<'a>,
+    halo: &'a [u32],
+    deferred: &'a mut [f64],
+    fits: bool,
+}
+
+impl Sink<'_> {
+    #[inline(always)]
+    pub fn wants_matrix(&self) -> bool {
+        self.change != Change::Nothing
+    }
+
+    #[inline(always)]
+    pub fn begin(&mut self) {
+        self.rhs.fill(0.0);
+        if self.wants_matrix() {
+            self.matrix.reset(self.change == Change::Pattern && self.grid.basis.degree == 1);
+            self.hats.reset(self.change == Change::Pattern);
+        }
+    }
+
+    fn finish(&self) -> Result {
+        ensure!(self.fits, Mesh, "the elements around a vertex overlap");
+        Ok(())
+    }
+
+    /// Takes a batch of degree 1, whose records lie across `local`.
+    #[inline(always)]
+    pub fn take_linear<const D: usize, const V: usize>(
+        &mut self,
+        isa: Isa,
+        elements: Range<usize>,
+        local: &[Lane; 14],
+    ) {
+        let (cells, wants_matrix) = (&self.grid.mesh.cells::<V>()[elements.clone()], self.wants_matrix());
+        let (all_rows, first, owned) = (self.rows, self.first, self.rhs.len() as u32);
+        for (l, cell) in (0..BATCH).zip(cells) {
+            let (mut rows, mut plain) = ([0; V], true);
+            for i in 0..V {
+                rows[i] = all_rows[cell[i] as usize];
+                plain &= rows[i].wrapping_sub(first) < owned;
+                for j in 0..i {
+                    plain &= rows[i] != rows[j];
+                }
+            }
+            if !plain {
+                self.take(elements.start + l, &local.each_ref().map(|lane| lane[l])[..V + packed(V, 0)]);
+                continue;
+            }
+            for i in 0..V {
+                self.rhs[(rows[i] - first) as usize] += local[i][l];
+                if wants_matrix {
+                    let (mut columns, mut values) = ([0; D], [0.0; D]);
+                    for k in 0..D {
+                        let j = (i + 1 + k) % V;
+                        (columns[k], values[k]) = (rows[j], local[V + packed(i, j)][l]);
+                    }
+                    *self.matrix.diagonal(rows[i]) += local[V + packed(i, i)][l];
+                    self.fits &= self.matrix.add_off_diagonal(isa, rows[i], columns, values);
+                }
+            }
+        }
+    }
+
+    /// Takes a batch whose loads lie across `loads`, and whose matrices lie in `matrices` as `[entry / BATCH][element]`.
+    pub fn take_general(&mut self, elements: Range<usize>, loads: &[Lane], matrices: &[Lane]) {
+        let (mut record, nodes) = ([0.0; MAX_NODES + packed(MAX_NODES, 0) + packed(4, 0)], loads.len());
+        let record = &mut record[..record_len(self.grid)];
+        for (l, element) in (0..BATCH).zip(elements) {
+            record.iter_mut().zip(loads).for_each(|(load, lane)| *load = lane[l]);
+            for (block, entries) in record[nodes..].chunks_mut(BATCH).enumerate() {
+                entries.copy_from_slice(&matrices[block * BATCH + l][..entries.len()]);
+            }
+            self.take(element, record);
+        }
+    }
+
+    #[inline(never)]
+    fn take(&mut self, element: usize, record: &[f64]) {
+        if self.halo.first() != Some(&(element as u32)) {
+            return self.add(element, record);
+        }
+        self.halo = &self.halo[1..];
+        self.deferred.split_off_mut(..record.len()).into_iter().for_each(|room| room.copy_from_slice(record));
+    }
+
+    fn add(&mut self, element: usize, record: &[f64]) {
+        let nodes = self.grid.nodes(element);
+        let ((load, entries), mut rows) = (record.split_at(nodes.len()), [0; MAX_NODES]);
+        let rows = &mut rows[..nodes.len()];
+        for ((row, &node), &load) in rows.iter_mut().zip(nodes).zip(load) {
+            *row = self.rows[node as usize];
+            if is_free(*row) {
+                let (row, load) = signed(*row, load);
+                self.rhs[row - self.first as usize] += load;
+            }
+        }
+        if !self.wants_matrix() {
+            return;
+        }
+        if self.grid.basis.degree == 1 {
+            self.fits &= insert(&mut self.matrix, rows, entries);
+            return;
+        }
+        let places = self.places[element * rows.len() * rows.len()..].chunks_exact(rows.len());
+        for ((i, &row), places) in rows.iter().enumerate().zip(places).filter(|((_, row), _)| is_free(**row)) {
+            let (values, mut diagonal) = (self.matrix.off_diagonal(row & !NEGATED), 0.0);
+            for (j, (&place, &column)) in places.iter().zip(&*rows).enumerate() {
+                let value = signed(row ^ column, entries[packed(i, j)]).1;
+                match values.get_mut(usize::from(place)) {
+                    Some(entry) => *entry += value,
+                    None if place == DIAGONAL => diagonal += value,
+                    None => {}
+                }
+            }
+            *self.matrix.diagonal(row & !NEGATED) += diagonal;
+        }
+        let corners = &mut rows[..=self.grid.dimension()];
+        corners.iter_mut().zip(nodes).for_each(|(row, &vertex)| *row = self.hat_rows[vertex as usize]);
+        self.fits &= insert(&mut self.hats, corners, &entries[packed(nodes.len(), 0)..]);
+    }
+}
+
+/// Adds a packed element matrix entry by entry. Returns false if a row has no room.
+fn insert(matrix: &mut Rows, rows: &[u32], entries: &[f64]) -> bool {
+    let free = || rows.iter().copied().enumerate().filter(|entry| is_free(entry.1));
+    free().all(|(i, row)| {
+        free().all(|(j, column)| {
+            matrix.add(row & !NEGATED, column & !NEGATED, signed(row ^ column, entries[packed(i, j)]).1)
+        })
+    })
+}

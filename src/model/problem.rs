@@ -1,0 +1,199 @@
+//! The whole equation, −div(𝔄(∇u) − f) + c u = g with its boundary conditions, and which setting holds where.
+
+use super::{Condition, Field, Law, VectorField};
+use crate::runtime::{Buf, Heap, Result};
+
+/// Stands for every region, or every part of the boundary, that has no setting of its own.
+pub const ALL: i32 = -1;
+
+static ZERO: Field = Field::Constant(0.0);
+static NO_FLUX_SOURCE: VectorField = VectorField::Constant([0.0; 3]);
+
+/// One value for each region or tag that has been given one.
+pub(crate) struct Settings<T>(Buf<(i32, T)>);
+
+impl<T> Settings<T> {
+    fn new(heap: &Heap) -> Self {
+        Self(Buf::new(heap))
+    }
+
+    /// Makes sure that the next [`Self::set`] succeeds.
+    pub fn reserve(&mut self) -> Result {
+        self.0.reserve((self.0.len() + 1).next_power_of_two())
+    }
+
+    pub fn set(&mut self, key: i32, value: T) -> Result {
+        match self.0.binary_search_by_key(&key, |entry| entry.0) {
+            Ok(place) => self.0[place].1 = value,
+            Err(place) => {
+                self.0.push((key, value))?;
+                self.0[place..].rotate_right(1);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, key: i32) -> Option<&T> {
+        self.0.binary_search_by_key(&key, |entry| entry.0).ok().map(|place| &self.0[place].1)
+    }
+
+    /// The value of the first of `keys` that has one, or else that of [`ALL`].
+    fn resolve(&self, keys: &[i32]) -> Option<&T> {
+        keys.iter().chain(&[ALL]).find_map(|&key| self.get(key))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (i32, &T)> {
+        self.0.iter().map(|(key, value)| (*key, value))
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = i32> {
+        self.iter().map(|entry| entry.0).filter(|&key| key != ALL)
+    }
+}
+
+/// The regions that each class of elements belongs to, the most specific first.
+pub(crate) struct Regions {
+    pub starts: Buf<u32>,
+    pub numbers: Buf<i32>,
+}
+
+impl Regions {
+    pub fn new(heap: &Heap) -> Self {
+        Self { starts: Buf::new(heap), numbers: Buf::new(heap) }
+    }
+
+    /// One class for each of `numbers`.
+    pub fn one_each(numbers: Buf<i32>) -> Result<Self> {
+        Ok(Self { starts: Buf::collect(numbers.heap(), 0..=numbers.len() as u32)?, numbers })
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = u16> + use<> {
+        (0..self.starts.len().saturating_sub(1)).map(|class| class as u16)
+    }
+
+    pub fn of(&self, class: u16) -> &[i32] {
+        &self.numbers[self.starts[usize::from(class)] as usize..self.starts[usize::from(class) + 1] as usize]
+    }
+
+    pub fn contains(&self, class: u16, region: i32) -> bool {
+        region == ALL || self.of(class).contains(&region)
+    }
+}
+
+/// How a two-dimensional mesh stands for a body. In the axisymmetric forms x is the radius and y the axis.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Symmetry {
+    Cartesian,
+    Axisymmetric,
+    /// u is the azimuthal vector potential, and the law takes (∂u/∂r + u/r, ∂u/∂z).
+    AxisymmetricMagnetic,
+}
+
+impl Symmetry {
+    /// The factor of the measure at radius `r`.
+    #[inline(always)]
+    pub fn density(self, r: f64) -> f64 {
+        if self == Self::Cartesian { 1.0 } else { core::f64::consts::TAU * r.max(0.0) }
+    }
+}
+
+pub(crate) struct Problem {
+    pub regions: Regions,
+    pub laws: Settings<Law>,
+    pub sources: Settings<Field>,
+    pub flux_sources: Settings<VectorField>,
+    pub reactions: Settings<f64>,
+    pub conditions: Settings<Condition>,
+    pub exact_gradient: Option<VectorField>,
+    pub symmetry: Symmetry,
+}
+
+/// The equation on one class of elements.
+#[derive(Clone, Copy)]
+pub(crate) struct Material<'a> {
+    /// The number to name in messages.
+    pub region: i32,
+    pub law: &'a Law,
+    pub source: &'a Field,
+    pub flux_source: &'a VectorField,
+    pub reaction: f64,
+}
+
+impl Material<'_> {
+    /// Names the region in front of an error.
+    #[inline(always)]
+    pub fn blame<T>(&self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| error.within(format_args!("region {}", self.region)))
+    }
+}
+
+/// What the choice of kernels and threads depends on.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Traits {
+    pub nonlinear: bool,
+    pub law_calls_host: bool,
+    pub data_call_host: bool,
+    pub varying_source: bool,
+    pub varying_flux_source: bool,
+    /// Whether the flux of a linear function varies within an element.
+    pub varying_flux: bool,
+}
+
+impl Problem {
+    pub fn new(heap: &Heap) -> Self {
+        Self {
+            regions: Regions::new(heap),
+            laws: Settings::new(heap),
+            sources: Settings::new(heap),
+            flux_sources: Settings::new(heap),
+            reactions: Settings::new(heap),
+            conditions: Settings::new(heap),
+            exact_gradient: None,
+            symmetry: Symmetry::Cartesian,
+        }
+    }
+
+    pub fn material(&self, class: u16) -> Result<Material<'_>> {
+        let regions = self.regions.of(class);
+        let region = regions.iter().copied().find(|&region| self.laws.get(region).is_some()).unwrap_or(regions[0]);
+        Ok(Material {
+            region,
+            law: self.laws.resolve(regions).ok_or_else(|| error!(State, "region {region} has no law"))?,
+            source: self.sources.resolve(regions).unwrap_or(&ZERO),
+            flux_source: self.flux_sources.resolve(regions).unwrap_or(&NO_FLUX_SOURCE),
+            reaction: self.reactions.resolve(regions).copied().unwrap_or(0.0),
+        })
+    }
+
+    pub fn is_periodic(&self, tag: i32) -> bool {
+        self.conditions.iter().any(|(key, condition)| {
+            matches!(condition, Condition::Periodic { partner, .. } if key == tag || *partner == tag)
+        })
+    }
+
+    /// Checks that each region has a law and each setting a region.
+    pub fn traits(&self) -> Result<Traits> {
+        let mut keys = self.laws.keys().chain(self.sources.keys());
+        let unknown = |region: &i32| !self.regions.numbers.contains(region);
+        if let Some(region) = keys.find(unknown).or(self.flux_sources.keys().chain(self.reactions.keys()).find(unknown))
+        {
+            return Err(error!(Argument, "region {region} has a setting, but no element of the mesh lies in it"));
+        }
+        let mut traits = Traits {
+            data_call_host: self.exact_gradient.as_ref().is_some_and(VectorField::calls_host)
+                || self.conditions.iter().any(|(_, condition)| condition.field().is_some_and(Field::calls_host)),
+            varying_flux: self.symmetry != Symmetry::Cartesian,
+            ..Traits::default()
+        };
+        for class in self.regions.classes() {
+            let Material { law, source, flux_source, .. } = self.material(class)?;
+            traits.nonlinear |= !law.is_linear();
+            traits.law_calls_host |= law.calls_host();
+            traits.data_call_host |= source.calls_host() || flux_source.calls_host();
+            traits.varying_source |= source.constant().is_none();
+            traits.varying_flux_source |= flux_source.constant().is_none();
+            traits.varying_flux |= law.needs_points() || traits.varying_flux_source;
+        }
+        Ok(traits)
+    }
+}
