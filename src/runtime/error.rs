@@ -31,6 +31,8 @@ pub enum ErrorKind {
     Io,
     /// A stated limit of size, depth or floating-point resolution was reached.
     Limit,
+    /// The host stopped the solve.
+    Cancelled,
     /// A defect in this library.
     Internal,
 }

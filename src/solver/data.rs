@@ -1,0 +1,75 @@
+//! The three ways to give data: a constant, a formula, or a closure over batches of points.
+
+use crate::model::{Field, VectorField};
+use crate::runtime::{Boxed, Heap, Result};
+
+/// A scalar field: an `f64`; a formula in x, y, z; or a closure `|points: &[f64], values: &mut [f64]|`, whose points
+/// are `[count][dimension]`.
+pub trait ScalarData: sealed::Scalar {}
+
+/// A vector field: `&[f64]` or an array of 2 or 3 components; formulas in x, y, z with commas between them; or a
+/// closure `|points: &[f64], values: &mut [f64]|`, both `[count][dimension]`.
+pub trait VectorData: sealed::Vector {}
+
+impl<T: sealed::Scalar> ScalarData for T {}
+impl<T: sealed::Vector> VectorData for T {}
+
+pub(super) mod sealed {
+    use super::*;
+
+    pub struct ScalarField(pub(crate) Field);
+    pub struct Vectors(pub(crate) VectorField);
+
+    pub trait Scalar {
+        fn make(self, heap: &Heap) -> Result<ScalarField>;
+    }
+
+    pub trait Vector {
+        fn make(self, heap: &Heap) -> Result<Vectors>;
+    }
+
+    impl Scalar for f64 {
+        fn make(self, _: &Heap) -> Result<ScalarField> {
+            ensure!(self.is_finite(), Argument, "the value is {self}, which is not finite");
+            Ok(ScalarField(Field::Constant(self)))
+        }
+    }
+
+    impl Scalar for &str {
+        fn make(self, heap: &Heap) -> Result<ScalarField> {
+            Field::formula(heap, self).map(ScalarField)
+        }
+    }
+
+    impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Scalar for F {
+        fn make(self, heap: &Heap) -> Result<ScalarField> {
+            Ok(ScalarField(Field::Callback(Boxed::new(heap, self)?.erase(|field| field))))
+        }
+    }
+
+    impl Vector for &[f64] {
+        fn make(self, _: &Heap) -> Result<Vectors> {
+            ensure!(matches!(self.len(), 2 | 3), Argument, "a vector has 2 or 3 components, not {}", self.len());
+            ensure!(self.iter().all(|x| x.is_finite()), Argument, "the vector {self:?} is not finite");
+            Ok(Vectors(VectorField::Constant(core::array::from_fn(|d| self.get(d).copied().unwrap_or(0.0)))))
+        }
+    }
+
+    impl<const N: usize> Vector for [f64; N] {
+        fn make(self, heap: &Heap) -> Result<Vectors> {
+            Vector::make(&self[..], heap)
+        }
+    }
+
+    impl Vector for &str {
+        fn make(self, heap: &Heap) -> Result<Vectors> {
+            VectorField::formulas(heap, self).map(Vectors)
+        }
+    }
+
+    impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Vector for F {
+        fn make(self, heap: &Heap) -> Result<Vectors> {
+            Ok(Vectors(VectorField::Callback(Boxed::new(heap, self)?.erase(|field| field))))
+        }
+    }
+}
