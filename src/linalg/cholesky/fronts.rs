@@ -80,7 +80,7 @@ struct Group {
 /// up a front and moving its update.
 fn worth_joining(width: u32, below: u32, parent_rows: u32) -> bool {
     let zeros = u64::from(width) * u64::from(parent_rows - below);
-    zeros.saturating_mul(64 + u64::from(parent_rows)) <= 64 * 20 + 4 * u64::from(below) * u64::from(below)
+    zeros.saturating_mul(64 + u64::from(parent_rows)) <= 64 * 24 + 4 * u64::from(below) * u64::from(below)
 }
 
 /// Joins supernodes into fronts. Returns the front of each supernode, and the top supernode of each front.

@@ -156,7 +156,10 @@ impl Job<'_> {
     #[inline(always)]
     fn load_entries(&self, front: &Front, panel: &mut [Lanes], floors: &mut [Lanes]) {
         panel.fill(Lanes::ZERO);
-        for entry in &self.fronts.entries[front.entries.clone()] {
+        let entries = &self.fronts.entries[front.entries.start..];
+        for (k, entry) in entries[..front.entries.len()].iter().enumerate() {
+            // The values lie scattered, so ask early for those of the next fronts.
+            dense::prefetch(self.matrix, entries.get(k + 64).unwrap_or(entry).source as usize);
             panel[entry.target as usize / LANES].0[entry.target as usize % LANES] += self.matrix[entry.source as usize];
         }
         for (t, floors) in floors.iter_mut().enumerate() {

@@ -186,6 +186,37 @@ fn both_orderings_come_near_the_classical_count_on_a_grid() {
 }
 
 #[test]
+fn dissection_cuts_graded_meshes_nearly_as_well_as_their_straight_forms() {
+    // Rings that shrink toward one or two points away from the origin, down to 1e-11.
+    let ring = |level: f64, turn: f64, centre: f64| {
+        let (radius, angle) = (libm::pow(0.88, level), turn / 8.0);
+        vec![centre + radius * libm::cos(angle), 5.0 + radius * libm::sin(angle)]
+    };
+    let one_point = |x: &[f64]| ring(x[0], x[1], 3.0);
+    let two_points = |x: &[f64]| ring((x[0] - 200.5).abs(), x[1], if x[0] < 200.5 { 3.0 } else { 6.0 });
+    let shells = |x: &[f64]| [1.0, x[1] / 5.0 - 1.0, x[2] / 5.0 - 1.0].map(|y| y * libm::pow(0.8, x[0])).to_vec();
+    let ratio = |cells: &[usize], map: &dyn Fn(&[f64]) -> Vec<f64>| {
+        Matrix::grid(cells, 1, map).flops(true) / Matrix::grid(cells, 1, <[f64]>::to_vec).flops(true)
+    };
+    let ratios = [ratio(&[200, 40], &one_point), ratio(&[400, 40], &two_points), ratio(&[80, 10, 10], &shells)];
+    assert!(ratios.iter().all(|&ratio| ratio < 1.8), "{ratios:?}");
+}
+
+#[test]
+fn separators_follow_the_faces_of_elements_of_degree_four() {
+    let bent = Matrix::grid(&[24, 24], 4, |x| vec![x[0] + 0.4 * x[1], x[1] + 9.0 * libm::sin(x[0] / 30.0)]);
+    assert!(bent.flops(true) < 1.3 * bent.flops(false));
+}
+
+#[test]
+fn useless_coordinates_give_way_to_minimum_degree() {
+    let scattered = |x: &[f64]| vec![libm::sin(1e3 * x[0] * x[1] + x[0]), libm::sin(1e4 * x[0] + x[1] * x[1])];
+    for matrix in [Matrix::grid(&[60, 60], 1, scattered), Matrix::grid(&[60, 60], 1, |_| vec![1.0; 2])] {
+        assert_eq!(matrix.flops(true), matrix.flops(false));
+    }
+}
+
+#[test]
 fn a_refused_allocation_leaks_nothing_and_a_second_factorization_makes_none() {
     let matrix = Matrix::grid(&[9, 9], 1, <[f64]>::to_vec);
     for with_points in [false, true] {

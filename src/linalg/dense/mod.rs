@@ -16,4 +16,5 @@ mod x86;
 pub(super) use factor::{eliminate, factor_diagonal, negated_square};
 pub(super) use merge::Addend;
 pub(super) use packed::{Packed, pack};
+pub(super) use simd::prefetch;
 pub(super) use strips::{BAND, LANES, Lanes, Shape, Strips};

@@ -27,6 +27,68 @@ fn triangle(order: usize) -> usize {
     order * (order + 1) / 2
 }
 
+/// Calls a function with a `height` of 1 to 8 as its constant, so that it unrolls and works in registers.
+macro_rules! by_height {
+    ($height:expr, $function:ident $arguments:tt) => {
+        match $height {
+            1 => $function::<1> $arguments,
+            2 => $function::<2> $arguments,
+            3 => $function::<3> $arguments,
+            4 => $function::<4> $arguments,
+            5 => $function::<5> $arguments,
+            6 => $function::<6> $arguments,
+            7 => $function::<7> $arguments,
+            _ => $function::<8> $arguments,
+        }
+    };
+}
+
+#[inline(always)]
+fn pack_triangle<const H: usize>(tile: &[Lanes], to: &mut [f64]) {
+    let (tile, to) = (&tile[..H], &mut to[..triangle(H)]);
+    for i in 0..H {
+        for j in 0..H {
+            if j <= i {
+                to[triangle(i) + j] = tile[j].0[i];
+            }
+        }
+    }
+}
+
+/// x ← T⁻¹(x + change) for a small triangle T.
+#[inline(always)]
+fn solve_triangle<const H: usize>(t: &[f64], change: &Lanes, x: &mut [f64]) {
+    let (t, x, mut y) = (&t[..triangle(H)], &mut x[..H], [0.0; H]);
+    for i in 0..H {
+        let mut rest = x[i] + change.0[i];
+        for j in 0..H {
+            if j < i {
+                rest -= t[triangle(i) + j] * y[j];
+            }
+        }
+        y[i] = rest * t[triangle(i) + i];
+        x[i] = y[i];
+    }
+}
+
+/// x ← T⁻ᵀ(x + the totals of `sums`). Also returns x, followed by zeros.
+#[inline(always)]
+fn solve_transposed_triangle<const H: usize>(t: &[f64], sums: &[Lanes], x: &mut [f64]) -> [f64; LANES] {
+    let (t, sums, x, mut y) = (&t[..triangle(H)], &sums[..H], &mut x[..H], [0.0; LANES]);
+    for j in (0..H).rev() {
+        let s = sums[j].0;
+        let mut rest = x[j] + (((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7])));
+        for i in (0..H).rev() {
+            if i > j {
+                rest -= t[triangle(i) + j] * y[i];
+            }
+        }
+        y[j] = rest * t[triangle(j) + j];
+        x[j] = y[j];
+    }
+    y
+}
+
 #[inline(always)]
 fn pack_strip<S: Simd>(simd: S, columns: &[Lanes], height: usize, to: &mut [f64]) {
     for (j, column) in columns.iter().enumerate() {
@@ -44,16 +106,10 @@ pub(crate) fn pack(isa: Isa, panel: &[Lanes], order: usize, below: usize, to: &m
     dispatch!(isa, |simd| {
         for t in 0..shape.tiles {
             let (height, (columns, tile)) = (height(order, t), panel[shape.offset(t)..].split_at(t * LANES));
-            let (to, tile) = (&mut to[triangle(t * LANES)..], &tile[..LANES]);
+            let to = &mut to[triangle(t * LANES)..];
             pack_strip(simd, columns, height, to);
             let to = &mut to[columns.len() * height..];
-            for i in 0..LANES {
-                if i < height {
-                    for (to, column) in to[triangle(i)..triangle(i + 1)].iter_mut().zip(tile) {
-                        *to = column.0[i];
-                    }
-                }
-            }
+            by_height!(height, pack_triangle(tile, to));
         }
         for t in 0..shape.strips - shape.tiles {
             let columns = &panel[shape.offset(shape.tiles + t)..][..order];
@@ -114,15 +170,8 @@ impl<'a> Packed<'a> {
         for t in 0..self.order.div_ceil(LANES) {
             let (height, values) = (height(self.order, t), &self.values[triangle(t * LANES)..]);
             let (known, own) = x[self.first..].split_at_mut(t * LANES);
-            let mut y = negated_product(simd, values, height, known).0;
-            let (values, own) = (&values[known.len() * height..], &mut own[..height]);
-            for i in 0..LANES {
-                if i < height {
-                    let row = &values[triangle(i)..triangle(i + 1)];
-                    y[i] = (0..i).fold(own[i] + y[i], |rest, j| rest - row[j] * y[j]) * row[i];
-                    own[i] = y[i];
-                }
-            }
+            let change = negated_product(simd, values, height, known);
+            by_height!(height, solve_triangle(&values[known.len() * height..], &change, own));
         }
         for (t, rows) in self.rows.chunks(LANES).enumerate() {
             let values = &self.values[triangle(self.order) + t * LANES * self.order..];
@@ -145,19 +194,8 @@ impl<'a> Packed<'a> {
         for t in (0..self.order.div_ceil(LANES)).rev() {
             let (height, values) = (height(self.order, t), &self.values[triangle(t * LANES)..]);
             let (earlier, own_sums) = sums.split_at_mut(t * LANES);
-            let (own, small) = (&mut x[self.first + t * LANES..][..height], &values[earlier.len() * height..]);
-            let mut y = [0.0; LANES];
-            for i in (0..LANES).rev() {
-                if i < height {
-                    let (row, s) = (&small[triangle(i)..triangle(i + 1)], own_sums[i].0);
-                    let total = ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]));
-                    y[i] = (own[i] + total + y[i]) * row[i];
-                    own[i] = y[i];
-                    for j in 0..i {
-                        y[j] -= row[j] * y[i];
-                    }
-                }
-            }
+            let (own, small) = (&mut x[self.first + t * LANES..], &values[earlier.len() * height..]);
+            let y = by_height!(height, solve_transposed_triangle(small, own_sums, own));
             subtract_transposed(simd, values, height, &y, earlier);
         }
     }

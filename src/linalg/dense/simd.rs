@@ -80,6 +80,18 @@ impl Simd for Portable {
     }
 }
 
+/// Hints that `items[index]`, if there is one, will soon be read.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    let _ = address;
+}
+
 /// `dispatch!(isa, |simd| code)` compiles `code` once for each instruction set, and runs the copy for `isa`.
 macro_rules! dispatch {
     ($isa:expr, |$simd:ident| $code:expr) => {

@@ -8,8 +8,11 @@ use crate::runtime::Isa;
 
 /// Thresholds that are rated at once in each direction.
 const TRIALS: usize = 16;
+/// A part of this many vertices gets a second round of trials.
+const CAREFUL: usize = 1000;
 
 #[derive(Clone, Copy)]
+#[repr(C, align(16))]
 pub(super) struct Vertex<const K: usize> {
     pub key: [f32; K],
     pub reach: [f32; K],
@@ -22,61 +25,122 @@ pub(super) struct Cut {
     threshold: f32,
     /// The vertices in the separator.
     pub size: usize,
+    /// Larger is better, and zero is no cut.
+    merit: u32,
 }
 
-/// For each direction and threshold, how many keys and how many reaches lie below it.
-#[inline(always)]
-fn count_below<const K: usize>(part: &[Vertex<K>], thresholds: &[[f32; TRIALS]; K]) -> [[[u32; TRIALS]; 2]; K] {
-    let mut counts = [[[0; TRIALS]; 2]; K];
-    for block in part.chunks(256) {
-        for d in 0..K {
-            let ([mut keys, mut reaches], thresholds) = (counts[d], thresholds[d]);
-            for vertex in block {
-                for t in 0..TRIALS {
-                    keys[t] += u32::from(vertex.key[d] < thresholds[t]);
-                    reaches[t] += u32::from(vertex.reach[d] < thresholds[t]);
-                }
+/// Thresholds in one direction, with how many keys and how many reaches lie below each.
+#[derive(Clone, Copy)]
+struct Trials {
+    direction: usize,
+    thresholds: [f32; TRIALS],
+    keys: [u32; TRIALS],
+    reaches: [u32; TRIALS],
+}
+
+impl Trials {
+    #[inline(always)]
+    fn new(direction: usize, thresholds: [f32; TRIALS]) -> Self {
+        Self { direction, thresholds, keys: [0; TRIALS], reaches: [0; TRIALS] }
+    }
+
+    #[inline(always)]
+    fn count<const K: usize>(&mut self, vertices: &[Vertex<K>]) {
+        let (d, Self { thresholds, mut keys, mut reaches, .. }) = (self.direction.min(K - 1), *self);
+        for vertex in vertices {
+            // Keeps the compiler from vectorising over the vertices, with gathers, instead of over the thresholds.
+            core::hint::black_box(());
+            for t in 0..TRIALS {
+                keys[t] += u32::from(vertex.key[d] < thresholds[t]);
+                reaches[t] += u32::from(vertex.reach[d] < thresholds[t]);
             }
-            counts[d] = [keys, reaches];
+        }
+        (self.keys, self.reaches) = (keys, reaches);
+    }
+
+    /// The cut of `n` vertices with the most merit, |left|·|right| / |separator|, that leaves a share on each side.
+    #[inline(always)]
+    fn best(&self, n: u32) -> Cut {
+        let mut ranks = [0; TRIALS];
+        for t in 0..TRIALS {
+            let (left, size, right) = (self.reaches[t], self.keys[t] - self.reaches[t], n - self.keys[t]);
+            let left = if left.min(right) > n / 32 { left } else { 0 };
+            let merit = left as i32 as f32 * right as i32 as f32 / (size + 1) as i32 as f32;
+            // Floats that are not negative compare as their bits do; the last of these make room for t.
+            ranks[t] = merit.to_bits() & !(TRIALS as u32 - 1) | t as u32;
+        }
+        let rank = ranks.iter().fold(0, |most, &rank| rank.max(most));
+        let t = rank as usize % TRIALS;
+        let size = (self.keys[t] - self.reaches[t]) as usize;
+        Cut { direction: self.direction, threshold: self.thresholds[t], size, merit: rank / TRIALS as u32 }
+    }
+
+    /// New trials in the same direction, from the `sample` keys that these counts put near the middle.
+    #[inline(always)]
+    fn narrowed(&self, n: u32, sample: impl Iterator<Item = f32>) -> Self {
+        let (mut low, mut high) = (f32::MIN, f32::MAX);
+        for (&threshold, &below) in self.thresholds.iter().zip(&self.keys) {
+            low = if below < n / 8 * 3 { low.max(threshold) } else { low };
+            high = if below > n / 8 * 5 { high.min(threshold) } else { high };
+        }
+        let mut thresholds = self.thresholds;
+        thresholds.iter_mut().zip(sample.filter(|&key| low < key && key < high)).for_each(|(to, key)| *to = key);
+        Self::new(self.direction, thresholds)
+    }
+}
+
+/// Vertex `k` of a sample. Multiples of the golden ratio spread over the part, and fall in step with no grid.
+#[inline(always)]
+fn sample<const K: usize>(part: &[Vertex<K>], k: usize) -> &Vertex<K> {
+    &part[((u64::from((k as u32 + 1).wrapping_mul(0x9e37_79b9)) * part.len() as u64) >> 32) as usize]
+}
+
+/// Counts in blocks, so that a large part is read from memory once.
+#[inline(always)]
+fn count_all<const K: usize>(trials: &mut [Trials], part: &[Vertex<K>]) {
+    for block in part.chunks(256) {
+        for trials in &mut *trials {
+            trials.count(block);
         }
     }
-    counts
 }
 
 impl Cut {
-    /// The cut with the least |separator| / (|left|·|right|) among those tried that leave a fair share on each side.
+    /// The best of the cuts that were tried, if any of them divides the part.
     pub fn find<const K: usize>(isa: Isa, part: &[Vertex<K>]) -> Option<Self> {
-        let n = part.len();
-        let (mut best, mut best_merit) = (None, 0.0);
-        let rounds = if n > 2000 { 3 } else { 1 };
-        for round in 0..rounds {
-            let mut thresholds = [[0.0; TRIALS]; K];
-            for t in 0..TRIALS {
-                // Multiples of the golden ratio spread over the part, and fall in step with no grid.
-                let fraction = ((round * TRIALS + t + 1) as u32).wrapping_mul(0x9e37_79b9);
-                let vertex = &part[((u64::from(fraction) * n as u64) >> 32) as usize];
-                (0..K).for_each(|d| thresholds[d][t] = vertex.key[d]);
-            }
-            isa.vectorize(
-                #[inline(always)]
-                || {
-                    for (direction, [keys, reaches]) in count_below(part, &thresholds).iter().enumerate() {
-                        let mut merits = [0.0; TRIALS];
-                        for t in 0..TRIALS {
-                            let (left, size, right) = (reaches[t], keys[t] - reaches[t], n as u32 - keys[t]);
-                            let fair = if left.min(right) > n as u32 / 32 { left } else { 0 };
-                            merits[t] = fair as f32 * right as f32 / (size + 1) as f32;
-                        }
-                        // Floats that are not negative compare as their bits do.
-                        let merit = f32::from_bits(merits.iter().fold(0, |most, merit| merit.to_bits().max(most)));
-                        if merit > best_merit {
-                            let t = merits.iter().position(|&other| other == merit).unwrap_or(0);
-                            let (threshold, size) = (thresholds[direction][t], (keys[t] - reaches[t]) as usize);
-                            (best, best_merit) = (Some(Self { direction, threshold, size }), merit);
-                        }
-                    }
-                },
-            );
+        let best = isa.vectorize(
+            #[inline(always)]
+            || Self::search(part),
+        );
+        (best.merit > 0).then_some(best)
+    }
+
+    #[inline(always)]
+    fn search<const K: usize>(part: &[Vertex<K>]) -> Self {
+        let n = part.len() as u32;
+        let mut first: [_; K] = core::array::from_fn(|d| Trials::new(d, [0.0; TRIALS]));
+        for t in 0..TRIALS {
+            first.iter_mut().zip(sample(part, t).key).for_each(|(trials, key)| trials.thresholds[t] = key);
+        }
+        count_all(&mut first, part);
+        let mut cuts = [Self { direction: 0, threshold: 0.0, size: 0, merit: 0 }; K];
+        for d in 0..K {
+            cuts[d] = first[d].best(n);
+        }
+        let better = |a: Self, b: Self| if b.merit > a.merit { b } else { a };
+        if part.len() < CAREFUL {
+            return cuts.into_iter().fold(cuts[0], better);
+        }
+        // The cuts of a large part decide the cost, so try again near the middle, in the best directions.
+        cuts.sort_unstable_by_key(|cut| core::cmp::Reverse(cut.merit));
+        let mut second: [_; 3] = core::array::from_fn(|k| {
+            let d = cuts[k].direction;
+            first[d].narrowed(n, (TRIALS..16 * TRIALS).map(|k| sample(part, k).key[d]))
+        });
+        count_all(&mut second, part);
+        let mut best = cuts[0];
+        for trials in &second {
+            best = better(best, trials.best(n));
         }
         best
     }
@@ -86,15 +150,14 @@ impl Cut {
         let (d, c) = (self.direction.min(K - 1), self.threshold);
         let (mut left, mut next, mut end) = (0, 0, part.len());
         while next < end {
-            let vertex = part[next];
-            let is_left = vertex.reach[d] < c;
-            if !is_left & (vertex.key[d] < c) {
+            let is_left = part[next].reach[d] < c;
+            // Two comparisons joined by "and" would branch on the side, which cannot be predicted.
+            if is_left != (part[next].key[d] < c) {
                 end -= 1;
                 part.swap(next, end);
             } else {
                 // The swap is harmless for a vertex of the right, and spares a branch.
-                part[next] = part[left];
-                part[left] = vertex;
+                part.swap(left, next);
                 left += usize::from(is_left);
                 next += 1;
             }

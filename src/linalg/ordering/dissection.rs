@@ -11,13 +11,13 @@ use crate::runtime::{Buf, Result, Runtime};
 use core::ops::Range;
 
 /// A part of at most this many vertices is not cut.
-const LEAF: usize = 12;
+const LEAF: usize = 20;
 /// A part of more vertices must have a good cut.
 const LARGE: usize = 1000;
 /// How often parts may get new keys, around a finest spot of their own.
 const SURVEYS: usize = 6;
 
-/// The coordinates, moved and scaled into [−1, 1] by each user so that no difference overflows.
+/// The coordinates, with the factor that brings them into [−1, 1] so that no difference overflows.
 struct Points<'a> {
     dimension: usize,
     coordinates: &'a [f64],
@@ -59,7 +59,7 @@ fn spread<const K: usize>(
     slot: impl Fn(usize) -> usize,
     within: impl Fn(usize, usize) -> bool,
 ) {
-    // Both fields hold the positions on entry. Reaches start too high at worst, which is put right in between.
+    // On entry both fields hold the vertex's own position.
     graph.for_each_edge(|i, j| {
         if within(i, j) {
             let (i, j) = (slot(i), slot(j));
@@ -152,14 +152,14 @@ pub(super) fn order<const K: usize>(
             fresh = fresh.min(pending.len());
             let part = &mut vertices[range.clone()];
             let cut = if part.len() > LEAF { Cut::find(rt.isa, part) } else { None };
-            if part.len() > LARGE {
-                let size = cut.map_or(part.len(), |cut| cut.size);
+            let size = cut.map_or(part.len(), |cut| cut.size);
+            if part.len() > if cut.is_some() { LARGE } else { 4 * LEAF } {
                 // A cut across a uniform mesh has about n^(1 − 1/d) vertices.
                 let usual = libm::pow(part.len() as f64, if dimension == 3 { 2.0 / 3.0 } else { 0.5 });
-                if !is_final && size as f64 > 2.5 * usual {
+                if !is_final && size as f64 > 1.5 * usual {
                     deferred.push(range)?;
                     continue;
-                } else if size > part.len() / 3 {
+                } else if part.len() > LARGE && size > part.len() / 3 {
                     return Ok(false);
                 }
             }
