@@ -109,11 +109,14 @@ impl Mesh {
         point_of(&self.coordinates, self.dimension(), vertex)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn simplex(&self, element: usize) -> Simplex {
-        let cell = self.element(element);
-        let corner = |i: usize| self.point(*cell.get(i).unwrap_or(&cell[0]));
-        Simplex { dimension: self.dimension(), corners: [corner(0), corner(1), corner(2), corner(3)] }
+        if self.dimension() == 2 {
+            let ([a, b, c], point) = (self.cells()[element], |v: u32| padded(&self.points::<2>()[v as usize]));
+            return Simplex { dimension: 2, corners: [point(a), point(b), point(c), point(a)] };
+        }
+        let ([a, b, c, d], point) = (self.cells()[element], |v: u32| Point::from(self.points::<3>()[v as usize]));
+        Simplex { dimension: 3, corners: [point(a), point(b), point(c), point(d)] }
     }
 
     /// The local vertices of a local facet, ascending. Only the first D count.

@@ -6,6 +6,7 @@
 use super::refine::check_counts;
 use super::{Mesh, NONE};
 use crate::runtime::{Buf, Heap, Result, Runtime};
+use core::ops::Range;
 
 const CHUNK: usize = 4096;
 
@@ -264,11 +265,10 @@ impl Plan<'_> {
     fn renumber(&self, side: u32, half: usize) -> u32 {
         let e = side as usize / 4;
         let Some(&first) = self.first_child.get(e) else { return NONE };
-        let state = self.states[..self.first_child.len()][e];
-        4 * first + u32::from(HALVES[4 * usize::from(state & PATTERN) + side as usize % 4][half])
+        4 * first + u32::from(HALVES[4 * usize::from(self.states[e] & PATTERN) + side as usize % 4][half])
     }
 
-    /// The middle of a split edge, and the new sides across its halves. Writes the vertex if this triangle owns it.
+    /// The middle of a split edge, and the new sides across its halves. Its owner writes the middle's parents.
     #[inline(always)]
     fn split(&self, e: usize, edge: usize, output: &mut Output) -> (u32, [u32; 2]) {
         let (cells, side) = (self.mesh.cells::<3>(), self.mesh.neighbours[3 * e + edge]);
@@ -277,30 +277,38 @@ impl Plan<'_> {
         let (owner, owned) = (own.min(side) as usize / 4, own.min(side) % 4);
         let middle = self.first_vertex[owner] + u32::from(ones(self.states[owner] >> OWNS & ((1 << owned) - 1)));
         // Both triangles write the same if they are in one chunk, which saves an unpredictable branch.
-        let at = middle.wrapping_sub(output.start[1]) as usize;
-        if at < output.points.len() {
-            let [a, b] = ends.map(|end| self.mesh.points::<2>()[end as usize]);
-            output.points[at] = [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])];
-            output.parents[at] = [ends[0].min(ends[1]), ends[0].max(ends[1])];
+        if let Some(parents) = output.parents.get_mut(middle.wrapping_sub(output.start[1]) as usize) {
+            *parents = [ends[0].min(ends[1]), ends[0].max(ends[1])];
         }
         let Some(other) = cells.get(side as usize / 4) else { return (middle, [NONE; 2]) };
         let reversed = usize::from(other[if side % 4 == 0 { 2 } else { 0 }] != ends[0]);
         (middle, [self.renumber(side, reversed), self.renumber(side, 1 - reversed)])
     }
 
-    /// Writes the children of the chunk that starts at triangle `start`.
+    /// Copies each triangle of a chunk to the place of its first child: that is faster than asking which stay whole.
+    #[inline(never)]
+    fn copy_whole(self, chunk: Range<usize>, output: &mut Output) {
+        let (mesh, start, count) = (self.mesh, output.start[0], output.cells.len());
+        let plan = Self { states: &self.states[..self.first_child.len()], ..self };
+        let (cells, neighbours) = (&mut *output.cells, &mut output.neighbours[..count]);
+        let (classes, generations) = (&mut output.classes[..count], &mut output.generations[..count]);
+        let places = self.first_child[chunk.clone()].iter().map(|first| (first - start) as usize);
+        let labels = mesh.classes[chunk.clone()].iter().zip(&mesh.generations[chunk.clone()]);
+        for ((at, &cell), (&class, &generation)) in places.clone().zip(&mesh.cells()[chunk.clone()]).zip(labels) {
+            (cells[at], classes[at], generations[at]) = (cell, class, generation);
+        }
+        for (at, &[a, b, c]) in places.zip(&mesh.neighbours.as_chunks().0[chunk]) {
+            neighbours[at] = [plan.renumber(a, 0), plan.renumber(b, 0), plan.renumber(c, 0)];
+        }
+    }
+
+    /// Writes the children and the new vertices of the chunk that starts at triangle `start`.
     fn write(self, start: usize, mut output: Output) {
         let (mesh, chunk) = (self.mesh, start..self.states.len().min(start + CHUNK));
-        let (cells, neighbours) =
-            (&mesh.cells::<3>()[chunk.clone()], &mesh.neighbours.as_chunks::<3>().0[chunk.clone()]);
-        let (classes, generations) = (&mesh.classes[chunk.clone()], &mesh.generations[chunk.clone()]);
-        let (states, first_child) = (&self.states[chunk.clone()], &self.first_child[chunk]);
-        // Copying every triangle as if it stayed whole is faster than asking.
-        for i in 0..cells.len() {
-            let [a, b, c] = neighbours[i];
-            let across = [self.renumber(a, 0), self.renumber(b, 0), self.renumber(c, 0)];
-            output.put(first_child[i], cells[i], across, classes[i], generations[i]);
-        }
+        self.copy_whole(chunk.clone(), &mut output);
+        let (cells, classes) = (&mesh.cells::<3>()[chunk.clone()], &mesh.classes[chunk.clone()]);
+        let (states, first_child) = (&self.states[chunk.clone()], &self.first_child[chunk.clone()]);
+        let generations = &mesh.generations[chunk];
         for_each_flagged(states, BISECTED, |i| {
             let ([a, b, c], class, generation) = (cells[i], classes[i], generations[i] + 1);
             let (left_split, right_split) = (states[i] & 2 != 0, states[i] & 1 != 0);
@@ -324,5 +332,10 @@ impl Plan<'_> {
                 output.put(right, [c, b, m], [across_mb, left_cm, across_cb], class, generation);
             }
         });
+        let points = mesh.points::<2>();
+        for (point, &[a, b]) in output.points.iter_mut().zip(output.parents.iter()) {
+            let (a, b) = (points[a as usize], points[b as usize]);
+            *point = [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])];
+        }
     }
 }

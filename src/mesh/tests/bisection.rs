@@ -62,6 +62,11 @@ fn bisect_naively(mesh: &Mesh, marks: &[u8]) -> BTreeSet<[[u64; 2]; 3]> {
 #[test]
 fn triangles_get_the_coarsest_conforming_refinement() {
     let (mut mesh, mut random) = (load(2, SKEWED), Random(2));
+    assert!(
+        (0..mesh.element_count())
+            .map(|e| mesh.simplex(e))
+            .all(|t| (t.corners[1] - t.corners[0]).norm_squared() == t.span())
+    );
     while mesh.element_count() < 10_000 {
         let marks = random_marks(&mesh, &mut random, 0.15);
         let fine = refined(&mesh, &marks);
