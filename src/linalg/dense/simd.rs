@@ -109,7 +109,8 @@ macro_rules! dispatch {
                 );
             }
             let (_, $simd) = ($isa, super::simd::Portable);
-            break 'chosen $code;
+            let result = $code;
+            break 'chosen result;
         }
     };
 }

@@ -170,7 +170,7 @@ impl Quotient<'_> {
             self.update_variable(p, self.lists[slot] as usize, hash_mask);
         }
         self.stamp += largest + 1;
-        self.merge_twins(p);
+        self.merge_twins(p, hash_mask);
         self.finish_degrees(p);
         p
     }
@@ -263,8 +263,7 @@ impl Quotient<'_> {
     }
 
     /// Merges the variables of Lₚ whose lists are equal.
-    fn merge_twins(&mut self, p: usize) {
-        let hash_mask = (4 * self.nodes[p].len as usize).next_power_of_two().min(self.by_hash.len()) as u32 - 1;
+    fn merge_twins(&mut self, p: usize, hash_mask: u32) {
         for slot in self.nodes[p].list() {
             let member = self.nodes[self.lists[slot] as usize];
             if member.weight == 0 {
