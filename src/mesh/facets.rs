@@ -73,7 +73,7 @@ impl Mesh {
     }
 
     /// The lowest side with each D `vertices`, or [`NONE`]. One pass over the elements probes a hash table of these.
-    fn find_sides(&self, vertices: &[u32]) -> Result<Buf<u32>> {
+    pub fn find_sides(&self, vertices: &[u32]) -> Result<Buf<u32>> {
         let dimension = self.dimension();
         let count = vertices.len() / dimension;
         let key_of = |i: u32| {

@@ -3,6 +3,7 @@
 use super::{Key, Solver, State};
 use crate::adapt::History;
 use crate::fem::Level;
+use crate::io::Names;
 use crate::mesh::{Mesh, Shape, Shapes, builtin};
 use crate::model::Regions;
 use crate::runtime::{Boxed, Buf, Result};
@@ -44,7 +45,11 @@ impl Solver {
     /// Sets one of the meshes `lshape`, `square`, `cube` and `fichera`, all in region 0 and with their boundary tagged.
     pub fn set_builtin_mesh(&mut self, name: &str) -> Result {
         let heap = &self.runtime.heap;
-        self.adopt(builtin(heap, name)?, Regions::one_each(Buf::copy_of(heap, &[0])?)?, Shapes::new(heap))
+        let mesh = builtin(heap, name)?;
+        let names = Names::of_builtin(heap, name, mesh.dimension())?;
+        self.adopt(mesh, Regions::one_each(Buf::copy_of(heap, &[0])?)?, Shapes::new(heap))?;
+        self.names = names;
+        Ok(())
     }
 
     /// Starts over on a new mesh.
@@ -57,6 +62,7 @@ impl Solver {
         (self.level, self.problem.regions, self.shapes) = (level, regions, shapes);
         (self.state, self.history, self.locator) = (State::default(), History::new(&self.runtime.heap), None);
         self.known_links.clear();
+        self.names = Names::new(&self.runtime.heap);
         Ok(())
     }
 

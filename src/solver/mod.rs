@@ -14,6 +14,7 @@ mod stopwatch;
 
 use crate::adapt::{Algorithm, History, Record};
 use crate::fem::{Context, Level, Workspace};
+use crate::io::Names;
 use crate::linalg::{HostSolver, LinearSystem};
 use crate::mesh::{Locator, Refinement, Shapes};
 use crate::model::{Problem, Symmetry, Traits};
@@ -47,6 +48,7 @@ pub struct Solver {
     locator: Option<Locator>,
     /// The periodic maps that came with the mesh, each from a tag onto its partner.
     pub(crate) known_links: Buf<(i32, i32, [f64; 12])>,
+    pub(crate) names: Names,
     linear_solver: Option<Boxed<HostSolver>>,
     progress: Option<Boxed<Progress>>,
     stop_reason: Option<Error>,
@@ -121,6 +123,7 @@ impl Solver {
             stopwatch: Stopwatch::default(),
             locator: None,
             known_links: Buf::new(heap),
+            names: Names::new(heap),
             linear_solver: None,
             progress: None,
             stop_reason: None,

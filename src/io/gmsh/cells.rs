@@ -62,6 +62,14 @@ impl Vertices {
         Vector3::from_fn(|i, _| if i < self.dimension { nodes.points[node as usize][self.axes[i]] } else { 0.0 })
     }
 
+    /// The file's number of each vertex.
+    pub fn numbers(&self, nodes: &Nodes) -> Result<Buf<u64>> {
+        let mut numbers = Buf::with_capacity(self.of_node.heap(), self.coordinates.len() / self.dimension)?;
+        numbers
+            .extend(nodes.numbers.iter().zip(self.of_node.iter()).filter(|node| *node.1 != NONE).map(|node| *node.0))?;
+        Ok(numbers)
+    }
+
     pub fn contains_all(&self, nodes: &[u32]) -> bool {
         nodes.iter().all(|&node| self.of_node[node as usize] != NONE)
     }

@@ -10,9 +10,9 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
+use super::Names;
 use super::text::{Text, without_bom};
 use crate::runtime::{Buf, Heap, Result};
-use core::ops::Range;
 
 /// The most physical groups that one element may be in.
 const MAX_GROUPS: usize = 64;
@@ -23,6 +23,8 @@ pub(crate) struct MeshFile {
     pub dimension: usize,
     /// `[vertex][dimension]`: the cells' corners, in the file's order. A flat surface loses its constant coordinate.
     pub coordinates: Buf<f64>,
+    /// The file's number of each vertex.
+    pub node_numbers: Buf<u64>,
     /// `[element][dimension + 1]`, from zero, in either orientation.
     pub elements: Buf<u32>,
     /// The file's number of each element. The halves of a quadrilateral share theirs.
@@ -53,31 +55,6 @@ pub(crate) struct Link {
     pub transform: [f64; 12],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum GroupKind {
-    Region,
-    Boundary,
-}
-
-/// The names of physical groups.
-pub(crate) struct Names {
-    text: Text,
-    /// A group's dimension, its number, and where its name is in `text`.
-    entries: Buf<(usize, i32, Range<usize>)>,
-    /// The mesh's. Groups of lower dimension than its facets are not listed.
-    dimension: usize,
-}
-
-impl Names {
-    pub fn iter(&self) -> impl Iterator<Item = (GroupKind, i32, &str)> {
-        let text = self.text.as_str();
-        self.entries.iter().filter_map(move |(dimension, number, place)| {
-            let kind = [GroupKind::Region, GroupKind::Boundary].get(self.dimension.checked_sub(*dimension)?)?;
-            Some((*kind, *number, text.get(place.clone())?))
-        })
-    }
-}
-
 pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
     let contents = match Text::from_utf16(heap, bytes)? {
         Some(text) => sections::read(heap, text.as_bytes())?,
@@ -97,9 +74,13 @@ pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
     let (facets, facet_tags) = cells::facets(heap, &contents, &vertices)?;
     let (curved_edges, midpoints) = cells::curved_edges(heap, &contents, &vertices)?;
     let links = periodic::links(heap, &contents, &vertices)?;
+    let node_numbers = vertices.numbers(&contents.nodes)?;
+    let mut names = contents.names;
+    names.dimension = dimension;
     Ok(MeshFile {
         dimension,
         coordinates: vertices.coordinates,
+        node_numbers,
         elements: simplices.corners,
         element_numbers: simplices.numbers,
         classes: simplices.classes,
@@ -107,7 +88,7 @@ pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
         class_groups,
         facets,
         facet_tags,
-        names: Names { dimension, ..contents.names },
+        names,
         links,
         curved_edges,
         midpoints,

@@ -4,7 +4,7 @@ use super::nodes::Nodes;
 use super::scanner::{Binary, Scanner};
 use super::shape::{SUPPORTED, Shape};
 use super::{MAX_GROUPS, Names};
-use crate::io::text::{Quoted, Text, parse_real};
+use crate::io::text::{Quoted, parse_real};
 use crate::runtime::{Buf, ErrorKind, Heap, Result};
 use core::ops::Range;
 
@@ -73,7 +73,7 @@ pub(super) fn read(heap: &Heap, bytes: &[u8]) -> Result<Contents> {
     let contents = Contents {
         nodes: Nodes::empty(heap),
         blocks: Buf::new(heap),
-        names: Names { text: Text::new(heap), entries: Buf::new(heap), dimension: 0 },
+        names: Names::new(heap),
         periodic: Buf::new(heap),
         node_pairs: Buf::new(heap),
         numbers: Buf::new(heap),
@@ -167,7 +167,6 @@ impl Reader<'_> {
 
     /// dimension, number, "name". Gmsh does not escape quotes, so a name runs to the last one on its line.
     fn names(&mut self) -> Result {
-        let Names { text, entries, .. } = &mut self.contents.names;
         for _ in 0..self.input.count("names", 3)? {
             let (dimension, number) = (self.input.dimension()?, self.input.group()?);
             let name = match self.input.line().trim_ascii() {
@@ -176,9 +175,7 @@ impl Reader<'_> {
                 name => name,
             };
             if !name.is_empty() {
-                let start = text.as_bytes().len();
-                text.push_bytes(name)?;
-                entries.push((dimension, number, start..text.as_bytes().len()))?;
+                self.contents.names.push(dimension, number, name)?;
             }
         }
         Ok(())

@@ -1,4 +1,5 @@
 use super::*;
+use crate::io::names::GroupKind;
 use crate::runtime::testing::{Random, fail_each_allocation, heap};
 use std::{format, string::String, vec, vec::Vec};
 

@@ -13,7 +13,7 @@ use header::Header;
 use lines::{Line, Separator};
 use number::Mark;
 
-const MAX_BYTES: usize = 16 << 20;
+pub(super) const MAX_BYTES: usize = 16 << 20;
 const MAX_COLUMNS: usize = 64;
 
 /// How every message about an ambiguous table ends.
