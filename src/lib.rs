@@ -26,6 +26,8 @@ extern crate std;
 mod runtime;
 
 mod adapt;
+#[cfg(feature = "capi")]
+mod capi;
 mod fem;
 mod io;
 mod linalg;

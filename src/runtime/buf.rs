@@ -205,6 +205,12 @@ impl<T> Boxed<T> {
         }
     }
 
+    /// The value's address, which stays the same when the box moves.
+    #[cfg(feature = "capi")]
+    pub fn address(&self) -> NonNull<T> {
+        self.value
+    }
+
     /// Forgets the value's type. `coerce` is the identity, `|value| value`, at a trait object's type.
     pub fn erase<U: ?Sized>(self, coerce: fn(&mut T) -> &mut U) -> Boxed<U> {
         let mut this = core::mem::ManuallyDrop::new(self);

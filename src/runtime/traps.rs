@@ -12,9 +12,34 @@ pub(crate) fn without_traps(code: &mut dyn FnMut()) {
     control::restore(saved);
 }
 
+/// The host's floating-point mode, during a call that holds its traps.
+#[cfg(feature = "capi")]
+#[derive(Clone, Copy)]
+pub(crate) struct HostMode(control::State);
+
+#[cfg(feature = "capi")]
+impl HostMode {
+    /// As [`without_traps`], but gives `code` the mode that it set aside.
+    pub fn set_aside(code: &mut dyn FnMut(Self)) {
+        let saved = control::hold();
+        core::hint::black_box(code)(Self(saved));
+        control::restore(saved);
+    }
+
+    /// Runs the host's own `code` in this mode, then holds the traps again.
+    pub fn apply(self, code: &mut dyn FnMut()) {
+        control::restore(self.0);
+        core::hint::black_box(code)();
+        control::hold();
+    }
+}
+
 #[cfg(all(any(target_arch = "x86_64", target_arch = "x86"), target_feature = "sse2"))]
 mod control {
     use core::arch::asm;
+
+    #[cfg(feature = "capi")]
+    pub type State = u32;
 
     const ALL_MASKED: u32 = 0x1f80;
 
@@ -43,6 +68,9 @@ mod control {
 mod control {
     use core::arch::asm;
 
+    #[cfg(feature = "capi")]
+    pub type State = [u64; 2];
+
     const TRAPS: u64 = 0x9f00;
 
     pub fn hold() -> [u64; 2] {
@@ -65,6 +93,7 @@ mod control {
     all(target_arch = "aarch64", target_feature = "neon")
 )))]
 mod control {
+    #[derive(Clone, Copy)]
     pub struct State;
 
     pub fn hold() -> State {

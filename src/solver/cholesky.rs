@@ -74,6 +74,11 @@ impl Cholesky {
         self.set_threads(count)
     }
 
+    /// Takes back the host's threads, and goes on with one.
+    pub fn clear_parallel_for(&mut self) {
+        self.rt.executor.lend(None);
+    }
+
     /// Orders the unknowns and finds the structure of the factor.
     ///
     /// The pattern is in compressed rows or, which is the same here, compressed columns. It holds the lower triangle,

@@ -1,0 +1,130 @@
+//! Setting the law of a region.
+
+use super::arguments::{count_to, input, items, text};
+use super::callbacks;
+use super::lifetime::SolverHandle;
+use crate::model::{ALL, Gives};
+use crate::runtime::Result;
+use core::ffi::{c_char, c_void};
+
+/// As a region: every region without a setting of its own.
+pub const AILFEM_ALL_REGIONS: i32 = -1;
+/// As a tag: all of the boundary that has no condition of its own.
+pub const AILFEM_ALL_BOUNDARIES: i32 = -1;
+
+const _: () = assert!(AILFEM_ALL_REGIONS == ALL && AILFEM_ALL_BOUNDARIES == ALL);
+
+/// In `gives`: the law's callback can fill `derivative`. Otherwise finite differences are used.
+pub const AILFEM_GIVES_DERIVATIVE: i32 = 1;
+/// In `gives`: the law's callback can fill `potential`. Otherwise the flux is integrated, at more cost.
+pub const AILFEM_GIVES_POTENTIAL: i32 = 2;
+
+/// The coefficient of the law A = mu(x, t) grad u, with t = |grad u|^2. `points` is [count][dimension], and the rest
+/// are [count]. Fill `mu`, and those that are not NULL of `derivative` (d mu / dt) and `potential` (half the integral
+/// of mu from 0 to t).
+pub type CoefficientFn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        count: i32,
+        points: *const f64,
+        t: *const f64,
+        mu: *mut f64,
+        derivative: *mut f64,
+        potential: *mut f64,
+    ) -> i32,
+>;
+
+/// A general flux A(x, grad u) = dW / d(grad u), with W(x, 0) = 0. `points`, `gradients` and `flux` are
+/// [count][dimension]. Fill `flux`, and those that are not NULL of `derivative` (dA / d(grad u), symmetric,
+/// [count][dimension][dimension]) and `potential` (W, [count]).
+pub type FluxFn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        count: i32,
+        points: *const f64,
+        gradients: *const f64,
+        flux: *mut f64,
+        derivative: *mut f64,
+        potential: *mut f64,
+    ) -> i32,
+>;
+
+/// No law but a table has as many parameters.
+const MOST_PARAMETERS: usize = 64;
+
+/// Gives a region a built-in law A(grad u), with t = |grad u|^2:
+///
+///   constant         mu
+///   tensor           4 or 9 entries of a symmetric matrix
+///   exponential      a, b, c                      mu = a + b exp(-c t)
+///   carreau_yasuda   mu0, mu_inf, lambda, n [, a]
+///   power            k, p, epsilon                mu = k (epsilon^2 + t)^((p - 2) / 2)
+///   forchheimer      a, b
+///   minimal_surface  none
+///   bh_table         B0, H0, B1, H1, ...
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law(
+    solver: *mut SolverHandle,
+    region: i32,
+    name: *const c_char,
+    count: i32,
+    parameters: *const f64,
+) -> i32 {
+    enter!(solver, |solver, _| {
+        let name = text(name, "name")?;
+        let count = if name == "bh_table" { items(count, "count") } else { count_to(count, MOST_PARAMETERS, "count") };
+        solver.set_law(region, name, input(parameters, count?, "parameters")?)
+    })
+}
+
+/// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y, z.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law_formula(solver: *mut SolverHandle, region: i32, mu: *const c_char) -> i32 {
+    enter!(solver, |solver, _| solver.set_law_formula(region, text(mu, "mu")?))
+}
+
+/// Gives a region a steel's B-H curve of `count` points, in T and A/m.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law_table(
+    solver: *mut SolverHandle,
+    region: i32,
+    count: i32,
+    b: *const f64,
+    h: *const f64,
+) -> i32 {
+    enter!(solver, |solver, _| {
+        let count = items(count, "count")?;
+        solver.set_law_table(region, input(b, count, "b")?, input(h, count, "h")?)
+    })
+}
+
+fn outputs(gives: i32) -> Result<Gives> {
+    ensure!((0..=3).contains(&gives), Argument, "gives is {gives}, which is no sum of the AILFEM_GIVES flags");
+    Ok(Gives { derivative: gives & AILFEM_GIVES_DERIVATIVE != 0, potential: gives & AILFEM_GIVES_POTENTIAL != 0 })
+}
+
+/// Gives a region the host's own mu(x, t). `gives` is 0 or a sum of AILFEM_GIVES flags.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law_coefficient(
+    solver: *mut SolverHandle,
+    region: i32,
+    gives: i32,
+    mu: CoefficientFn,
+    user: *mut c_void,
+) -> i32 {
+    enter!(solver, |solver, host| {
+        solver.set_law_coefficient(region, outputs(gives)?, callbacks::coefficient(host, mu, user)?)
+    })
+}
+
+/// Gives a region the host's own flux A(x, grad u), for the schemes newton and zarantonello.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law_flux(
+    solver: *mut SolverHandle,
+    region: i32,
+    gives: i32,
+    flux: FluxFn,
+    user: *mut c_void,
+) -> i32 {
+    enter!(solver, |solver, host| solver.set_law_flux(region, outputs(gives)?, callbacks::flux(host, flux, user)?))
+}
