@@ -45,7 +45,7 @@ impl Marker {
             let mut slots = [0.0; 2 * BANDS];
             for &value in eta2 {
                 let band = (value.to_bits() >> SHIFT).wrapping_sub(lowest) as i64;
-                slots[band.min(BANDS as i64 - 1) as usize % (2 * BANDS) | (band >> 63) as usize & BANDS] += value;
+                slots[band.clamp(-(BANDS as i64), BANDS as i64 - 1) as usize % (2 * BANDS)] += value;
             }
             histogram.copy_from_slice(&slots[..BANDS]);
         });

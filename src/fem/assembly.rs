@@ -2,13 +2,13 @@
 
 use super::boundary::{Boundary, combine};
 use super::constraints::Constraints;
-use super::kernel::{Job, Linearization, packed};
+use super::kernel::{Job, Linearization};
 use super::pattern::{self, DIAGONAL};
 use super::space::{Grid, MAX_NODES};
 use super::unknowns::{PartEnd, Unknowns, is_free, part_size};
-use crate::linalg::{Change, Matrix, NEGATED, Rows, signed};
+use crate::linalg::{Change, Matrix, NEGATED, Rows, packed, signed};
 use crate::model::{BATCH, Lane};
-use crate::runtime::{Buf, Heap, Isa, Result};
+use crate::runtime::{Buf, Heap, Isa, Result, prefetch};
 use core::ops::Range;
 
 /// The unknowns and the matrix of a grid, and for a higher degree also those of degree 1, which multigrid needs.
@@ -45,6 +45,15 @@ impl Assembly {
         pattern::lay_out_linear(grid, &mut self.linear_unknowns, &mut self.linear_matrix)
     }
 
+    /// The matrix and the unknowns of degree 1.
+    pub fn linear(&self, grid: &Grid) -> (&Matrix, &Unknowns) {
+        if grid.basis.degree == 1 {
+            (&self.matrix, &self.unknowns)
+        } else {
+            (&self.linear_matrix, &self.linear_unknowns)
+        }
+    }
+
     /// The scratch that [`Self::assemble`] needs.
     pub fn scratch_len(&self, grid: &Grid) -> usize {
         self.unknowns.len() + self.unknowns.halo.len() * record_len(grid) + record_len(grid)
@@ -72,6 +81,7 @@ impl Assembly {
             places,
             change,
             first: 0,
+            cleared: 0,
             rhs: &mut [],
             matrix: Rows::default(),
             hats: Rows::default(),
@@ -86,6 +96,7 @@ impl Assembly {
             let start = core::mem::replace(&mut start, end);
             let sink = Sink {
                 first: start.row as u32,
+                cleared: start.row,
                 rhs: left.0.split_off_mut(..end.row - start.row).unwrap_or_default(),
                 deferred: left.1.split_off_mut(..(end.halo - start.halo) * length).unwrap_or_default(),
                 matrix: left.2.split_front(end.row),
@@ -99,6 +110,9 @@ impl Assembly {
             threads,
             parts,
             |scratch, (elements, mut sink)| {
+                if higher && sink.wants_matrix() {
+                    sink.hats.reset(sink.hats.range(), change == Change::Pattern);
+                }
                 job.assemble(elements, form, &mut sink, scratch)?;
                 sink.finish()
             },
@@ -145,6 +159,8 @@ pub(super) struct Sink<'a> {
     places: &'a [u16],
     change: Change,
     first: u32,
+    /// The rows before this have been zeroed.
+    cleared: usize,
     rhs: &'a mut [f64],
     matrix: Rows<'a>,
     hats: Rows<'a>,
@@ -159,12 +175,14 @@ impl Sink<'_> {
         self.change != Change::Nothing
     }
 
+    /// Zeroes the rows before `end`. Doing so just before their first use keeps them in the cache.
     #[inline(always)]
-    pub fn begin(&mut self) {
-        self.rhs.fill(0.0);
+    fn clear_until(&mut self, end: usize) {
+        let rows = self.cleared..self.cleared.max(end).min(self.matrix.range().end);
+        self.rhs[rows.start - self.first as usize..rows.end - self.first as usize].fill(0.0);
+        self.cleared = rows.end;
         if self.wants_matrix() {
-            self.matrix.reset(self.change == Change::Pattern && self.grid.basis.degree == 1);
-            self.hats.reset(self.change == Change::Pattern);
+            self.matrix.reset(rows, self.change == Change::Pattern && self.grid.basis.degree == 1);
         }
     }
 
@@ -174,47 +192,65 @@ impl Sink<'_> {
     }
 
     /// Takes a batch of degree 1, whose records lie across `local`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn take_linear<const D: usize, const V: usize>(
         &mut self,
         isa: Isa,
         elements: Range<usize>,
         local: &[Lane; 14],
     ) {
-        let (cells, wants_matrix) = (&self.grid.mesh.cells::<V>()[elements.clone()], self.wants_matrix());
-        let (all_rows, first, owned) = (self.rows, self.first, self.rhs.len() as u32);
-        for (l, cell) in (0..BATCH).zip(cells) {
-            let (mut rows, mut plain) = ([0; V], true);
-            for i in 0..V {
-                rows[i] = all_rows[cell[i] as usize];
-                plain &= rows[i].wrapping_sub(first) < owned;
-                for j in 0..i {
-                    plain &= rows[i] != rows[j];
-                }
-            }
-            if !plain {
-                self.take(elements.start + l, &local.each_ref().map(|lane| lane[l])[..V + packed(V, 0)]);
-                continue;
-            }
-            for i in 0..V {
-                self.rhs[(rows[i] - first) as usize] += local[i][l];
-                if wants_matrix {
-                    let (mut columns, mut values) = ([0; D], [0.0; D]);
-                    for k in 0..D {
-                        let j = (i + 1 + k) % V;
-                        (columns[k], values[k]) = (rows[j], local[V + packed(i, j)][l]);
+        isa.specialize(
+            #[inline(always)]
+            move |isa| {
+                let (cells, all_rows) = (&self.grid.mesh.cells::<V>()[elements.clone()], self.rows);
+                let mut rows = [[u32::MAX; BATCH]; V];
+                for (l, cell) in (0..BATCH).zip(cells) {
+                    prefetch(all_rows, cell[l % 2 * D] as usize + 32);
+                    for i in 0..V {
+                        rows[i][l] = all_rows[cell[i] as usize];
                     }
-                    *self.matrix.diagonal(rows[i]) += local[V + packed(i, i)][l];
-                    self.fits &= self.matrix.add_off_diagonal(isa, rows[i], columns, values);
                 }
-            }
-        }
+                // An element is plain if its rows are different, free, unsigned and ours.
+                let (first, owned, mut end, mut flags) = (self.first, self.rhs.len() as u32, 0, [0u8; BATCH]);
+                for l in 0..BATCH {
+                    let mut plain = true;
+                    for i in 0..V {
+                        plain &= (rows[i][l].wrapping_sub(first) < owned) & (rows[i][l] != rows[(i + 1) % V][l]);
+                        plain &= rows[i][l] != rows[(i + 2) % V][l];
+                        end = end.max(if is_free(rows[i][l]) { (rows[i][l] & !NEGATED) + 1 } else { 0 });
+                    }
+                    flags[l] = u8::from(plain);
+                }
+                // The product gathers the lowest bits of eight bytes in its top byte.
+                let bits = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+                let plain = flags.as_chunks().0.iter().rfold(0, |mask, bytes| mask << 8 | bits(bytes));
+                self.clear_until(end as usize);
+                if self.wants_matrix() {
+                    self.fits &= self.matrix.add_simplices::<D, V>(isa, self.rhs, (plain, &rows), local);
+                } else {
+                    for l in (0..BATCH).filter(|&l| flags[l] != 0) {
+                        (0..V).for_each(|i| self.rhs[(rows[i][l] - first) as usize] += local[i][l]);
+                    }
+                }
+                let mut others = !plain & (u64::MAX >> (BATCH - cells.len()));
+                while others != 0 {
+                    let l = others.trailing_zeros() as usize % BATCH;
+                    others &= others - 1;
+                    self.take(
+                        elements.start + l,
+                        &core::array::from_fn::<_, 14, _>(|k| local[k][l])[..V + packed(V, 0)],
+                    );
+                }
+            },
+        );
     }
 
     /// Takes a batch whose loads lie across `loads`, and whose matrices lie in `matrices` as `[entry / BATCH][element]`.
     pub fn take_general(&mut self, elements: Range<usize>, loads: &[Lane], matrices: &[Lane]) {
         let (mut record, nodes) = ([0.0; MAX_NODES + packed(MAX_NODES, 0) + packed(4, 0)], loads.len());
         let record = &mut record[..record_len(self.grid)];
+        // Each node is at most one new row.
+        self.clear_until(self.cleared + elements.len() * nodes);
         for (l, element) in (0..BATCH).zip(elements) {
             record.iter_mut().zip(loads).for_each(|(load, lane)| *load = lane[l]);
             for (block, entries) in record[nodes..].chunks_mut(BATCH).enumerate() {
@@ -272,10 +308,13 @@ impl Sink<'_> {
 
 /// Adds a packed element matrix entry by entry. Returns false if a row has no room.
 fn insert(matrix: &mut Rows, rows: &[u32], entries: &[f64]) -> bool {
-    let free = || rows.iter().copied().enumerate().filter(|entry| is_free(entry.1));
-    free().all(|(i, row)| {
-        free().all(|(j, column)| {
-            matrix.add(row & !NEGATED, column & !NEGATED, signed(row ^ column, entries[packed(i, j)]).1)
-        })
-    })
+    let mut fits = true;
+    for (i, &row) in rows.iter().enumerate() {
+        for (j, &column) in rows.iter().enumerate() {
+            if is_free(row) && is_free(column) {
+                fits &= matrix.add(row & !NEGATED, column & !NEGATED, signed(row ^ column, entries[packed(i, j)]).1);
+            }
+        }
+    }
+    fits
 }

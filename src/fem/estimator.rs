@@ -11,7 +11,7 @@ use super::space::Grid;
 use super::{Context, Level};
 use crate::mesh::NONE;
 use crate::model::{Condition, sqrt};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, prefetch};
 
 /// The elements in one item of parallel work.
 pub(super) const CHUNK: usize = 1 << 12;
@@ -25,6 +25,12 @@ pub(super) struct Traces {
     points: usize,
     /// If vertices 0 and 1 of a facet are a and b of its other side, then its point q is `matches[3a + b][q]` there.
     matches: [[u8; MAX_POINTS]; 9],
+}
+
+/// What [`super::kernel::Advance`] left, for all elements.
+struct Records<'a> {
+    traces: &'a mut [f64],
+    softness: &'a [f64],
 }
 
 impl Traces {
@@ -41,7 +47,7 @@ impl Traces {
 
     /// The length of an element's record.
     pub fn stride(&self) -> usize {
-        self.corners * self.points + 2
+        self.corners * self.points + 1
     }
 
     fn place(&self, (element, facet): (usize, usize)) -> core::ops::Range<usize> {
@@ -50,15 +56,15 @@ impl Traces {
     }
 
     /// h_T and the reciprocal weight.
-    fn factors(&self, records: &[f64], element: usize) -> (f64, f64) {
-        (records[(element + 1) * self.stride() - 2], records[(element + 1) * self.stride() - 1])
+    fn factors(&self, records: &Records, element: usize) -> (f64, f64) {
+        (records.traces[(element + 1) * self.stride() - 1], records.softness.get(element).copied().unwrap_or(1.0))
     }
 
     /// ‖own + sign · other‖² on a facet whose vertex k, by its index in the element, is `image(k)` on the other side.
     #[inline]
     fn jump2(
         &self,
-        records: &[f64],
+        records: &Records,
         own: (usize, usize),
         other: (usize, usize),
         sign: f64,
@@ -66,19 +72,22 @@ impl Traces {
     ) -> f64 {
         let [a, b] = [0, 1].map(|k| image(k + usize::from(k >= own.1))).map(|i| i - usize::from(i > other.1));
         let (pairs, other) =
-            (records[self.place(own)].iter().zip(self.matches[3 * a + b]), &records[self.place(other)]);
+            (records.traces[self.place(own)].iter().zip(self.matches[3 * a + b]), &records.traces[self.place(other)]);
         pairs.map(|(own, q)| own + sign * other[usize::from(q)]).map(|jump| jump * jump).sum()
     }
 
-    /// Adds the facet terms to the volume terms in `level.indicators`, and returns η². It alters `records`.
+    /// Adds the facet terms to the volume terms in `level.indicators`, and returns η². It alters the traces in `scratch`.
     pub fn estimate(
         &self,
         context: &Context,
         level: &mut Level,
         boundary: &Boundary,
-        records: &mut [f64],
+        scratch: &mut [f64],
         sums: &mut Buf<f64>,
     ) -> Result<f64> {
+        let (traces, rest) = scratch.split_at_mut(level.indicators.len() * self.stride());
+        let records =
+            &mut Records { traces, softness: &rest[..if context.weighted { level.indicators.len() } else { 0 }] };
         boundary.faces.iter().for_each(|face| self.add_face(level, boundary, face, records));
         self.add_twins(context, level, records);
         let (grid, records) = (&level.grid, &*records);
@@ -86,8 +95,8 @@ impl Traces {
         let chunks = level.indicators.chunks_mut(CHUNK).zip(sums.iter_mut()).enumerate();
         context.runtime.executor.for_each(chunks, |(chunk, (indicators, sum))| {
             match (self.points, self.corners) {
-                (1, 3) => add_constant_jumps::<3, 5>(grid, records, chunk * CHUNK, indicators),
-                (1, _) => add_constant_jumps::<4, 6>(grid, records, chunk * CHUNK, indicators),
+                (1, 3) => add_constant_jumps::<3, 4>(grid, records, chunk * CHUNK, indicators),
+                (1, _) => add_constant_jumps::<4, 5>(grid, records, chunk * CHUNK, indicators),
                 _ => self.add_jumps(grid, records, chunk * CHUNK, indicators),
             }
             *sum = crate::linalg::sum(indicators);
@@ -95,7 +104,7 @@ impl Traces {
         Ok(sums.iter().sum())
     }
 
-    fn add_jumps(&self, grid: &Grid, records: &[f64], first: usize, indicators: &mut [f64]) {
+    fn add_jumps(&self, grid: &Grid, records: &Records, first: usize, indicators: &mut [f64]) {
         for (element, indicator) in (first..).zip(indicators) {
             let ((h, softness), cell) = (self.factors(records, element), grid.mesh.element(element));
             let links = grid.mesh.neighbours()[element * self.corners..][..self.corners].iter().enumerate();
@@ -109,7 +118,7 @@ impl Traces {
         }
     }
 
-    fn add_twins(&self, context: &Context, level: &mut Level, records: &[f64]) {
+    fn add_twins(&self, context: &Context, level: &mut Level, records: &Records) {
         for twin in level.grid.mesh.twins() {
             let Some(&Condition::Periodic { negated, .. }) = context.problem.conditions.get(twin.tag) else { continue };
             let [own, other] = [0, 1].map(|side| (twin.element[side] as usize, usize::from(twin.facet[side])));
@@ -123,7 +132,7 @@ impl Traces {
     }
 
     /// Takes the data of a face out of its traces. What the loop over interior facets will not see is added here.
-    fn add_face(&self, level: &mut Level, boundary: &Boundary, face: &Face, records: &mut [f64]) {
+    fn add_face(&self, level: &mut Level, boundary: &Boundary, face: &Face, records: &mut Records) {
         let (grid, own) = (&level.grid, (face.element, face.local));
         let (across, (h, softness)) = (face.across(grid), self.factors(records, face.element));
         let points = boundary
@@ -135,12 +144,12 @@ impl Traces {
             Kind::Dirichlet => {
                 let error2: f64 = points.map(|(point, u)| point.measure * (u - point.value) * (u - point.value)).sum();
                 level.indicators[face.element] += (10 * grid.basis.degree.pow(2)) as f64 * error2 / (h * softness);
-                across.into_iter().chain([own]).for_each(|side| records[self.place(side)].fill(0.0));
+                across.into_iter().chain([own]).for_each(|side| records.traces[self.place(side)].fill(0.0));
             }
             Kind::Robin(alpha) => {
                 let (data, traces) = (
                     points.map(|(point, u)| point.to_trace * (point.value - alpha * u)),
-                    &mut records[self.place(own)],
+                    &mut records.traces[self.place(own)],
                 );
                 let mut unseen = 0.0;
                 if let [trace] = traces {
@@ -163,22 +172,27 @@ impl Traces {
     }
 }
 
-/// [`Traces::add_jumps`] with one trace a facet, so that a record has S = V + 2 entries.
+/// [`Traces::add_jumps`] with one trace a facet, so that a record has S = V + 1 entries.
 fn add_constant_jumps<const V: usize, const S: usize>(
     grid: &Grid,
-    records: &[f64],
+    records: &Records,
     first: usize,
     indicators: &mut [f64],
 ) {
-    let (records, links) = (records.as_chunks::<S>().0, &grid.mesh.neighbours().as_chunks::<V>().0[first..]);
-    for ((indicator, own), links) in indicators.iter_mut().zip(&records[first..]).zip(links) {
+    let (traces, links) = (records.traces.as_chunks::<S>().0, &grid.mesh.neighbours().as_chunks::<V>().0[first..]);
+    let softness = records.softness;
+    for (((element, indicator), own), links) in (first..).zip(indicators).zip(&traces[first..]).zip(links) {
+        prefetch(traces, element + 1024);
+        prefetch(grid.mesh.neighbours(), V * (element + 128));
         let mut sum = 0.0;
         for i in 0..V {
             // A link to nowhere lies past the last record.
-            if let Some(other) = records.get(links[i] as usize / 4) {
-                let jump = own[i] + other[links[i] as usize % 4];
-                sum += jump * jump * if own[V + 1] < other[V + 1] { own[V + 1] } else { other[V + 1] };
-            }
+            let Some(other) = traces.get(links[i] as usize / 4) else { continue };
+            let jump = own[i] + other[links[i] as usize % 4];
+            sum += match (softness.get(element), softness.get(links[i] as usize / 4)) {
+                (Some(&a), Some(&b)) => jump * jump * if a < b { a } else { b },
+                _ => jump * jump,
+            };
         }
         *indicator += own[V] * sum;
     }

@@ -6,7 +6,7 @@
 
 use super::constraints::Constraints;
 use crate::linalg::{NEGATED, signed};
-use crate::runtime::{Buf, Executor, Heap, Result};
+use crate::runtime::{Buf, Executor, Heap, Result, prefetch};
 
 /// The row of a node whose value is prescribed,
 const FIXED: u32 = u32::MAX - 1;
@@ -99,6 +99,7 @@ impl Unknowns {
             let first = next;
             for cell in part.chunks_exact(each) {
                 let mut lowest = u32::MAX;
+                prefetch(rows, cell[element % 2 * 2] as usize + 32);
                 for &node in cell {
                     let node = represent(node);
                     let new = rows[node as usize] == UNSEEN;

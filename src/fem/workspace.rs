@@ -107,10 +107,15 @@ impl Workspace {
         self.boundary.enter(context, &level.grid)?;
         self.constraints.enter(context, &level.grid, &self.boundary, &mut level.u)?;
         self.floating.enter(context, level, &self.boundary, &self.constraints)?;
+        let (matrix, unknowns) = self.assembly.linear(&level.grid);
+        self.linear.leave(context.runtime, matrix, &unknowns.nodes, self.constraints.nesting(&level.grid).0)?;
         self.assembly.enter(&level.grid, &self.constraints)?;
         self.assembled = None;
         let elements = level.grid.mesh.element_count();
-        let scratch = self.assembly.scratch_len(&level.grid).max(elements.saturating_mul(self.traces.stride()));
+        let scratch = self
+            .assembly
+            .scratch_len(&level.grid)
+            .max(elements.saturating_mul(self.traces.stride() + usize::from(context.weighted)));
         self.scratch.resize(scratch.max(self.scratch.len()), 0.0)?;
         self.direction.resize(level.u.len(), 0.0)?;
         self.totals.resize(elements.div_ceil(CHUNK), Totals::default())?;
@@ -154,16 +159,10 @@ impl Workspace {
         let (grid, assembly) = (&level.grid, &self.assembly);
         let (descent, lattice) = self.constraints.nesting(grid);
         let top = Operator { matrix: &assembly.matrix, nodes: &assembly.unknowns.nodes, end: grid.node_count() };
-        let hats =
-            Operator { matrix: &assembly.linear_matrix, nodes: &assembly.linear_unknowns.nodes, end: descent.end() };
+        let (matrix, unknowns) = assembly.linear(grid);
+        let linear = Operator { matrix, nodes: &unknowns.nodes, end: descent.end() };
         let request = Request {
-            system: System {
-                top,
-                lattice,
-                linear: lattice.map_or(top, |_| hats),
-                descent,
-                positions: grid.positions(),
-            },
+            system: System { top, lattice, linear, descent, positions: grid.positions() },
             method: choice.method,
             host: choice.host,
             change: self.change,
@@ -184,18 +183,19 @@ impl Workspace {
     pub fn try_step(&mut self, context: &Context, level: &mut Level, length: f64) -> Result<Totals> {
         let mut indicators = core::mem::replace(&mut level.indicators, Buf::new(&context.runtime.heap));
         let (job, direction) = (Job { context, level, tables: self.tables.as_ref() }, &self.direction[..]);
-        let outputs = indicators.chunks_mut(CHUNK).zip(self.scratch.chunks_mut(CHUNK * self.traces.stride()));
+        let (traces, rest) = self.scratch.split_at_mut(indicators.len() * self.traces.stride());
+        let softness = rest[..if context.weighted { indicators.len() } else { 0 }]
+            .chunks_mut(CHUNK)
+            .chain(core::iter::repeat_with(Default::default));
+        let outputs = indicators.chunks_mut(CHUNK).zip(traces.chunks_mut(CHUNK * self.traces.stride())).zip(softness);
+        let steps =
+            outputs.map(|((indicators, traces), softness)| Advance { direction, length, indicators, traces, softness });
         let (executor, chunks) =
-            (context.executor(context.traits.law_calls_host), outputs.zip(self.totals.iter_mut()).enumerate());
-        let result = executor.try_for_each_with(
-            &mut self.threads,
-            chunks,
-            |scratch, (chunk, ((indicators, traces), totals))| {
-                let elements = chunk * CHUNK..chunk * CHUNK + indicators.len();
-                *totals = job.advance(elements, Advance { direction, length, indicators, traces }, scratch)?;
-                Ok(())
-            },
-        );
+            (context.executor(context.traits.law_calls_host), steps.zip(self.totals.iter_mut()).enumerate());
+        let result = executor.try_for_each_with(&mut self.threads, chunks, |scratch, (chunk, (step, totals))| {
+            *totals = job.advance(chunk * CHUNK..chunk * CHUNK + step.indicators.len(), step, scratch)?;
+            Ok(())
+        });
         level.indicators = indicators;
         result?;
 

@@ -8,6 +8,8 @@ use crate::runtime::Runtime;
 const LAST_GAIN: f64 = 0.09;
 /// The same for the energy that is still to come, extrapolated from the last two gains.
 const REMAINDER: f64 = 0.01;
+/// The same for the gain that a second iteration is predicted to bring.
+const PREDICTED: f64 = 0.05;
 /// However large the whole gain is, at least this share of it matters.
 const FLOOR: f64 = 1e-4;
 
@@ -26,6 +28,8 @@ pub(super) struct Progress {
     pub iterations: usize,
     /// The drop of ½ xᵀA x − bᵀx so far.
     pub gain: f64,
+    /// The second iteration's gain over the first's. If it is given from earlier solves, the first may be the last.
+    pub contraction: Option<f64>,
 }
 
 /// Iterates at most `limit` times more, and tells whether it is done. `precondition(r, z, scratch)` sets z = B r.
@@ -59,7 +63,7 @@ pub(super) fn conjugate_gradients(
                 p.iter_mut().zip(z).for_each(|(p, z)| *p = z + beta * *p);
             });
         }
-        let curvature = matrix.multiply(executor, p, q);
+        let curvature = matrix.multiply(runtime, p, q);
         if !(rz.is_finite() && curvature.is_finite() && rz > 0.0 && curvature > 0.0) {
             return false;
         }
@@ -69,9 +73,17 @@ pub(super) fn conjugate_gradients(
         progress.iterations += 1;
         progress.gain += gain;
         let matters = progress.gain.min(resolution).max(FLOOR * progress.gain);
-        let done = gain < last_gain
-            && gain <= LAST_GAIN * matters
-            && gain * (gain / (last_gain - gain)) <= REMAINDER * matters;
+        if progress.iterations == 2 {
+            progress.contraction = Some(if gain < last_gain { gain / last_gain } else { 1.0 });
+        }
+        let done = match progress.contraction {
+            Some(contraction) if first => gain * contraction <= PREDICTED * matters,
+            _ => {
+                gain < last_gain
+                    && gain <= LAST_GAIN * matters
+                    && gain * (gain / (last_gain - gain)) <= REMAINDER * matters
+            }
+        };
         let chunks = x.chunks_mut(size).zip(r.chunks_mut(size)).zip(p.chunks(size).zip(q.chunks(size)));
         executor.for_each(chunks, |((x, r), (p, q))| {
             x.iter_mut().zip(p).for_each(|(x, p)| *x = if first { alpha * p } else { *x + alpha * p });

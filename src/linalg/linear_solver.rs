@@ -2,8 +2,8 @@
 
 use super::cg::{Progress, Vectors, conjugate_gradients};
 use super::direct::Direct;
-use super::matrix::Compressed;
-use super::multigrid::{Hierarchy, System};
+use super::matrix::{Compressed, Matrix};
+use super::multigrid::{Descent, Hierarchy, System};
 use super::sweep::dot;
 use crate::runtime::{Buf, Heap, Result, Runtime};
 
@@ -13,6 +13,9 @@ const FEW_UNKNOWNS: usize = 100;
 const PATIENCE: usize = 8;
 /// and further ones after which CG has stalled: with a fallback, and without.
 const STALL: [usize; 2] = [40, 1000];
+
+/// After CG has measured its contraction, this many solves on the following meshes may rely on it.
+const TRUST: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -79,6 +82,8 @@ pub(crate) struct LinearSolver {
     pending: Change,
     hierarchy: Hierarchy,
     stalls: usize,
+    /// The contraction that CG last measured, and for how many more solves it may stand in for a measurement.
+    contraction: (f64, usize),
     exported: Compressed,
     points: Buf<f64>,
 }
@@ -90,6 +95,7 @@ impl LinearSolver {
             pending: Change::Pattern,
             hierarchy: Hierarchy::new(heap),
             stalls: 0,
+            contraction: (1.0, 0),
             exported: Compressed::new(heap),
             points: Buf::new(heap),
         }
@@ -98,7 +104,12 @@ impl LinearSolver {
     /// Forgets the levels: the next system does not refine the last.
     pub fn restart(&mut self) {
         self.hierarchy.clear();
-        (self.pending, self.stalls) = (Change::Pattern, 0);
+        (self.pending, self.stalls, self.contraction) = (Change::Pattern, 0, (1.0, 0));
+    }
+
+    /// Due before the last system's matrix of degree 1 makes way for that of a finer mesh, which `descent` describes.
+    pub fn leave(&mut self, runtime: &Runtime, matrix: &Matrix, nodes: &[u32], descent: Descent) -> Result {
+        self.hierarchy.keep(runtime, matrix, nodes, descent)
     }
 
     /// Solves for the right-hand side at the front of `scratch`, and leaves x right behind it.
@@ -168,7 +179,9 @@ impl LinearSolver {
         progress: &mut Progress,
     ) -> Result<Option<Outcome>> {
         let (system, rows) = (&request.system, request.system.top.nodes.len());
-        let mut fresh = self.hierarchy.is_empty() || request.stale || !self.hierarchy.follow(runtime, system)?;
+        let mut fresh = self.hierarchy.is_empty() || request.stale || !self.hierarchy.follow(system)?;
+        let (contraction, trust) = self.contraction;
+        progress.contraction = (trust > 0 && !fresh && request.change == Change::Pattern).then_some(contraction);
         loop {
             if fresh {
                 self.pending = Change::Pattern;
@@ -188,6 +201,10 @@ impl LinearSolver {
                 |r, z, spare| self.hierarchy.cycle(runtime, system, &mut self.direct, (r, z), spare, rest),
             );
             if done || fresh {
+                self.contraction = match progress.contraction {
+                    Some(measured) if progress.iterations > 1 => (measured, TRUST),
+                    _ => (contraction, trust.saturating_sub(1)),
+                };
                 return Ok(done.then_some(Outcome {
                     slope: 2.0 * progress.gain,
                     iterations: progress.iterations,

@@ -4,8 +4,8 @@
 //! A vertex made by bisecting triangles has at most eight neighbours, so nearly every row is one block and the loops
 //! over it do not branch. An unused slot holds the row's own index and a zero.
 
-use super::slots::find_or_insert;
-use crate::runtime::{Buf, Executor, Heap, Isa, Result};
+use super::block::Entry;
+use crate::runtime::{Buf, Executor, Heap, Result};
 use core::ops::Range;
 
 pub(crate) const BLOCK: usize = 8;
@@ -29,7 +29,7 @@ pub(super) fn chunk_rows(rows: usize) -> usize {
     rows.div_ceil(1 << chunks.ilog2()).next_multiple_of(64).max(64)
 }
 
-impl<T: Copy + Default + Into<f64> + Sync> Matrix<T> {
+impl<T: Entry> Matrix<T> {
     pub fn new(heap: &Heap) -> Self {
         let (starts, columns, values) = (Buf::new(heap), Buf::new(heap), Buf::new(heap));
         Self { starts, columns, values, diagonal: Buf::new(heap), seam: Buf::new(heap) }
@@ -100,7 +100,7 @@ fn block_index(blocks: usize) -> Result<u32> {
 }
 
 impl Matrix {
-    /// Makes room for rows of up to these many entries off the diagonal. [`Rows::reset`] must follow.
+    /// Makes room for rows of up to these many entries off the diagonal. [`super::Rows::reset`] must follow.
     pub fn lay_out(&mut self, lengths: &[u32]) -> Result {
         self.starts.resize(lengths.len() + 1, 0)?;
         let mut blocks = 0;
@@ -125,11 +125,6 @@ impl Matrix {
         self.values.extend(core::iter::repeat_n([0.0; BLOCK], columns.len().div_ceil(BLOCK)))?;
         self.starts.push(block_index(self.columns.len())?)?;
         self.diagonal.push(0.0)
-    }
-
-    pub fn all_rows(&mut self) -> Rows<'_> {
-        let Self { starts, columns, values, diagonal, .. } = self;
-        Rows { first: 0, first_block: 0, starts, columns, values, diagonal }
     }
 
     /// Writes compressed rows: the lower triangle, or with `both` the whole matrix with its columns in order.
@@ -167,91 +162,5 @@ pub(super) struct Compressed {
 impl Compressed {
     pub fn new(heap: &Heap) -> Self {
         Self { row_starts: Buf::new(heap), columns: Buf::new(heap), values: Buf::new(heap) }
-    }
-}
-
-/// Consecutive rows of a matrix, for one thread to fill.
-#[derive(Default)]
-pub(crate) struct Rows<'a> {
-    first: usize,
-    first_block: usize,
-    /// Those of the whole matrix.
-    starts: &'a [u32],
-    columns: &'a mut [[u32; BLOCK]],
-    values: &'a mut [[f64; BLOCK]],
-    diagonal: &'a mut [f64],
-}
-
-impl<'a> Rows<'a> {
-    /// Takes off the rows before `end`.
-    pub fn split_front(&mut self, end: usize) -> Self {
-        let (all, end_block) = (core::mem::take(self), |starts: &[u32]| starts[end] as usize);
-        let (starts, first_block) = (all.starts, end_block(all.starts));
-        let (columns, other_columns) = all.columns.split_at_mut(first_block - all.first_block);
-        let (values, other_values) = all.values.split_at_mut(first_block - all.first_block);
-        let (diagonal, rest) = all.diagonal.split_at_mut(end - all.first);
-        *self = Self { first: end, first_block, starts, columns: other_columns, values: other_values, diagonal: rest };
-        Self { first: all.first, first_block: all.first_block, starts, columns, values, diagonal }
-    }
-
-    #[inline(always)]
-    fn blocks(&self, row: usize) -> Range<usize> {
-        self.starts[row] as usize - self.first_block..self.starts[row + 1] as usize - self.first_block
-    }
-
-    /// Zeroes the values, and with `pattern` forgets the columns too.
-    #[inline(always)]
-    pub fn reset(&mut self, pattern: bool) {
-        self.values.fill([0.0; BLOCK]);
-        self.diagonal.fill(0.0);
-        if pattern {
-            for row in self.first..self.first + self.diagonal.len() {
-                let blocks = self.blocks(row);
-                self.columns[blocks].fill([row as u32; BLOCK]);
-            }
-        }
-    }
-
-    /// Adds to one entry, and enters it into the pattern if it is new. Returns false if the row has no room.
-    #[must_use]
-    pub fn add(&mut self, row: u32, column: u32, value: f64) -> bool {
-        if row == column {
-            *self.diagonal(row) += value;
-            return true;
-        }
-        self.add_off_diagonal(Isa::PORTABLE, row, [column], [value])
-    }
-
-    /// As [`Self::add`], for several entries off the diagonal of one row.
-    #[inline(always)]
-    #[must_use]
-    pub fn add_off_diagonal<const N: usize>(
-        &mut self,
-        isa: Isa,
-        row: u32,
-        columns: [u32; N],
-        values: [f64; N],
-    ) -> bool {
-        let blocks = self.blocks(row as usize);
-        let (slots, entries) = (&mut self.columns[blocks.clone()], self.values[blocks].as_flattened_mut());
-        for k in 0..N {
-            match entries.get_mut(find_or_insert(isa, slots, row, columns[k])) {
-                Some(entry) => *entry += values[k],
-                None => return false,
-            }
-        }
-        true
-    }
-
-    #[inline(always)]
-    pub fn diagonal(&mut self, row: u32) -> &mut f64 {
-        &mut self.diagonal[row as usize - self.first]
-    }
-
-    /// The values off the diagonal of a row, in the order in which its columns were given.
-    #[inline(always)]
-    pub fn off_diagonal(&mut self, row: u32) -> &mut [f64] {
-        let blocks = self.blocks(row as usize);
-        self.values[blocks].as_flattened_mut()
     }
 }

@@ -90,4 +90,49 @@ impl Isa {
             Width::Avx512 => unsafe { x86::with_avx512(code) },
         }
     }
+
+    /// As [`Self::vectorize`], for code that gains nothing beyond AVX2. It is told the set that it may use.
+    #[inline(always)]
+    pub fn vectorize_narrow<R>(self, code: impl FnOnce(Self) -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx2() {
+            // SAFETY: this value is only made after the features were detected.
+            return unsafe {
+                x86::with_avx2(
+                    #[inline(always)]
+                    move || code(Self(Width::Avx2)),
+                )
+            };
+        }
+        code(Self::PORTABLE)
+    }
+
+    /// As [`Self::vectorize`], and `code` is told the set as a constant, so that its tests of it cost nothing.
+    #[inline(always)]
+    pub fn specialize<R>(self, code: impl FnOnce(Self) -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx512() {
+            // SAFETY: this value is only made after the features were detected.
+            return unsafe {
+                x86::with_avx512(
+                    #[inline(always)]
+                    move || code(Self(Width::Avx512)),
+                )
+            };
+        }
+        self.vectorize_narrow(code)
+    }
+}
+
+/// Hints that `items[index]` will soon be needed. The index may lie outside.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch does not access memory, and every x86-64 processor has it.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(
+            items.as_ptr().wrapping_add(index).cast(),
+        );
+    }
+    let _ = (items, index);
 }

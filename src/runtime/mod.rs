@@ -20,7 +20,7 @@ pub use error::{Error, ErrorKind, Result};
 pub(crate) use executor::Executor;
 pub use executor::ParallelFor;
 pub use heap::{Allocator, Heap};
-pub(crate) use isa::Isa;
+pub(crate) use isa::{Isa, prefetch};
 pub(crate) use suggest::Suggestion;
 pub use suggest::nearest_name;
 

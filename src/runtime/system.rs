@@ -1,8 +1,9 @@
-//! The system's allocator. On Linux, large blocks are mapped directly: they then grow without a copy and lie on huge
-//! pages, which spares most of the page faults of a growing mesh.
+//! The system's allocator. On Linux, large blocks are mapped directly: they then grow without a copy, and leave no
+//! holes in the host's heap. Huge pages are left to the system's policy, because in a virtual machine that returns
+//! free memory to its host, fresh ones cost four times as much as small pages.
 
 use super::Allocator;
-use super::heap::relocate;
+
 use core::alloc::{GlobalAlloc, Layout};
 use core::ptr::NonNull;
 
@@ -35,8 +36,13 @@ unsafe impl Allocator for System {
             // SAFETY: a block of this layout is a mapping.
             return unsafe { pages::remap(block, old.size(), new.size()) };
         }
-        // SAFETY: the caller's contract is that of `relocate`.
-        unsafe { relocate(self, block, old, new) }
+        #[cfg(target_os = "linux")]
+        if pages::serve(old) || pages::serve(new) {
+            // SAFETY: the caller's contract is that of `relocate`.
+            return unsafe { super::heap::relocate(self, block, old, new) };
+        }
+        // SAFETY: the block came from `alloc` with layout `old`, and `new` is a valid layout.
+        NonNull::new(unsafe { std::alloc::System.realloc(block.as_ptr(), old, new.size()) })
     }
 }
 
@@ -45,14 +51,8 @@ mod pages {
     use core::alloc::Layout;
     use core::ptr::{NonNull, null_mut};
 
-    const HUGE_PAGE: usize = 2 << 20;
-
     pub fn serve(layout: Layout) -> bool {
-        layout.size() >= HUGE_PAGE / 2 && layout.align() <= 4096
-    }
-
-    fn whole(bytes: usize) -> usize {
-        bytes.next_multiple_of(HUGE_PAGE)
+        layout.size() >= 1 << 20 && layout.align() <= 4096
     }
 
     fn checked(address: *mut libc::c_void) -> Option<NonNull<u8>> {
@@ -61,28 +61,21 @@ mod pages {
 
     pub fn map(bytes: usize) -> Option<NonNull<u8>> {
         let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
-        // SAFETY: a fresh anonymous mapping touches nothing else, and the advice is only a hint.
-        unsafe {
-            let block = checked(libc::mmap(null_mut(), whole(bytes), access, kind, -1, 0))?;
-            libc::madvise(block.as_ptr().cast(), whole(bytes), libc::MADV_HUGEPAGE);
-            Some(block)
-        }
+        // SAFETY: a fresh anonymous mapping touches nothing else.
+        checked(unsafe { libc::mmap(null_mut(), bytes, access, kind, -1, 0) })
     }
 
     /// # Safety
     /// `block` was mapped with `old` bytes.
     pub unsafe fn remap(block: NonNull<u8>, old: usize, new: usize) -> Option<NonNull<u8>> {
-        if whole(old) == whole(new) {
-            return Some(block);
-        }
         // SAFETY: the range is one whole mapping of ours.
-        checked(unsafe { libc::mremap(block.as_ptr().cast(), whole(old), whole(new), libc::MREMAP_MAYMOVE) })
+        checked(unsafe { libc::mremap(block.as_ptr().cast(), old, new, libc::MREMAP_MAYMOVE) })
     }
 
     /// # Safety
     /// `block` was mapped with `bytes` bytes, and is not used again.
     pub unsafe fn unmap(block: NonNull<u8>, bytes: usize) {
         // SAFETY: the range is one whole mapping of ours.
-        unsafe { libc::munmap(block.as_ptr().cast(), whole(bytes)) };
+        unsafe { libc::munmap(block.as_ptr().cast(), bytes) };
     }
 }

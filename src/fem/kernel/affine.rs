@@ -4,7 +4,7 @@ use super::frame::{Frame, add, apply, at, dot, put};
 use super::{Advance, EMPTY, Job, Linearization, Sums, Totals, linearize, packed};
 use crate::fem::assembly::Sink;
 use crate::model::{BATCH, Lane, Material, Samples, sqrt};
-use crate::runtime::Result;
+use crate::runtime::{Result, prefetch};
 use core::ops::Range;
 
 /// What both kernels gather of a batch.
@@ -47,6 +47,7 @@ fn gather<const V: usize>(cells: &[[u32; V]], values: &[f64], scale: f64, into: 
         for k in 0..V {
             into[k][l] = scale * values[cell[k] as usize];
         }
+        prefetch(values, cell[l % 2 * (V - 1)] as usize + 16);
     }
 }
 
@@ -106,7 +107,6 @@ pub(super) fn assemble<const D: usize, const V: usize>(
         #[inline(always)]
         move || {
             let Lanes { batch, tensor, local } = lanes;
-            sink.begin();
             while !elements.is_empty() {
                 let (range, material) = job.next_batch(&mut elements)?;
                 let (count, f, c) =
@@ -150,7 +150,7 @@ pub(super) fn advance<const D: usize, const V: usize>(
         /// The change of the potential, the weight, and the potential.
         law: [Lane; 3],
         exact: [Lane; 4],
-        /// The record of traces, then the volume term.
+        /// The record of traces, the softness and the volume term.
         out: [Lane; 7],
     }
     let (isa, level, first, weighted) = (job.context.runtime.isa, job.level, elements.start, job.context.weighted);
@@ -210,14 +210,17 @@ pub(super) fn advance<const D: usize, const V: usize>(
                     // h² ‖g − c u‖².
                     let residual2 = batch.source[V][l] + c * (stored - 2.0 * dot(load, u));
                     let factor = if weighted { 1.0 / (w + c * h * h) } else { 1.0 };
-                    (out[V][l], out[V + 1][l]) = (h, if weighted { softness } else { 1.0 });
+                    (out[V][l], out[V + 1][l]) = (h, softness);
                     out[V + 2][l] = h * h * factor * if residual2 > 0.0 { residual2 } else { 0.0 };
                 }
-                let records = &mut step.traces[(range.start - first) * (V + 2)..(range.end - first) * (V + 2)];
-                for (l, record) in (0..BATCH).zip(records.chunks_exact_mut(V + 2)) {
-                    for k in 0..V + 2 {
+                let records = &mut step.traces[(range.start - first) * (V + 1)..(range.end - first) * (V + 1)];
+                for (l, record) in (0..BATCH).zip(records.chunks_exact_mut(V + 1)) {
+                    for k in 0..V + 1 {
                         record[k] = out[k][l];
                     }
+                }
+                if weighted {
+                    step.softness[range.start - first..][..count].copy_from_slice(&out[V + 1][..count]);
                 }
                 step.indicators[range.start - first..][..count].copy_from_slice(&out[V + 2][..count]);
             }

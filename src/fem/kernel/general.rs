@@ -196,7 +196,7 @@ pub(super) fn assemble<const D: usize, const V: usize>(
     let [nodal, u, loads, coordinates, pairs, out] = tables.carve(D, scratch);
     let (isa, points) = (job.context.runtime.isa, tables.rule.len());
     let magnetic = f64::from(job.context.problem.symmetry == Symmetry::AxisymmetricMagnetic);
-    sink.begin();
+
     isa.vectorize(
         #[inline(always)]
         move || {
@@ -352,7 +352,7 @@ pub(super) fn advance<const D: usize, const V: usize>(
                 }
                 for (l, element) in (0..BATCH).zip(range) {
                     let (record, cell) = (
-                        &mut step.traces[(element - first) * (traces + 2)..][..traces + 2],
+                        &mut step.traces[(element - first) * (traces + 1)..][..traces + 1],
                         mesh.cells::<V>()[element],
                     );
                     for (i, facet) in record[..traces].chunks_exact_mut(tables.facet_points).enumerate() {
@@ -367,7 +367,10 @@ pub(super) fn advance<const D: usize, const V: usize>(
                             .for_each(|(trace, lane)| *trace = scale * lane[l]);
                     }
                     let (h, w) = (h[l], mean_weight[l]);
-                    (record[traces], record[traces + 1]) = (h, if weighted { 1.0 / w } else { 1.0 });
+                    record[traces] = h;
+                    if weighted {
+                        step.softness[element - first] = 1.0 / w;
+                    }
                     step.indicators[element - first] =
                         h * h * residual2[l] / if weighted { w + c * h * h } else { 1.0 };
                 }

@@ -11,8 +11,9 @@ mod tables;
 
 use super::assembly::Sink;
 use super::{Context, Level};
+use crate::linalg::packed;
 use crate::model::{BATCH, Lane, Material, Samples, Tensor};
-use crate::runtime::Result;
+use crate::runtime::{Result, prefetch};
 use core::ops::Range;
 pub(super) use tables::Tables;
 
@@ -106,8 +107,10 @@ pub(super) struct Advance<'a> {
     pub length: f64,
     /// The estimator's volume terms.
     pub indicators: &'a mut [f64],
-    /// For each element: the traces of σ·n on each facet, h_T, and the reciprocal of the estimator's weight.
+    /// For each element: the traces of σ·n on each facet, then h_T.
     pub traces: &'a mut [f64],
+    /// For each element, the reciprocal of the estimator's weight; empty for the plain indicator.
+    pub softness: &'a mut [f64],
 }
 
 impl Job<'_> {
@@ -144,6 +147,9 @@ impl Job<'_> {
         let count =
             if mixed { classes.iter().take_while(|&&class| class == classes[0]).count() } else { classes.len() };
         elements.start += count;
+        // Two batches ahead, a cache line at a time.
+        let (cells, corners) = (self.level.grid.mesh.elements(), self.level.grid.dimension() + 1);
+        (0..4 * corners).for_each(|line| prefetch(cells, (elements.start + BATCH) * corners + 16 * line));
         Ok((elements.start - count..elements.start, self.context.problem.material(classes[0])?))
     }
 }
@@ -169,10 +175,4 @@ fn linearize(
             law.flux(samples, flux, &mut [0.0; BATCH])
         }
     })
-}
-
-/// The place of entry (i, j) in a packed symmetric matrix; so `packed(n, 0)` is the length of one of order n.
-#[inline(always)]
-pub(super) const fn packed(i: usize, j: usize) -> usize {
-    if i >= j { i * (i + 1) / 2 + j } else { j * (j + 1) / 2 + i }
 }

@@ -2,38 +2,38 @@
 
 use super::{Hierarchy, Operator, System};
 use crate::linalg::Matrix;
+use crate::linalg::block::Entry;
 use crate::linalg::direct::Direct;
 use crate::linalg::matrix::chunk_rows;
-use crate::runtime::{Executor, Runtime};
+use crate::runtime::{Executor, Runtime, prefetch};
 
 /// A matrix, divided by `scale`, with the node of each row.
 struct Grid<'a, T> {
-    executor: &'a Executor,
+    runtime: &'a Runtime,
     matrix: &'a Matrix<T>,
     nodes: &'a [u32],
     scale: f64,
 }
 
-impl<T: Copy + Default + Into<f64> + Sync> Grid<'_, T> {
+impl<T: Entry> Grid<'_, T> {
     /// Smooths A x = b from x = 0, and leaves the residual at the nodes.
     fn descend(&self, sweeps: usize, b: &[f64], x: &mut [f64], spare: &mut [f64], carried: &mut [f64]) {
-        self.matrix.sweep_forward(self.executor, b, x, |_, x| x.fill(0.0));
-        (1..sweeps).for_each(|_| self.matrix.sweep_forward(self.executor, b, x, |_, _| {}));
+        (0..sweeps).for_each(|sweep| self.matrix.sweep(self.runtime, false, b, x, sweep == 0));
         let residual = &mut spare[..x.len()];
-        self.matrix.residual(self.executor, b, x, self.scale, residual);
+        self.matrix.residual(self.runtime, b, x, self.scale, residual);
         scatter(residual, self.nodes, carried);
     }
 
     /// Adds the correction at the nodes to x, and smooths in reverse.
     fn ascend(&self, sweeps: usize, b: &[f64], x: &mut [f64], carried: &[f64]) {
-        gather(self.executor, carried, self.nodes, x, |x, correction| x + correction);
-        (0..sweeps).for_each(|_| self.matrix.sweep_backward(self.executor, b, x));
+        gather(&self.runtime.executor, carried, self.nodes, x, |x, correction| x + correction);
+        (0..sweeps).for_each(|_| self.matrix.sweep(self.runtime, true, b, x, false));
     }
 
     /// [`Self::descend`] for a grid below the top, whose b and x lie in `own`.
     fn enter(&self, own: &mut [f64], spare: &mut [f64], carried: &mut [f64]) {
         let ((b, x), inverse) = (own.split_at_mut(self.nodes.len()), 1.0 / self.scale);
-        gather(self.executor, carried, self.nodes, b, |_, residual| residual * inverse);
+        gather(&self.runtime.executor, carried, self.nodes, b, |_, residual| residual * inverse);
         self.descend(1, b, x, spare, carried);
     }
 
@@ -47,12 +47,18 @@ impl<T: Copy + Default + Into<f64> + Sync> Grid<'_, T> {
 fn gather(executor: &Executor, from: &[f64], nodes: &[u32], to: &mut [f64], merge: impl Fn(f64, f64) -> f64 + Sync) {
     let size = chunk_rows(nodes.len());
     executor.for_each(to.chunks_mut(size).zip(nodes.chunks(size)), |(to, nodes)| {
-        to.iter_mut().zip(nodes).for_each(|(to, &node)| *to = merge(*to, from[node as usize]));
+        to.iter_mut().zip(nodes).for_each(|(to, &node)| {
+            prefetch(from, node as usize + 16);
+            *to = merge(*to, from[node as usize]);
+        });
     });
 }
 
 fn scatter(from: &[f64], nodes: &[u32], to: &mut [f64]) {
-    from.iter().zip(nodes).for_each(|(&value, &node)| to[node as usize] = value);
+    from.iter().zip(nodes).for_each(|(&value, &node)| {
+        prefetch(to, node as usize + 16);
+        to[node as usize] = value;
+    });
 }
 
 impl Hierarchy {
@@ -73,11 +79,12 @@ impl Hierarchy {
         scratch: &mut [f64],
     ) {
         let executor = &runtime.executor;
-        let current = |Operator { matrix, nodes, .. }| Grid { executor, matrix, nodes, scale: 1.0 };
+        let current = |Operator { matrix, nodes, .. }| Grid { runtime, matrix, nodes, scale: 1.0 };
         let (top, linear, descent) = (current(system.top), current(system.linear), system.descent);
-        let stored = self.active().iter().map(|level| {
-            (Grid { executor, matrix: &level.matrix, nodes: &level.nodes, scale: level.scale }, level.end)
-        });
+        let stored = self
+            .active()
+            .iter()
+            .map(|level| (Grid { runtime, matrix: &level.matrix, nodes: &level.nodes, scale: level.scale }, level.end));
         let (carried, scratch) = scratch.split_at_mut(system.top.end);
         let (own, scratch) = scratch.split_at_mut(system.lattice.map_or(0, |_| 2 * linear.nodes.len()));
         let sweeps = system.lattice.map_or(1, |lattice| lattice.arity - 1);

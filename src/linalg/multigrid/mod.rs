@@ -49,6 +49,8 @@ pub(super) struct Hierarchy {
     /// For each node above the last level, the length of its longest chain of such nodes.
     depths: Buf<u8>,
     deepest: u8,
+    /// Whether those nodes make a level.
+    complete: bool,
 }
 
 /// The inverse of `nodes`, with `u32::MAX` where a node has no row.
@@ -60,7 +62,14 @@ fn rows_of_nodes(heap: &Heap, nodes: &[u32], end: usize) -> Result<Buf<u32>> {
 
 impl Hierarchy {
     pub fn new(heap: &Heap) -> Self {
-        Self { base_end: 0, base_nodes: Buf::new(heap), levels: Buf::new(heap), depths: Buf::new(heap), deepest: 0 }
+        Self {
+            base_end: 0,
+            base_nodes: Buf::new(heap),
+            levels: Buf::new(heap),
+            depths: Buf::new(heap),
+            deepest: 0,
+            complete: false,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -70,7 +79,7 @@ impl Hierarchy {
     pub fn clear(&mut self) {
         self.levels.clear();
         self.depths.clear();
-        (self.base_end, self.deepest) = (0, 0);
+        (self.base_end, self.deepest, self.complete) = (0, 0, false);
     }
 
     /// Starts over from a matrix that the caller has factored.
@@ -105,18 +114,21 @@ impl Hierarchy {
     }
 
     /// Follows a refinement. Returns false if so much has come at once that the levels need a rebuild.
-    pub fn follow(&mut self, runtime: &Runtime, system: &System) -> Result<bool> {
+    pub fn follow(&mut self, system: &System) -> Result<bool> {
         let (start, end) = (self.top_end(), system.linear.end);
-        let complete = self.extend(system.descent, start, end)?;
-        if self.deepest > DEPTH + 1 || end > 4 * GROWTH * start {
-            return Ok(false);
-        }
-        if complete {
-            self.levels.push(Level::new(runtime, system.linear, system.descent, start)?)?;
+        self.complete = self.extend(system.descent, start, end)?;
+        Ok(self.deepest <= DEPTH + 1 && end <= 4 * GROWTH * start)
+    }
+
+    /// Stores the matrix that was last followed, if it makes a level.
+    pub fn keep(&mut self, runtime: &Runtime, matrix: &Matrix, nodes: &[u32], descent: Descent) -> Result {
+        if core::mem::take(&mut self.complete) {
+            let (start, end) = (self.top_end(), self.top_end() + self.depths.len());
+            self.levels.push(Level::new(runtime, Operator { matrix, nodes, end }, descent, start)?)?;
             self.depths.clear();
             self.deepest = 0;
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Makes every level, and the factor of the first mesh, from the current matrix.
