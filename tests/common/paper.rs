@@ -15,7 +15,14 @@ fn derivatives(x: f64, y: f64) -> [f64; 5] {
     let (axy, axx) = over_z((ay, ax), -1.0 / 3.0);
     // c = cos φ and w = (1 − x²)(1 − y²).
     let (r, r3, r5) = (r2.sqrt(), r2 * r2.sqrt(), r2 * r2 * r2.sqrt());
-    let c = [x / r, y * y / r3, -x * y / r3, -3.0 * x * y * y / r5, y * (2.0 * x * x - y * y) / r5, x * (2.0 * y * y - x * x) / r5];
+    let c = [
+        x / r,
+        y * y / r3,
+        -x * y / r3,
+        -3.0 * x * y * y / r5,
+        y * (2.0 * x * x - y * y) / r5,
+        x * (2.0 * y * y - x * x) / r5,
+    ];
     let (p, q) = (1.0 - x * x, 1.0 - y * y);
     let w = [p * q, -2.0 * x * q, -2.0 * y * p, -2.0 * q, 4.0 * x * y, -2.0 * p];
     let [_, rest @ ..] = product(product([a, ax, ay, axx, axy, -axx], c), w);
@@ -25,7 +32,14 @@ fn derivatives(x: f64, y: f64) -> [f64; 5] {
 /// Leibniz's rule on [f, f_x, f_y, f_xx, f_xy, f_yy].
 fn product(f: [f64; 6], g: [f64; 6]) -> [f64; 6] {
     let second = |k: usize, i: usize, j: usize| f[k] * g[0] + f[i] * g[j] + f[j] * g[i] + f[0] * g[k];
-    [f[0] * g[0], f[1] * g[0] + f[0] * g[1], f[2] * g[0] + f[0] * g[2], second(3, 1, 1), second(4, 1, 2), second(5, 2, 2)]
+    [
+        f[0] * g[0],
+        f[1] * g[0] + f[0] * g[1],
+        f[2] * g[0] + f[0] * g[2],
+        second(3, 1, 1),
+        second(4, 1, 2),
+        second(5, 2, 2),
+    ]
 }
 
 pub fn source(points: &[f64], values: &mut [f64]) -> Result {

@@ -1,0 +1,108 @@
+//! The ways in which a command falls short, with their exit codes and statuses.
+
+use crate::Json;
+use ailfem::{Error, ErrorKind, Solver, Status};
+use std::fmt::Display;
+
+pub type Result<T = ()> = std::result::Result<T, Failure>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cause {
+    BadInput(ErrorKind),
+    Failed(ErrorKind),
+    /// There is a valid result, short of the goal.
+    Stopped(Status),
+}
+
+#[derive(Clone)]
+pub struct Failure {
+    pub cause: Cause,
+    pub message: String,
+}
+
+impl Failure {
+    pub fn input(message: impl Display) -> Self {
+        Self { cause: Cause::BadInput(ErrorKind::Argument), message: message.to_string() }
+    }
+
+    pub fn io(message: impl Display) -> Self {
+        Self { cause: Cause::Failed(ErrorKind::Io), message: message.to_string() }
+    }
+
+    /// The library's refusal of something that the user gave.
+    pub fn refusal(error: Error) -> Self {
+        let cause = if error.kind() == ErrorKind::Memory { Cause::Failed } else { Cause::BadInput };
+        Self { cause: cause(error.kind()), message: error.to_string() }
+    }
+
+    pub fn within(self, context: impl Display) -> Self {
+        Self { message: format!("{context}: {}", self.message), ..self }
+    }
+
+    /// Adds its name to each region and boundary that the library's message calls by number.
+    pub fn with_names(self, solver: &Solver) -> Self {
+        let (mut message, mut before) = (String::new(), "");
+        for piece in self.message.split_inclusive([' ', ':', ',']) {
+            let word = piece.trim_end_matches([' ', ':', ',']);
+            let is_meant = |entry: &(i32, &str)| word.parse() == Ok(entry.0);
+            let named = match before {
+                "region " => solver.region_names().find(is_meant),
+                "boundary " | "tag " => solver.boundary_names().find(is_meant),
+                _ => None,
+            };
+            message += &named.map_or(piece.into(), |(_, name)| format!("{word} ('{name}'){}", &piece[word.len()..]));
+            before = piece;
+        }
+        Self { message, ..self }
+    }
+
+    pub fn exit_code(&self) -> u8 {
+        if matches!(self.cause, Cause::BadInput(_)) { 2 } else { 1 }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error.kind() {
+            ErrorKind::Argument | ErrorKind::State | ErrorKind::Mesh | ErrorKind::Format => Self::refusal(error),
+            kind => Self { cause: Cause::Failed(kind), message: error.to_string() },
+        }
+    }
+}
+
+/// How a solve ended, as a result.
+pub fn judge(solver: &Solver, ending: ailfem::Result<Status>) -> Result {
+    match ending.map_err(|error| Failure::from(error).with_names(solver))? {
+        Status::Done => Ok(()),
+        status => {
+            let reason = solver.stop_reason().filter(|_| status != Status::Cancelled);
+            Err(Failure { cause: Cause::Stopped(status), message: reason.map_or("interrupted", Error::message).into() })
+        }
+    }
+}
+
+/// The keys `status`, which is the C interface's, `outcome` and `message`.
+pub fn status(outcome: &Result) -> Json {
+    let (status, name) = match outcome.as_ref().map_err(|failure| failure.cause) {
+        Ok(()) => (0, "done"),
+        Err(Cause::Stopped(Status::ElementCap)) => (2, "element_cap"),
+        Err(Cause::Stopped(Status::OutOfMemory)) => (3, "out_of_memory"),
+        Err(Cause::Stopped(Status::Cancelled)) => (4, "cancelled"),
+        Err(Cause::Stopped(_)) => (5, "resolution"),
+        Err(Cause::BadInput(kind)) => (code(kind), "bad_input"),
+        Err(Cause::Failed(kind)) => (code(kind), "failed"),
+    };
+    let message = outcome.as_ref().err().map(|failure| failure.message.as_str());
+    Json::from_iter([
+        ("status".into(), status.into()),
+        ("outcome".into(), name.into()),
+        ("message".into(), message.into()),
+    ])
+}
+
+/// The C interface's code. The one after these is for an internal error.
+fn code(kind: ErrorKind) -> i32 {
+    use ErrorKind::*;
+    let kinds = [Argument, Memory, Mesh, Model, Callback, NotPositiveDefinite, NoConvergence, State, Format, Io, Limit];
+    -1 - kinds.iter().position(|&known| known == kind).unwrap_or(kinds.len()) as i32
+}

@@ -1,0 +1,58 @@
+//! `[boundary.NAME]`: conditions and shapes.
+
+use super::entry::Entry;
+use crate::failure::Result;
+use ailfem::{ALL, Solver};
+
+const CONDITIONS: [&str; 5] = ["dirichlet", "flux", "robin", "periodic", "antiperiodic"];
+const SHAPES: [&str; 3] = ["circle", "sphere", "cylinder"];
+
+pub fn set_all(solver: &mut Solver, dimension: usize, tables: &[Entry]) -> Result {
+    let tags = super::numbers_of(tables, |name| solver.boundary_number(name))?;
+    for (table, tag) in tables.iter().zip(tags) {
+        let section = table.section(&[&CONDITIONS[..], &SHAPES].concat())?;
+        if let Some(shape) = section.one_of(&SHAPES)? {
+            let tag = if tag == ALL { tag_the_rest(solver)? } else { tag };
+            set_shape(solver, dimension, tag, shape)?;
+        }
+        section.one_of(&CONDITIONS)?.map_or(Ok(()), |condition| set_condition(solver, tag, condition))?;
+    }
+    Ok(())
+}
+
+/// A shape needs a tag, so the part of the boundary that is in no group gets one of its own.
+fn tag_the_rest(solver: &mut Solver) -> Result<i32> {
+    let tag = solver.facets().map(|facet| facet.0).max().unwrap_or(0).saturating_add(1);
+    solver.tag_boundary(tag)?;
+    Ok(tag)
+}
+
+fn set_condition(solver: &mut Solver, tag: i32, condition: &Entry) -> Result {
+    condition.check(match condition.key {
+        "dirichlet" => solver.set_dirichlet(tag, condition.formula()?.as_str()),
+        "flux" => solver.set_flux(tag, condition.formula()?.as_str()),
+        "robin" => {
+            let robin = condition.section(&["alpha", "value"])?;
+            let value = robin.get("value").map_or(Ok("0".into()), Entry::formula)?;
+            solver.set_robin(tag, robin.need("alpha")?.number()?, value.as_str())
+        }
+        key => {
+            let partner = condition.check(solver.boundary_number(&condition.name()?))?;
+            solver.set_periodic(tag, partner, if key == "periodic" { 1 } else { -1 })
+        }
+    })
+}
+
+fn set_shape(solver: &mut Solver, dimension: usize, tag: i32, entry: &Entry) -> Result {
+    if (entry.key == "circle") != (dimension == 2) {
+        return Err(entry.refuse(format!("a mesh of dimension {dimension} cannot have a {}", entry.key)));
+    }
+    let keys: &[&str] = if entry.key == "cylinder" { &["center", "axis", "radius"] } else { &["center", "radius"] };
+    let shape = entry.section(keys)?;
+    let (center, radius) = (shape.need("center")?.point(dimension)?, shape.need("radius")?.number()?);
+    entry.check(match entry.key {
+        "circle" => solver.set_circle(tag, [center[0], center[1]], radius),
+        "sphere" => solver.set_sphere(tag, center, radius),
+        _ => solver.set_cylinder(tag, center, shape.need("axis")?.point(3)?, radius),
+    })
+}

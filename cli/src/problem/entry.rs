@@ -1,0 +1,191 @@
+//! A value of the problem file, which knows its key and line and can be read as each of the file's types.
+
+use super::definitions::Definitions;
+use super::source::{BACKSLASH_ADVICE, Place, Source};
+use crate::failure::{Failure, Result};
+use ailfem::nearest_name;
+use std::path::{Path, PathBuf};
+use toml::de::DeValue;
+
+#[derive(Clone)]
+pub struct Entry<'a> {
+    source: &'a Source,
+    definitions: &'a Definitions,
+    /// The last part of `full_key`.
+    pub key: &'a str,
+    full_key: String,
+    at: usize,
+    pub value: &'a DeValue<'a>,
+}
+
+/// A table whose keys are all known.
+pub struct Section<'a> {
+    pub whole: Entry<'a>,
+    entries: Vec<Entry<'a>>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn root(source: &'a Source, definitions: &'a Definitions, value: &'a DeValue<'a>) -> Self {
+        Self { source, definitions, key: "", full_key: String::new(), at: 0, value }
+    }
+
+    /// The same entry, to be read with other definitions.
+    pub fn under<'b>(&self, definitions: &'b Definitions) -> Entry<'b>
+    where
+        'a: 'b,
+    {
+        Entry { definitions, ..self.clone() }
+    }
+
+    pub fn place(&self) -> Place {
+        self.source.place(self.at, &self.full_key)
+    }
+
+    pub fn refuse(&self, message: impl std::fmt::Display) -> Failure {
+        self.place().refuse(message)
+    }
+
+    pub fn check<T>(&self, result: ailfem::Result<T>) -> Result<T> {
+        result.or_else(|error| self.place().check(Err(error)))
+    }
+
+    fn mistyped(&self, wanted: &str) -> Failure {
+        self.refuse(format!("expected {wanted}, but found this {}", self.value.type_str()))
+    }
+
+    /// A table's entries, in the file's order.
+    pub fn entries(&self) -> Result<Vec<Self>> {
+        let table = self.value.as_table().ok_or_else(|| self.mistyped("a table"))?;
+        let dot = if self.full_key.is_empty() { "" } else { "." };
+        let entries = table.iter().map(|(key, value)| Self {
+            key: key.get_ref(),
+            full_key: format!("{}{dot}{:.60}", self.full_key, key.get_ref()),
+            at: key.span().start,
+            value: value.get_ref(),
+            ..*self
+        });
+        Ok(entries.collect())
+    }
+
+    pub fn section(&self, keys: &[&str]) -> Result<Section<'a>> {
+        let entries = self.entries()?;
+        if let Some(unknown) = entries.iter().find(|entry| !keys.contains(&entry.key)) {
+            let nearest = nearest_name(unknown.key, keys.iter().copied()).unwrap_or_default();
+            return Err(unknown.refuse(format!("unknown key; did you mean '{nearest}'? Here go: {}", keys.join(", "))));
+        }
+        Ok(Section { whole: self.clone(), entries })
+    }
+
+    pub fn items(&self) -> Result<Vec<Self>> {
+        let array = self.value.as_array().ok_or_else(|| self.mistyped("an array in [ ]"))?;
+        Ok(array.iter().map(|item| Self { at: item.span().start, value: item.get_ref(), ..self.clone() }).collect())
+    }
+
+    pub fn text(&self) -> Result<&'a str> {
+        self.value.as_str().ok_or_else(|| self.mistyped("text in quotes"))
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        self.value.as_bool().ok_or_else(|| self.mistyped("true or false"))
+    }
+
+    /// A number, or a formula without variables.
+    pub fn number(&self) -> Result<f64> {
+        let number = match self.value {
+            DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n as f64),
+            DeValue::Float(number) => number.as_str().parse().ok(),
+            DeValue::String(formula) => Some(self.check(self.definitions.constant(formula))?),
+            _ => return Err(self.mistyped("a number or a formula")),
+        };
+        number.filter(|number| number.is_finite()).ok_or_else(|| self.refuse("the number is not finite, or too large"))
+    }
+
+    /// A number or a formula, as the library reads it.
+    pub fn formula(&self) -> Result<String> {
+        match self.value {
+            DeValue::String(formula) => self.check(self.definitions.expand(formula)),
+            _ => Ok(format!("{:e}", self.number()?)),
+        }
+    }
+
+    fn components(&self, dimension: usize) -> Result<Vec<Self>> {
+        let items = self.items()?;
+        if items.len() != dimension {
+            return Err(self.refuse(format!("expected {dimension} components, but found {}", items.len())));
+        }
+        Ok(items)
+    }
+
+    pub fn numbers(&self, count: usize) -> Result<Vec<f64>> {
+        self.components(count)?.iter().map(Self::number).collect()
+    }
+
+    /// With 0 for a missing z.
+    pub fn point(&self, dimension: usize) -> Result<[f64; 3]> {
+        let numbers = self.numbers(dimension)?;
+        Ok(std::array::from_fn(|d| numbers.get(d).copied().unwrap_or(0.0)))
+    }
+
+    /// A square matrix, by rows.
+    pub fn matrix(&self, dimension: usize) -> Result<Vec<f64>> {
+        Ok(self.components(dimension)?.iter().map(|row| row.numbers(dimension)).collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// An array of numbers or formulas, as the library reads it.
+    pub fn vector_formula(&self, dimension: usize) -> Result<String> {
+        Ok(self.components(dimension)?.iter().map(Self::formula).collect::<Result<Vec<_>>>()?.join(", "))
+    }
+
+    /// A group's name or number.
+    pub fn name(&self) -> Result<String> {
+        match self.value {
+            DeValue::String(name) => Ok(name.to_string()),
+            DeValue::Integer(_) => Ok(self.number()?.to_string()),
+            _ => Err(self.mistyped("a name or a number")),
+        }
+    }
+
+    /// A path, relative to the problem file. Backslashes part directories on every system.
+    pub fn path(&self) -> Result<PathBuf> {
+        let text = self.text()?;
+        if text.contains(char::is_control) {
+            return Err(self.refuse(BACKSLASH_ADVICE));
+        }
+        if !cfg!(windows) && matches!(text.as_bytes(), [_, b':', b'\\' | b'/', ..]) {
+            return Err(self.refuse(format!("{text} is on a Windows drive; give a path relative to this file")));
+        }
+        Ok(self.source.path.parent().unwrap_or(Path::new("")).join(text.replace('\\', "/")))
+    }
+}
+
+impl<'a> Section<'a> {
+    pub fn get(&self, key: &str) -> Option<&Entry<'a>> {
+        self.entries.iter().find(|entry| entry.key == key)
+    }
+
+    pub fn need(&self, key: &str) -> Result<&Entry<'a>> {
+        self.get(key).ok_or_else(|| self.whole.refuse(format!("'{key}' is missing")))
+    }
+
+    /// The one of some keys that exclude each other.
+    pub fn one_of(&self, keys: &[&str]) -> Result<Option<&Entry<'a>>> {
+        let mut given = self.entries.iter().filter(|entry| keys.contains(&entry.key));
+        match (given.next(), given.next()) {
+            (Some(first), Some(second)) => Err(second.refuse(format!("give either this or '{}', not both", first.key))),
+            (first, _) => Ok(first),
+        }
+    }
+
+    /// A key that has a meaning only beside `owner`.
+    pub fn beside(&self, key: &str, owner: &str) -> Result<Option<&Entry<'a>>> {
+        match self.get(key) {
+            Some(entry) if self.get(owner).is_none() => Err(entry.refuse(format!("this goes only with '{owner}'"))),
+            entry => Ok(entry),
+        }
+    }
+
+    /// The entries of a table that may be missing.
+    pub fn entries_of(&self, key: &str) -> Result<Vec<Entry<'a>>> {
+        self.get(key).map_or(Ok(Vec::new()), Entry::entries)
+    }
+}

@@ -1,0 +1,60 @@
+//! Following a solve: the status line on a terminal, and Ctrl-C.
+
+use crate::failure::{Failure, Result};
+use crate::table::{count, short};
+use ailfem::{Record, Solver};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// What a shell reports for a process that Ctrl-C ended.
+const INTERRUPT_EXIT_CODE: i32 = 130;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static WRITING: Mutex<()> = Mutex::new(());
+
+/// The first Ctrl-C ends the solve after its present step. The second ends the process, once no file is being written.
+pub fn catch_interrupts() -> Result {
+    let handler = || {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            without_interruption(|| std::process::exit(INTERRUPT_EXIT_CODE))
+        }
+    };
+    ctrlc::set_handler(handler).map_err(|error| Failure::io(error).within("cannot catch Ctrl-C"))
+}
+
+pub fn without_interruption<T>(job: impl FnOnce() -> T) -> T {
+    let _held = WRITING.lock();
+    job()
+}
+
+/// Runs `job` under a status line, which shows only on a terminal. `on_level` may print.
+pub fn follow<T>(
+    solver: &mut Solver,
+    title: String,
+    mut on_level: impl FnMut(&Record) + Send + 'static,
+    job: impl FnOnce(&mut Solver) -> T,
+) -> Result<T> {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {prefix}{wide_msg}").map_err(Failure::io)?;
+    let line = ProgressBar::new_spinner().with_style(style).with_prefix(title).with_finish(ProgressFinish::AndClear);
+    if !line.is_hidden() {
+        line.enable_steady_tick(Duration::from_millis(120));
+    }
+    solver.set_progress(move |record| {
+        let Record { levels, steps, elements, estimator, .. } = *record;
+        line.set_message(format!(
+            "level {levels}, step {steps}: {} elements, η = {}",
+            count(elements),
+            short(estimator)
+        ));
+        if record.finished {
+            line.suspend(|| on_level(record));
+        }
+        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })?;
+    let result = job(solver);
+    solver.clear_progress();
+    Ok(result)
+}

@@ -1,0 +1,191 @@
+//! Line charts as SVG.
+
+use crate::failure::{Failure, Result};
+use crate::table::rounded;
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::*;
+use std::ops::Range;
+
+/// These differ also to the colour-blind.
+pub const COLOURS: [RGBColor; 3] = [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115)];
+const TEXT: RGBColor = RGBColor(28, 36, 48);
+const GREY: RGBColor = RGBColor(110, 118, 130);
+const GRID: RGBColor = RGBColor(226, 230, 235);
+const SIZE: (u32, u32) = (1120, 800);
+const FONT: (&str, u32) = ("sans-serif", 32);
+
+/// An axis and its label. Whole numbers start from zero.
+#[derive(Clone, Copy)]
+pub enum Axis {
+    Log(&'static str),
+    Linear(&'static str),
+    Whole(&'static str),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Line {
+    Solid,
+    Dashed,
+    /// Dashed, without markers.
+    Guide,
+}
+
+pub struct Series {
+    /// Empty for no entry in the legend.
+    pub label: String,
+    pub colour: RGBColor,
+    pub line: Line,
+    pub points: Vec<(f64, f64)>,
+}
+
+impl Series {
+    /// A guide of slope −p/d above the later part of `series`.
+    pub fn slope(series: &Series, (p, d): (i64, usize)) -> Self {
+        let (slope, later) = (-(p as f64) / d as f64, &series.points[series.points.len() / 3..]);
+        let height = 1.6 * later.iter().map(|(x, y)| y / x.powf(slope)).fold(0.0, f64::max);
+        let ends = later.first().zip(later.last()).filter(|_| later.len() > 1);
+        let points = ends.into_iter().flat_map(|(a, b)| [a.0, b.0]).map(|x| (x, height * x.powf(slope))).collect();
+        let label = if slope.fract() == 0.0 { format!("slope −{}", -slope) } else { format!("slope −{p}/{d}") };
+        Self { label, colour: GREY, line: Line::Guide, points }
+    }
+}
+
+pub struct Chart {
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+}
+
+/// An axis over a range of positions, which on a logarithmic one are the logarithms.
+struct Ruler {
+    axis: Axis,
+    range: Range<f64>,
+}
+
+impl Axis {
+    fn label(self) -> &'static str {
+        let (Self::Log(label) | Self::Linear(label) | Self::Whole(label)) = self;
+        label
+    }
+
+    fn position(self, value: f64) -> Option<f64> {
+        Some(if matches!(self, Self::Log(_)) { value.log10() } else { value }).filter(|position| position.is_finite())
+    }
+
+    /// `headroom` is the share of the range that is added above.
+    fn over(self, positions: impl Iterator<Item = f64>, headroom: f64) -> Ruler {
+        let (low, high) = positions.map(|x| (x, x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let (low, least) = match self {
+            Self::Log(_) => (low, 0.6),
+            Self::Linear(_) => (low, if high == 0.0 { 1.0 } else { 0.01 * high.abs() }),
+            Self::Whole(_) => (0.0, 0.0),
+        };
+        let (margin, span) = ((least - (high - low)).max(0.0) / 2.0, (high - low).max(least).max(1e-300));
+        Ruler { axis: self, range: low - margin - 0.04 * span..high + margin + headroom * span }
+    }
+}
+
+impl Ranged for Ruler {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, position: &f64, limit: (i32, i32)) -> i32 {
+        RangedCoordf64::from(self.range()).map(position, limit)
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
+        let even = RangedCoordf64::from(self.range()).key_points(9usize);
+        match self.axis {
+            Axis::Log(_) if self.range.end - self.range.start < 2.2 => {
+                let decades = self.range.start.floor() as i32..=self.range.end as i32;
+                let ticks = decades.flat_map(|k| [1f64, 2.0, 5.0].map(|digit| f64::from(k) + digit.log10()));
+                ticks.filter(|tick| self.range.contains(tick)).collect()
+            }
+            Axis::Linear(_) => even,
+            _ => even.into_iter().filter(|tick| (tick - tick.round()).abs() < 1e-9).collect(),
+        }
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
+    }
+}
+
+impl ValueFormatter<f64> for Ruler {
+    fn format_ext(&self, &position: &f64) -> String {
+        let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+        match self.axis {
+            Axis::Log(_) if self.range.end - self.range.start < 2.2 => rounded(10f64.powf(position), 1),
+            Axis::Log(_) => "10".chars().chain((position.round() as i32).to_string().chars().map(raised)).collect(),
+            _ if position.abs() < 1e-9 * (self.range.end - self.range.start) => "0".into(),
+            _ => rounded(position, 5),
+        }
+    }
+}
+
+impl Chart {
+    /// Points that an axis cannot show, such as 0 on a logarithmic one, are left out.
+    pub fn to_svg(&self) -> Result<String> {
+        let mut svg = String::new();
+        self.draw(&mut svg).map_err(Failure::io)?;
+        Ok(svg)
+    }
+
+    fn draw(&self, svg: &mut String) -> std::result::Result<(), Box<dyn std::error::Error>> {
+        let position = |&(x, y): &(f64, f64)| self.x.position(x).zip(self.y.position(y));
+        let all = || self.series.iter().flat_map(|series| &series.points).filter_map(position);
+        // Falling curves leave the legend a free corner. Others must make room for it.
+        let (corner, headroom) = match self.y {
+            Axis::Log(_) => (SeriesLabelPosition::LowerLeft, 0.05),
+            _ => (SeriesLabelPosition::UpperRight, 0.3),
+        };
+        let (x, y) = (self.x.over(all().map(|point| point.0), 0.04), self.y.over(all().map(|point| point.1), headroom));
+        let area = SVGBackend::with_string(svg, SIZE).into_drawing_area();
+        area.fill(&WHITE)?;
+        let mut chart =
+            ChartBuilder::on(&area).margin(20).x_label_area_size(90).y_label_area_size(140).build_cartesian_2d(x, y)?;
+        let font = FONT.into_font().color(&TEXT);
+        chart
+            .configure_mesh()
+            .x_desc(self.x.label())
+            .y_desc(self.y.label())
+            .label_style(font.clone())
+            .axis_style(GREY.stroke_width(2))
+            .bold_line_style(GRID.stroke_width(2))
+            .light_line_style(TRANSPARENT)
+            .draw()?;
+        for (rank, series) in self.series.iter().enumerate() {
+            let (points, colour) = (Vec::from_iter(series.points.iter().filter_map(position)), series.colour);
+            if points.is_empty() {
+                continue;
+            }
+            let (line, stroke) = (series.line, colour.stroke_width(3));
+            if line != Line::Guide {
+                // Earlier series have larger markers, and so show behind later ones that coincide.
+                let radius = 7 - (rank % 3) as i32 * 3 / 2;
+                let style = if line == Line::Solid { colour.filled() } else { colour.stroke_width(2) };
+                chart.draw_series(points.iter().map(|&point| Circle::new(point, radius, style)))?;
+            }
+            let drawn = match line {
+                Line::Solid => chart.draw_series(LineSeries::new(points, stroke))?,
+                _ => chart.draw_series(DashedLineSeries::new(points, 12, 8, stroke))?,
+            };
+            if !series.label.is_empty() {
+                drawn.label(&series.label).legend(move |(x, y)| {
+                    let piece = |from, to| PathElement::new([(x + from, y), (x + to, y)], stroke);
+                    let gap = if line == Line::Solid { 0 } else { 5 };
+                    EmptyElement::at((0, 0)) + piece(0, 20 - gap) + piece(20 + gap, 40)
+                });
+            }
+        }
+        chart
+            .configure_series_labels()
+            .position(corner)
+            .legend_area_size(54)
+            .label_font(font)
+            .background_style(WHITE.mix(0.8))
+            .draw()?;
+        Ok(area.present()?)
+    }
+}

@@ -1,0 +1,74 @@
+//! `ailfem solve`.
+
+use crate::failure::{self, Result};
+use crate::problem::Problem;
+use crate::results::{self, Answers};
+use crate::table::count;
+use crate::{Arguments, Json, output, progress, report};
+use ailfem::{Record, Solver};
+use std::path::Path;
+
+pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
+    let mut problem = Problem::load(arguments)?;
+    arguments.out.as_deref().map_or(Ok(()), output::prepare)?;
+    progress::catch_interrupts()?;
+    let quiet = arguments.json;
+    let on_level = move |record: &Record| {
+        if !quiet {
+            // A standard output that fails is reported with the results.
+            let _ = output::print(&level_row(record));
+        }
+    };
+    let ending = progress::follow(&mut problem.solver, String::new(), on_level, Solver::solve)?;
+    let outcome = failure::judge(&problem.solver, ending);
+    if problem.solver.steps().is_empty() {
+        return outcome;
+    }
+
+    let mut answers = Answers::default();
+    let answered = answers.find(&mut problem.solver, &problem.output);
+    let outcome = outcome.and(answered.map_err(|failure| failure.with_names(&problem.solver)));
+    json.extend(results::to_json(&problem.solver, &answers)?);
+    let tables = results::to_tables(&problem.solver, &answers)?;
+    let mut printed = Ok(());
+    if !quiet {
+        printed = tables.iter().try_for_each(|table| output::print(&table.to_text()));
+    }
+    if let Some(directory) = &arguments.out {
+        progress::without_interruption(|| write_data(&problem, directory))?;
+        let (page, path) = (report::page(&mut problem, &outcome, &tables)?, directory.join("report.html"));
+        progress::without_interruption(|| output::save(&path, &page))?;
+        if !quiet {
+            printed = printed.and(output::print(&format!("\nThe report is {}\n", path.display())));
+        }
+    }
+    outcome.and(printed)
+}
+
+fn write_data(problem: &Problem, directory: &Path) -> Result {
+    problem.solver.write_history_file(directory.join("history.csv"))?;
+    problem.solver.write_vtu_file(directory.join("solution.vtu"))?;
+    if problem.output.msh {
+        problem.solver.write_msh_file(directory.join("solution.msh"))?;
+    }
+    Ok(())
+}
+
+/// A level's row, after the header if it is the first.
+fn level_row(record: &Record) -> String {
+    let line = |[level, elements, steps, eta, error, energy, seconds]: [String; 7]| {
+        let error = if record.error.is_some() { format!(" {error:>10}") } else { String::new() };
+        format!("{level:>5} {elements:>11} {steps:>5} {eta:>10}{error} {energy:>18} {seconds:>8}\n")
+    };
+    let header = line(["level", "elements", "steps", "estimator", "error", "energy", "seconds"].map(String::from));
+    let row = line([
+        record.levels.to_string(),
+        count(record.elements),
+        record.steps.to_string(),
+        format!("{:.3e}", record.estimator),
+        format!("{:.3e}", record.error.unwrap_or_default()),
+        format!("{:.10e}", record.energy),
+        format!("{:.3}", record.seconds),
+    ]);
+    if record.levels == 1 { header + &row } else { row }
+}

@@ -1,0 +1,95 @@
+//! The command, run as users run it.
+
+mod examples;
+mod mistakes;
+mod outputs;
+mod problem_files;
+mod study;
+
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// A directory to work in, with the tests' meshes and table.
+struct Desk(PathBuf);
+
+impl Desk {
+    fn new(name: &str) -> Self {
+        let directory = Path::new(env!("CARGO_TARGET_TMPDIR")).join("command").join(name);
+        if directory.exists() {
+            std::fs::remove_dir_all(&directory).unwrap();
+        }
+        std::fs::create_dir_all(directory.join("data")).unwrap();
+        let files = [
+            "tests/data/gmsh/plate-4.1.msh",
+            "tests/data/gmsh/octant.msh",
+            "cli/tests/data/rod.msh",
+            "cli/tests/data/steel.csv",
+        ];
+        for file in files.map(|file| root().join(file)) {
+            std::fs::copy(&file, directory.join("data").join(file.file_name().unwrap())).unwrap();
+        }
+        Self(directory)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.0.join(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&std::fs::read(self.0.join(name)).unwrap()).into()
+    }
+
+    fn list(&self, directory: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.join(directory)).unwrap();
+        let mut names = Vec::from_iter(entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()));
+        names.sort();
+        names
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ailfem"));
+        command.current_dir(&self.0).args(arguments);
+        command
+    }
+
+    /// The one object that the command prints with `--json`.
+    #[track_caller]
+    fn json(&self, arguments: &[&str], exit_code: i32) -> Value {
+        let output = self.command(arguments).arg("--json").output().unwrap();
+        assert_eq!(output.status.code(), Some(exit_code), "{}", String::from_utf8_lossy(&output.stderr));
+        serde_json::from_slice(&output.stdout).unwrap()
+    }
+
+    #[track_caller]
+    fn solve(&self, problem: impl AsRef<[u8]>, exit_code: i32) -> Value {
+        self.write("p.toml", problem);
+        self.json(&["solve", "p.toml"], exit_code)
+    }
+}
+
+fn path(relative: &str) -> String {
+    root().join(relative).to_str().unwrap().into()
+}
+
+fn real(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+fn keys(object: &Value) -> String {
+    Vec::from_iter(object.as_object().unwrap().keys().map(String::as_str)).join(" ")
+}
+
+#[track_caller]
+fn assert_near(found: &Value, expected: f64, relative: f64) {
+    assert!((real(found) - expected).abs() <= relative * expected.abs(), "{found} is not {expected} within {relative}");
+}
+
+#[track_caller]
+fn assert_says(json: &Value, part: &str) {
+    assert!(json["message"].as_str().unwrap().contains(part), "{} lacks: {part}", json["message"]);
+}

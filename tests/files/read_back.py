@@ -1,0 +1,64 @@
+"""Prints what VTK or Gmsh reads from each file: a line for each fact, with tabs between its parts."""
+
+import random
+import sys
+
+import numpy as np
+
+
+def say(*parts: object) -> None:
+    sys.stdout.buffer.write(("\t".join(map(str, parts)) + "\n").encode())
+
+
+def read_vtu(path: str) -> None:
+    from vtkmodules.vtkCommonCore import reference
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(path)
+    reader.Update()
+    grid, generator = reader.GetOutput(), random.Random(1)
+    u, fields, data = grid.GetPointData().GetScalars(), grid.GetFieldData(), grid.GetCellData()
+    for index in range(fields.GetNumberOfArrays()):
+        say(path, "name", fields.GetArrayName(index), fields.GetArray(index).GetValue(0))
+    for index in range(grid.GetNumberOfCells()):
+        cell = grid.GetCell(index)
+        dimension, nodes = cell.GetCellDimension(), range(cell.GetNumberOfPoints())
+        corners = np.array([cell.GetPoints().GetPoint(corner) for corner in range(dimension + 1)])
+        orientation = np.linalg.det((corners[1:] - corners[0])[:, :dimension])
+        values = [x for name in ("region", "indicator", "gradient", "flux") for x in data.GetArray(name).GetTuple(index)]
+        say(path, "cell", orientation, *values)
+        shares = [generator.uniform(0.1, 1) for _ in range(dimension + 1)]
+        parametric = [share / sum(shares) for share in shares[1:]] + [0.0] * (3 - dimension)
+        point, weights = [0.0] * 3, [0.0] * len(nodes)
+        cell.EvaluateLocation(reference(0), parametric, point, weights)
+        say(path, "value", *point, sum(weights[node] * u.GetValue(cell.GetPointId(node)) for node in nodes))
+
+
+def read_msh(path: str) -> None:
+    import gmsh
+
+    gmsh.initialize(readConfigFiles=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    gmsh.logger.start()
+    gmsh.open(path)
+    for line in gmsh.logger.get():
+        if not line.startswith("Info"):
+            sys.exit(line)
+    for dimension, group in gmsh.model.getPhysicalGroups():
+        count, measure = 0, 0.0
+        for entity in gmsh.model.getEntitiesForPhysicalGroup(dimension, group):
+            for kind in gmsh.model.mesh.getElementTypes(dimension, entity):
+                points, weights = gmsh.model.mesh.getIntegrationPoints(kind, "Gauss6")
+                determinants = gmsh.model.mesh.getJacobians(kind, points, entity)[1].reshape(-1, len(weights))
+                count, measure = count + len(determinants), measure + (determinants @ weights).sum()
+        say(path, "group", dimension, group, count, measure, gmsh.model.getPhysicalName(dimension, group))
+    _, nodes, values, _, _ = gmsh.view.getModelData(gmsh.view.getTags()[0], 0)
+    for node, value in zip(nodes, values):
+        say(path, "value", *gmsh.model.mesh.getNode(node)[0], value[0])
+    gmsh.logger.stop()
+    gmsh.finalize()
+
+
+for argument in sys.argv[1:]:
+    (read_vtu if argument.endswith(".vtu") else read_msh)(argument)
