@@ -21,12 +21,13 @@ pub(super) fn search(
     // The longest step known to be too short, and the shortest known to be too long.
     let (mut short, mut long) = (None, None);
     for _ in 0..TRIALS {
-        let rho = if trial.drop.is_finite() { trial.drop / (length * slope) } else { f64::MIN };
+        let rho = if trial.drop.is_finite() { trial.drop / (length * slope) } else { -1e9 };
         if ACCEPTED.contains(&rho) {
             return Ok(trial);
         }
         *(if rho > 0.5 { &mut short } else { &mut long }) = Some(length);
-        let parabola = length * 0.5 / (1.0 - rho).clamp(0.01, 10.0);
+        // Far beyond the best length the energy is no parabola; the bracket then closes in from both sides.
+        let parabola = length * 0.5 / (1.0 - rho).clamp(0.01, if rho < -1e6 { 1e4 } else { 10.0 });
         length = match (short, long) {
             (Some(short), Some(long)) if long < 1.001 * short => break,
             (Some(short), Some(long)) => sqrt(short) * sqrt(long),

@@ -36,7 +36,7 @@ pub trait Discretization {
 pub struct Trial {
     /// E(u) − E(u + length · δ).
     pub drop: f64,
-    /// The slope that rounding errors alone would give. A direction no steeper than this ends the iteration.
+    /// The slope that rounding errors alone would give. Below it, the iteration ends once the slope stops falling.
     pub noise: f64,
 }
 
@@ -80,15 +80,18 @@ impl Algorithm {
     /// Lines 3 to 6: steps until E(uⁿ⁻¹) − E(uⁿ) ≤ λ²η². `eta2` is the last that is known, or 0.
     pub(crate) fn iterate(&self, discretization: &mut dyn Discretization, mut eta2: f64) -> Result<f64> {
         let (lambda2, mut dropped, mut rises) = (self.lambda * self.lambda, 0.0, 0);
+        let mut last_slope = f64::MAX;
         for _ in 0..self.max_steps {
             let slope = discretization.linearize(lambda2 * eta2)?;
             let mut trial = discretization.try_step(self.damping)?;
-            let at_solution = slope <= trial.noise && trial.noise.is_finite();
-            if self.line_search && !at_solution {
+            let noisy = slope <= trial.noise && trial.noise.is_finite();
+            let at_solution = noisy && (slope <= 1e-4 * trial.noise || slope >= 0.9 * last_slope);
+            last_slope = slope;
+            if self.line_search && !noisy {
                 trial = line_search::search(discretization, slope, self.damping, trial)?;
             }
             eta2 = discretization.accept()?;
-            (dropped, rises) = (dropped + trial.drop, rises + usize::from(trial.drop < 0.0));
+            (dropped, rises) = (dropped + trial.drop, rises + usize::from(trial.drop < 0.0 && !noisy));
             ensure!(
                 (eta2 + dropped).is_finite(),
                 NoConvergence,
@@ -111,6 +114,7 @@ impl Algorithm {
     /// Line 7: Dörfler marking, and refinement.
     pub(crate) fn refine(&mut self, executor: &Executor, discretization: &mut dyn Discretization) -> Result {
         self.marker.mark(executor, discretization.indicators(), self.theta, &mut self.marks)?;
+        ensure!(self.marks.contains(&1), Model, "the indicators underflow: the data are out of range");
         discretization.refine(&self.marks)
     }
 }

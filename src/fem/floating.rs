@@ -16,6 +16,8 @@ use crate::runtime::{Buf, Heap, Result};
 
 /// Data balance if their sum is within this share of the sum of their sizes, beyond the error of quadrature.
 const BALANCE: f64 = 1e-6;
+/// On fewer elements than this, quadrature may miss a peak of varying data altogether, so a refusal can wait.
+const RESOLVED: usize = 20_000;
 
 #[derive(Clone, Copy, Default)]
 struct Part {
@@ -34,6 +36,8 @@ pub(super) struct Floating {
     /// Whether earlier levels have shown that nothing floats, or that the data balance.
     anchored: bool,
     balanced: bool,
+    /// A refusal that is waiting for a finer grid.
+    pub verdict: Result,
 }
 
 impl Floating {
@@ -44,11 +48,12 @@ impl Floating {
             masses: Buf::new(heap),
             anchored: false,
             balanced: false,
+            verdict: Ok(()),
         }
     }
 
     pub fn restart(&mut self) {
-        (self.anchored, self.balanced) = (false, false);
+        (self.anchored, self.balanced, self.verdict) = (false, false, Ok(()));
     }
 
     /// Finds the floating parts, checks their data, and gives u mean zero on each.
@@ -82,7 +87,12 @@ impl Floating {
             self.parts[(member & !NEGATED) as usize].volume += mass;
         }
         if !self.balanced {
-            self.balanced = self.check_balance(context, level, boundary)?;
+            self.verdict = self.check_balance(context, level, boundary)?.map(|settled| self.balanced = settled);
+            let varying = context.traits.varying_source
+                || boundary.loaded().any(|(face, _)| face.field(context).constant().is_none());
+            if !varying || grid.mesh.element_count() >= RESOLVED {
+                self.verdict.clone()?;
+            }
         }
         self.centre(&mut level.u);
         Ok(())
@@ -131,9 +141,9 @@ impl Floating {
         Ok(())
     }
 
-    /// Refuses data whose sum ∫g + ∫h is further from zero than quadrature and the mesh's straight sides explain.
-    /// Returns whether the sum is so small that later levels need no check.
-    fn check_balance(&self, context: &Context, level: &Level, boundary: &Boundary) -> Result<bool> {
+    /// Gives a refusal if ∫g + ∫h is further from zero than quadrature and the mesh's straight sides explain, and
+    /// otherwise whether that sum is so small that later levels need no check.
+    fn check_balance(&self, context: &Context, level: &Level, boundary: &Boundary) -> Result<Result<bool>> {
         #[derive(Clone, Copy, Default)]
         struct Account {
             sum: f64,
@@ -187,17 +197,17 @@ impl Floating {
             accounts.get_mut(part(element)).into_iter().for_each(|account| account.doubt += difference);
         }
 
-        for (Account { sum, size, doubt, .. }, part) in accounts.iter().zip(self.parts.iter()) {
-            ensure!(
-                sum.abs() <= BALANCE * size + 2.0 * doubt,
+        let is_off = |account: &Account| account.sum.abs() > BALANCE * account.size + 2.0 * account.doubt;
+        Ok(match accounts.iter().zip(self.parts.iter()).find(|entry| is_off(entry.0)) {
+            Some((Account { sum, size, .. }, part)) => Err(error!(
                 Model,
                 "nothing fixes u on the part with vertex {}, so its sources and boundary fluxes must sum to 0, but \
                  they sum to {sum:.3e} ({:.2} % of their size); balance them or set a Dirichlet or Robin condition",
                 part.node as usize + grid.mesh.index_base,
                 100.0 * sum.abs() / size
-            );
-        }
-        Ok(accounts.iter().all(|account| account.sum.abs() <= BALANCE * account.size))
+            )),
+            None => Ok(accounts.iter().all(|account| account.sum.abs() <= BALANCE * account.size)),
+        })
     }
 
     /// The nodes of floating parts, each with its part and its signed mass.

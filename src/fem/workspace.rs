@@ -166,7 +166,8 @@ impl Workspace {
             method: choice.method,
             host: choice.host,
             change: self.change,
-            stale: self.drift > DRIFT,
+            // New levels take memory, so they wait for a new grid unless CG runs out of patience.
+            stale: self.drift > DRIFT && self.change == Change::Pattern,
             resolution: choice.resolution,
         };
         let outcome = self.linear.solve(context.runtime, &request, &mut self.scratch)?;
@@ -177,6 +178,19 @@ impl Workspace {
         assembly.unknowns.spread(&context.runtime.executor, &self.scratch[rows..2 * rows], &mut self.direction);
         self.floating.centre(&mut self.direction);
         Ok(outcome)
+    }
+
+    /// Takes as the direction the way to the function that is 0 wherever it is free.
+    pub fn aim_at_zero(&mut self, level: &Level) {
+        let nodes = level.u.iter().zip(self.assembly.unknowns.rows.iter());
+        for (delta, (u, &row)) in self.direction.iter_mut().zip(nodes) {
+            *delta = if super::unknowns::is_free(row) { -u } else { 0.0 };
+        }
+    }
+
+    /// Fails if the data of a floating part do not balance on this grid.
+    pub fn need_balance(&self) -> Result {
+        self.floating.verdict.clone()
     }
 
     /// The integrals at u + length · δ. This also leaves the estimator's volume terms and traces there.

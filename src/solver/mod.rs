@@ -65,8 +65,10 @@ struct State {
     current: bool,
     /// The workspace has followed the mesh up to it.
     tracked: bool,
-    /// The host has refined it by marks of its own.
-    hand_made: bool,
+    /// Its function is the host's initial guess.
+    guess: bool,
+    /// It had this many vertices when the host last refined it. Only the host coarsens those away.
+    floor: usize,
 }
 
 /// Buffers that can be dropped at any time between levels.

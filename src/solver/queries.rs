@@ -100,6 +100,7 @@ impl Solver {
         visit: &mut dyn FnMut(usize, &PointValues),
     ) -> Result {
         let (needs, base) = (Needs { flux: true, ..Needs::default() }, self.index_base());
+        let mut outcome = Ok(());
         fem::sample(
             &self.context()?,
             &self.level,
@@ -107,9 +108,15 @@ impl Solver {
             sites,
             &mut |Sample { site, chart, u, gradient, flux, .. }| {
                 let (at, gradient, flux) = (chart.point.into(), (*gradient).into(), (*flux).into());
-                visit(site.index, &PointValues { element: site.element + base, at, u: *u, gradient, flux });
+                match need_finite("a point value", [[*u; 3], gradient, flux].as_flattened()) {
+                    Ok(()) => {
+                        visit(site.index, &PointValues { element: site.element + base, at, u: *u, gradient, flux })
+                    }
+                    overflow => outcome = overflow,
+                }
             },
-        )
+        )?;
+        outcome
     }
 
     fn need_region(&self, region: i32) -> Result {
@@ -123,7 +130,8 @@ impl Solver {
         if region != ALL {
             self.need_region(region)?;
         }
-        fem::integrals(&self.context()?, &self.level, region)
+        let sums = fem::integrals(&self.context()?, &self.level, region)?;
+        need_finite("an integral", &[sums.measure, sums.integral, sums.energy, sums.coenergy]).map(|()| sums)
     }
 
     /// ∫σ·n over the facets of a tag, or [`ALL`] the boundary, where σ = 𝔄(∇u) − f and n points outward.
@@ -131,7 +139,8 @@ impl Solver {
     /// On interior facets with a condition it is summed over both sides. On those without, n points out of the region
     /// with the lower number, or within one region toward increasing x, or else y, or else z.
     pub fn boundary_flux(&self, tag: i32) -> Result<f64> {
-        fem::boundary_flux(&self.context()?, &self.level, tag)
+        let flux = fem::boundary_flux(&self.context()?, &self.level, tag)?;
+        need_finite("the flux", &[flux]).map(|()| flux)
     }
 
     /// The magnetic force on the body that `regions` make up, and the torque about `center`.
@@ -142,6 +151,11 @@ impl Solver {
         ensure!(center.iter().all(|x| x.is_finite()), Argument, "the center {center:?} is not finite");
         regions.iter().try_for_each(|&region| self.need_region(region))?;
         let [force, torque] = fem::force(&self.context()?, &self.level, regions, center)?;
-        Ok(Force { force, torque })
+        need_finite("the force or the torque", [force, torque].as_flattened()).map(|()| Force { force, torque })
     }
+}
+
+fn need_finite(what: &str, values: &[f64]) -> Result {
+    ensure!(values.iter().all(|value| value.is_finite()), Model, "{what} overflows: the data are out of range");
+    Ok(())
 }

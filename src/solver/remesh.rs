@@ -6,8 +6,8 @@ use crate::fem::Level;
 use crate::mesh::{Refinement, Shapes};
 use crate::runtime::{Buf, Result, Runtime};
 
-/// Before a new run, bisections are undone while the parent's η_T² would stay below this share of the mean.
-const NEEDLESS: f64 = 0.25;
+/// Before a new run, bisections are undone while the parent's η_T² would stay below this multiple of the mean.
+const NEEDLESS: f64 = 1.5;
 
 /// Bisects the marked elements of `from`, and carries u over.
 pub(super) fn refine(
@@ -23,13 +23,14 @@ pub(super) fn refine(
     into.grid.prolong(&from.grid, work.first_child(), &from.u, &mut into.u)
 }
 
-/// Undoes the marked bisections, carries u over, and returns where each new element's children stood.
-fn coarsen(shapes: &Shapes, from: &Level, marks: &[u8], into: &mut Level) -> Result<Buf<u32>> {
+/// Undoes the marked bisections and carries u over. Returns where each new element's children stood, and where each
+/// new vertex did.
+fn coarsen(shapes: &Shapes, from: &Level, marks: &[u8], into: &mut Level) -> Result<(Buf<u32>, Buf<u32>)> {
     let (mut first_child, mut kept) = (Buf::new(from.u.heap()), Buf::new(from.u.heap()));
     from.grid.mesh.coarsen(marks, &mut into.grid.mesh, &mut first_child, &mut kept)?;
     into.grid.build(shapes, from.grid.basis.degree)?;
     into.grid.restrict(&from.grid, &first_child, &kept, &from.u, &mut into.u)?;
-    Ok(first_child)
+    Ok((first_child, kept))
 }
 
 /// The same mesh and function, in the space of `degree`.
@@ -39,8 +40,9 @@ pub(super) fn copy(shapes: &Shapes, from: &Level, degree: usize, into: &mut Leve
     into.grid.interpolate(&from.grid, &from.u, &mut into.u)
 }
 
-/// `from` without the refinement that its own indicators do not call for; `None` if there is none.
-pub(super) fn without_needless_refinement(shapes: &Shapes, from: &Level) -> Result<Option<Level>> {
+/// `from` without the refinement that its own indicators do not call for; `None` if there is none. The vertices below
+/// `floor` stay.
+pub(super) fn without_needless_refinement(shapes: &Shapes, from: &Level, floor: usize) -> Result<Option<Level>> {
     let heap = from.u.heap();
     // A bisection divides the sum of η_T² by 2^(2p/d).
     let growth = libm::exp2(2.0 * from.grid.basis.degree as f64 / from.grid.dimension() as f64);
@@ -48,8 +50,10 @@ pub(super) fn without_needless_refinement(shapes: &Shapes, from: &Level) -> Resu
     let mut coarsest = None;
     loop {
         let (level, mut coarser) = (coarsest.as_ref().unwrap_or(from), Level::new(heap));
-        let marks = Buf::collect(heap, level.indicators.iter().map(|&eta2| u8::from(eta2 < limit)))?;
-        let first_child = coarsen(shapes, level, &marks, &mut coarser)?;
+        let is_late = |element: usize| level.grid.mesh.element(element).iter().any(|&vertex| vertex as usize >= floor);
+        let needless = level.indicators.iter().enumerate().map(|(element, &eta2)| eta2 < limit && is_late(element));
+        let marks = Buf::collect(heap, needless.map(u8::from))?;
+        let (first_child, _) = coarsen(shapes, level, &marks, &mut coarser)?;
         // Each sweep costs as much as the mesh is large, so it must be worth a hundredth of it.
         if 100 * (marks.len() - coarser.grid.mesh.element_count()) <= marks.len() {
             return Ok(coarsest);
@@ -87,7 +91,7 @@ impl Solver {
             let inherited = (!work.refinement.moved()).then_some((&self.level, work.refinement.first_child()));
             work.workspace.load(&context, &mut work.next, inherited)?;
         }
-        self.state.hand_made = true;
+        self.state.floor = work.next.grid.mesh.vertex_count();
         self.replace_level();
         Ok(())
     }
@@ -95,7 +99,8 @@ impl Solver {
     /// Undoes those of the newest bisections all of whose elements are marked. Repeated calls reach the first mesh.
     pub fn coarsen(&mut self, marks: &[u8]) -> Result {
         self.need_marks(marks)?;
-        coarsen(&self.shapes, &self.level, marks, &mut self.work.next)?;
+        let (_, kept) = coarsen(&self.shapes, &self.level, marks, &mut self.work.next)?;
+        self.state.floor = kept.partition_point(|&vertex| (vertex as usize) < self.state.floor);
         self.state.tracked = false;
         self.replace_level();
         Ok(())
@@ -109,7 +114,7 @@ impl Solver {
         let result =
             u.evaluate(self.runtime.isa, next.grid.dimension(), next.grid.positions().coordinates, &mut next.u);
         result.map_err(|error| error.within("initial guess"))?;
-        self.state.current = false;
+        (self.state.current, self.state.guess) = (false, true);
         self.replace_level();
         Ok(())
     }
@@ -124,7 +129,7 @@ impl Solver {
         }
         copy(&self.shapes, &self.level, 1, &mut self.work.next)?;
         self.work.next.u.copy_from_slice(u);
-        self.state.current = false;
+        (self.state.current, self.state.guess) = (false, true);
         self.replace_level();
         Ok(())
     }

@@ -43,7 +43,7 @@ impl Solver {
         }
         let mut status = if self.state.current && self.state.estimated { self.status() } else { Status::More };
         while status == Status::More {
-            status = self.advance(self.options.flag(Key::Coarsening) && !self.state.hand_made)?;
+            status = self.advance(self.options.flag(Key::Coarsening))?;
         }
         Ok(status)
     }
@@ -183,6 +183,7 @@ impl Solver {
             progress: self.progress.as_deref_mut(),
             record: before,
             tried: Default::default(),
+            overshoot: None,
         };
 
         if state.current && state.estimated {
@@ -192,7 +193,7 @@ impl Solver {
             algorithm.refine(&self.runtime.executor, &mut stepper)?;
         } else {
             let coarser = if coarsen && state.estimated {
-                remesh::without_needless_refinement(&self.shapes, &self.level)?
+                remesh::without_needless_refinement(&self.shapes, &self.level, state.floor)?
             } else {
                 None
             };
@@ -211,13 +212,16 @@ impl Solver {
                 stepper.workspace.load(&stepper.context, stepper.level, None)?;
             }
             stepper.enter()?;
+            if !state.current && self.level.u.iter().any(|&u| u != 0.0) {
+                stepper.consider_zero(state.guess)?;
+            }
         }
 
         let form = stepper.form;
-        let eta2 = algorithm.iterate(&mut stepper, before.estimator * before.estimator).map_err(|error| match error
-            .kind()
-        {
-            ErrorKind::NoConvergence if form != Linearization::Tangent => {
+        let outcome = algorithm.iterate(&mut stepper, before.estimator * before.estimator);
+        let eta2 = outcome.map_err(|error| match (error.kind(), stepper.overshoot.take()) {
+            (ErrorKind::NoConvergence, Some((cause, _))) => cause,
+            (ErrorKind::NoConvergence, None) if form != Linearization::Tangent || !algorithm.line_search => {
                 error!(NoConvergence, "{error}; or {NEWTON_CURE}")
             }
             _ => error,
@@ -227,6 +231,9 @@ impl Solver {
         // called final, Newton's decrement tells how much energy is really left on this mesh.
         let ends =
             Self::meets_tolerance(options, &stepper.record) || stepper.record.elements > options.goal().max_elements;
+        if ends || stepper.is_exact() {
+            stepper.workspace.need_balance().inspect_err(|_| self.state.current = false)?;
+        }
         if form == Linearization::AtRest && stepper.context.traits.nonlinear && ends && !stepper.is_exact() {
             let resolution = algorithm.lambda * algorithm.lambda * eta2;
             let left = stepper.direct(Linearization::Tangent, resolution)? / 2.0;
@@ -240,7 +247,7 @@ impl Solver {
         let (last, exact) = (Record { finished: true, ..stepper.record }, stepper.is_exact());
         self.history.close(last);
         core::mem::swap(&mut self.level, &mut self.work.next);
-        self.state = super::State { estimated: true, exact, current: true, tracked: true, ..state };
+        self.state = super::State { estimated: true, exact, current: true, tracked: true, guess: false, ..state };
         self.locator = None;
         Ok(last)
     }

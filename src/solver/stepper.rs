@@ -6,10 +6,12 @@ use crate::adapt::{Discretization, History, Record, Trial};
 use crate::fem::{Context, Level, LinearChoice, Linearization, Totals, Workspace};
 use crate::mesh::Refinement;
 use crate::model::sqrt;
-use crate::runtime::Result;
+use crate::runtime::{Error, ErrorKind, Result};
 
 /// Differences of up to a hundred roundings are noise.
 const ROUNDING2: f64 = (100.0 * f64::EPSILON) * (100.0 * f64::EPSILON);
+/// Below this energy, the rounding errors by which the loop tells that it is done would underflow.
+const SMALLEST: f64 = f64::MIN_POSITIVE / ROUNDING2;
 
 /// Builds and solves one level, `level`, from the last finished one.
 pub(super) struct Stepper<'a> {
@@ -27,6 +29,8 @@ pub(super) struct Stepper<'a> {
     pub record: Record,
     /// The length and the outcome of the last trial.
     pub tried: (f64, Totals),
+    /// Why the law last failed at a trial, and whether that was the last trial.
+    pub overshoot: Option<(Error, bool)>,
 }
 
 impl Stepper<'_> {
@@ -40,6 +44,19 @@ impl Stepper<'_> {
         let (elements, vertices) = (mesh.element_count(), mesh.vertex_count());
         self.record = Record { levels, total_steps, elements, vertices, unknowns, ..Record::default() };
         self.stopwatch.book(Phase::Setup);
+        Ok(())
+    }
+
+    /// Begins a run at zero if that has less energy than the function at hand. The iteration would near a solution
+    /// of zero without ever meeting a relative tolerance. The host's own `guess` gives way to that solution alone.
+    pub fn consider_zero(&mut self, guess: bool) -> Result {
+        let Self { context, level, workspace, .. } = self;
+        workspace.aim_at_zero(level);
+        let totals = workspace.try_step(context, level, 1.0)?;
+        if totals.drop > 0.0 && workspace.accept(context, level, 1.0, &totals)? > 0.0 && guess {
+            let totals = workspace.try_step(context, level, -1.0)?;
+            workspace.accept(context, level, -1.0, &totals)?;
+        }
         Ok(())
     }
 
@@ -76,7 +93,15 @@ impl Discretization for Stepper<'_> {
     }
 
     fn try_step(&mut self, length: f64) -> Result<Trial> {
-        let totals = self.workspace.try_step(&self.context, self.level, length)?;
+        let totals = match self.workspace.try_step(&self.context, self.level, length) {
+            // A step beyond the range of a law is too long. A failure of the host's own is not to be explained away.
+            Err(error) if error.kind() == ErrorKind::Model && !self.context.traits.law_calls_host => {
+                self.overshoot = Some((error, true));
+                return Ok(Trial { drop: f64::NEG_INFINITY, noise: 0.0 });
+            }
+            outcome => outcome?,
+        };
+        self.overshoot.iter_mut().for_each(|overshoot| overshoot.1 = false);
         self.tried = (length, totals);
         // A step that raises the energy beyond its own size has gone so far that the noise there says nothing.
         let noise = if totals.drop.abs() <= 1e-9 * totals.noise2 { ROUNDING2 * totals.noise2 } else { 0.0 };
@@ -84,6 +109,10 @@ impl Discretization for Stepper<'_> {
     }
 
     fn accept(&mut self) -> Result<f64> {
+        if let Some((error, true)) = self.overshoot.take_if(|overshoot| overshoot.1) {
+            let diverging = self.record.energy_drop < 0.0;
+            return if diverging { Ok(f64::INFINITY) } else { Err(error) };
+        }
         let (length, totals) = self.tried;
         let eta2 = self.workspace.accept(&self.context, self.level, length, &totals)?;
         self.stopwatch.book(Phase::Estimate);
@@ -105,6 +134,11 @@ impl Discretization for Stepper<'_> {
             ..before
         };
         self.history.push(self.record)?;
+        ensure!(
+            totals.noise2.min(totals.estimator_noise2) >= SMALLEST || self.level.u.iter().all(|&u| u == 0.0),
+            Model,
+            "the energy or the estimator underflows: the data are out of range, so choose other units"
+        );
         // The loop refuses an η that is not finite; so must it any other result.
         Ok(if (totals.energy + totals.integral + totals.norm2 + totals.error2).is_finite() {
             eta2

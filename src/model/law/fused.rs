@@ -51,7 +51,7 @@ pub(super) fn add<const D: usize>(mut a: [f64; D], b: [f64; D]) -> [f64; D] {
 pub(super) fn out_of_range(s: &Samples, step: Option<&[Lane; 3]>) -> Error {
     let t = |i: usize| (0..s.dimension).map(|k| s.gradient[k][i] + step.map_or(0.0, |d| d[k][i])).map(|q| q * q).sum();
     let largest = (0..s.count).map(t).max_by(|a: &f64, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-    error!(Model, "the law is not finite at t = {largest:?}")
+    error!(Model, "the law is not finite at t = {largest:?}: the gradient is out of range")
 }
 
 /// Runs a loop in the batch's dimension and on its instruction set. The loop tells whether all its values were valid.
