@@ -8,7 +8,7 @@ use super::space::{Grid, MAX_NODES};
 use super::unknowns::{PartEnd, Unknowns, is_free, part_size};
 use crate::linalg::{Change, Matrix, NEGATED, Rows, packed, signed};
 use crate::model::{BATCH, Lane};
-use crate::runtime::{Buf, Heap, Isa, Result, prefetch};
+use crate::runtime::{Buf, Executor, Heap, Isa, Result, prefetch};
 use core::ops::Range;
 
 /// The unknowns and the matrix of a grid, and for a higher degree also those of degree 1, which multigrid needs.
@@ -33,16 +33,16 @@ impl Assembly {
         Self { unknowns, matrix: Matrix::new(heap), linear_unknowns, linear_matrix: Matrix::new(heap), places }
     }
 
-    pub fn enter(&mut self, grid: &Grid, constraints: &Constraints) -> Result {
+    pub fn enter(&mut self, executor: &Executor, grid: &Grid, constraints: &Constraints) -> Result {
         let (mesh, each) = (&grid.mesh, grid.basis.len());
         let part = part_size(mesh.element_count(), each);
         self.unknowns.number(constraints, grid.element_nodes(), each, grid.node_count(), part)?;
         if grid.basis.degree == 1 {
-            return pattern::lay_out_linear(grid, &mut self.unknowns, &mut self.matrix);
+            return pattern::lay_out_linear(executor, grid, &mut self.unknowns, &mut self.matrix);
         }
         pattern::build(grid, &self.unknowns, &mut self.matrix, &mut self.places)?;
         self.linear_unknowns.number(constraints, mesh.elements(), grid.dimension() + 1, mesh.vertex_count(), part)?;
-        pattern::lay_out_linear(grid, &mut self.linear_unknowns, &mut self.linear_matrix)
+        pattern::lay_out_linear(executor, grid, &mut self.linear_unknowns, &mut self.linear_matrix)
     }
 
     /// The matrix and the unknowns of degree 1.
@@ -211,16 +211,18 @@ impl Sink<'_> {
                     }
                 }
                 // An element is plain if its rows are different, free, unsigned and ours.
-                let (first, owned, mut end, mut flags) = (self.first, self.rhs.len() as u32, 0, [0u8; BATCH]);
-                for l in 0..BATCH {
-                    let mut plain = true;
-                    for i in 0..V {
-                        plain &= (rows[i][l].wrapping_sub(first) < owned) & (rows[i][l] != rows[(i + 1) % V][l]);
-                        plain &= rows[i][l] != rows[(i + 2) % V][l];
-                        end = end.max(if is_free(rows[i][l]) { (rows[i][l] & !NEGATED) + 1 } else { 0 });
+                let (first, owned, mut end, mut odd) = (self.first, self.rhs.len() as u32, 1, [0u32; BATCH]);
+                for i in 0..V {
+                    let (own, next, third) = (&rows[i], &rows[(i + 1) % V], &rows[(i + 2) % V]);
+                    for l in 0..BATCH {
+                        odd[l] |= u32::from(own[l].wrapping_sub(first) >= owned)
+                            | u32::from(own[l] == next[l])
+                            | u32::from(own[l] == third[l]);
                     }
-                    flags[l] = u8::from(plain);
+                    // The rows that are not free wrap around to 0 and 1.
+                    end = own.iter().fold(end, |end, row| end.max(row.wrapping_add(2) & !NEGATED));
                 }
+                let (end, flags) = (end - 1, odd.map(|odd| odd as u8 ^ 1));
                 // The product gathers the lowest bits of eight bytes in its top byte.
                 let bits = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
                 let plain = flags.as_chunks().0.iter().rfold(0, |mask, bytes| mask << 8 | bits(bytes));

@@ -65,7 +65,11 @@ impl ElementData {
                 continue;
             }
             let pass = Pass { context, grid, rule, affine, term };
-            values.resize(grid.mesh.element_count().saturating_mul(pass.stride()), 0.0)?;
+            values.resize_on(
+                &context.runtime.executor,
+                grid.mesh.element_count().saturating_mul(pass.stride()),
+                0.0,
+            )?;
             let chunks = values.chunks_mut(CHUNK * pass.stride()).enumerate();
             context.executor(context.traits.data_call_host).try_for_each_with(
                 scratch,

@@ -173,6 +173,7 @@ impl Traces {
 }
 
 /// [`Traces::add_jumps`] with one trace a facet, so that a record has S = V + 1 entries.
+#[inline(never)]
 fn add_constant_jumps<const V: usize, const S: usize>(
     grid: &Grid,
     records: &Records,
@@ -180,20 +181,30 @@ fn add_constant_jumps<const V: usize, const S: usize>(
     indicators: &mut [f64],
 ) {
     let (traces, links) = (records.traces.as_chunks::<S>().0, &grid.mesh.neighbours().as_chunks::<V>().0[first..]);
-    let softness = records.softness;
-    for (((element, indicator), own), links) in (first..).zip(indicators).zip(&traces[first..]).zip(links) {
-        prefetch(traces, element + 1024);
+    let elements = (first..).zip(indicators).zip(&traces[first..]).zip(links);
+    // A link to nowhere lies past the last record.
+    let jump = |own: &[f64; S], i: usize, link: u32| {
+        traces.get(link as usize / 4).map_or(0.0, |other| own[i] + other[link as usize % 4])
+    };
+    let look_ahead = |element: usize| {
+        prefetch(traces, element + 512);
         prefetch(grid.mesh.neighbours(), V * (element + 128));
-        let mut sum = 0.0;
-        for i in 0..V {
-            // A link to nowhere lies past the last record.
-            let Some(other) = traces.get(links[i] as usize / 4) else { continue };
-            let jump = own[i] + other[links[i] as usize % 4];
-            sum += match (softness.get(element), softness.get(links[i] as usize / 4)) {
-                (Some(&a), Some(&b)) => jump * jump * if a < b { a } else { b },
-                _ => jump * jump,
-            };
+    };
+    if records.softness.is_empty() {
+        for (((element, indicator), own), links) in elements {
+            look_ahead(element);
+            let jumps: [f64; V] = core::array::from_fn(|i| jump(own, i, links[i]));
+            *indicator += own[V] * jumps.iter().map(|jump| jump * jump).sum::<f64>();
         }
-        *indicator += own[V] * sum;
+        return;
+    }
+    for (((element, indicator), own), links) in elements {
+        look_ahead(element);
+        let terms: [f64; V] = core::array::from_fn(|i| {
+            let (jump, a) = (jump(own, i, links[i]), records.softness[element]);
+            let b = records.softness.get(links[i] as usize / 4).copied().unwrap_or(a);
+            jump * jump * if a < b { a } else { b }
+        });
+        *indicator += own[V] * terms.iter().sum::<f64>();
     }
 }

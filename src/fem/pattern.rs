@@ -4,7 +4,7 @@
 use super::space::Grid;
 use super::unknowns::{Unknowns, is_free};
 use crate::linalg::{Matrix, NEGATED};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Executor, Result};
 
 /// The place of an entry that adds to the diagonal,
 pub(super) const DIAGONAL: u16 = u16::MAX - 1;
@@ -15,7 +15,7 @@ const NOWHERE: u16 = u16::MAX;
 ///
 /// A vertex in T elements and B boundary facets has T + B/2 neighbours in 2D. In 3D, Euler's formula for the
 /// surface around it gives at most 2 + T/2 + B.
-pub(super) fn lay_out_linear(grid: &Grid, unknowns: &mut Unknowns, matrix: &mut Matrix) -> Result {
+pub(super) fn lay_out_linear(executor: &Executor, grid: &Grid, unknowns: &mut Unknowns, matrix: &mut Matrix) -> Result {
     let Unknowns { rows, valences: lengths, .. } = unknowns;
     if grid.dimension() == 3 {
         lengths.iter_mut().for_each(|length| *length = 2 + length.div_ceil(2));
@@ -28,7 +28,7 @@ pub(super) fn lay_out_linear(grid: &Grid, unknowns: &mut Unknowns, matrix: &mut 
             }
         }
     }
-    matrix.lay_out(lengths)
+    matrix.lay_out(executor, lengths)
 }
 
 /// Makes the pattern of a higher degree. `places[element][i][j]` is where entry (i, j) stands in the row of node i.

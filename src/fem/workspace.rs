@@ -109,17 +109,18 @@ impl Workspace {
         self.floating.enter(context, level, &self.boundary, &self.constraints)?;
         let (matrix, unknowns) = self.assembly.linear(&level.grid);
         self.linear.leave(context.runtime, matrix, &unknowns.nodes, self.constraints.nesting(&level.grid).0)?;
-        self.assembly.enter(&level.grid, &self.constraints)?;
+        let executor = &context.runtime.executor;
+        self.assembly.enter(executor, &level.grid, &self.constraints)?;
         self.assembled = None;
         let elements = level.grid.mesh.element_count();
         let scratch = self
             .assembly
             .scratch_len(&level.grid)
             .max(elements.saturating_mul(self.traces.stride() + usize::from(context.weighted)));
-        self.scratch.resize(scratch.max(self.scratch.len()), 0.0)?;
-        self.direction.resize(level.u.len(), 0.0)?;
+        self.scratch.resize_on(executor, scratch.max(self.scratch.len()), 0.0)?;
+        self.direction.resize_on(executor, level.u.len(), 0.0)?;
         self.totals.resize(elements.div_ceil(CHUNK), Totals::default())?;
-        level.indicators.resize(elements, 0.0)
+        level.indicators.resize_on(executor, elements, 0.0)
     }
 
     pub fn unknowns(&self) -> usize {

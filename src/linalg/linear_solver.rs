@@ -187,7 +187,11 @@ impl LinearSolver {
                 self.pending = Change::Pattern;
                 self.hierarchy.rebuild(runtime, system, &mut self.direct)?;
             }
-            scratch.resize(scratch.len().max(5 * rows + self.hierarchy.scratch_len(system)), 0.0)?;
+            scratch.resize_on(
+                &runtime.executor,
+                scratch.len().max(5 * rows + self.hierarchy.scratch_len(system)),
+                0.0,
+            )?;
             let (vectors, rest) = scratch.split_at_mut(5 * rows);
             let mut vectors = vectors.chunks_exact_mut(rows);
             let [r, x, z, p, q] = core::array::from_fn(|_| vectors.next().unwrap_or_default());

@@ -101,7 +101,7 @@ fn block_index(blocks: usize) -> Result<u32> {
 
 impl Matrix {
     /// Makes room for rows of up to these many entries off the diagonal. [`super::Rows::reset`] must follow.
-    pub fn lay_out(&mut self, lengths: &[u32]) -> Result {
+    pub fn lay_out(&mut self, executor: &Executor, lengths: &[u32]) -> Result {
         self.starts.resize(lengths.len() + 1, 0)?;
         let mut blocks = 0;
         for (start, &length) in self.starts[1..].iter_mut().zip(lengths) {
@@ -109,9 +109,9 @@ impl Matrix {
             *start = blocks as u32;
         }
         block_index(blocks)?;
-        self.columns.resize(blocks, [0; BLOCK])?;
-        self.values.resize(blocks, [0.0; BLOCK])?;
-        self.diagonal.resize(lengths.len(), 0.0)
+        self.columns.resize_on(executor, blocks, [0; BLOCK])?;
+        self.values.resize_on(executor, blocks, [0.0; BLOCK])?;
+        self.diagonal.resize_on(executor, lengths.len(), 0.0)
     }
 
     /// Appends a row of zeros with these columns off the diagonal.

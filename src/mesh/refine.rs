@@ -87,7 +87,7 @@ impl Mesh {
         self.check_marks(marks)?;
         work.moved = false;
         into.derive_from(self, |into| {
-            work.first_child.resize(self.element_count() + 1, 0)?;
+            work.first_child.resize_on(&rt.executor, self.element_count() + 1, 0)?;
             match self.dimension() {
                 2 => triangles::refine(self, rt, marks, into, &mut work.first_child, &mut work.triangles)?,
                 _ => tetrahedra::refine(self, marks, into, &mut work.first_child, &mut work.tetrahedra)?,

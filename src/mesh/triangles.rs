@@ -69,7 +69,7 @@ pub(super) fn refine(
     let Scratch { states, first_vertex, starts } = scratch;
     let (count, old_vertices) = (mesh.element_count(), mesh.vertex_count());
     states.resize(count, 0)?;
-    first_vertex.resize(count, 0)?;
+    first_vertex.resize_on(&rt.executor, count, 0)?;
     starts.resize(count.div_ceil(CHUNK) + 1, [0; 2])?;
     close(mesh, rt, marks, states);
 
@@ -92,12 +92,12 @@ pub(super) fn refine(
         }
     });
 
-    into.coordinates.resize(2 * vertices, 0.0)?;
-    into.parents.resize(vertices - mesh.coarse_vertex_count(), [0; 2])?;
-    into.elements.resize(3 * elements, 0)?;
-    into.neighbours.resize(3 * elements, 0)?;
-    into.classes.resize(elements, 0)?;
-    into.generations.resize(elements, 0)?;
+    into.coordinates.resize_on(&rt.executor, 2 * vertices, 0.0)?;
+    into.parents.resize_on(&rt.executor, vertices - mesh.coarse_vertex_count(), [0; 2])?;
+    into.elements.resize_on(&rt.executor, 3 * elements, 0)?;
+    into.neighbours.resize_on(&rt.executor, 3 * elements, 0)?;
+    into.classes.resize_on(&rt.executor, elements, 0)?;
+    into.generations.resize_on(&rt.executor, elements, 0)?;
     let (old_coordinates, coordinates) = into.coordinates.split_at_mut(2 * old_vertices);
     let (old_parents, parents) = into.parents.split_at_mut(mesh.parents.len());
     copy(rt, &mesh.coordinates, old_coordinates);

@@ -1,7 +1,8 @@
 //! Fallible containers on a [`Heap`]. A refused request leaves a container as it was.
 
-use super::{Heap, Result};
+use super::{Executor, Heap, Result};
 use core::alloc::Layout;
+use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
 
@@ -129,6 +130,26 @@ impl<T: Copy> Buf<T> {
             // SAFETY: `i` is below the capacity.
             unsafe { self.data.add(i).write(value) };
         }
+        self.len = len;
+        Ok(())
+    }
+
+    /// As [`Self::resize`], with the new items written by all threads, which shares out the page faults of fresh memory.
+    pub fn resize_on(&mut self, executor: &Executor, len: usize, value: T) -> Result
+    where
+        T: Send + Sync,
+    {
+        self.reserve(len)?;
+        // SAFETY: the items from `self.len` up to `len` lie within the capacity, and nothing else refers to them.
+        let tail = unsafe {
+            core::slice::from_raw_parts_mut(
+                self.data.add(self.len).cast::<MaybeUninit<T>>().as_ptr(),
+                len.saturating_sub(self.len),
+            )
+        };
+        executor.for_each(tail.chunks_mut((1usize << 16).div_ceil(size_of::<T>())), |chunk| {
+            chunk.fill(MaybeUninit::new(value))
+        });
         self.len = len;
         Ok(())
     }

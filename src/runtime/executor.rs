@@ -68,9 +68,18 @@ impl Executor {
         }
         #[cfg(feature = "std")]
         if let Some(pool) = self.pool.as_ref().filter(|_| count > 1) {
+            use core::sync::atomic::{AtomicUsize, Ordering};
+            let running = &AtomicUsize::new(count - 1);
             return pool.in_place_scope(|scope| {
-                (1..count).for_each(|i| scope.spawn(move |_| worker(i)));
+                for i in 1..count {
+                    scope.spawn(move |_| {
+                        worker(i);
+                        running.fetch_sub(1, Ordering::Relaxed);
+                    });
+                }
                 worker(0);
+                // The others are on their last items, which take less time than falling asleep and waking up.
+                (0..1 << 15).take_while(|_| running.load(Ordering::Relaxed) > 0).for_each(|_| core::hint::spin_loop());
             });
         }
         worker(0);

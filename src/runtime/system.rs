@@ -9,6 +9,13 @@ use core::ptr::NonNull;
 
 pub(super) struct System;
 
+/// Mid-sized blocks get room to grow in, so that a mesh's buffers seldom move. Room that is not used is not touched.
+fn roomy(layout: Layout) -> Layout {
+    let size =
+        if (1 << 12..1 << 20).contains(&layout.size()) { 4 << (layout.size().ilog2() & !1) } else { layout.size() };
+    Layout::from_size_align(size, layout.align()).unwrap_or(layout)
+}
+
 // SAFETY: each block comes from `std::alloc::System` or from a private mapping, and its size tells which.
 unsafe impl Allocator for System {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
@@ -17,7 +24,7 @@ unsafe impl Allocator for System {
             return pages::map(layout.size());
         }
         // SAFETY: a heap never asks for zero bytes.
-        NonNull::new(unsafe { std::alloc::System.alloc(layout) })
+        NonNull::new(unsafe { std::alloc::System.alloc(roomy(layout)) })
     }
 
     unsafe fn release(&mut self, block: NonNull<u8>, layout: Layout) {
@@ -27,7 +34,7 @@ unsafe impl Allocator for System {
             return unsafe { pages::unmap(block, layout.size()) };
         }
         // SAFETY: the block came from `alloc` with this layout.
-        unsafe { std::alloc::System.dealloc(block.as_ptr(), layout) }
+        unsafe { std::alloc::System.dealloc(block.as_ptr(), roomy(layout)) }
     }
 
     unsafe fn resize(&mut self, block: NonNull<u8>, old: Layout, new: Layout) -> Option<NonNull<u8>> {
@@ -40,6 +47,10 @@ unsafe impl Allocator for System {
         if pages::serve(old) || pages::serve(new) {
             // SAFETY: the caller's contract is that of `relocate`.
             return unsafe { super::heap::relocate(self, block, old, new) };
+        }
+        let (old, new) = (roomy(old), roomy(new));
+        if old == new {
+            return Some(block);
         }
         // SAFETY: the block came from `alloc` with layout `old`, and `new` is a valid layout.
         NonNull::new(unsafe { std::alloc::System.realloc(block.as_ptr(), old, new.size()) })

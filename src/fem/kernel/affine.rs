@@ -23,10 +23,29 @@ impl Batch {
         Self { frame: Frame::EMPTY, u: [EMPTY; 4], gradient: [EMPTY; 3], flux: [EMPTY; 3], source: [EMPTY; 5] };
 
     #[inline(always)]
-    fn load<const D: usize, const V: usize>(&mut self, job: &Job, elements: Range<usize>, material: &Material) {
-        let (level, count) = (job.level, elements.len().min(BATCH));
-        self.frame.gather::<D, V>(&level.grid.mesh, elements.clone());
-        gather(&level.grid.mesh.cells::<V>()[elements.clone()], &level.u, 1.0, &mut self.u);
+    fn load<const D: usize, const V: usize>(
+        &mut self,
+        job: &Job,
+        elements: Range<usize>,
+        material: &Material,
+        mut step: Option<(&[f64], &mut [Lane; 4])>,
+    ) {
+        let (level, count, points) = (job.level, elements.len().min(BATCH), job.level.grid.mesh.points::<D>());
+        let (u, direction) = (&level.u[..points.len()], step.as_ref().map_or(&level.u[..], |step| step.0));
+        let direction = &direction[..points.len()];
+        // One loop for all, so that their cache misses overlap. Vertices of one age lie in the order of the elements.
+        for (l, cell) in (0..BATCH).zip(&level.grid.mesh.cells::<V>()[elements.clone()]) {
+            let (cell, ahead) = (cell.map(|vertex| vertex as usize), cell[l % 2 * D] as usize + 16);
+            self.frame.set_corners::<D, V>(l, points, cell);
+            put(&mut self.u, l, cell.map(|vertex| u[vertex]));
+            prefetch(points, ahead);
+            prefetch(u, ahead);
+            if let Some((_, delta)) = &mut step {
+                put(&mut delta[..], l, cell.map(|vertex| direction[vertex]));
+                prefetch(direction, ahead);
+            }
+        }
+        self.frame.invert::<D>(count);
         for l in 0..count {
             put(&mut self.gradient, l, self.frame.push_forward::<D>(l, slopes(at::<V>(&self.u, l))));
         }
@@ -38,16 +57,6 @@ impl Batch {
         } else {
             transpose(&level.data.source[elements.start * (V + 1)..elements.end * (V + 1)], V + 1, &mut self.source);
         }
-    }
-}
-
-#[inline(always)]
-fn gather<const V: usize>(cells: &[[u32; V]], values: &[f64], scale: f64, into: &mut [Lane; 4]) {
-    for (l, cell) in (0..BATCH).zip(cells) {
-        for k in 0..V {
-            into[k][l] = scale * values[cell[k] as usize];
-        }
-        prefetch(values, cell[l % 2 * (V - 1)] as usize + 16);
     }
 }
 
@@ -111,7 +120,7 @@ pub(super) fn assemble<const D: usize, const V: usize>(
                 let (range, material) = job.next_batch(&mut elements)?;
                 let (count, f, c) =
                     (range.len().min(BATCH), flux_source::<D>(&material), material.reaction * mass::<V>());
-                batch.load::<D, V>(job, range.clone(), &material);
+                batch.load::<D, V>(job, range.clone(), &material, None);
                 let samples = Samples { isa, dimension: D, count, points: &[], gradient: &batch.gradient };
                 linearize(&material, &samples, form, &mut batch.flux, tensor)?;
                 for l in 0..count {
@@ -170,9 +179,10 @@ pub(super) fn advance<const D: usize, const V: usize>(
             while !elements.is_empty() {
                 let (range, material) = job.next_batch(&mut elements)?;
                 let (count, f, c) = (range.len().min(BATCH), flux_source::<D>(&material), material.reaction);
-                batch.load::<D, V>(job, range.clone(), &material);
-                gather(&level.grid.mesh.cells::<V>()[range.clone()], step.direction, step.length, delta);
+                batch.load::<D, V>(job, range.clone(), &material, Some((step.direction, delta)));
                 for l in 0..count {
+                    let scaled = at::<V>(delta, l).map(|value| step.length * value);
+                    put(delta, l, scaled);
                     put(change, l, batch.frame.push_forward::<D>(l, slopes(at::<V>(delta, l))));
                 }
                 let samples = Samples { isa, dimension: D, count, points: &[], gradient: &batch.gradient };

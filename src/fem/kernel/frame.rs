@@ -3,7 +3,7 @@
 use super::{EMPTY, packed};
 use crate::mesh::Mesh;
 use crate::model::{BATCH, Lane, sqrt};
-use crate::runtime::prefetch;
+
 use core::ops::Range;
 
 /// Entry `l` of the first `N` lanes.
@@ -69,13 +69,17 @@ impl Frame {
     pub fn gather<const D: usize, const V: usize>(&mut self, mesh: &Mesh, elements: Range<usize>) {
         let (points, cells) = (mesh.points::<D>(), &mesh.cells::<V>()[elements]);
         for (l, cell) in (0..BATCH).zip(cells) {
-            let origin = points[cell[0] as usize];
-            prefetch(points, cell[l % 2 * (V - 1)] as usize + 8);
-            for k in 0..D {
-                put(&mut self.axes[k], l, add(points[cell[k + 1] as usize], -1.0, origin));
-            }
+            self.set_corners::<D, V>(l, points, cell.map(|vertex| vertex as usize));
         }
         self.invert::<D>(cells.len());
+    }
+
+    #[inline(always)]
+    pub fn set_corners<const D: usize, const V: usize>(&mut self, l: usize, points: &[[f64; D]], cell: [usize; V]) {
+        let origin = points[cell[0]];
+        for k in 0..D {
+            put(&mut self.axes[k], l, add(points[cell[k + 1]], -1.0, origin));
+        }
     }
 
     #[inline(always)]

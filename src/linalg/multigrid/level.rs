@@ -35,8 +35,9 @@ impl Level {
         let (from, to, inverse) = (full.matrix, &mut self.matrix, 1.0 / self.scale);
         self.nodes.assign(full.nodes)?;
         to.starts.assign(&from.starts)?;
-        to.columns.assign(&from.columns)?;
-        to.values.resize(from.values.len(), [0.0; BLOCK])?;
+        to.columns.resize_on(&runtime.executor, from.columns.len(), [0; BLOCK])?;
+        to.columns.copy_from_slice(&from.columns);
+        to.values.resize_on(&runtime.executor, from.values.len(), [0.0; BLOCK])?;
         to.diagonal.resize(from.rows(), 0.0)?;
         runtime.executor.for_each(to.values.chunks_mut(1 << 14).zip(from.values.chunks(1 << 14)), |(to, from)| {
             to.as_flattened_mut().iter_mut().zip(from.as_flattened()).for_each(|(to, a)| *to = (a * inverse) as f32);
