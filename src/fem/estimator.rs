@@ -180,31 +180,22 @@ fn add_constant_jumps<const V: usize, const S: usize>(
     first: usize,
     indicators: &mut [f64],
 ) {
-    let (traces, links) = (records.traces.as_chunks::<S>().0, &grid.mesh.neighbours().as_chunks::<V>().0[first..]);
-    let elements = (first..).zip(indicators).zip(&traces[first..]).zip(links);
-    // A link to nowhere lies past the last record.
-    let jump = |own: &[f64; S], i: usize, link: u32| {
-        traces.get(link as usize / 4).map_or(0.0, |other| own[i] + other[link as usize % 4])
-    };
-    let look_ahead = |element: usize| {
-        prefetch(traces, element + 512);
-        prefetch(grid.mesh.neighbours(), V * (element + 128));
-    };
-    if records.softness.is_empty() {
-        for (((element, indicator), own), links) in elements {
-            look_ahead(element);
-            let jumps: [f64; V] = core::array::from_fn(|i| jump(own, i, links[i]));
-            *indicator += own[V] * jumps.iter().map(|jump| jump * jump).sum::<f64>();
+    let (traces, softness, count) = (records.traces.as_chunks::<S>().0, records.softness, indicators.len());
+    let (own, links) = (&traces[first..][..count], &grid.mesh.neighbours().as_chunks::<V>().0[first..][..count]);
+    for k in 0..count {
+        prefetch(own, k + 256);
+        prefetch(links, k + 128);
+        let (later, mut sum) = (links[(k + 16).min(count - 1)], 0.0);
+        for i in 0..V {
+            prefetch(traces, later[i] as usize / 4);
+            // A link to nowhere lies past the last record.
+            let (element, facet) = (links[k][i] as usize / 4, links[k][i] as usize % 4);
+            let Some(other) = traces.get(element) else { continue };
+            let jump = own[k][i] + other[facet];
+            let weight =
+                if softness.is_empty() { 1.0 } else { crate::model::min(softness[first + k], softness[element]) };
+            sum += jump * jump * weight;
         }
-        return;
-    }
-    for (((element, indicator), own), links) in elements {
-        look_ahead(element);
-        let terms: [f64; V] = core::array::from_fn(|i| {
-            let (jump, a) = (jump(own, i, links[i]), records.softness[element]);
-            let b = records.softness.get(links[i] as usize / 4).copied().unwrap_or(a);
-            jump * jump * if a < b { a } else { b }
-        });
-        *indicator += own[V] * terms.iter().sum::<f64>();
+        indicators[k] += own[k][V] * sum;
     }
 }

@@ -40,7 +40,7 @@ pub(super) struct Unknowns {
 /// The elements in one part. It depends on the size alone, so that results do not depend on the threads.
 pub(super) fn part_size(elements: usize, nodes_each: usize) -> usize {
     let work = elements.saturating_mul(nodes_each * nodes_each / 9);
-    elements.div_ceil(1 << (work / 10_000).clamp(1, 8).max(elements >> 17).ilog2()).max(1)
+    elements.div_ceil(1 << (work / 20_000).clamp(1, 8).max(elements >> 17).ilog2()).max(1)
 }
 
 impl Unknowns {

@@ -25,7 +25,7 @@ pub(super) const MAX_CHUNKS: usize = 128;
 
 /// The rows in one item of parallel work. It depends on the size alone, so that results do not depend on the threads.
 pub(super) fn chunk_rows(rows: usize) -> usize {
-    let chunks = (rows / 6000).clamp(1, 8).max(rows >> 16).min(MAX_CHUNKS);
+    let chunks = (rows / 10_000).clamp(1, 8).max(rows >> 16).min(MAX_CHUNKS);
     rows.div_ceil(1 << chunks.ilog2()).next_multiple_of(64).max(64)
 }
 

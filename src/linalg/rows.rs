@@ -73,15 +73,17 @@ impl<'a> Rows<'a> {
         &mut self,
         isa: Isa,
         rhs: &mut [f64],
-        (mut chosen, rows): (u64, &[[u32; 64]; V]),
+        (chosen, rows): (u64, &[[u32; 64]; V]),
         local: &[[f64; 64]; 14],
     ) -> bool {
         let (first, first_block, mut fits) = (self.first, self.first_block, true);
         let (diagonal, starts) = (&mut self.diagonal[..rhs.len()], &self.starts[first..][..rhs.len() + 1]);
         let (entries, slots) = (&mut self.values[..self.columns.len()], &mut *self.columns);
-        while chosen != 0 {
-            let l = chosen.trailing_zeros() as usize % 64;
-            chosen &= chosen - 1;
+        // Neighbours share rows and would wait for each other, so the batch is taken in four interleaved strands.
+        for l in (0..64).map(|turn| turn % 4 * 16 + turn / 4) {
+            if chosen >> l & 1 == 0 {
+                continue;
+            }
             unroll::<V>(
                 #[inline(always)]
                 |i| {

@@ -21,7 +21,7 @@ pub(super) fn max(a: f64, b: f64) -> f64 {
 }
 
 #[inline(always)]
-pub(super) fn min(a: f64, b: f64) -> f64 {
+pub(crate) fn min(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 

@@ -12,6 +12,6 @@ pub(crate) use field::{Field, FieldFn, VectorField};
 pub use formula::evaluate_constant;
 pub(crate) use law::{BATCH, CoefficientFn, FluxFn, Lane, Law, Samples, Tensor};
 pub use law::{CoefficientBatch, FluxBatch, Gives};
-pub(crate) use math::sqrt;
+pub(crate) use math::{min, sqrt};
 pub use problem::ALL;
 pub(crate) use problem::{Material, Problem, Regions, Settings, Symmetry, Traits};

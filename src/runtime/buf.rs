@@ -147,7 +147,9 @@ impl<T: Copy> Buf<T> {
                 len.saturating_sub(self.len),
             )
         };
-        executor.for_each(tail.chunks_mut((1usize << 16).div_ceil(size_of::<T>())), |chunk| {
+        // Long pieces keep the threads on different page tables.
+let piece = tail.len().div_ceil(executor.threads()).max((1usize << 17).div_ceil(size_of::<T>()));
+executor.for_each(tail.chunks_mut(piece), |chunk| {
             chunk.fill(MaybeUninit::new(value))
         });
         self.len = len;

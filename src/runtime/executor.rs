@@ -16,7 +16,7 @@ pub(crate) struct Executor {
     threads: usize,
     lent: Option<Boxed<dyn ParallelFor>>,
     #[cfg(feature = "std")]
-    pool: Option<rayon::ThreadPool>,
+    pool: Option<super::pool::Pool>,
 }
 
 impl Executor {
@@ -49,8 +49,7 @@ impl Executor {
 
     #[cfg(feature = "std")]
     fn start_pool(&mut self, workers: usize) -> Result {
-        let pool = (workers > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(workers).build());
-        self.pool = pool.transpose().map_err(|cause| error!(Limit, "option threads: {cause}"))?;
+        self.pool = (workers > 0).then(|| super::pool::Pool::new(workers)).transpose()?;
         Ok(())
     }
 
@@ -68,19 +67,7 @@ impl Executor {
         }
         #[cfg(feature = "std")]
         if let Some(pool) = self.pool.as_ref().filter(|_| count > 1) {
-            use core::sync::atomic::{AtomicUsize, Ordering};
-            let running = &AtomicUsize::new(count - 1);
-            return pool.in_place_scope(|scope| {
-                for i in 1..count {
-                    scope.spawn(move |_| {
-                        worker(i);
-                        running.fetch_sub(1, Ordering::Relaxed);
-                    });
-                }
-                worker(0);
-                // The others are on their last items, which take less time than falling asleep and waking up.
-                (0..1 << 15).take_while(|_| running.load(Ordering::Relaxed) > 0).for_each(|_| core::hint::spin_loop());
-            });
+            return pool.run(count, worker);
         }
         worker(0);
     }

@@ -7,6 +7,8 @@ mod executor;
 mod heap;
 mod isa;
 mod lock;
+#[cfg(feature = "std")]
+mod pool;
 mod region;
 mod suggest;
 #[cfg(feature = "std")]

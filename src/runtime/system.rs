@@ -10,10 +10,12 @@ use core::ptr::NonNull;
 pub(super) struct System;
 
 /// Mid-sized blocks get room to grow in, so that a mesh's buffers seldom move. Room that is not used is not touched.
+/// They start on a cache line, as mappings do.
 fn roomy(layout: Layout) -> Layout {
-    let size =
-        if (1 << 12..1 << 20).contains(&layout.size()) { 4 << (layout.size().ilog2() & !1) } else { layout.size() };
-    Layout::from_size_align(size, layout.align()).unwrap_or(layout)
+    if !(1 << 12..1 << 20).contains(&layout.size()) {
+        return layout;
+    }
+    Layout::from_size_align(4 << (layout.size().ilog2() & !1), layout.align().max(64)).unwrap_or(layout)
 }
 
 // SAFETY: each block comes from `std::alloc::System` or from a private mapping, and its size tells which.
@@ -43,17 +45,11 @@ unsafe impl Allocator for System {
             // SAFETY: a block of this layout is a mapping.
             return unsafe { pages::remap(block, old.size(), new.size()) };
         }
-        #[cfg(target_os = "linux")]
-        if pages::serve(old) || pages::serve(new) {
-            // SAFETY: the caller's contract is that of `relocate`.
-            return unsafe { super::heap::relocate(self, block, old, new) };
-        }
-        let (old, new) = (roomy(old), roomy(new));
-        if old == new {
+        if roomy(old) == roomy(new) && old.size().max(new.size()) < 1 << 20 {
             return Some(block);
         }
-        // SAFETY: the block came from `alloc` with layout `old`, and `new` is a valid layout.
-        NonNull::new(unsafe { std::alloc::System.realloc(block.as_ptr(), old, new.size()) })
+        // SAFETY: the caller's contract is that of `relocate`.
+        unsafe { super::heap::relocate(self, block, old, new) }
     }
 }
 

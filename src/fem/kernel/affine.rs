@@ -7,6 +7,9 @@ use crate::model::{BATCH, Lane, Material, Samples, sqrt};
 use crate::runtime::{Result, prefetch};
 use core::ops::Range;
 
+/// The data of up to this many vertices stay in the cache.
+const CACHED: usize = 1 << 14;
+
 /// What both kernels gather of a batch.
 #[repr(align(64))]
 struct Batch {
@@ -33,16 +36,26 @@ impl Batch {
         let (level, count, points) = (job.level, elements.len().min(BATCH), job.level.grid.mesh.points::<D>());
         let (u, direction) = (&level.u[..points.len()], step.as_ref().map_or(&level.u[..], |step| step.0));
         let direction = &direction[..points.len()];
-        // One loop for all, so that their cache misses overlap. Vertices of one age lie in the order of the elements.
-        for (l, cell) in (0..BATCH).zip(&level.grid.mesh.cells::<V>()[elements.clone()]) {
-            let (cell, ahead) = (cell.map(|vertex| vertex as usize), cell[l % 2 * D] as usize + 16);
+        let cells = &level.grid.mesh.cells::<V>()[elements.start..];
+        // One loop for all, so that their cache misses overlap.
+        for l in 0..count {
+            let cell = cells[l].map(|vertex| vertex as usize);
             self.frame.set_corners::<D, V>(l, points, cell);
             put(&mut self.u, l, cell.map(|vertex| u[vertex]));
-            prefetch(points, ahead);
-            prefetch(u, ahead);
             if let Some((_, delta)) = &mut step {
                 put(&mut delta[..], l, cell.map(|vertex| direction[vertex]));
-                prefetch(direction, ahead);
+            }
+        }
+        // The next batch's vertices arrive while this one is worked on. Neighbours in the order share most of theirs.
+        if points.len() > CACHED {
+            for pair in cells[count..cells.len().min(count + BATCH)].as_chunks::<2>().0 {
+                for vertex in pair[0] {
+                    prefetch(points, vertex as usize);
+                    prefetch(u, vertex as usize);
+                    if step.is_some() {
+                        prefetch(direction, vertex as usize);
+                    }
+                }
             }
         }
         self.frame.invert::<D>(count);

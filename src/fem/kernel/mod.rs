@@ -147,9 +147,10 @@ impl Job<'_> {
         let count =
             if mixed { classes.iter().take_while(|&&class| class == classes[0]).count() } else { classes.len() };
         elements.start += count;
-        // Two batches ahead, a cache line at a time.
+        // Three batches ahead, a cache line at a time.
         let (cells, corners) = (self.level.grid.mesh.elements(), self.level.grid.dimension() + 1);
-        (0..4 * corners).for_each(|line| prefetch(cells, (elements.start + BATCH) * corners + 16 * line));
+        (0..4 * corners).for_each(|line| prefetch(cells, (elements.start + 2 * BATCH) * corners + 16 * line));
+        (2..4).for_each(|line| prefetch(classes, 2 * BATCH + 32 * line));
         Ok((elements.start - count..elements.start, self.context.problem.material(classes[0])?))
     }
 }

@@ -89,7 +89,7 @@ impl Hierarchy {
         let (own, scratch) = scratch.split_at_mut(system.lattice.map_or(0, |_| 2 * linear.nodes.len()));
         let sweeps = system.lattice.map_or(1, |lattice| lattice.arity - 1);
 
-        carried.fill(0.0);
+        executor.for_each(carried.chunks_mut(1 << 15), |chunk| chunk.fill(0.0));
         top.descend(sweeps, r, z, spare, carried);
         let (mut end, mut used) = (system.linear.end, 0);
         if let Some(lattice) = system.lattice {

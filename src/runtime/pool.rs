@@ -1,0 +1,65 @@
+//! The threads that a solver owns when the host lends none.
+
+use super::Result;
+use core::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Waking a thread takes as long as a typical loop of a solve, so the workers stay awake this long after one.
+const LINGER: Duration = Duration::from_millis(4);
+
+pub(super) struct Pool {
+    workers: rayon::ThreadPool,
+    awake: Arc<AtomicUsize>,
+}
+
+impl Pool {
+    pub fn new(workers: usize) -> Result<Self> {
+        let workers = rayon::ThreadPoolBuilder::new().num_threads(workers).build();
+        Ok(Self { workers: workers.map_err(|cause| error!(Limit, "option threads: {cause}"))?, awake: Arc::default() })
+    }
+
+    /// Calls `task(i)` for each `i` below `count`; the first on this thread.
+    pub fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
+        for _ in self.awake.load(Ordering::Relaxed)..count - 1 {
+            let awake = Arc::clone(&self.awake);
+            awake.fetch_add(1, Ordering::Relaxed);
+            self.workers.spawn(move || {
+                linger();
+                awake.fetch_sub(1, Ordering::Relaxed);
+            });
+        }
+        let running = &AtomicUsize::new(count - 1);
+        self.workers.in_place_scope(|scope| {
+            for i in 1..count {
+                scope.spawn(move |_| {
+                    task(i);
+                    running.fetch_sub(1, Ordering::Relaxed);
+                });
+            }
+            task(0);
+            // The others are on their last items, so this thread does not go to sleep either.
+            let start = Instant::now();
+            while running.load(Ordering::Relaxed) > 0 && start.elapsed() < LINGER {
+                std::thread::yield_now();
+            }
+        });
+    }
+}
+
+/// Keeps a worker looking for jobs until none has come for a while.
+fn linger() {
+    // A lingering worker may pick up another such job; nested, they would pile up on its stack.
+    std::thread_local!(static LINGERING: core::cell::Cell<bool> = const { core::cell::Cell::new(false) });
+    if LINGERING.replace(true) {
+        return;
+    }
+    let mut last = Instant::now();
+    while last.elapsed() < LINGER {
+        match rayon::yield_now() {
+            Some(rayon::Yield::Executed) => last = Instant::now(),
+            _ => std::thread::yield_now(),
+        }
+    }
+    LINGERING.set(false);
+}
