@@ -15,9 +15,12 @@ use std::time::Instant;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// By default every solver starts afresh this often, in turn with the others, and its best time in each phase counts.
-const REPEATS: usize = 3;
+const REPEATS: usize = 4;
 /// The largest relative residual that is accepted from any solver.
 const RESIDUAL: f64 = 1e-12;
+/// How ailfem runs: the name, whether it gets the coordinates, and the threads.
+const OURS: [(&str, bool, usize); 3] =
+    [("ailfem, coordinates", true, 1), ("ailfem, none", false, 1), ("ailfem, coordinates, 2 threads", true, 2)];
 
 /// One solver on one matrix.
 struct Timing {
@@ -60,13 +63,15 @@ fn time_ailfem(matrix: &Matrix, solver: &str, with_points: bool, threads: usize)
 fn time_all(matrix: &Matrix, peers: &peers::Peers, file: &Path, repeats: usize) -> Result<Vec<Timing>> {
     matrix.write_market(file)?;
     let mut best: Vec<Timing> = Vec::new();
-    for _ in 0..repeats {
-        let mut round = vec![
-            time_ailfem(matrix, "ailfem, coordinates", true, 1)?,
-            time_ailfem(matrix, "ailfem, none", false, 1)?,
-            time_ailfem(matrix, "ailfem, coordinates, 2 threads", true, 2)?,
-        ];
-        round.extend(peers.time(file)?);
+    for repeat in 0..repeats {
+        // On a virtual machine the first to run pays for memory that the host has taken back, so take turns.
+        let mut ours = OURS;
+        ours.rotate_left(repeat % OURS.len());
+        let time = |(solver, with_points, threads)| time_ailfem(matrix, solver, with_points, threads);
+        let mut round = ours.into_iter().map(time).collect::<Result<Vec<_>>>()?;
+        round.rotate_right(repeat % OURS.len());
+        // Huge pages help some phases of a peer and hurt others.
+        round.extend(peers.time(file, repeat % 2 == 1)?);
         if let Some(wrong) = round.iter().find(|timing| timing.residual.is_nan() || timing.residual > RESIDUAL) {
             return Err(format!("{} left a residual of {:e}", wrong.solver, wrong.residual).into());
         }
@@ -80,7 +85,7 @@ fn time_all(matrix: &Matrix, peers: &peers::Peers, file: &Path, repeats: usize) 
 
 /// Prints a matrix's rows of the table. Returns the ratios to the fastest peer that have a target.
 fn report(name: &str, matrix: &Matrix, timings: &[Timing]) -> [f64; 3] {
-    let fastest = |time: fn(&Timing) -> f64| timings[3..].iter().map(time).fold(f64::INFINITY, f64::min);
+    let fastest = |time: fn(&Timing) -> f64| timings[OURS.len()..].iter().map(time).fold(f64::INFINITY, f64::min);
     let (total, factor) = (fastest(Timing::total), fastest(Timing::factor));
     println!("{name}, {} unknowns", matrix.order());
     for timing in timings {

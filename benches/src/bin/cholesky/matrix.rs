@@ -30,7 +30,7 @@ impl Matrix {
     pub fn grid(side: usize, dimension: usize) -> Self {
         let (n, strides) = (side.pow(dimension as u32), || (0..dimension as u32).map(|axis| side.pow(axis)));
         let row = |i: usize| {
-            let neighbours = strides().filter(move |stride| i / stride % side > 0);
+            let neighbours = strides().filter(move |stride| !(i / stride).is_multiple_of(side));
             neighbours.map(move |stride| (i, i - stride, -1.0)).chain([(i, i, 2.0 * dimension as f64)])
         };
         let points = (0..n).flat_map(|i| strides().map(move |stride| (i / stride % side) as f64)).collect();

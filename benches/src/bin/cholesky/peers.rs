@@ -52,20 +52,20 @@ impl Peers {
         Ok(peers)
     }
 
-    /// A peer gets one thread, its best kernels, and huge pages such as ailfem's own allocator asks for.
+    /// A peer gets one thread and its best kernels.
     fn command(&self, program: &Path) -> Command {
         let mut command = Command::new(program);
         command.env_remove("OPENBLAS_L2_SIZE").env_remove("OPENBLAS_CORETYPE");
         command.envs(self.core.map(|core| ("OPENBLAS_CORETYPE", core)));
         command.env("OPENBLAS_NUM_THREADS", "1").env("OMP_THREAD_LIMIT", "1");
-        command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
         command
     }
 
-    /// Runs each peer once on a Matrix Market file.
-    pub fn time(&self, file: &Path) -> Result<Vec<Timing>> {
-        let [faer, _] = output(self.command(&std::env::current_exe()?).arg("faer").arg(file))?;
-        let [cholmod, _] = output(self.command(&self.cholmod).arg(file))?;
+    /// Runs each peer once on a Matrix Market file, with or without the huge pages that ailfem asks for itself.
+    pub fn time(&self, file: &Path, huge_pages: bool) -> Result<Vec<Timing>> {
+        let pages = [("GLIBC_TUNABLES", format!("glibc.malloc.hugetlb={}", u8::from(huge_pages)))];
+        let [faer, _] = output(self.command(&std::env::current_exe()?).arg("faer").arg(file).envs(pages.clone()))?;
+        let [cholmod, _] = output(self.command(&self.cholmod).arg(file).envs(pages))?;
         let lines = faer.lines().map(|line| ("faer", line)).chain(cholmod.lines().map(|line| ("CHOLMOD", line)));
         lines.map(|(peer, line)| parse(peer, line)).collect()
     }
