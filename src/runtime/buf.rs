@@ -148,10 +148,8 @@ impl<T: Copy> Buf<T> {
             )
         };
         // Long pieces keep the threads on different page tables.
-let piece = tail.len().div_ceil(executor.threads()).max((1usize << 17).div_ceil(size_of::<T>()));
-executor.for_each(tail.chunks_mut(piece), |chunk| {
-            chunk.fill(MaybeUninit::new(value))
-        });
+        let piece = tail.len().div_ceil(executor.threads()).max((1usize << 17).div_ceil(size_of::<T>()));
+        executor.for_each(tail.chunks_mut(piece), |chunk| chunk.fill(MaybeUninit::new(value)));
         self.len = len;
         Ok(())
     }

@@ -15,7 +15,8 @@ fn roomy(layout: Layout) -> Layout {
     if !(1 << 12..1 << 20).contains(&layout.size()) {
         return layout;
     }
-    Layout::from_size_align(4 << (layout.size().ilog2() & !1), layout.align().max(64)).unwrap_or(layout)
+    Layout::from_size_align(if layout.size() < 1 << 15 { 1 << 15 } else { 1 << 20 }, layout.align().max(64))
+        .unwrap_or(layout)
 }
 
 // SAFETY: each block comes from `std::alloc::System` or from a private mapping, and its size tells which.
@@ -47,6 +48,17 @@ unsafe impl Allocator for System {
         }
         if roomy(old) == roomy(new) && old.size().max(new.size()) < 1 << 20 {
             return Some(block);
+        }
+        #[cfg(target_os = "linux")]
+        if pages::serve(new) {
+            let moved = pages::map(new.size())?;
+            // SAFETY: the old block is ours and smaller than the new one, and is not used again.
+            unsafe {
+                moved.copy_from_nonoverlapping(block, old.size());
+                pages::discard(block, old.size());
+                self.release(block, old);
+            }
+            return Some(moved);
         }
         // SAFETY: the caller's contract is that of `relocate`.
         unsafe { super::heap::relocate(self, block, old, new) }
@@ -84,5 +96,19 @@ mod pages {
     pub unsafe fn unmap(block: NonNull<u8>, bytes: usize) {
         // SAFETY: the range is one whole mapping of ours.
         unsafe { libc::munmap(block.as_ptr().cast(), bytes) };
+    }
+
+    /// Gives the whole pages of a block back to the system, which `free` would keep resident.
+    ///
+    /// # Safety
+    /// `block` is ours for `bytes` bytes, and its contents are not needed again.
+    pub unsafe fn discard(block: NonNull<u8>, bytes: usize) {
+        // A multiple of every page size.
+        const STEP: usize = 1 << 16;
+        let skipped = block.align_offset(STEP).min(bytes);
+        // SAFETY: the range lies within the block.
+        unsafe {
+            libc::madvise(block.add(skipped).as_ptr().cast(), (bytes - skipped) / STEP * STEP, libc::MADV_DONTNEED)
+        };
     }
 }

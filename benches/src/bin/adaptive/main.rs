@@ -116,6 +116,9 @@ fn million(verdicts: &mut Verdicts) -> Result<()> {
 fn small(verdicts: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 1, to η = 0.057");
     let theirs = repeat(REPEATS, || ngsolve("--load one --tolerance 0.057"))?;
+    println!("  one solver after another in a process, as in a host's loop:");
+    verdicts.race(&repeat(REPEATS, || ailfem("again=15 tolerance=0.057"))?, &theirs, 40.0);
+    println!("  the first solver of a process, whose memory the system has yet to map:");
     verdicts.race(&repeat(3 * REPEATS, || ailfem("tolerance=0.057"))?, &theirs, 40.0);
     Ok(())
 }
@@ -196,7 +199,7 @@ fn fichera(verdicts: &mut Verdicts) -> Result<()> {
 /// Returns whether no target was missed.
 fn run(arguments: &[String]) -> Result<bool> {
     if arguments.first().is_some_and(|first| first == "run") {
-        return runs::solve(&arguments[1..]).map(|()| true);
+        return runs::print(&arguments[1..]).map(|()| true);
     }
     if let Some(unknown) = arguments.iter().find(|name| SECTIONS.iter().all(|section| section.0 != *name)) {
         return Err(format!("'{unknown}' is none of {}", SECTIONS.map(|section| section.0).join(", ")).into());

@@ -50,7 +50,7 @@ pub fn ngsolve(arguments: &str) -> Result<Run> {
     Run::of(command.args(arguments.split(' ')))
 }
 
-/// `settings` are those of [`solve`], with spaces between them.
+/// `settings` are those of [`print`], with spaces between them.
 pub fn ailfem(settings: &str) -> Result<Run> {
     Run::of(Command::new(std::env::current_exe()?).arg("run").args(settings.split(' ')))
 }
@@ -79,9 +79,19 @@ fn fine_lshape(halvings: usize) -> Result<(Vec<f64>, Vec<i32>)> {
     Ok((solver.vertices().to_vec(), solver.elements().collect()))
 }
 
+/// Prints one run; after a first setting `again=N`, the median of N that follow each other in this process.
+pub fn print(settings: &[String]) -> Result<()> {
+    let run = match settings.first().and_then(|first| first.strip_prefix("again=")) {
+        Some(times) => repeat(times.parse()?, || solve(&settings[1..]))?,
+        None => solve(settings)?,
+    };
+    println!("{}", run.0);
+    Ok(())
+}
+
 /// Times one solver from its creation to its end: Kačanov, θ = 0.5, λ = 0.1, the plain indicator, g = 1.
 /// A setting is `OPTION=VALUE`, `mesh=NAME`, `halvings=N` or `load=singular`.
-pub fn solve(settings: &[String]) -> Result<()> {
+fn solve(settings: &[String]) -> Result<Run> {
     static CALLBACK_NANOSECONDS: AtomicU64 = AtomicU64::new(0);
     let start = Instant::now();
     let mut solver = paper::lshape("kacanov", 1.0, 0.1)?;
@@ -108,7 +118,7 @@ pub fn solve(settings: &[String]) -> Result<()> {
     let mut report = json!({
         "history": solver.levels().map(|level| [level.seconds, level.estimator, level.energy]).collect::<Vec<_>>(),
         "iterations": solver.levels().map(|level| level.linear_iterations as f64 / level.steps as f64).collect::<Vec<_>>(),
-        "callback": 1e-9 * CALLBACK_NANOSECONDS.load(Ordering::Relaxed) as f64,
+        "callback": 1e-9 * CALLBACK_NANOSECONDS.swap(0, Ordering::Relaxed) as f64,
     });
     for name in ["elements", "estimator", "levels", "peak_bytes"] {
         report[name] = solver.get_real(name)?.into();
@@ -119,6 +129,5 @@ pub fn solve(settings: &[String]) -> Result<()> {
     drop(solver);
     report["seconds"] = start.elapsed().as_secs_f64().into();
     report["resident"] = resident_peak().unwrap_or(0.0).into();
-    println!("{report}");
-    Ok(())
+    Ok(Run(report))
 }
