@@ -1,0 +1,66 @@
+# make            the libraries, the command and the examples, in build/
+# make run        the paper's L-shape past a million elements, from C
+# make test       every test; installs the packages that it lacks
+# make check      the slower checks of installing, linking and hosts; likewise
+# make bench      timings beside the peers; likewise
+# make lint       rustfmt, clippy, ruff and mypy
+# make install    into PREFIX, below DESTDIR
+# make clean
+#
+# PROFILE=dev builds sooner and runs slower. docs/install.md lists the other variables.
+
+PROFILE ?= release
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+CFLAGS ?= -O3 -fno-math-errno
+CXXFLAGS ?= -O3 -fno-math-errno
+FFLAGS ?= -O3
+ifeq ($(origin FC),default)
+FC := gfortran
+endif
+export CARGO CARGO_TARGET_DIR CC CXX FC
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+# Cargo schedules its own jobs, and would warn of a job server that it cannot reach.
+cargo := MAKEFLAGS= MFLAGS= $(CARGO)
+
+.PHONY: all run test test-tools test-programs tools bench clean
+.DELETE_ON_ERROR:
+.SUFFIXES:
+
+all: libraries build/bin/ailfem examples
+
+include make/libraries.mk make/examples.mk make/install.mk make/hosts.mk make/check.mk make/lint.mk
+
+run: build/examples/lshape
+	build/examples/lshape $(ELEMENTS)
+
+# The libraries are those that Gmsh's Python package loads.
+TEST_PACKAGES := g++ gfortran libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1
+
+test-tools:
+	@scripts/need-packages $(TEST_PACKAGES)
+	@$(if $(AILFEM_PYTHON),,scripts/need-venv build/venv tests/requirements.txt)
+
+TESTS := test --locked --workspace --exclude ailfem-bench
+
+test-programs:
+	$(cargo) $(TESTS) --no-run
+
+test: test-tools
+	$(cargo) $(TESTS) --no-fail-fast
+
+# All that test, check and lint would install, with one run of apt.
+tools:
+	@scripts/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv $$(scripts/build-cortex-m7 --packages)
+	@$(MAKE) --no-print-directory test-tools lint-tools
+
+bench:
+	@scripts/need-packages libsuitesparse-dev libopenblas0-serial
+	@scripts/need-venv build/bench-venv benches/requirements.txt
+	$(cargo) run --locked --release -p ailfem-bench --bin cholesky
+	AILFEM_PYTHON="$$PWD/build/bench-venv/bin/python" $(cargo) run --locked --release -p ailfem-bench --bin adaptive
+
+# A target directory elsewhere may be shared with other projects, and is left alone.
+clean:
+	rm -rf build target

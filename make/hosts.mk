@@ -1,0 +1,42 @@
+# The examples that need more than a compiler: bare metal, PETSc and MPI.
+
+.PHONY: run-bare-metal bare-metal-tools petsc-tools
+
+BARE_METAL_PACKAGES := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
+PETSC_PACKAGES := pkg-config petsc-dev openmpi-bin
+
+bare-metal-tools:
+	@scripts/need-packages $(BARE_METAL_PACKAGES)
+
+petsc-tools:
+	@scripts/need-packages $(PETSC_PACKAGES)
+
+build/bare-metal/libailfem.a: $(KERNEL_SOURCES) scripts/build-cortex-m7 scripts/seal-archive | bare-metal-tools
+	@mkdir -p $(@D)
+	scripts/build-cortex-m7 $@
+
+# Other cases of the example, for the check. On the desktop its buffer is larger, so that it passes every level.
+case_degree4 := -DDEGREE=4
+case_fichera := -DDEGREE=2 -DMESH='"fichera"'
+kib_lshape := 256
+kib_degree4 := 1024
+kib_fichera := 2048
+
+build/bare-metal/%.elf: $(wildcard c-examples/bare-metal/*) include/ailfem.h build/bare-metal/libailfem.a
+	arm-none-eabi-gcc -mcpu=cortex-m7 -mfpu=fpv5-d16 -mfloat-abi=hard -std=c11 $(WARNINGS) -Os -Iinclude \
+	    $(case_$*) -DBUFFER_KIB=$(kib_$*) $(filter %.c %.a,$^) -T $(filter %.ld,$^) \
+	    --specs=rdimon.specs -nostartfiles -Wl,--gc-sections,-z,noexecstack -o $@
+
+build/bare-metal/%.desktop: c-examples/bare-metal/main.c include/ailfem.h build/lib/libailfem.a
+	@mkdir -p $(@D)
+	$(CC) -std=c11 $(WARNINGS) $(CFLAGS) -Iinclude $(case_$*) -DBUFFER_KIB='(2 * $(kib_$*))' $< $(link_example)
+
+QEMU := qemu-system-arm -M mps2-an500 -nic none -display none -monitor none -serial none -semihosting -kernel
+
+run-bare-metal: build/bare-metal/lshape.elf
+	$(QEMU) $<
+
+build/petsc/%: c-examples/petsc/%.c include/ailfem.h build/lib/libailfem.a | petsc-tools
+	@mkdir -p $(@D)
+	mpicc -std=c11 $(WARNINGS) $(CFLAGS) -Iinclude $$(pkg-config --cflags petsc | sed 's/-I/-isystem /g') $< \
+	    $(link_example) -Wl,--as-needed $$(pkg-config --libs petsc)

@@ -1,0 +1,32 @@
+# The C libraries and the command.
+
+.PHONY: libraries
+libraries: build/lib/libailfem.a build/lib/libailfem.so
+
+CARGO_OUTPUT := $(CARGO_TARGET_DIR)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+KERNEL_SOURCES := Cargo.toml Cargo.lock clib/Cargo.toml clib/lib.rs $(shell find src -name '*.rs')
+COMMAND_SOURCES := cli/Cargo.toml $(shell find cli/src -type f)
+# What a program needs beside the static library.
+STATIC_LIBS := -lpthread -ldl -lm
+
+# Changing the profile makes everything stale.
+build/obj/profile-$(PROFILE):
+	@mkdir -p $(@D) && rm -f build/obj/profile-* && touch $@
+
+# Built in one invocation, the archive and the command share one compilation of the kernel. Goals that need only the
+# library leave out the command and its dependencies.
+LIBRARY_GOALS := run libraries examples build/lib/% build/examples/%
+PACKAGES := -p ailfem-clib $(if $(filter-out $(LIBRARY_GOALS),$(or $(MAKECMDGOALS),all)),-p ailfem-cli)
+
+build/lib/libailfem.a: $(KERNEL_SOURCES) scripts/seal-archive build/obj/profile-$(PROFILE)
+	@mkdir -p $(@D)
+	$(cargo) build --locked --profile $(PROFILE) $(PACKAGES)
+	scripts/seal-archive "$(CARGO_OUTPUT)/libailfem_clib.a" $@
+
+build/lib/libailfem.so: build/lib/libailfem.a clib/ailfem.map scripts/link-shared
+	scripts/link-shared $< $(@D) $(VERSION) $(CC) $(LDFLAGS)
+
+build/bin/ailfem: $(COMMAND_SOURCES) build/lib/libailfem.a
+	@mkdir -p $(@D)
+	$(cargo) build --locked --profile $(PROFILE) $(PACKAGES)
+	install "$(CARGO_OUTPUT)/ailfem" $@

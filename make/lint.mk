@@ -1,0 +1,30 @@
+# Formatting and lints, over all code. Warnings are errors.
+
+.PHONY: lint lint-format lint-rust lint-python lint-tools
+lint: lint-format lint-rust lint-python
+
+lint-format:
+	$(cargo) fmt --all --check
+	$(cargo) fmt --manifest-path fuzz/Cargo.toml --check
+	rustfmt --edition 2024 --check checks/*.rs
+
+# A directory of its own lets this run beside a build. Nothing is linked, so libFuzzer need not be compiled.
+clippy := CUSTOM_LIBFUZZER_PATH=/unused/libfuzzer.a $(cargo) clippy --locked --target-dir "$(CARGO_TARGET_DIR)/lint"
+
+lint-rust:
+	$(clippy) --workspace --all-targets -- -D warnings
+	$(clippy) -p ailfem --no-default-features -- -D warnings
+	$(clippy) -p ailfem --no-default-features --features capi,freestanding -- -D warnings
+	$(clippy) --manifest-path fuzz/Cargo.toml --all-targets -- -D warnings
+	clippy-driver --edition 2024 --crate-type lib --emit metadata --out-dir build/obj -D warnings checks/neighbour.rs
+
+PYTHON_FILES = $(sort $(shell git ls-files '*.py'; git grep -l '^.!/usr/bin/env python'))
+
+lint-tools:
+	@scripts/need-venv build/lint-venv checks/lint-requirements.txt
+
+# The tests' Python has numpy and matplotlib, with their types.
+lint-python: lint-tools test-tools
+	build/lint-venv/bin/ruff check --no-cache $(PYTHON_FILES)
+	build/lint-venv/bin/mypy --strict --ignore-missing-imports --scripts-are-modules --cache-dir build/mypy \
+	    --python-executable "$(or $(AILFEM_PYTHON),build/venv/bin/python)" $(filter-out tests/%,$(PYTHON_FILES))
