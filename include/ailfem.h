@@ -202,6 +202,9 @@ typedef int32_t (*ailfem_linear_solver_fn)(void *user,
                                            const double *rhs,
                                            double *x);
 
+// Takes the next `size` bytes of a file.
+typedef int32_t (*ailfem_write_fn)(void *user, size_t size, const void *bytes);
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -421,7 +424,8 @@ int32_t ailfem_solve(struct ailfem_solver *solver);
 int32_t ailfem_step(struct ailfem_solver *solver);
 
 // A whole-number option, or a count of the mesh or the last finished level: "dimension", "elements", "vertices",
-// "facets", "unknowns", "levels", "steps" (on this level), "total_steps", "linear_iterations", "peak_bytes".
+// "facets", "named_regions", "named_boundaries", "unknowns", "levels", "steps" (on this level), "total_steps",
+// "linear_iterations", "peak_bytes".
 int32_t ailfem_get_int(const struct ailfem_solver *solver, const char *name, int64_t *out);
 
 // A numeric option, or any result of the last finished level: the counts, "estimator", "energy", "integral" (of u),
@@ -487,6 +491,61 @@ int32_t ailfem_get_force(const struct ailfem_solver *solver,
                          const double *center,
                          double *force,
                          double *torque);
+
+// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`. Physical groups become regions
+// and tags. Otherwise this is like ailfem_set_mesh.
+int32_t ailfem_read_gmsh(struct ailfem_solver *solver, size_t size, const void *bytes, double scale);
+
+// The same by path. Like all functions that end in _file, it needs a hosted build.
+int32_t ailfem_read_gmsh_file(struct ailfem_solver *solver, const char *path, double scale);
+
+// Gives a region the B-H curve in a text table. `columns` is NULL, or replaces the table's header: "B (T), H (A/m)".
+int32_t ailfem_read_bh_table(struct ailfem_solver *solver,
+                             int32_t region,
+                             size_t size,
+                             const void *bytes,
+                             const char *columns);
+
+// The same by path.
+int32_t ailfem_read_bh_table_file(struct ailfem_solver *solver, int32_t region, const char *path, const char *columns);
+
+// The number of the region with this physical name.
+int32_t ailfem_get_region_number(const struct ailfem_solver *solver, const char *name, int32_t *out);
+
+// The tag of the boundary with this physical name.
+int32_t ailfem_get_boundary_number(const struct ailfem_solver *solver, const char *name, int32_t *out);
+
+// One of the mesh's "named_regions", counted from index_base: its name and, unless `number` is NULL, its number.
+int32_t ailfem_get_region_name(const struct ailfem_solver *solver,
+                               int32_t index,
+                               int64_t capacity,
+                               char *name,
+                               int32_t *number);
+
+// The same for its "named_boundaries".
+int32_t ailfem_get_boundary_name(const struct ailfem_solver *solver,
+                                 int32_t index,
+                                 int64_t capacity,
+                                 char *name,
+                                 int32_t *number);
+
+// Writes the mesh with u, gradient, flux, indicators and regions as a VTU file, for ParaView.
+int32_t ailfem_write_vtu(const struct ailfem_solver *solver, ailfem_write_fn write, void *user);
+
+// The same by path. A failure leaves the file that was there before, here and below.
+int32_t ailfem_write_vtu_file(const struct ailfem_solver *solver, const char *path);
+
+// Writes the mesh as a Gmsh file.
+int32_t ailfem_write_msh(const struct ailfem_solver *solver, ailfem_write_fn write, void *user);
+
+// The same by path.
+int32_t ailfem_write_msh_file(const struct ailfem_solver *solver, const char *path);
+
+// Writes the run's history as CSV.
+int32_t ailfem_write_history(const struct ailfem_solver *solver, ailfem_write_fn write, void *user);
+
+// The same by path.
+int32_t ailfem_write_history_file(const struct ailfem_solver *solver, const char *path);
 
 // As ailfem_create.
 int32_t ailfem_cholesky_create(struct ailfem_cholesky **out);

@@ -66,7 +66,7 @@ pub(super) unsafe fn vector<const N: usize>(pointer: *const f64, name: &str) -> 
     Ok(unsafe { pointer.cast::<[f64; N]>().read() })
 }
 
-pub(super) unsafe fn bytes<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
+unsafe fn bytes<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
     check(pointer, 1, name)?;
     // SAFETY: the caller vouches for a terminated string.
     Ok(unsafe { CStr::from_ptr(pointer) }.to_bytes())
@@ -76,6 +76,18 @@ pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a 
     // SAFETY: the contracts are the same.
     let bytes = unsafe { bytes(pointer, name) }?;
     str::from_utf8(bytes).map_err(|cause| error!(Argument, "{name} is not UTF-8 after {} bytes", cause.valid_up_to()))
+}
+
+/// A path, which on Unix need not be UTF-8.
+#[cfg(feature = "std")]
+pub(super) unsafe fn path<'a>(pointer: *const c_char) -> Result<&'a std::path::Path> {
+    // SAFETY: the contracts are the same.
+    #[cfg(unix)]
+    let path: &std::ffi::OsStr = std::os::unix::ffi::OsStrExt::from_bytes(unsafe { bytes(pointer, "path") }?);
+    // SAFETY: the contracts are the same.
+    #[cfg(not(unix))]
+    let path = unsafe { text(pointer, "path") }?;
+    Ok(path.as_ref())
 }
 
 /// The host's array for a result, which need not be initialised. Without a pointer it drops what it is given.

@@ -4,6 +4,7 @@
 
 use super::arguments::count_to;
 use super::data::FieldFn;
+use super::files::WriteFn;
 use super::handle::{Host, survives};
 use super::laws::{CoefficientFn, FluxFn};
 use super::mesh::ProjectionFn;
@@ -101,6 +102,12 @@ pub(super) unsafe fn flux(host: Host, function: FluxFn, user: *mut c_void) -> Re
             function(user, count, points.as_ptr(), gradients.as_ptr(), flux.as_mut_ptr(), derivative, potential)
         })
     })
+}
+
+pub(super) unsafe fn writer(host: Host, function: WriteFn, user: *mut c_void) -> Result<impl Fn(&[u8]) -> Result> {
+    let write = Callback::new(host, function, user, "write")?;
+    // SAFETY: the bytes are as many as the host is told.
+    Ok(move |bytes: &[u8]| write.call(|function, user| unsafe { function(user, bytes.len(), bytes.as_ptr().cast()) }))
 }
 
 pub(super) unsafe fn linear_solver(

@@ -129,12 +129,17 @@ pub(super) unsafe fn create<H: Opaque>(out: *mut *mut H, heap: impl FnOnce() -> 
     unsafe { out.write(core::ptr::null_mut()) };
     let made = heap().and_then(|heap| {
         let block = ManuallyDrop::new(Boxed::new(&heap, MaybeUninit::<Handle<H::Object>>::uninit())?);
-        let (address, gate) = (block.address(), Gate { busy: AtomicBool::new(false), call: Cell::default() });
-        let inside = UnsafeCell::new(Inside { object: Object::new(&heap), message: [0; _], broken: false });
-        // SAFETY: the block is fresh, and the caller vouches for `out`.
+        let this = block.address().cast::<Handle<H::Object>>().as_ptr();
+        // SAFETY: the block is fresh, and the caller vouches for `out`. Every field is written, one at a time, since
+        // building the whole would copy the object across the stack several times.
         unsafe {
-            address.write(MaybeUninit::new(Handle { gate, inside, block }));
-            out.write(address.as_ptr().cast());
+            let inside = UnsafeCell::raw_get(&raw const (*this).inside);
+            (&raw mut (*inside).object).write(Object::new(&heap));
+            (&raw mut (*inside).message).write([0; _]);
+            (&raw mut (*inside).broken).write(false);
+            (&raw mut (*this).gate).write(Gate { busy: AtomicBool::new(false), call: Cell::default() });
+            (&raw mut (*this).block).write(block);
+            out.write(this.cast());
         }
         Ok(())
     });

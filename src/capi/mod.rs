@@ -33,4 +33,6 @@ mod run;
 
 mod results;
 
+mod files;
+
 mod cholesky;

@@ -8,7 +8,8 @@ use core::ffi::c_char;
 use core::iter::repeat;
 
 /// A whole-number option, or a count of the mesh or the last finished level: "dimension", "elements", "vertices",
-/// "facets", "unknowns", "levels", "steps" (on this level), "total_steps", "linear_iterations", "peak_bytes".
+/// "facets", "named_regions", "named_boundaries", "unknowns", "levels", "steps" (on this level), "total_steps",
+/// "linear_iterations", "peak_bytes".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_get_int(solver: *const SolverHandle, name: *const c_char, out: *mut i64) -> i32 {
     enter!(solver, |solver, _| store(out, "out", || solver.get_int(text(name, "name")?)))

@@ -39,11 +39,13 @@ pub fn result_names() -> impl Iterator<Item = &'static str> + Clone {
 }
 
 /// The counts that need no finished level.
-const SIZES: [(&str, fn(&Solver) -> usize); 7] = [
+const SIZES: [(&str, fn(&Solver) -> usize); 9] = [
     ("dimension", |solver| if solver.need_mesh().is_ok() { solver.level.grid.dimension() } else { 0 }),
     ("elements", |solver| solver.level.grid.mesh.element_count()),
     ("vertices", |solver| solver.level.grid.mesh.vertex_count()),
     ("facets", |solver| solver.level.grid.mesh.facets().len()),
+    ("named_regions", |solver| solver.region_names().count()),
+    ("named_boundaries", |solver| solver.boundary_names().count()),
     ("levels", |solver| solver.history.last().map_or(0, |last| last.levels)),
     ("total_steps", |solver| solver.history.steps().len()),
     ("peak_bytes", |solver| solver.runtime.heap.peak_bytes()),

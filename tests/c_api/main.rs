@@ -1,3 +1,64 @@
-//! The C ABI, the C++ wrapper and the Fortran module, tested by programs in those languages.
+//! The C ABI, the C++ wrapper and the Fortran module, tested by programs in those languages. Each program checks its own
+//! results, and fails by its exit code.
 
 mod header;
+mod toolchain;
+
+use toolchain::Program;
+
+/// One test for each program, which runs with these arguments.
+macro_rules! programs {
+    ($folder:literal: $($test:ident = $file:literal $($argument:literal)*;)+) => {$(
+        #[test]
+        fn $test() {
+            Program::hosted(concat!($folder, "/", $file)).run(&[$($argument),*]);
+        }
+    )+};
+}
+
+programs! { "c-examples":
+    example_first = "first.c";
+    example_lshape_in_c = "lshape.c" "10000";
+    example_lshape_in_cpp = "lshape.cpp" "10000";
+    example_lshape_in_fortran = "lshape.f90" "10000";
+    example_openmp_in_c = "openmp.c";
+    example_openmp_in_fortran = "openmp.f90";
+    example_magnet = "magnet.f90" "data/ccore.msh";
+    example_pipe = "pipe.c";
+    example_fichera = "fichera.c" "fichera.vtu";
+    example_cholesky = "cholesky.c";
+}
+
+programs! { "tests/c_api":
+    the_skewed_runs_agree_on_every_level = "skewed.c";
+    faulty_meshes_are_named_and_unusual_ones_solved = "meshes.c";
+    results_and_callbacks_are_what_the_header_says = "results.c";
+    extreme_input_traps_no_host = "traps.c";
+    a_solve_fits_a_small_stack_and_solvers_share_nothing = "threads.c";
+    the_wrapper_works_and_carries_exceptions = "wrapper.cpp";
+    the_module_takes_fortran_arrays_and_strings = "module.f90";
+}
+
+#[test]
+fn example_static_buffer_has_no_way_to_allocate() {
+    let program = Program::freestanding("c-examples/static_buffer.c");
+    program.run(&[]);
+    // These few are all that it can call in the C library; the rest belong to the compiler's start-up code.
+    let harmless = ["memcpy", "memmove", "memset", "memcmp", "bcmp", "strlen", "printf", "fprintf", "stderr"];
+    let imports = program.imports();
+    let others: Vec<_> =
+        imports.iter().filter(|name| !name.starts_with('_') && !harmless.contains(&&name[..])).collect();
+    assert!(others.is_empty() && imports.iter().any(|name| name.starts_with("mem")), "{imports:?}");
+}
+
+/// misuse.c prints each function that it calls, with the number of arguments for which it tried bad values.
+#[test]
+fn every_argument_of_every_function_is_misused_in_vain() {
+    let report = Program::hosted("tests/c_api/misuse.c").run(&[]);
+    let missed: Vec<_> = header::functions()
+        .into_iter()
+        .map(|(name, parameters)| format!("{name} {}", parameters.iter().filter(|&name| name != "user").count()))
+        .filter(|wanted| !report.lines().any(|line| line == wanted))
+        .collect();
+    assert!(missed.is_empty(), "misuse.c does not cover {missed:?}");
+}

@@ -1,0 +1,1866 @@
+! The Fortran 2018 module of ailfem. Compile it with your own sources, and link libailfem.
+!
+! Each procedure has the name and the meaning of a function in ailfem.h, and the guide is docs/fortran.md. Here counts
+! come from the arrays' shapes, any array may be a section, strings lose their trailing blanks, indices start at 1, and
+! callbacks are ordinary procedures with assumed-shape arrays. MIT OR Apache-2.0.
+module ailfem
+    use, intrinsic :: iso_c_binding
+    implicit none
+    private
+
+    integer, parameter :: i4 = c_int32_t, i8 = c_int64_t, dp = c_double
+
+    integer(i4), parameter, public :: AILFEM_VERSION_MAJOR = 0
+    integer(i4), parameter, public :: AILFEM_VERSION_MINOR = 1
+    integer(i4), parameter, public :: AILFEM_VERSION_PATCH = 0
+
+    integer(i4), parameter, public :: AILFEM_OK = 0
+    integer(i4), parameter, public :: AILFEM_MORE = 1
+    integer(i4), parameter, public :: AILFEM_ELEMENT_CAP = 2
+    integer(i4), parameter, public :: AILFEM_OUT_OF_MEMORY = 3
+    integer(i4), parameter, public :: AILFEM_CANCELLED = 4
+    integer(i4), parameter, public :: AILFEM_RESOLUTION = 5
+    integer(i4), parameter, public :: AILFEM_POINTS_OUTSIDE = 6
+
+    integer(i4), parameter, public :: AILFEM_ERROR_ARGUMENT = -1
+    integer(i4), parameter, public :: AILFEM_ERROR_MEMORY = -2
+    integer(i4), parameter, public :: AILFEM_ERROR_MESH = -3
+    integer(i4), parameter, public :: AILFEM_ERROR_MODEL = -4
+    integer(i4), parameter, public :: AILFEM_ERROR_CALLBACK = -5
+    integer(i4), parameter, public :: AILFEM_ERROR_NOT_POSITIVE_DEFINITE = -6
+    integer(i4), parameter, public :: AILFEM_ERROR_NO_CONVERGENCE = -7
+    integer(i4), parameter, public :: AILFEM_ERROR_STATE = -8
+    integer(i4), parameter, public :: AILFEM_ERROR_FORMAT = -9
+    integer(i4), parameter, public :: AILFEM_ERROR_IO = -10
+    integer(i4), parameter, public :: AILFEM_ERROR_LIMIT = -11
+    integer(i4), parameter, public :: AILFEM_ERROR_INTERNAL = -12
+
+    integer(i4), parameter, public :: AILFEM_ALL_REGIONS = -1
+    integer(i4), parameter, public :: AILFEM_ALL_BOUNDARIES = -1
+    integer(i4), parameter, public :: AILFEM_GIVES_DERIVATIVE = 1
+    integer(i4), parameter, public :: AILFEM_GIVES_POTENTIAL = 2
+    integer(i4), parameter, public :: AILFEM_SAME_MATRIX = 0
+    integer(i4), parameter, public :: AILFEM_NEW_VALUES = 1
+    integer(i4), parameter, public :: AILFEM_NEW_PATTERN = 2
+
+    public :: ailfem_version, ailfem_status_name, ailfem_run_task, ailfem_create, ailfem_create_with_allocator
+    public :: ailfem_create_in_buffer, ailfem_destroy, ailfem_last_error, ailfem_set_mesh, ailfem_set_builtin_mesh
+    public :: ailfem_tag_facets, ailfem_tag_boundary, ailfem_set_circle, ailfem_set_sphere, ailfem_set_cylinder
+    public :: ailfem_set_projection, ailfem_refine, ailfem_coarsen, ailfem_set_law, ailfem_set_law_formula
+    public :: ailfem_set_law_table, ailfem_set_law_coefficient, ailfem_set_law_flux, ailfem_set_source
+    public :: ailfem_set_source_constant, ailfem_set_source_formula, ailfem_set_flux_source
+    public :: ailfem_set_flux_source_constant, ailfem_set_flux_source_formula, ailfem_set_reaction
+    public :: ailfem_set_dirichlet, ailfem_set_dirichlet_constant, ailfem_set_dirichlet_formula, ailfem_set_flux
+    public :: ailfem_set_flux_constant, ailfem_set_flux_formula, ailfem_set_robin, ailfem_set_robin_constant
+    public :: ailfem_set_robin_formula, ailfem_set_periodic, ailfem_set_initial_guess
+    public :: ailfem_set_initial_guess_constant, ailfem_set_initial_guess_formula, ailfem_set_initial_values
+    public :: ailfem_set_exact_gradient, ailfem_set_exact_gradient_formula, ailfem_set_exact_solution_formula
+    public :: ailfem_set_int, ailfem_get_int, ailfem_set_real, ailfem_set_string, ailfem_set_progress
+    public :: ailfem_set_parallel_for, ailfem_set_linear_solver, ailfem_solve, ailfem_step, ailfem_get_real
+    public :: ailfem_get_string, ailfem_get_level_result, ailfem_get_step_result, ailfem_get_vertices
+    public :: ailfem_get_elements, ailfem_get_regions, ailfem_get_facets, ailfem_get_facet_tags, ailfem_get_solution
+    public :: ailfem_get_indicators, ailfem_evaluate, ailfem_get_integral, ailfem_get_boundary_flux, ailfem_get_force
+    public :: ailfem_read_gmsh, ailfem_read_gmsh_file, ailfem_read_bh_table, ailfem_read_bh_table_file
+    public :: ailfem_get_region_number, ailfem_get_boundary_number, ailfem_get_region_name, ailfem_get_boundary_name
+    public :: ailfem_write_vtu, ailfem_write_vtu_file, ailfem_write_msh, ailfem_write_msh_file, ailfem_write_history
+    public :: ailfem_write_history_file, ailfem_cholesky_create, ailfem_cholesky_create_with_allocator
+    public :: ailfem_cholesky_create_in_buffer, ailfem_cholesky_destroy, ailfem_cholesky_last_error
+    public :: ailfem_cholesky_set_int, ailfem_cholesky_get_int, ailfem_cholesky_set_parallel_for
+    public :: ailfem_cholesky_analyze, ailfem_cholesky_factor, ailfem_cholesky_solve
+    public :: ailfem_allocate_fn, ailfem_release_fn, ailfem_field_fn, ailfem_vector_field_fn, ailfem_projection_fn
+    public :: ailfem_coefficient_fn, ailfem_flux_fn, ailfem_progress_fn, ailfem_parallel_for_fn
+    public :: ailfem_linear_solver_fn, ailfem_write_fn
+
+    ! What lies behind a handle.
+    type :: handle_state
+        type(c_ptr) :: handle = c_null_ptr
+        integer :: dimension = 0
+        ! Why this module refused the last call, before it reached the library.
+        character(160) :: complaint = ''
+        type(kept_procedure), pointer :: kept => null()
+    end type
+
+    ! One of the host's procedures, as the `user` of a C callback.
+    type :: kept_procedure
+        type(c_funptr) :: address
+        type(handle_state), pointer :: state
+        type(kept_procedure), pointer :: next
+    end type
+
+    ! Assignment copies a handle, as it does a pointer: destroy only one of the copies.
+    type, public :: ailfem_solver
+        type(handle_state), pointer, private :: state => null()
+    end type
+
+    type, public :: ailfem_cholesky
+        type(handle_state), pointer, private :: state => null()
+    end type
+
+    ! The state after one linearization step.
+    type, bind(c), public :: ailfem_record
+        integer(i8) :: levels, steps, total_steps, elements, vertices, unknowns, linear_iterations, peak_bytes, finished
+        real(dp) :: estimator, energy, initial_energy, energy_drop, energy_norm, integral, step_length, quotient
+        real(dp) :: seconds, error
+    end type
+
+    ! A parallel loop, whose tasks ailfem_run_task runs.
+    type, public :: ailfem_loop
+        private
+        type(c_funptr) :: task
+        type(c_ptr) :: context
+    end type
+
+    ! The host's callbacks. A function returns 0, or anything else to stop the solve. Points and vectors are
+    ! (dimension, count).
+    abstract interface
+        type(c_ptr) function ailfem_allocate_fn(user, bytes, alignment) bind(c)
+            import
+            type(c_ptr), value :: user
+            integer(c_size_t), value :: bytes, alignment
+        end function
+        subroutine ailfem_release_fn(user, block, bytes, alignment) bind(c)
+            import
+            type(c_ptr), value :: user, block
+            integer(c_size_t), value :: bytes, alignment
+        end subroutine
+        integer function ailfem_field_fn(points, values)
+            import
+            real(dp), intent(in) :: points(:, :)
+            real(dp), intent(out) :: values(:)
+        end function
+        integer function ailfem_vector_field_fn(points, values)
+            import
+            real(dp), intent(in) :: points(:, :)
+            real(dp), intent(out) :: values(:, :)
+        end function
+        integer function ailfem_projection_fn(points)
+            import
+            real(dp), intent(inout) :: points(:, :)
+        end function
+        integer function ailfem_coefficient_fn(points, t, mu, derivative, potential)
+            import
+            real(dp), intent(in) :: points(:, :), t(:)
+            real(dp), intent(out) :: mu(:)
+            real(dp), intent(out), optional :: derivative(:), potential(:)
+        end function
+        integer function ailfem_flux_fn(points, gradients, flux, derivative, potential)
+            import
+            real(dp), intent(in) :: points(:, :), gradients(:, :)
+            real(dp), intent(out) :: flux(:, :)
+            real(dp), intent(out), optional :: derivative(:, :, :), potential(:)
+        end function
+        integer function ailfem_progress_fn(record)
+            import
+            type(ailfem_record), intent(in) :: record
+        end function
+        ! Calls ailfem_run_task(loop, i) once for each i from 1 to count, on any threads.
+        subroutine ailfem_parallel_for_fn(count, loop)
+            import
+            integer, intent(in) :: count
+            type(ailfem_loop), intent(in) :: loop
+        end subroutine
+        integer function ailfem_linear_solver_fn(change, row_starts, columns, values, coordinates, rhs, x)
+            import
+            integer(i4), intent(in) :: change, row_starts(:), columns(:)
+            real(dp), intent(in) :: values(:), coordinates(:, :), rhs(:)
+            real(dp), intent(inout) :: x(:)
+        end function
+        integer function ailfem_write_fn(bytes)
+            character(*), intent(in) :: bytes
+        end function
+        subroutine c_task(context, index) bind(c)
+            import
+            type(c_ptr), value :: context
+            integer(i4), value :: index
+        end subroutine
+    end interface
+
+    ! Whole numbers have 32 or 64 bits, and right-hand sides are one or several.
+    interface ailfem_set_int
+        module procedure set_int32, set_int64
+    end interface
+    interface ailfem_get_int
+        module procedure get_int32, get_int64
+    end interface
+    interface ailfem_cholesky_set_int
+        module procedure cholesky_set_int32, cholesky_set_int64
+    end interface
+    interface ailfem_cholesky_get_int
+        module procedure cholesky_get_int32, cholesky_get_int64
+    end interface
+    interface ailfem_cholesky_solve
+        module procedure cholesky_solve_one, cholesky_solve_many
+    end interface
+
+    ! The functions of ailfem.h. Each has a body of its own: gfortran 12 loses VALUE from a shared interface.
+    interface
+        type(c_ptr) function c_version() bind(c, name='ailfem_version')
+            import
+        end function
+        type(c_ptr) function c_status_name(status) bind(c, name='ailfem_status_name')
+            import
+            integer(i4), value :: status
+        end function
+        subroutine c_destroy(handle) bind(c, name='ailfem_destroy')
+            import
+            type(c_ptr), value :: handle
+        end subroutine
+        type(c_ptr) function c_last_error(handle) bind(c, name='ailfem_last_error')
+            import
+            type(c_ptr), value :: handle
+        end function
+        subroutine c_cholesky_destroy(handle) bind(c, name='ailfem_cholesky_destroy')
+            import
+            type(c_ptr), value :: handle
+        end subroutine
+        type(c_ptr) function c_cholesky_last_error(handle) bind(c, name='ailfem_cholesky_last_error')
+            import
+            type(c_ptr), value :: handle
+        end function
+        integer(i4) function c_create(out) bind(c, name='ailfem_create')
+            import
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(i4) function c_create_with_allocator(allocate, release, user, out) &
+            bind(c, name='ailfem_create_with_allocator')
+            import
+            type(c_funptr), value :: allocate, release
+            type(c_ptr), value :: user
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(i4) function c_create_in_buffer(buffer, bytes, out) bind(c, name='ailfem_create_in_buffer')
+            import
+            type(c_ptr), value :: buffer
+            integer(c_size_t), value :: bytes
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(i4) function c_set_mesh(handle, dimension, vertex_count, coordinates, element_count, elements, &
+            regions) bind(c, name='ailfem_set_mesh')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: dimension, vertex_count, element_count
+            real(dp), intent(in) :: coordinates(*)
+            integer(i4), intent(in) :: elements(*)
+            integer(i4), intent(in), optional :: regions(*)
+        end function
+        integer(i4) function c_set_builtin_mesh(handle, name) bind(c, name='ailfem_set_builtin_mesh')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: name(*)
+        end function
+        integer(i4) function c_tag_facets(handle, count, facets, tags) bind(c, name='ailfem_tag_facets')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: count
+            integer(i4), intent(in) :: facets(*), tags(*)
+        end function
+        integer(i4) function c_tag_boundary(handle, tag) bind(c, name='ailfem_tag_boundary')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+        end function
+        integer(i4) function c_set_circle(handle, tag, center, radius) bind(c, name='ailfem_set_circle')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), intent(in) :: center(*)
+            real(dp), value :: radius
+        end function
+        integer(i4) function c_set_sphere(handle, tag, center, radius) bind(c, name='ailfem_set_sphere')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), intent(in) :: center(*)
+            real(dp), value :: radius
+        end function
+        integer(i4) function c_set_cylinder(handle, tag, point, axis, radius) bind(c, name='ailfem_set_cylinder')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), intent(in) :: point(*), axis(*)
+            real(dp), value :: radius
+        end function
+        integer(i4) function c_set_projection(handle, tag, callback, user) bind(c, name='ailfem_set_projection')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: tag
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_refine(handle, count, marks) bind(c, name='ailfem_refine')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: count
+            integer(c_int8_t), intent(in) :: marks(*)
+        end function
+        integer(i4) function c_coarsen(handle, count, marks) bind(c, name='ailfem_coarsen')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: count
+            integer(c_int8_t), intent(in) :: marks(*)
+        end function
+        integer(i4) function c_set_law(handle, region, name, count, parameters) bind(c, name='ailfem_set_law')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region, count
+            character(kind=c_char), intent(in) :: name(*)
+            real(dp), intent(in) :: parameters(*)
+        end function
+        integer(i4) function c_set_law_formula(handle, region, mu) bind(c, name='ailfem_set_law_formula')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            character(kind=c_char), intent(in) :: mu(*)
+        end function
+        integer(i4) function c_set_law_table(handle, region, count, b, h) bind(c, name='ailfem_set_law_table')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region, count
+            real(dp), intent(in) :: b(*), h(*)
+        end function
+        integer(i4) function c_set_law_coefficient(handle, region, gives, callback, user) &
+            bind(c, name='ailfem_set_law_coefficient')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: region, gives
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_law_flux(handle, region, gives, callback, user) bind(c, name='ailfem_set_law_flux')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: region, gives
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_source(handle, region, callback, user) bind(c, name='ailfem_set_source')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: region
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_source_constant(handle, region, g) bind(c, name='ailfem_set_source_constant')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            real(dp), value :: g
+        end function
+        integer(i4) function c_set_source_formula(handle, region, g) bind(c, name='ailfem_set_source_formula')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            character(kind=c_char), intent(in) :: g(*)
+        end function
+        integer(i4) function c_set_flux_source(handle, region, callback, user) bind(c, name='ailfem_set_flux_source')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: region
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_flux_source_constant(handle, region, count, f) &
+            bind(c, name='ailfem_set_flux_source_constant')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region, count
+            real(dp), intent(in) :: f(*)
+        end function
+        integer(i4) function c_set_flux_source_formula(handle, region, f) bind(c, name='ailfem_set_flux_source_formula')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            character(kind=c_char), intent(in) :: f(*)
+        end function
+        integer(i4) function c_set_reaction(handle, region, c) bind(c, name='ailfem_set_reaction')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            real(dp), value :: c
+        end function
+        integer(i4) function c_set_dirichlet(handle, tag, callback, user) bind(c, name='ailfem_set_dirichlet')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: tag
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_dirichlet_constant(handle, tag, u) bind(c, name='ailfem_set_dirichlet_constant')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), value :: u
+        end function
+        integer(i4) function c_set_dirichlet_formula(handle, tag, u) bind(c, name='ailfem_set_dirichlet_formula')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            character(kind=c_char), intent(in) :: u(*)
+        end function
+        integer(i4) function c_set_flux(handle, tag, callback, user) bind(c, name='ailfem_set_flux')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: tag
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_flux_constant(handle, tag, h) bind(c, name='ailfem_set_flux_constant')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), value :: h
+        end function
+        integer(i4) function c_set_flux_formula(handle, tag, h) bind(c, name='ailfem_set_flux_formula')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            character(kind=c_char), intent(in) :: h(*)
+        end function
+        integer(i4) function c_set_robin(handle, tag, alpha, callback, user) bind(c, name='ailfem_set_robin')
+            import
+            type(c_ptr), value :: handle, user
+            integer(i4), value :: tag
+            real(dp), value :: alpha
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_robin_constant(handle, tag, alpha, h) bind(c, name='ailfem_set_robin_constant')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), value :: alpha, h
+        end function
+        integer(i4) function c_set_robin_formula(handle, tag, alpha, h) bind(c, name='ailfem_set_robin_formula')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), value :: alpha
+            character(kind=c_char), intent(in) :: h(*)
+        end function
+        integer(i4) function c_set_periodic(handle, tag, partner, sign) bind(c, name='ailfem_set_periodic')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag, partner, sign
+        end function
+        integer(i4) function c_set_initial_guess(handle, callback, user) bind(c, name='ailfem_set_initial_guess')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_initial_guess_constant(handle, u) bind(c, name='ailfem_set_initial_guess_constant')
+            import
+            type(c_ptr), value :: handle
+            real(dp), value :: u
+        end function
+        integer(i4) function c_set_initial_guess_formula(handle, u) bind(c, name='ailfem_set_initial_guess_formula')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: u(*)
+        end function
+        integer(i4) function c_set_initial_values(handle, count, values) bind(c, name='ailfem_set_initial_values')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: count
+            real(dp), intent(in) :: values(*)
+        end function
+        integer(i4) function c_set_exact_gradient(handle, callback, user) bind(c, name='ailfem_set_exact_gradient')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_exact_gradient_formula(handle, gradient) &
+            bind(c, name='ailfem_set_exact_gradient_formula')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: gradient(*)
+        end function
+        integer(i4) function c_set_exact_solution_formula(handle, u) bind(c, name='ailfem_set_exact_solution_formula')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: u(*)
+        end function
+        integer(i4) function c_set_int(handle, option, value) bind(c, name='ailfem_set_int')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: option(*)
+            integer(i8), value :: value
+        end function
+        integer(i4) function c_get_int(handle, name, out) bind(c, name='ailfem_get_int')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: name(*)
+            integer(i8), intent(inout) :: out
+        end function
+        integer(i4) function c_set_real(handle, option, value) bind(c, name='ailfem_set_real')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: option(*)
+            real(dp), value :: value
+        end function
+        integer(i4) function c_set_string(handle, option, value) bind(c, name='ailfem_set_string')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: option(*), value(*)
+        end function
+        integer(i4) function c_set_progress(handle, callback, user) bind(c, name='ailfem_set_progress')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_parallel_for(handle, callback, user) bind(c, name='ailfem_set_parallel_for')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_set_linear_solver(handle, callback, user) bind(c, name='ailfem_set_linear_solver')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_solve(handle) bind(c, name='ailfem_solve')
+            import
+            type(c_ptr), value :: handle
+        end function
+        integer(i4) function c_step(handle) bind(c, name='ailfem_step')
+            import
+            type(c_ptr), value :: handle
+        end function
+        integer(i4) function c_get_real(handle, name, value) bind(c, name='ailfem_get_real')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: name(*)
+            real(dp), intent(inout) :: value
+        end function
+        integer(i4) function c_get_string(handle, option, capacity, out) bind(c, name='ailfem_get_string')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: option(*)
+            integer(i8), value :: capacity
+            character(kind=c_char), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_get_level_result(handle, level, name, value) bind(c, name='ailfem_get_level_result')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: level
+            character(kind=c_char), intent(in) :: name(*)
+            real(dp), intent(inout) :: value
+        end function
+        integer(i4) function c_get_step_result(handle, step, name, value) bind(c, name='ailfem_get_step_result')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: step
+            character(kind=c_char), intent(in) :: name(*)
+            real(dp), intent(inout) :: value
+        end function
+        integer(i4) function c_get_vertices(handle, capacity, out) bind(c, name='ailfem_get_vertices')
+            import
+            type(c_ptr), value :: handle
+            integer(i8), value :: capacity
+            real(dp), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_get_elements(handle, capacity, out) bind(c, name='ailfem_get_elements')
+            import
+            type(c_ptr), value :: handle
+            integer(i8), value :: capacity
+            integer(i4), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_get_regions(handle, capacity, out) bind(c, name='ailfem_get_regions')
+            import
+            type(c_ptr), value :: handle
+            integer(i8), value :: capacity
+            integer(i4), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_get_facets(handle, capacity, out) bind(c, name='ailfem_get_facets')
+            import
+            type(c_ptr), value :: handle
+            integer(i8), value :: capacity
+            integer(i4), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_get_facet_tags(handle, capacity, out) bind(c, name='ailfem_get_facet_tags')
+            import
+            type(c_ptr), value :: handle
+            integer(i8), value :: capacity
+            integer(i4), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_get_solution(handle, capacity, out) bind(c, name='ailfem_get_solution')
+            import
+            type(c_ptr), value :: handle
+            integer(i8), value :: capacity
+            real(dp), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_get_indicators(handle, capacity, out) bind(c, name='ailfem_get_indicators')
+            import
+            type(c_ptr), value :: handle
+            integer(i8), value :: capacity
+            real(dp), intent(inout) :: out(*)
+        end function
+        integer(i4) function c_evaluate(handle, count, points, u, gradients, fluxes, elements) &
+            bind(c, name='ailfem_evaluate')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: count
+            real(dp), intent(in) :: points(*)
+            real(dp), intent(inout), optional :: u(*), gradients(*), fluxes(*)
+            integer(i4), intent(inout), optional :: elements(*)
+        end function
+        integer(i4) function c_get_integral(handle, region, name, value) bind(c, name='ailfem_get_integral')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            character(kind=c_char), intent(in) :: name(*)
+            real(dp), intent(inout) :: value
+        end function
+        integer(i4) function c_get_boundary_flux(handle, tag, value) bind(c, name='ailfem_get_boundary_flux')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: tag
+            real(dp), intent(inout) :: value
+        end function
+        integer(i4) function c_get_force(handle, count, regions, center, force, torque) bind(c, name='ailfem_get_force')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: count
+            integer(i4), intent(in) :: regions(*)
+            real(dp), intent(in), optional :: center(*)
+            real(dp), intent(inout) :: force(*)
+            real(dp), intent(inout), optional :: torque(*)
+        end function
+        integer(i4) function c_read_gmsh(handle, size, bytes, scale) bind(c, name='ailfem_read_gmsh')
+            import
+            type(c_ptr), value :: handle
+            integer(c_size_t), value :: size
+            character(kind=c_char), intent(in) :: bytes(*)
+            real(dp), value :: scale
+        end function
+        integer(i4) function c_read_gmsh_file(handle, path, scale) bind(c, name='ailfem_read_gmsh_file')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: path(*)
+            real(dp), value :: scale
+        end function
+        integer(i4) function c_read_bh_table(handle, region, size, bytes, columns) bind(c, name='ailfem_read_bh_table')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            integer(c_size_t), value :: size
+            character(kind=c_char), intent(in) :: bytes(*)
+            character(kind=c_char), intent(in), optional :: columns(*)
+        end function
+        integer(i4) function c_read_bh_table_file(handle, region, path, columns) &
+            bind(c, name='ailfem_read_bh_table_file')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: region
+            character(kind=c_char), intent(in) :: path(*)
+            character(kind=c_char), intent(in), optional :: columns(*)
+        end function
+        integer(i4) function c_get_region_number(handle, name, number) bind(c, name='ailfem_get_region_number')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: name(*)
+            integer(i4), intent(inout) :: number
+        end function
+        integer(i4) function c_get_boundary_number(handle, name, number) bind(c, name='ailfem_get_boundary_number')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: name(*)
+            integer(i4), intent(inout) :: number
+        end function
+        integer(i4) function c_get_region_name(handle, index, capacity, name, number) &
+            bind(c, name='ailfem_get_region_name')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: index
+            integer(i8), value :: capacity
+            character(kind=c_char), intent(inout) :: name(*)
+            integer(i4), intent(inout), optional :: number
+        end function
+        integer(i4) function c_get_boundary_name(handle, index, capacity, name, number) &
+            bind(c, name='ailfem_get_boundary_name')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: index
+            integer(i8), value :: capacity
+            character(kind=c_char), intent(inout) :: name(*)
+            integer(i4), intent(inout), optional :: number
+        end function
+        integer(i4) function c_write_vtu(handle, callback, user) bind(c, name='ailfem_write_vtu')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_write_vtu_file(handle, path) bind(c, name='ailfem_write_vtu_file')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: path(*)
+        end function
+        integer(i4) function c_write_msh(handle, callback, user) bind(c, name='ailfem_write_msh')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_write_msh_file(handle, path) bind(c, name='ailfem_write_msh_file')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: path(*)
+        end function
+        integer(i4) function c_write_history(handle, callback, user) bind(c, name='ailfem_write_history')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_write_history_file(handle, path) bind(c, name='ailfem_write_history_file')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: path(*)
+        end function
+        integer(i4) function c_cholesky_create(out) bind(c, name='ailfem_cholesky_create')
+            import
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(i4) function c_cholesky_create_with_allocator(allocate, release, user, out) &
+            bind(c, name='ailfem_cholesky_create_with_allocator')
+            import
+            type(c_funptr), value :: allocate, release
+            type(c_ptr), value :: user
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(i4) function c_cholesky_create_in_buffer(buffer, bytes, out) &
+            bind(c, name='ailfem_cholesky_create_in_buffer')
+            import
+            type(c_ptr), value :: buffer
+            integer(c_size_t), value :: bytes
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(i4) function c_cholesky_set_int(handle, option, value) bind(c, name='ailfem_cholesky_set_int')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: option(*)
+            integer(i8), value :: value
+        end function
+        integer(i4) function c_cholesky_get_int(handle, name, out) bind(c, name='ailfem_cholesky_get_int')
+            import
+            type(c_ptr), value :: handle
+            character(kind=c_char), intent(in) :: name(*)
+            integer(i8), intent(inout) :: out
+        end function
+        integer(i4) function c_cholesky_set_parallel_for(handle, callback, user) &
+            bind(c, name='ailfem_cholesky_set_parallel_for')
+            import
+            type(c_ptr), value :: handle, user
+            type(c_funptr), value :: callback
+        end function
+        integer(i4) function c_cholesky_analyze(handle, rows, row_starts, entries, columns, dimension, &
+            coordinates) bind(c, name='ailfem_cholesky_analyze')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: rows, entries, dimension
+            integer(i4), intent(in) :: row_starts(*), columns(*)
+            real(dp), intent(in), optional :: coordinates(*)
+        end function
+        integer(i4) function c_cholesky_factor(handle, count, values) bind(c, name='ailfem_cholesky_factor')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: count
+            real(dp), intent(in) :: values(*)
+        end function
+        integer(i4) function c_cholesky_solve(handle, rows, count, x) bind(c, name='ailfem_cholesky_solve')
+            import
+            type(c_ptr), value :: handle
+            integer(i4), value :: rows, count
+            real(dp), intent(inout) :: x(*)
+        end function
+    end interface
+
+contains
+
+    ! All procedures are recursive, since several threads, or a callback with a solver of its own, may be in one.
+
+    recursive function ailfem_version() result(version)
+        character(:), allocatable :: version
+        call copy(c_version(), version)
+    end function
+
+    recursive function ailfem_status_name(status) result(name)
+        integer(i4), intent(in) :: status
+        character(:), allocatable :: name
+        call copy(c_status_name(status), name)
+    end function
+
+    recursive subroutine ailfem_run_task(loop, i)
+        type(ailfem_loop), intent(in) :: loop
+        integer, intent(in) :: i
+        procedure(c_task), pointer :: task
+        call c_f_procpointer(loop%task, task)
+        call task(loop%context, int(i - 1, i4))
+    end subroutine
+
+    ! ---- Lifetime ----------------------------------------------------------------------------------------------------
+
+    recursive integer(i4) function ailfem_create(solver) result(status)
+        type(ailfem_solver), intent(out) :: solver
+        status = begin(solver%state)
+        if (status == 0) status = adopt(solver%state, c_create(solver%state%handle), c_set_int)
+    end function
+
+    recursive integer(i4) function ailfem_create_with_allocator(allocate, release, user, solver) result(status)
+        procedure(ailfem_allocate_fn) :: allocate
+        procedure(ailfem_release_fn) :: release
+        type(c_ptr), intent(in) :: user
+        type(ailfem_solver), intent(out) :: solver
+        status = begin(solver%state)
+        if (status /= 0) return
+        status = c_create_with_allocator(c_funloc(allocate), c_funloc(release), user, solver%state%handle)
+        status = adopt(solver%state, status, c_set_int)
+    end function
+
+    ! The buffer is a pointer, or a whole array with the TARGET attribute that outlives the solver.
+    recursive integer(i4) function ailfem_create_in_buffer(buffer, solver) result(status)
+        integer(c_int8_t), pointer, contiguous, intent(in) :: buffer(:)
+        type(ailfem_solver), intent(out) :: solver
+        status = AILFEM_ERROR_ARGUMENT
+        if (.not. associated(buffer)) return
+        if (size(buffer, kind=i8) > 0) status = begin(solver%state)
+        if (status /= 0) return
+        status = c_create_in_buffer(c_loc(buffer), size(buffer, kind=c_size_t), solver%state%handle)
+        status = adopt(solver%state, status, c_set_int)
+    end function
+
+    recursive subroutine ailfem_destroy(solver)
+        type(ailfem_solver), intent(inout) :: solver
+        integer(i8) :: unused
+        ! From one of its own callbacks this does nothing.
+        if (c_get_int(handle(solver%state), terminated('threads'), unused) == AILFEM_ERROR_STATE) return
+        call c_destroy(handle(solver%state))
+        call finish(solver%state)
+    end subroutine
+
+    recursive function ailfem_last_error(solver) result(message)
+        type(ailfem_solver), intent(in) :: solver
+        character(:), allocatable :: message
+        message = ''
+        if (associated(solver%state)) message = trim(solver%state%complaint)
+        if (message == '') call copy(c_last_error(handle(solver%state)), message)
+    end function
+
+    ! ---- The mesh ----------------------------------------------------------------------------------------------------
+
+    ! coordinates(dimension, vertices), elements(dimension + 1, elements), regions(elements).
+    recursive integer(i4) function ailfem_set_mesh(solver, coordinates, elements, regions) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: coordinates(:, :)
+        integer(i4), intent(in) :: elements(:, :)
+        integer(i4), intent(in), optional :: regions(:)
+        status = need(solver%state, 'elements', shape(elements), [size(coordinates, 1) + 1, size(elements, 2)])
+        if (status == 0 .and. present(regions)) status = need(solver%state, 'regions', shape(regions), &
+            [size(elements, 2)])
+        if (status /= 0) return
+        status = c_set_mesh(handle(solver%state), size(coordinates, 1, i4), size(coordinates, 2, i4), coordinates, &
+            size(elements, 2, i4), elements, regions)
+        if (status == 0) status = note_mesh(solver%state)
+    end function
+
+    recursive integer(i4) function ailfem_set_builtin_mesh(solver, name) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        status = c_set_builtin_mesh(handle(solver%state), terminated(name))
+        if (status == 0) status = note_mesh(solver%state)
+    end function
+
+    recursive integer(i4) function ailfem_tag_facets(solver, facets, tags) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: facets(:, :), tags(:)
+        status = need(solver%state, 'facets', shape(facets), [dimension_of(solver%state), size(tags)])
+        if (status == 0) status = c_tag_facets(handle(solver%state), size(tags, kind=i4), facets, tags)
+    end function
+
+    recursive integer(i4) function ailfem_tag_boundary(solver, tag) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        status = c_tag_boundary(handle(solver%state), tag)
+    end function
+
+    recursive integer(i4) function ailfem_set_circle(solver, tag, center, radius) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: center(:), radius
+        status = need(solver%state, 'center', shape(center), [2])
+        if (status == 0) status = c_set_circle(handle(solver%state), tag, center, radius)
+    end function
+
+    recursive integer(i4) function ailfem_set_sphere(solver, tag, center, radius) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: center(:), radius
+        status = need(solver%state, 'center', shape(center), [3])
+        if (status == 0) status = c_set_sphere(handle(solver%state), tag, center, radius)
+    end function
+
+    recursive integer(i4) function ailfem_set_cylinder(solver, tag, point, axis, radius) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: point(:), axis(:), radius
+        status = need(solver%state, 'point', shape(point), [3])
+        if (status == 0) status = need(solver%state, 'axis', shape(axis), [3])
+        if (status == 0) status = c_set_cylinder(handle(solver%state), tag, point, axis, radius)
+    end function
+
+    recursive integer(i4) function ailfem_set_projection(solver, tag, project) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        procedure(ailfem_projection_fn) :: project
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(project), user)
+        if (status == 0) status = c_set_projection(handle(solver%state), tag, c_funloc(call_projection), user)
+    end function
+
+    recursive integer(i4) function ailfem_refine(solver, marks) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        logical, intent(in) :: marks(:)
+        status = c_refine(handle(solver%state), size(marks, kind=i4), merge(1_c_int8_t, 0_c_int8_t, marks))
+    end function
+
+    recursive integer(i4) function ailfem_coarsen(solver, marks) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        logical, intent(in) :: marks(:)
+        status = c_coarsen(handle(solver%state), size(marks, kind=i4), merge(1_c_int8_t, 0_c_int8_t, marks))
+    end function
+
+    ! ---- Laws --------------------------------------------------------------------------------------------------------
+
+    recursive integer(i4) function ailfem_set_law(solver, region, name, parameters) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: name
+        real(dp), intent(in), optional :: parameters(:)
+        if (present(parameters)) then
+            status = c_set_law(handle(solver%state), region, terminated(name), size(parameters, kind=i4), parameters)
+        else
+            status = c_set_law(handle(solver%state), region, terminated(name), 0_i4, [0.0_dp])
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_set_law_formula(solver, region, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: mu
+        status = c_set_law_formula(handle(solver%state), region, terminated(mu))
+    end function
+
+    recursive integer(i4) function ailfem_set_law_table(solver, region, b, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        real(dp), intent(in) :: b(:), h(:)
+        status = need(solver%state, 'h', shape(h), [size(b)])
+        if (status == 0) status = c_set_law_table(handle(solver%state), region, size(b, kind=i4), b, h)
+    end function
+
+    recursive integer(i4) function ailfem_set_law_coefficient(solver, region, gives, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region, gives
+        procedure(ailfem_coefficient_fn) :: mu
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(mu), user)
+        if (status == 0) status = c_set_law_coefficient(handle(solver%state), region, gives, &
+            c_funloc(call_coefficient), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_law_flux(solver, region, gives, flux) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region, gives
+        procedure(ailfem_flux_fn) :: flux
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(flux), user)
+        if (status == 0) status = c_set_law_flux(handle(solver%state), region, gives, c_funloc(call_flux), user)
+    end function
+
+    ! ---- Data and boundary conditions --------------------------------------------------------------------------------
+
+    recursive integer(i4) function ailfem_set_source(solver, region, g) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        procedure(ailfem_field_fn) :: g
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(g), user)
+        if (status == 0) status = c_set_source(handle(solver%state), region, c_funloc(call_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_source_constant(solver, region, g) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        real(dp), intent(in) :: g
+        status = c_set_source_constant(handle(solver%state), region, g)
+    end function
+
+    recursive integer(i4) function ailfem_set_source_formula(solver, region, g) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: g
+        status = c_set_source_formula(handle(solver%state), region, terminated(g))
+    end function
+
+    recursive integer(i4) function ailfem_set_flux_source(solver, region, f) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        procedure(ailfem_vector_field_fn) :: f
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(f), user)
+        if (status == 0) status = c_set_flux_source(handle(solver%state), region, c_funloc(call_vector_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_flux_source_constant(solver, region, f) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        real(dp), intent(in) :: f(:)
+        status = c_set_flux_source_constant(handle(solver%state), region, size(f, kind=i4), f)
+    end function
+
+    recursive integer(i4) function ailfem_set_flux_source_formula(solver, region, f) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: f
+        status = c_set_flux_source_formula(handle(solver%state), region, terminated(f))
+    end function
+
+    recursive integer(i4) function ailfem_set_reaction(solver, region, c) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        real(dp), intent(in) :: c
+        status = c_set_reaction(handle(solver%state), region, c)
+    end function
+
+    recursive integer(i4) function ailfem_set_dirichlet(solver, tag, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        procedure(ailfem_field_fn) :: u
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(u), user)
+        if (status == 0) status = c_set_dirichlet(handle(solver%state), tag, c_funloc(call_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_dirichlet_constant(solver, tag, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: u
+        status = c_set_dirichlet_constant(handle(solver%state), tag, u)
+    end function
+
+    recursive integer(i4) function ailfem_set_dirichlet_formula(solver, tag, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        character(*), intent(in) :: u
+        status = c_set_dirichlet_formula(handle(solver%state), tag, terminated(u))
+    end function
+
+    recursive integer(i4) function ailfem_set_flux(solver, tag, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        procedure(ailfem_field_fn) :: h
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(h), user)
+        if (status == 0) status = c_set_flux(handle(solver%state), tag, c_funloc(call_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_flux_constant(solver, tag, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: h
+        status = c_set_flux_constant(handle(solver%state), tag, h)
+    end function
+
+    recursive integer(i4) function ailfem_set_flux_formula(solver, tag, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        character(*), intent(in) :: h
+        status = c_set_flux_formula(handle(solver%state), tag, terminated(h))
+    end function
+
+    recursive integer(i4) function ailfem_set_robin(solver, tag, alpha, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: alpha
+        procedure(ailfem_field_fn) :: h
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(h), user)
+        if (status == 0) status = c_set_robin(handle(solver%state), tag, alpha, c_funloc(call_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_robin_constant(solver, tag, alpha, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: alpha, h
+        status = c_set_robin_constant(handle(solver%state), tag, alpha, h)
+    end function
+
+    recursive integer(i4) function ailfem_set_robin_formula(solver, tag, alpha, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in) :: alpha
+        character(*), intent(in) :: h
+        status = c_set_robin_formula(handle(solver%state), tag, alpha, terminated(h))
+    end function
+
+    recursive integer(i4) function ailfem_set_periodic(solver, tag, partner, sign) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag, partner, sign
+        status = c_set_periodic(handle(solver%state), tag, partner, sign)
+    end function
+
+    recursive integer(i4) function ailfem_set_initial_guess(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_field_fn) :: u
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(u), user)
+        if (status == 0) status = c_set_initial_guess(handle(solver%state), c_funloc(call_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_initial_guess_constant(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: u
+        status = c_set_initial_guess_constant(handle(solver%state), u)
+    end function
+
+    recursive integer(i4) function ailfem_set_initial_guess_formula(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: u
+        status = c_set_initial_guess_formula(handle(solver%state), terminated(u))
+    end function
+
+    recursive integer(i4) function ailfem_set_initial_values(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: u(:)
+        status = c_set_initial_values(handle(solver%state), size(u, kind=i4), u)
+    end function
+
+    recursive integer(i4) function ailfem_set_exact_gradient(solver, gradient) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_vector_field_fn) :: gradient
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(gradient), user)
+        if (status == 0) status = c_set_exact_gradient(handle(solver%state), c_funloc(call_vector_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_exact_gradient_formula(solver, gradient) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: gradient
+        status = c_set_exact_gradient_formula(handle(solver%state), terminated(gradient))
+    end function
+
+    recursive integer(i4) function ailfem_set_exact_solution_formula(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: u
+        status = c_set_exact_solution_formula(handle(solver%state), terminated(u))
+    end function
+
+    ! ---- Options, and the run ----------------------------------------------------------------------------------------
+
+    recursive integer(i4) function set_int64(solver, option, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: option
+        integer(i8), intent(in) :: value
+        status = c_set_int(handle(solver%state), terminated(option), value)
+    end function
+
+    recursive integer(i4) function set_int32(solver, option, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: option
+        integer(i4), intent(in) :: value
+        status = c_set_int(handle(solver%state), terminated(option), int(value, i8))
+    end function
+
+    recursive integer(i4) function get_int64(solver, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i8), intent(inout) :: value
+        status = c_get_int(handle(solver%state), terminated(name), value)
+    end function
+
+    recursive integer(i4) function get_int32(solver, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i4), intent(inout) :: value
+        integer(i8) :: wide
+        status = c_get_int(handle(solver%state), terminated(name), wide)
+        if (status == 0) status = narrow(solver%state, name, wide, value)
+    end function
+
+    recursive integer(i4) function ailfem_set_real(solver, option, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: option
+        real(dp), intent(in) :: value
+        status = c_set_real(handle(solver%state), terminated(option), value)
+    end function
+
+    recursive integer(i4) function ailfem_set_string(solver, option, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: option, value
+        status = c_set_string(handle(solver%state), terminated(option), terminated(value))
+    end function
+
+    ! Without the procedure, this and the next two take back the one that was set.
+    recursive integer(i4) function ailfem_set_progress(solver, progress) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_progress_fn), optional :: progress
+        type(c_ptr) :: user
+        if (present(progress)) then
+            status = remember(solver%state, c_funloc(progress), user)
+            if (status == 0) status = c_set_progress(handle(solver%state), c_funloc(call_progress), user)
+        else
+            status = c_set_progress(handle(solver%state), c_null_funptr, c_null_ptr)
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_set_parallel_for(solver, parallel_for) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_parallel_for_fn), optional :: parallel_for
+        type(c_ptr) :: user
+        if (present(parallel_for)) then
+            status = remember(solver%state, c_funloc(parallel_for), user)
+            if (status == 0) status = c_set_parallel_for(handle(solver%state), c_funloc(call_parallel_for), user)
+        else
+            status = c_set_parallel_for(handle(solver%state), c_null_funptr, c_null_ptr)
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_set_linear_solver(solver, solve) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_linear_solver_fn), optional :: solve
+        type(c_ptr) :: user
+        if (present(solve)) then
+            status = remember(solver%state, c_funloc(solve), user)
+            if (status == 0) status = c_set_linear_solver(handle(solver%state), c_funloc(call_linear_solver), user)
+        else
+            status = c_set_linear_solver(handle(solver%state), c_null_funptr, c_null_ptr)
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_solve(solver) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        status = c_solve(handle(solver%state))
+    end function
+
+    recursive integer(i4) function ailfem_step(solver) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        status = c_step(handle(solver%state))
+    end function
+
+    ! ---- Results -----------------------------------------------------------------------------------------------------
+
+    recursive integer(i4) function ailfem_get_real(solver, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        real(dp), intent(inout) :: value
+        status = c_get_real(handle(solver%state), terminated(name), value)
+    end function
+
+    recursive integer(i4) function ailfem_get_string(solver, option, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: option
+        character(*), intent(inout) :: value
+        character(len(value) + 1) :: buffer
+        status = c_get_string(handle(solver%state), terminated(option), len(buffer, i8), buffer)
+        if (status == 0) value = buffer(:index(buffer, c_null_char) - 1)
+    end function
+
+    recursive integer(i4) function ailfem_get_level_result(solver, level, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: level
+        character(*), intent(in) :: name
+        real(dp), intent(inout) :: value
+        status = c_get_level_result(handle(solver%state), level, terminated(name), value)
+    end function
+
+    recursive integer(i4) function ailfem_get_step_result(solver, step, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: step
+        character(*), intent(in) :: name
+        real(dp), intent(inout) :: value
+        status = c_get_step_result(handle(solver%state), step, terminated(name), value)
+    end function
+
+    ! In this and the next six, the last extent may be larger than needed.
+    recursive integer(i4) function ailfem_get_vertices(solver, coordinates) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(inout) :: coordinates(:, :)
+        status = need(solver%state, 'coordinates', shape(coordinates), [dimension_of(solver%state), &
+            size(coordinates, 2)])
+        if (status == 0) status = c_get_vertices(handle(solver%state), size(coordinates, kind=i8), coordinates)
+    end function
+
+    recursive integer(i4) function ailfem_get_elements(solver, elements) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(inout) :: elements(:, :)
+        status = need(solver%state, 'elements', shape(elements), [dimension_of(solver%state) + 1, size(elements, 2)])
+        if (status == 0) status = c_get_elements(handle(solver%state), size(elements, kind=i8), elements)
+    end function
+
+    recursive integer(i4) function ailfem_get_regions(solver, regions) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(inout) :: regions(:)
+        status = c_get_regions(handle(solver%state), size(regions, kind=i8), regions)
+    end function
+
+    recursive integer(i4) function ailfem_get_facets(solver, facets) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(inout) :: facets(:, :)
+        status = need(solver%state, 'facets', shape(facets), [dimension_of(solver%state), size(facets, 2)])
+        if (status == 0) status = c_get_facets(handle(solver%state), size(facets, kind=i8), facets)
+    end function
+
+    recursive integer(i4) function ailfem_get_facet_tags(solver, tags) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(inout) :: tags(:)
+        status = c_get_facet_tags(handle(solver%state), size(tags, kind=i8), tags)
+    end function
+
+    recursive integer(i4) function ailfem_get_solution(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(inout) :: u(:)
+        status = c_get_solution(handle(solver%state), size(u, kind=i8), u)
+    end function
+
+    recursive integer(i4) function ailfem_get_indicators(solver, indicators) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(inout) :: indicators(:)
+        status = c_get_indicators(handle(solver%state), size(indicators, kind=i8), indicators)
+    end function
+
+    recursive integer(i4) function ailfem_evaluate(solver, points, u, gradients, fluxes, elements) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: points(:, :)
+        real(dp), intent(inout), optional :: u(:), gradients(:, :), fluxes(:, :)
+        integer(i4), intent(inout), optional :: elements(:)
+        status = need(solver%state, 'points', shape(points), [dimension_of(solver%state), size(points, 2)])
+        if (status == 0 .and. present(u)) status = need(solver%state, 'u', shape(u), [size(points, 2)])
+        if (status == 0 .and. present(gradients)) status = need(solver%state, 'gradients', shape(gradients), &
+            shape(points))
+        if (status == 0 .and. present(fluxes)) status = need(solver%state, 'fluxes', shape(fluxes), shape(points))
+        if (status == 0 .and. present(elements)) status = need(solver%state, 'elements', shape(elements), &
+            [size(points, 2)])
+        if (status == 0) status = c_evaluate(handle(solver%state), size(points, 2, i4), points, u, gradients, &
+            fluxes, elements)
+    end function
+
+    recursive integer(i4) function ailfem_get_integral(solver, region, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: name
+        real(dp), intent(inout) :: value
+        status = c_get_integral(handle(solver%state), region, terminated(name), value)
+    end function
+
+    recursive integer(i4) function ailfem_get_boundary_flux(solver, tag, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(inout) :: value
+        status = c_get_boundary_flux(handle(solver%state), tag, value)
+    end function
+
+    recursive integer(i4) function ailfem_get_force(solver, regions, force, torque, center) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: regions(:)
+        real(dp), intent(inout) :: force(:)
+        real(dp), intent(inout), optional :: torque(:)
+        real(dp), intent(in), optional :: center(:)
+        status = need(solver%state, 'force', shape(force), [3])
+        if (status == 0 .and. present(torque)) status = need(solver%state, 'torque', shape(torque), [3])
+        if (status == 0 .and. present(center)) status = need(solver%state, 'center', shape(center), [3])
+        if (status == 0) status = c_get_force(handle(solver%state), size(regions, kind=i4), regions, center, force, &
+            torque)
+    end function
+
+    ! ---- Files -------------------------------------------------------------------------------------------------------
+
+    ! The bytes of a file are one string, taken whole.
+    recursive integer(i4) function ailfem_read_gmsh(solver, bytes, scale) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: bytes
+        real(dp), intent(in) :: scale
+        status = c_read_gmsh(handle(solver%state), len(bytes, c_size_t), bytes, scale)
+        if (status == 0) status = note_mesh(solver%state)
+    end function
+
+    recursive integer(i4) function ailfem_read_gmsh_file(solver, path, scale) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: path
+        real(dp), intent(in) :: scale
+        status = c_read_gmsh_file(handle(solver%state), terminated(path), scale)
+        if (status == 0) status = note_mesh(solver%state)
+    end function
+
+    recursive integer(i4) function ailfem_read_bh_table(solver, region, bytes, columns) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: bytes
+        character(*), intent(in), optional :: columns
+        if (present(columns)) then
+            status = c_read_bh_table(handle(solver%state), region, len(bytes, c_size_t), bytes, terminated(columns))
+        else
+            status = c_read_bh_table(handle(solver%state), region, len(bytes, c_size_t), bytes)
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_read_bh_table_file(solver, region, path, columns) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: path
+        character(*), intent(in), optional :: columns
+        if (present(columns)) then
+            status = c_read_bh_table_file(handle(solver%state), region, terminated(path), terminated(columns))
+        else
+            status = c_read_bh_table_file(handle(solver%state), region, terminated(path))
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_get_region_number(solver, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i4), intent(inout) :: number
+        status = c_get_region_number(handle(solver%state), terminated(name), number)
+    end function
+
+    recursive integer(i4) function ailfem_get_boundary_number(solver, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i4), intent(inout) :: number
+        status = c_get_boundary_number(handle(solver%state), terminated(name), number)
+    end function
+
+    recursive integer(i4) function ailfem_get_region_name(solver, place, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: place
+        character(*), intent(inout) :: name
+        integer(i4), intent(inout), optional :: number
+        character(len(name) + 1) :: buffer
+        status = c_get_region_name(handle(solver%state), place, len(buffer, i8), buffer, number)
+        if (status == 0) name = buffer(:index(buffer, c_null_char) - 1)
+    end function
+
+    recursive integer(i4) function ailfem_get_boundary_name(solver, place, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: place
+        character(*), intent(inout) :: name
+        integer(i4), intent(inout), optional :: number
+        character(len(name) + 1) :: buffer
+        status = c_get_boundary_name(handle(solver%state), place, len(buffer, i8), buffer, number)
+        if (status == 0) name = buffer(:index(buffer, c_null_char) - 1)
+    end function
+
+    recursive integer(i4) function ailfem_write_vtu(solver, write) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_write_fn) :: write
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(write), user)
+        if (status == 0) status = c_write_vtu(handle(solver%state), c_funloc(call_write), user)
+    end function
+
+    recursive integer(i4) function ailfem_write_vtu_file(solver, path) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: path
+        status = c_write_vtu_file(handle(solver%state), terminated(path))
+    end function
+
+    recursive integer(i4) function ailfem_write_msh(solver, write) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_write_fn) :: write
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(write), user)
+        if (status == 0) status = c_write_msh(handle(solver%state), c_funloc(call_write), user)
+    end function
+
+    recursive integer(i4) function ailfem_write_msh_file(solver, path) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: path
+        status = c_write_msh_file(handle(solver%state), terminated(path))
+    end function
+
+    recursive integer(i4) function ailfem_write_history(solver, write) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_write_fn) :: write
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(write), user)
+        if (status == 0) status = c_write_history(handle(solver%state), c_funloc(call_write), user)
+    end function
+
+    recursive integer(i4) function ailfem_write_history_file(solver, path) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: path
+        status = c_write_history_file(handle(solver%state), terminated(path))
+    end function
+
+    ! ---- The Cholesky handle -----------------------------------------------------------------------------------------
+
+    recursive integer(i4) function ailfem_cholesky_create(cholesky) result(status)
+        type(ailfem_cholesky), intent(out) :: cholesky
+        status = begin(cholesky%state)
+        if (status == 0) status = adopt(cholesky%state, c_cholesky_create(cholesky%state%handle), c_cholesky_set_int)
+    end function
+
+    recursive integer(i4) function ailfem_cholesky_create_with_allocator(allocate, release, user, cholesky) &
+        result(status)
+        procedure(ailfem_allocate_fn) :: allocate
+        procedure(ailfem_release_fn) :: release
+        type(c_ptr), intent(in) :: user
+        type(ailfem_cholesky), intent(out) :: cholesky
+        status = begin(cholesky%state)
+        if (status /= 0) return
+        status = c_cholesky_create_with_allocator(c_funloc(allocate), c_funloc(release), user, cholesky%state%handle)
+        status = adopt(cholesky%state, status, c_cholesky_set_int)
+    end function
+
+    recursive integer(i4) function ailfem_cholesky_create_in_buffer(buffer, cholesky) result(status)
+        integer(c_int8_t), pointer, contiguous, intent(in) :: buffer(:)
+        type(ailfem_cholesky), intent(out) :: cholesky
+        status = AILFEM_ERROR_ARGUMENT
+        if (.not. associated(buffer)) return
+        if (size(buffer, kind=i8) > 0) status = begin(cholesky%state)
+        if (status /= 0) return
+        status = c_cholesky_create_in_buffer(c_loc(buffer), size(buffer, kind=c_size_t), cholesky%state%handle)
+        status = adopt(cholesky%state, status, c_cholesky_set_int)
+    end function
+
+    recursive subroutine ailfem_cholesky_destroy(cholesky)
+        type(ailfem_cholesky), intent(inout) :: cholesky
+        integer(i8) :: unused
+        ! From one of its own callbacks this does nothing.
+        if (c_cholesky_get_int(handle(cholesky%state), terminated('threads'), unused) == AILFEM_ERROR_STATE) return
+        call c_cholesky_destroy(handle(cholesky%state))
+        call finish(cholesky%state)
+    end subroutine
+
+    recursive function ailfem_cholesky_last_error(cholesky) result(message)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        character(:), allocatable :: message
+        message = ''
+        if (associated(cholesky%state)) message = trim(cholesky%state%complaint)
+        if (message == '') call copy(c_cholesky_last_error(handle(cholesky%state)), message)
+    end function
+
+    recursive integer(i4) function cholesky_set_int64(cholesky, option, value) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        character(*), intent(in) :: option
+        integer(i8), intent(in) :: value
+        status = c_cholesky_set_int(handle(cholesky%state), terminated(option), value)
+    end function
+
+    recursive integer(i4) function cholesky_set_int32(cholesky, option, value) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        character(*), intent(in) :: option
+        integer(i4), intent(in) :: value
+        status = c_cholesky_set_int(handle(cholesky%state), terminated(option), int(value, i8))
+    end function
+
+    recursive integer(i4) function cholesky_get_int64(cholesky, name, value) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        character(*), intent(in) :: name
+        integer(i8), intent(inout) :: value
+        status = c_cholesky_get_int(handle(cholesky%state), terminated(name), value)
+    end function
+
+    recursive integer(i4) function cholesky_get_int32(cholesky, name, value) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        character(*), intent(in) :: name
+        integer(i4), intent(inout) :: value
+        integer(i8) :: wide
+        status = c_cholesky_get_int(handle(cholesky%state), terminated(name), wide)
+        if (status == 0) status = narrow(cholesky%state, name, wide, value)
+    end function
+
+    recursive integer(i4) function ailfem_cholesky_set_parallel_for(cholesky, parallel_for) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        procedure(ailfem_parallel_for_fn), optional :: parallel_for
+        type(c_ptr) :: user
+        if (present(parallel_for)) then
+            status = remember(cholesky%state, c_funloc(parallel_for), user)
+            if (status == 0) status = c_cholesky_set_parallel_for(handle(cholesky%state), &
+            c_funloc(call_parallel_for), user)
+        else
+            status = c_cholesky_set_parallel_for(handle(cholesky%state), c_null_funptr, c_null_ptr)
+        end if
+    end function
+
+    ! row_starts(rows + 1), columns(entries), coordinates(dimension, rows).
+    recursive integer(i4) function ailfem_cholesky_analyze(cholesky, row_starts, columns, coordinates) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        integer(i4), intent(in) :: row_starts(:), columns(:)
+        real(dp), intent(in), optional :: coordinates(:, :)
+        integer(i4) :: dimension
+        status = 0
+        dimension = 0
+        if (present(coordinates)) then
+            dimension = size(coordinates, 1, i4)
+            status = need(cholesky%state, 'coordinates', shape(coordinates), [size(coordinates, 1), &
+            size(row_starts) - 1])
+        end if
+        if (status /= 0) return
+        status = c_cholesky_analyze(handle(cholesky%state), size(row_starts, kind=i4) - 1_i4, row_starts, &
+            size(columns, kind=i4), columns, dimension, coordinates)
+    end function
+
+    recursive integer(i4) function ailfem_cholesky_factor(cholesky, values) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        real(dp), intent(in) :: values(:)
+        status = c_cholesky_factor(handle(cholesky%state), size(values, kind=i4), values)
+    end function
+
+    recursive integer(i4) function cholesky_solve_one(cholesky, x) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        real(dp), intent(inout) :: x(:)
+        status = c_cholesky_solve(handle(cholesky%state), size(x, kind=i4), 1_i4, x)
+    end function
+
+    recursive integer(i4) function cholesky_solve_many(cholesky, x) result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        real(dp), intent(inout) :: x(:, :)
+        status = c_cholesky_solve(handle(cholesky%state), size(x, 1, i4), size(x, 2, i4), x)
+    end function
+
+    ! ---- The state behind a handle -----------------------------------------------------------------------------------
+
+    recursive integer(i4) function begin(state) result(status)
+        type(handle_state), pointer, intent(out) :: state
+        allocate (state, stat=status)
+        if (status == 0) return
+        state => null()
+        status = AILFEM_ERROR_MEMORY
+    end function
+
+    ! Completes a creation whose status was `created`.
+    recursive integer(i4) function adopt(state, created, set_int) result(status)
+        type(handle_state), pointer, intent(inout) :: state
+        integer(i4), value :: created
+        procedure(c_set_int) :: set_int
+        status = created
+        if (status == 0) status = set_int(state%handle, terminated('index_base'), 1_i8)
+        if (created /= 0) call finish(state)
+    end function
+
+    recursive subroutine finish(state)
+        type(handle_state), pointer, intent(inout) :: state
+        type(kept_procedure), pointer :: kept
+        if (.not. associated(state)) return
+        do while (associated(state%kept))
+            kept => state%kept
+            state%kept => kept%next
+            deallocate (kept)
+        end do
+        deallocate (state)
+    end subroutine
+
+    ! The C handle, for a call that has passed this module's checks.
+    recursive type(c_ptr) function handle(state)
+        type(handle_state), pointer, intent(in) :: state
+        handle = c_null_ptr
+        if (.not. associated(state)) return
+        if (state%complaint /= '') state%complaint = ''
+        handle = state%handle
+    end function
+
+    recursive integer(i4) function note_mesh(state) result(status)
+        type(handle_state), pointer, intent(in) :: state
+        integer(i8) :: dimension
+        status = c_get_int(state%handle, terminated('dimension'), dimension)
+        if (status == 0) state%dimension = int(dimension)
+    end function
+
+    ! The dimension of the mesh; without one, a negative number.
+    recursive integer function dimension_of(state)
+        type(handle_state), pointer, intent(in) :: state
+        dimension_of = -2
+        if (associated(state)) dimension_of = merge(state%dimension, -2, state%dimension > 0)
+    end function
+
+    ! Refuses an array of another shape than `wanted`. A negative extent leaves it to the library to miss the mesh.
+    recursive integer(i4) function need(state, name, given, wanted) result(status)
+        type(handle_state), pointer, intent(in) :: state
+        character(*), intent(in) :: name
+        integer, intent(in) :: given(:), wanted(:)
+        status = 0
+        if (.not. associated(state) .or. all(given == wanted) .or. any(wanted < 0)) return
+        status = AILFEM_ERROR_ARGUMENT
+        state%complaint = name//' has the shape '//trim(shown(given))//', but must have '//shown(wanted)
+    end function
+
+    ! Written without an internal file, since the host may be in an output statement.
+    recursive character(32) function shown(extents) result(text)
+        integer, intent(in) :: extents(:)
+        integer :: k, rest
+        text = ')'
+        do k = size(extents), 1, -1
+            rest = extents(k)
+            do
+                text = achar(iachar('0') + mod(rest, 10))//text(:31)
+                rest = rest / 10
+                if (rest == 0) exit
+            end do
+            if (k > 1) text = ', '//text(:30)
+        end do
+        text = '('//text(:31)
+    end function
+
+    recursive integer(i4) function narrow(state, name, wide, value) result(status)
+        type(handle_state), pointer, intent(in) :: state
+        character(*), intent(in) :: name
+        integer(i8), intent(in) :: wide
+        integer(i4), intent(inout) :: value
+        status = merge(AILFEM_OK, AILFEM_ERROR_LIMIT, wide <= huge(value))
+        if (status == 0) value = int(wide, i4)
+        if (status /= 0) state%complaint = trim(name)//' needs an integer of 64 bits'
+    end function
+
+    ! The `user` by which a C callback finds one of the host's procedures. Each is kept once, as long as the handle.
+    recursive integer(i4) function remember(state, address, user) result(status)
+        type(handle_state), pointer, intent(in) :: state
+        type(c_funptr), value :: address
+        type(c_ptr), intent(out) :: user
+        type(kept_procedure), pointer :: kept
+        status = AILFEM_ERROR_ARGUMENT
+        if (.not. associated(state)) return
+        kept => state%kept
+        do while (associated(kept))
+            if (c_associated(kept%address, address)) exit
+            kept => kept%next
+        end do
+        if (.not. associated(kept)) then
+            allocate (kept, source=kept_procedure(address, state, state%kept), stat=status)
+            if (status /= 0) then
+                state%complaint = 'out of memory while keeping a callback'
+                status = AILFEM_ERROR_MEMORY
+                return
+            end if
+            state%kept => kept
+        end if
+        status = 0
+        user = c_loc(kept)
+    end function
+
+    ! ---- Strings -----------------------------------------------------------------------------------------------------
+
+    recursive function terminated(text)
+        character(*), intent(in) :: text
+        character(len_trim(text) + 1, c_char) :: terminated
+        terminated = trim(text)//c_null_char
+    end function
+
+    recursive subroutine copy(address, text)
+        type(c_ptr), value :: address
+        character(:), allocatable, intent(out) :: text
+        character(kind=c_char), pointer :: letters(:)
+        integer :: length
+        do length = 0, huge(length) - 1
+            call c_f_pointer(address, letters, [length + 1])
+            if (letters(length + 1) == c_null_char) exit
+        end do
+        allocate (character(length) :: text)
+        do length = 1, len(text)
+            text(length:length) = letters(length)
+        end do
+    end subroutine
+
+    ! ---- From C's callbacks to the host's procedures -----------------------------------------------------------------
+
+    recursive type(c_funptr) function address_in(user)
+        type(c_ptr), value :: user
+        type(kept_procedure), pointer :: kept
+        call c_f_pointer(user, kept)
+        address_in = kept%address
+    end function
+
+    ! An array of `count` points or vectors.
+    recursive function vectors(user, address, count)
+        type(c_ptr), value :: user, address
+        integer(i4), value :: count
+        real(dp), pointer :: vectors(:, :)
+        type(kept_procedure), pointer :: kept
+        call c_f_pointer(user, kept)
+        call c_f_pointer(address, vectors, [kept%state%dimension, int(count)])
+    end function
+
+    recursive integer(i4) function call_field(user, count, points, values) bind(c, name='')
+        type(c_ptr), value :: user, points
+        integer(i4), value :: count
+        real(dp), intent(out) :: values(count)
+        procedure(ailfem_field_fn), pointer :: host
+        call c_f_procpointer(address_in(user), host)
+        call_field = int(host(vectors(user, points, count), values), i4)
+    end function
+
+    recursive integer(i4) function call_vector_field(user, count, points, values) bind(c, name='')
+        type(c_ptr), value :: user, points, values
+        integer(i4), value :: count
+        procedure(ailfem_vector_field_fn), pointer :: host
+        real(dp), pointer :: results(:, :)
+        call c_f_procpointer(address_in(user), host)
+        results => vectors(user, values, count)
+        call_vector_field = int(host(vectors(user, points, count), results), i4)
+    end function
+
+    recursive integer(i4) function call_projection(user, count, points) bind(c, name='')
+        type(c_ptr), value :: user, points
+        integer(i4), value :: count
+        procedure(ailfem_projection_fn), pointer :: host
+        real(dp), pointer :: moved(:, :)
+        call c_f_procpointer(address_in(user), host)
+        moved => vectors(user, points, count)
+        call_projection = int(host(moved), i4)
+    end function
+
+    recursive integer(i4) function call_coefficient(user, count, points, t, mu, derivative, potential) bind(c, name='')
+        type(c_ptr), value :: user, points
+        integer(i4), value :: count
+        real(dp), intent(in) :: t(count)
+        real(dp), intent(out) :: mu(count)
+        real(dp), intent(out), optional :: derivative(count), potential(count)
+        procedure(ailfem_coefficient_fn), pointer :: host
+        call c_f_procpointer(address_in(user), host)
+        call_coefficient = int(host(vectors(user, points, count), t, mu, derivative, potential), i4)
+    end function
+
+    recursive integer(i4) function call_flux(user, count, points, gradients, flux, derivative, potential) &
+        bind(c, name='')
+        type(c_ptr), value :: user, points, gradients, flux, derivative
+        integer(i4), value :: count
+        real(dp), intent(out), optional :: potential(count)
+        procedure(ailfem_flux_fn), pointer :: host
+        real(dp), pointer :: fluxes(:, :), tangents(:, :, :)
+        call c_f_procpointer(address_in(user), host)
+        fluxes => vectors(user, flux, count)
+        tangents => null()
+        if (c_associated(derivative)) call c_f_pointer(derivative, tangents, [size(fluxes, 1), shape(fluxes)])
+        call_flux = int(host(vectors(user, points, count), vectors(user, gradients, count), fluxes, tangents, &
+            potential), i4)
+    end function
+
+    recursive integer(i4) function call_progress(user, record) bind(c, name='')
+        type(c_ptr), value :: user
+        type(ailfem_record), intent(in) :: record
+        procedure(ailfem_progress_fn), pointer :: host
+        call c_f_procpointer(address_in(user), host)
+        call_progress = int(host(record), i4)
+    end function
+
+    recursive subroutine call_parallel_for(user, count, task, context) bind(c, name='')
+        type(c_ptr), value :: user, context
+        integer(i4), value :: count
+        type(c_funptr), value :: task
+        procedure(ailfem_parallel_for_fn), pointer :: host
+        call c_f_procpointer(address_in(user), host)
+        call host(int(count), ailfem_loop(task, context))
+    end subroutine
+
+    recursive integer(i4) function call_linear_solver(user, change, rows, row_starts, columns, values, coordinates, &
+        rhs, x) bind(c, name='')
+        type(c_ptr), value :: user, coordinates
+        integer(i4), value :: change, rows
+        integer(i4), intent(in) :: row_starts(rows + 1), columns(row_starts(rows + 1) - row_starts(1))
+        real(dp), intent(in) :: values(size(columns)), rhs(rows)
+        real(dp), intent(inout) :: x(rows)
+        procedure(ailfem_linear_solver_fn), pointer :: host
+        call c_f_procpointer(address_in(user), host)
+        call_linear_solver = int(host(change, row_starts, columns, values, vectors(user, coordinates, rows), rhs, &
+            x), i4)
+    end function
+
+    recursive integer(i4) function call_write(user, length, bytes) bind(c, name='')
+        type(c_ptr), value :: user, bytes
+        integer(c_size_t), value :: length
+        procedure(ailfem_write_fn), pointer :: host
+        character(length), pointer :: text
+        call c_f_procpointer(address_in(user), host)
+        call c_f_pointer(bytes, text)
+        call_write = int(host(text), i4)
+    end function
+
+end module

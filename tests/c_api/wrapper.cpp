@@ -1,0 +1,188 @@
+// The C++ wrapper: ownership, every kind of argument, and exceptions from every kind of callback.
+#include <ailfem.hpp>
+
+#include <atomic>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <thread>
+
+#define CHECK(...) ((__VA_ARGS__) ? void() : (std::fprintf(stderr, "line %d: %s\n", __LINE__, #__VA_ARGS__), std::exit(1)))
+
+using ailfem::Solver;
+constexpr int32_t ALL = AILFEM_ALL_REGIONS;
+
+// Not a std::exception, so only the very object can come back.
+struct Thrown { int code; };
+
+template <class F> static bool throws(int code, F action) {
+    try {
+        action();
+    } catch (const Thrown &thrown) {
+        return thrown.code == code;
+    }
+    return false;
+}
+
+template <class F> static bool refused(int32_t status, const char *words, F action) {
+    try {
+        action();
+    } catch (const ailfem::Error &error) {
+        return error.status() == status && std::string(error.what()).find(words) != std::string::npos;
+    }
+    return false;
+}
+
+static Solver problem(Solver solver = Solver()) {
+    solver.set_builtin_mesh("lshape");
+    solver.set_law(ALL, "exponential", {1, 1, 1});
+    solver.set_source(ALL, 1);
+    solver.set_int("max_elements", 5000);
+    return solver;
+}
+
+static void solves(Solver &solver) {
+    CHECK(solver.solve() == AILFEM_OK && std::abs(solver.get_real("energy") + 0.054029) < 5e-4);
+}
+
+static void exceptions() {
+    Solver s = problem();
+    const auto solve = [&] { (void)s.solve(); };
+    const auto thrower = [](int code) { return [code](auto &&...) { throw Thrown{code}; }; };
+    s.set_source(ALL, thrower(1));
+    CHECK(throws(1, solve));
+    s.set_source(ALL, "1");
+    s.set_law_coefficient(ALL, 0, thrower(2));
+    CHECK(throws(2, solve));
+    s.set_law_flux(ALL, 0, thrower(3));
+    CHECK(throws(3, solve));
+    s.set_law_formula(ALL, "1 + exp(-t)");
+    s.set_progress(thrower(4));
+    CHECK(throws(4, solve));
+    s.set_progress([&](const ailfem_record &) { s.set_source(ALL, thrower(0)); });
+    CHECK(refused(AILFEM_ERROR_STATE, "callback", solve));
+    s.set_progress(nullptr);
+    s.set_linear_solver(thrower(5));
+    CHECK(throws(5, solve));
+    s.set_linear_solver(nullptr);
+    CHECK(throws(6, [&] { s.set_projection(1, thrower(6)); }));
+    CHECK(throws(7, [&] { s.set_initial_guess(thrower(7)); }));
+    CHECK(throws(8, [&] { s.write_vtu(thrower(8)); }));
+    solves(s);
+
+    s.set_int("threads", 2);
+    s.set_int("max_elements", 20000);
+    s.set_parallel_for(thrower(9));
+    CHECK(throws(9, solve));
+
+    // From a thread that is not the caller's.
+    s.set_parallel_for([](int32_t count, auto task) {
+        std::vector<std::thread> threads;
+        for (int32_t i = 0; i < count; i++) threads.emplace_back(task, i);
+        for (std::thread &thread : threads) thread.join();
+    });
+    s.set_int("thread_safe_callbacks", 1);
+    s.set_law_coefficient(ALL, 0, [caller = std::this_thread::get_id()](int32_t count, auto, auto, double *mu, auto...) {
+        if (std::this_thread::get_id() != caller) throw Thrown{10};
+        std::fill_n(mu, count, 1.0);
+    });
+    CHECK(throws(10, solve));
+    s.set_parallel_for(nullptr);
+    s.set_law(ALL, "exponential", std::array<double, 3>{1, 1, 1});
+    solves(s);
+}
+
+// Counts its bytes, and throws at one request.
+struct Memory : std::pmr::memory_resource {
+    size_t live = 0, limit = SIZE_MAX;
+    int countdown = -1;
+
+    void *do_allocate(size_t bytes, size_t alignment) override {
+        if (countdown-- == 0) throw Thrown{11};
+        if (live + bytes > limit) throw std::bad_alloc();
+        live += bytes;
+        return std::pmr::new_delete_resource()->allocate(bytes, alignment);
+    }
+    void do_deallocate(void *block, size_t bytes, size_t alignment) override {
+        live -= bytes;
+        std::pmr::new_delete_resource()->deallocate(block, bytes, alignment);
+    }
+    bool do_is_equal(const memory_resource &other) const noexcept override { return this == &other; }
+};
+
+static void ownership() {
+    Memory memory;
+    const auto token = std::make_shared<double>(1);
+    {
+        Solver first = problem(Solver(memory)), second;
+        const auto source = [token](int32_t count, const double *, double *g) { std::fill_n(g, count, *token); };
+        first.set_source(ALL, source);
+        first.set_source(ALL, source);
+        CHECK(refused(AILFEM_ERROR_ARGUMENT, "region -5", [&] { first.set_source(-5, source); }));
+        CHECK(token.use_count() == 3);
+        second = std::move(first);
+        Solver third(std::move(second));
+        CHECK(refused(AILFEM_ERROR_ARGUMENT, "NULL", [&] { second.set_int("degree", 2); }));
+        memory.countdown = 20;
+        CHECK(throws(11, [&] { (void)third.solve(); }));
+        memory.limit = 1 << 20;
+        third.set_int("max_elements", 1000000);
+        CHECK(third.solve() == AILFEM_OUT_OF_MEMORY && third.last_error().find("out of memory") != std::string::npos);
+        memory.limit = SIZE_MAX;
+        third.set_int("max_elements", 5000);
+        solves(third);
+    }
+    memory.countdown = 1;
+    CHECK(throws(11, [&] { Solver{memory}; }) && memory.live == 0 && token.use_count() == 1);
+    std::vector<char> buffer(8 << 20);
+    CHECK(refused(AILFEM_ERROR_MEMORY, "MEMORY", [&] { Solver(buffer.data(), 100); }));
+    Solver inside = problem(Solver(buffer.data(), buffer.size()));
+    solves(inside);
+}
+
+// u = x with mu = 2 and f = (1, 0), so that the flux is (1, 0).
+static void arguments() {
+    Solver s;
+    const double corners[] = {0, 0, 1, 0, 1, 1, 0, 1};
+    CHECK(refused(AILFEM_ERROR_ARGUMENT, "elements has 4", [&] { s.set_mesh(2, corners, {0, 1, 2, 3}); }));
+    CHECK(refused(AILFEM_ERROR_ARGUMENT, "regions has 1", [&] { s.set_mesh(2, corners, {0, 1, 2, 0, 2, 3}, {1}); }));
+    s.set_mesh(2, corners, {0, 1, 2, 0, 2, 3}, {4, 7});
+    s.tag_facets({0, 3, 1, 2, 0, 1, 2, 3}, {1, 2, 3, 4});
+    s.set_law(ALL, "constant", {2});
+    s.set_flux_source(4, {1, 0});
+    s.set_flux_source(7, std::string("1, 0"));
+    s.set_dirichlet(1, 0);
+    s.set_flux(2, 5.0);
+    s.set_robin(2, 3, "1 + 3 * x");
+    s.set_periodic(3, 4);
+    s.set_exact_gradient("1, 0");
+    s.refine(std::vector<uint8_t>{1, 1});
+    s.set_initial_guess(0.5);
+    CHECK(s.solve() == AILFEM_OK && s.get_real("error") < 1e-12 && s.get_string("scheme") == "newton");
+    const std::vector<double> x = s.get_vertices(), u = s.get_solution();
+    for (size_t v = 0; v < u.size(); v++) CHECK(std::abs(u[v] - x[2 * v]) < 1e-12);
+    CHECK(u.size() == 5 && s.get_elements().size() == 12 && s.get_regions().size() == 4 && s.get_facets().size() == 8);
+    const ailfem::PointValues at = s.evaluate({9, 9, 0.25, 0.5});
+    CHECK(at.elements[0] == -1 && std::abs(at.u[1] - 0.25) + std::abs(at.fluxes[2] - 1) < 1e-12);
+
+    std::string bytes;
+    s = problem();
+    s.read_gmsh_file("data/ccore.msh");
+    s.write_msh([&](std::string_view more) { bytes += more; });
+    s.read_gmsh(bytes, 1e-3);
+    CHECK(s.get_region_names().find(2)->second == "iron" && s.get_boundary_names().size() == 1);
+    CHECK(std::abs(s.get_integral(ALL, "measure") - 0.04) < 1e-14);
+
+    ailfem::Cholesky cholesky;
+    std::vector<double> b{8, 12, 4, 2};
+    cholesky.analyze({0, 1, 3}, {0, 0, 1}, {0, 0, 1, 0});
+    cholesky.factor({4, 2, 5});
+    cholesky.solve(b);
+    CHECK(b == std::vector<double>{1, 2, 1, 0});
+}
+
+int main() {
+    exceptions();
+    ownership();
+    arguments();
+}
