@@ -32,7 +32,8 @@ enum { BLOCK = 32 };
 typedef struct { double x[BLOCK], y[BLOCK], q[BLOCK], re[BLOCK], im[BLOCK]; } block;
 
 /* Fills a block with up to BLOCK points. With atan2, sin, cos and cbrt this would take longer than the solve, so it
- * finds v = w^(-1/3) by Newton's method, in loops that vectorise; w is z turned to put the domain around the real axis. */
+ * finds v = w^(-1/3) by Newton's method, in loops that vectorise. w is z, turned to put the domain around the real
+ * axis. */
 static void prepare(block *b, int32_t count, const double *points) {
     double wx[BLOCK], wy[BLOCK], vx[BLOCK], vy[BLOCK];
     for (int i = 0; i < BLOCK; i++) {
@@ -65,7 +66,8 @@ static void solution(const block *b, jet *restrict u) {
         double ay = 2.0 / 3 * q * (b->re[i] * c + b->im[i] * s), ax = 2.0 / 3 * q * (b->im[i] * c - b->re[i] * s);
         double axy = -1.0 / 3 * q * (ay * c + ax * s), axx = -1.0 / 3 * q * (ax * c - ay * s), qq = q * q;
         jet harmonic = {b->im[i], ax, ay, axx, axy, -axx};
-        jet cosine = {c, s * s * q, -c * s * q, -3 * c * s * s * qq, s * (2 - 3 * s * s) * qq, c * (2 - 3 * c * c) * qq};
+        jet cosine = {c, s * s * q, -c * s * q, -3 * c * s * s * qq,
+                      s * (2 - 3 * s * s) * qq, c * (2 - 3 * c * c) * qq};
         jet bubble = {px * py, -2 * x * py, -2 * y * px, -2 * py, 4 * x * y, -2 * px};
         u[i] = product(product(harmonic, cosine), bubble);
     }

@@ -107,7 +107,8 @@ program lshape
     call ailfem_destroy(solver)
     rate = log(row(3) / middle(3)) / log(row(1) / middle(1))
     print '(a, f6.3, a)', 'rate of the estimator: ', rate, ' (optimal: -0.5)'
-    if (abs(rate + 0.5) > 0.1 .or. abs(row(5) + 0.77491068653195_dp) > 2 * row(4)**2) error stop 'not the paper''s result'
+    if (abs(rate + 0.5) > 0.1) error stop 'the rate is not optimal'
+    if (abs(row(5) + 0.77491068653195_dp) > 2 * row(4)**2) error stop 'the energy is off'
 contains
     subroutine check(status)
         integer, intent(in) :: status

@@ -126,8 +126,8 @@ template <class F> struct Closure {
 };
 
 // What the two kinds of handle have in common, given their C functions.
-template <class C, auto Create, auto CreateWithAllocator, auto CreateInBuffer, auto Destroy, auto LastError, auto SetInt,
-          auto GetInt, auto SetParallelFor>
+template <class C, auto Create, auto CreateWithAllocator, auto CreateInBuffer, auto Destroy, auto LastError,
+          auto SetInt, auto GetInt, auto SetParallelFor>
 class Handle {
 public:
     // On the system's allocator.
@@ -223,9 +223,9 @@ struct Force {
     std::array<double, 3> force, torque;
 };
 
-class Solver : public detail::Handle<ailfem_solver, ailfem_create, ailfem_create_with_allocator, ailfem_create_in_buffer,
-                                     ailfem_destroy, ailfem_last_error, ailfem_set_int, ailfem_get_int,
-                                     ailfem_set_parallel_for> {
+class Solver : public detail::Handle<ailfem_solver, ailfem_create, ailfem_create_with_allocator,
+                                     ailfem_create_in_buffer, ailfem_destroy, ailfem_last_error, ailfem_set_int,
+                                     ailfem_get_int, ailfem_set_parallel_for> {
     using Slot = detail::Slot;
     using Reals = Span<const double>;
     using Integers = Span<const int32_t>;
@@ -284,8 +284,8 @@ public:
 
     // Data. Each Data is a constant, a formula or a callback.
     template <class Data> void set_source(int32_t region, Data g) {
-        set(Slot::source, region, std::move(g), ailfem_set_source, ailfem_set_source_constant, ailfem_set_source_formula,
-            region);
+        set(Slot::source, region, std::move(g), ailfem_set_source, ailfem_set_source_constant,
+            ailfem_set_source_formula, region);
     }
     template <class Data = Reals> void set_flux_source(int32_t region, Data f) {
         auto constant = [](ailfem_solver *solver, int32_t number, Reals vector) {
@@ -300,7 +300,8 @@ public:
             ailfem_set_dirichlet_formula, tag);
     }
     template <class Data> void set_flux(int32_t tag, Data h) {
-        set(Slot::condition, tag, std::move(h), ailfem_set_flux, ailfem_set_flux_constant, ailfem_set_flux_formula, tag);
+        set(Slot::condition, tag, std::move(h), ailfem_set_flux, ailfem_set_flux_constant,
+            ailfem_set_flux_formula, tag);
     }
     template <class Data> void set_robin(int32_t tag, double alpha, Data h) {
         set(Slot::condition, tag, std::move(h), ailfem_set_robin, ailfem_set_robin_constant, ailfem_set_robin_formula,

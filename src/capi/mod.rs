@@ -7,7 +7,7 @@
 /// Runs the body of a C function, a closure, on the object behind its handle, and gives the status.
 macro_rules! enter {
     ($handle:expr, $body:expr) => {
-        // SAFETY: the handle, and the pointers that the body reads through `arguments`, are under the header's contract.
+        // SAFETY: the handle, and the pointers that the body reads, are under the header's contract.
         unsafe { $crate::capi::handle::enter($handle, $body) }
     };
 }

@@ -16,11 +16,13 @@
 
 #define FAIL(...) (fprintf(stderr, "%s:%d: ", __FILE__, __LINE__), fprintf(stderr, __VA_ARGS__), exit(1))
 #define CHECK(condition) ((condition) ? (void)0 : FAIL("%s\n", #condition))
-#define NEAR(a, b, margin) (fabs((a) - (b)) <= (margin) ? (void)0 : FAIL("%s is %.15g, not %.15g\n", #a, a, (double)(b)))
+#define NEAR(a, b, margin) \
+    (fabs((a) - (b)) <= (margin) ? (void)0 : FAIL("%s is %.15g, not %.15g\n", #a, a, (double)(b)))
 
 /* A call on the solver `s` has this status, and these words in its message. */
 #define GIVES(call, status, words) \
-    ((call) == (status) && strstr(ailfem_last_error(s), words) ? (void)0 : FAIL("%s: '%s'\n", #call, ailfem_last_error(s)))
+    ((call) == (status) && strstr(ailfem_last_error(s), words) \
+        ? (void)0 : FAIL("%s: '%s'\n", #call, ailfem_last_error(s)))
 #define OK(call) GIVES(call, AILFEM_OK, "")
 
 static inline double real(const ailfem_solver *s, const char *name) {
@@ -80,7 +82,8 @@ static inline int32_t by_cholesky(void *user, int32_t change, int32_t rows, cons
                                   const double *rhs, double *x) {
     int32_t entries = row_starts[rows] - row_starts[0];
     memcpy(x, rhs, (size_t)rows * sizeof *x);
-    return (change == AILFEM_NEW_PATTERN && ailfem_cholesky_analyze(user, rows, row_starts, entries, columns, 2, coordinates))
+    return (change == AILFEM_NEW_PATTERN
+        && ailfem_cholesky_analyze(user, rows, row_starts, entries, columns, 2, coordinates))
         || (change != AILFEM_SAME_MATRIX && ailfem_cholesky_factor(user, entries, values))
         || ailfem_cholesky_solve(user, rows, 1, x);
 }

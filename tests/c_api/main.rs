@@ -1,4 +1,4 @@
-//! The C ABI, the C++ wrapper and the Fortran module, tested by programs in those languages. Each program checks its own
+//! The C ABI, the C++ wrapper and the Fortran module, tested by programs in those languages. Each checks its own
 //! results, and fails by its exit code.
 
 mod header;

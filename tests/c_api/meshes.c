@@ -4,7 +4,8 @@
 static ailfem_solver *s;
 
 #define SET(d, points, ...) \
-    ailfem_set_mesh(s, d, LENGTH(points), points[0], LENGTH(((int32_t[]){__VA_ARGS__})) / (d + 1), (int32_t[]){__VA_ARGS__}, NULL)
+    ailfem_set_mesh(s, d, LENGTH(points), points[0], LENGTH(((int32_t[]){__VA_ARGS__})) / (d + 1), \
+        (int32_t[]){__VA_ARGS__}, NULL)
 #define REFUSED(words, ...) GIVES(SET(__VA_ARGS__), AILFEM_ERROR_MESH, words)
 
 static void faulty(void) {

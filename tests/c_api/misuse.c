@@ -84,7 +84,8 @@ static void prepare(enum need need) {
     if (need == MAGNET) {
         OK(ailfem_read_gmsh_file(s, "data/ccore.msh", 1e-3));
     } else if (need == TETRAHEDRON) {
-        OK(ailfem_set_mesh(s, 3, 4, (double[]){4, 0, 3, -4, 0, 3, 0, 4, -3, 0, -4, -3}, 1, (int32_t[]){0, 1, 2, 3}, NULL));
+        OK(ailfem_set_mesh(s, 3, 4, (double[]){4, 0, 3, -4, 0, 3, 0, 4, -3, 0, -4, -3}, 1,
+            (int32_t[]){0, 1, 2, 3}, NULL));
     } else {
         OK(ailfem_set_mesh(s, 2, 5, (double[]){DIAMOND_POINTS}, 4, (int32_t[]){DIAMOND_CELLS}, NULL));
         OK(ailfem_tag_facets(s, 2, (int32_t[]){1, 2, 3, 4}, (int32_t[]){2, 3}));
@@ -260,10 +261,12 @@ static void every_call(void) {
     CALL(DIAMOND, ailfem_get_facet_tags(s, capacity(4), array(n)));
     CALL(DIAMOND, ailfem_get_solution(s, capacity(INT64_MAX), array(x)));
     CALL(DIAMOND, ailfem_get_indicators(s, capacity(4), array(x)));
-    CALL(DIAMOND, ailfem_evaluate(s, number(1), REALS(0.1, 0.2), optional(x[0]), optional(x[1]), optional(x[2]), optional(n)));
+    CALL(DIAMOND, ailfem_evaluate(s, number(1), REALS(0.1, 0.2), optional(x[0]), optional(x[1]),
+        optional(x[2]), optional(n)));
     CALL(DIAMOND, ailfem_get_integral(s, number(0), text("coenergy"), array(x)));
     CALL(DIAMOND, ailfem_get_boundary_flux(s, number(1), array(x)));
-    CALL(MAGNET, ailfem_get_force(s, number(1), INDICES(2), spoilt(LIST(double, 0, 0, 0), 1), array(x[0]), optional(x[1])));
+    CALL(MAGNET, ailfem_get_force(s, number(1), INDICES(2), spoilt(LIST(double, 0, 0, 0), 1),
+        array(x[0]), optional(x[1])));
 
     CALL(EARLY, ailfem_read_gmsh(s, size(msh_size), NEEDED(msh), value(1)));
     CALL(EARLY, ailfem_read_gmsh_file(s, text("data/ccore.msh"), value(1)));
@@ -310,9 +313,11 @@ static void lifetimes(void) {
     CREATE(a, ailfem_destroy, ailfem_create_with_allocator(NEEDED(allocate), NEEDED(release), NULL, array(a)));
     CREATE(a, ailfem_destroy, ailfem_create_in_buffer(NEEDED(buffer + 1), size(60000), array(a)));
     CREATE(b, ailfem_cholesky_destroy, ailfem_cholesky_create(array(b)));
-    CREATE(b, ailfem_cholesky_destroy, ailfem_cholesky_create_with_allocator(NEEDED(allocate), NEEDED(release), NULL, array(b)));
+    CREATE(b, ailfem_cholesky_destroy,
+        ailfem_cholesky_create_with_allocator(NEEDED(allocate), NEEDED(release), NULL, array(b)));
     CREATE(b, ailfem_cholesky_destroy, ailfem_cholesky_create_in_buffer(NEEDED(buffer + 1), size(60000), array(b)));
-    for (size_t bytes = 0; bytes < 3000; bytes += 7) CHECK(ailfem_create_in_buffer(buffer, bytes, a) == AILFEM_ERROR_MEMORY);
+    for (size_t bytes = 0; bytes < 3000; bytes += 7)
+        CHECK(ailfem_create_in_buffer(buffer, bytes, a) == AILFEM_ERROR_MEMORY);
     CHECK(blocks == 0);
 
     char version[32];

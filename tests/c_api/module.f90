@@ -158,7 +158,8 @@ contains
         call ok(ailfem_create_with_allocator(host_allocate, host_release, c_loc(live), s))
         call gives(ailfem_get_elements(s, corners), AILFEM_ERROR_STATE, 'no mesh')
         call gives(ailfem_set_mesh(s, xyz(1:2, :), cells), AILFEM_ERROR_ARGUMENT, 'shape (4, 2), but must have (3, 2)')
-        call gives(ailfem_set_mesh(s, xyz(1:2, :), cells(1:3, :), [1]), AILFEM_ERROR_ARGUMENT, 'regions has the shape (1)')
+        call gives(ailfem_set_mesh(s, xyz(1:2, :), cells(1:3, :), [1]), AILFEM_ERROR_ARGUMENT, &
+            'regions has the shape (1)')
         call gives(ailfem_set_mesh(s, xyz(1:2, :), cells(2:4, :)), AILFEM_ERROR_MESH, 'element 2 has vertex 7')
         call ok(ailfem_set_mesh(s, xyz(1:2, :), cells(1:3, :), regions=cells(4, :)))
         call ok(ailfem_tag_facets(s, reshape([1, 4, 2, 3, 1, 2, 3, 4], [2, 4]), [1, 2, 3, 4]))
@@ -184,7 +185,8 @@ contains
         call check(minval(corners(:, :4)) == 1 .and. maxval(corners(:, :4)) == 5, 'elements')
         points = reshape([0.25_dp, 0.5_dp, 9.0_dp, 9.0_dp], [2, 2])
         call gives(ailfem_evaluate(s, points, u(:3)), AILFEM_ERROR_ARGUMENT, 'u has the shape (3)')
-        call gives(ailfem_evaluate(s, points, u(1:3:2), fluxes=fluxes, elements=holders), AILFEM_POINTS_OUTSIDE, 'point 2')
+        call gives(ailfem_evaluate(s, points, u(1:3:2), fluxes=fluxes, elements=holders), &
+            AILFEM_POINTS_OUTSIDE, 'point 2')
         call check(abs(u(1) - 0.25_dp) + abs(fluxes(1, 1) - 1) < 1e-12_dp .and. holders(2) == -1, 'evaluate')
         call gives(ailfem_get_level_result(s, 0, 'energy', value), AILFEM_ERROR_ARGUMENT, 'counted from 1')
         call ok(ailfem_get_step_result(s, 1, 'integral', value))
@@ -264,7 +266,8 @@ contains
         call ok(ailfem_cholesky_factor(factor, [4.0_dp, 2.0_dp, 5.0_dp]))
         call ok(ailfem_cholesky_solve(factor, x(::2, :)))
         call check(all(abs(x - reshape([1, 0, 2, 1, 0, 0], [3, 2])) < 1e-14_dp), 'cholesky')
-        call check(ailfem_cholesky_factor(factor, [4.0_dp, 0.0_dp, -5.0_dp]) == AILFEM_ERROR_NOT_POSITIVE_DEFINITE, 'pivot')
+        call check(ailfem_cholesky_factor(factor, [4.0_dp, 0.0_dp, -5.0_dp]) == AILFEM_ERROR_NOT_POSITIVE_DEFINITE, &
+            'pivot')
         call check(index(ailfem_cholesky_last_error(factor), 'column 2') > 0, 'message')
         call ok(ailfem_cholesky_get_int(factor, 'bad_column', column))
         call check(column == 2, 'column')

@@ -40,7 +40,8 @@ static void arrays(int32_t base) {
     for (int32_t e = 0; e < elements; e++) {
         const double *a = x[cells[e][0] - base], *b = x[cells[e][1] - base], *c = x[cells[e][2] - base];
         area += ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2;
-        OK(ailfem_evaluate(s, 1, (double[]){(a[0] + b[0] + c[0]) / 3, (a[1] + b[1] + c[1]) / 3}, NULL, NULL, NULL, labels));
+        OK(ailfem_evaluate(s, 1, (double[]){(a[0] + b[0] + c[0]) / 3, (a[1] + b[1] + c[1]) / 3}, NULL, NULL,
+            NULL, labels));
         CHECK(labels[0] == e + base);
     }
     NEAR(area, 1, 1e-13);
@@ -130,7 +131,8 @@ static void callbacks(int32_t base) {
         ailfem_destroy(s);
     }
     int64_t column;
-    CHECK(!ailfem_cholesky_analyze(c, 2, (int32_t[]){base, base + 1, base + 2}, 2, (int32_t[]){base, base + 1}, 0, NULL));
+    CHECK(!ailfem_cholesky_analyze(c, 2, (int32_t[]){base, base + 1, base + 2}, 2, (int32_t[]){base, base + 1},
+        0, NULL));
     CHECK(ailfem_cholesky_factor(c, 2, (double[]){1, -1}) == AILFEM_ERROR_NOT_POSITIVE_DEFINITE);
     CHECK(!ailfem_cholesky_get_int(c, "bad_column", &column) && column == base + 1);
     ailfem_cholesky_destroy(c);

@@ -16,7 +16,8 @@ struct job {
 };
 
 static int32_t mix(void *hash, size_t size, const void *bytes) {
-    for (size_t i = 0; i < size; i++) *(uint64_t *)hash = (*(uint64_t *)hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3;
+    for (size_t i = 0; i < size; i++)
+        *(uint64_t *)hash = (*(uint64_t *)hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3;
     return 0;
 }
 
@@ -25,7 +26,8 @@ static int32_t drop(void *user, size_t size, const void *bytes) { return (void)u
 static void *run(void *argument) {
     static const char steel[] = "B (T); H (A/m)\n0; 0\n1,0; 300\n1,5; 2000\n2,0; 40000\n";
     struct job *job = argument;
-    ailfem_solver *s = problem(job->dimension == 2 ? "lshape" : "cube", job->degree == 1 ? 2000 : job->dimension == 2 ? 250 : 50);
+    ailfem_solver *s = problem(job->dimension == 2 ? "lshape" : "cube",
+        job->degree == 1 ? 2000 : job->dimension == 2 ? 250 : 50);
     double out[3], point[] = {0.03, 0.01, 0.2};
     OK(ailfem_set_int(s, "degree", job->degree));
     OK(ailfem_set_source_formula(s, ALL, "3 + sin(x) * exp(y)"));

@@ -71,7 +71,8 @@ int main(void) {
         CHECK(status < 0 || (isfinite(real(s, "energy")) && isfinite(real(s, "estimator"))));
         failures += status < 0;
     }
-    GIVES(ailfem_evaluate(s, 1, (double[]){1.7e308, -1.7e308}, &scale, NULL, NULL, NULL), AILFEM_POINTS_OUTSIDE, "point 0");
+    GIVES(ailfem_evaluate(s, 1, (double[]){1.7e308, -1.7e308}, &scale, NULL, NULL, NULL),
+        AILFEM_POINTS_OUTSIDE, "point 0");
     ailfem_destroy(s);
     CHECK(failures > 0 && loops > 0 && calls > 1000);
     return 0;

@@ -7,7 +7,8 @@
 #include <cstdlib>
 #include <thread>
 
-#define CHECK(...) ((__VA_ARGS__) ? void() : (std::fprintf(stderr, "line %d: %s\n", __LINE__, #__VA_ARGS__), std::exit(1)))
+#define CHECK(...) ((__VA_ARGS__) ? void() : (std::fprintf(stderr, "line %d: %s\n", __LINE__, #__VA_ARGS__), \
+    std::exit(1)))
 
 using ailfem::Solver;
 constexpr int32_t ALL = AILFEM_ALL_REGIONS;
@@ -82,7 +83,8 @@ static void exceptions() {
         for (std::thread &thread : threads) thread.join();
     });
     s.set_int("thread_safe_callbacks", 1);
-    s.set_law_coefficient(ALL, 0, [caller = std::this_thread::get_id()](int32_t count, auto, auto, double *mu, auto...) {
+    s.set_law_coefficient(ALL, 0, [caller = std::this_thread::get_id()](int32_t count, auto, auto, double *mu,
+        auto...) {
         if (std::this_thread::get_id() != caller) throw Thrown{10};
         std::fill_n(mu, count, 1.0);
     });
