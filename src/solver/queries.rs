@@ -9,6 +9,8 @@ use nalgebra::Vector3;
 
 /// A point between a chord and its curve belongs to an element in which no barycentric coordinate is below minus this.
 const SLACK: f64 = 0.25;
+/// The same for a curved element, in its own coordinates: it follows its shape about this closely, or better.
+const FIT: f64 = 0.01;
 
 /// The solution at one point. Vectors have a third component of 0 in 2D.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,9 +80,10 @@ impl Solver {
         let near_curve = || {
             locator
                 .nearest(&grid.mesh, point, SLACK)
-                .filter(|&(element, lambda)| grid.covers(&self.shapes, element, lambda))
+                .filter(|&(element, lambda)| grid.is_curved(element) || grid.covers(&self.shapes, element, lambda))
         };
         let (mut element, mut lambda) = locator.locate(&grid.mesh, point).or_else(near_curve)?;
+        let curved = grid.is_curved(element);
         // A curved interface may have moved the point into the element across.
         for _ in 0..2 {
             if grid.is_curved(element) {
@@ -90,7 +93,7 @@ impl Solver {
             let Some((other, _)) = beyond.filter(|_| grid.is_curved(element)) else { break };
             (element, lambda) = (other, grid.invert(other, at, [1.0, 0.0, 0.0, 0.0]));
         }
-        Some((element, lambda))
+        (!curved || lambda.iter().all(|&share| share >= -FIT)).then_some((element, lambda))
     }
 
     /// Calls `visit(site.index, values)` for each site.
