@@ -26,7 +26,9 @@ def read_vtu(path: str) -> None:
         dimension, nodes = cell.GetCellDimension(), range(cell.GetNumberOfPoints())
         corners = np.array([cell.GetPoints().GetPoint(corner) for corner in range(dimension + 1)])
         orientation = np.linalg.det((corners[1:] - corners[0])[:, :dimension])
-        values = [x for name in ("region", "indicator", "gradient", "flux") for x in data.GetArray(name).GetTuple(index)]
+        values = [
+            x for name in ("region", "indicator", "gradient", "flux") for x in data.GetArray(name).GetTuple(index)
+        ]
         say(path, "cell", orientation, *values)
         shares = [generator.uniform(0.1, 1) for _ in range(dimension + 1)]
         parametric = [share / sum(shares) for share in shares[1:]] + [0.0] * (3 - dimension)

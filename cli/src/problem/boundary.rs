@@ -12,7 +12,7 @@ pub fn set_all(solver: &mut Solver, dimension: usize, tables: &[Entry]) -> Resul
     for (table, tag) in tables.iter().zip(tags) {
         let section = table.section(&[&CONDITIONS[..], &SHAPES].concat())?;
         if let Some(shape) = section.one_of(&SHAPES)? {
-            let tag = if tag == ALL { tag_the_rest(solver)? } else { tag };
+            let tag = if tag == ALL { tag_the_rest(solver, shape)? } else { tag };
             set_shape(solver, dimension, tag, shape)?;
         }
         section.one_of(&CONDITIONS)?.map_or(Ok(()), |condition| set_condition(solver, tag, condition))?;
@@ -21,7 +21,10 @@ pub fn set_all(solver: &mut Solver, dimension: usize, tables: &[Entry]) -> Resul
 }
 
 /// A shape needs a tag, so the part of the boundary that is in no group gets one of its own.
-fn tag_the_rest(solver: &mut Solver) -> Result<i32> {
+fn tag_the_rest(solver: &mut Solver, shape: &Entry) -> Result<i32> {
+    if solver.facets().all(|facet| facet.0 != 0) {
+        return Err(shape.refuse("here a shape is for facets in no group, and there are none; give it to a group"));
+    }
     let tag = solver.facets().map(|facet| facet.0).max().unwrap_or(0).saturating_add(1);
     solver.tag_boundary(tag)?;
     Ok(tag)

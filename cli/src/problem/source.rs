@@ -1,7 +1,7 @@
 //! A problem file's text, however it was saved, and places in it.
 
 use crate::failure::{Failure, Result};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use toml::de::DeTable;
@@ -35,15 +35,21 @@ impl Place {
     }
 }
 
-/// Without a byte-order mark, the zero half of a first character in ASCII shows UTF-16.
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    match (Encoding::for_bom(bytes), bytes) {
-        (Some((encoding, _)), _) => encoding,
-        (_, [1..=127, 0, ..]) => UTF_16LE,
-        (_, [0, 1..=127, ..]) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+/// The text, and whether any of it was taken for Windows-1252. Without a byte-order mark, the zero half of a first
+/// character in ASCII shows UTF-16.
+fn decode(bytes: &[u8]) -> (String, bool) {
+    let marked = match bytes {
+        [1..=127, 0, ..] => Some(UTF_16LE),
+        [0, 1..=127, ..] => Some(UTF_16BE),
+        _ => Encoding::for_bom(bytes).map(|found| found.0),
+    };
+    if let Some(encoding) = marked {
+        return (encoding.decode(bytes).0.into(), false);
     }
+    // Line by line, since one that was pasted in must not spoil the others.
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
+    let text = lines.map(|line| str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode(line).0, Into::into));
+    (text.collect(), str::from_utf8(bytes).is_err())
 }
 
 impl Source {
@@ -58,14 +64,14 @@ impl Source {
         if bytes.len() as u64 > MAX_BYTES {
             return Err(Failure::input(format!("{name} is over the limit of {MAX_BYTES} bytes for a problem file")));
         }
-        let (text, encoding, _) = encoding_of(&bytes).decode(&bytes);
+        let (text, legacy) = decode(&bytes);
         // DOS ends a file with Ctrl-Z.
         let text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
         if text.contains('\0') {
             return Err(Failure::input(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252")));
         }
         let lines = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Ok(Self { path: path.into(), text, lines, legacy: encoding == WINDOWS_1252 })
+        Ok(Self { path: path.into(), text, lines, legacy })
     }
 
     pub fn parse(&self) -> Result<DeTable<'_>> {

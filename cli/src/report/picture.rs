@@ -155,7 +155,7 @@ pub fn figures(solver: &Solver, raster: &Raster) -> Result<Option<String>> {
     })?;
 
     let size = Scale::new(inside().map(|pixel| sizes[pixel.element]), colorous::YELLOW_GREEN_BLUE);
-    let size = Scale { logarithmic: true, part: [0.8, 0.0], ink: [16, 24, 48], ..size };
+    let size = Scale { logarithmic: true, part: [0.85, 0.14], ink: [16, 24, 48], ..size };
     let (remark, pitch) = (format!("of {} elements, coloured by size", count(sizes.len())), raster.pitch.ln());
     html += &figure(raster, ["Mesh", &remark], &size, &|at, pixel| {
         // Edges fade where elements shrink from 13 pixels to 3, and would cover them.

@@ -88,6 +88,7 @@ fn files_from_windows_and_spreadsheets_give_the_clean_result() {
         check(&utf16(&text, u16::to_be_bytes));
     }
     check(&encoding_rs::WINDOWS_1252.encode(&windows).0);
+    check(&[STEEL.as_bytes(), b"# \xe9\n"].concat());
     check(STEEL.replace('\n', "\r").as_bytes());
     check(STEEL.replace("\"data/steel.csv\"", "'data\\steel.csv'").replace("data/", "data\\\\").as_bytes());
 
