@@ -30,7 +30,7 @@ fn the_history_has_a_row_for_each_step() {
     let mut solver = solved(PLATE, 1);
     solver.set_law(ALL, "exponential", &[1.0, 1.0, 50.0]).unwrap();
     solver.set_real("lambda", 1e-4).unwrap();
-    (0..2).for_each(|_| drop(solver.step().unwrap()));
+    (0..2).try_for_each(|_| solver.step().map(drop)).unwrap();
     let csv = String::from_utf8(written(&solver, Solver::write_history).unwrap()).unwrap();
     let rows = Vec::from_iter(csv.lines().map(|line| Vec::from_iter(line.split(','))));
     assert!(solver.steps().len() > 2 && rows.len() == solver.steps().len() + 1);
