@@ -181,7 +181,8 @@ impl LinearSolver {
         let (system, rows) = (&request.system, request.system.top.nodes.len());
         let mut fresh = self.hierarchy.is_empty() || request.stale || !self.hierarchy.follow(system)?;
         let (contraction, trust) = self.contraction;
-        progress.contraction = (trust > 0 && !fresh && request.change == Change::Pattern).then_some(contraction);
+        progress.contraction =
+            (trust > 0 && self.stalls == 0 && !fresh && request.change == Change::Pattern).then_some(contraction);
         loop {
             if fresh {
                 self.pending = Change::Pattern;
