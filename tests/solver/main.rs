@@ -1,0 +1,22 @@
+//! The solver against truth from outside the code: the paper, other programs, and exact solutions.
+
+#[path = "../common/paper.rs"]
+mod example;
+mod meshes;
+mod support;
+
+mod benchmarks;
+mod boundaries;
+mod control;
+mod cost;
+mod degrees;
+mod endings;
+mod extremes;
+mod forces;
+mod laws;
+mod magnet;
+mod memory;
+mod paper;
+mod periodic;
+mod sweeps;
+mod threads;
