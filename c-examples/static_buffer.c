@@ -4,7 +4,7 @@
  *         --no-default-features --features capi,freestanding
  *   $ cc -Iinclude c-examples/static_buffer.c target/freestanding/libailfem.a -o static_buffer
  *   $ ./static_buffer
- *   4 MiB hold 12452 elements, energy -0.053983
+ *   4 MiB hold 10822 elements, energy -0.053977
  *
  * The program then has no reference to malloc or its kin, as `nm -u static_buffer` shows.
  */
