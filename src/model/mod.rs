@@ -8,9 +8,9 @@ mod math;
 mod problem;
 
 pub(crate) use boundary::Condition;
-pub(crate) use field::{Field, FieldFn, VectorField};
+pub(crate) use field::{Field, VectorField};
 pub use formula::evaluate_constant;
-pub(crate) use law::{BATCH, CoefficientFn, FluxFn, Lane, Law, Samples, Tensor};
+pub(crate) use law::{BATCH, Lane, Law, Samples, Tensor};
 pub use law::{CoefficientBatch, FluxBatch, Gives};
 pub(crate) use math::{min, sqrt};
 pub use problem::ALL;

@@ -9,7 +9,7 @@ use crate::runtime::traps::without_traps;
 
 /// Numbers on the stack. An open `if` holds two operands, so the deepest formula still fits.
 const STACK: usize = 512;
-const _: () = assert!(2 * super::parse::NESTING < STACK);
+const _: () = assert!(2 * super::parse::NESTING + super::share::SLOTS < STACK);
 const WIDEST: usize = 64;
 
 /// The variables' values. Those that the formula does not use may be empty.
@@ -27,23 +27,23 @@ impl<'a> Inputs<'a> {
     }
 }
 
-/// Evaluates `code`, which needs `depth` places on the stack, and differentiates it if asked to.
+/// Evaluates `code`, which needs `depth` places on the stack above `slots` kept ones, and differentiates it if asked to.
 pub(super) fn run(
     isa: Isa,
     code: &[Op],
-    depth: usize,
+    (depth, slots): (usize, usize),
     inputs: Inputs,
     values: &mut [f64],
     mut derivative: Option<(Variable, &mut [f64])>,
 ) {
-    let width = (1 << (STACK / depth).ilog2()).min(WIDEST);
+    let width = (1 << (STACK / (depth + slots)).ilog2()).min(WIDEST);
     let by = derivative.as_ref().map(|derivative| derivative.0);
     let (mut stack, mut slope_stack) = ([0.0; STACK], by.map(|_| [0.0; STACK]));
     let slope_stack = slope_stack.as_mut().map_or(&mut [][..], |stack| stack);
     without_traps(&mut || {
         for (chunk, values) in values.chunks_mut(width).enumerate() {
             let (first, count) = (chunk * width, values.len());
-            let mut machine = Machine { values: &mut stack, slopes: slope_stack, count, top: 0 };
+            let mut machine = Machine { values: &mut stack, slopes: slope_stack, count, top: slots * count };
             isa.vectorize(
                 #[inline(always)]
                 || {
@@ -52,9 +52,9 @@ pub(super) fn run(
                     }
                 },
             );
-            values.copy_from_slice(&stack[..count]);
+            values.copy_from_slice(&stack[slots * count..][..count]);
             if let Some((_, slopes)) = &mut derivative {
-                slopes[first..first + count].copy_from_slice(&slope_stack[..count]);
+                slopes[first..first + count].copy_from_slice(&slope_stack[slots * count..][..count]);
             }
         }
     });
@@ -95,6 +95,13 @@ impl Machine<'_> {
         row
     }
 
+    fn copy(&mut self, from: usize, to: usize) {
+        self.values.copy_within(from..from + self.count, to);
+        if !self.slopes.is_empty() {
+            self.slopes.copy_within(from..from + self.count, to);
+        }
+    }
+
     #[inline(always)]
     fn execute(&mut self, op: Op, inputs: Inputs, first: usize, by: Option<Variable>) {
         match op {
@@ -109,6 +116,11 @@ impl Machine<'_> {
                 unary(function, row);
             }
             Op::Binary(function) => binary(function, self.operands()),
+            Op::Keep(slot) => self.copy(self.top - self.count, usize::from(slot) * self.count),
+            Op::Recall(slot) => {
+                self.copy(usize::from(slot) * self.count, self.top);
+                self.top += self.count;
+            }
             Op::If => {
                 let [condition, yes, no] = self.operands();
                 for i in 0..condition.slopes.len() {

@@ -2,6 +2,7 @@
 
 mod machine;
 mod parse;
+mod share;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +33,10 @@ enum Op {
     Unary(Unary),
     Binary(Binary),
     If,
+    /// Copies its operand into a slot.
+    Keep(u8),
+    /// The value in a slot.
+    Recall(u8),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -75,10 +80,21 @@ enum Binary {
 }
 
 impl Op {
+    /// Whether it takes much longer than a product.
+    fn is_costly(self) -> bool {
+        match self {
+            Self::Unary(function) => {
+                !matches!(function, Unary::Negate | Unary::IntegerPower(_) | Unary::Abs | Unary::Sign)
+            }
+            Self::Binary(function) => matches!(function, Binary::Power | Binary::Atan2 | Binary::Hypot | Binary::Mod),
+            _ => false,
+        }
+    }
+
     fn operands(self) -> usize {
         match self {
-            Self::Number(_) | Self::Load(_) => 0,
-            Self::Unary(_) => 1,
+            Self::Number(_) | Self::Load(_) | Self::Recall(_) => 0,
+            Self::Unary(_) | Self::Keep(_) => 1,
             Self::Binary(_) => 2,
             Self::If => 3,
         }
@@ -90,6 +106,8 @@ pub(crate) struct Formula {
     code: Buf<Op>,
     /// The most values that are ever on the stack.
     depth: usize,
+    /// The values that are kept below those.
+    slots: usize,
 }
 
 impl Formula {
@@ -133,12 +151,12 @@ impl Formula {
 
     /// One value for each entry of `values`. Where the formula is undefined they are not finite, and nothing traps.
     pub(super) fn evaluate(&self, isa: Isa, inputs: Inputs, values: &mut [f64]) {
-        machine::run(isa, &self.code, self.depth, inputs, values, None);
+        machine::run(isa, &self.code, (self.depth, self.slots), inputs, values, None);
     }
 
     /// The values and ∂f/∂x along an axis, or t ∂f/∂t, which stays finite at t = 0.
     pub(super) fn differentiate(&self, isa: Isa, inputs: Inputs, by: Variable, values: &mut [f64], slopes: &mut [f64]) {
-        machine::run(isa, &self.code, self.depth, inputs, values, Some((by, slopes)));
+        machine::run(isa, &self.code, (self.depth, self.slots), inputs, values, Some((by, slopes)));
     }
 }
 

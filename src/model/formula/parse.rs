@@ -97,11 +97,12 @@ pub(super) fn until_comma(heap: &Heap, text: &str, start: usize, scope: Scope) -
     ensure!(text.len() <= LONGEST, Limit, "the formula has {} bytes, and the limit is {LONGEST}", text.len());
     let mut parser = Parser { text, at: start, scope, open: heapless::Vec::new(), code: Buf::new(heap) };
     let next = parser.expression()?;
-    let heights = parser.code.iter().scan(0, |height, op| {
+    let (code, slots) = super::share::share(heap, &parser.code)?;
+    let heights = code.iter().scan(0, |height, op| {
         *height = *height + 1 - op.operands();
         Some(*height)
     });
-    Ok((Formula { depth: heights.max().unwrap_or(1), code: parser.code }, next))
+    Ok((Formula { depth: heights.max().unwrap_or(1), code, slots }, next))
 }
 
 fn column(text: &str, at: usize) -> usize {
@@ -285,7 +286,7 @@ impl<'a> Parser<'a> {
         self.code.push(op)?;
         if folds {
             let mut value = [0.0];
-            machine::run(Isa::PORTABLE, &self.code[first..], op.operands(), Inputs::of_t(&[]), &mut value, None);
+            machine::run(Isa::PORTABLE, &self.code[first..], (op.operands(), 0), Inputs::of_t(&[]), &mut value, None);
             self.code.truncate(first);
             self.code.push(Op::Number(value[0]))?;
         }

@@ -162,3 +162,23 @@ fn vectors_split_at_outer_commas_and_callbacks_are_checked() {
     assert!(field.calls_host() && error.message().contains("inf at the point [4.0, 3.0]"));
     assert!(fail_each_allocation(|heap| VectorField::formulas(heap, "x + y * z, sin(x), 1").map(drop)) >= 3);
 }
+
+#[test]
+fn repeated_parts_are_computed_once_and_give_the_same() {
+    let angle = "atan2(y, x)";
+    let twice = format!("sin({angle}) * sin({angle}) + cos({angle}) * cos({angle}) + {angle}");
+    let code = super::Formula::new(&heap(), &twice, super::Scope::Space).unwrap().code;
+    assert_eq!(code.iter().filter(|op| op.is_costly()).count(), 3);
+    // More repeated parts than there are slots.
+    let many: String = (1..100).map(|k| format!(" + (exp(z / {k}) - exp(z / {k}))")).collect();
+    for text in [twice.clone(), twice + &many] {
+        let (value, gradient) =
+            (values(&text, Isa::detect(), &[3.0, 4.0, 1.0]), gradients(&text, Isa::detect(), &[3.0, 4.0, 1.0]));
+        assert!((value.unwrap()[0] - 1.0 - 4f64.atan2(3.0)).abs() < 1e-15);
+        gradient
+            .unwrap()
+            .iter()
+            .zip([-0.16, 0.12, 0.0])
+            .for_each(|(found, exact)| assert!((found - exact).abs() < 1e-15));
+    }
+}

@@ -61,7 +61,7 @@ impl Peers {
         command
     }
 
-    /// Runs each peer once on a Matrix Market file, with or without the huge pages that ailfem asks for itself.
+    /// Runs each peer once on a Matrix Market file, with or without huge pages.
     pub fn time(&self, file: &Path, huge_pages: bool) -> Result<Vec<Timing>> {
         let pages = [("GLIBC_TUNABLES", format!("glibc.malloc.hugetlb={}", u8::from(huge_pages)))];
         let [faer, _] = output(self.command(&std::env::current_exe()?).arg("faer").arg(file).envs(pages.clone()))?;
