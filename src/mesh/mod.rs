@@ -95,6 +95,7 @@ pub(crate) struct Mesh {
     elements: Buf<u32>,
     neighbours: Buf<u32>,
     classes: Buf<u16>,
+    /// For each element, the bisections since the first mesh.
     generations: Buf<u16>,
     facets: Buf<Facet>,
     twins: Buf<Twin>,
@@ -212,12 +213,6 @@ impl Mesh {
     #[inline]
     pub fn classes(&self) -> &[u16] {
         &self.classes
-    }
-
-    /// For each element, the bisections since the first mesh.
-    #[inline]
-    pub fn generations(&self) -> &[u16] {
-        &self.generations
     }
 
     /// Vertex `coarse_vertex_count() + i` split the edge `parents()[i]`, whose ends have lower indices.

@@ -37,11 +37,7 @@ impl Refinement {
         self.moved
     }
 
-    /// Gives all memory back.
-    pub fn release(&mut self) {
-        *self = Self::new(self.first_child.heap());
     }
-}
 
 pub(super) fn check_counts(elements: usize, vertices: usize) -> Result {
     ensure!(

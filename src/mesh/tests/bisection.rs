@@ -21,7 +21,7 @@ fn random_refinement_is_conforming_nested_and_shape_regular() {
                 assert!(children.len() > 1 || marks[e] == 0 && fine.element(children.start) == mesh.element(e));
                 let mut shares = 0.0;
                 for child in children {
-                    let share = 0.5f64.powi((fine.generations()[child] - mesh.generations()[e]).into());
+                    let share = 0.5f64.powi((fine.generations[child] - mesh.generations[e]).into());
                     assert!((measure(&fine, child) / measure(&mesh, e) - share).abs() < 1e-10);
                     assert!(
                         fine.simplex(child).corners.iter().all(|x| mesh
@@ -81,7 +81,7 @@ fn closure_stays_within_a_multiple_of_the_marked_elements() {
         // Single marks on the deepest elements ask the most of the closure.
         let (mut mesh, mut random, rounds) = (copied(&first), Random(3), 60);
         for _ in 0..rounds {
-            let deepest = (0..mesh.element_count()).max_by_key(|&e| (mesh.generations()[e], random.bits())).unwrap();
+            let deepest = (0..mesh.element_count()).max_by_key(|&e| (mesh.generations[e], random.bits())).unwrap();
             mesh = refined(&mesh, &(0..mesh.element_count()).map(|e| u8::from(e == deepest)).collect::<Vec<_>>());
         }
         assert_consistent(&mesh);
@@ -133,7 +133,7 @@ fn refinement_stops_before_floating_point_runs_out() {
             }
         };
         assert_refused(result, ErrorKind::Limit, "too small to bisect");
-        assert!(*mesh.generations().iter().max().unwrap() > least && worst_quality(&mesh) > 0.1);
+        assert!(*mesh.generations.iter().max().unwrap() > least && worst_quality(&mesh) > 0.1);
         // A host can hand back any mesh that it was given.
         Mesh::new(&heap(), mesh.dimension(), mesh.coordinates(), mesh.elements(), &[], 0).unwrap();
     }

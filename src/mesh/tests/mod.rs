@@ -123,7 +123,7 @@ fn total_measure(mesh: &Mesh) -> f64 {
 
 fn assert_same(a: &Mesh, b: &Mesh) {
     assert!(a.coordinates() == b.coordinates() && a.parents() == b.parents() && a.elements() == b.elements());
-    assert!(a.neighbours() == b.neighbours() && a.classes() == b.classes() && a.generations() == b.generations());
+    assert!(a.neighbours() == b.neighbours() && a.classes() == b.classes() && a.generations[..] == b.generations[..]);
     assert!(a.facets() == b.facets() && a.twins().len() == b.twins().len());
 }
 

@@ -55,7 +55,7 @@ fn a_small_buffer_fills_up_and_the_last_mesh_survives() {
     assert_consistent(&mesh);
     let mut marks = std::vec![0; mesh.element_count()];
     marks[0] = 1;
-    work.release();
+    work = Refinement::new(&rt.heap);
     mesh.refine(&rt, &shapes, &marks, &mut into, &mut work).unwrap();
     assert_same(&into, &refined(&mesh, &marks));
 }
