@@ -22,6 +22,8 @@ const DRIFT: f64 = 1e-2;
 pub(crate) struct LinearChoice<'a> {
     pub method: Method,
     pub host: Option<&'a HostSolver>,
+    /// Whether the run may end on this grid.
+    pub last: bool,
     /// The energy drop at which the linearization stops.
     pub resolution: f64,
 }
@@ -169,6 +171,7 @@ impl Workspace {
             change: self.change,
             // New levels take memory, so they wait for a new grid unless CG runs out of patience.
             stale: self.drift > DRIFT && self.change == Change::Pattern,
+            last: choice.last,
             resolution: choice.resolution,
         };
         let outcome = self.linear.solve(context.runtime, &request, &mut self.scratch)?;

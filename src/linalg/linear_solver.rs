@@ -62,6 +62,8 @@ pub(crate) struct Request<'a> {
     pub change: Change,
     /// Whether the coefficients have moved far since the levels were made.
     pub stale: bool,
+    /// Whether this solution may be the one that the host gets. Then no later solve would make up for a prediction.
+    pub last: bool,
     /// See [`conjugate_gradients`].
     pub resolution: f64,
 }
@@ -181,8 +183,8 @@ impl LinearSolver {
         let (system, rows) = (&request.system, request.system.top.nodes.len());
         let mut fresh = self.hierarchy.is_empty() || request.stale || !self.hierarchy.follow(system)?;
         let (contraction, trust) = self.contraction;
-        progress.contraction =
-            (trust > 0 && self.stalls == 0 && !fresh && request.change == Change::Pattern).then_some(contraction);
+        let predictable = trust > 0 && self.stalls == 0 && !fresh && request.change == Change::Pattern;
+        progress.contraction = (predictable && !request.last).then_some(contraction);
         loop {
             if fresh {
                 self.pending = Change::Pattern;

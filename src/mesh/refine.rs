@@ -36,8 +36,7 @@ impl Refinement {
     pub fn moved(&self) -> bool {
         self.moved
     }
-
-    }
+}
 
 pub(super) fn check_counts(elements: usize, vertices: usize) -> Result {
     ensure!(

@@ -81,7 +81,7 @@ impl Isa {
     #[inline(always)]
     pub fn vectorize<R>(self, code: impl FnOnce() -> R) -> R {
         match self.0 {
-            Width::Portable => code(),
+            Width::Portable => apart(code),
             // SAFETY: this value is only made after the features were detected.
             #[cfg(target_arch = "x86_64")]
             Width::Avx2 => unsafe { x86::with_avx2(code) },
@@ -104,7 +104,10 @@ impl Isa {
                 )
             };
         }
-        code(Self::PORTABLE)
+        apart(
+            #[inline(always)]
+            move || code(Self::PORTABLE),
+        )
     }
 
     /// As [`Self::vectorize`], and `code` is told the set as a constant, so that its tests of it cost nothing.
@@ -122,6 +125,13 @@ impl Isa {
         }
         self.vectorize_narrow(code)
     }
+}
+
+/// Runs the portable copy of some code in a frame of its own, so that its stack is not taken when another copy runs.
+#[cfg_attr(target_arch = "x86_64", inline(never))]
+#[cfg_attr(not(target_arch = "x86_64"), inline(always))]
+fn apart<R>(code: impl FnOnce() -> R) -> R {
+    code()
 }
 
 /// Hints that `items[index]` will soon be needed. The index may lie outside.

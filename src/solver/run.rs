@@ -64,6 +64,14 @@ impl Solver {
         record.estimator <= goal.tolerance.max(goal.relative_tolerance * record.energy_norm)
     }
 
+    /// Whether η would meet the tolerance if it fell half again as fast as it last did.
+    fn nears_tolerance(&self) -> bool {
+        let mut levels = self.levels().rev();
+        let (Some(last), Some(before)) = (levels.next(), levels.next()) else { return true };
+        let estimator = last.estimator - 1.5 * (before.estimator - last.estimator).abs();
+        Self::meets_tolerance(&self.options, &Record { estimator, ..*last })
+    }
+
     fn status(&mut self) -> Status {
         let (goal, Some(last)) = (self.options.goal(), self.history.last()) else { return Status::More };
         let capped = last.elements > goal.max_elements;
@@ -159,6 +167,7 @@ impl Solver {
             self.stopwatch = Stopwatch::default();
         }
         self.stopwatch.lap();
+        let last_above = if self.nears_tolerance() { 0 } else { self.options.goal().max_elements };
         let (state, options, Work { next, workspace, refinement, algorithm }) =
             (self.state, &self.options, &mut self.work);
         (algorithm.theta, algorithm.lambda) = (options.real(Key::Theta), options.real(Key::Lambda));
@@ -176,8 +185,10 @@ impl Solver {
             choice: LinearChoice {
                 method: [Method::Auto, Method::Cholesky, Method::Multigrid][options.count(Key::LinearSolver)],
                 host: self.linear_solver.as_deref(),
+                last: false,
                 resolution: 0.0,
             },
+            last_above,
             history: &mut self.history,
             stopwatch: &mut self.stopwatch,
             progress: self.progress.as_deref_mut(),

@@ -22,6 +22,8 @@ pub(super) struct Stepper<'a> {
     pub refinement: &'a mut Refinement,
     pub form: Linearization,
     pub choice: LinearChoice<'a>,
+    /// The run may end on a mesh with more elements than this.
+    pub last_above: usize,
     pub history: &'a mut History,
     pub stopwatch: &'a mut Stopwatch,
     pub progress: Option<&'a mut Progress>,
@@ -42,6 +44,7 @@ impl Stepper<'_> {
         let (mesh, unknowns) = (&self.level.grid.mesh, self.workspace.unknowns());
         let (levels, total_steps) = (self.record.levels + 1, self.record.total_steps);
         let (elements, vertices) = (mesh.element_count(), mesh.vertex_count());
+        self.choice.last = elements > self.last_above;
         self.record = Record { levels, total_steps, elements, vertices, unknowns, ..Record::default() };
         self.stopwatch.book(Phase::Setup);
         Ok(())
