@@ -4,10 +4,10 @@ use super::sink::Writer;
 use super::table;
 use crate::Solver;
 use crate::runtime::{Buf, Error, Heap, Result};
-use core::sync::atomic::{AtomicUsize, Ordering};
+
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 fn failure(error: io::Error) -> Error {
     error!(Io, "{error}")
@@ -29,8 +29,19 @@ fn read(heap: &Heap, path: &Path, limit: usize) -> Result<Buf<u8>> {
     Ok(bytes)
 }
 
+/// A new file beside `target`, under the first name that no other writer has taken.
+fn create_draft(target: &Path) -> io::Result<(PathBuf, File)> {
+    let mut serial = 0;
+    loop {
+        let draft = target.with_file_name(std::format!(".ailfem-{}-{serial}.tmp", std::process::id()));
+        match File::create_new(&draft) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists && serial < 10_000 => serial += 1,
+            file => return Ok((draft, file?)),
+        }
+    }
+}
+
 fn write(path: &Path, contents: &dyn Fn(&mut Writer) -> Result) -> Result {
-    static SERIAL: AtomicUsize = AtomicUsize::new(0);
     let fill = |mut file: File| contents(&mut |bytes| file.write_all(bytes).map_err(failure));
     let replace = || {
         // A link keeps pointing at its file, and a pipe or device is not replaced.
@@ -38,9 +49,7 @@ fn write(path: &Path, contents: &dyn Fn(&mut Writer) -> Result) -> Result {
         if fs::metadata(&target).is_ok_and(|metadata| !metadata.is_file()) {
             return fill(File::create(&target).map_err(failure)?);
         }
-        let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
-        let draft = target.with_file_name(std::format!(".ailfem-{}-{serial}.tmp", std::process::id()));
-        let file = File::create_new(&draft).map_err(failure)?;
+        let (draft, file) = create_draft(&target).map_err(failure)?;
         fill(file).and_then(|()| fs::rename(&draft, &target).map_err(failure)).inspect_err(|_| {
             // The first failure is the one to report.
             let _ = fs::remove_file(&draft);

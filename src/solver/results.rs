@@ -6,7 +6,9 @@ use crate::adapt::Record;
 use crate::model::sqrt;
 use crate::runtime::{Result, Suggestion};
 
-const COUNTS: [(&str, fn(&Record) -> usize); 8] = [
+type Count<T> = fn(&T) -> usize;
+
+const COUNTS: [(&str, Count<Record>); 8] = [
     ("levels", |record| record.levels),
     ("steps", |record| record.steps),
     ("total_steps", |record| record.total_steps),
@@ -39,7 +41,7 @@ pub fn result_names() -> impl Iterator<Item = &'static str> + Clone {
 }
 
 /// The counts that need no finished level.
-const SIZES: [(&str, fn(&Solver) -> usize); 9] = [
+const SIZES: [(&str, Count<Solver>); 9] = [
     ("dimension", |solver| if solver.need_mesh().is_ok() { solver.level.grid.dimension() } else { 0 }),
     ("elements", |solver| solver.level.grid.mesh.element_count()),
     ("vertices", |solver| solver.level.grid.mesh.vertex_count()),

@@ -36,10 +36,11 @@ impl Solver {
     /// Otherwise it goes on from the last finished level.
     pub fn solve(&mut self) -> Result<Status> {
         self.stop_reason = None;
-        if self.state.current && self.state.estimated {
-            if let Err(error) = self.look_for_changed_callbacks() {
-                return self.settle(error);
-            }
+        if self.state.current
+            && self.state.estimated
+            && let Err(error) = self.look_for_changed_callbacks()
+        {
+            return self.settle(error);
         }
         let mut status = if self.state.current && self.state.estimated { self.status() } else { Status::More };
         while status == Status::More {
