@@ -35,7 +35,7 @@ impl Facts {
     fn assert_values_are_those_of(&self, solver: &mut Solver, path: &Path, tolerance: f64) {
         let dimension = solver.get_int("dimension").unwrap() as usize;
         for row in self.numbers(path, "value") {
-}
+            assert_close(row[3], solver.evaluate_at(&row[..dimension]).unwrap().u, tolerance);
         }
     }
 }
