@@ -174,7 +174,7 @@ impl Solver {
     }
 }
 
-fn need_finite(what: &str, values: &[f64]) -> Result {
+pub(super) fn need_finite(what: &str, values: &[f64]) -> Result {
     ensure!(values.iter().all(|value| value.is_finite()), Model, "{what} overflows: the data are out of range");
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Changes of the mesh or the iterate between levels. Each is built beside the solver's level, and takes its place
 //! only once it is whole.
 
+use super::queries::need_finite;
 use super::{Key, ScalarData, Solver};
 use crate::fem::Level;
 use crate::mesh::{Refinement, Shapes};
@@ -86,6 +87,7 @@ impl Solver {
         self.runtime.executor.set_threads(self.options.count(Key::Threads))?;
         let work = &mut self.work;
         refine(&self.runtime, &self.shapes, &self.level, marks, &mut work.next, &mut work.refinement)?;
+        need_finite("u on the finer mesh", &work.next.u)?;
         if self.state.current && self.state.tracked {
             let context = self.options.context(&self.runtime, &self.problem, &self.shapes, self.problem.traits()?);
             let inherited = (!work.refinement.moved()).then_some((&self.level, work.refinement.first_child()));
@@ -100,6 +102,7 @@ impl Solver {
     pub fn coarsen(&mut self, marks: &[u8]) -> Result {
         self.need_marks(marks)?;
         let (_, kept) = coarsen(&self.shapes, &self.level, marks, &mut self.work.next)?;
+        need_finite("u on the coarser mesh", &self.work.next.u)?;
         self.state.floor = kept.partition_point(|&vertex| (vertex as usize) < self.state.floor);
         self.state.tracked = false;
         self.replace_level();
