@@ -1,6 +1,7 @@
 //! Reading results by name, and the mesh, the solution and the indicators as arrays.
 
 use super::options::{self, Key, Options, option_names};
+use super::queries::need_finite;
 use super::{Solver, stopwatch};
 use crate::adapt::Record;
 use crate::model::sqrt;
@@ -94,7 +95,8 @@ impl Solver {
             .find(|entry| entry.0 == name)
             .ok_or_else(|| error!(Argument, "unknown result '{name}'{}", Suggestion::new(name, result_names())))?;
         let needed = if name == "error" { "the exact solution" } else { "the option exact_energy" };
-        real(record, &self.options).ok_or_else(|| error!(State, "'{name}' needs {needed}"))
+        let value = real(record, &self.options).ok_or_else(|| error!(State, "'{name}' needs {needed}"))?;
+        need_finite(name, &[value]).map(|()| value)
     }
 
     /// A record for each step of the run's finished levels.
