@@ -119,7 +119,8 @@ fn examine(solver: &mut Solver) {
         assert_finite("an integral", [sums.measure, sums.integral, sums.energy, sums.coenergy]);
     }
     let last = solver.vertices().len() - solver.get_int("dimension").unwrap() as usize;
-    if let Some(at) = allow(solver.evaluate_at(&solver.vertices()[last..].to_owned())) {
+    let point = solver.vertices()[last..].to_vec();
+    if let Some(at) = allow(solver.evaluate_at(&point)) {
         assert_finite("a point value", [at.at, at.gradient, at.flux, [at.u; 3]].concat());
     }
 }

@@ -40,7 +40,7 @@ impl Session<'_, '_> {
             }
             if call!(self, ailfem_set_mesh, d as i32, counts[0], &coordinates, counts[1], &elements, &regions) {
                 self.shared.dimension.set(d);
-                self.tag_sides(bytes.byte() % 2 == 0);
+                self.tag_sides(bytes.below(2) == 0);
             }
         } else {
             let names = [c"square", c"cube", c"square", c"square", c"cube", c"lshape", c"fichera"];
