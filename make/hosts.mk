@@ -19,7 +19,7 @@ build/bare-metal/libailfem.a: $(KERNEL_SOURCES) scripts/build-cortex-m7 scripts/
 case_degree4 := -DDEGREE=4
 case_fichera := -DDEGREE=2 -DMESH='"fichera"'
 kib_lshape := 256
-kib_degree4 := 1024
+kib_degree4 := 3072
 kib_fichera := 2048
 
 build/bare-metal/%.elf: $(wildcard c-examples/bare-metal/*) include/ailfem.h build/bare-metal/libailfem.a

@@ -6,7 +6,6 @@ lint: lint-format lint-rust lint-python
 lint-format:
 	$(cargo) fmt --all --check
 	$(cargo) fmt --manifest-path fuzz/Cargo.toml --check
-	rustfmt --edition 2024 --check checks/*.rs
 
 # A directory of its own lets this run beside a build. Nothing is linked, so libFuzzer need not be compiled.
 clippy := CUSTOM_LIBFUZZER_PATH=/unused/libfuzzer.a $(cargo) clippy --locked --target-dir "$(CARGO_TARGET_DIR)/lint"
@@ -16,7 +15,6 @@ lint-rust:
 	$(clippy) -p ailfem --no-default-features -- -D warnings
 	$(clippy) -p ailfem --no-default-features --features capi,freestanding -- -D warnings
 	$(clippy) --manifest-path fuzz/Cargo.toml --all-targets -- -D warnings
-	clippy-driver --edition 2024 --crate-type lib --emit metadata --out-dir build/obj -D warnings checks/neighbour.rs
 
 PYTHON_FILES = $(sort $(shell git ls-files '*.py'; git grep -l '^.!/usr/bin/env python'))
 

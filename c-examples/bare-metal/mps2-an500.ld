@@ -16,5 +16,5 @@ SECTIONS {
 
     /* Only newlib's printf uses this heap, which starts at `end`. */
     .heap (NOLOAD) : ALIGN(8) { end = .; . += 16K; } > RAM
-    .stack (NOLOAD) : ALIGN(8) { stack_bottom = .; . += 64K; stack_top = .; } > RAM
+    .stack (NOLOAD) : ALIGN(8) { stack_bottom = .; . += 128K; stack_top = .; } > RAM
 }
