@@ -10,6 +10,8 @@ use core::ops::RangeInclusive;
 
 const ACCEPTED: RangeInclusive<f64> = 0.25..=0.8;
 const TRIALS: usize = 60;
+/// An energy that still falls steeply at this multiple of the first length is taken to have no minimum.
+const FARTHEST: f64 = 1e100;
 
 /// Goes on from a first trial until the last one is acceptable.
 pub(super) fn search(
@@ -20,6 +22,7 @@ pub(super) fn search(
 ) -> Result<Trial> {
     // The longest step known to be too short, and the shortest known to be too long.
     let (mut short, mut long) = (None, None);
+    let first = length;
     for _ in 0..TRIALS {
         let rho = if trial.drop.is_finite() { trial.drop / (length * slope) } else { -1e9 };
         if ACCEPTED.contains(&rho) {
@@ -31,6 +34,9 @@ pub(super) fn search(
         length = match (short, long) {
             (Some(short), Some(long)) if long < 1.001 * short => break,
             (Some(short), Some(long)) => sqrt(short) * sqrt(long),
+            (Some(_), None) if length / first > FARTHEST => break,
+            // While the energy shows no curvature the strides grow, since far trials can be costly.
+            (Some(_), None) if rho > 0.99 => parabola.max(length * sqrt(length / first).min(1e15)),
             _ => parabola,
         };
         trial = discretization.try_step(length)?;

@@ -4,6 +4,7 @@
 #[path = "../../fuzz/src/targets/mod.rs"]
 mod targets;
 
+use ailfem::{Algorithm, Discretization, Heap, Result, Trial};
 use std::{fs, panic, path::Path};
 
 #[test]
@@ -19,4 +20,37 @@ fn no_kept_input_faults_and_the_valid_ones_are_solved() {
         }
     }
     assert!(failed.is_empty(), "{failed:#?}");
+}
+
+/// What made `calls/unbounded-energy-is-slow` slow, as a count.
+#[test]
+fn an_energy_without_a_minimum_is_refused_after_few_trials() {
+    struct Incline(usize);
+
+    impl Discretization for Incline {
+        fn linearize(&mut self, _: f64) -> Result<f64> {
+            Ok(1.0)
+        }
+
+        fn try_step(&mut self, length: f64) -> Result<Trial> {
+            self.0 += 1;
+            Ok(Trial { drop: length, noise: 0.0 })
+        }
+
+        fn accept(&mut self) -> Result<f64> {
+            Ok(1.0)
+        }
+
+        fn indicators(&self) -> &[f64] {
+            &[1.0]
+        }
+
+        fn refine(&mut self, _: &[u8]) -> Result {
+            Ok(())
+        }
+    }
+
+    let mut incline = Incline(0);
+    let error = Algorithm::new(&Heap::system().unwrap()).run(&mut incline, |_, _| true).unwrap_err();
+    assert!(error.message().contains("without bound") && incline.0 <= 15, "{error}, after {} trials", incline.0);
 }
