@@ -842,7 +842,7 @@ contains
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: coordinates(:, :)
         integer(i4), intent(in) :: elements(:, :)
-        integer(i4), intent(in), optional :: regions(:)
+        integer(i4), intent(in), optional, contiguous :: regions(:)
         status = need(solver%state, 'elements', shape(elements), [size(coordinates, 1) + 1, size(elements, 2)])
         if (status == 0 .and. present(regions)) status = need(solver%state, 'regions', shape(regions), &
             [size(elements, 2)])
@@ -1320,8 +1320,8 @@ contains
     recursive integer(i4) function ailfem_evaluate(solver, points, u, gradients, fluxes, elements) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: points(:, :)
-        real(dp), intent(inout), optional :: u(:), gradients(:, :), fluxes(:, :)
-        integer(i4), intent(inout), optional :: elements(:)
+        real(dp), intent(inout), optional, contiguous :: u(:), gradients(:, :), fluxes(:, :)
+        integer(i4), intent(inout), optional, contiguous :: elements(:)
         status = need(solver%state, 'points', shape(points), [dimension_of(solver%state), size(points, 2)])
         if (status == 0 .and. present(u)) status = need(solver%state, 'u', shape(u), [size(points, 2)])
         if (status == 0 .and. present(gradients)) status = need(solver%state, 'gradients', shape(gradients), &
@@ -1352,8 +1352,8 @@ contains
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: regions(:)
         real(dp), intent(inout) :: force(:)
-        real(dp), intent(inout), optional :: torque(:)
-        real(dp), intent(in), optional :: center(:)
+        real(dp), intent(inout), optional, contiguous :: torque(:)
+        real(dp), intent(in), optional, contiguous :: center(:)
         status = need(solver%state, 'force', shape(force), [3])
         if (status == 0 .and. present(torque)) status = need(solver%state, 'torque', shape(torque), [3])
         if (status == 0 .and. present(center)) status = need(solver%state, 'center', shape(center), [3])
@@ -1575,7 +1575,7 @@ contains
     recursive integer(i4) function ailfem_cholesky_analyze(cholesky, row_starts, columns, coordinates) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         integer(i4), intent(in) :: row_starts(:), columns(:)
-        real(dp), intent(in), optional :: coordinates(:, :)
+        real(dp), intent(in), optional, contiguous :: coordinates(:, :)
         integer(i4) :: dimension
         status = 0
         dimension = 0
