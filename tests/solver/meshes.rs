@@ -47,7 +47,7 @@ impl Mesh {
                 let mut corner = vertex + (0..dimension).map(|d| at[d] % 2 * stride(d)).sum::<usize>();
                 mesh.elements.push(corner as i32);
                 for &d in *path {
-                    corner = if at[d] % 2 == 0 { corner + stride(d) } else { corner - stride(d) };
+                    corner = if at[d].is_multiple_of(2) { corner + stride(d) } else { corner - stride(d) };
                     mesh.elements.push(corner as i32);
                 }
                 mesh.regions.push(region);
