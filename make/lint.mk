@@ -21,8 +21,8 @@ PYTHON_FILES = $(sort $(shell git ls-files '*.py'; git grep -l '^.!/usr/bin/env 
 lint-tools:
 	@scripts/need-venv build/lint-venv checks/lint-requirements.txt
 
-# The tests' Python has numpy and matplotlib, with their types.
+# The tests' Python has numpy and matplotlib, with their types. NGSolve has none.
 lint-python: lint-tools test-tools
 	build/lint-venv/bin/ruff check --no-cache $(PYTHON_FILES)
-	build/lint-venv/bin/mypy --strict --ignore-missing-imports --scripts-are-modules --cache-dir build/mypy \
-	    --python-executable "$(or $(AILFEM_PYTHON),build/venv/bin/python)" $(filter-out tests/%,$(PYTHON_FILES))
+	build/lint-venv/bin/mypy --strict --no-warn-return-any --ignore-missing-imports --scripts-are-modules \
+	    --cache-dir build/mypy --python-executable "$(or $(AILFEM_PYTHON),build/venv/bin/python)" $(filter-out tests/%,$(PYTHON_FILES))
