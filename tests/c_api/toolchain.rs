@@ -25,9 +25,11 @@ static HOSTED: LazyLock<PathBuf> = LazyLock::new(|| {
 });
 
 static FREESTANDING: LazyLock<PathBuf> = LazyLock::new(|| {
-    let (target, mut cargo) = (Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap(), Command::new(env!("CARGO")));
+    let (target, mut cargo) = (FOLDER.join("target"), Command::new(env!("CARGO")));
     cargo.args(["rustc", "--lib", "--crate-type", "staticlib", "--profile", "freestanding", "--no-default-features"]);
-    output(cargo.args(["--features", "capi,freestanding", "--target-dir"]).arg(target));
+    // Unoptimised, it compiles in a fraction of the time, and still has every reference that it could have.
+    cargo.env("CARGO_PROFILE_FREESTANDING_OPT_LEVEL", "0").env("CARGO_PROFILE_FREESTANDING_LTO", "off");
+    output(cargo.args(["--features", "capi,freestanding", "--target-dir"]).arg(&target));
     target.join("freestanding/libailfem.a")
 });
 
