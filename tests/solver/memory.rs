@@ -82,7 +82,8 @@ fn session(dimension: usize, options: &str, host: bool, refused: Range<usize>) -
         &|solver| solver.set_initial_guess("x"),
         &|solver| solver.set_progress(|_| ControlFlow::Continue(())),
     ];
-    let questions: [&dyn Fn(&mut Solver) -> Result<f64>; 11] = [
+    type Question<'a> = &'a dyn Fn(&mut Solver) -> Result<f64>;
+    let questions: [Question; 11] = [
         &solved,
         &|solver| solver.set_dirichlet(3, "x*y").map(|()| 0.0),
         &|solver| solver.set_source(1, "1 + x + z^2").map(|()| 0.0),
