@@ -8,7 +8,7 @@ lint-format:
 	$(cargo) fmt --manifest-path fuzz/Cargo.toml --check
 
 # A directory of its own lets this run beside a build. Nothing is linked, so libFuzzer need not be compiled.
-clippy := CUSTOM_LIBFUZZER_PATH=/unused/libfuzzer.a $(cargo) clippy --locked --target-dir "$(CARGO_TARGET_DIR)/lint"
+clippy := CUSTOM_LIBFUZZER_PATH=/unused/libfuzzer.a $(cargo) clippy --locked --keep-going --target-dir "$(CARGO_TARGET_DIR)/lint"
 
 lint-rust:
 	$(clippy) --workspace --all-targets -- -D warnings
