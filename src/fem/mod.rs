@@ -24,7 +24,7 @@ pub use derived::Integrals;
 pub(crate) use derived::{boundary_flux, force, integrals};
 pub(crate) use kernel::{Linearization, Totals};
 pub(crate) use sample::{Needs, Sample, Site, sample};
-pub(crate) use space::{Barycentric, Grid, MAX_DEGREE};
+pub(crate) use space::{Grid, MAX_DEGREE};
 pub(crate) use workspace::{LinearChoice, Workspace};
 
 /// The problem, and the means to work on it.

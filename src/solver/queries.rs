@@ -5,14 +5,6 @@ use crate::fem::{self, Integrals, Needs, Sample, Site};
 use crate::mesh::Locator;
 use crate::model::ALL;
 use crate::runtime::Result;
-use nalgebra::Vector3;
-
-/// A point between a chord and its curve belongs to an element in which no barycentric coordinate is below minus this.
-const SLACK: f64 = 0.25;
-/// The same for a curved element, in its own coordinates: it follows its shape about this closely, or better.
-const FIT: f64 = 0.01;
-/// The most elements that are tried for one point near a curved facet.
-const WALK: usize = 12;
 
 /// The solution at one point. Vectors have a third component of 0 in 2D.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,7 +52,7 @@ impl Solver {
             None => Locator::new(&self.runtime.heap, &grid.mesh)?,
         };
         let mut sites = points.chunks_exact(dimension).enumerate().filter_map(|(index, point)| {
-            let (element, lambda) = self.locate(&locator, point)?;
+            let (element, lambda) = grid.locate(&locator, &self.shapes, point)?;
             Some(Site { element, lambda, weight: 0.0, index })
         });
         let result = self.visit(&mut sites, &mut visit);
@@ -75,41 +67,6 @@ impl Solver {
         ensure!(point.len() == dimension, Argument, "the point {point:?} does not have {dimension} coordinates");
         self.evaluate(point, |_, values| found = Some(*values))?;
         found.ok_or_else(|| error!(Argument, "the point {point:?} lies outside the mesh"))
-    }
-
-    fn locate(&self, locator: &Locator, point: &[f64]) -> Option<(usize, fem::Barycentric)> {
-        let (grid, at) = (&self.level.grid, Vector3::from_fn(|d, _| point.get(d).copied().unwrap_or(0.0)));
-        // The facet that the point is furthest beyond leads to the next element to try.
-        let onward = |element: usize, lambda: fem::Barycentric| {
-            let beyond = (0..=grid.dimension()).filter(|&i| lambda[i] < -1e-9);
-            let others = beyond.filter_map(|i| Some((lambda[i], grid.across((element, i))?.0)));
-            others.min_by(|a, b| a.0.total_cmp(&b.0)).map(|other| other.1)
-        };
-        // The nearest element may touch the curved boundary in no more than an edge.
-        let near_curve = || {
-            let walk = core::iter::successors(locator.nearest(&grid.mesh, point, SLACK), |&(element, lambda)| {
-                let other = onward(element, lambda)?;
-                let chart = grid.straight_chart(other, [1.0, 0.0, 0.0, 0.0]);
-                let own = chart.gradients.tr_mul(&(at - chart.point));
-                Some((other, [1.0 - own.sum(), own.x, own.y, own.z]))
-            });
-            walk.take(WALK)
-                .find(|&(element, lambda)| grid.is_curved(element) || grid.covers(&self.shapes, element, lambda))
-        };
-        let (mut element, mut lambda) = locator.locate(&grid.mesh, point).or_else(near_curve)?;
-        if !grid.is_curved(element) {
-            return Some((element, lambda));
-        }
-        // Curved facets may have moved the point into an element nearby. If none holds it, the closest stands.
-        let mut best = (f64::MIN, element, lambda);
-        for _ in 0..WALK {
-            lambda = grid.invert(element, at, lambda);
-            let depth = lambda[..=grid.dimension()].iter().fold(f64::MAX, |least, own| own.min(least));
-            best = if depth > best.0 { (depth, element, lambda) } else { best };
-            let Some(other) = onward(element, lambda) else { break };
-            (element, lambda) = (other, if grid.dimension() == 2 { [0.5, 0.25, 0.25, 0.0] } else { [0.25; 4] });
-        }
-        (best.0 >= -FIT).then_some((best.1, best.2))
     }
 
     /// Calls `visit(site.index, values)` for each site.

@@ -54,7 +54,7 @@ impl Grid {
     }
 
     /// Whether a point outside the straight element lies between one of its facets and that facet's shape.
-    pub fn covers(&self, shapes: &Shapes, element: usize, lambda: Barycentric) -> bool {
+    pub(super) fn covers(&self, shapes: &Shapes, element: usize, lambda: Barycentric) -> bool {
         let facets = self.mesh.facets();
         let own = facets[facets.partition_point(|facet| (facet.element as usize) < element)..].iter();
         own.take_while(|facet| facet.element as usize == element)
@@ -67,7 +67,7 @@ impl Grid {
                 let found =
                     self.mesh.curve_points(shapes, facet, &[centre], &mut point.as_mut_slice()[..self.dimension()]);
                 let height = (point - chart.point).dot(&chart.normal(local)) / (self.dimension() as f64 * chart.volume);
-                found.is_ok() && lambda[local] < 0.0 && -lambda[local] <= 2.0 * height
+                found.is_ok() && lambda[local] < 0.0 && lambda.iter().all(|&share| -share <= 2.0 * height)
             })
     }
 

@@ -2,6 +2,7 @@
 
 mod curved;
 mod lagrange;
+mod locate;
 mod transfer;
 
 use crate::linalg::{Descent, Positions};
@@ -216,10 +217,14 @@ impl Grid {
 
     /// The barycentric coordinates of `point`, by Newton's method from `lambda`.
     pub fn invert(&self, element: usize, point: Vector3<f64>, mut lambda: Barycentric) -> Barycentric {
-        for _ in 0..if self.is_curved(element) { 8 } else { 1 } {
+        for _ in 0..if self.is_curved(element) { 12 } else { 1 } {
             let chart = self.chart(element, lambda);
-            let step = chart.gradients.tr_mul(&(point - chart.point)).map(|step| step.clamp(-2.0, 2.0));
+            let step = chart.gradients.tr_mul(&(point - chart.point));
+            let step = if self.is_curved(element) { step.map(|step| step.clamp(-0.5, 0.5)) } else { step };
             lambda = [lambda[0] - step.sum(), lambda[1] + step.x, lambda[2] + step.y, lambda[3] + step.z];
+            if step.amax() < 1e-13 {
+                break;
+            }
         }
         lambda
     }
