@@ -4,6 +4,7 @@
 //! has benches/requirements.txt. The plots go to build/bench.
 
 #[path = "../../../../tests/common/paper.rs"]
+#[expect(dead_code, reason = "these runs leave out the exact solution")]
 mod paper;
 mod runs;
 
