@@ -55,6 +55,7 @@ module ailfem
     public :: ailfem_set_robin_formula, ailfem_set_periodic, ailfem_set_initial_guess
     public :: ailfem_set_initial_guess_constant, ailfem_set_initial_guess_formula, ailfem_set_initial_values
     public :: ailfem_set_exact_gradient, ailfem_set_exact_gradient_formula, ailfem_set_exact_solution_formula
+    public :: ailfem_reset_equation
     public :: ailfem_set_int, ailfem_get_int, ailfem_set_real, ailfem_set_string, ailfem_set_progress
     public :: ailfem_set_parallel_for, ailfem_set_linear_solver, ailfem_solve, ailfem_step, ailfem_get_real
     public :: ailfem_get_string, ailfem_get_level_result, ailfem_get_step_result, ailfem_get_vertices
@@ -470,6 +471,10 @@ module ailfem
             import
             type(c_ptr), value :: handle
             character(kind=c_char), intent(in) :: u(*)
+        end function
+        integer(i4) function c_reset_equation(handle) bind(c, name='ailfem_reset_equation')
+            import
+            type(c_ptr), value :: handle
         end function
         integer(i4) function c_set_int(handle, option, value) bind(c, name='ailfem_set_int')
             import
@@ -1142,6 +1147,11 @@ contains
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: u
         status = c_set_exact_solution_formula(handle(solver%state), terminated(u))
+    end function
+
+    recursive integer(i4) function ailfem_reset_equation(solver) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        status = c_reset_equation(handle(solver%state))
     end function
 
     ! ---- Options, and the run ----------------------------------------------------------------------------------------

@@ -396,6 +396,9 @@ int32_t ailfem_set_exact_gradient_formula(struct ailfem_solver *solver, const ch
 // The same with a formula for u itself, which is differentiated.
 int32_t ailfem_set_exact_solution_formula(struct ailfem_solver *solver, const char *u);
 
+// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the options stay.
+int32_t ailfem_reset_equation(struct ailfem_solver *solver);
+
 // Sets a numeric option, such as "degree", "threads", "index_base" or "max_elements".
 int32_t ailfem_set_int(struct ailfem_solver *solver, const char *option, int64_t value);
 

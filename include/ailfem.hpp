@@ -318,6 +318,7 @@ public:
         set(Slot::exact, 0, std::move(gradient), ailfem_set_exact_gradient, nullptr, ailfem_set_exact_gradient_formula);
     }
     void set_exact_solution(Text u) { replace(Slot::exact, 0, ailfem_set_exact_solution_formula, u.c_str()); }
+    void reset_equation() { call(ailfem_reset_equation); }
 
     // Options, and the run.
     void set_real(Text option, double value) { call(ailfem_set_real, option.c_str(), value); }

@@ -197,3 +197,12 @@ pub unsafe extern "C" fn ailfem_set_exact_gradient_formula(solver: *mut SolverHa
 pub unsafe extern "C" fn ailfem_set_exact_solution_formula(solver: *mut SolverHandle, u: *const c_char) -> i32 {
     enter!(solver, |solver, _| solver.set_exact_solution(text(u, "u")?))
 }
+
+/// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the options stay.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_reset_equation(solver: *mut SolverHandle) -> i32 {
+    enter!(solver, |solver, _| {
+        solver.reset_equation();
+        Ok(())
+    })
+}

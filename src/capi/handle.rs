@@ -133,11 +133,12 @@ pub(super) unsafe fn create<H: Opaque>(out: *mut *mut H, heap: impl FnOnce() -> 
         // SAFETY: the block is fresh, and the caller vouches for `out`. Every field is written, one at a time, since
         // building the whole would copy the object across the stack several times.
         unsafe {
+            (&raw mut (*this).gate).write(Gate { busy: AtomicBool::new(false), call: Cell::default() });
             let inside = UnsafeCell::raw_get(&raw const (*this).inside);
             (&raw mut (*inside).object).write(Object::new(&heap));
             (&raw mut (*inside).message).write([0; _]);
             (&raw mut (*inside).broken).write(false);
-            (&raw mut (*this).gate).write(Gate { busy: AtomicBool::new(false), call: Cell::default() });
+
             (&raw mut (*this).block).write(block);
             out.write(this.cast());
         }

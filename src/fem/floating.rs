@@ -16,7 +16,7 @@ use crate::runtime::{Buf, Heap, Result};
 
 /// Data balance if their sum is within this share of the sum of their sizes, beyond the error of quadrature.
 const BALANCE: f64 = 1e-6;
-/// On fewer elements than this, quadrature may miss a peak of varying data altogether, so a refusal can wait.
+/// On fewer elements than this, quadrature may miss a peak of varying data altogether, so no verdict is final.
 const RESOLVED: usize = 20_000;
 
 #[derive(Clone, Copy, Default)]
@@ -87,10 +87,11 @@ impl Floating {
             self.parts[(member & !NEGATED) as usize].volume += mass;
         }
         if !self.balanced {
-            self.verdict = self.check_balance(context, level, boundary)?.map(|settled| self.balanced = settled);
             let varying = context.traits.varying_source
                 || boundary.loaded().any(|(face, _)| face.field(context).constant().is_none());
-            if !varying || grid.mesh.element_count() >= RESOLVED {
+            let resolved = !varying || grid.mesh.element_count() >= RESOLVED;
+            self.verdict = self.check_balance(context, level, boundary)?.map(|small| self.balanced = small && resolved);
+            if resolved {
                 self.verdict.clone()?;
             }
         }

@@ -38,7 +38,10 @@ impl Field {
             Self::Constant(value) => values.fill(*value),
             Self::Formula(formula) => formula.evaluate(isa, Inputs { dimension, points, t: &[] }, values),
             Self::Callback(_) if values.is_empty() => {}
-            Self::Callback(callback) => callback(points, values)?,
+            Self::Callback(callback) => {
+                values.fill(0.0);
+                callback(points, values)?;
+            }
         }
         check_finite(isa, dimension, points, values, 1)
     }
@@ -101,7 +104,10 @@ impl VectorField {
                 check_finite(isa, dimension, points, scalar, 1)
             })?,
             Self::Callback(_) if values.is_empty() => {}
-            Self::Callback(callback) => callback(points, values)?,
+            Self::Callback(callback) => {
+                values.fill(0.0);
+                callback(points, values)?;
+            }
         }
         check_finite(isa, dimension, points, values, dimension)
     }

@@ -16,7 +16,10 @@ pub(super) struct Pool {
 impl Pool {
     pub fn new(workers: usize) -> Result<Self> {
         let workers = rayon::ThreadPoolBuilder::new().num_threads(workers).build();
-        Ok(Self { workers: workers.map_err(|cause| error!(Limit, "option threads: {cause}"))?, awake: Arc::default() })
+        Ok(Self {
+            workers: workers.map_err(|cause| error!(Argument, "option threads: {cause}"))?,
+            awake: Arc::default(),
+        })
     }
 
     /// Calls `task(i)` for each `i` below `count`; the first on this thread.

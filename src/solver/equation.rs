@@ -3,7 +3,7 @@
 //! Each of these makes the next solve a new run, which starts from the last mesh and solution.
 
 use super::{ScalarData, Solver, VectorData};
-use crate::model::{ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Settings, VectorField};
+use crate::model::{ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Regions, Settings, VectorField};
 use crate::runtime::{Boxed, Heap, Result};
 
 impl Solver {
@@ -163,8 +163,28 @@ impl Solver {
             "boundary {partner} has a condition of its own"
         );
         self.problem.conditions.reserve()?;
-        self.link(tag, partner)?;
+        let known =
+            self.paired_from(partner).is_some() && self.level.grid.mesh.twins().iter().any(|twin| twin.tag == tag);
+        if !known {
+            self.link(tag, partner)?;
+        }
+        self.state.current = false;
         self.problem.conditions.set(tag, Condition::Periodic { partner, negated: sign < 0 })
+    }
+
+    /// Undoes the pairing of a periodic tag that has gained facets. The next run pairs them all.
+    pub(super) fn unpair(&mut self, tag: i32) {
+        let first = self.paired_from(tag).map_or(tag, |(first, _)| first);
+        self.level.grid.mesh.unlink(first);
+    }
+
+    /// Forgets every law, source, reaction and condition, and the exact solution. The mesh, its tags and shapes, u and
+    /// the options stay.
+    pub fn reset_equation(&mut self) {
+        self.problem.conditions.keys().for_each(|tag| self.level.grid.mesh.unlink(tag));
+        let regions = core::mem::replace(&mut self.problem.regions, Regions::new(&self.runtime.heap));
+        self.problem = Problem { regions, symmetry: self.problem.symmetry, ..Problem::new(&self.runtime.heap) };
+        self.state.current = false;
     }
 
     /// Gives the exact solution as a formula in x, y, z, so that the history has the error.

@@ -96,6 +96,7 @@ impl Solver {
             tags.len()
         );
         self.level.grid.mesh.tag_facets(&facets, tags)?;
+        tags.chunk_by(i32::eq).for_each(|run| self.unpair(run[0]));
         self.state.current = false;
         Ok(())
     }
@@ -104,6 +105,7 @@ impl Solver {
     pub fn tag_boundary(&mut self, tag: i32) -> Result {
         self.need_mesh()?;
         self.level.grid.mesh.tag_boundary(tag)?;
+        self.unpair(tag);
         self.state.current = false;
         Ok(())
     }

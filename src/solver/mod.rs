@@ -65,6 +65,8 @@ struct State {
     current: bool,
     /// The workspace has followed the mesh up to it.
     tracked: bool,
+    /// It was spared a check that the last level of a run must pass.
+    provisional: bool,
     /// Its function is the host's initial guess.
     guess: bool,
     /// It had this many vertices when the host last refined it. Only the host coarsens those away.

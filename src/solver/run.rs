@@ -42,7 +42,15 @@ impl Solver {
         {
             return self.settle(error);
         }
-        let mut status = if self.state.current && self.state.estimated { self.status() } else { Status::More };
+        if !self.state.estimated {
+            // The host has changed the mesh, so there is no η to compare; the data are simply evaluated anew.
+            self.state.tracked &= !self.problem.traits().is_ok_and(|traits| traits.data_call_host);
+        }
+        let mut status = if self.state.current && self.state.estimated && !self.state.provisional {
+            self.status()
+        } else {
+            Status::More
+        };
         while status == Status::More {
             status = self.advance(self.options.flag(Key::Coarsening))?;
         }
@@ -246,7 +254,9 @@ impl Solver {
         if ends || stepper.is_exact() {
             stepper.workspace.need_balance().inspect_err(|_| self.state.current = false)?;
         }
-        if form == Linearization::AtRest && stepper.context.traits.nonlinear && ends && !stepper.is_exact() {
+        let suspect = form == Linearization::AtRest && stepper.context.traits.nonlinear && !stepper.is_exact();
+        let provisional = !ends && (suspect || stepper.workspace.need_balance().is_err());
+        if suspect && ends {
             let resolution = algorithm.lambda * algorithm.lambda * eta2;
             let left = stepper.direct(Linearization::Tangent, resolution)? / 2.0;
             ensure!(
@@ -259,7 +269,8 @@ impl Solver {
         let (last, exact) = (Record { finished: true, ..stepper.record }, stepper.is_exact());
         self.history.close(last);
         core::mem::swap(&mut self.level, &mut self.work.next);
-        self.state = super::State { estimated: true, exact, current: true, tracked: true, guess: false, ..state };
+        self.state =
+            super::State { estimated: true, exact, current: true, tracked: true, guess: false, provisional, ..state };
         self.locator = None;
         Ok(last)
     }

@@ -239,6 +239,7 @@ static void every_call(void) {
     CALL(EARLY, ailfem_set_exact_gradient(s, NEEDED(vector), NULL));
     CALL(EARLY, ailfem_set_exact_gradient_formula(s, text("y, x")));
     CALL(EARLY, ailfem_set_exact_solution_formula(s, text("x * y")));
+    CALL(EARLY, ailfem_reset_equation(s));
 
     CALL(EARLY, ailfem_set_int(s, text("degree"), wide(2)));
     CALL(EARLY, ailfem_set_real(s, text("tolerance"), value(0.1)));

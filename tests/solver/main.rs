@@ -18,5 +18,6 @@ mod magnet;
 mod memory;
 mod paper;
 mod periodic;
+mod state;
 mod sweeps;
 mod threads;
