@@ -34,14 +34,13 @@ impl Assembly {
     }
 
     pub fn enter(&mut self, executor: &Executor, grid: &Grid, constraints: &Constraints) -> Result {
-        let (mesh, each) = (&grid.mesh, grid.basis.len());
-        let part = part_size(mesh.element_count(), each);
-        self.unknowns.number(constraints, grid.element_nodes(), each, grid.node_count(), part)?;
+        let part = part_size(grid.mesh.element_count(), grid.basis.len());
+        self.unknowns.number(executor, grid, constraints, false, part)?;
         if grid.basis.degree == 1 {
             return pattern::lay_out_linear(executor, grid, &mut self.unknowns, &mut self.matrix);
         }
         pattern::build(grid, &self.unknowns, &mut self.matrix, &mut self.places)?;
-        self.linear_unknowns.number(constraints, mesh.elements(), grid.dimension() + 1, mesh.vertex_count(), part)?;
+        self.linear_unknowns.number(executor, grid, constraints, true, part)?;
         pattern::lay_out_linear(executor, grid, &mut self.linear_unknowns, &mut self.linear_matrix)
     }
 

@@ -5,6 +5,7 @@
 //! earlier part, its halo, are added afterwards.
 
 use super::constraints::Constraints;
+use super::space::Grid;
 use crate::linalg::{NEGATED, signed};
 use crate::runtime::{Buf, Executor, Heap, Result, prefetch};
 
@@ -31,7 +32,7 @@ pub(super) struct Unknowns {
     pub rows: Buf<u32>,
     /// By row: its lowest node.
     pub nodes: Buf<u32>,
-    /// By row: the elements that touch it.
+    /// By row: the elements that touch it. For degree 1 in 2D it is 0 at vertices made by bisection, which have at most 8.
     pub valences: Buf<u32>,
     pub parts: Buf<PartEnd>,
     pub halo: Buf<u32>,
@@ -40,7 +41,7 @@ pub(super) struct Unknowns {
 /// The elements in one part. It depends on the size alone, so that results do not depend on the threads.
 pub(super) fn part_size(elements: usize, nodes_each: usize) -> usize {
     let work = elements.saturating_mul(nodes_each * nodes_each / 9);
-    elements.div_ceil(1 << (work / 20_000).clamp(1, 8).max(elements >> 17).ilog2()).max(1)
+    elements.div_ceil(1 << (work / 20_000).clamp(1, 4).max(elements >> 18).ilog2()).max(1)
 }
 
 impl Unknowns {
@@ -53,19 +54,25 @@ impl Unknowns {
         self.nodes.len()
     }
 
-    /// Numbers the nodes below `end`, of which each element has `each`.
+    /// Numbers all nodes of `grid`, or with `linear` only its vertices, in parts of `part` elements.
     pub fn number(
         &mut self,
+        executor: &Executor,
+        grid: &Grid,
         constraints: &Constraints,
-        elements: &[u32],
-        each: usize,
-        end: usize,
+        linear: bool,
         part: usize,
     ) -> Result {
-        self.rows.reset(end, UNSEEN)?;
+        let (elements, each, end) = match linear {
+            true => (grid.mesh.elements(), grid.dimension() + 1, grid.mesh.vertex_count()),
+            false => (grid.element_nodes(), grid.basis.len(), grid.node_count()),
+        };
+        self.rows.clear();
+        self.rows.resize_on(executor, end, UNSEEN)?;
         // One entry past the last row takes the writes that a branch would have skipped.
-        self.nodes.resize(end + 1, 0)?;
-        self.valences.reset(end + 1, 0)?;
+        self.nodes.resize_on(executor, end + 1, 0)?;
+        self.valences.clear();
+        self.valences.resize_on(executor, end + 1, 0)?;
         self.parts.clear();
         self.halo.clear();
         constraints
@@ -76,14 +83,14 @@ impl Unknowns {
         let representatives = &constraints.representatives[..];
         match each {
             _ if !representatives.is_empty() => {
-                self.walk(elements, each, part, |node| representatives[node as usize] & !NEGATED)?;
+                self.walk(elements, each, part, u32::MAX, |node| representatives[node as usize] & !NEGATED)?;
                 for (node, &representative) in representatives[..end].iter().enumerate() {
                     let row = self.rows[(representative & !NEGATED) as usize];
                     self.rows[node] = if is_free(row) { row | (representative & NEGATED) } else { row };
                 }
             }
-            3 => self.walk(elements, 3, part, |node| node)?,
-            _ => self.walk(elements, each, part, |node| node)?,
+            3 => self.walk(elements, 3, part, grid.mesh.coarse_vertex_count() as u32, |node| node)?,
+            _ => self.walk(elements, each, part, u32::MAX, |node| node)?,
         }
         let count = self.parts.last().map_or(0, |part| part.row);
         self.nodes.truncate(count);
@@ -91,8 +98,16 @@ impl Unknowns {
         Ok(())
     }
 
+    /// Valences are counted for the nodes below `counted`.
     #[inline(always)]
-    fn walk(&mut self, elements: &[u32], each: usize, part: usize, represent: impl Fn(u32) -> u32) -> Result {
+    fn walk(
+        &mut self,
+        elements: &[u32],
+        each: usize,
+        part: usize,
+        counted: u32,
+        represent: impl Fn(u32) -> u32,
+    ) -> Result {
         let (rows, nodes, valences) = (&mut self.rows[..], &mut self.nodes[..], &mut self.valences[..]);
         let (mut next, mut element, spare) = (0, 0, valences.len() - 1);
         for part in elements.chunks(part * each) {
@@ -105,7 +120,9 @@ impl Unknowns {
                     let new = rows[node as usize] == UNSEEN;
                     let row = core::hint::select_unpredictable(new, next, rows[node as usize]);
                     (rows[node as usize], nodes[next as usize]) = (row, node);
-                    valences[(row as usize).min(spare)] += 1;
+                    if node < counted {
+                        valences[(row as usize).min(spare)] += 1;
+                    }
                     (next, lowest) = (next + u32::from(new), lowest.min(row));
                 }
                 if lowest < first {

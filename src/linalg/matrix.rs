@@ -25,7 +25,7 @@ pub(super) const MAX_CHUNKS: usize = 128;
 
 /// The rows in one item of parallel work. It depends on the size alone, so that results do not depend on the threads.
 pub(super) fn chunk_rows(rows: usize) -> usize {
-    let chunks = (rows / 10_000).clamp(1, 8).max(rows >> 16).min(MAX_CHUNKS);
+    let chunks = (rows / 10_000).clamp(1, 4).max(rows >> 17).min(MAX_CHUNKS);
     rows.div_ceil(1 << chunks.ilog2()).next_multiple_of(64).max(64)
 }
 
@@ -100,12 +100,13 @@ fn block_index(blocks: usize) -> Result<u32> {
 }
 
 impl Matrix {
-    /// Makes room for rows of up to these many entries off the diagonal. [`super::Rows::reset`] must follow.
+    /// Makes room for rows of up to these many entries off the diagonal, and at least a block.
+    /// [`super::Rows::reset`] must follow.
     pub fn lay_out(&mut self, executor: &Executor, lengths: &[u32]) -> Result {
-        self.starts.resize(lengths.len() + 1, 0)?;
+        self.starts.resize_on(executor, lengths.len() + 1, 0)?;
         let mut blocks = 0;
         for (start, &length) in self.starts[1..].iter_mut().zip(lengths) {
-            blocks += (length as usize).div_ceil(BLOCK);
+            blocks += (length as usize).div_ceil(BLOCK).max(1);
             *start = blocks as u32;
         }
         block_index(blocks)?;

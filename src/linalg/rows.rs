@@ -2,7 +2,7 @@
 
 use super::block::{self, packed, unroll};
 use super::matrix::{BLOCK, Matrix};
-use crate::runtime::Isa;
+use crate::runtime::{Isa, prefetch};
 use core::ops::Range;
 use core::slice::from_mut;
 
@@ -46,6 +46,11 @@ impl<'a> Rows<'a> {
     pub fn reset(&mut self, rows: Range<usize>, pattern: bool) {
         let blocks =
             self.starts[rows.start] as usize - self.first_block..self.starts[rows.end] as usize - self.first_block;
+        // The next call will want about as many again.
+        for block in blocks.end..blocks.end + blocks.len().min(64) {
+            prefetch(self.values, block);
+            prefetch(self.columns, block);
+        }
         self.values[blocks].fill([0.0; BLOCK]);
         self.diagonal[rows.start - self.first..rows.end - self.first].fill(0.0);
         if pattern {

@@ -21,6 +21,7 @@ pub(super) fn refine(
 ) -> Result {
     from.grid.mesh.refine(runtime, shapes, marks, &mut into.grid.mesh, work)?;
     into.grid.build(shapes, from.grid.basis.degree)?;
+    into.u.resize_on(&runtime.executor, into.grid.node_count(), 0.0)?;
     into.grid.prolong(&from.grid, work.first_child(), &from.u, &mut into.u)
 }
 

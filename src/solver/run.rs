@@ -73,11 +73,11 @@ impl Solver {
         record.estimator <= goal.tolerance.max(goal.relative_tolerance * record.energy_norm)
     }
 
-    /// Whether η would meet the tolerance if it fell half again as fast as it last did.
+    /// Whether η would meet the tolerance if it fell a quarter faster than it last did.
     fn nears_tolerance(&self) -> bool {
         let mut levels = self.levels().rev();
         let (Some(last), Some(before)) = (levels.next(), levels.next()) else { return true };
-        let estimator = last.estimator - 1.5 * (before.estimator - last.estimator).abs();
+        let estimator = last.estimator - 1.25 * (before.estimator - last.estimator).abs();
         Self::meets_tolerance(&self.options, &Record { estimator, ..*last })
     }
 

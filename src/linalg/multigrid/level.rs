@@ -3,8 +3,8 @@
 use super::transfer::{Descent, NEGATED};
 use super::{Operator, rows_of_nodes};
 use crate::linalg::Matrix;
-use crate::linalg::matrix::BLOCK;
-use crate::runtime::{Buf, Result, Runtime};
+
+use crate::runtime::{Buf, Executor, Result, Runtime};
 
 pub(super) struct Level {
     /// The level's matrix divided by `scale`, on the rows that are smoothed and their neighbours.
@@ -33,17 +33,12 @@ impl Level {
 
     fn keep_all(&mut self, runtime: &Runtime, full: Operator) -> Result {
         let (from, to, inverse) = (full.matrix, &mut self.matrix, 1.0 / self.scale);
-        self.nodes.assign(full.nodes)?;
-        to.starts.assign(&from.starts)?;
-        to.columns.resize_on(&runtime.executor, from.columns.len(), [0; BLOCK])?;
-        to.columns.copy_from_slice(&from.columns);
-        to.values.resize_on(&runtime.executor, from.values.len(), [0.0; BLOCK])?;
-        to.diagonal.resize(from.rows(), 0.0)?;
-        runtime.executor.for_each(to.values.chunks_mut(1 << 14).zip(from.values.chunks(1 << 14)), |(to, from)| {
-            to.as_flattened_mut().iter_mut().zip(from.as_flattened()).for_each(|(to, a)| *to = (a * inverse) as f32);
-        });
-        to.diagonal.iter_mut().zip(from.diagonal.iter()).for_each(|(to, a)| *to = a * inverse);
-        Ok(())
+        let executor = &runtime.executor;
+        convert(executor, full.nodes, &mut self.nodes, |node| node)?;
+        convert(executor, &from.starts, &mut to.starts, |start| start)?;
+        convert(executor, &from.columns, &mut to.columns, |columns| columns)?;
+        convert(executor, &from.values, &mut to.values, |values| values.map(|a| (a * inverse) as f32))?;
+        convert(executor, &from.diagonal, &mut to.diagonal, |a| a * inverse)
     }
 
     fn keep_near(&mut self, runtime: &Runtime, full: Operator, descent: Descent, start: usize) -> Result {
@@ -72,4 +67,17 @@ impl Level {
         }
         Ok(())
     }
+}
+
+fn convert<A: Copy + Sync, B: Copy + Default + Send + Sync>(
+    executor: &Executor,
+    from: &[A],
+    to: &mut Buf<B>,
+    map: impl Fn(A) -> B + Sync,
+) -> Result {
+    to.resize_on(executor, from.len(), B::default())?;
+    executor.for_each(to.chunks_mut(1 << 14).zip(from.chunks(1 << 14)), |(to, from)| {
+        to.iter_mut().zip(from).for_each(|(to, &from)| *to = map(from));
+    });
+    Ok(())
 }

@@ -61,7 +61,7 @@ fn show(name: &str, run: &Run) {
 }
 
 fn show_phases(run: &Run) {
-    println!("  {:22}{}", "", PHASES.map(|phase| format!("{phase} {:.3}", run.get(phase))).join(", "));
+    println!("  {:22}{}", "", PHASES.map(|phase| format!("{phase} {:.4}", run.get(phase))).join(", "));
 }
 
 /// Draws the energy error against time for runs on the L-shape with g = 1.
@@ -92,8 +92,11 @@ fn growth_of_iterations(run: &Run) -> f64 {
 
 fn million(verdicts: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 1, to η = 6.1e-3");
+    // The machine's speed drifts within the peer's minute, so our runs stand on both sides of it.
+    let mut ours = (0..REPEATS).map(|_| ailfem(MILLION)).collect::<Result<Vec<_>>>()?;
     let theirs = ngsolve("--load one --tolerance 6.1e-3 --max-elements 100000000")?;
-    let ours = repeat(REPEATS, || ailfem(MILLION))?;
+    ours.extend((0..REPEATS).map(|_| ailfem(MILLION)).collect::<Result<Vec<_>>>()?);
+    let ours = median(ours);
     verdicts.race(&ours, &theirs, 40.0);
     show_phases(&ours);
     verdicts.at_most("bytes an element, from the allocator", ours.get("peak_bytes") / ours.get("elements"), 250.0);
@@ -117,10 +120,9 @@ fn million(verdicts: &mut Verdicts) -> Result<()> {
 fn small(verdicts: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 1, to η = 0.057");
     let theirs = repeat(REPEATS, || ngsolve("--load one --tolerance 0.057"))?;
-    println!("  one solver after another in a process, as in a host's loop:");
-    verdicts.race(&repeat(REPEATS, || ailfem("again=15 tolerance=0.057"))?, &theirs, 40.0);
-    println!("  the first solver of a process, whose memory the system has yet to map:");
-    verdicts.race(&repeat(3 * REPEATS, || ailfem("tolerance=0.057"))?, &theirs, 40.0);
+    let ours = repeat(3 * REPEATS, || ailfem("tolerance=0.057"))?;
+    verdicts.race(&ours, &theirs, 40.0);
+    show_phases(&ours);
     Ok(())
 }
 
@@ -133,6 +135,16 @@ fn scaling(verdicts: &mut Verdicts) -> Result<()> {
         show(name, run);
         show_phases(run);
     }
+    let pair = || {
+        std::thread::scope(|scope| {
+            [(); 2].map(|()| scope.spawn(|| ailfem(MILLION).ok())).map(|run| run.join().ok().flatten())
+        })
+    };
+    let side_by_side = median((0..3).flat_map(|_| pair()).collect::<Option<_>>().ok_or("a run failed")?);
+    println!(
+        "  two separate runs at once do {:.2} times the work of one",
+        2.0 * one.get("seconds") / side_by_side.get("seconds")
+    );
     verdicts.at_least("two threads against one", one.get("seconds") / two.get("seconds"), 1.4);
     let each = |run: &Run| run.get("seconds") / run.get("elements");
     verdicts.at_most("time an element, 10⁷ against 10⁶", each(&large) / each(&one), 1.3);

@@ -50,7 +50,7 @@ pub fn ngsolve(arguments: &str) -> Result<Run> {
     Run::of(command.args(arguments.split(' ')))
 }
 
-/// `settings` are those of [`print`], with spaces between them.
+/// `settings` are those of [`solve`], with spaces between them.
 pub fn ailfem(settings: &str) -> Result<Run> {
     Run::of(Command::new(std::env::current_exe()?).arg("run").args(settings.split(' ')))
 }
@@ -79,13 +79,8 @@ fn fine_lshape(halvings: usize) -> Result<(Vec<f64>, Vec<i32>)> {
     Ok((solver.vertices().to_vec(), solver.elements().collect()))
 }
 
-/// Prints one run; after a first setting `again=N`, the median of N that follow each other in this process.
 pub fn print(settings: &[String]) -> Result<()> {
-    let run = match settings.first().and_then(|first| first.strip_prefix("again=")) {
-        Some(times) => repeat(times.parse()?, || solve(&settings[1..]))?,
-        None => solve(settings)?,
-    };
-    println!("{}", run.0);
+    println!("{}", solve(settings)?.0);
     Ok(())
 }
 
