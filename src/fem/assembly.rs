@@ -291,13 +291,21 @@ impl Sink<'_> {
         let places = self.places[element * rows.len() * rows.len()..].chunks_exact(rows.len());
         for ((i, &row), places) in rows.iter().enumerate().zip(places).filter(|((_, row), _)| is_free(**row)) {
             let (values, mut diagonal) = (self.matrix.off_diagonal(row & !NEGATED), 0.0);
-            for (j, (&place, &column)) in places.iter().zip(&*rows).enumerate() {
-                let value = signed(row ^ column, entries[packed(i, j)]).1;
-                match values.get_mut(usize::from(place)) {
+            let mut add = |j: usize, entry: f64| {
+                let value = signed(row ^ rows[j], entry).1;
+                match values.get_mut(usize::from(places[j])) {
                     Some(entry) => *entry += value,
-                    None if place == DIAGONAL => diagonal += value,
+                    None if places[j] == DIAGONAL => diagonal += value,
                     None => {}
                 }
+            };
+            // Row i of the packed matrix, and then its column.
+            let own = &entries[packed(i, 0)..][..=i];
+            (0..i).for_each(|j| add(j, own[j]));
+            let mut at = packed(i, i);
+            for j in i..rows.len() {
+                add(j, entries[at]);
+                at += j + 1;
             }
             *self.matrix.diagonal(row & !NEGATED) += diagonal;
         }

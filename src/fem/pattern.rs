@@ -63,7 +63,7 @@ pub(super) fn build(grid: &Grid, unknowns: &Unknowns, matrix: &mut Matrix, place
         (seen[row as usize], seen[count]) = ((row, DIAGONAL), (row, NOWHERE));
         let (seen, columns, mut length) = (&mut seen[..], &mut columns[..], 0);
         for &at in uses {
-            let neighbours = &element_rows[at as usize / each * each..][..each];
+            let neighbours = &element_rows[(at - at % each as u32) as usize..][..each];
             for (place, &column) in places[at as usize * each..][..each].iter_mut().zip(neighbours) {
                 let (last, known) = seen[column as usize];
                 *place = core::hint::select_unpredictable(last == row, known, length);

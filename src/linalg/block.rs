@@ -38,9 +38,10 @@ pub(super) fn add<const N: usize>(
         // SAFETY: `isa` proves that the processor has AVX-512.
         return unsafe { add_with_avx512(slots, entries, unused, columns, values) };
     }
+    let _ = isa;
     let (slots, entries, mut fits) = (slots.as_flattened_mut(), entries.as_flattened_mut(), true);
     for k in 0..N {
-        let slot = find(isa, slots.as_chunks().0, unused, columns[k]);
+        let slot = find(slots.as_chunks().0, unused, columns[k]);
         match (slots.get_mut(slot), entries.get_mut(slot)) {
             (Some(slot), Some(entry)) => (*slot, *entry) = (columns[k], *entry + values[k]),
             _ => fits = false,
@@ -51,27 +52,14 @@ pub(super) fn add<const N: usize>(
 
 /// The first slot that holds `a` or `b`, or one past the end.
 #[inline(always)]
-fn find(isa: Isa, slots: &[[u32; BLOCK]], a: u32, b: u32) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if isa.has_avx2() {
-        for (index, block) in slots.iter().enumerate() {
-            // SAFETY: `isa` proves that the processor has AVX2, and the load is of one whole block.
-            let hits = unsafe {
-                let held = _mm256_loadu_si256(block.as_ptr().cast());
-                let (a, b) = (_mm256_set1_epi32(a as i32), _mm256_set1_epi32(b as i32));
-                _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_or_si256(
-                    _mm256_cmpeq_epi32(held, a),
-                    _mm256_cmpeq_epi32(held, b),
-                )))
-            };
-            if hits != 0 {
-                return index * BLOCK + hits.trailing_zeros() as usize;
-            }
+fn find(slots: &[[u32; BLOCK]], a: u32, b: u32) -> usize {
+    for (index, block) in slots.iter().enumerate() {
+        let hits = (0..BLOCK).fold(0u8, |hits, k| hits | u8::from((block[k] == a) | (block[k] == b)) << k);
+        if hits != 0 {
+            return index * BLOCK + hits.trailing_zeros() as usize;
         }
-        return usize::MAX;
     }
-    let _ = isa;
-    slots.as_flattened().iter().position(|&held| held == a || held == b).unwrap_or(usize::MAX)
+    usize::MAX
 }
 
 /// Works on whole blocks under masks, so that no address depends on a search and later loads need not wait for one.

@@ -80,9 +80,19 @@ impl Grid {
         let entries = mesh.element_count().saturating_mul(basis.len());
         ensure!(entries < 1 << 30, Limit, "the space of degree {degree} would have more than 2^30 element nodes");
         element_nodes.resize(entries, 0)?;
-        let mut table = Buf::filled(parents.heap(), (entries + 1).next_power_of_two(), NONE)?;
-        let mask = table.len() - 1;
+        let mut table = Buf::filled(
+            parents.heap(),
+            entries.min(vertices.saturating_mul(2 * degree.pow(basis.dimension as u32))).next_power_of_two(),
+            NONE,
+        )?;
         for (cell, nodes) in mesh.elements().chunks_exact(corners).zip(element_nodes.chunks_exact_mut(basis.len())) {
+            if 2 * (parents.len() / degree + basis.len()) > table.len() {
+                table.reset((table.len() + 2 * MAX_NODES).next_power_of_two(), NONE)?;
+                for (node, key) in parents.chunks_exact(degree).enumerate() {
+                    let slot = find(&table, parents, key);
+                    table[slot] = node as u32;
+                }
+            }
             nodes[..corners].copy_from_slice(cell);
             let mut order = [0, 1, 2, 3];
             order[..corners].sort_unstable_by_key(|&i| cell[i]);
@@ -93,11 +103,7 @@ impl Grid {
                     filled += usize::from(alpha[i]);
                 }
                 let key = &key[..degree];
-                let hash = key.iter().fold(0u64, |hash, &v| (hash ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-                let mut slot = (hash >> 32) as usize & mask;
-                while table[slot] != NONE && !parents[table[slot] as usize * degree..][..degree].iter().eq(key) {
-                    slot = (slot + 1) & mask;
-                }
+                let slot = find(&table, parents, key);
                 if table[slot] == NONE {
                     table[slot] = (parents.len() / degree) as u32;
                     parents.extend_from_slice(key)?;
@@ -243,4 +249,15 @@ impl Grid {
         }
         (base + value, chart.gradients * slopes)
     }
+}
+
+/// The slot of `table` that holds the node with these parents, or else the empty one where it belongs.
+#[inline(always)]
+fn find(table: &[u32], parents: &[u32], key: &[u32]) -> usize {
+    let hash = key.iter().fold(0u64, |hash, &v| (hash ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let mut slot = (hash >> 32) as usize & (table.len() - 1);
+    while table[slot] != NONE && !parents[table[slot] as usize * key.len()..][..key.len()].iter().eq(key) {
+        slot = (slot + 1) & (table.len() - 1);
+    }
+    slot
 }

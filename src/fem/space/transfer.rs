@@ -13,18 +13,27 @@ impl Grid {
             self.descent().prolong(vertices..to.len(), to);
             return Ok(());
         }
+        // Many children share each new node, and it is interpolated once.
+        let mut known = Buf::filled(to.heap(), to.len(), false)?;
+        known[..vertices].fill(true);
         for (parent, children) in first_child.windows(2).map(|w| w[0] as usize..w[1] as usize).enumerate() {
             if children.len() == 1 {
                 let pairs = self.nodes(children.start).iter().zip(old.nodes(parent));
-                pairs.for_each(|(&new, &old)| to[new as usize] = from[old as usize]);
+                pairs.for_each(|(&new, &old)| (to[new as usize], known[new as usize]) = (from[old as usize], true));
                 continue;
             }
             for child in children {
+                if self.nodes(child).iter().all(|&node| known[node as usize]) {
+                    continue;
+                }
                 let mut corners = [[0.0; 4]; 4];
                 for (corner, &vertex) in corners.iter_mut().zip(self.mesh.element(child)) {
                     *corner = self.within(old.mesh.element(parent), vertex, vertices);
                 }
                 for (i, &node) in self.nodes(child).iter().enumerate() {
+                    if core::mem::replace(&mut known[node as usize], true) {
+                        continue;
+                    }
                     let own = self.basis.point(i);
                     let lambda = core::array::from_fn(|k| (0..4).map(|c| own[c] * corners[c][k]).sum());
                     to[node as usize] = old.value(from, parent, lambda);
