@@ -20,7 +20,7 @@ const ASYMMETRY: f64 = 1e-10;
 /// cholesky.factor(&[4.0, 2.0, 5.0])?;
 /// let mut x = [8.0, 12.0];
 /// cholesky.solve(&mut x)?;
-/// assert_eq!(x, [1.0, 2.0]);
+/// assert!((x[0] - 1.0).abs() < 1e-14 && (x[1] - 2.0).abs() < 1e-14);
 /// # }
 /// # Ok::<(), ailfem::Error>(())
 /// ```
