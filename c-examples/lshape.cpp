@@ -1,11 +1,11 @@
 // The experiment of lshape.c in C++: lambdas give the data, and errors are exceptions. Only the gradient of the exact
 // solution is derived by hand; g = -div(mu grad u) comes from a difference with a step that shrinks toward the corner.
 //
-//   $ ./lshape-cpp 10000            # past that many elements; the default is 100000
+//   $ ./lshape_cpp 10000            # past that many elements; the default is 100000
 //   level  elements steps   estimator       error         energy
 //       0       192     3  1.7591e+00  3.0353e-01  -0.7207051800
 //     ...
-//      26     11304     1  2.2303e-01  4.1303e-02  -0.7738997447
+//      26     11260     1  2.2345e-01  4.1388e-02  -0.7738954495
 //   rate of the estimator: -0.492 (optimal: -0.5)
 #include <ailfem.hpp>
 

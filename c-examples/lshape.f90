@@ -1,10 +1,10 @@
 ! The experiment of lshape.c in Fortran. The host owns the loop here, and takes one level at a time.
 !
-!   $ ./lshape-f90 10000            # past that many elements; the default is 100000
+!   $ ./lshape_f 10000              # past that many elements; the default is 100000
 !   level  elements steps   estimator       error         energy
 !       1       192     3  1.7591E+00  3.0353E-01  -0.7207051800
 !     ...
-!      27     11304     1  2.2303E-01  4.1303E-02  -0.7738997447
+!      27     11260     1  2.2345E-01  4.1388E-02  -0.7738954495
 !   rate of the estimator: -0.494 (optimal: -0.5)
 module singular_solution
     use, intrinsic :: iso_fortran_env, only: dp => real64

@@ -1,13 +1,13 @@
 ! A C-shaped iron core that saturates as the current rises: the field in its gap, and the force on one side of its
 ! coil. Each solve starts from the last mesh and solution. SI units; u is the vector potential, so B = (u_y, -u_x).
 !
-!   $ ./magnet-f90 tests/data/ccore.msh
+!   $ ./magnet_f tests/data/ccore.msh
 !   J (A/mm^2)  elements  gap B_y (T)  F_x on coil (N/m)  energy (J/m)
-!          1.0      8737       0.1770             -1.398        -0.733
-!          2.0      8737       0.3540             -5.589        -2.931
-!          4.0      8819       0.7039            -22.244       -11.704
-!          8.0      9833       1.1875            -74.530       -44.396
-!         15.0     10797       1.4320           -153.010      -122.982
+!          1.0      8856       0.1770             -1.398        -0.733
+!          2.0      8856       0.3539             -5.589        -2.931
+!          4.0      8950       0.7039            -22.244       -11.704
+!          8.0      9894       1.1876            -74.531       -44.396
+!         15.0     10718       1.4320           -153.009      -122.982
 program magnet
     use, intrinsic :: iso_fortran_env, only: dp => real64
     use ailfem

@@ -1,7 +1,7 @@
 ! Lends the host's OpenMP threads to the solver, which then starts none of its own. The result has the same bits as on
 ! one thread. Compile with -fopenmp.
 !
-!   $ ./openmp-f90
+!   $ ./openmp_f
 !   the same bits on 1 thread and on 2
 module lent_threads
     use ailfem

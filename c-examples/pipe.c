@@ -2,7 +2,7 @@
  * a metre, with Carreau's viscosity. The first mesh is a hexagon; new nodes move onto the circle.
  *
  *   $ ./pipe
- *   254 elements: flow rate 3.157860 ml/s (exact 3.157854), drag 0.025133 N/m (exact 0.025133)
+ *   246 elements: flow rate 3.157860 ml/s (exact 3.157854), drag 0.025133 N/m (exact 0.025133)
  */
 #include <ailfem.h>
 #include <math.h>
