@@ -74,6 +74,7 @@ impl Assembly {
         let (deferred, rest) = rest.split_at_mut(unknowns.halo.len() * length);
         let (rows, hat_rows, places) = (&unknowns.rows[..], &linear_unknowns.rows[..], &places[..]);
         let blank = || Sink {
+            isa: context.runtime.isa,
             grid,
             rows,
             hat_rows,
@@ -152,6 +153,7 @@ fn add_boundary(boundary: &Boundary, u: &[f64], sink: &mut Sink, record: &mut [f
 
 /// The rows that one part owns, and room for the records of its halo.
 pub(super) struct Sink<'a> {
+    isa: Isa,
     grid: &'a Grid,
     rows: &'a [u32],
     hat_rows: &'a [u32],
@@ -285,10 +287,12 @@ impl Sink<'_> {
             return;
         }
         if self.grid.basis.degree == 1 {
-            self.fits &= insert(&mut self.matrix, rows, entries);
+            self.fits &= insert(self.isa, &mut self.matrix, rows, entries);
             return;
         }
-        let places = self.places[element * rows.len() * rows.len()..].chunks_exact(rows.len());
+        let square = rows.len() * rows.len();
+        (0..square.div_ceil(32)).for_each(|line| prefetch(self.places, (element + 4) * square + 32 * line));
+        let places = self.places[element * square..].chunks_exact(rows.len());
         for ((i, &row), places) in rows.iter().enumerate().zip(places).filter(|((_, row), _)| is_free(**row)) {
             let (values, mut diagonal) = (self.matrix.off_diagonal(row & !NEGATED), 0.0);
             let mut add = |j: usize, entry: f64| {
@@ -311,12 +315,19 @@ impl Sink<'_> {
         }
         let corners = &mut rows[..=self.grid.dimension()];
         corners.iter_mut().zip(nodes).for_each(|(row, &vertex)| *row = self.hat_rows[vertex as usize]);
-        self.fits &= insert(&mut self.hats, corners, &entries[packed(nodes.len(), 0)..]);
+        self.fits &= insert(self.isa, &mut self.hats, corners, &entries[packed(nodes.len(), 0)..]);
     }
 }
 
-/// Adds a packed element matrix entry by entry. Returns false if a row has no room.
-fn insert(matrix: &mut Rows, rows: &[u32], entries: &[f64]) -> bool {
+/// Adds the packed matrix of a simplex. Returns false if a row has no room.
+fn insert(isa: Isa, matrix: &mut Rows, rows: &[u32], entries: &[f64]) -> bool {
+    if (0..rows.len()).all(|i| rows[i] < NEGATED && !rows[..i].contains(&rows[i])) {
+        return if rows.len() == 3 {
+            matrix.add_simplex::<2>(isa, rows, entries)
+        } else {
+            matrix.add_simplex::<3>(isa, rows, entries)
+        };
+    }
     let mut fits = true;
     for (i, &row) in rows.iter().enumerate() {
         for (j, &column) in rows.iter().enumerate() {

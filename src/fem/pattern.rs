@@ -4,7 +4,7 @@
 use super::space::Grid;
 use super::unknowns::{Unknowns, is_free};
 use crate::linalg::{Matrix, NEGATED};
-use crate::runtime::{Buf, Executor, Result};
+use crate::runtime::{Buf, Executor, Result, prefetch};
 
 /// The place of an entry that adds to the diagonal,
 pub(super) const DIAGONAL: u16 = u16::MAX - 1;
@@ -55,13 +55,14 @@ pub(super) fn build(grid: &Grid, unknowns: &Unknowns, matrix: &mut Matrix, place
     matrix.clear()?;
     // By column: the last row that had it, and its place there. The extra entry stands for the fixed nodes.
     let mut seen = Buf::filled(heap, count + 1, (u32::MAX, NOWHERE))?;
-    let (mut columns, mut start) = (Buf::new(heap), 0);
+    let (mut columns, mut start, places) = (Buf::new(heap), 0, &mut places[..]);
     for (row, &end) in (0..count as u32).zip(ends.iter()) {
         let uses = &uses[core::mem::replace(&mut start, end as usize)..end as usize];
         ensure!(uses.len() * each < DIAGONAL.into(), Limit, "{} elements meet in one node", uses.len());
         columns.resize(columns.len().max(uses.len() * each), 0)?;
         (seen[row as usize], seen[count]) = ((row, DIAGONAL), (row, NOWHERE));
         let (seen, columns, mut length) = (&mut seen[..], &mut columns[..], 0);
+        uses.iter().for_each(|&at| prefetch(places, at as usize * each));
         for &at in uses {
             let neighbours = &element_rows[(at - at % each as u32) as usize..][..each];
             for (place, &column) in places[at as usize * each..][..each].iter_mut().zip(neighbours) {

@@ -117,6 +117,27 @@ impl<'a> Rows<'a> {
         fits
     }
 
+    /// Adds the packed matrix of one simplex, whose rows are different and ours. Returns false if a row has no room.
+    #[inline(never)]
+    #[must_use]
+    pub fn add_simplex<const D: usize>(&mut self, isa: Isa, rows: &[u32], entries: &[f64]) -> bool {
+        isa.specialize(
+            #[inline(always)]
+            move |isa| {
+                let mut fits = true;
+                for i in 0..D + 1 {
+                    let others: [usize; D] = core::array::from_fn(|k| k + usize::from(k >= i));
+                    let (columns, values) = (others.map(|j| rows[j]), others.map(|j| entries[packed(i, j)]));
+                    let blocks = self.blocks(rows[i] as usize);
+                    *self.diagonal(rows[i]) += entries[packed(i, i)];
+                    let row = (&mut self.columns[blocks.clone()], &mut self.values[blocks]);
+                    fits &= block::add(isa, row, rows[i], columns, values);
+                }
+                fits
+            },
+        )
+    }
+
     /// Adds to one entry, and enters it into the pattern if it is new. Returns false if the row has no room.
     #[inline]
     #[must_use]

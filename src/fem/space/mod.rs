@@ -94,8 +94,9 @@ impl Grid {
                 }
             }
             nodes[..corners].copy_from_slice(cell);
-            let mut order = [0, 1, 2, 3];
-            order[..corners].sort_unstable_by_key(|&i| cell[i]);
+            // Sorted by counting, which does not branch.
+            let mut order = [0; 4];
+            (0..corners).for_each(|i| order[cell.iter().filter(|&&vertex| vertex < cell[i]).count()] = i);
             for (node, alpha) in nodes.iter_mut().zip(&basis.nodes).skip(corners) {
                 let (mut key, mut filled) = ([0; 2 * MAX_DEGREE], 0);
                 for &i in &order[..corners] {
@@ -256,7 +257,9 @@ impl Grid {
 fn find(table: &[u32], parents: &[u32], key: &[u32]) -> usize {
     let hash = key.iter().fold(0u64, |hash, &v| (hash ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let mut slot = (hash >> 32) as usize & (table.len() - 1);
-    while table[slot] != NONE && !parents[table[slot] as usize * key.len()..][..key.len()].iter().eq(key) {
+    while table[slot] != NONE
+        && key.iter().zip(&parents[table[slot] as usize * key.len()..]).fold(0, |any, (a, b)| any | (a ^ b)) != 0
+    {
         slot = (slot + 1) & (table.len() - 1);
     }
     slot
