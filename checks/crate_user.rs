@@ -10,6 +10,9 @@ fn main() -> ailfem::Result<()> {
     solver.set_int("max_elements", 3000)?;
     assert_eq!(solver.solve()?, Status::Done);
     let excess = solver.get_real("energy")? + 0.054028964;
-    assert!(excess > 0.0 && excess < 5e-4, "the energy is off by {excess}");
+    assert!(
+        excess > 0.0 && excess < 5e-4,
+        "the energy is off by {excess}"
+    );
     Ok(())
 }

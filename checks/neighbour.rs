@@ -4,6 +4,12 @@
 #[unsafe(no_mangle)]
 pub extern "C" fn neighbour_sum(count: i32) -> i32 {
     let numbers: Vec<i32> = (1..=count).collect();
-    let thread = std::thread::spawn(move || std::panic::resume_unwind(Box::new(numbers.iter().sum::<i32>())));
-    thread.join().err().and_then(|payload| payload.downcast().ok()).map_or(0, |sum| *sum)
+    let thread = std::thread::spawn(move || {
+        std::panic::resume_unwind(Box::new(numbers.iter().sum::<i32>()))
+    });
+    thread
+        .join()
+        .err()
+        .and_then(|payload| payload.downcast().ok())
+        .map_or(0, |sum| *sum)
 }

@@ -40,4 +40,7 @@ pub use fem::Integrals;
 pub use linalg::LinearSystem;
 pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, evaluate_constant};
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};
-pub use solver::{Cholesky, Force, PointValues, ScalarData, Solver, Status, VectorData, option_names, result_names};
+pub use solver::{
+    Cholesky, Force, PointValues, ScalarData, Solver, Status, VectorData, option_names,
+    result_names,
+};

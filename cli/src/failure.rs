@@ -22,21 +22,37 @@ pub struct Failure {
 
 impl Failure {
     pub fn input(message: impl Display) -> Self {
-        Self { cause: Cause::BadInput(ErrorKind::Argument), message: message.to_string() }
+        Self {
+            cause: Cause::BadInput(ErrorKind::Argument),
+            message: message.to_string(),
+        }
     }
 
     pub fn io(message: impl Display) -> Self {
-        Self { cause: Cause::Failed(ErrorKind::Io), message: message.to_string() }
+        Self {
+            cause: Cause::Failed(ErrorKind::Io),
+            message: message.to_string(),
+        }
     }
 
     /// The library's refusal of something that the user gave.
     pub fn refusal(error: Error) -> Self {
-        let cause = if error.kind() == ErrorKind::Memory { Cause::Failed } else { Cause::BadInput };
-        Self { cause: cause(error.kind()), message: error.to_string() }
+        let cause = if error.kind() == ErrorKind::Memory {
+            Cause::Failed
+        } else {
+            Cause::BadInput
+        };
+        Self {
+            cause: cause(error.kind()),
+            message: error.to_string(),
+        }
     }
 
     pub fn within(self, context: impl Display) -> Self {
-        Self { message: format!("{context}: {}", self.message), ..self }
+        Self {
+            message: format!("{context}: {}", self.message),
+            ..self
+        }
     }
 
     /// Adds its name to each region and boundary that the library's message calls by number.
@@ -50,22 +66,33 @@ impl Failure {
                 "boundary " | "tag " => solver.boundary_names().find(is_meant),
                 _ => None,
             };
-            message += &named.map_or(piece.into(), |(_, name)| format!("{word} ('{name}'){}", &piece[word.len()..]));
+            message += &named.map_or(piece.into(), |(_, name)| {
+                format!("{word} ('{name}'){}", &piece[word.len()..])
+            });
             before = piece;
         }
         Self { message, ..self }
     }
 
     pub fn exit_code(&self) -> u8 {
-        if matches!(self.cause, Cause::BadInput(_)) { 2 } else { 1 }
+        if matches!(self.cause, Cause::BadInput(_)) {
+            2
+        } else {
+            1
+        }
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error.kind() {
-            ErrorKind::Argument | ErrorKind::State | ErrorKind::Mesh | ErrorKind::Format => Self::refusal(error),
-            kind => Self { cause: Cause::Failed(kind), message: error.to_string() },
+            ErrorKind::Argument | ErrorKind::State | ErrorKind::Mesh | ErrorKind::Format => {
+                Self::refusal(error)
+            }
+            kind => Self {
+                cause: Cause::Failed(kind),
+                message: error.to_string(),
+            },
         }
     }
 }
@@ -76,7 +103,10 @@ pub fn judge(solver: &Solver, ending: ailfem::Result<Status>) -> Result {
         Status::Done => Ok(()),
         status => {
             let reason = solver.stop_reason().filter(|_| status != Status::Cancelled);
-            Err(Failure { cause: Cause::Stopped(status), message: reason.map_or("interrupted", Error::message).into() })
+            Err(Failure {
+                cause: Cause::Stopped(status),
+                message: reason.map_or("interrupted", Error::message).into(),
+            })
         }
     }
 }
@@ -92,7 +122,10 @@ pub fn status(outcome: &Result) -> Json {
         Err(Cause::BadInput(kind)) => (code(kind), "bad_input"),
         Err(Cause::Failed(kind)) => (code(kind), "failed"),
     };
-    let message = outcome.as_ref().err().map(|failure| failure.message.as_str());
+    let message = outcome
+        .as_ref()
+        .err()
+        .map(|failure| failure.message.as_str());
     Json::from_iter([
         ("status".into(), status.into()),
         ("outcome".into(), name.into()),
@@ -103,6 +136,21 @@ pub fn status(outcome: &Result) -> Json {
 /// The C interface's code. The one after these is for an internal error.
 fn code(kind: ErrorKind) -> i32 {
     use ErrorKind::*;
-    let kinds = [Argument, Memory, Mesh, Model, Callback, NotPositiveDefinite, NoConvergence, State, Format, Io, Limit];
-    -1 - kinds.iter().position(|&known| known == kind).unwrap_or(kinds.len()) as i32
+    let kinds = [
+        Argument,
+        Memory,
+        Mesh,
+        Model,
+        Callback,
+        NotPositiveDefinite,
+        NoConvergence,
+        State,
+        Format,
+        Io,
+        Limit,
+    ];
+    -1 - kinds
+        .iter()
+        .position(|&known| known == kind)
+        .unwrap_or(kinds.len()) as i32
 }

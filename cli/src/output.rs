@@ -13,7 +13,9 @@ fn printable(text: &str) -> String {
 /// Writes to standard output. A reader that has left, as `head` does, is no failure.
 pub fn print(text: &str) -> Result {
     match io::stdout().write_all(printable(text).as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::io(error).within("standard output")),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::io(error).within("standard output"))
+        }
         _ => Ok(()),
     }
 }
@@ -26,16 +28,22 @@ pub fn note(text: &str) {
 
 /// Makes the directory before any time is spent on the solve.
 pub fn prepare(directory: &Path) -> Result {
-    fs::create_dir_all(directory)
-        .map_err(|error| Failure::input(format!("cannot make the directory {}: {error}", directory.display())))
+    fs::create_dir_all(directory).map_err(|error| {
+        Failure::input(format!(
+            "cannot make the directory {}: {error}",
+            directory.display()
+        ))
+    })
 }
 
 /// Writes a file whole, or leaves what was there.
 pub fn save(path: &Path, text: &str) -> Result {
     let draft = path.with_file_name(format!(".ailfem-{}.tmp", std::process::id()));
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).map_err(|error| {
-        // The first failure is the one to report.
-        let _ = fs::remove_file(&draft);
-        Failure::io(format!("cannot write {}: {error}", path.display()))
-    })
+    fs::write(&draft, text)
+        .and_then(|()| fs::rename(&draft, path))
+        .map_err(|error| {
+            // The first failure is the one to report.
+            let _ = fs::remove_file(&draft);
+            Failure::io(format!("cannot write {}: {error}", path.display()))
+        })
 }

@@ -37,13 +37,23 @@ pub fn follow<T>(
     mut on_level: impl FnMut(&Record) + Send + 'static,
     job: impl FnOnce(&mut Solver) -> T,
 ) -> Result<T> {
-    let style = ProgressStyle::with_template("{spinner} {elapsed} {prefix}{wide_msg}").map_err(Failure::io)?;
-    let line = ProgressBar::new_spinner().with_style(style).with_prefix(title).with_finish(ProgressFinish::AndClear);
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {prefix}{wide_msg}")
+        .map_err(Failure::io)?;
+    let line = ProgressBar::new_spinner()
+        .with_style(style)
+        .with_prefix(title)
+        .with_finish(ProgressFinish::AndClear);
     if !line.is_hidden() {
         line.enable_steady_tick(Duration::from_millis(120));
     }
     solver.set_progress(move |record| {
-        let Record { levels, steps, elements, estimator, .. } = *record;
+        let Record {
+            levels,
+            steps,
+            elements,
+            estimator,
+            ..
+        } = *record;
         line.set_message(format!(
             "level {levels}, step {steps}: {} elements, η = {}",
             count(elements),
@@ -52,7 +62,11 @@ pub fn follow<T>(
         if record.finished {
             line.suspend(|| on_level(record));
         }
-        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     })?;
     let result = job(solver);
     solver.clear_progress();

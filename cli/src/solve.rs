@@ -32,24 +32,38 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
     let tables = results::to_tables(&problem.solver, &answers)?;
     let mut printed = Ok(());
     if !quiet {
-        printed = tables.iter().try_for_each(|table| output::print(&table.to_text()));
+        printed = tables
+            .iter()
+            .try_for_each(|table| output::print(&table.to_text()));
     }
     if let Some(directory) = &arguments.out {
         progress::without_interruption(|| write_data(&problem, directory))?;
-        let (page, path) = (report::page(&mut problem, &outcome, &tables)?, directory.join("report.html"));
+        let (page, path) = (
+            report::page(&mut problem, &outcome, &tables)?,
+            directory.join("report.html"),
+        );
         progress::without_interruption(|| output::save(&path, &page))?;
         if !quiet {
-            printed = printed.and(output::print(&format!("\nThe report is {}\n", path.display())));
+            printed = printed.and(output::print(&format!(
+                "\nThe report is {}\n",
+                path.display()
+            )));
         }
     }
     outcome.and(printed)
 }
 
 fn write_data(problem: &Problem, directory: &Path) -> Result {
-    problem.solver.write_history_file(directory.join("history.csv"))?;
-    problem.solver.write_vtu_file(directory.join("solution.vtu"))?;
+    problem
+        .solver
+        .write_history_file(directory.join("history.csv"))?;
+    problem
+        .solver
+        .write_vtu_file(directory.join("solution.vtu"))?;
     if problem.output.msh {
-        problem.solver.write_msh_file(directory.join("solution.msh"))?;
+        problem
+            .solver
+            .write_msh_file(directory.join("solution.msh"))?;
     }
     Ok(())
 }
@@ -57,10 +71,25 @@ fn write_data(problem: &Problem, directory: &Path) -> Result {
 /// A level's row, after the header if it is the first.
 fn level_row(record: &Record) -> String {
     let line = |[level, elements, steps, eta, error, energy, seconds]: [String; 7]| {
-        let error = if record.error.is_some() { format!(" {error:>10}") } else { String::new() };
+        let error = if record.error.is_some() {
+            format!(" {error:>10}")
+        } else {
+            String::new()
+        };
         format!("{level:>5} {elements:>11} {steps:>5} {eta:>10}{error} {energy:>18} {seconds:>8}\n")
     };
-    let header = line(["level", "elements", "steps", "estimator", "error", "energy", "seconds"].map(String::from));
+    let header = line(
+        [
+            "level",
+            "elements",
+            "steps",
+            "estimator",
+            "error",
+            "energy",
+            "seconds",
+        ]
+        .map(String::from),
+    );
     let row = line([
         record.levels.to_string(),
         count(record.elements),
@@ -70,5 +99,9 @@ fn level_row(record: &Record) -> String {
         format!("{:.10e}", record.energy),
         format!("{:.3}", record.seconds),
     ]);
-    if record.levels == 1 { header + &row } else { row }
+    if record.levels == 1 {
+        header + &row
+    } else {
+        row
+    }
 }

@@ -12,14 +12,27 @@ impl Table {
     /// In aligned columns, after an empty line.
     pub fn to_text(&self) -> String {
         let header = Vec::from_iter(self.header.iter().map(|name| name.to_string()));
-        let rows = || std::iter::once(&header).chain(&self.rows).filter(|row| !row.is_empty());
-        let width = |column: usize| rows().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let rows = || {
+            std::iter::once(&header)
+                .chain(&self.rows)
+                .filter(|row| !row.is_empty())
+        };
+        let width = |column: usize| {
+            rows()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+        };
         let widths = Vec::from_iter((0..self.rows.first().map_or(0, Vec::len)).map(width));
         let mut text = String::from("\n");
         for row in rows() {
             for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
                 let gap = " ".repeat(width - cell.chars().count());
-                text += &if column == 0 { format!("{cell}{gap}") } else { format!("  {gap}{cell}") };
+                text += &if column == 0 {
+                    format!("{cell}{gap}")
+                } else {
+                    format!("  {gap}{cell}")
+                };
             }
             text += "\n";
         }
@@ -30,7 +43,11 @@ impl Table {
 /// To so many significant digits, without trailing zeros, and with an exponent only if it is far from 1.
 pub fn rounded(value: f64, digits: usize) -> String {
     let value = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
-    if value == 0.0 || (1e-3..1e5).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    if value == 0.0 || (1e-3..1e5).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
 }
 
 pub fn short(value: f64) -> String {
@@ -42,7 +59,10 @@ pub fn long(value: f64) -> String {
 }
 
 pub fn vector(components: &[f64]) -> String {
-    format!("({})", Vec::from_iter(components.iter().map(|&x| rounded(x, 6))).join(", "))
+    format!(
+        "({})",
+        Vec::from_iter(components.iter().map(|&x| rounded(x, 6))).join(", ")
+    )
 }
 
 /// With its thousands apart.

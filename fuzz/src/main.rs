@@ -15,10 +15,17 @@ const SHRINKING: f64 = 2.0;
 
 static TARGET: LazyLock<targets::Target> = LazyLock::new(|| {
     let name = env::var("FUZZ_TARGET").unwrap_or_default();
-    targets::ALL.iter().find(|target| target.0 == name).expect("FUZZ_TARGET is mesh, table, formula or calls").1
+    targets::ALL
+        .iter()
+        .find(|target| target.0 == name)
+        .expect("FUZZ_TARGET is mesh, table, formula or calls")
+        .1
 });
-static BUDGET: LazyLock<f64> =
-    LazyLock::new(|| env::var("FUZZ_SECONDS").map_or(f64::MAX, |text| text.parse().expect("FUZZ_SECONDS is a number")));
+static BUDGET: LazyLock<f64> = LazyLock::new(|| {
+    env::var("FUZZ_SECONDS").map_or(f64::MAX, |text| {
+        text.parse().expect("FUZZ_SECONDS is a number")
+    })
+});
 static FIRST_PANIC: Mutex<Option<Fault>> = Mutex::new(None);
 static KINDS: LazyLock<Mutex<HashSet<String>>> = LazyLock::new(Mutex::default);
 
@@ -29,7 +36,10 @@ struct Fault {
 }
 
 fn cpu_seconds() -> f64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
     // SAFETY: this writes one `timespec`.
     unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
     time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
@@ -37,17 +47,29 @@ fn cpu_seconds() -> f64 {
 
 /// The hook also sees the panics that the C boundary catches.
 fn note_panic(info: &panic::PanicHookInfo) {
-    let opening = info.payload_as_str().and_then(|text| text.split(|c: char| c == ':' || c.is_ascii_digit()).next());
+    let opening = info
+        .payload_as_str()
+        .and_then(|text| text.split(|c: char| c == ':' || c.is_ascii_digit()).next());
     let kind = format!("{:?} {opening:?}", info.location());
-    FIRST_PANIC.lock().unwrap().get_or_insert(Fault { kind, report: info.to_string() });
+    FIRST_PANIC.lock().unwrap().get_or_insert(Fault {
+        kind,
+        report: info.to_string(),
+    });
 }
 
 fn fault_of(bytes: &[u8]) -> Option<Fault> {
     let start = cpu_seconds();
     _ = panic::catch_unwind(|| TARGET(bytes));
     let seconds = cpu_seconds() - start;
-    let slow = || Fault { kind: format!("slow {start}"), report: format!("slow: {seconds:.1} s") };
-    FIRST_PANIC.lock().unwrap().take().or_else(|| (seconds > SLOW).then(slow))
+    let slow = || Fault {
+        kind: format!("slow {start}"),
+        report: format!("slow: {seconds:.1} s"),
+    };
+    FIRST_PANIC
+        .lock()
+        .unwrap()
+        .take()
+        .or_else(|| (seconds > SLOW).then(slow))
 }
 
 /// Removes ever shorter runs of bytes while the fault stays of its kind.
@@ -67,9 +89,18 @@ fn shrink(mut bytes: Vec<u8>, kind: &str) -> Vec<u8> {
 }
 
 fn fuzz(bytes: &[u8]) {
-    if let Some(fault) = fault_of(bytes).filter(|fault| KINDS.lock().unwrap().insert(fault.kind.clone())) {
-        let path = format!("fault-{:08x}", BuildHasherDefault::<DefaultHasher>::new().hash_one(&fault.kind) as u32);
-        let bytes = if fault.kind.starts_with("slow") { bytes.to_vec() } else { shrink(bytes.to_vec(), &fault.kind) };
+    if let Some(fault) =
+        fault_of(bytes).filter(|fault| KINDS.lock().unwrap().insert(fault.kind.clone()))
+    {
+        let path = format!(
+            "fault-{:08x}",
+            BuildHasherDefault::<DefaultHasher>::new().hash_one(&fault.kind) as u32
+        );
+        let bytes = if fault.kind.starts_with("slow") {
+            bytes.to_vec()
+        } else {
+            shrink(bytes.to_vec(), &fault.kind)
+        };
         fs::write(&path, bytes).expect("the working folder is writable");
         eprintln!("FAULT {path}: {}", fault.report.replace('\n', " "));
     }

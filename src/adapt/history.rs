@@ -50,7 +50,11 @@ impl Record {
     /// The paper's ϰ, (E(u) − E*)/(E(u⁰) − E*), or 0 if the level began at the exact energy E*.
     pub fn contraction(&self, exact_energy: f64) -> f64 {
         let before = self.initial_energy - exact_energy;
-        if before == 0.0 { 0.0 } else { (self.energy - exact_energy) / before }
+        if before == 0.0 {
+            0.0
+        } else {
+            (self.energy - exact_energy) / before
+        }
     }
 }
 
@@ -62,7 +66,10 @@ pub(crate) struct History {
 
 impl History {
     pub fn new(heap: &Heap) -> Self {
-        Self { records: Buf::new(heap), finished: 0 }
+        Self {
+            records: Buf::new(heap),
+            finished: 0,
+        }
     }
 
     pub fn steps(&self) -> &[Record] {
@@ -76,7 +83,8 @@ impl History {
     /// Drops what an unfinished level left, and makes room so that the steps of the next need not allocate.
     pub fn open(&mut self) -> Result {
         self.records.truncate(self.finished);
-        self.records.reserve(self.finished.next_multiple_of(16) + 32)
+        self.records
+            .reserve(self.finished.next_multiple_of(16) + 32)
     }
 
     pub fn push(&mut self, record: Record) -> Result {
@@ -89,6 +97,9 @@ impl History {
         self.records.copy_within(first.., 0);
         self.finished = self.records.len() - first;
         self.records.truncate(self.finished);
-        self.records.last_mut().into_iter().for_each(|record| *record = last);
+        self.records
+            .last_mut()
+            .into_iter()
+            .for_each(|record| *record = last);
     }
 }

@@ -24,7 +24,11 @@ pub(super) fn search(
     let (mut short, mut long) = (None, None);
     let first = length;
     for _ in 0..TRIALS {
-        let rho = if trial.drop.is_finite() { trial.drop / (length * slope) } else { -1e9 };
+        let rho = if trial.drop.is_finite() {
+            trial.drop / (length * slope)
+        } else {
+            -1e9
+        };
         if ACCEPTED.contains(&rho) {
             return Ok(trial);
         }

@@ -60,7 +60,15 @@ impl Algorithm {
     /// The loop with θ = 0.5, λ = 0.1, δ = 1, a line search and at most 500 steps a mesh.
     pub fn new(heap: &Heap) -> Self {
         let (marker, marks) = (Marker::new(heap), Buf::new(heap));
-        Self { theta: 0.5, lambda: 0.1, damping: 1.0, line_search: true, max_steps: 500, marker, marks }
+        Self {
+            theta: 0.5,
+            lambda: 0.1,
+            damping: 1.0,
+            line_search: true,
+            max_steps: 500,
+            marker,
+            marks,
+        }
     }
 
     /// Solves, estimates, marks and refines until `done(discretization, η²)` says so, or η is 0. Returns the last η².
@@ -78,7 +86,11 @@ impl Algorithm {
     }
 
     /// Lines 3 to 6: steps until E(uⁿ⁻¹) − E(uⁿ) ≤ λ²η². `eta2` is the last that is known, or 0.
-    pub(crate) fn iterate(&self, discretization: &mut dyn Discretization, mut eta2: f64) -> Result<f64> {
+    pub(crate) fn iterate(
+        &self,
+        discretization: &mut dyn Discretization,
+        mut eta2: f64,
+    ) -> Result<f64> {
         let (lambda2, mut dropped, mut rises) = (self.lambda * self.lambda, 0.0, 0);
         let mut last_slope = f64::MAX;
         for _ in 0..self.max_steps {
@@ -91,14 +103,21 @@ impl Algorithm {
                 trial = line_search::search(discretization, slope, self.damping, trial)?;
             }
             eta2 = discretization.accept()?;
-            (dropped, rises) = (dropped + trial.drop, rises + usize::from(trial.drop < 0.0 && !noisy));
+            (dropped, rises) = (
+                dropped + trial.drop,
+                rises + usize::from(trial.drop < 0.0 && !noisy),
+            );
             ensure!(
                 (eta2 + dropped).is_finite(),
                 NoConvergence,
                 "the energy or the estimator overflowed: the iteration diverges, or the data are out of range"
             );
             // A step that the search cut short drops little however far the solution is; the slope still tells.
-            let gain = if self.line_search { trial.drop.max(slope / 2.0) } else { trial.drop };
+            let gain = if self.line_search {
+                trial.drop.max(slope / 2.0)
+            } else {
+                trial.drop
+            };
             if at_solution || (trial.drop >= 0.0 && dropped >= 0.0 && gain <= lambda2 * eta2) {
                 return Ok(eta2);
             }
@@ -108,13 +127,29 @@ impl Algorithm {
                 "the iteration diverges: the energy rose in {RISES} steps; set line_search to 1, or lower damping"
             );
         }
-        Err(error!(NoConvergence, "the iteration is too slow: {} steps on one mesh were not enough", self.max_steps))
+        Err(error!(
+            NoConvergence,
+            "the iteration is too slow: {} steps on one mesh were not enough", self.max_steps
+        ))
     }
 
     /// Line 7: Dörfler marking, and refinement.
-    pub(crate) fn refine(&mut self, executor: &Executor, discretization: &mut dyn Discretization) -> Result {
-        self.marker.mark(executor, discretization.indicators(), self.theta, &mut self.marks)?;
-        ensure!(self.marks.contains(&1), Model, "the indicators underflow: the data are out of range");
+    pub(crate) fn refine(
+        &mut self,
+        executor: &Executor,
+        discretization: &mut dyn Discretization,
+    ) -> Result {
+        self.marker.mark(
+            executor,
+            discretization.indicators(),
+            self.theta,
+            &mut self.marks,
+        )?;
+        ensure!(
+            self.marks.contains(&1),
+            Model,
+            "the indicators underflow: the data are out of range"
+        );
         discretization.refine(&self.marks)
     }
 }

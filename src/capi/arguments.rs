@@ -11,8 +11,16 @@ const MOST_ITEMS: usize = crate::mesh::MAX_ELEMENTS;
 /// A count from 0 to `most`.
 pub(super) fn count_to(value: impl Into<i64>, most: usize, name: &str) -> Result<usize> {
     let value = value.into();
-    ensure!(value >= 0, Argument, "{name} is {value}, but cannot be negative");
-    ensure!(value as u64 <= most as u64, Argument, "{name} is {value}, but can be at most {most}");
+    ensure!(
+        value >= 0,
+        Argument,
+        "{name} is {value}, but cannot be negative"
+    );
+    ensure!(
+        value as u64 <= most as u64,
+        Argument,
+        "{name} is {value}, but can be at most {most}"
+    );
     Ok(value as usize)
 }
 
@@ -23,22 +31,45 @@ pub(super) fn items(value: i32, name: &str) -> Result<usize> {
 
 /// A count that must be `wanted`, the number of `what`.
 pub(super) fn exactly(count: i32, wanted: usize, what: &str) -> Result<usize> {
-    ensure!(usize::try_from(count) == Ok(wanted), Argument, "count is {count}, but there are {wanted} {what}");
+    ensure!(
+        usize::try_from(count) == Ok(wanted),
+        Argument,
+        "count is {count}, but there are {wanted} {what}"
+    );
     Ok(wanted)
 }
 
 /// The place of the one among `count` things that a host calls `index`.
 pub(super) fn place(index: i32, base: usize, count: usize, what: &str) -> Result<usize> {
-    let place = usize::try_from(index).ok().and_then(|index| index.checked_sub(base)).filter(|&place| place < count);
-    place.ok_or_else(|| error!(Argument, "there is no {what} {index}: there are {count}, counted from {base}"))
+    let place = usize::try_from(index)
+        .ok()
+        .and_then(|index| index.checked_sub(base))
+        .filter(|&place| place < count);
+    place.ok_or_else(|| {
+        error!(
+            Argument,
+            "there is no {what} {index}: there are {count}, counted from {base}"
+        )
+    })
 }
 
 fn check<T>(pointer: *const T, len: usize, name: &str) -> Result {
     ensure!(!pointer.is_null(), Argument, "{name} is NULL");
-    ensure!(pointer.is_aligned(), Argument, "{name} is not aligned to {} bytes", align_of::<T>());
-    let bytes = len.checked_mul(size_of::<T>()).filter(|&bytes| bytes <= isize::MAX as usize);
+    ensure!(
+        pointer.is_aligned(),
+        Argument,
+        "{name} is not aligned to {} bytes",
+        align_of::<T>()
+    );
+    let bytes = len
+        .checked_mul(size_of::<T>())
+        .filter(|&bytes| bytes <= isize::MAX as usize);
     let fits = bytes.is_some_and(|bytes| pointer.addr().checked_add(bytes).is_some());
-    ensure!(fits, Argument, "{name} cannot have {len} entries: they do not fit the address space");
+    ensure!(
+        fits,
+        Argument,
+        "{name} cannot have {len} entries: they do not fit the address space"
+    );
     Ok(())
 }
 
@@ -75,7 +106,13 @@ unsafe fn bytes<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
 pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
     // SAFETY: the contracts are the same.
     let bytes = unsafe { bytes(pointer, name) }?;
-    str::from_utf8(bytes).map_err(|cause| error!(Argument, "{name} is not UTF-8 after {} bytes", cause.valid_up_to()))
+    str::from_utf8(bytes).map_err(|cause| {
+        error!(
+            Argument,
+            "{name} is not UTF-8 after {} bytes",
+            cause.valid_up_to()
+        )
+    })
 }
 
 /// A path, which on Unix need not be UTF-8.
@@ -83,7 +120,8 @@ pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a 
 pub(super) unsafe fn path<'a>(pointer: *const c_char) -> Result<&'a std::path::Path> {
     // SAFETY: the contracts are the same.
     #[cfg(unix)]
-    let path: &std::ffi::OsStr = std::os::unix::ffi::OsStrExt::from_bytes(unsafe { bytes(pointer, "path") }?);
+    let path: &std::ffi::OsStr =
+        std::os::unix::ffi::OsStrExt::from_bytes(unsafe { bytes(pointer, "path") }?);
     // SAFETY: the contracts are the same.
     #[cfg(not(unix))]
     let path = unsafe { text(pointer, "path") }?;
@@ -111,7 +149,11 @@ impl<T> Output<T> {
 
     /// An array for `len` entries, of which the host says that it has `capacity`.
     pub unsafe fn within(pointer: *mut T, capacity: i64, len: usize, name: &str) -> Result<Self> {
-        ensure!(capacity >= len as i64, Argument, "{name} has a capacity of {capacity}, but needs {len} entries");
+        ensure!(
+            capacity >= len as i64,
+            Argument,
+            "{name} has a capacity of {capacity}, but needs {len} entries"
+        );
         // SAFETY: the contracts are the same.
         unsafe { Self::new(pointer, len, name) }
     }
@@ -125,15 +167,25 @@ impl<T> Output<T> {
 }
 
 /// Stores one result.
-pub(super) unsafe fn store<T>(pointer: *mut T, name: &str, value: impl FnOnce() -> Result<T>) -> Result {
+pub(super) unsafe fn store<T>(
+    pointer: *mut T,
+    name: &str,
+    value: impl FnOnce() -> Result<T>,
+) -> Result {
     // SAFETY: the contracts are the same.
     unsafe { Output::new(pointer, 1, name) }?.put(0, [value()?]);
     Ok(())
 }
 
 /// Stores a string with its terminator.
-pub(super) unsafe fn store_text(pointer: *mut c_char, capacity: i64, name: &str, text: &str) -> Result {
+pub(super) unsafe fn store_text(
+    pointer: *mut c_char,
+    capacity: i64,
+    name: &str,
+    text: &str,
+) -> Result {
     // SAFETY: the contracts are the same.
-    unsafe { Output::within(pointer.cast::<u8>(), capacity, text.len() + 1, name) }?.put(0, text.bytes().chain([0]));
+    unsafe { Output::within(pointer.cast::<u8>(), capacity, text.len() + 1, name) }?
+        .put(0, text.bytes().chain([0]));
     Ok(())
 }

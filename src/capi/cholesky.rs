@@ -29,7 +29,13 @@ pub(super) struct Factor {
 
 impl Object for Factor {
     fn new(heap: &Heap) -> Self {
-        Self { cholesky: Cholesky::new(heap), heap: heap.clone(), threads: 1, index_base: 0, entries: None }
+        Self {
+            cholesky: Cholesky::new(heap),
+            heap: heap.clone(),
+            threads: 1,
+            index_base: 0,
+            entries: None,
+        }
     }
 
     fn conventions(&self) -> (usize, usize) {
@@ -53,7 +59,11 @@ pub unsafe extern "C" fn ailfem_cholesky_create_with_allocator(
     out: *mut *mut CholeskyHandle,
 ) -> i32 {
     // SAFETY: the header's contract covers those of both.
-    unsafe { handle::create(out, || memory::lent::<CholeskyHandle>(allocate, release, user)) }
+    unsafe {
+        handle::create(out, || {
+            memory::lent::<CholeskyHandle>(allocate, release, user)
+        })
+    }
 }
 
 /// As ailfem_create_in_buffer.
@@ -76,7 +86,9 @@ pub unsafe extern "C" fn ailfem_cholesky_destroy(cholesky: *mut CholeskyHandle) 
 
 /// As ailfem_last_error.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_cholesky_last_error(cholesky: *const CholeskyHandle) -> *const c_char {
+pub unsafe extern "C" fn ailfem_cholesky_last_error(
+    cholesky: *const CholeskyHandle,
+) -> *const c_char {
     // SAFETY: the header's contract is that of `message`.
     unsafe { handle::message(cholesky) }
 }
@@ -95,9 +107,15 @@ pub unsafe extern "C" fn ailfem_cholesky_set_int(
         }
         "threads" => {
             let threads = count_to(value, usize::MAX, "threads")?;
-            this.cholesky.set_threads(threads).map(|()| this.threads = threads)
+            this.cholesky
+                .set_threads(threads)
+                .map(|()| this.threads = threads)
         }
-        name => Err(error!(Argument, "unknown option '{name}'{}", Suggestion::new(name, ["index_base", "threads"]))),
+        name => Err(error!(
+            Argument,
+            "unknown option '{name}'{}",
+            Suggestion::new(name, ["index_base", "threads"])
+        )),
     })
 }
 
@@ -114,7 +132,10 @@ pub unsafe extern "C" fn ailfem_cholesky_set_parallel_for(
             this.threads = 1;
             return Ok(());
         }
-        this.cholesky.set_parallel_for(callbacks::parallel_for(host, parallel_for, user)?, this.threads)
+        this.cholesky.set_parallel_for(
+            callbacks::parallel_for(host, parallel_for, user)?,
+            this.threads,
+        )
     })
 }
 
@@ -134,13 +155,28 @@ pub unsafe extern "C" fn ailfem_cholesky_analyze(
     coordinates: *const f64,
 ) -> i32 {
     enter!(cholesky, |this, _| {
-        let (rows, entries) = (items(rows, "rows")?, count_to(entries, i32::MAX as usize, "entries")?);
+        let (rows, entries) = (
+            items(rows, "rows")?,
+            count_to(entries, i32::MAX as usize, "entries")?,
+        );
         let row_starts = input(row_starts, rows + 1, "row_starts")?;
         let counted = i64::from(row_starts[rows]) - i64::from(row_starts[0]);
-        ensure!(counted == entries as i64, Argument, "entries is {entries}, but row_starts counts {counted}");
-        let d = if coordinates.is_null() { None } else { Some(count_to(dimension, 3, "dimension")?) };
-        let points = d.map(|d| input(coordinates, d * rows, "coordinates").map(|points| (d, points))).transpose()?;
-        let result = this.cholesky.analyze(row_starts, input(columns, entries, "columns")?, points);
+        ensure!(
+            counted == entries as i64,
+            Argument,
+            "entries is {entries}, but row_starts counts {counted}"
+        );
+        let d = if coordinates.is_null() {
+            None
+        } else {
+            Some(count_to(dimension, 3, "dimension")?)
+        };
+        let points = d
+            .map(|d| input(coordinates, d * rows, "coordinates").map(|points| (d, points)))
+            .transpose()?;
+        let result = this
+            .cholesky
+            .analyze(row_starts, input(columns, entries, "columns")?, points);
         this.entries = result.is_ok().then_some(entries);
         result
     })
@@ -149,10 +185,20 @@ pub unsafe extern "C" fn ailfem_cholesky_analyze(
 /// Factors the matrix that has these values, one for each entry of the pattern. After
 /// AILFEM_ERROR_NOT_POSITIVE_DEFINITE the analysis stays, and "bad_column" tells where.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_cholesky_factor(cholesky: *mut CholeskyHandle, count: i32, values: *const f64) -> i32 {
+pub unsafe extern "C" fn ailfem_cholesky_factor(
+    cholesky: *mut CholeskyHandle,
+    count: i32,
+    values: *const f64,
+) -> i32 {
     enter!(cholesky, |this, _| {
-        let entries = this.entries.ok_or_else(|| error!(State, "factor needs a successful analyze first"))?;
-        this.cholesky.factor(input(values, exactly(count, entries, "entries in the pattern")?, "values")?)
+        let entries = this
+            .entries
+            .ok_or_else(|| error!(State, "factor needs a successful analyze first"))?;
+        this.cholesky.factor(input(
+            values,
+            exactly(count, entries, "entries in the pattern")?,
+            "values",
+        )?)
     })
 }
 
@@ -166,9 +212,18 @@ pub unsafe extern "C" fn ailfem_cholesky_solve(
 ) -> i32 {
     enter!(cholesky, |this, _| {
         let n = this.cholesky.unknowns();
-        ensure!(this.entries.is_some(), State, "solve needs a successful analyze and factor first");
-        ensure!(usize::try_from(rows) == Ok(n), Argument, "rows is {rows}, but the matrix has {n}");
-        this.cholesky.solve(in_out(x, n.saturating_mul(items(count, "count")?), "x")?)
+        ensure!(
+            this.entries.is_some(),
+            State,
+            "solve needs a successful analyze and factor first"
+        );
+        ensure!(
+            usize::try_from(rows) == Ok(n),
+            Argument,
+            "rows is {rows}, but the matrix has {n}"
+        );
+        this.cholesky
+            .solve(in_out(x, n.saturating_mul(items(count, "count")?), "x")?)
     })
 }
 
@@ -189,10 +244,24 @@ pub unsafe extern "C" fn ailfem_cholesky_get_int(
             ("nonzeros", cholesky.nonzeros() as i64),
             ("flops", cholesky.flops() as i64),
             ("peak_bytes", this.heap.peak_bytes() as i64),
-            ("bad_column", cholesky.bad_column().map_or(-1, |column| column as i64)),
+            (
+                "bad_column",
+                cholesky.bad_column().map_or(-1, |column| column as i64),
+            ),
         ];
-        let unknown =
-            || error!(Argument, "unknown name '{name}'{}", Suggestion::new(name, counts.map(|count| count.0)));
-        store(out, "out", || counts.iter().find(|count| count.0 == name).map(|count| count.1).ok_or_else(unknown))
+        let unknown = || {
+            error!(
+                Argument,
+                "unknown name '{name}'{}",
+                Suggestion::new(name, counts.map(|count| count.0))
+            )
+        };
+        store(out, "out", || {
+            counts
+                .iter()
+                .find(|count| count.0 == name)
+                .map(|count| count.1)
+                .ok_or_else(unknown)
+        })
     })
 }

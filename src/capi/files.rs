@@ -7,7 +7,8 @@ use crate::runtime::Result;
 use core::ffi::{c_char, c_void};
 
 /// Takes the next `size` bytes of a file.
-pub type WriteFn = Option<unsafe extern "C" fn(user: *mut c_void, size: usize, bytes: *const c_void) -> i32>;
+pub type WriteFn =
+    Option<unsafe extern "C" fn(user: *mut c_void, size: usize, bytes: *const c_void) -> i32>;
 
 /// Runs the body of a C function that takes a path. A build without std has the function too, and refuses it.
 macro_rules! with_path {
@@ -25,7 +26,9 @@ macro_rules! with_path {
 
 unsafe fn optional_text<'a>(pointer: *const c_char, name: &str) -> Result<Option<&'a str>> {
     // SAFETY: the contracts are the same.
-    (!pointer.is_null()).then(|| unsafe { text(pointer, name) }).transpose()
+    (!pointer.is_null())
+        .then(|| unsafe { text(pointer, name) })
+        .transpose()
 }
 
 /// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`. Physical groups become regions
@@ -37,12 +40,17 @@ pub unsafe extern "C" fn ailfem_read_gmsh(
     bytes: *const c_void,
     scale: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.read_gmsh(input(bytes.cast(), size, "bytes")?, scale))
+    enter!(solver, |solver, _| solver
+        .read_gmsh(input(bytes.cast(), size, "bytes")?, scale))
 }
 
 /// The same by path. Like all functions that end in _file, it needs a hosted build.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_read_gmsh_file(solver: *mut SolverHandle, path: *const c_char, scale: f64) -> i32 {
+pub unsafe extern "C" fn ailfem_read_gmsh_file(
+    solver: *mut SolverHandle,
+    path: *const c_char,
+    scale: f64,
+) -> i32 {
     with_path!(solver, path, solver.read_gmsh_file(path, scale), scale)
 }
 
@@ -56,7 +64,11 @@ pub unsafe extern "C" fn ailfem_read_bh_table(
     columns: *const c_char,
 ) -> i32 {
     enter!(solver, |solver, _| {
-        solver.read_bh_table(region, input(bytes.cast(), size, "bytes")?, optional_text(columns, "columns")?)
+        solver.read_bh_table(
+            region,
+            input(bytes.cast(), size, "bytes")?,
+            optional_text(columns, "columns")?,
+        )
     })
 }
 
@@ -84,7 +96,8 @@ pub unsafe extern "C" fn ailfem_get_region_number(
     name: *const c_char,
     out: *mut i32,
 ) -> i32 {
-    enter!(solver, |solver, _| store(out, "out", || solver.region_number(text(name, "name")?)))
+    enter!(solver, |solver, _| store(out, "out", || solver
+        .region_number(text(name, "name")?)))
 }
 
 /// The tag of the boundary with this physical name.
@@ -94,7 +107,8 @@ pub unsafe extern "C" fn ailfem_get_boundary_number(
     name: *const c_char,
     out: *mut i32,
 ) -> i32 {
-    enter!(solver, |solver, _| store(out, "out", || solver.boundary_number(text(name, "name")?)))
+    enter!(solver, |solver, _| store(out, "out", || solver
+        .boundary_number(text(name, "name")?)))
 }
 
 fn nth_name<'a>(
@@ -117,7 +131,12 @@ pub unsafe extern "C" fn ailfem_get_region_name(
     number: *mut i32,
 ) -> i32 {
     enter!(solver, |solver, _| {
-        let found = nth_name(solver.region_names(), index, solver.index_base(), "named region")?;
+        let found = nth_name(
+            solver.region_names(),
+            index,
+            solver.index_base(),
+            "named region",
+        )?;
         Output::optional(number, 1, "number")?.put(0, [found.0]);
         store_text(name, capacity, "name", found.1)
     })
@@ -133,7 +152,12 @@ pub unsafe extern "C" fn ailfem_get_boundary_name(
     number: *mut i32,
 ) -> i32 {
     enter!(solver, |solver, _| {
-        let found = nth_name(solver.boundary_names(), index, solver.index_base(), "named boundary")?;
+        let found = nth_name(
+            solver.boundary_names(),
+            index,
+            solver.index_base(),
+            "named boundary",
+        )?;
         Output::optional(number, 1, "number")?.put(0, [found.0]);
         store_text(name, capacity, "name", found.1)
     })
@@ -141,36 +165,60 @@ pub unsafe extern "C" fn ailfem_get_boundary_name(
 
 /// Writes the mesh with u, gradient, flux, indicators and regions as a VTU file, for ParaView.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_write_vtu(solver: *const SolverHandle, write: WriteFn, user: *mut c_void) -> i32 {
-    enter!(solver, |solver, host| solver.write_vtu(&mut callbacks::writer(host, write, user)?))
+pub unsafe extern "C" fn ailfem_write_vtu(
+    solver: *const SolverHandle,
+    write: WriteFn,
+    user: *mut c_void,
+) -> i32 {
+    enter!(solver, |solver, host| solver
+        .write_vtu(&mut callbacks::writer(host, write, user)?))
 }
 
 /// The same by path. A failure leaves the file that was there before, here and below.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_write_vtu_file(solver: *const SolverHandle, path: *const c_char) -> i32 {
+pub unsafe extern "C" fn ailfem_write_vtu_file(
+    solver: *const SolverHandle,
+    path: *const c_char,
+) -> i32 {
     with_path!(solver, path, solver.write_vtu_file(path))
 }
 
 /// Writes the mesh as a Gmsh file.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_write_msh(solver: *const SolverHandle, write: WriteFn, user: *mut c_void) -> i32 {
-    enter!(solver, |solver, host| solver.write_msh(&mut callbacks::writer(host, write, user)?))
+pub unsafe extern "C" fn ailfem_write_msh(
+    solver: *const SolverHandle,
+    write: WriteFn,
+    user: *mut c_void,
+) -> i32 {
+    enter!(solver, |solver, host| solver
+        .write_msh(&mut callbacks::writer(host, write, user)?))
 }
 
 /// The same by path.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_write_msh_file(solver: *const SolverHandle, path: *const c_char) -> i32 {
+pub unsafe extern "C" fn ailfem_write_msh_file(
+    solver: *const SolverHandle,
+    path: *const c_char,
+) -> i32 {
     with_path!(solver, path, solver.write_msh_file(path))
 }
 
 /// Writes the run's history as CSV.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_write_history(solver: *const SolverHandle, write: WriteFn, user: *mut c_void) -> i32 {
-    enter!(solver, |solver, host| solver.write_history(&mut callbacks::writer(host, write, user)?))
+pub unsafe extern "C" fn ailfem_write_history(
+    solver: *const SolverHandle,
+    write: WriteFn,
+    user: *mut c_void,
+) -> i32 {
+    enter!(solver, |solver, host| solver
+        .write_history(&mut callbacks::writer(host, write, user)?))
 }
 
 /// The same by path.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_write_history_file(solver: *const SolverHandle, path: *const c_char) -> i32 {
+pub unsafe extern "C" fn ailfem_write_history_file(
+    solver: *const SolverHandle,
+    path: *const c_char,
+) -> i32 {
     with_path!(solver, path, solver.write_history_file(path))
 }

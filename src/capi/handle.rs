@@ -3,7 +3,9 @@
 //! The gate lets one call in at a time. A second one, from a callback or another thread, touches nothing but the
 //! gate's flag, so the first keeps its exclusive reference.
 
-use super::status::{self, AILFEM_ERROR_ARGUMENT, AILFEM_ERROR_INTERNAL, AILFEM_ERROR_STATE, AILFEM_OK};
+use super::status::{
+    self, AILFEM_ERROR_ARGUMENT, AILFEM_ERROR_INTERNAL, AILFEM_ERROR_STATE, AILFEM_OK,
+};
 use crate::runtime::traps::HostMode;
 use crate::runtime::{Boxed, Error, Heap, Result};
 use core::cell::{Cell, UnsafeCell};
@@ -121,19 +123,28 @@ pub(super) unsafe trait Opaque {
 ///
 /// # Safety
 /// `out` is null or valid.
-pub(super) unsafe fn create<H: Opaque>(out: *mut *mut H, heap: impl FnOnce() -> Result<Heap>) -> i32 {
+pub(super) unsafe fn create<H: Opaque>(
+    out: *mut *mut H,
+    heap: impl FnOnce() -> Result<Heap>,
+) -> i32 {
     if out.is_null() || !out.is_aligned() {
         return AILFEM_ERROR_ARGUMENT;
     }
     // SAFETY: the caller vouches for `out`.
     unsafe { out.write(core::ptr::null_mut()) };
     let made = heap().and_then(|heap| {
-        let block = ManuallyDrop::new(Boxed::new(&heap, MaybeUninit::<Handle<H::Object>>::uninit())?);
+        let block = ManuallyDrop::new(Boxed::new(
+            &heap,
+            MaybeUninit::<Handle<H::Object>>::uninit(),
+        )?);
         let this = block.address().cast::<Handle<H::Object>>().as_ptr();
         // SAFETY: the block is fresh, and the caller vouches for `out`. Every field is written, one at a time, since
         // building the whole would copy the object across the stack several times.
         unsafe {
-            (&raw mut (*this).gate).write(Gate { busy: AtomicBool::new(false), call: Cell::default() });
+            (&raw mut (*this).gate).write(Gate {
+                busy: AtomicBool::new(false),
+                call: Cell::default(),
+            });
             let inside = UnsafeCell::raw_get(&raw const (*this).inside);
             (&raw mut (*inside).object).write(Object::new(&heap));
             (&raw mut (*inside).message).write([0; _]);
@@ -160,7 +171,9 @@ unsafe fn open<'a, H: Opaque>(handle: *const H) -> Option<&'a Handle<H::Object>>
 /// `handle` is null or alive.
 pub(super) unsafe fn destroy<H: Opaque>(handle: *mut H) {
     // SAFETY: the caller vouches for the handle.
-    let Some(this) = (unsafe { open(handle) }).filter(|this| !this.gate.busy.swap(true, Ordering::Acquire)) else {
+    let Some(this) =
+        (unsafe { open(handle) }).filter(|this| !this.gate.busy.swap(true, Ordering::Acquire))
+    else {
         return;
     };
     // SAFETY: the gate stays shut for good, so nothing else reaches the inside or the block.
@@ -191,7 +204,9 @@ pub(super) unsafe fn enter<H: Opaque, R: Outcome>(
     mut body: impl FnMut(&mut H::Object, Host) -> Result<R>,
 ) -> i32 {
     // SAFETY: the caller vouches for the handle.
-    let Some(this) = (unsafe { open(handle) }) else { return AILFEM_ERROR_ARGUMENT };
+    let Some(this) = (unsafe { open(handle) }) else {
+        return AILFEM_ERROR_ARGUMENT;
+    };
     let host = Host(NonNull::from(&this.gate));
     this.run(&mut |object| match body(object, host) {
         Ok(outcome) => outcome.shortfall(),
@@ -210,13 +225,20 @@ impl<T: Object> Handle<T> {
             HostMode::set_aside(&mut |mode| {
                 inside.broken = !survives(&mut || {
                     let (dimension, index_base) = inside.object.conventions();
-                    self.gate.call.set(Call { mode: Some(mode), dimension, index_base });
+                    self.gate.call.set(Call {
+                        mode: Some(mode),
+                        dimension,
+                        index_base,
+                    });
                     report = body(&mut inside.object);
                 });
             });
         }
         let (status, message) = match &report {
-            _ if inside.broken => (AILFEM_ERROR_INTERNAL, "a defect in ailfem broke this handle; destroy it"),
+            _ if inside.broken => (
+                AILFEM_ERROR_INTERNAL,
+                "a defect in ailfem broke this handle; destroy it",
+            ),
             Some((status, reason)) => (*status, reason.message()),
             None => (AILFEM_OK, ""),
         };
@@ -242,10 +264,20 @@ mod tests {
         // SAFETY: the handle is alive from `create` to `destroy`.
         unsafe {
             assert_eq!(create(&mut handle, || Ok(heap.clone())), AILFEM_OK);
-            assert_eq!(enter(handle, |solver, _| solver.set_builtin_mesh("square")), AILFEM_OK);
-            assert_eq!(enter(handle, |_, _| -> Result { panic!("on purpose") }), AILFEM_ERROR_INTERNAL);
+            assert_eq!(
+                enter(handle, |solver, _| solver.set_builtin_mesh("square")),
+                AILFEM_OK
+            );
+            assert_eq!(
+                enter(handle, |_, _| -> Result { panic!("on purpose") }),
+                AILFEM_ERROR_INTERNAL
+            );
             assert_eq!(enter(handle, |_, _| Ok(())), AILFEM_ERROR_INTERNAL);
-            assert!(CStr::from_ptr(message(handle)).to_bytes().starts_with(b"a defect"));
+            assert!(
+                CStr::from_ptr(message(handle))
+                    .to_bytes()
+                    .starts_with(b"a defect")
+            );
             destroy(handle);
         }
         assert_eq!(heap.live_bytes(), before);

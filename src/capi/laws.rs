@@ -72,15 +72,24 @@ pub unsafe extern "C" fn ailfem_set_law(
 ) -> i32 {
     enter!(solver, |solver, _| {
         let name = text(name, "name")?;
-        let count = if name == "bh_table" { items(count, "count") } else { count_to(count, MOST_PARAMETERS, "count") };
+        let count = if name == "bh_table" {
+            items(count, "count")
+        } else {
+            count_to(count, MOST_PARAMETERS, "count")
+        };
         solver.set_law(region, name, input(parameters, count?, "parameters")?)
     })
 }
 
 /// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y, z.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_set_law_formula(solver: *mut SolverHandle, region: i32, mu: *const c_char) -> i32 {
-    enter!(solver, |solver, _| solver.set_law_formula(region, text(mu, "mu")?))
+pub unsafe extern "C" fn ailfem_set_law_formula(
+    solver: *mut SolverHandle,
+    region: i32,
+    mu: *const c_char,
+) -> i32 {
+    enter!(solver, |solver, _| solver
+        .set_law_formula(region, text(mu, "mu")?))
 }
 
 /// Gives a region a steel's B-H curve of `count` points, in T and A/m.
@@ -99,8 +108,15 @@ pub unsafe extern "C" fn ailfem_set_law_table(
 }
 
 fn outputs(gives: i32) -> Result<Gives> {
-    ensure!((0..=3).contains(&gives), Argument, "gives is {gives}, which is no sum of the AILFEM_GIVES flags");
-    Ok(Gives { derivative: gives & AILFEM_GIVES_DERIVATIVE != 0, potential: gives & AILFEM_GIVES_POTENTIAL != 0 })
+    ensure!(
+        (0..=3).contains(&gives),
+        Argument,
+        "gives is {gives}, which is no sum of the AILFEM_GIVES flags"
+    );
+    Ok(Gives {
+        derivative: gives & AILFEM_GIVES_DERIVATIVE != 0,
+        potential: gives & AILFEM_GIVES_POTENTIAL != 0,
+    })
 }
 
 /// Gives a region the host's own mu(x, t). `gives` is 0 or a sum of AILFEM_GIVES flags.
@@ -113,7 +129,11 @@ pub unsafe extern "C" fn ailfem_set_law_coefficient(
     user: *mut c_void,
 ) -> i32 {
     enter!(solver, |solver, host| {
-        solver.set_law_coefficient(region, outputs(gives)?, callbacks::coefficient(host, mu, user)?)
+        solver.set_law_coefficient(
+            region,
+            outputs(gives)?,
+            callbacks::coefficient(host, mu, user)?,
+        )
     })
 }
 
@@ -126,5 +146,9 @@ pub unsafe extern "C" fn ailfem_set_law_flux(
     flux: FluxFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver.set_law_flux(region, outputs(gives)?, callbacks::flux(host, flux, user)?))
+    enter!(solver, |solver, host| solver.set_law_flux(
+        region,
+        outputs(gives)?,
+        callbacks::flux(host, flux, user)?
+    ))
 }

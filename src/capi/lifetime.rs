@@ -26,11 +26,13 @@ impl Object for Solver {
 
 /// Returns a block of at least `bytes` > 0 bytes at a multiple of `alignment`, a power of two; or NULL to refuse.
 /// A block that is not aligned is released at once, and counts as a refusal.
-pub type AllocateFn = Option<unsafe extern "C" fn(user: *mut c_void, bytes: usize, alignment: usize) -> *mut c_void>;
+pub type AllocateFn =
+    Option<unsafe extern "C" fn(user: *mut c_void, bytes: usize, alignment: usize) -> *mut c_void>;
 
 /// Takes a block back, with the size and alignment that it was asked for with.
-pub type ReleaseFn =
-    Option<unsafe extern "C" fn(user: *mut c_void, block: *mut c_void, bytes: usize, alignment: usize)>;
+pub type ReleaseFn = Option<
+    unsafe extern "C" fn(user: *mut c_void, block: *mut c_void, bytes: usize, alignment: usize),
+>;
 
 /// Creates a solver on the system's allocator; hosted builds only. On failure *out is NULL, here and below.
 #[unsafe(no_mangle)]
@@ -48,7 +50,11 @@ pub unsafe extern "C" fn ailfem_create_with_allocator(
     out: *mut *mut SolverHandle,
 ) -> i32 {
     // SAFETY: the header's contract covers those of both.
-    unsafe { handle::create(out, || memory::lent::<SolverHandle>(allocate, release, user)) }
+    unsafe {
+        handle::create(out, || {
+            memory::lent::<SolverHandle>(allocate, release, user)
+        })
+    }
 }
 
 /// Creates a solver that lives in `buffer`, of any alignment, and calls no allocator. The buffer is the solver's until

@@ -20,18 +20,30 @@ pub(super) fn system() -> Result<Heap> {
 pub(super) unsafe fn in_buffer(buffer: *mut c_void, bytes: usize) -> Result<Heap> {
     ensure!(!buffer.is_null(), Argument, "buffer is NULL");
     // SAFETY: the caller vouches for the buffer.
-    Heap::in_buffer(unsafe { super::arguments::in_out(buffer.cast::<MaybeUninit<u8>>(), bytes, "buffer") }?)
+    Heap::in_buffer(unsafe {
+        super::arguments::in_out(buffer.cast::<MaybeUninit<u8>>(), bytes, "buffer")
+    }?)
 }
 
 /// A heap on the host's callbacks, for one handle of type `H`.
 ///
 /// # Safety
 /// The callbacks keep the header's contract, and the heap goes straight to `handle::create`.
-pub(super) unsafe fn lent<H: Opaque>(allocate: AllocateFn, release: ReleaseFn, user: *mut c_void) -> Result<Heap> {
+pub(super) unsafe fn lent<H: Opaque>(
+    allocate: AllocateFn,
+    release: ReleaseFn,
+    user: *mut c_void,
+) -> Result<Heap> {
     let (Some(allocate), Some(release)) = (allocate, release) else {
         return Err(error!(Argument, "allocate or release is NULL"));
     };
-    Heap::new(Lent { allocate, release, user, handle_layout: Layout::new::<Handle<H::Object>>(), handle: None })
+    Heap::new(Lent {
+        allocate,
+        release,
+        user,
+        handle_layout: Layout::new::<Handle<H::Object>>(),
+        handle: None,
+    })
 }
 
 /// The host's allocator. It gives the handle's block back last of all, so that the gate is there to refuse a call from
@@ -61,7 +73,14 @@ impl Lent {
     /// `block` came from `allocate` with this layout.
     unsafe fn give_back(&self, block: NonNull<u8>, layout: Layout) {
         // SAFETY: the caller vouches for the block.
-        self.run(|| unsafe { (self.release)(self.user, block.as_ptr().cast(), layout.size(), layout.align()) });
+        self.run(|| unsafe {
+            (self.release)(
+                self.user,
+                block.as_ptr().cast(),
+                layout.size(),
+                layout.align(),
+            )
+        });
     }
 }
 
@@ -77,7 +96,9 @@ unsafe impl Allocator for Lent {
             unsafe { self.give_back(block, layout) };
             return None;
         }
-        self.handle = self.handle.or((layout == self.handle_layout).then_some(block));
+        self.handle = self
+            .handle
+            .or((layout == self.handle_layout).then_some(block));
         Some(block)
     }
 

@@ -8,7 +8,8 @@ use crate::solver::Solver;
 use core::ffi::{c_char, c_void};
 
 /// Moves each of `points`, [count][dimension], onto the host's curve or surface.
-pub type ProjectionFn = Option<unsafe extern "C" fn(user: *mut c_void, count: i32, points: *mut f64) -> i32>;
+pub type ProjectionFn =
+    Option<unsafe extern "C" fn(user: *mut c_void, count: i32, points: *mut f64) -> i32>;
 
 /// Sets a conforming mesh of triangles (dimension 2) or tetrahedra (3), in either orientation. `coordinates` is
 /// [vertex_count][dimension] and `elements` [element_count][dimension + 1]. `regions` has a number >= 0 for each
@@ -26,19 +27,40 @@ pub unsafe extern "C" fn ailfem_set_mesh(
     regions: *const i32,
 ) -> i32 {
     enter!(solver, |solver, _| {
-        ensure!(dimension == 2 || dimension == 3, Argument, "the dimension is {dimension}, but must be 2 or 3");
+        ensure!(
+            dimension == 2 || dimension == 3,
+            Argument,
+            "the dimension is {dimension}, but must be 2 or 3"
+        );
         let (d, count) = (dimension as usize, items(element_count, "element_count")?);
-        let coordinates = input(coordinates, d * items(vertex_count, "vertex_count")?, "coordinates")?;
-        let regions = if regions.is_null() { None } else { Some(input(regions, count, "regions")?) };
-        solver.set_mesh(d, coordinates, input(elements, (d + 1) * count, "elements")?, regions)
+        let coordinates = input(
+            coordinates,
+            d * items(vertex_count, "vertex_count")?,
+            "coordinates",
+        )?;
+        let regions = if regions.is_null() {
+            None
+        } else {
+            Some(input(regions, count, "regions")?)
+        };
+        solver.set_mesh(
+            d,
+            coordinates,
+            input(elements, (d + 1) * count, "elements")?,
+            regions,
+        )
     })
 }
 
 /// Sets the mesh "lshape" or "fichera", whose boundary has the tag 1; or "square" or "cube", whose sides x = 0, x = 1,
 /// y = 0, ... have the tags 1, 2, 3, ...
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_set_builtin_mesh(solver: *mut SolverHandle, name: *const c_char) -> i32 {
-    enter!(solver, |solver, _| solver.set_builtin_mesh(text(name, "name")?))
+pub unsafe extern "C" fn ailfem_set_builtin_mesh(
+    solver: *mut SolverHandle,
+    name: *const c_char,
+) -> i32 {
+    enter!(solver, |solver, _| solver
+        .set_builtin_mesh(text(name, "name")?))
 }
 
 /// Adds a positive tag to each of some facets, on the boundary or inside. `facets` is [count][dimension], vertices of
@@ -53,7 +75,10 @@ pub unsafe extern "C" fn ailfem_tag_facets(
     enter!(solver, |solver, host| {
         solver.need_mesh()?;
         let count = items(count, "count")?;
-        solver.tag_facets(input(facets, host.call().dimension * count, "facets")?, input(tags, count, "tags")?)
+        solver.tag_facets(
+            input(facets, host.call().dimension * count, "facets")?,
+            input(tags, count, "tags")?,
+        )
     })
 }
 
@@ -71,7 +96,11 @@ pub unsafe extern "C" fn ailfem_set_circle(
     center: *const f64,
     radius: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_circle(tag, vector(center, "center")?, radius))
+    enter!(solver, |solver, _| solver.set_circle(
+        tag,
+        vector(center, "center")?,
+        radius
+    ))
 }
 
 /// Says that the facets of a tag lie on a sphere. `center` is [3].
@@ -82,7 +111,11 @@ pub unsafe extern "C" fn ailfem_set_sphere(
     center: *const f64,
     radius: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_sphere(tag, vector(center, "center")?, radius))
+    enter!(solver, |solver, _| solver.set_sphere(
+        tag,
+        vector(center, "center")?,
+        radius
+    ))
 }
 
 /// Says that the facets of a tag lie on the cylinder around the line through `point` along `axis`, both [3].
@@ -94,7 +127,12 @@ pub unsafe extern "C" fn ailfem_set_cylinder(
     axis: *const f64,
     radius: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_cylinder(tag, vector(point, "point")?, vector(axis, "axis")?, radius))
+    enter!(solver, |solver, _| solver.set_cylinder(
+        tag,
+        vector(point, "point")?,
+        vector(axis, "axis")?,
+        radius
+    ))
 }
 
 /// Says that the facets of a tag lie on the host's own curve or surface.
@@ -105,7 +143,10 @@ pub unsafe extern "C" fn ailfem_set_projection(
     project: ProjectionFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver.set_projection(tag, callbacks::projection(host, project, user)?))
+    enter!(solver, |solver, host| solver.set_projection(
+        tag,
+        callbacks::projection(host, project, user)?
+    ))
 }
 
 fn mark_count(solver: &Solver, count: i32) -> Result<usize> {
@@ -116,12 +157,28 @@ fn mark_count(solver: &Solver, count: i32) -> Result<usize> {
 /// Bisects the elements whose mark is not 0, and as many more as conformity needs. There is one mark for each element.
 /// The next step solves on the new mesh.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_refine(solver: *mut SolverHandle, count: i32, marks: *const u8) -> i32 {
-    enter!(solver, |solver, _| solver.refine(input(marks, mark_count(solver, count)?, "marks")?))
+pub unsafe extern "C" fn ailfem_refine(
+    solver: *mut SolverHandle,
+    count: i32,
+    marks: *const u8,
+) -> i32 {
+    enter!(solver, |solver, _| solver.refine(input(
+        marks,
+        mark_count(solver, count)?,
+        "marks"
+    )?))
 }
 
 /// Undoes those of the newest bisections all of whose elements are marked. Repeated calls reach the first mesh.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_coarsen(solver: *mut SolverHandle, count: i32, marks: *const u8) -> i32 {
-    enter!(solver, |solver, _| solver.coarsen(input(marks, mark_count(solver, count)?, "marks")?))
+pub unsafe extern "C" fn ailfem_coarsen(
+    solver: *mut SolverHandle,
+    count: i32,
+    marks: *const u8,
+) -> i32 {
+    enter!(solver, |solver, _| solver.coarsen(input(
+        marks,
+        mark_count(solver, count)?,
+        "marks"
+    )?))
 }

@@ -73,7 +73,8 @@ impl From<&Record> for StepRecord {
 }
 
 /// Hears of each step. A nonzero return ends the solve with AILFEM_CANCELLED.
-pub type ProgressFn = Option<unsafe extern "C" fn(user: *mut c_void, record: *const StepRecord) -> i32>;
+pub type ProgressFn =
+    Option<unsafe extern "C" fn(user: *mut c_void, record: *const StepRecord) -> i32>;
 
 /// One task of a parallel loop. Its index counts from 0, whatever index_base is.
 pub type TaskFn = Option<unsafe extern "C" fn(context: *mut c_void, index: i32)>;
@@ -101,14 +102,24 @@ pub type LinearSolverFn = Option<
 
 /// Sets a numeric option, such as "degree", "threads", "index_base" or "max_elements".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_set_int(solver: *mut SolverHandle, option: *const c_char, value: i64) -> i32 {
-    enter!(solver, |solver, _| solver.set_int(text(option, "option")?, value))
+pub unsafe extern "C" fn ailfem_set_int(
+    solver: *mut SolverHandle,
+    option: *const c_char,
+    value: i64,
+) -> i32 {
+    enter!(solver, |solver, _| solver
+        .set_int(text(option, "option")?, value))
 }
 
 /// Sets a numeric option, such as "tolerance", "relative_tolerance", "theta" or "lambda".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ailfem_set_real(solver: *mut SolverHandle, option: *const c_char, value: f64) -> i32 {
-    enter!(solver, |solver, _| solver.set_real(text(option, "option")?, value))
+pub unsafe extern "C" fn ailfem_set_real(
+    solver: *mut SolverHandle,
+    option: *const c_char,
+    value: f64,
+) -> i32 {
+    enter!(solver, |solver, _| solver
+        .set_real(text(option, "option")?, value))
 }
 
 /// Sets any option from text: a name, as for "scheme", "indicator" and "linear_solver", or a number.
@@ -118,7 +129,8 @@ pub unsafe extern "C" fn ailfem_set_string(
     option: *const c_char,
     value: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_string(text(option, "option")?, text(value, "value")?))
+    enter!(solver, |solver, _| solver
+        .set_string(text(option, "option")?, text(value, "value")?))
 }
 
 /// Calls `progress` after each step. NULL ends that.
@@ -128,16 +140,24 @@ pub unsafe extern "C" fn ailfem_set_progress(
     progress: ProgressFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| match Callback::new(host, progress, user, "progress") {
-        Ok(progress) => solver.set_progress(move |record| {
-            let heard = progress.call(|function, user| function(user, &StepRecord::from(record)));
-            if heard.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        }),
-        Err(_) => {
-            solver.clear_progress();
-            Ok(())
+    enter!(
+        solver,
+        |solver, host| match Callback::new(host, progress, user, "progress") {
+            Ok(progress) => solver.set_progress(move |record| {
+                let heard =
+                    progress.call(|function, user| function(user, &StepRecord::from(record)));
+                if heard.is_ok() {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
+            }),
+            Err(_) => {
+                solver.clear_progress();
+                Ok(())
+            }
         }
-    })
+    )
 }
 
 /// Runs parallel loops on the host's threads; the option "threads" says how many tasks a loop has. NULL takes the
@@ -169,13 +189,26 @@ pub unsafe extern "C" fn ailfem_set_linear_solver(
             solver.clear_linear_solver();
             return Ok(());
         }
-        solver.set_linear_solver(callbacks::linear_solver(host, solve, user, solver.runtime.heap.clone())?)
+        solver.set_linear_solver(callbacks::linear_solver(
+            host,
+            solve,
+            user,
+            solver.runtime.heap.clone(),
+        )?)
     })
 }
 
-fn run(solver: &mut Solver, advance: fn(&mut Solver) -> Result<Status>) -> Result<Option<(i32, Error)>> {
+fn run(
+    solver: &mut Solver,
+    advance: fn(&mut Solver) -> Result<Status>,
+) -> Result<Option<(i32, Error)>> {
     let status = advance(solver)?;
-    let reason = || solver.stop_reason().cloned().unwrap_or_else(|| error!(State, "the goal needs more levels"));
+    let reason = || {
+        solver
+            .stop_reason()
+            .cloned()
+            .unwrap_or_else(|| error!(State, "the goal needs more levels"))
+    };
     Ok((status != Status::Done).then(|| (status::of_run(status), reason())))
 }
 

@@ -24,24 +24,44 @@ pub(super) struct Assembly {
 /// The length of an element's record: its load, its packed matrix, and for a higher degree that of degree 1.
 fn record_len(grid: &Grid) -> usize {
     let nodes = grid.basis.len();
-    nodes + packed(nodes, 0) + if grid.basis.degree > 1 { packed(grid.dimension() + 1, 0) } else { 0 }
+    nodes
+        + packed(nodes, 0)
+        + if grid.basis.degree > 1 {
+            packed(grid.dimension() + 1, 0)
+        } else {
+            0
+        }
 }
 
 impl Assembly {
     pub fn new(heap: &Heap) -> Self {
-        let (unknowns, linear_unknowns, places) = (Unknowns::new(heap), Unknowns::new(heap), Buf::new(heap));
-        Self { unknowns, matrix: Matrix::new(heap), linear_unknowns, linear_matrix: Matrix::new(heap), places }
+        let (unknowns, linear_unknowns, places) =
+            (Unknowns::new(heap), Unknowns::new(heap), Buf::new(heap));
+        Self {
+            unknowns,
+            matrix: Matrix::new(heap),
+            linear_unknowns,
+            linear_matrix: Matrix::new(heap),
+            places,
+        }
     }
 
     pub fn enter(&mut self, executor: &Executor, grid: &Grid, constraints: &Constraints) -> Result {
         let part = part_size(grid.mesh.element_count(), grid.basis.len());
-        self.unknowns.number(executor, grid, constraints, false, part)?;
+        self.unknowns
+            .number(executor, grid, constraints, false, part)?;
         if grid.basis.degree == 1 {
             return pattern::lay_out_linear(executor, grid, &mut self.unknowns, &mut self.matrix);
         }
         pattern::build(grid, &self.unknowns, &mut self.matrix, &mut self.places)?;
-        self.linear_unknowns.number(executor, grid, constraints, true, part)?;
-        pattern::lay_out_linear(executor, grid, &mut self.linear_unknowns, &mut self.linear_matrix)
+        self.linear_unknowns
+            .number(executor, grid, constraints, true, part)?;
+        pattern::lay_out_linear(
+            executor,
+            grid,
+            &mut self.linear_unknowns,
+            &mut self.linear_matrix,
+        )
     }
 
     /// The matrix and the unknowns of degree 1.
@@ -68,7 +88,13 @@ impl Assembly {
         threads: &mut [Buf<f64>],
     ) -> Result {
         let (context, grid) = (job.context, &job.level.grid);
-        let Self { unknowns, matrix, linear_unknowns, linear_matrix, places } = self;
+        let Self {
+            unknowns,
+            matrix,
+            linear_unknowns,
+            linear_matrix,
+            places,
+        } = self;
         let (unknowns, higher, length) = (&*unknowns, grid.basis.degree > 1, record_len(grid));
         let (rhs, rest) = scratch.split_at_mut(unknowns.len());
         let (deferred, rest) = rest.split_at_mut(unknowns.halo.len() * length);
@@ -90,35 +116,56 @@ impl Assembly {
             fits: true,
         };
 
-        let (mut left, mut start) =
-            ((&mut *rhs, &mut *deferred, matrix.all_rows(), linear_matrix.all_rows()), PartEnd::default());
+        let (mut left, mut start) = (
+            (
+                &mut *rhs,
+                &mut *deferred,
+                matrix.all_rows(),
+                linear_matrix.all_rows(),
+            ),
+            PartEnd::default(),
+        );
         let parts = unknowns.parts.iter().enumerate().map(|(index, &end)| {
             let start = core::mem::replace(&mut start, end);
             let sink = Sink {
                 first: start.row as u32,
                 cleared: start.row,
-                rhs: left.0.split_off_mut(..end.row - start.row).unwrap_or_default(),
-                deferred: left.1.split_off_mut(..(end.halo - start.halo) * length).unwrap_or_default(),
+                rhs: left
+                    .0
+                    .split_off_mut(..end.row - start.row)
+                    .unwrap_or_default(),
+                deferred: left
+                    .1
+                    .split_off_mut(..(end.halo - start.halo) * length)
+                    .unwrap_or_default(),
                 matrix: left.2.split_front(end.row),
-                hats: if higher { left.3.split_front(linear_unknowns.parts[index].row) } else { Rows::default() },
+                hats: if higher {
+                    left.3.split_front(linear_unknowns.parts[index].row)
+                } else {
+                    Rows::default()
+                },
                 halo: &unknowns.halo[start.halo..end.halo],
                 ..blank()
             };
             (start.element..end.element, sink)
         });
-        context.executor(context.traits.law_calls_host).try_for_each_with(
-            threads,
-            parts,
-            |scratch, (elements, mut sink)| {
+        context
+            .executor(context.traits.law_calls_host)
+            .try_for_each_with(threads, parts, |scratch, (elements, mut sink)| {
                 if higher && sink.wants_matrix() {
-                    sink.hats.reset(sink.hats.range(), change == Change::Pattern);
+                    sink.hats
+                        .reset(sink.hats.range(), change == Change::Pattern);
                 }
                 job.assemble(elements, form, &mut sink, scratch)?;
                 sink.finish()
-            },
-        )?;
+            })?;
 
-        let mut sink = Sink { rhs, matrix: matrix.all_rows(), hats: linear_matrix.all_rows(), ..blank() };
+        let mut sink = Sink {
+            rhs,
+            matrix: matrix.all_rows(),
+            hats: linear_matrix.all_rows(),
+            ..blank()
+        };
         for (&element, record) in unknowns.halo.iter().zip(deferred.chunks_exact(length)) {
             sink.add(element as usize, record);
         }
@@ -139,12 +186,20 @@ fn add_boundary(boundary: &Boundary, u: &[f64], sink: &mut Sink, record: &mut [f
         record.fill(0.0);
         let (load, matrices) = record.split_at_mut(nodes);
         let (own, hats) = matrices.split_at_mut(packed(nodes, 0));
-        for ((point, basis), (_, lambda)) in boundary.points(grid, face).zip(boundary.sites(face.local)) {
+        for ((point, basis), (_, lambda)) in
+            boundary.points(grid, face).zip(boundary.sites(face.local))
+        {
             let outflow = point.value - alpha * combine(basis, grid.nodes(face.element), u);
-            load.iter_mut().zip(basis).for_each(|(load, value)| *load += point.measure * outflow * value);
+            load.iter_mut()
+                .zip(basis)
+                .for_each(|(load, value)| *load += point.measure * outflow * value);
             for (matrix, basis) in [(&mut *own, basis), (&mut *hats, &lambda[..])] {
-                let products = (0..basis.len()).flat_map(|i| (0..=i).map(move |j| basis[i] * basis[j]));
-                matrix.iter_mut().zip(products).for_each(|(entry, product)| *entry += point.measure * alpha * product);
+                let products =
+                    (0..basis.len()).flat_map(|i| (0..=i).map(move |j| basis[i] * basis[j]));
+                matrix
+                    .iter_mut()
+                    .zip(products)
+                    .for_each(|(entry, product)| *entry += point.measure * alpha * product);
             }
         }
         sink.add(face.element, record);
@@ -183,7 +238,10 @@ impl Sink<'_> {
         self.rhs[rows.start - self.first as usize..rows.end - self.first as usize].fill(0.0);
         self.cleared = rows.end;
         if self.wants_matrix() {
-            self.matrix.reset(rows, self.change == Change::Pattern && self.grid.basis.degree == 1);
+            self.matrix.reset(
+                rows,
+                self.change == Change::Pattern && self.grid.basis.degree == 1,
+            );
         }
     }
 
@@ -212,7 +270,8 @@ impl Sink<'_> {
                     }
                 }
                 // An element is plain if its rows are different, free, unsigned and ours.
-                let (first, owned, mut end, mut odd) = (self.first, self.rhs.len() as u32, 1, [0u32; BATCH]);
+                let (first, owned, mut end, mut odd) =
+                    (self.first, self.rhs.len() as u32, 1, [0u32; BATCH]);
                 for i in 0..V {
                     let (own, next, third) = (&rows[i], &rows[(i + 1) % V], &rows[(i + 2) % V]);
                     for l in 0..BATCH {
@@ -221,15 +280,25 @@ impl Sink<'_> {
                             | u32::from(own[l] == third[l]);
                     }
                     // The rows that are not free wrap around to 0 and 1.
-                    end = own.iter().fold(end, |end, row| end.max(row.wrapping_add(2) & !NEGATED));
+                    end = own
+                        .iter()
+                        .fold(end, |end, row| end.max(row.wrapping_add(2) & !NEGATED));
                 }
                 let (end, flags) = (end - 1, odd.map(|odd| odd as u8 ^ 1));
                 // The product gathers the lowest bits of eight bytes in its top byte.
-                let bits = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-                let plain = flags.as_chunks().0.iter().rfold(0, |mask, bytes| mask << 8 | bits(bytes));
+                let bits = |bytes: &[u8; 8]| {
+                    u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56
+                };
+                let plain = flags
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .rfold(0, |mask, bytes| mask << 8 | bits(bytes));
                 self.clear_until(end as usize);
                 if self.wants_matrix() {
-                    self.fits &= self.matrix.add_simplices::<D, V>(isa, self.rhs, (plain, &rows), local);
+                    self.fits &=
+                        self.matrix
+                            .add_simplices::<D, V>(isa, self.rhs, (plain, &rows), local);
                 } else {
                     for l in (0..BATCH).filter(|&l| flags[l] != 0) {
                         (0..V).for_each(|i| self.rhs[(rows[i][l] - first) as usize] += local[i][l]);
@@ -250,12 +319,18 @@ impl Sink<'_> {
 
     /// Takes a batch whose loads lie across `loads`, and whose matrices lie in `matrices` as `[entry / BATCH][element]`.
     pub fn take_general(&mut self, elements: Range<usize>, loads: &[Lane], matrices: &[Lane]) {
-        let (mut record, nodes) = ([0.0; MAX_NODES + packed(MAX_NODES, 0) + packed(4, 0)], loads.len());
+        let (mut record, nodes) = (
+            [0.0; MAX_NODES + packed(MAX_NODES, 0) + packed(4, 0)],
+            loads.len(),
+        );
         let record = &mut record[..record_len(self.grid)];
         // Each node is at most one new row.
         self.clear_until(self.cleared + elements.len() * nodes);
         for (l, element) in (0..BATCH).zip(elements) {
-            record.iter_mut().zip(loads).for_each(|(load, lane)| *load = lane[l]);
+            record
+                .iter_mut()
+                .zip(loads)
+                .for_each(|(load, lane)| *load = lane[l]);
             for (block, entries) in record[nodes..].chunks_mut(BATCH).enumerate() {
                 entries.copy_from_slice(&matrices[block * BATCH + l][..entries.len()]);
             }
@@ -269,7 +344,10 @@ impl Sink<'_> {
             return self.add(element, record);
         }
         self.halo = &self.halo[1..];
-        self.deferred.split_off_mut(..record.len()).into_iter().for_each(|room| room.copy_from_slice(record));
+        self.deferred
+            .split_off_mut(..record.len())
+            .into_iter()
+            .for_each(|room| room.copy_from_slice(record));
     }
 
     fn add(&mut self, element: usize, record: &[f64]) {
@@ -291,9 +369,15 @@ impl Sink<'_> {
             return;
         }
         let square = rows.len() * rows.len();
-        (0..square.div_ceil(32)).for_each(|line| prefetch(self.places, (element + 4) * square + 32 * line));
+        (0..square.div_ceil(32))
+            .for_each(|line| prefetch(self.places, (element + 4) * square + 32 * line));
         let places = self.places[element * square..].chunks_exact(rows.len());
-        for ((i, &row), places) in rows.iter().enumerate().zip(places).filter(|((_, row), _)| is_free(**row)) {
+        for ((i, &row), places) in rows
+            .iter()
+            .enumerate()
+            .zip(places)
+            .filter(|((_, row), _)| is_free(**row))
+        {
             let (values, mut diagonal) = (self.matrix.off_diagonal(row & !NEGATED), 0.0);
             let mut add = |j: usize, entry: f64| {
                 let value = signed(row ^ rows[j], entry).1;
@@ -314,8 +398,16 @@ impl Sink<'_> {
             *self.matrix.diagonal(row & !NEGATED) += diagonal;
         }
         let corners = &mut rows[..=self.grid.dimension()];
-        corners.iter_mut().zip(nodes).for_each(|(row, &vertex)| *row = self.hat_rows[vertex as usize]);
-        self.fits &= insert(self.isa, &mut self.hats, corners, &entries[packed(nodes.len(), 0)..]);
+        corners
+            .iter_mut()
+            .zip(nodes)
+            .for_each(|(row, &vertex)| *row = self.hat_rows[vertex as usize]);
+        self.fits &= insert(
+            self.isa,
+            &mut self.hats,
+            corners,
+            &entries[packed(nodes.len(), 0)..],
+        );
     }
 }
 
@@ -332,7 +424,11 @@ fn insert(isa: Isa, matrix: &mut Rows, rows: &[u32], entries: &[f64]) -> bool {
     for (i, &row) in rows.iter().enumerate() {
         for (j, &column) in rows.iter().enumerate() {
             if is_free(row) && is_free(column) {
-                fits &= matrix.add(row & !NEGATED, column & !NEGATED, signed(row ^ column, entries[packed(i, j)]).1);
+                fits &= matrix.add(
+                    row & !NEGATED,
+                    column & !NEGATED,
+                    signed(row ^ column, entries[packed(i, j)]).1,
+                );
             }
         }
     }

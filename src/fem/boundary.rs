@@ -51,7 +51,12 @@ static ZERO: Field = Field::Constant(0.0);
 
 impl Face {
     pub fn field<'a>(&self, context: &Context<'a>) -> &'a Field {
-        context.problem.conditions.get(self.tag).and_then(Condition::field).unwrap_or(&ZERO)
+        context
+            .problem
+            .conditions
+            .get(self.tag)
+            .and_then(Condition::field)
+            .unwrap_or(&ZERO)
     }
 
     /// The other side of an interior facet.
@@ -61,24 +66,41 @@ impl Face {
 }
 
 /// Evaluates a face's data, naming its tag on failure.
-pub(super) fn evaluate(context: &Context, face: &Face, dimension: usize, points: &[f64], values: &mut [f64]) -> Result {
-    face.field(context).evaluate(context.runtime.isa, dimension, points, values).map_err(|error| match face.tag {
-        ALL => error.within("boundary"),
-        tag => error.within(format_args!("boundary {tag}")),
-    })
+pub(super) fn evaluate(
+    context: &Context,
+    face: &Face,
+    dimension: usize,
+    points: &[f64],
+    values: &mut [f64],
+) -> Result {
+    face.field(context)
+        .evaluate(context.runtime.isa, dimension, points, values)
+        .map_err(|error| match face.tag {
+            ALL => error.within("boundary"),
+            tag => error.within(format_args!("boundary {tag}")),
+        })
 }
 
 impl Boundary {
     pub fn new(heap: &Heap) -> Self {
-        Self { rule: Rule::new(1, 2), faces: Buf::new(heap), points: Buf::new(heap), values: Buf::new(heap), axis: 0.0 }
+        Self {
+            rule: Rule::new(1, 2),
+            faces: Buf::new(heap),
+            points: Buf::new(heap),
+            values: Buf::new(heap),
+            axis: 0.0,
+        }
     }
 
     /// Prepares for grids of this dimension, degree and extent.
     pub fn restart(&mut self, context: &Context, grid: &Grid) -> Result {
         self.rule = Rule::new(grid.dimension() - 1, 2 * grid.basis.degree);
         self.values.clear();
-        for (facet, point) in (0..=grid.dimension()).flat_map(|f| self.rule.points().map(move |point| (f, point))) {
-            self.values.extend(grid.basis.values(from_facet(facet, point)))?;
+        for (facet, point) in
+            (0..=grid.dimension()).flat_map(|f| self.rule.points().map(move |point| (f, point)))
+        {
+            self.values
+                .extend(grid.basis.values(from_facet(facet, point)))?;
         }
         for tag in context.problem.conditions.keys() {
             ensure!(
@@ -88,8 +110,17 @@ impl Boundary {
             );
         }
         if context.problem.symmetry != Symmetry::Cartesian {
-            ensure!(grid.dimension() == 2, Argument, "option symmetry: an axisymmetric problem needs a mesh in 2D");
-            let radii = || grid.mesh.elements().iter().map(|&v| (v as usize, grid.position(v).x));
+            ensure!(
+                grid.dimension() == 2,
+                Argument,
+                "option symmetry: an axisymmetric problem needs a mesh in 2D"
+            );
+            let radii = || {
+                grid.mesh
+                    .elements()
+                    .iter()
+                    .map(|&v| (v as usize, grid.position(v).x))
+            };
             self.axis = 1e-10 * radii().fold(0.0, |most, (_, r)| r.max(most));
             if let Some((vertex, r)) = radii().find(|&(_, r)| r < -self.axis) {
                 let vertex = vertex + grid.mesh.index_base;
@@ -105,10 +136,15 @@ impl Boundary {
     /// Finds the faces of `grid`, in the order of their tags, and evaluates their data.
     pub fn enter(&mut self, context: &Context, grid: &Grid) -> Result {
         self.faces.clear();
-        for records in grid.mesh.facets().chunk_by(|a, b| (a.element, a.local) == (b.element, b.local)) {
+        for records in grid
+            .mesh
+            .facets()
+            .chunk_by(|a, b| (a.element, a.local) == (b.element, b.local))
+        {
             self.faces.extend(self.resolve(context, grid, records))?;
         }
-        self.faces.sort_unstable_by_key(|face| (face.tag, face.element, face.local));
+        self.faces
+            .sort_unstable_by_key(|face| (face.tag, face.element, face.local));
         self.points.clear();
         let (heap, dimension) = (&context.runtime.heap, grid.dimension());
         let (mut places, mut values) = (Buf::new(heap), Buf::new(heap));
@@ -123,18 +159,26 @@ impl Boundary {
                 face.first_point = self.points.len() as u32;
                 let centre = grid.basis.facet_centre(face.local);
                 let straight = grid.straight_chart(face.element, centre);
-                let scale = context.problem.symmetry.density(straight.point.x) / straight.normal(face.local).norm();
+                let scale = context.problem.symmetry.density(straight.point.x)
+                    / straight.normal(face.local).norm();
                 for (weight, point) in self.rule.iter() {
                     let chart = grid.chart(face.element, from_facet(face.local, point));
                     let area = chart.normal(face.local).norm();
                     let measure = weight * area * context.problem.symmetry.density(chart.point.x);
-                    self.points.push(Point { measure, to_trace: area * sqrt(weight * scale), value: 0.0 })?;
+                    self.points.push(Point {
+                        measure,
+                        to_trace: area * sqrt(weight * scale),
+                        value: 0.0,
+                    })?;
                     places.extend_from_slice(&chart.point.as_slice()[..dimension])?;
                 }
             }
             values.resize(self.points.len() - first, 0.0)?;
             evaluate(context, &faces[0], dimension, &places, &mut values)?;
-            self.points[first..].iter_mut().zip(values.iter()).for_each(|(point, &value)| point.value = value);
+            self.points[first..]
+                .iter_mut()
+                .zip(values.iter())
+                .for_each(|(point, &value)| point.value = value);
         }
         Ok(())
     }
@@ -142,15 +186,29 @@ impl Boundary {
     /// The condition on a facet with these tags: a Dirichlet condition before any other, then that of the lowest tag.
     fn resolve(&self, context: &Context, grid: &Grid, records: &[Facet]) -> Option<Face> {
         let (conditions, Facet { element, local, .. }) = (&context.problem.conditions, records[0]);
-        let face = |tag, kind| Face { element: element as usize, local: local.into(), kind, tag, first_point: NONE };
+        let face = |tag, kind| Face {
+            element: element as usize,
+            local: local.into(),
+            kind,
+            tag,
+            first_point: NONE,
+        };
         let of = |tag| match conditions.get(tag) {
             Some(Condition::Dirichlet(_)) => Some(face(tag, Kind::Dirichlet)),
-            _ if !grid.mesh.twins().is_empty() && context.problem.is_periodic(tag) => Some(face(tag, Kind::Periodic)),
+            _ if !grid.mesh.twins().is_empty() && context.problem.is_periodic(tag) => {
+                Some(face(tag, Kind::Periodic))
+            }
             Some(Condition::Robin { alpha, .. }) => Some(face(tag, Kind::Robin(*alpha))),
             _ => None,
         };
         let own = records.iter().filter_map(|record| of(record.tag));
-        let own = own.min_by_key(|face| (face.kind != Kind::Dirichlet, face.kind != Kind::Periodic, face.tag));
+        let own = own.min_by_key(|face| {
+            (
+                face.kind != Kind::Dirichlet,
+                face.kind != Kind::Periodic,
+                face.tag,
+            )
+        });
         let free = face(0, Kind::Robin(0.0));
         let on_axis = || {
             let mut corners = grid.mesh.element(free.element).iter().enumerate();
@@ -163,19 +221,36 @@ impl Boundary {
         if own.is_some() || free.across(grid).is_some() {
             return own;
         }
-        Some(if conditions.iter().next().is_none() { face(ALL, Kind::Dirichlet) } else { of(ALL).unwrap_or(free) })
+        Some(if conditions.iter().next().is_none() {
+            face(ALL, Kind::Dirichlet)
+        } else {
+            of(ALL).unwrap_or(free)
+        })
     }
 
     /// The face's quadrature points, each with the basis there.
-    pub fn points(&self, grid: &Grid, face: &Face) -> impl Iterator<Item = (Point, &[f64])> + Clone + use<'_> {
+    pub fn points(
+        &self,
+        grid: &Grid,
+        face: &Face,
+    ) -> impl Iterator<Item = (Point, &[f64])> + Clone + use<'_> {
         let (count, nodes) = (self.rule.len(), grid.basis.len());
-        let points = if face.first_point == NONE { &[] } else { &self.points[face.first_point as usize..][..count] };
-        points.iter().copied().zip(self.values[face.local * count * nodes..].chunks_exact(nodes))
+        let points = if face.first_point == NONE {
+            &[]
+        } else {
+            &self.points[face.first_point as usize..][..count]
+        };
+        points
+            .iter()
+            .copied()
+            .zip(self.values[face.local * count * nodes..].chunks_exact(nodes))
     }
 
     /// The quadrature points of any facet, in its element's coordinates.
     pub fn sites(&self, local: usize) -> impl Iterator<Item = (f64, Barycentric)> + Clone {
-        self.rule.iter().map(move |(weight, point)| (weight, from_facet(local, point)))
+        self.rule
+            .iter()
+            .map(move |(weight, point)| (weight, from_facet(local, point)))
     }
 
     /// The faces with a flux or Robin condition that is not void, each with its α.
@@ -189,5 +264,9 @@ impl Boundary {
 
 /// Σᵢ φᵢ uᵢ over the nodes of one element.
 pub(super) fn combine(basis: &[f64], nodes: &[u32], u: &[f64]) -> f64 {
-    basis.iter().zip(nodes).map(|(value, &node)| value * u[node as usize]).sum()
+    basis
+        .iter()
+        .zip(nodes)
+        .map(|(value, &node)| value * u[node as usize])
+        .sum()
 }

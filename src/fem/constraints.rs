@@ -19,11 +19,21 @@ pub(super) struct Constraints {
 
 impl Constraints {
     pub fn new(heap: &Heap) -> Self {
-        Self { fixed: Buf::new(heap), representatives: Buf::new(heap), parents: Buf::new(heap) }
+        Self {
+            fixed: Buf::new(heap),
+            representatives: Buf::new(heap),
+            parents: Buf::new(heap),
+        }
     }
 
     /// Finds the constraints of `grid` and makes `u` meet them.
-    pub fn enter(&mut self, context: &Context, grid: &Grid, boundary: &Boundary, u: &mut [f64]) -> Result {
+    pub fn enter(
+        &mut self,
+        context: &Context,
+        grid: &Grid,
+        boundary: &Boundary,
+        u: &mut [f64],
+    ) -> Result {
         self.fixed.clear();
         self.representatives.clear();
         self.prescribe(context, grid, boundary, u)?;
@@ -33,24 +43,42 @@ impl Constraints {
                 self.fixed.push(node)?;
             }
         }
-        if grid.mesh.twins().is_empty() { Ok(()) } else { self.tie(context, grid, u) }
+        if grid.mesh.twins().is_empty() {
+            Ok(())
+        } else {
+            self.tie(context, grid, u)
+        }
     }
 
     /// Interpolates the Dirichlet data. Where two conditions meet, that of the higher tag holds.
-    fn prescribe(&mut self, context: &Context, grid: &Grid, boundary: &Boundary, u: &mut [f64]) -> Result {
+    fn prescribe(
+        &mut self,
+        context: &Context,
+        grid: &Grid,
+        boundary: &Boundary,
+        u: &mut [f64],
+    ) -> Result {
         let (heap, dimension) = (&context.runtime.heap, grid.dimension());
         let (mut points, mut values) = (Buf::new(heap), Buf::new(heap));
-        for faces in boundary.faces.chunk_by(|a, b| a.tag == b.tag).filter(|faces| faces[0].kind == Kind::Dirichlet) {
+        for faces in boundary
+            .faces
+            .chunk_by(|a, b| a.tag == b.tag)
+            .filter(|faces| faces[0].kind == Kind::Dirichlet)
+        {
             let first = self.fixed.len();
             for face in faces {
                 let nodes = grid.nodes(face.element);
-                self.fixed.extend(grid.basis.on_facet(face.local).map(|i| nodes[i]))?;
+                self.fixed
+                    .extend(grid.basis.on_facet(face.local).map(|i| nodes[i]))?;
             }
             let nodes = &self.fixed[first..];
             grid.positions().gather(nodes, &mut points)?;
             values.resize(nodes.len(), 0.0)?;
             boundary::evaluate(context, &faces[0], dimension, &points, &mut values)?;
-            nodes.iter().zip(values.iter()).for_each(|(&node, &value)| u[node as usize] = value);
+            nodes
+                .iter()
+                .zip(values.iter())
+                .for_each(|(&node, &value)| u[node as usize] = value);
         }
         Ok(())
     }
@@ -58,30 +86,45 @@ impl Constraints {
     fn tie(&mut self, context: &Context, grid: &Grid, u: &mut [f64]) -> Result {
         let mut sets = Partition::new(&context.runtime.heap, u.len())?;
         for twin in grid.mesh.twins() {
-            let Some(&Condition::Periodic { negated, .. }) = context.problem.conditions.get(twin.tag) else { continue };
+            let Some(&Condition::Periodic { negated, .. }) =
+                context.problem.conditions.get(twin.tag)
+            else {
+                continue;
+            };
             let nodes = twin.element.map(|element| grid.nodes(element as usize));
             for i in grid.basis.on_facet(twin.facet[0].into()) {
                 let mut alpha = [0; 4];
                 for k in 0..grid.dimension() {
-                    alpha[usize::from(twin.local[1][k])] = grid.basis.nodes[i][usize::from(twin.local[0][k])];
+                    alpha[usize::from(twin.local[1][k])] =
+                        grid.basis.nodes[i][usize::from(twin.local[0][k])];
                 }
-                if !sets.join(nodes[0][i], nodes[1][grid.basis.index(alpha)] | if negated { NEGATED } else { 0 }) {
+                if !sets.join(
+                    nodes[0][i],
+                    nodes[1][grid.basis.index(alpha)] | if negated { NEGATED } else { 0 },
+                ) {
                     u[nodes[0][i] as usize] = 0.0;
                     self.fixed.push(nodes[0][i])?;
                 }
             }
         }
-        self.representatives.extend((0..u.len() as u32).map(|node| sets.root(node)))?;
+        self.representatives
+            .extend((0..u.len() as u32).map(|node| sets.root(node)))?;
         for node in self.fixed.iter_mut() {
-            let (representative, value) = signed(self.representatives[*node as usize], u[*node as usize]);
+            let (representative, value) =
+                signed(self.representatives[*node as usize], u[*node as usize]);
             (u[representative], *node) = (value, representative as u32);
         }
         for (node, &representative) in self.representatives.iter().enumerate() {
             u[node] = signed(representative, u[(representative & !NEGATED) as usize]).1;
         }
         self.parents.clear();
-        let parents = grid.descent().parents.iter().chain(grid.lattice().map_or(&[][..], |lattice| lattice.parents));
-        self.parents.extend(parents.map(|&vertex| self.representatives[vertex as usize]))
+        let parents = grid
+            .descent()
+            .parents
+            .iter()
+            .chain(grid.lattice().map_or(&[][..], |lattice| lattice.parents));
+        self.parents
+            .extend(parents.map(|&vertex| self.representatives[vertex as usize]))
     }
 
     /// The grid's descent and lattice, in terms of representatives.
@@ -91,6 +134,12 @@ impl Constraints {
             return (descent, lattice);
         }
         let (parents, rest) = self.parents.split_at(descent.parents.len());
-        (Descent { parents, ..descent }, lattice.map(|lattice| Descent { parents: rest, ..lattice }))
+        (
+            Descent { parents, ..descent },
+            lattice.map(|lattice| Descent {
+                parents: rest,
+                ..lattice
+            }),
+        )
     }
 }

@@ -44,7 +44,11 @@ impl Context<'_> {
     /// The executor for a loop that may call the host.
     fn executor(&self, calls_host: bool) -> &Executor {
         static SERIAL: Executor = Executor::serial();
-        if calls_host && !self.thread_safe { &SERIAL } else { &self.runtime.executor }
+        if calls_host && !self.thread_safe {
+            &SERIAL
+        } else {
+            &self.runtime.executor
+        }
     }
 }
 
@@ -60,7 +64,12 @@ pub(crate) struct Level {
 
 impl Level {
     pub fn new(heap: &Heap) -> Self {
-        Self { grid: Grid::new(heap), u: Buf::new(heap), indicators: Buf::new(heap), data: ElementData::new(heap) }
+        Self {
+            grid: Grid::new(heap),
+            u: Buf::new(heap),
+            indicators: Buf::new(heap),
+            data: ElementData::new(heap),
+        }
     }
 
     /// Takes the evaluated data of a level with the same grid.

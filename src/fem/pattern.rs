@@ -15,14 +15,28 @@ const NOWHERE: u16 = u16::MAX;
 ///
 /// A vertex in T elements and B boundary facets has T + B/2 neighbours in 2D. In 3D, Euler's formula for the
 /// surface around it gives at most 2 + T/2 + B.
-pub(super) fn lay_out_linear(executor: &Executor, grid: &Grid, unknowns: &mut Unknowns, matrix: &mut Matrix) -> Result {
-    let Unknowns { rows, valences: lengths, .. } = unknowns;
+pub(super) fn lay_out_linear(
+    executor: &Executor,
+    grid: &Grid,
+    unknowns: &mut Unknowns,
+    matrix: &mut Matrix,
+) -> Result {
+    let Unknowns {
+        rows,
+        valences: lengths,
+        ..
+    } = unknowns;
     if grid.dimension() == 3 {
-        lengths.iter_mut().for_each(|length| *length = 2 + length.div_ceil(2));
+        lengths
+            .iter_mut()
+            .for_each(|length| *length = 2 + length.div_ceil(2));
     }
     for facet in grid.mesh.facets() {
         let corners = grid.mesh.element(facet.element as usize).iter().enumerate();
-        for row in corners.filter(|corner| corner.0 != facet.local.into()).map(|corner| rows[*corner.1 as usize]) {
+        for row in corners
+            .filter(|corner| corner.0 != facet.local.into())
+            .map(|corner| rows[*corner.1 as usize])
+        {
             if is_free(row) {
                 lengths[(row & !NEGATED) as usize] += 1;
             }
@@ -32,7 +46,12 @@ pub(super) fn lay_out_linear(executor: &Executor, grid: &Grid, unknowns: &mut Un
 }
 
 /// Makes the pattern of a higher degree. `places[element][i][j]` is where entry (i, j) stands in the row of node i.
-pub(super) fn build(grid: &Grid, unknowns: &Unknowns, matrix: &mut Matrix, places: &mut Buf<u16>) -> Result {
+pub(super) fn build(
+    grid: &Grid,
+    unknowns: &Unknowns,
+    matrix: &mut Matrix,
+    places: &mut Buf<u16>,
+) -> Result {
     let (heap, each, count) = (unknowns.rows.heap(), grid.basis.len(), unknowns.len());
     let unsigned = |&node: &u32| match unknowns.rows[node as usize] {
         row if is_free(row) => row & !NEGATED,
@@ -42,7 +61,9 @@ pub(super) fn build(grid: &Grid, unknowns: &Unknowns, matrix: &mut Matrix, place
 
     // Where each row occurs in `element_rows`.
     let mut ends = Buf::with_capacity(heap, count)?;
-    ends.extend(unknowns.valences.iter().scan(0, |sum, valence| Some(core::mem::replace(sum, *sum + valence))))?;
+    ends.extend(unknowns.valences.iter().scan(0, |sum, valence| {
+        Some(core::mem::replace(sum, *sum + valence))
+    }))?;
     let mut uses = Buf::filled(heap, element_rows.len(), 0)?;
     for (at, &row) in element_rows.iter().enumerate() {
         if let Some(end) = ends.get_mut(row as usize) {
@@ -58,14 +79,23 @@ pub(super) fn build(grid: &Grid, unknowns: &Unknowns, matrix: &mut Matrix, place
     let (mut columns, mut start, places) = (Buf::new(heap), 0, &mut places[..]);
     for (row, &end) in (0..count as u32).zip(ends.iter()) {
         let uses = &uses[core::mem::replace(&mut start, end as usize)..end as usize];
-        ensure!(uses.len() * each < DIAGONAL.into(), Limit, "{} elements meet in one node", uses.len());
+        ensure!(
+            uses.len() * each < DIAGONAL.into(),
+            Limit,
+            "{} elements meet in one node",
+            uses.len()
+        );
         columns.resize(columns.len().max(uses.len() * each), 0)?;
         (seen[row as usize], seen[count]) = ((row, DIAGONAL), (row, NOWHERE));
         let (seen, columns, mut length) = (&mut seen[..], &mut columns[..], 0);
-        uses.iter().for_each(|&at| prefetch(places, at as usize * each));
+        uses.iter()
+            .for_each(|&at| prefetch(places, at as usize * each));
         for &at in uses {
             let neighbours = &element_rows[(at - at % each as u32) as usize..][..each];
-            for (place, &column) in places[at as usize * each..][..each].iter_mut().zip(neighbours) {
+            for (place, &column) in places[at as usize * each..][..each]
+                .iter_mut()
+                .zip(neighbours)
+            {
                 let (last, known) = seen[column as usize];
                 *place = core::hint::select_unpredictable(last == row, known, length);
                 (seen[column as usize], columns[usize::from(length)]) = ((row, *place), column);

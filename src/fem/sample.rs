@@ -60,15 +60,22 @@ pub(crate) fn sample(
     sites: &mut dyn Iterator<Item = Site>,
     visit: &mut dyn FnMut(&Sample),
 ) -> Result {
-    let (grid, symmetry, dimension) = (&level.grid, context.problem.symmetry, level.grid.dimension());
+    let (grid, symmetry, dimension) = (
+        &level.grid,
+        context.problem.symmetry,
+        level.grid.dimension(),
+    );
     let (mut held, mut sites) = (heapless::Vec::<Sample, HELD>::new(), sites.peekable());
-    let (mut gradient, mut flux, mut scalars) = ([[0.0; BATCH]; 3], [[0.0; BATCH]; 3], [0.0; BATCH]);
+    let (mut gradient, mut flux, mut scalars) =
+        ([[0.0; BATCH]; 3], [[0.0; BATCH]; 3], [0.0; BATCH]);
     let (mut points, mut vectors) = ([0.0; 3 * HELD], [0.0; 3 * HELD]);
     while let Some(first) = sites.peek() {
         let class = grid.mesh.classes()[first.element];
         let material = context.problem.material(class)?;
         held.clear();
-        while let Some(site) = sites.next_if(|site| !held.is_full() && grid.mesh.classes()[site.element] == class) {
+        while let Some(site) =
+            sites.next_if(|site| !held.is_full() && grid.mesh.classes()[site.element] == class)
+        {
             let chart = grid.chart(site.element, site.lambda);
             let (u, mut q) = grid.jet(&level.u, site.element, site.lambda, &chart);
             if symmetry == Symmetry::AxisymmetricMagnetic {
@@ -77,9 +84,14 @@ pub(crate) fn sample(
                 q.x += if on_axis { q.x } else { u / chart.point.x };
             }
             for d in 0..dimension {
-                (gradient[d][held.len()], points[held.len() * dimension + d]) = (q[d], chart.point[d]);
+                (gradient[d][held.len()], points[held.len() * dimension + d]) =
+                    (q[d], chart.point[d]);
             }
-            let (density, zero, reaction) = (symmetry.density(chart.point.x), Vector3::zeros(), material.reaction);
+            let (density, zero, reaction) = (
+                symmetry.density(chart.point.x),
+                Vector3::zeros(),
+                material.reaction,
+            );
             // `next_if` saw that there is room.
             let _ = held.push(Sample {
                 site,
@@ -94,11 +106,26 @@ pub(crate) fn sample(
                 reaction,
             });
         }
-        let (isa, count, points) = (context.runtime.isa, held.len(), &points[..held.len() * dimension]);
-        let samples = Samples { isa, dimension, count, points, gradient: &gradient };
+        let (isa, count, points) = (
+            context.runtime.isa,
+            held.len(),
+            &points[..held.len() * dimension],
+        );
+        let samples = Samples {
+            isa,
+            dimension,
+            count,
+            points,
+            gradient: &gradient,
+        };
         if needs.flux {
             material.blame(material.law.flux(&samples, &mut flux, &mut scalars))?;
-            material.blame(material.flux_source.evaluate(isa, dimension, points, &mut vectors[..points.len()]))?;
+            material.blame(material.flux_source.evaluate(
+                isa,
+                dimension,
+                points,
+                &mut vectors[..points.len()],
+            ))?;
             for (i, sample) in held.iter_mut().enumerate() {
                 for d in 0..dimension {
                     sample.flux_source[d] = vectors[i * dimension + d];
@@ -108,11 +135,20 @@ pub(crate) fn sample(
         }
         if needs.potential {
             material.blame(material.law.potential(&samples, &mut scalars))?;
-            held.iter_mut().zip(scalars).for_each(|(sample, value)| sample.potential = value);
+            held.iter_mut()
+                .zip(scalars)
+                .for_each(|(sample, value)| sample.potential = value);
         }
         if needs.source {
-            material.blame(material.source.evaluate(isa, dimension, points, &mut scalars[..count]))?;
-            held.iter_mut().zip(scalars).for_each(|(sample, value)| sample.source = value);
+            material.blame(material.source.evaluate(
+                isa,
+                dimension,
+                points,
+                &mut scalars[..count],
+            ))?;
+            held.iter_mut()
+                .zip(scalars)
+                .for_each(|(sample, value)| sample.source = value);
         }
         held.iter().for_each(&mut *visit);
     }
@@ -124,5 +160,12 @@ pub(super) fn sites<'a>(
     elements: impl Iterator<Item = usize> + 'a,
     rule: &'a super::quadrature::Rule,
 ) -> impl Iterator<Item = Site> + 'a {
-    elements.flat_map(|element| rule.iter().map(move |(weight, lambda)| Site { element, lambda, weight, index: 0 }))
+    elements.flat_map(|element| {
+        rule.iter().map(move |(weight, lambda)| Site {
+            element,
+            lambda,
+            weight,
+            index: 0,
+        })
+    })
 }

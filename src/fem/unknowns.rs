@@ -41,13 +41,21 @@ pub(super) struct Unknowns {
 /// The elements in one part. It depends on the size alone, so that results do not depend on the threads.
 pub(super) fn part_size(elements: usize, nodes_each: usize) -> usize {
     let work = elements.saturating_mul(nodes_each * nodes_each / 9);
-    elements.div_ceil(1 << (work / 20_000).clamp(1, 4).max(elements >> 18).ilog2()).max(1)
+    elements
+        .div_ceil(1 << (work / 20_000).clamp(1, 4).max(elements >> 18).ilog2())
+        .max(1)
 }
 
 impl Unknowns {
     pub fn new(heap: &Heap) -> Self {
         let (rows, nodes, valences) = (Buf::new(heap), Buf::new(heap), Buf::new(heap));
-        Self { rows, nodes, valences, parts: Buf::new(heap), halo: Buf::new(heap) }
+        Self {
+            rows,
+            nodes,
+            valences,
+            parts: Buf::new(heap),
+            halo: Buf::new(heap),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -64,7 +72,11 @@ impl Unknowns {
         part: usize,
     ) -> Result {
         let (elements, each, end) = match linear {
-            true => (grid.mesh.elements(), grid.dimension() + 1, grid.mesh.vertex_count()),
+            true => (
+                grid.mesh.elements(),
+                grid.dimension() + 1,
+                grid.mesh.vertex_count(),
+            ),
             false => (grid.element_nodes(), grid.basis.len(), grid.node_count()),
         };
         self.rows.clear();
@@ -83,13 +95,25 @@ impl Unknowns {
         let representatives = &constraints.representatives[..];
         match each {
             _ if !representatives.is_empty() => {
-                self.walk(elements, each, part, u32::MAX, |node| representatives[node as usize] & !NEGATED)?;
+                self.walk(elements, each, part, u32::MAX, |node| {
+                    representatives[node as usize] & !NEGATED
+                })?;
                 for (node, &representative) in representatives[..end].iter().enumerate() {
                     let row = self.rows[(representative & !NEGATED) as usize];
-                    self.rows[node] = if is_free(row) { row | (representative & NEGATED) } else { row };
+                    self.rows[node] = if is_free(row) {
+                        row | (representative & NEGATED)
+                    } else {
+                        row
+                    };
                 }
             }
-            3 => self.walk(elements, 3, part, grid.mesh.coarse_vertex_count() as u32, |node| node)?,
+            3 => self.walk(
+                elements,
+                3,
+                part,
+                grid.mesh.coarse_vertex_count() as u32,
+                |node| node,
+            )?,
             _ => self.walk(elements, each, part, u32::MAX, |node| node)?,
         }
         let count = self.parts.last().map_or(0, |part| part.row);
@@ -108,7 +132,11 @@ impl Unknowns {
         counted: u32,
         represent: impl Fn(u32) -> u32,
     ) -> Result {
-        let (rows, nodes, valences) = (&mut self.rows[..], &mut self.nodes[..], &mut self.valences[..]);
+        let (rows, nodes, valences) = (
+            &mut self.rows[..],
+            &mut self.nodes[..],
+            &mut self.valences[..],
+        );
         let (mut next, mut element, spare) = (0, 0, valences.len() - 1);
         for part in elements.chunks(part * each) {
             let first = next;
@@ -130,17 +158,26 @@ impl Unknowns {
                 }
                 element += 1;
             }
-            self.parts.push(PartEnd { element, row: next as usize, halo: self.halo.len() })?;
+            self.parts.push(PartEnd {
+                element,
+                row: next as usize,
+                halo: self.halo.len(),
+            })?;
         }
         Ok(())
     }
 
     /// Spreads a vector over the rows onto the nodes, with zero at the fixed ones.
     pub fn spread(&self, executor: &Executor, x: &[f64], by_node: &mut [f64]) {
-        executor.for_each(by_node.chunks_mut(1 << 14).zip(self.rows.chunks(1 << 14)), |(values, rows)| {
-            for (value, &row) in values.iter_mut().zip(rows) {
-                *value = x.get((row & !NEGATED) as usize).map_or(0.0, |&x| signed(row, x).1);
-            }
-        });
+        executor.for_each(
+            by_node.chunks_mut(1 << 14).zip(self.rows.chunks(1 << 14)),
+            |(values, rows)| {
+                for (value, &row) in values.iter_mut().zip(rows) {
+                    *value = x
+                        .get((row & !NEGATED) as usize)
+                        .map_or(0.0, |&x| signed(row, x).1);
+                }
+            },
+        );
     }
 }

@@ -15,7 +15,9 @@ impl Solver {
             write!(sink, "\n{}", u8::from(record.finished));
             for name in result_names() {
                 match self.get_recorded(record, name) {
-                    Ok(value) if value.abs() < 1e15 && libm::trunc(value) == value => write!(sink, ",{}", value as i64),
+                    Ok(value) if value.abs() < 1e15 && libm::trunc(value) == value => {
+                        write!(sink, ",{}", value as i64)
+                    }
                     Ok(value) => write!(sink, ",{value:e}"),
                     Err(_) => write!(sink, ","),
                 }

@@ -19,7 +19,11 @@ pub(super) enum GroupKind {
 
 impl GroupKind {
     fn noun(self) -> &'static str {
-        if self == Self::Region { "region" } else { "boundary" }
+        if self == Self::Region {
+            "region"
+        } else {
+            "boundary"
+        }
     }
 }
 
@@ -34,11 +38,18 @@ pub(crate) struct Names {
 
 impl Names {
     pub fn new(heap: &Heap) -> Self {
-        Self { text: Text::new(heap), entries: Buf::new(heap), dimension: 0 }
+        Self {
+            text: Text::new(heap),
+            entries: Buf::new(heap),
+            dimension: 0,
+        }
     }
 
     pub fn of_builtin(heap: &Heap, mesh: &str, dimension: usize) -> Result<Self> {
-        let mut names = Self { dimension, ..Self::new(heap) };
+        let mut names = Self {
+            dimension,
+            ..Self::new(heap)
+        };
         if matches!(mesh, "square" | "cube") {
             for (tag, side) in (1..).zip(&SIDES[..2 * dimension]) {
                 names.push(dimension - 1, tag, side.as_bytes())?;
@@ -50,32 +61,52 @@ impl Names {
     pub(super) fn push(&mut self, dimension: usize, number: i32, name: &[u8]) -> Result {
         let start = self.text.as_bytes().len();
         self.text.push_bytes(name)?;
-        self.entries.push((dimension, number, start..self.text.as_bytes().len()))
+        self.entries
+            .push((dimension, number, start..self.text.as_bytes().len()))
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (GroupKind, i32, &str)> + Clone {
         let text = self.text.as_str();
-        self.entries.iter().filter_map(move |(dimension, number, place)| {
-            let kind = [GroupKind::Region, GroupKind::Boundary].get(self.dimension.checked_sub(*dimension)?)?;
-            Some((*kind, *number, text.get(place.clone())?))
-        })
+        self.entries
+            .iter()
+            .filter_map(move |(dimension, number, place)| {
+                let kind = [GroupKind::Region, GroupKind::Boundary]
+                    .get(self.dimension.checked_sub(*dimension)?)?;
+                Some((*kind, *number, text.get(place.clone())?))
+            })
     }
 
     fn of_kind(&self, kind: GroupKind) -> impl Iterator<Item = (i32, &str)> + Clone {
-        self.iter().filter(move |entry| entry.0 == kind).map(|entry| (entry.1, entry.2))
+        self.iter()
+            .filter(move |entry| entry.0 == kind)
+            .map(|entry| (entry.1, entry.2))
     }
 
     fn number(&self, kind: GroupKind, name: &str) -> Result<i32> {
-        let (noun, mut found) = (kind.noun(), self.of_kind(kind).filter(|entry| entry.1 == name).map(|entry| entry.0));
+        let (noun, mut found) = (
+            kind.noun(),
+            self.of_kind(kind)
+                .filter(|entry| entry.1 == name)
+                .map(|entry| entry.0),
+        );
         if let Some(number) = found.next() {
-            let Some(other) = found.find(|&other| other != number) else { return Ok(number) };
-            return Err(error!(Argument, "{noun} '{name}' is both group {number} and group {other}; give a number"));
+            let Some(other) = found.find(|&other| other != number) else {
+                return Ok(number);
+            };
+            return Err(error!(
+                Argument,
+                "{noun} '{name}' is both group {number} and group {other}; give a number"
+            ));
         }
         if let Some(number) = name.parse().ok().or((name == ALL_NAME).then_some(ALL)) {
             return Ok(number);
         }
         if let Some((other, ..)) = self.iter().find(|entry| entry.2 == name) {
-            return Err(error!(Argument, "'{name}' is a {}, not a {noun}", other.noun()));
+            return Err(error!(
+                Argument,
+                "'{name}' is a {}, not a {noun}",
+                other.noun()
+            ));
         }
         ensure!(
             self.of_kind(kind).next().is_some(),
@@ -83,7 +114,11 @@ impl Names {
             "there is no {noun} '{name}': the mesh names none, so give a number or '{ALL_NAME}'"
         );
         let known = self.of_kind(kind).map(|entry| entry.1).chain([ALL_NAME]);
-        Err(error!(Argument, "there is no {noun} '{name}'{}", Suggestion::new(name, known)))
+        Err(error!(
+            Argument,
+            "there is no {noun} '{name}'{}",
+            Suggestion::new(name, known)
+        ))
     }
 }
 
@@ -102,8 +137,20 @@ impl Solver {
     pub fn boundary_number(&self, name: &str) -> Result<i32> {
         self.need_mesh()?;
         let tag = self.names.number(GroupKind::Boundary, name)?;
-        let exists = tag == ALL || tag > 0 && self.level.grid.mesh.facets().iter().any(|facet| facet.tag == tag);
-        ensure!(exists, Argument, "no facet of the mesh lies in boundary '{name}'");
+        let exists = tag == ALL
+            || tag > 0
+                && self
+                    .level
+                    .grid
+                    .mesh
+                    .facets()
+                    .iter()
+                    .any(|facet| facet.tag == tag);
+        ensure!(
+            exists,
+            Argument,
+            "no facet of the mesh lies in boundary '{name}'"
+        );
         Ok(tag)
     }
 

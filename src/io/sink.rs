@@ -18,7 +18,12 @@ pub(super) struct Sink<'a, 'b> {
 
 impl<'a, 'b> Sink<'a, 'b> {
     pub fn new(heap: &Heap, out: &'a mut Writer<'b>) -> Result<Self> {
-        Ok(Self { out, buffer: Buf::filled(heap, CAPACITY, 0)?, filled: 0, outcome: Ok(()) })
+        Ok(Self {
+            out,
+            buffer: Buf::filled(heap, CAPACITY, 0)?,
+            filled: 0,
+            outcome: Ok(()),
+        })
     }
 
     #[inline]

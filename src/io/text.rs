@@ -30,7 +30,8 @@ impl Text {
     pub fn from_utf16(heap: &Heap, bytes: &[u8]) -> Result<Option<Self>> {
         let start = bytes[..bytes.len().min(1024)].as_chunks::<2>().0;
         let zeros = |half: usize| start.iter().filter(|unit| unit[half] == 0).count();
-        let mostly_zero = |half: usize| 2 * zeros(half) > start.len() && 8 * zeros(1 - half) < start.len();
+        let mostly_zero =
+            |half: usize| 2 * zeros(half) > start.len() && 8 * zeros(1 - half) < start.len();
         let (units, unit): (_, fn([u8; 2]) -> u16) = match bytes {
             [0xff, 0xfe, rest @ ..] => (rest, u16::from_le_bytes),
             [0xfe, 0xff, rest @ ..] => (rest, u16::from_be_bytes),
@@ -39,7 +40,11 @@ impl Text {
             _ => return Ok(None),
         };
         let (units, rest) = units.as_chunks::<2>();
-        ensure!(rest.is_empty(), Format, "the file is truncated: it ends in the middle of a UTF-16 character");
+        ensure!(
+            rest.is_empty(),
+            Format,
+            "the file is truncated: it ends in the middle of a UTF-16 character"
+        );
         let mut text = Self(Buf::with_capacity(heap, units.len())?);
         for c in char::decode_utf16(units.iter().copied().map(unit)) {
             text.push(c.unwrap_or(char::REPLACEMENT_CHARACTER))?;
@@ -48,7 +53,8 @@ impl Text {
     }
 
     pub fn push(&mut self, c: char) -> Result {
-        self.0.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes())
+        self.0
+            .extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes())
     }
 
     /// Appends UTF-8, or Windows-1252 if the bytes are not valid as that.
@@ -57,7 +63,9 @@ impl Text {
             return self.0.extend_from_slice(bytes);
         }
         bytes.iter().try_for_each(|&byte| {
-            let special = byte.checked_sub(0x80).and_then(|i| WINDOWS_1252.chars().nth(i.into()));
+            let special = byte
+                .checked_sub(0x80)
+                .and_then(|i| WINDOWS_1252.chars().nth(i.into()));
             self.push(special.unwrap_or(byte.into()))
         })
     }
@@ -82,10 +90,14 @@ pub(super) fn parse_real(word: &[u8]) -> Option<f64> {
     let parse = |word: &[u8]| str::from_utf8(word).ok()?.parse::<f64>().ok();
     let fortran = || {
         let mut copy = heapless::Vec::<u8, NUMBER_BYTES>::from_slice(word).ok()?;
-        *copy.iter_mut().find(|byte| byte.eq_ignore_ascii_case(&b'd'))? = b'e';
+        *copy
+            .iter_mut()
+            .find(|byte| byte.eq_ignore_ascii_case(&b'd'))? = b'e';
         parse(&copy)
     };
-    parse(word).or_else(fortran).filter(|value| value.is_finite())
+    parse(word)
+        .or_else(fortran)
+        .filter(|value| value.is_finite())
 }
 
 /// The start of some of a file's bytes, in quotes, for a message.
@@ -96,7 +108,12 @@ impl core::fmt::Display for Quoted<'_> {
         let (shown, rest) = self.0.split_at(self.0.len().min(40));
         f.write_str("\"")?;
         for chunk in shown.utf8_chunks() {
-            write!(f, "{}{}", chunk.valid(), if chunk.invalid().is_empty() { "" } else { "?" })?;
+            write!(
+                f,
+                "{}{}",
+                chunk.valid(),
+                if chunk.invalid().is_empty() { "" } else { "?" }
+            )?;
         }
         f.write_str(if rest.is_empty() { "\"" } else { "...\"" })
     }
@@ -111,9 +128,15 @@ mod tests {
     #[test]
     fn every_encoding_gives_the_same_text() {
         let text = "µ – “€Ÿ” 1.5";
-        let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<_>>();
+        let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(unit).collect::<Vec<_>>()
+        };
         let marked = std::format!("\u{feff}{text}");
-        let mut files = std::vec![text.into(), marked.clone().into(), b"\xb5 \x96 \x93\x80\x9f\x94 1.5".into()];
+        let mut files = std::vec![
+            text.into(),
+            marked.clone().into(),
+            b"\xb5 \x96 \x93\x80\x9f\x94 1.5".into()
+        ];
         for unit in [u16::to_le_bytes, u16::to_be_bytes] {
             files.extend([utf16(text, unit), utf16(&marked, unit)]);
         }

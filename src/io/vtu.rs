@@ -21,26 +21,53 @@ impl NodeOrder {
     /// where a face has a triangle of three nodes inside.
     pub fn new(grid: &Grid, edges: &[[usize; 2]; 6]) -> Self {
         let (dimension, p) = (grid.dimension(), grid.basis.degree as u8);
-        let (edges, faces) = if dimension == 2 { (&edges[..3], &[[0, 1, 2]][..]) } else { (&edges[..], &FACES[..]) };
+        let (edges, faces) = if dimension == 2 {
+            (&edges[..3], &[[0, 1, 2]][..])
+        } else {
+            (&edges[..], &FACES[..])
+        };
         let alpha = |weights: &[(usize, u8)]| -> [u8; 4] {
-            core::array::from_fn(|i| weights.iter().filter(|weight| weight.0 == i).map(|weight| weight.1).sum())
+            core::array::from_fn(|i| {
+                weights
+                    .iter()
+                    .filter(|weight| weight.0 == i)
+                    .map(|weight| weight.1)
+                    .sum()
+            })
         };
         let in_face = [0, 0, 0, 1, 3][usize::from(p)];
         let nodes = (0..=dimension)
             .map(|i| alpha(&[(i, p)]))
-            .chain(edges.iter().flat_map(|&[i, j]| (1..p).map(move |k| alpha(&[(i, p - k), (j, k)]))))
+            .chain(
+                edges
+                    .iter()
+                    .flat_map(|&[i, j]| (1..p).map(move |k| alpha(&[(i, p - k), (j, k)]))),
+            )
             .chain(faces.iter().flat_map(|&[i, j, k]| {
-                [i, j, k].into_iter().take(in_face).map(move |near| alpha(&[(i, 1), (j, 1), (k, 1), (near, p - 3)]))
+                [i, j, k]
+                    .into_iter()
+                    .take(in_face)
+                    .map(move |near| alpha(&[(i, 1), (j, 1), (k, 1), (near, p - 3)]))
             }))
             .chain((dimension == 3 && p == 4).then_some([1; 4]));
         let place = |alpha| grid.basis.index(alpha) as u8;
-        Self { places: [nodes.clone().map(|[a, b, c, d]| place([b, a, c, d])).collect(), nodes.map(place).collect()] }
+        Self {
+            places: [
+                nodes
+                    .clone()
+                    .map(|[a, b, c, d]| place([b, a, c, d]))
+                    .collect(),
+                nodes.map(place).collect(),
+            ],
+        }
     }
 
     /// An element's nodes, positively oriented.
     pub fn of<'a>(&'a self, grid: &'a Grid, element: usize) -> impl Iterator<Item = u32> + 'a {
         let nodes = grid.nodes(element);
-        self.places[usize::from(grid.is_positive(element))].iter().map(move |&place| nodes[usize::from(place)])
+        self.places[usize::from(grid.is_positive(element))]
+            .iter()
+            .map(move |&place| nodes[usize::from(place)])
     }
 }
 
@@ -86,34 +113,79 @@ impl Solver {
         const INTEGER: (&str, u64) = ("Int32", 4);
         self.need_mesh()?;
         let (grid, order) = (&self.level.grid, NodeOrder::new(&self.level.grid, &EDGES));
-        let (dimension, nodes, cells, each) =
-            (grid.dimension(), grid.node_count(), grid.mesh.element_count(), grid.basis.len());
+        let (dimension, nodes, cells, each) = (
+            grid.dimension(),
+            grid.node_count(),
+            grid.mesh.element_count(),
+            grid.basis.len(),
+        );
         let shape: u8 = [[5, 69], [10, 71]][dimension - 2][usize::from(grid.basis.degree > 1)];
         let lambda = core::array::from_fn(|i| f64::from(i <= dimension) / (dimension + 1) as f64);
         let at_centroids = |sink: &mut Sink, vector: fn(&PointValues) -> [f64; 3]| {
-            let mut sites = (0..cells).map(|element| Site { element, lambda, weight: 0.0, index: 0 });
-            self.visit(&mut sites, &mut |_, values| sink.put(vector(values).map(f64::to_le_bytes).as_flattened()))
+            let mut sites = (0..cells).map(|element| Site {
+                element,
+                lambda,
+                weight: 0.0,
+                index: 0,
+            });
+            self.visit(&mut sites, &mut |_, values| {
+                sink.put(vector(values).map(f64::to_le_bytes).as_flattened())
+            })
         };
         let points = |sink: &mut Sink| {
             put_all(
                 sink,
-                (0..nodes as u32).flat_map(|node| <[f64; 3]>::from(grid.position(node))).map(f64::to_le_bytes),
+                (0..nodes as u32)
+                    .flat_map(|node| <[f64; 3]>::from(grid.position(node)))
+                    .map(f64::to_le_bytes),
             )
         };
-        let connectivity =
-            |sink: &mut Sink| put_all(sink, (0..cells).flat_map(|cell| order.of(grid, cell)).map(u32::to_le_bytes));
-        let offsets = |sink: &mut Sink| put_all(sink, (1..=cells).map(|cell| ((cell * each) as u32).to_le_bytes()));
+        let connectivity = |sink: &mut Sink| {
+            put_all(
+                sink,
+                (0..cells)
+                    .flat_map(|cell| order.of(grid, cell))
+                    .map(u32::to_le_bytes),
+            )
+        };
+        let offsets = |sink: &mut Sink| {
+            put_all(
+                sink,
+                (1..=cells).map(|cell| ((cell * each) as u32).to_le_bytes()),
+            )
+        };
         let types = |sink: &mut Sink| put_all(sink, (0..cells).map(|_| [shape]));
-        let u = |sink: &mut Sink| put_all(sink, self.level.u[..nodes].iter().map(|u| u.to_le_bytes()));
+        let u =
+            |sink: &mut Sink| put_all(sink, self.level.u[..nodes].iter().map(|u| u.to_le_bytes()));
         let region = |sink: &mut Sink| put_all(sink, self.regions().map(i32::to_le_bytes));
         let gradient = |sink: &mut Sink| at_centroids(sink, |values| values.gradient);
         let flux = |sink: &mut Sink| at_centroids(sink, |values| values.flux);
         let indicator = |sink: &mut Sink| put_all(sink, self.indicators()?.map(f64::to_le_bytes));
-        let array =
-            |section, name, kind, components, tuples, fill| Array { section, name, kind, components, tuples, fill };
+        let array = |section, name, kind, components, tuples, fill| Array {
+            section,
+            name,
+            kind,
+            components,
+            tuples,
+            fill,
+        };
         let arrays = [
-            array("Points", "points", REAL, 3, nodes, &points as &dyn Fn(&mut Sink) -> Result),
-            array("Cells", "connectivity", INTEGER, 1, cells * each, &connectivity),
+            array(
+                "Points",
+                "points",
+                REAL,
+                3,
+                nodes,
+                &points as &dyn Fn(&mut Sink) -> Result,
+            ),
+            array(
+                "Cells",
+                "connectivity",
+                INTEGER,
+                1,
+                cells * each,
+                &connectivity,
+            ),
             array("Cells", "offsets", INTEGER, 1, cells, &offsets),
             array("Cells", "types", ("UInt8", 1), 1, cells, &types),
             array("PointData", "u", REAL, 1, nodes, &u),
@@ -150,13 +222,37 @@ impl Solver {
                 r#"<DataArray type="Int32" Name="region:{name}" NumberOfTuples="1" format="ascii">{number}</DataArray>"#
             );
         }
-        let (nodes, cells, mut offset) = (self.level.grid.node_count(), self.level.grid.mesh.element_count(), 0);
-        writeln!(sink, "</FieldData>\n<Piece NumberOfPoints=\"{nodes}\" NumberOfCells=\"{cells}\">");
+        let (nodes, cells, mut offset) = (
+            self.level.grid.node_count(),
+            self.level.grid.mesh.element_count(),
+            0,
+        );
+        writeln!(
+            sink,
+            "</FieldData>\n<Piece NumberOfPoints=\"{nodes}\" NumberOfCells=\"{cells}\">"
+        );
         for arrays in arrays.chunk_by(|a, b| a.section == b.section) {
             let section = arrays[0].section;
-            writeln!(sink, "<{section}{}>", if section == "PointData" { r#" Scalars="u""# } else { "" });
-            for array @ Array { name, kind: (kind, _), components, .. } in arrays {
-                write!(sink, r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}""#);
+            writeln!(
+                sink,
+                "<{section}{}>",
+                if section == "PointData" {
+                    r#" Scalars="u""#
+                } else {
+                    ""
+                }
+            );
+            for array @ Array {
+                name,
+                kind: (kind, _),
+                components,
+                ..
+            } in arrays
+            {
+                write!(
+                    sink,
+                    r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}""#
+                );
                 writeln!(sink, r#" format="appended" offset="{offset}"/>"#);
                 offset += 8 + array.bytes();
             }

@@ -9,7 +9,11 @@ use core::arch::x86_64::*;
 /// The place of entry (i, j) in a packed symmetric matrix; so `packed(n, 0)` is the length of one of order n.
 #[inline(always)]
 pub(crate) const fn packed(i: usize, j: usize) -> usize {
-    if i >= j { i * (i + 1) / 2 + j } else { j * (j + 1) / 2 + i }
+    if i >= j {
+        i * (i + 1) / 2 + j
+    } else {
+        j * (j + 1) / 2 + i
+    }
 }
 
 /// `(0..N).for_each(body)` for the 3 or 4 vertices of a simplex, unrolled however long the body is.
@@ -54,7 +58,9 @@ pub(super) fn add<const N: usize>(
 #[inline(always)]
 fn find(slots: &[[u32; BLOCK]], a: u32, b: u32) -> usize {
     for (index, block) in slots.iter().enumerate() {
-        let hits = (0..BLOCK).fold(0u8, |hits, k| hits | u8::from((block[k] == a) | (block[k] == b)) << k);
+        let hits = (0..BLOCK).fold(0u8, |hits, k| {
+            hits | u8::from((block[k] == a) | (block[k] == b)) << k
+        });
         if hits != 0 {
             return index * BLOCK + hits.trailing_zeros() as usize;
         }
@@ -80,8 +86,14 @@ unsafe fn add_with_avx512<const N: usize>(
     for (slots, entries) in slots.iter_mut().zip(entries) {
         // SAFETY: the caller vouches for the instructions, and each access is to one whole block.
         unsafe {
-            let (mut held, mut sums) = (_mm256_loadu_si256(slots.as_ptr().cast()), _mm512_loadu_pd(entries.as_ptr()));
-            let (before, mut free) = (held, _mm256_cmpeq_epi32_mask(held, _mm256_set1_epi32(unused as i32)));
+            let (mut held, mut sums) = (
+                _mm256_loadu_si256(slots.as_ptr().cast()),
+                _mm512_loadu_pd(entries.as_ptr()),
+            );
+            let (before, mut free) = (
+                held,
+                _mm256_cmpeq_epi32_mask(held, _mm256_set1_epi32(unused as i32)),
+            );
             for k in 0..N {
                 let wanted = _mm256_set1_epi32(columns[k] as i32);
                 let hits = (_mm256_cmpeq_epi32_mask(before, wanted) | free) & open[k];
@@ -123,7 +135,8 @@ pub(super) fn product<T: Entry>(
     let _ = isa;
     let mut sums = [0.0; 4];
     for (columns, values) in columns.iter().zip(values) {
-        let term = |k: usize| Some(values[k].into() * x.get(columns[k].wrapping_sub(first) as usize)?);
+        let term =
+            |k: usize| Some(values[k].into() * x.get(columns[k].wrapping_sub(first) as usize)?);
         for k in 0..4 {
             sums[k] += term(k)? + term(k + 4)?;
         }
@@ -143,7 +156,10 @@ unsafe fn product_with_avx2<T: Entry>(
 ) -> Option<f64> {
     // SAFETY: the caller vouches for the instructions, and a block's columns are checked before `x` is read at them.
     unsafe {
-        let (low, high) = (_mm256_set1_epi32(first as i32), _mm256_set1_epi32((first as usize + x.len() - 1) as i32));
+        let (low, high) = (
+            _mm256_set1_epi32(first as i32),
+            _mm256_set1_epi32((first as usize + x.len() - 1) as i32),
+        );
         let (origin, mut sums) = (x.as_ptr().wrapping_sub(first as usize), _mm256_setzero_pd());
         for (columns, values) in columns.iter().zip(values) {
             let held = _mm256_loadu_si256(columns.as_ptr().cast());
@@ -152,8 +168,15 @@ unsafe fn product_with_avx2<T: Entry>(
                 return None;
             }
             // Scalar loads beat both a gather and taking the indices out of the vector.
-            let at = |k: usize| origin.wrapping_add((&raw const columns[k]).read_volatile() as usize).read();
-            let (a, b) = (_mm256_setr_pd(at(0), at(1), at(2), at(3)), _mm256_setr_pd(at(4), at(5), at(6), at(7)));
+            let at = |k: usize| {
+                origin
+                    .wrapping_add((&raw const columns[k]).read_volatile() as usize)
+                    .read()
+            };
+            let (a, b) = (
+                _mm256_setr_pd(at(0), at(1), at(2), at(3)),
+                _mm256_setr_pd(at(4), at(5), at(6), at(7)),
+            );
             let values: [f64; BLOCK] = values.map(Into::into);
             let (a, b) = (
                 _mm256_mul_pd(a, _mm256_loadu_pd(values.as_ptr())),
@@ -161,7 +184,10 @@ unsafe fn product_with_avx2<T: Entry>(
             );
             sums = _mm256_add_pd(sums, _mm256_add_pd(a, b));
         }
-        let pairs = _mm_add_pd(_mm256_castpd256_pd128(sums), _mm256_extractf128_pd::<1>(sums));
+        let pairs = _mm_add_pd(
+            _mm256_castpd256_pd128(sums),
+            _mm256_extractf128_pd::<1>(sums),
+        );
         Some(_mm_cvtsd_f64(pairs) + _mm_cvtsd_f64(_mm_unpackhi_pd(pairs, pairs)))
     }
 }

@@ -50,7 +50,11 @@ pub(super) fn conjugate_gradients(
     for iteration in 0..limit {
         precondition(r, if iteration == 0 { p } else { z }, q);
         let preconditioned = if iteration == 0 { &**p } else { &**z };
-        let rz = sum_over(executor, r.chunks(size).zip(preconditioned.chunks(size)), |(r, z)| dot(r, z));
+        let rz = sum_over(
+            executor,
+            r.chunks(size).zip(preconditioned.chunks(size)),
+            |(r, z)| dot(r, z),
+        );
         if rz == 0.0 {
             if progress.iterations == 0 {
                 x.fill(0.0);
@@ -74,7 +78,11 @@ pub(super) fn conjugate_gradients(
         progress.gain += gain;
         let matters = progress.gain.min(resolution).max(FLOOR * progress.gain);
         if progress.iterations == 2 {
-            progress.contraction = Some(if gain < last_gain { gain / last_gain } else { 1.0 });
+            progress.contraction = Some(if gain < last_gain {
+                gain / last_gain
+            } else {
+                1.0
+            });
         }
         let done = match progress.contraction {
             Some(contraction) if first => gain * contraction <= PREDICTED * matters,
@@ -84,9 +92,14 @@ pub(super) fn conjugate_gradients(
                     && gain * (gain / (last_gain - gain)) <= REMAINDER * matters
             }
         };
-        let chunks = x.chunks_mut(size).zip(r.chunks_mut(size)).zip(p.chunks(size).zip(q.chunks(size)));
+        let chunks = x
+            .chunks_mut(size)
+            .zip(r.chunks_mut(size))
+            .zip(p.chunks(size).zip(q.chunks(size)));
         executor.for_each(chunks, |((x, r), (p, q))| {
-            x.iter_mut().zip(p).for_each(|(x, p)| *x = if first { alpha * p } else { *x + alpha * p });
+            x.iter_mut()
+                .zip(p)
+                .for_each(|(x, p)| *x = if first { alpha * p } else { *x + alpha * p });
             if !done {
                 r.iter_mut().zip(q).for_each(|(r, q)| *r -= alpha * q);
             }

@@ -16,7 +16,9 @@ impl Positions<'_> {
     pub fn gather(&self, nodes: &[u32], into: &mut Buf<f64>) -> Result {
         into.resize(nodes.len() * self.dimension, 0.0)?;
         for (point, &node) in into.chunks_exact_mut(self.dimension).zip(nodes) {
-            point.copy_from_slice(&self.coordinates[node as usize * self.dimension..][..self.dimension]);
+            point.copy_from_slice(
+                &self.coordinates[node as usize * self.dimension..][..self.dimension],
+            );
         }
         Ok(())
     }
@@ -29,17 +31,29 @@ pub(super) struct Direct {
 
 impl Direct {
     pub fn new(heap: &Heap) -> Self {
-        Self { lower: Compressed::new(heap), factorization: Factorization::new(heap) }
+        Self {
+            lower: Compressed::new(heap),
+            factorization: Factorization::new(heap),
+        }
     }
 
     /// Factors `matrix`. A new pattern comes with the node of each row and the nodes' positions.
-    pub fn factor(&mut self, runtime: &Runtime, matrix: &Matrix, new_pattern: Option<(&[u32], Positions)>) -> Result {
+    pub fn factor(
+        &mut self,
+        runtime: &Runtime,
+        matrix: &Matrix,
+        new_pattern: Option<(&[u32], Positions)>,
+    ) -> Result {
         matrix.export(false, &mut self.lower)?;
         if let Some((nodes, positions)) = new_pattern {
             let mut points = Buf::new(&runtime.heap);
             positions.gather(nodes, &mut points)?;
-            let pattern = Pattern { row_starts: &self.lower.row_starts, columns: &self.lower.columns };
-            self.factorization.analyze(runtime, pattern, Some((positions.dimension, &points)))?;
+            let pattern = Pattern {
+                row_starts: &self.lower.row_starts,
+                columns: &self.lower.columns,
+            };
+            self.factorization
+                .analyze(runtime, pattern, Some((positions.dimension, &points)))?;
         }
         self.factorization.factor(runtime, &self.lower.values)
     }

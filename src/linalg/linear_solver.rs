@@ -110,12 +110,23 @@ impl LinearSolver {
     }
 
     /// Due before the last system's matrix of degree 1 makes way for that of a finer mesh, which `descent` describes.
-    pub fn leave(&mut self, runtime: &Runtime, matrix: &Matrix, nodes: &[u32], descent: Descent) -> Result {
+    pub fn leave(
+        &mut self,
+        runtime: &Runtime,
+        matrix: &Matrix,
+        nodes: &[u32],
+        descent: Descent,
+    ) -> Result {
         self.hierarchy.keep(runtime, matrix, nodes, descent)
     }
 
     /// Solves for the right-hand side at the front of `scratch`, and leaves x right behind it.
-    pub fn solve(&mut self, runtime: &Runtime, request: &Request, scratch: &mut Buf<f64>) -> Result<Outcome> {
+    pub fn solve(
+        &mut self,
+        runtime: &Runtime,
+        request: &Request,
+        scratch: &mut Buf<f64>,
+    ) -> Result<Outcome> {
         let (system, rows) = (&request.system, request.system.top.nodes.len());
         if request.change != Change::Nothing && self.pending != Change::Pattern {
             self.pending = request.change;
@@ -130,7 +141,10 @@ impl LinearSolver {
         let unrefined = system.lattice.is_none() && system.descent.parents.is_empty();
         let small = rows <= FEW_UNKNOWNS || self.stalls >= 2;
         let mut progress = Progress::default();
-        if !(unrefined || request.method == Method::Cholesky || request.method == Method::Auto && small) {
+        if !(unrefined
+            || request.method == Method::Cholesky
+            || request.method == Method::Auto && small)
+        {
             if let Some(outcome) = self.iterate(runtime, request, scratch, &mut progress)? {
                 return Ok(outcome);
             }
@@ -145,24 +159,40 @@ impl LinearSolver {
         self.factor(runtime, system)?;
 
         // Whatever CG reached stands, and the factor solves for its residual.
-        scratch.resize(scratch.len().max(if progress.iterations > 0 { 3 * rows } else { 0 }), 0.0)?;
+        scratch.resize(
+            scratch
+                .len()
+                .max(if progress.iterations > 0 { 3 * rows } else { 0 }),
+            0.0,
+        )?;
         let (r, rest) = scratch.split_at_mut(rows);
         let (x, rest) = rest.split_at_mut(rows);
-        let correction = if progress.iterations > 0 { &mut rest[..rows] } else { &mut *x };
+        let correction = if progress.iterations > 0 {
+            &mut rest[..rows]
+        } else {
+            &mut *x
+        };
         correction.copy_from_slice(r);
         self.direct.solve(runtime, correction);
         let slope = dot(r, correction) + 2.0 * progress.gain;
         if progress.iterations > 0 {
-            x.iter_mut().zip(rest).for_each(|(x, correction)| *x += *correction);
+            x.iter_mut()
+                .zip(rest)
+                .for_each(|(x, correction)| *x += *correction);
         }
-        Ok(Outcome { slope, iterations: progress.iterations, fresh: true })
+        Ok(Outcome {
+            slope,
+            iterations: progress.iterations,
+            fresh: true,
+        })
     }
 
     fn factor(&mut self, runtime: &Runtime, system: &System) -> Result {
         let pending = core::mem::replace(&mut self.pending, Change::Pattern);
         if pending != Change::Nothing {
             self.hierarchy.clear();
-            let pattern = (pending == Change::Pattern).then_some((system.top.nodes, system.positions));
+            let pattern =
+                (pending == Change::Pattern).then_some((system.top.nodes, system.positions));
             self.direct.factor(runtime, system.top.matrix, pattern)?;
             if system.lattice.is_none() {
                 self.hierarchy.rebase(system.top.nodes, system.top.end)?;
@@ -181,9 +211,11 @@ impl LinearSolver {
         progress: &mut Progress,
     ) -> Result<Option<Outcome>> {
         let (system, rows) = (&request.system, request.system.top.nodes.len());
-        let mut fresh = self.hierarchy.is_empty() || request.stale || !self.hierarchy.follow(system)?;
+        let mut fresh =
+            self.hierarchy.is_empty() || request.stale || !self.hierarchy.follow(system)?;
         let (contraction, trust) = self.contraction;
-        let predictable = trust > 0 && self.stalls == 0 && !fresh && request.change == Change::Pattern;
+        let predictable =
+            trust > 0 && self.stalls == 0 && !fresh && request.change == Change::Pattern;
         progress.contraction = (predictable && !request.last).then_some(contraction);
         loop {
             if fresh {
@@ -192,20 +224,29 @@ impl LinearSolver {
             }
             scratch.resize_on(
                 &runtime.executor,
-                scratch.len().max(5 * rows + self.hierarchy.scratch_len(system)),
+                scratch
+                    .len()
+                    .max(5 * rows + self.hierarchy.scratch_len(system)),
                 0.0,
             )?;
             let (vectors, rest) = scratch.split_at_mut(5 * rows);
             let mut vectors = vectors.chunks_exact_mut(rows);
             let [r, x, z, p, q] = core::array::from_fn(|_| vectors.next().unwrap_or_default());
-            let limit = if fresh { STALL[usize::from(request.method == Method::Multigrid)] } else { PATIENCE };
+            let limit = if fresh {
+                STALL[usize::from(request.method == Method::Multigrid)]
+            } else {
+                PATIENCE
+            };
             let done = conjugate_gradients(
                 runtime,
                 system.top.matrix,
                 &mut Vectors { x, r, z, p, q },
                 progress,
                 (limit, request.resolution),
-                |r, z, spare| self.hierarchy.cycle(runtime, system, &mut self.direct, (r, z), spare, rest),
+                |r, z, spare| {
+                    self.hierarchy
+                        .cycle(runtime, system, &mut self.direct, (r, z), spare, rest)
+                },
             );
             if done || fresh {
                 self.contraction = match progress.contraction {
@@ -222,7 +263,12 @@ impl LinearSolver {
         }
     }
 
-    fn ask(&mut self, host: &HostSolver, request: &Request, scratch: &mut [f64]) -> Result<Outcome> {
+    fn ask(
+        &mut self,
+        host: &HostSolver,
+        request: &Request,
+        scratch: &mut [f64],
+    ) -> Result<Outcome> {
         let System { top, positions, .. } = request.system;
         if request.change != Change::Nothing {
             top.matrix.export(true, &mut self.exported)?;
@@ -242,7 +288,10 @@ impl LinearSolver {
         };
         host(&system, x).map_err(|error| error.within("linear solver"))?;
         if let Some(value) = x.iter().find(|value| !value.is_finite()) {
-            return Err(error!(Callback, "linear solver: the solution holds {value}"));
+            return Err(error!(
+                Callback,
+                "linear solver: the solution holds {value}"
+            ));
         }
         let slope = dot(rhs, x);
         ensure!(
@@ -250,6 +299,10 @@ impl LinearSolver {
             Callback,
             "linear solver: x does not solve the system, since b·x = {slope:e} is not positive"
         );
-        Ok(Outcome { slope, iterations: 0, fresh: true })
+        Ok(Outcome {
+            slope,
+            iterations: 0,
+            fresh: true,
+        })
     }
 }

@@ -26,13 +26,21 @@ pub(super) const MAX_CHUNKS: usize = 128;
 /// The rows in one item of parallel work. It depends on the size alone, so that results do not depend on the threads.
 pub(super) fn chunk_rows(rows: usize) -> usize {
     let chunks = (rows / 10_000).clamp(1, 4).max(rows >> 17).min(MAX_CHUNKS);
-    rows.div_ceil(1 << chunks.ilog2()).next_multiple_of(64).max(64)
+    rows.div_ceil(1 << chunks.ilog2())
+        .next_multiple_of(64)
+        .max(64)
 }
 
 impl<T: Entry> Matrix<T> {
     pub fn new(heap: &Heap) -> Self {
         let (starts, columns, values) = (Buf::new(heap), Buf::new(heap), Buf::new(heap));
-        Self { starts, columns, values, diagonal: Buf::new(heap), seam: Buf::new(heap) }
+        Self {
+            starts,
+            columns,
+            values,
+            diagonal: Buf::new(heap),
+            seam: Buf::new(heap),
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -49,7 +57,9 @@ impl<T: Entry> Matrix<T> {
     pub(super) fn entries(&self, row: usize) -> impl Iterator<Item = (u32, f64)> {
         let columns = self.columns[self.blocks(row)].as_flattened().iter();
         let entries = columns.zip(self.values[self.blocks(row)].as_flattened());
-        entries.map(|(&column, &value)| (column, value.into())).take_while(move |entry| entry.0 != row as u32)
+        entries
+            .map(|(&column, &value)| (column, value.into()))
+            .take_while(move |entry| entry.0 != row as u32)
     }
 
     /// Drops all rows, so that others can be pushed.
@@ -62,7 +72,11 @@ impl<T: Entry> Matrix<T> {
 
     /// Appends a row from its entries off the diagonal.
     #[inline]
-    pub(super) fn push_row(&mut self, diagonal: f64, entries: impl Iterator<Item = (u32, T)>) -> Result {
+    pub(super) fn push_row(
+        &mut self,
+        diagonal: f64,
+        entries: impl Iterator<Item = (u32, T)>,
+    ) -> Result {
         let (row, mut entries) = (self.rows() as u32, entries.peekable());
         while entries.peek().is_some() {
             let (mut columns, mut values) = ([row; BLOCK], [T::default(); BLOCK]);
@@ -79,23 +93,35 @@ impl<T: Entry> Matrix<T> {
     /// Finds the rows that a parallel sweep must leave for afterwards. Due once the pattern is complete.
     pub fn find_seam(&mut self, executor: &Executor) -> Result {
         let (rows, size) = (self.rows(), chunk_rows(self.rows()));
-        self.seam.reset(if rows > size { rows.div_ceil(64) } else { 0 }, 0)?;
+        self.seam
+            .reset(if rows > size { rows.div_ceil(64) } else { 0 }, 0)?;
         let (starts, columns) = (&self.starts[..], &self.columns[..]);
-        executor.for_each(self.seam.chunks_mut(size / 64).enumerate(), |(chunk, seam)| {
-            let first = chunk * size;
-            for row in first..rows.min(first + size) {
-                let outside = columns[starts[row] as usize..starts[row + 1] as usize].iter().any(|block| {
-                    block.iter().fold(false, |any, column| any | (column.wrapping_sub(first as u32) >= size as u32))
-                });
-                seam[(row - first) / 64] |= u64::from(outside) << (row % 64);
-            }
-        });
+        executor.for_each(
+            self.seam.chunks_mut(size / 64).enumerate(),
+            |(chunk, seam)| {
+                let first = chunk * size;
+                for row in first..rows.min(first + size) {
+                    let outside = columns[starts[row] as usize..starts[row + 1] as usize]
+                        .iter()
+                        .any(|block| {
+                            block.iter().fold(false, |any, column| {
+                                any | (column.wrapping_sub(first as u32) >= size as u32)
+                            })
+                        });
+                    seam[(row - first) / 64] |= u64::from(outside) << (row % 64);
+                }
+            },
+        );
         Ok(())
     }
 }
 
 fn block_index(blocks: usize) -> Result<u32> {
-    ensure!(blocks <= i32::MAX as usize / (2 * BLOCK), Limit, "the matrix has more than 2^30 entries");
+    ensure!(
+        blocks <= i32::MAX as usize / (2 * BLOCK),
+        Limit,
+        "the matrix has more than 2^30 entries"
+    );
     Ok(blocks as u32)
 }
 
@@ -121,16 +147,23 @@ impl Matrix {
         self.columns.extend_from_slice(blocks)?;
         if !rest.is_empty() {
             let row = self.rows() as u32;
-            self.columns.push(core::array::from_fn(|k| *rest.get(k).unwrap_or(&row)))?;
+            self.columns
+                .push(core::array::from_fn(|k| *rest.get(k).unwrap_or(&row)))?;
         }
-        self.values.extend(core::iter::repeat_n([0.0; BLOCK], columns.len().div_ceil(BLOCK)))?;
+        self.values.extend(core::iter::repeat_n(
+            [0.0; BLOCK],
+            columns.len().div_ceil(BLOCK),
+        ))?;
         self.starts.push(block_index(self.columns.len())?)?;
         self.diagonal.push(0.0)
     }
 
     /// Writes compressed rows: the lower triangle, or with `both` the whole matrix with its columns in order.
     pub(super) fn export(&self, both: bool, into: &mut Compressed) -> Result {
-        let kept = |row: usize| self.entries(row).filter(move |entry| both || (entry.0 as usize) < row);
+        let kept = |row: usize| {
+            self.entries(row)
+                .filter(move |entry| both || (entry.0 as usize) < row)
+        };
         let count = self.rows() + (0..self.rows()).map(|row| kept(row).count()).sum::<usize>();
         into.row_starts.resize(self.rows() + 1, 0)?;
         into.columns.resize(count, 0)?;
@@ -141,7 +174,8 @@ impl Matrix {
             for (column, value) in kept(row).chain([(row as u32, self.diagonal[row])]) {
                 let mut at = next;
                 while both && at > first && into.columns[at - 1] > column {
-                    (into.columns[at], into.values[at]) = (into.columns[at - 1], into.values[at - 1]);
+                    (into.columns[at], into.values[at]) =
+                        (into.columns[at - 1], into.values[at - 1]);
                     at -= 1;
                 }
                 (into.columns[at], into.values[at]) = (column, value);
@@ -162,6 +196,10 @@ pub(super) struct Compressed {
 
 impl Compressed {
     pub fn new(heap: &Heap) -> Self {
-        Self { row_starts: Buf::new(heap), columns: Buf::new(heap), values: Buf::new(heap) }
+        Self {
+            row_starts: Buf::new(heap),
+            columns: Buf::new(heap),
+            values: Buf::new(heap),
+        }
     }
 }

@@ -8,8 +8,21 @@ use core::slice::from_mut;
 
 impl Matrix {
     pub fn all_rows(&mut self) -> Rows<'_> {
-        let Self { starts, columns, values, diagonal, .. } = self;
-        Rows { first: 0, first_block: 0, starts, columns, values, diagonal }
+        let Self {
+            starts,
+            columns,
+            values,
+            diagonal,
+            ..
+        } = self;
+        Rows {
+            first: 0,
+            first_block: 0,
+            starts,
+            columns,
+            values,
+            diagonal,
+        }
     }
 }
 
@@ -32,20 +45,35 @@ impl<'a> Rows<'a> {
         let (columns, other_columns) = all.columns.split_at_mut(first_block - all.first_block);
         let (values, other_values) = all.values.split_at_mut(first_block - all.first_block);
         let (diagonal, rest) = all.diagonal.split_at_mut(end - all.first);
-        *self = Self { first: end, first_block, starts, columns: other_columns, values: other_values, diagonal: rest };
-        Self { first: all.first, first_block: all.first_block, starts, columns, values, diagonal }
+        *self = Self {
+            first: end,
+            first_block,
+            starts,
+            columns: other_columns,
+            values: other_values,
+            diagonal: rest,
+        };
+        Self {
+            first: all.first,
+            first_block: all.first_block,
+            starts,
+            columns,
+            values,
+            diagonal,
+        }
     }
 
     #[inline(always)]
     fn blocks(&self, row: usize) -> Range<usize> {
-        self.starts[row] as usize - self.first_block..self.starts[row + 1] as usize - self.first_block
+        self.starts[row] as usize - self.first_block
+            ..self.starts[row + 1] as usize - self.first_block
     }
 
     /// Zeroes the values of `rows`, and with `pattern` forgets their columns too.
     #[inline(always)]
     pub fn reset(&mut self, rows: Range<usize>, pattern: bool) {
-        let blocks =
-            self.starts[rows.start] as usize - self.first_block..self.starts[rows.end] as usize - self.first_block;
+        let blocks = self.starts[rows.start] as usize - self.first_block
+            ..self.starts[rows.end] as usize - self.first_block;
         // The next call will want about as many again.
         for block in blocks.end..blocks.end + blocks.len().min(64) {
             prefetch(self.values, block);
@@ -55,7 +83,9 @@ impl<'a> Rows<'a> {
         self.diagonal[rows.start - self.first..rows.end - self.first].fill(0.0);
         if pattern {
             let (columns, first_block) = (&mut *self.columns, self.first_block);
-            for (row, ends) in (rows.start as u32..).zip(self.starts[rows.start..=rows.end].windows(2)) {
+            for (row, ends) in
+                (rows.start as u32..).zip(self.starts[rows.start..=rows.end].windows(2))
+            {
                 let start = ends[0] as usize - first_block;
                 match ends[1] - ends[0] {
                     1 => columns[start] = [row; BLOCK],
@@ -82,7 +112,10 @@ impl<'a> Rows<'a> {
         local: &[[f64; 64]; 14],
     ) -> bool {
         let (first, first_block, mut fits) = (self.first, self.first_block, true);
-        let (diagonal, starts) = (&mut self.diagonal[..rhs.len()], &self.starts[first..][..rhs.len() + 1]);
+        let (diagonal, starts) = (
+            &mut self.diagonal[..rhs.len()],
+            &self.starts[first..][..rhs.len() + 1],
+        );
         let (entries, slots) = (&mut self.values[..self.columns.len()], &mut *self.columns);
         // Neighbours share rows and would wait for each other, so the batch is taken in four interleaved strands.
         for l in (0..64).map(|turn| turn % 4 * 16 + turn / 4) {
@@ -92,14 +125,18 @@ impl<'a> Rows<'a> {
             unroll::<V>(
                 #[inline(always)]
                 |i| {
-                    let (row, mut columns, mut values) = (rows[i][l] as usize - first, [0; D], [0.0; D]);
+                    let (row, mut columns, mut values) =
+                        (rows[i][l] as usize - first, [0; D], [0.0; D]);
                     for k in 0..D {
                         let j = (i + 1 + k) % V;
                         (columns[k], values[k]) = (rows[j][l], local[V + packed(i, j)][l]);
                     }
                     rhs[row] += local[i][l];
                     diagonal[row] += local[V + packed(i, i)][l];
-                    let (start, end) = (starts[row] as usize - first_block, starts[row + 1] as usize - first_block);
+                    let (start, end) = (
+                        starts[row] as usize - first_block,
+                        starts[row + 1] as usize - first_block,
+                    );
                     fits &= if D == 2 && end == start + 1 {
                         block::add(
                             isa,
@@ -109,7 +146,13 @@ impl<'a> Rows<'a> {
                             values,
                         )
                     } else {
-                        block::add(isa, (&mut slots[start..end], &mut entries[start..end]), rows[i][l], columns, values)
+                        block::add(
+                            isa,
+                            (&mut slots[start..end], &mut entries[start..end]),
+                            rows[i][l],
+                            columns,
+                            values,
+                        )
                     };
                 },
             );
@@ -127,7 +170,10 @@ impl<'a> Rows<'a> {
                 let mut fits = true;
                 for i in 0..D + 1 {
                     let others: [usize; D] = core::array::from_fn(|k| k + usize::from(k >= i));
-                    let (columns, values) = (others.map(|j| rows[j]), others.map(|j| entries[packed(i, j)]));
+                    let (columns, values) = (
+                        others.map(|j| rows[j]),
+                        others.map(|j| entries[packed(i, j)]),
+                    );
                     let blocks = self.blocks(rows[i] as usize);
                     *self.diagonal(rows[i]) += entries[packed(i, i)];
                     let row = (&mut self.columns[blocks.clone()], &mut self.values[blocks]);
@@ -147,7 +193,13 @@ impl<'a> Rows<'a> {
             return true;
         }
         let blocks = self.blocks(row as usize);
-        block::add(Isa::PORTABLE, (&mut self.columns[blocks.clone()], &mut self.values[blocks]), row, [column], [value])
+        block::add(
+            Isa::PORTABLE,
+            (&mut self.columns[blocks.clone()], &mut self.values[blocks]),
+            row,
+            [column],
+            [value],
+        )
     }
 
     #[inline(always)]

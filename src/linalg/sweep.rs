@@ -15,7 +15,11 @@ const AHEAD: isize = 24;
 const FAR: usize = 2048;
 
 /// Adds up what `body` returns for each item, in the items' order. There are at most [`MAX_CHUNKS`].
-pub(super) fn sum_over<I: Iterator + Send>(executor: &Executor, items: I, body: impl Fn(I::Item) -> f64 + Sync) -> f64 {
+pub(super) fn sum_over<I: Iterator + Send>(
+    executor: &Executor,
+    items: I,
+    body: impl Fn(I::Item) -> f64 + Sync,
+) -> f64 {
     let (mut sums, count) = ([0.0; MAX_CHUNKS], items.size_hint().0);
     executor.for_each(items.zip(&mut sums), |(item, sum)| *sum = body(item));
     sums.iter().take(count).sum()
@@ -64,9 +68,21 @@ impl<T: Entry> View<'_, T> {
         prefetch(self.columns, start.wrapping_add_signed(ahead));
         prefetch(self.values, start.wrapping_add_signed(ahead));
         if end == start + 1 {
-            return product(self.isa, &self.columns[start..][..1], &self.values[start..][..1], x, first as u32);
+            return product(
+                self.isa,
+                &self.columns[start..][..1],
+                &self.values[start..][..1],
+                x,
+                first as u32,
+            );
         }
-        product(self.isa, &self.columns[start..end], &self.values[start..end], x, first as u32)
+        product(
+            self.isa,
+            &self.columns[start..end],
+            &self.values[start..end],
+            x,
+            first as u32,
+        )
     }
 
     /// Fetches the short streams, of which a cache line lasts for eight rows. The processor's own prefetching does
@@ -108,9 +124,18 @@ impl<T: Entry> Matrix<T> {
         isa.vectorize_narrow(
             #[inline(always)]
             move |isa| {
-                let (starts, columns, diagonal) =
-                    (&self.starts[..self.rows() + 1], &self.columns[..], &self.diagonal[..]);
-                code(View { isa, starts, columns, values: &self.values[..columns.len()], diagonal })
+                let (starts, columns, diagonal) = (
+                    &self.starts[..self.rows() + 1],
+                    &self.columns[..],
+                    &self.diagonal[..],
+                );
+                code(View {
+                    isa,
+                    starts,
+                    columns,
+                    values: &self.values[..columns.len()],
+                    diagonal,
+                })
             },
         )
     }
@@ -118,78 +143,112 @@ impl<T: Entry> Matrix<T> {
     /// Sets y = A x and returns x · y.
     pub(super) fn multiply(&self, runtime: &Runtime, x: &[f64], y: &mut [f64]) -> f64 {
         let size = chunk_rows(self.rows());
-        sum_over(&runtime.executor, y.chunks_mut(size).enumerate(), |(chunk, y)| {
-            self.with_view(
-                runtime.isa,
-                #[inline(always)]
-                move |view| {
-                    let (x, mut sum) = (&x[..view.diagonal.len()], 0.0);
-                    for (row, y) in (chunk * size..).zip(y) {
-                        *y = view.row_times(row, x, x);
-                        sum += x[row] * *y;
-                    }
-                    sum
-                },
-            )
-        })
+        sum_over(
+            &runtime.executor,
+            y.chunks_mut(size).enumerate(),
+            |(chunk, y)| {
+                self.with_view(
+                    runtime.isa,
+                    #[inline(always)]
+                    move |view| {
+                        let (x, mut sum) = (&x[..view.diagonal.len()], 0.0);
+                        for (row, y) in (chunk * size..).zip(y) {
+                            *y = view.row_times(row, x, x);
+                            sum += x[row] * *y;
+                        }
+                        sum
+                    },
+                )
+            },
+        )
     }
 
     /// Sets r = scale · (b − A x).
-    pub(super) fn residual(&self, runtime: &Runtime, b: &[f64], x: &[f64], scale: f64, r: &mut [f64]) {
+    pub(super) fn residual(
+        &self,
+        runtime: &Runtime,
+        b: &[f64],
+        x: &[f64],
+        scale: f64,
+        r: &mut [f64],
+    ) {
         let size = chunk_rows(self.rows());
-        runtime.executor.for_each(r.chunks_mut(size).enumerate(), |(chunk, r)| {
-            self.with_view(
-                runtime.isa,
-                #[inline(always)]
-                move |view| {
-                    let (x, b) = (&x[..view.diagonal.len()], &b[..view.diagonal.len()]);
-                    for (row, r) in (chunk * size..).zip(r) {
-                        *r = scale * (b[row] - view.row_times(row, x, b));
-                    }
-                },
-            );
-        });
+        runtime
+            .executor
+            .for_each(r.chunks_mut(size).enumerate(), |(chunk, r)| {
+                self.with_view(
+                    runtime.isa,
+                    #[inline(always)]
+                    move |view| {
+                        let (x, b) = (&x[..view.diagonal.len()], &b[..view.diagonal.len()]);
+                        for (row, r) in (chunk * size..).zip(r) {
+                            *r = scale * (b[row] - view.row_times(row, x, b));
+                        }
+                    },
+                );
+            });
     }
 
     /// One sweep, or with `backward` the same in reverse. A forward sweep may start `from_zero`.
-    pub(super) fn sweep(&self, runtime: &Runtime, backward: bool, b: &[f64], x: &mut [f64], from_zero: bool) {
+    pub(super) fn sweep(
+        &self,
+        runtime: &Runtime,
+        backward: bool,
+        b: &[f64],
+        x: &mut [f64],
+        from_zero: bool,
+    ) {
         let words = self.seam.iter().enumerate().filter(|(_, word)| **word != 0);
         let seam = words.flat_map(|(index, &word)| Bits(word).map(move |bit| 64 * index + bit));
         if backward {
             self.relax_rows(runtime.isa, &mut seam.clone().rev(), b, x);
         }
         let size = chunk_rows(self.rows());
-        runtime.executor.for_each(x.chunks_mut(size).enumerate(), |(chunk, x)| {
-            let (first, strand) = (chunk * size, x.len().div_ceil(STRANDS));
-            if from_zero {
-                x.fill(0.0);
-            }
-            self.with_view(
-                runtime.isa,
-                #[inline(always)]
-                move |view| {
-                    let (b, last, ahead) =
-                        (&b[..view.diagonal.len()], STRANDS * strand - 1, if backward { -AHEAD } else { AHEAD });
-                    for turn in 0..last + 1 {
-                        let turn = if backward { last - turn } else { turn };
-                        let place = turn / STRANDS + turn % STRANDS * strand;
-                        if turn % (8 * STRANDS) < STRANDS {
-                            view.look_ahead(first + place, ahead, b);
-                            prefetch(x, place.wrapping_add_signed(FAR as isize * ahead.signum()));
+        runtime
+            .executor
+            .for_each(x.chunks_mut(size).enumerate(), |(chunk, x)| {
+                let (first, strand) = (chunk * size, x.len().div_ceil(STRANDS));
+                if from_zero {
+                    x.fill(0.0);
+                }
+                self.with_view(
+                    runtime.isa,
+                    #[inline(always)]
+                    move |view| {
+                        let (b, last, ahead) = (
+                            &b[..view.diagonal.len()],
+                            STRANDS * strand - 1,
+                            if backward { -AHEAD } else { AHEAD },
+                        );
+                        for turn in 0..last + 1 {
+                            let turn = if backward { last - turn } else { turn };
+                            let place = turn / STRANDS + turn % STRANDS * strand;
+                            if turn % (8 * STRANDS) < STRANDS {
+                                view.look_ahead(first + place, ahead, b);
+                                prefetch(
+                                    x,
+                                    place.wrapping_add_signed(FAR as isize * ahead.signum()),
+                                );
+                            }
+                            if place < x.len() {
+                                view.relax(first + place, b, x, first, ahead);
+                            }
                         }
-                        if place < x.len() {
-                            view.relax(first + place, b, x, first, ahead);
-                        }
-                    }
-                },
-            );
-        });
+                    },
+                );
+            });
         if !backward {
             self.relax_rows(runtime.isa, &mut { seam }, b, x);
         }
     }
 
-    fn relax_rows(&self, isa: Isa, rows: &mut dyn Iterator<Item = usize>, b: &[f64], x: &mut [f64]) {
+    fn relax_rows(
+        &self,
+        isa: Isa,
+        rows: &mut dyn Iterator<Item = usize>,
+        b: &[f64],
+        x: &mut [f64],
+    ) {
         self.with_view(
             isa,
             #[inline(always)]

@@ -17,24 +17,43 @@ pub(super) struct Rule {
 }
 
 const M: u8 = MIDDLE;
-const TRIANGLE: Rule = Rule { ends: [0, 1], children: [[0, 2, M, 3], [2, 1, M, 3]] };
+const TRIANGLE: Rule = Rule {
+    ends: [0, 1],
+    children: [[0, 2, M, 3], [2, 1, M, 3]],
+};
 const TETRAHEDRON: [Rule; 3] = [
-    Rule { ends: [0, 3], children: [[0, 1, 2, M], [1, 2, 3, M]] },
-    Rule { ends: [0, 2], children: [[0, 1, M, 3], [1, 2, M, 3]] },
-    Rule { ends: [0, 1], children: [[0, M, 2, 3], [1, M, 2, 3]] },
+    Rule {
+        ends: [0, 3],
+        children: [[0, 1, 2, M], [1, 2, 3, M]],
+    },
+    Rule {
+        ends: [0, 2],
+        children: [[0, 1, M, 3], [1, 2, M, 3]],
+    },
+    Rule {
+        ends: [0, 1],
+        children: [[0, M, 2, 3], [1, M, 2, 3]],
+    },
 ];
 
 impl Rule {
     /// The rule for a parent of this generation.
     #[inline]
     pub fn of(dimension: usize, generation: u16) -> &'static Rule {
-        if dimension == 2 { &TRIANGLE } else { &TETRAHEDRON[usize::from(generation % 3)] }
+        if dimension == 2 {
+            &TRIANGLE
+        } else {
+            &TETRAHEDRON[usize::from(generation % 3)]
+        }
     }
 
     /// Where the new vertex stands in both children.
     #[inline]
     pub fn newest(&self) -> usize {
-        self.children[0].iter().position(|&vertex| vertex == MIDDLE).unwrap_or(0)
+        self.children[0]
+            .iter()
+            .position(|&vertex| vertex == MIDDLE)
+            .unwrap_or(0)
     }
 
     /// Hands the children a value for each vertex.
@@ -54,7 +73,11 @@ const OFF: Key = Key::MAX;
 
 #[inline]
 pub(super) fn middle_key(a: Key, b: Key) -> Key {
-    if a == OFF || b == OFF { OFF } else { (a + b) / 2 }
+    if a == OFF || b == OFF {
+        OFF
+    } else {
+        (a + b) / 2
+    }
 }
 
 /// A facet of a descendant that lies in a facet of its ancestor.
@@ -90,7 +113,11 @@ impl Mesh {
                 let [a, b] = rule.ends.map(|end| keys[usize::from(end)]);
                 let [first, second] = rule.split(keys, middle_key(a, b));
                 (keys, generation) = (first, generation + 1);
-                ensure!(waiting.push((second, generation)).is_ok(), Internal, "one refinement went too deep");
+                ensure!(
+                    waiting.push((second, generation)).is_ok(),
+                    Internal,
+                    "one refinement went too deep"
+                );
             }
             if keys.iter().filter(|&&key| key != OFF).count() == dimension {
                 let mut order = [0u8; 4];
@@ -99,7 +126,12 @@ impl Mesh {
                 }
                 let locals = [order[0], order[1], order[2]];
                 let keys = locals.map(|i| keys[usize::from(i)]);
-                pieces.push(Piece { keys, locals, element, facet: order[dimension] })?;
+                pieces.push(Piece {
+                    keys,
+                    locals,
+                    element,
+                    facet: order[dimension],
+                })?;
             }
             (keys, generation) = waiting.pop().unwrap_or((keys, generation));
         }
@@ -114,7 +146,12 @@ impl Mesh {
         pieces: &mut [Buf<Piece>; 2],
     ) -> Result {
         for (k, pieces) in pieces.iter_mut().enumerate() {
-            self.pieces(twin.element[k], twin.local[k], descendants(twin.element[k]), pieces)?;
+            self.pieces(
+                twin.element[k],
+                twin.local[k],
+                descendants(twin.element[k]),
+                pieces,
+            )?;
             pieces.sort_unstable();
         }
         Ok(())

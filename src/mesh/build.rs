@@ -15,9 +15,15 @@ pub(super) struct Groups {
 
 impl Groups {
     /// A counting sort of (key, item) pairs, whose keys are below `keys`.
-    pub fn new(heap: &Heap, keys: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Result<Self> {
+    pub fn new(
+        heap: &Heap,
+        keys: usize,
+        pairs: impl Iterator<Item = (u32, u32)> + Clone,
+    ) -> Result<Self> {
         let mut starts = Buf::filled(heap, keys + 2, 0u32)?;
-        pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
+        pairs
+            .clone()
+            .for_each(|(key, _)| starts[key as usize + 2] += 1);
         (2..keys + 2).for_each(|key| starts[key] += starts[key - 1]);
         let mut items = Buf::filled(heap, starts[keys + 1] as usize, 0)?;
         pairs.for_each(|(key, item)| {
@@ -44,10 +50,21 @@ impl Mesh {
         classes: &[u16],
         base: usize,
     ) -> Result<Mesh> {
-        ensure!(dimension == 2 || dimension == 3, Argument, "the dimension is {dimension}, but must be 2 or 3");
-        let (vertices, count) = (coordinates.len() / dimension, elements.len() / (dimension + 1));
+        ensure!(
+            dimension == 2 || dimension == 3,
+            Argument,
+            "the dimension is {dimension}, but must be 2 or 3"
+        );
+        let (vertices, count) = (
+            coordinates.len() / dimension,
+            elements.len() / (dimension + 1),
+        );
         let (numbers, indices) = (coordinates.len(), elements.len());
-        ensure!(numbers == vertices * dimension, Argument, "{numbers} coordinates are not {dimension} for each vertex");
+        ensure!(
+            numbers == vertices * dimension,
+            Argument,
+            "{numbers} coordinates are not {dimension} for each vertex"
+        );
         ensure!(
             indices == count * (dimension + 1),
             Argument,
@@ -68,7 +85,11 @@ impl Mesh {
         );
 
         let mut mesh = Mesh::empty(heap);
-        (mesh.index_base, mesh.lineage.dimension, mesh.lineage.coarse_vertices) = (base, dimension, vertices);
+        (
+            mesh.index_base,
+            mesh.lineage.dimension,
+            mesh.lineage.coarse_vertices,
+        ) = (base, dimension, vertices);
         mesh.coordinates.assign(coordinates)?;
         mesh.elements.assign(elements)?;
         mesh.classes.assign(classes)?;
@@ -88,7 +109,11 @@ impl Mesh {
 
     fn check_vertices(&self) -> Result {
         let (base, count, corners) = (self.index_base, self.vertex_count(), self.dimension() + 1);
-        if let Some(at) = self.elements.iter().position(|&vertex| vertex as usize >= count) {
+        if let Some(at) = self
+            .elements
+            .iter()
+            .position(|&vertex| vertex as usize >= count)
+        {
             // A host's negative index arrives wrapped around.
             let vertex = i64::from(self.elements[at].wrapping_add(base as u32) as i32);
             let element = at / corners + base;
@@ -101,12 +126,22 @@ impl Mesh {
             return Ok(());
         };
         let (vertex, x) = (at / self.dimension(), self.coordinates[at]);
-        let fault = if x.is_finite() { "beyond the limit of 1e45" } else { "not finite" };
-        let error = error!(Mesh, "vertex {} has the coordinate {x:e}, which is {fault}", vertex + base);
-        Err(match self.elements.iter().position(|&v| v as usize == vertex) {
-            Some(at) => error.within(format_args!("element {}", at / corners + base)),
-            None => error,
-        })
+        let fault = if x.is_finite() {
+            "beyond the limit of 1e45"
+        } else {
+            "not finite"
+        };
+        let error = error!(
+            Mesh,
+            "vertex {} has the coordinate {x:e}, which is {fault}",
+            vertex + base
+        );
+        Err(
+            match self.elements.iter().position(|&v| v as usize == vertex) {
+                Some(at) => error.within(format_args!("element {}", at / corners + base)),
+                None => error,
+            },
+        )
     }
 
     /// Refuses flat elements, notes how far the others can be refined, and returns their orientations.
@@ -119,18 +154,28 @@ impl Mesh {
             let size = determinant.abs();
             if size <= FLAT * noise {
                 let (cell, name) = (self.element(e), e + self.index_base);
-                return Err(match (1..cell.len()).find(|&i| cell[..i].contains(&cell[i])) {
-                    Some(i) => {
-                        error!(Mesh, "element {name} is flat: it repeats vertex {}", cell[i] as usize + self.index_base)
-                    }
-                    None => {
-                        let measure = if self.dimension() == 2 { "area" } else { "volume" };
-                        error!(
-                            Mesh,
-                            "element {name} is flat: its {measure} is zero to the precision of its coordinates"
-                        )
-                    }
-                });
+                return Err(
+                    match (1..cell.len()).find(|&i| cell[..i].contains(&cell[i])) {
+                        Some(i) => {
+                            error!(
+                                Mesh,
+                                "element {name} is flat: it repeats vertex {}",
+                                cell[i] as usize + self.index_base
+                            )
+                        }
+                        None => {
+                            let measure = if self.dimension() == 2 {
+                                "area"
+                            } else {
+                                "volume"
+                            };
+                            error!(
+                                Mesh,
+                                "element {name} is flat: its {measure} is zero to the precision of its coordinates"
+                            )
+                        }
+                    },
+                );
             }
             *positive = determinant > 0.0;
             let shape = size / simplex.span();
@@ -150,7 +195,8 @@ impl Mesh {
         let cells = self.elements.as_chunks::<V>().0;
         let vertices_of = |side: u32| {
             let cell = &cells[side as usize / 4];
-            Self::facet_locals(side as u8).map(|i| cell.get(usize::from(i)).copied().unwrap_or(NONE))
+            Self::facet_locals(side as u8)
+                .map(|i| cell.get(usize::from(i)).copied().unwrap_or(NONE))
         };
         let sides = (0..cells.len() as u32).flat_map(|e| (0..V as u32).map(move |i| 4 * e + i));
         let lowest = sides.map(|side| (sorted(vertices_of(side))[0], side));
@@ -162,7 +208,8 @@ impl Mesh {
             group.resize(groups.of(vertex).len(), (0, 0))?;
             for (entry, &side) in group.iter_mut().zip(groups.of(vertex)) {
                 let [a, b, c] = vertices_of(side);
-                let way = positive[side as usize / 4] ^ (side % 2 == 1) ^ (a > b) ^ (a > c) ^ (b > c);
+                let way =
+                    positive[side as usize / 4] ^ (side % 2 == 1) ^ (a > b) ^ (a > c) ^ (b > c);
                 let [_, b, c] = sorted([a, b, c]);
                 *entry = (u64::from(b) << 32 | u64::from(c), 2 * side + u32::from(way));
             }
@@ -188,24 +235,44 @@ impl Mesh {
         let name = |entry: (u64, u32)| entry.1 as usize / 8 + self.index_base;
         let apex = |entry: &(u64, u32)| self.elements[self.slot(entry.1 / 2)];
         sharing.sort_unstable_by_key(|entry| (apex(entry), entry.1));
-        if let Some(pair) = sharing.windows(2).find(|pair| apex(&pair[0]) == apex(&pair[1])) {
-            return error!(Mesh, "element {} repeats element {}", name(pair[1]), name(pair[0]));
+        if let Some(pair) = sharing
+            .windows(2)
+            .find(|pair| apex(&pair[0]) == apex(&pair[1]))
+        {
+            return error!(
+                Mesh,
+                "element {} repeats element {}",
+                name(pair[1]),
+                name(pair[0])
+            );
         }
         sharing.sort_unstable();
         let facet = self.facet_name(&sorted(self.side_vertices(sharing[0].1 / 2)));
         let (a, b) = (name(sharing[0]), name(sharing[1]));
         match sharing.get(2) {
             Some(&third) => {
-                error!(Mesh, "element {} shares {facet} with elements {a} and {b}, but only two may", name(third))
+                error!(
+                    Mesh,
+                    "element {} shares {facet} with elements {a} and {b}, but only two may",
+                    name(third)
+                )
             }
-            None => error!(Mesh, "element {b} is folded over element {a}: both lie on the same side of {facet}"),
+            None => error!(
+                Mesh,
+                "element {b} is folded over element {a}: both lie on the same side of {facet}"
+            ),
         }
     }
 
     fn list_boundary(&mut self) -> Result {
         let corners = self.dimension() + 1;
-        self.facets.reserve(self.neighbours.iter().filter(|&&side| side == NONE).count())?;
-        let boundary = self.neighbours.iter().enumerate().filter(|(_, side)| **side == NONE);
+        self.facets
+            .reserve(self.neighbours.iter().filter(|&&side| side == NONE).count())?;
+        let boundary = self
+            .neighbours
+            .iter()
+            .enumerate()
+            .filter(|(_, side)| **side == NONE);
         self.facets.extend(boundary.map(|(at, _)| Facet {
             element: (at / corners) as u32,
             local: (at % corners) as u8,

@@ -15,10 +15,34 @@ struct Grid {
 }
 
 const GRIDS: [Grid; 4] = [
-    Grid { name: "lshape", dimension: 2, low: -1.0, cells: 8, notch: Some([true, false, false]) },
-    Grid { name: "square", dimension: 2, low: 0.0, cells: 4, notch: None },
-    Grid { name: "cube", dimension: 3, low: 0.0, cells: 2, notch: None },
-    Grid { name: "fichera", dimension: 3, low: -1.0, cells: 4, notch: Some([true; 3]) },
+    Grid {
+        name: "lshape",
+        dimension: 2,
+        low: -1.0,
+        cells: 8,
+        notch: Some([true, false, false]),
+    },
+    Grid {
+        name: "square",
+        dimension: 2,
+        low: 0.0,
+        cells: 4,
+        notch: None,
+    },
+    Grid {
+        name: "cube",
+        dimension: 3,
+        low: 0.0,
+        cells: 2,
+        notch: None,
+    },
+    Grid {
+        name: "fichera",
+        dimension: 3,
+        low: -1.0,
+        cells: 4,
+        notch: Some([true; 3]),
+    },
 ];
 
 /// The mesh `lshape`, `square`, `cube` or `fichera`. The sides x = 0, x = 1, y = 0, … of the square and the cube have
@@ -26,15 +50,21 @@ const GRIDS: [Grid; 4] = [
 pub(crate) fn builtin(heap: &Heap, name: &str) -> Result<Mesh> {
     let Some(grid) = GRIDS.iter().find(|grid| grid.name == name) else {
         let nearest = Suggestion::new(name, GRIDS.iter().map(|grid| grid.name));
-        return Err(error!(Argument, "there is no built-in mesh '{name}'{nearest}"));
+        return Err(error!(
+            Argument,
+            "there is no built-in mesh '{name}'{nearest}"
+        ));
     };
     let mut mesh = grid.mesh(heap)?;
     mesh.tag_boundary(1)?;
     if grid.notch.is_none() {
         for i in 0..mesh.facets.len() {
             let vertices = mesh.side_vertices(mesh.facets[i].side());
-            let on =
-                |side: &usize| vertices[..grid.dimension].iter().all(|&v| mesh.point(v)[side / 2] == (side % 2) as f64);
+            let on = |side: &usize| {
+                vertices[..grid.dimension]
+                    .iter()
+                    .all(|&v| mesh.point(v)[side / 2] == (side % 2) as f64)
+            };
             mesh.facets[i].tag += (0..2 * grid.dimension).find(on).unwrap_or(0) as i32;
         }
     }
@@ -58,20 +88,39 @@ impl Grid {
         };
         for index in 0..self.cells.pow(dimension as u32) {
             // The cells go in Z-order, which keeps neighbours close in memory.
-            let coordinate = |axis: usize| (0..3).map(|bit| (index >> (dimension * bit + axis) & 1) << bit).sum();
-            let cell: [usize; 3] = core::array::from_fn(|axis| if axis < dimension { coordinate(axis) } else { 0 });
+            let coordinate = |axis: usize| {
+                (0..3)
+                    .map(|bit| (index >> (dimension * bit + axis) & 1) << bit)
+                    .sum()
+            };
+            let cell: [usize; 3] = core::array::from_fn(|axis| {
+                if axis < dimension {
+                    coordinate(axis)
+                } else {
+                    0
+                }
+            });
             if self.notch == Some(cell.map(|i| 2 * i >= self.cells)) {
                 continue;
             }
             if dimension == 2 {
                 let [x, y] = [2 * cell[0], 2 * cell[1]];
                 let ring = [[x, y, 0], [x + 2, y, 0], [x + 2, y + 2, 0], [x, y + 2, 0]];
-                (0..4).flat_map(|i| [ring[i], ring[(i + 1) % 4], [x + 1, y + 1, 0]]).try_for_each(&mut add)?;
+                (0..4)
+                    .flat_map(|i| [ring[i], ring[(i + 1) % 4], [x + 1, y + 1, 0]])
+                    .try_for_each(&mut add)?;
                 continue;
             }
             // Kuhn's six tetrahedra are the paths along the edges from one corner to the opposite one. Each cube
             // mirrors its neighbours.
-            for path in [[0, 1, 2], [0, 2, 1], [2, 0, 1], [2, 1, 0], [1, 2, 0], [1, 0, 2]] {
+            for path in [
+                [0, 1, 2],
+                [0, 2, 1],
+                [2, 0, 1],
+                [2, 1, 0],
+                [1, 2, 0],
+                [1, 0, 2],
+            ] {
                 let mut at = cell.map(|i| 2 * (i + i % 2));
                 add(at)?;
                 for axis in path {

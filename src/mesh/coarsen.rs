@@ -50,7 +50,13 @@ impl Mesh {
     ///
     /// Vertices and elements keep their order. New element e was the old `first_child[e]..first_child[e + 1]`, and new
     /// vertex v was the old `kept[v]`.
-    pub fn coarsen(&self, marks: &[u8], into: &mut Mesh, first_child: &mut Buf<u32>, kept: &mut Buf<u32>) -> Result {
+    pub fn coarsen(
+        &self,
+        marks: &[u8],
+        into: &mut Mesh,
+        first_child: &mut Buf<u32>,
+        kept: &mut Buf<u32>,
+    ) -> Result {
         self.check_marks(marks)?;
         let plan = Plan::new(self, marks)?;
         kept.clear();
@@ -58,14 +64,18 @@ impl Mesh {
         kept.extend((0..self.vertex_count() as u32).filter(|&vertex| !plan.goes[vertex as usize]))?;
         first_child.clear();
         first_child.reserve(plan.roles.iter().filter(|&&role| role != 2).count() + 1)?;
-        first_child.extend((0..=self.element_count() as u32).filter(|&e| plan.roles.get(e as usize) != Some(&2)))?;
+        first_child.extend(
+            (0..=self.element_count() as u32).filter(|&e| plan.roles.get(e as usize) != Some(&2)),
+        )?;
         into.derive_from(self, |into| plan.write(into, first_child, kept))
     }
 
     /// The vertex that the bisection of an element's parent made.
     fn newest_vertex(&self, element: usize) -> u32 {
         let parent = self.generations[element].checked_sub(1);
-        parent.map_or(NONE, |parent| self.element(element)[Rule::of(self.dimension(), parent).newest()])
+        parent.map_or(NONE, |parent| {
+            self.element(element)[Rule::of(self.dimension(), parent).newest()]
+        })
     }
 }
 
@@ -74,10 +84,20 @@ impl<'a> Plan<'a> {
         let mut goes = Buf::filled(mesh.heap(), mesh.vertex_count(), true)?;
         goes[..mesh.coarse_vertex_count()].fill(false);
         for (e, &mark) in marks.iter().enumerate() {
-            let newest = if mark != 0 { mesh.newest_vertex(e) } else { NONE };
-            mesh.element(e).iter().for_each(|&vertex| goes[vertex as usize] &= vertex == newest);
+            let newest = if mark != 0 {
+                mesh.newest_vertex(e)
+            } else {
+                NONE
+            };
+            mesh.element(e)
+                .iter()
+                .for_each(|&vertex| goes[vertex as usize] &= vertex == newest);
         }
-        let mut plan = Self { mesh, goes, roles: Buf::filled(mesh.heap(), marks.len(), 0)? };
+        let mut plan = Self {
+            mesh,
+            goes,
+            roles: Buf::filled(mesh.heap(), marks.len(), 0)?,
+        };
         plan.pair_siblings();
         plan.keep_tag_borders();
         if mesh.lineage.bent {
@@ -99,20 +119,36 @@ impl<'a> Plan<'a> {
 
     fn child(&self, element: u32) -> Option<Child> {
         let rank = usize::from(self.roles[element as usize].checked_sub(1)?);
-        Some(Child { rule: Rule::of(self.mesh.dimension(), self.mesh.generations[element as usize] - 1), rank })
+        Some(Child {
+            rule: Rule::of(
+                self.mesh.dimension(),
+                self.mesh.generations[element as usize] - 1,
+            ),
+            rank,
+        })
     }
 
     /// Keeps the vertex between two halves of a facet that were given different tags.
     fn keep_tag_borders(&mut self) {
         for facet in self.mesh.facets.iter() {
-            let Some(child) = self.child(facet.element) else { continue };
+            let Some(child) = self.child(facet.element) else {
+                continue;
+            };
             if usize::from(facet.local) == child.rule.newest() {
                 continue;
             }
-            let (sibling, index) = (Child { rank: 1 - child.rank, ..child }, facet.element + 1 - 2 * child.rank as u32);
+            let (sibling, index) = (
+                Child {
+                    rank: 1 - child.rank,
+                    ..child
+                },
+                facet.element + 1 - 2 * child.rank as u32,
+            );
             let whole = child.facet(facet.local);
             let half = (0..4).find(|&local| whole.is_some() && sibling.facet(local) == whole);
-            let records = half.map_or(&[][..], |local| self.mesh.records(4 * index + u32::from(local)));
+            let records = half.map_or(&[][..], |local| {
+                self.mesh.records(4 * index + u32::from(local))
+            });
             if !records.iter().any(|other| other.tag == facet.tag) {
                 self.goes[self.mesh.newest_vertex(facet.element as usize) as usize] = false;
             }
@@ -123,9 +159,14 @@ impl<'a> Plan<'a> {
     fn keep_orientations(&mut self) {
         let mesh = self.mesh;
         for e in 0..self.roles.len() {
-            let Some(Child { rule, rank: 0 }) = self.child(e as u32) else { continue };
+            let Some(Child { rule, rank: 0 }) = self.child(e as u32) else {
+                continue;
+            };
             let (child, mut parent) = (mesh.simplex(e), mesh.simplex(e));
-            let end = rule.children[1].iter().position(|&vertex| vertex == rule.ends[1]).unwrap_or(0);
+            let end = rule.children[1]
+                .iter()
+                .position(|&vertex| vertex == rule.ends[1])
+                .unwrap_or(0);
             parent.corners[rule.newest()] = mesh.simplex(e + 1).corners[end];
             let least = (FLAT * parent.noise()).max(1e-3 * mesh.lineage.quality * parent.span());
             if parent.determinant() * child.determinant().signum() <= least {
@@ -138,7 +179,12 @@ impl<'a> Plan<'a> {
     fn keep_twins(&mut self) {
         let mut settled = false;
         while !core::mem::replace(&mut settled, true) {
-            for [a, b] in self.mesh.twins.iter().flat_map(|twin| self.mesh.twin_vertices(twin)) {
+            for [a, b] in self
+                .mesh
+                .twins
+                .iter()
+                .flat_map(|twin| self.mesh.twin_vertices(twin))
+            {
                 if self.goes[a as usize] != self.goes[b as usize] {
                     (self.goes[a as usize], self.goes[b as usize], settled) = (false, false, false);
                 }
@@ -149,12 +195,22 @@ impl<'a> Plan<'a> {
     fn write(&self, into: &mut Mesh, first_child: &[u32], kept: &[u32]) -> Result {
         let (mesh, dimension, count) = (self.mesh, self.mesh.dimension(), first_child.len() - 1);
         let mut vertices = Buf::filled(mesh.heap(), mesh.vertex_count(), NONE)?;
-        (0..).zip(kept).for_each(|(new, &old)| vertices[old as usize] = new);
+        (0..)
+            .zip(kept)
+            .for_each(|(new, &old)| vertices[old as usize] = new);
         let mut elements = Buf::filled(mesh.heap(), mesh.element_count(), 0)?;
-        (0..).zip(first_child.windows(2)).for_each(|(new, old)| elements[old[0] as usize..old[1] as usize].fill(new));
-        let lift = |element: u32, local: u8| self.child(element).map_or(local, |child| child.vertex(local));
+        (0..)
+            .zip(first_child.windows(2))
+            .for_each(|(new, old)| elements[old[0] as usize..old[1] as usize].fill(new));
+        let lift = |element: u32, local: u8| {
+            self.child(element)
+                .map_or(local, |child| child.vertex(local))
+        };
 
-        for (from, to) in [(&mesh.coordinates, &mut into.coordinates), (&mesh.straight, &mut into.straight)] {
+        for (from, to) in [
+            (&mesh.coordinates, &mut into.coordinates),
+            (&mesh.straight, &mut into.straight),
+        ] {
             to.resize(from.len().min(dimension * kept.len()), 0.0)?;
             for (point, &old) in to.chunks_exact_mut(dimension).zip(kept) {
                 point.copy_from_slice(&from[dimension * old as usize..][..dimension]);
@@ -182,27 +238,46 @@ impl<'a> Plan<'a> {
                 if child.is_none_or(|child| child.facet(local).is_some()) {
                     into.neighbours[at] = match mesh.across(4 * old as u32 + u32::from(local)) {
                         NONE => NONE,
-                        side => 4 * elements[side as usize / 4] + u32::from(lift(side / 4, side as u8 % 4)),
+                        side => {
+                            4 * elements[side as usize / 4]
+                                + u32::from(lift(side / 4, side as u8 % 4))
+                        }
                     };
                 }
             }
         }
 
-        let stays = |element: u32, local: u8| !self.child(element).is_some_and(|child| child.is_second_half(local));
+        let stays = |element: u32, local: u8| {
+            !self
+                .child(element)
+                .is_some_and(|child| child.is_second_half(local))
+        };
         into.facets.clear();
-        into.facets.extend(mesh.facets.iter().filter(|facet| stays(facet.element, facet.local)).map(|facet| {
-            Facet { element: elements[facet.element as usize], local: lift(facet.element, facet.local), ..*facet }
-        }))?;
+        into.facets.extend(
+            mesh.facets
+                .iter()
+                .filter(|facet| stays(facet.element, facet.local))
+                .map(|facet| Facet {
+                    element: elements[facet.element as usize],
+                    local: lift(facet.element, facet.local),
+                    ..*facet
+                }),
+        )?;
         into.facets.sort_unstable();
         into.twins.clear();
-        into.twins.extend(mesh.twins.iter().filter(|twin| stays(twin.element[0], twin.facet[0])).map(|twin| {
-            let mut lifted = *twin;
-            for (k, &element) in twin.element.iter().enumerate() {
-                lifted.element[k] = elements[element as usize];
-                lifted.facet[k] = lift(element, twin.facet[k]);
-                lifted.local[k] = twin.local[k].map(|local| lift(element, local));
-            }
-            lifted
-        }))
+        into.twins.extend(
+            mesh.twins
+                .iter()
+                .filter(|twin| stays(twin.element[0], twin.facet[0]))
+                .map(|twin| {
+                    let mut lifted = *twin;
+                    for (k, &element) in twin.element.iter().enumerate() {
+                        lifted.element[k] = elements[element as usize];
+                        lifted.facet[k] = lift(element, twin.facet[k]);
+                        lifted.local[k] = twin.local[k].map(|local| lift(element, local));
+                    }
+                    lifted
+                }),
+        )
     }
 }

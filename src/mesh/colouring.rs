@@ -25,12 +25,19 @@ const PATHS: [Order; 12] = [
 ];
 
 fn path_length(corners: &[Point; 4], order: Order) -> f64 {
-    order.windows(2).map(|step| (corners[usize::from(step[1])] - corners[usize::from(step[0])]).norm_squared()).sum()
+    order
+        .windows(2)
+        .map(|step| (corners[usize::from(step[1])] - corners[usize::from(step[0])]).norm_squared())
+        .sum()
 }
 
 fn shortest_path(corners: &[Point; 4]) -> Order {
-    let shorter = |best, path| path_length(corners, path) < path_length(corners, best) * (1.0 - TIE);
-    PATHS.into_iter().fold(PATHS[0], |best, path| if shorter(best, path) { path } else { best })
+    let shorter =
+        |best, path| path_length(corners, path) < path_length(corners, best) * (1.0 - TIE);
+    PATHS.into_iter().fold(
+        PATHS[0],
+        |best, path| if shorter(best, path) { path } else { best },
+    )
 }
 
 /// The order that sorts four keys.
@@ -38,7 +45,15 @@ fn shortest_path(corners: &[Point; 4]) -> Order {
 fn sorting<K: PartialOrd>(keys: [K; 4]) -> Order {
     let mut order = [0; 4];
     for i in 0..4 {
-        order[(0..4).filter(|&j| if j < i { keys[j] <= keys[i] } else { keys[j] < keys[i] }).count()] = i as u8;
+        order[(0..4)
+            .filter(|&j| {
+                if j < i {
+                    keys[j] <= keys[i]
+                } else {
+                    keys[j] < keys[i]
+                }
+            })
+            .count()] = i as u8;
     }
     order
 }
@@ -55,8 +70,17 @@ impl Mesh {
         let colours = self.colours(&leaders)?;
         // An edge joins vertices of one colour only across a period. No translation changes their order along a line.
         let line = Point::new(1.0, core::f64::consts::FRAC_1_PI, core::f64::consts::LN_2);
-        let key = |v: u32| (colours[leaders[v as usize] as usize], self.point(v).dot(&line), v);
-        Buf::collect(self.heap(), self.cells().iter().map(|cell| sorting(cell.map(key))))
+        let key = |v: u32| {
+            (
+                colours[leaders[v as usize] as usize],
+                self.point(v).dot(&line),
+                v,
+            )
+        };
+        Buf::collect(
+            self.heap(),
+            self.cells().iter().map(|cell| sorting(cell.map(key))),
+        )
     }
 
     /// Recognises boxes cut into six Kuhn simplices, each box a shifted or a mirrored copy of its neighbours.
@@ -67,9 +91,11 @@ impl Mesh {
         let mut all_kuhn = |key: &dyn Fn(u32) -> f64| -> Result<bool> {
             orders.clear();
             for (e, cell) in cells.iter().enumerate() {
-                let (order, corners) = (sorting(cell.map(|v| (key(v), v))), self.simplex(e).corners);
+                let (order, corners) =
+                    (sorting(cell.map(|v| (key(v), v))), self.simplex(e).corners);
                 // By Pythagoras, a path with right angles has the squared length of the edge that closes it.
-                let diagonal = (corners[usize::from(order[3])] - corners[usize::from(order[0])]).norm_squared();
+                let diagonal = (corners[usize::from(order[3])] - corners[usize::from(order[0])])
+                    .norm_squared();
                 if path_length(&corners, order) > 1.25 * diagonal {
                     return Ok(false);
                 }
@@ -78,7 +104,9 @@ impl Mesh {
             Ok(true)
         };
         // Shifted: all paths ascend along the first one's diagonal.
-        let steps = path.windows(2).map(|step| (corners[step[1]] - corners[step[0]]).normalize());
+        let steps = path
+            .windows(2)
+            .map(|step| (corners[step[1]] - corners[step[0]]).normalize());
         let diagonal: Point = steps.sum();
         if all_kuhn(&|vertex| (self.point(vertex) - corners[0]).dot(&diagonal))? {
             return Ok(Some(orders));
@@ -90,7 +118,10 @@ impl Mesh {
         (0..4).for_each(|colour| colours[cells[0][path[colour]] as usize] = colour as u32);
         while let Some(e) = front.pop() {
             for side in (4 * e..4 * e + 4).filter(|&side| self.across(side) != NONE) {
-                let (other, colour) = (self.across(side) as usize, colours[self.elements[side as usize] as usize]);
+                let (other, colour) = (
+                    self.across(side) as usize,
+                    colours[self.elements[side as usize] as usize],
+                );
                 let known = core::mem::replace(&mut colours[self.elements[other] as usize], colour);
                 if known != NONE && known != colour {
                     return Ok(None);
@@ -125,15 +156,21 @@ impl Mesh {
         let leader_at = |corner: u32| leaders[self.elements[corner as usize] as usize];
         let corners = (0..self.elements.len() as u32).map(|corner| (leader_at(corner), corner));
         let stars = Groups::new(self.heap(), self.vertex_count(), corners)?;
-        let others = |corner: u32| Self::facet_locals(corner as u8).map(|i| (corner & !3) + u32::from(i));
+        let others =
+            |corner: u32| Self::facet_locals(corner as u8).map(|i| (corner & !3) + u32::from(i));
         let mut colours = Buf::filled(self.heap(), self.vertex_count(), NONE)?;
         // For each colour, the last vertex that found it on a neighbour.
         let mut seen = Buf::<usize>::new(self.heap());
         for vertex in 0..colours.len() {
             for corner in stars.of(vertex).iter().flat_map(|&corner| others(corner)) {
-                seen.get_mut(colours[leader_at(corner) as usize] as usize).into_iter().for_each(|seen| *seen = vertex);
+                seen.get_mut(colours[leader_at(corner) as usize] as usize)
+                    .into_iter()
+                    .for_each(|seen| *seen = vertex);
             }
-            colours[vertex] = seen.iter().position(|&seen| seen != vertex).unwrap_or(seen.len()) as u32;
+            colours[vertex] = seen
+                .iter()
+                .position(|&seen| seen != vertex)
+                .unwrap_or(seen.len()) as u32;
             if colours[vertex] as usize == seen.len() {
                 seen.push(vertex)?;
             }
@@ -149,12 +186,14 @@ impl Mesh {
             // steps[c] is how much more colour c costs than colour c − 1.
             let (mut steps, mut taken, mut total) = ([0.0; PALETTE + 1], [false; PALETTE + 1], 0.0);
             for &corner in stars.of(vertex) {
-                let keys = others(corner).map(|c| u64::from(colours[leader_at(c) as usize]) << 32 | u64::from(c));
+                let keys = others(corner)
+                    .map(|c| u64::from(colours[leader_at(c) as usize]) << 32 | u64::from(c));
                 let keys = sorted(keys);
                 let x = self.point(self.elements[corner as usize]);
                 let [p, q, r] = keys.map(|key| self.point(self.elements[key as u32 as usize]));
                 let weight = weights[corner as usize / 4] * weights[corner as usize / 4];
-                let [xp, xq, xr, pq, qr] = [x - p, x - q, x - r, p - q, q - r].map(|edge| weight * edge.norm_squared());
+                let [xp, xq, xr, pq, qr] =
+                    [x - p, x - q, x - r, p - q, q - r].map(|edge| weight * edge.norm_squared());
                 let costs = [xp + pq + qr, xp + xq + qr, pq + xq + xr, pq + qr + xr];
                 total += costs[0];
                 for k in 0..3 {

@@ -19,49 +19,101 @@ impl Mesh {
     /// Whether any tag of the facet has a shape, or it follows a patch.
     pub fn is_curved(&self, shapes: &Shapes, facet: &Facet) -> bool {
         !shapes.is_empty()
-            && (shapes.patch(facet).is_some() || self.records(facet.side()).iter().any(|f| shapes.find(f.tag) != NONE))
+            && (shapes.patch(facet).is_some()
+                || self
+                    .records(facet.side())
+                    .iter()
+                    .any(|f| shapes.find(f.tag) != NONE))
     }
 
     /// Writes the true positions, D coordinates each, of the points of a facet with these barycentric `weights` in
     /// its element. A point on an edge comes out the same, to rounding, from each curved facet there.
-    pub fn curve_points(&self, shapes: &Shapes, facet: &Facet, weights: &[[f64; 4]], points: &mut [f64]) -> Result {
+    pub fn curve_points(
+        &self,
+        shapes: &Shapes,
+        facet: &Facet,
+        weights: &[[f64; 4]],
+        points: &mut [f64],
+    ) -> Result {
         let (dimension, side) = (self.dimension(), facet.side());
-        ensure!(points.len() == dimension * weights.len(), Internal, "the points and their weights differ in number");
-        let (cell, locals) = (self.element(facet.element as usize), Self::facet_locals(facet.local).map(usize::from));
+        ensure!(
+            points.len() == dimension * weights.len(),
+            Internal,
+            "the points and their weights differ in number"
+        );
+        let (cell, locals) = (
+            self.element(facet.element as usize),
+            Self::facet_locals(facet.local).map(usize::from),
+        );
         let own = self.constraint(shapes, [side].into_iter());
         let patch = shapes.patch(facet);
         let start = |weights: &[f64; 4], constraint: Constraint| {
             let terms = locals[..dimension].iter().map(|&i| (cell[i], weights[i]));
             let point = match patch.filter(|_| constraint.shapes[0] == NONE) {
-                Some(patch) => patch.bend(terms.map(|(vertex, weight)| self.straight_point(vertex) * weight).sum()),
-                None => terms.map(|(vertex, weight)| self.point(vertex) * weight).sum(),
+                Some(patch) => patch.bend(
+                    terms
+                        .map(|(vertex, weight)| self.straight_point(vertex) * weight)
+                        .sum(),
+                ),
+                None => terms
+                    .map(|(vertex, weight)| self.point(vertex) * weight)
+                    .sum(),
             };
             Target { point, constraint }
         };
         // The edges, by their local ends, at which another surface has a say.
-        let edges = (0..3).filter(|_| dimension == 3).map(|k| [locals[k], locals[(k + 1) % 3]]);
-        let rims = edges.map(|[i, j]| ([i, j], self.constraint(shapes, self.sides_at_edge(side, [cell[i], cell[j]]))));
-        let matters = |rim: &Constraint| rim.shapes != own.shapes || rim.shapes[0] != NONE && rim.plane.is_some();
+        let edges = (0..3)
+            .filter(|_| dimension == 3)
+            .map(|k| [locals[k], locals[(k + 1) % 3]]);
+        let rims = edges.map(|[i, j]| {
+            (
+                [i, j],
+                self.constraint(shapes, self.sides_at_edge(side, [cell[i], cell[j]])),
+            )
+        });
+        let matters = |rim: &Constraint| {
+            rim.shapes != own.shapes || rim.shapes[0] != NONE && rim.plane.is_some()
+        };
         let rims: heapless::Vec<_, 3> = rims.filter(|(_, rim)| matters(rim)).collect();
 
-        for (weights, points) in weights.chunks(BATCH).zip(points.chunks_mut(dimension * BATCH)) {
-            let mut targets: heapless::Vec<_, BATCH> = weights.iter().map(|weights| start(weights, own)).collect();
+        for (weights, points) in weights
+            .chunks(BATCH)
+            .zip(points.chunks_mut(dimension * BATCH))
+        {
+            let mut targets: heapless::Vec<_, BATCH> =
+                weights.iter().map(|weights| start(weights, own)).collect();
             let mut on_rim = [None; BATCH];
             // Each rim's shift δ at t = λⱼ / (λᵢ + λⱼ) fades inwards as (λᵢ + λⱼ)² δ(t), which is smooth.
             for &([i, j], rim) in &rims {
-                let between = || weights.iter().enumerate().filter(|(_, w)| w[i] > 0.0 && w[j] > 0.0);
-                let along =
-                    |w: &[f64; 4]| core::array::from_fn(|k| if k == i || k == j { w[k] / (w[i] + w[j]) } else { 0.0 });
-                let mut images: heapless::Vec<_, BATCH> = between().map(|(_, w)| start(&along(w), rim)).collect();
+                let between = || {
+                    weights
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, w)| w[i] > 0.0 && w[j] > 0.0)
+                };
+                let along = |w: &[f64; 4]| {
+                    core::array::from_fn(|k| {
+                        if k == i || k == j {
+                            w[k] / (w[i] + w[j])
+                        } else {
+                            0.0
+                        }
+                    })
+                };
+                let mut images: heapless::Vec<_, BATCH> =
+                    between().map(|(_, w)| start(&along(w), rim)).collect();
                 shapes.project(dimension, &mut images)?;
                 for ((p, w), image) in between().zip(&images) {
                     let share = w[i] + w[j];
-                    targets[p].point += (image.point - start(&along(w), own).point) * (share * share);
+                    targets[p].point +=
+                        (image.point - start(&along(w), own).point) * (share * share);
                     on_rim[p] = on_rim[p].or((share > 1.0 - 1e-14).then_some(image.point));
                 }
             }
             shapes.project(dimension, &mut targets)?;
-            for ((point, target), on_rim) in points.chunks_exact_mut(dimension).zip(&targets).zip(on_rim) {
+            for ((point, target), on_rim) in
+                points.chunks_exact_mut(dimension).zip(&targets).zip(on_rim)
+            {
                 point.copy_from_slice(&on_rim.unwrap_or(target.point).as_slice()[..dimension]);
             }
         }
@@ -71,14 +123,23 @@ impl Mesh {
     /// The faces around an edge of this side, each by its lower side, in any order and perhaps twice.
     fn sides_at_edge(&self, side: u32, ends: [u32; 2]) -> impl Iterator<Item = u32> {
         let step = move |&entry: &u32| {
-            let is_exit = |&other: &u32| other != entry && !ends.contains(&self.elements[other as usize]);
+            let is_exit =
+                |&other: &u32| other != entry && !ends.contains(&self.elements[other as usize]);
             (entry & !3..).take(4).find(is_exit)
         };
         let walk = move |first: u32| {
-            let next = move |exit: &u32| Some(self.across(*exit)).filter(|&entry| entry != NONE && entry != first);
-            core::iter::successors((first != NONE).then(|| step(&first)).flatten(), move |exit| step(&next(exit)?))
+            let next = move |exit: &u32| {
+                Some(self.across(*exit)).filter(|&entry| entry != NONE && entry != first)
+            };
+            core::iter::successors(
+                (first != NONE).then(|| step(&first)).flatten(),
+                move |exit| step(&next(exit)?),
+            )
         };
-        walk(side).chain(walk(self.across(side))).chain([side]).map(|side| side.min(self.across(side)))
+        walk(side)
+            .chain(walk(self.across(side)))
+            .chain([side])
+            .map(|side| side.min(self.across(side)))
     }
 
     /// What the facets at these sides ask of a point that lies on all of them.
@@ -86,13 +147,19 @@ impl Mesh {
         let (mut constraint, mut straight) = (Constraint::FREE, NONE);
         for side in sides {
             let records = self.records(side);
-            records.iter().for_each(|facet| constraint.add_shape(shapes.find(facet.tag)));
-            let is_straight = |facet: &Facet| shapes.find(facet.tag) == NONE && shapes.patch(facet).is_none();
+            records
+                .iter()
+                .for_each(|facet| constraint.add_shape(shapes.find(facet.tag)));
+            let is_straight =
+                |facet: &Facet| shapes.find(facet.tag) == NONE && shapes.patch(facet).is_none();
             if !records.is_empty() && records.iter().all(is_straight) {
                 straight = straight.min(side);
             }
         }
-        Constraint { plane: (straight != NONE).then(|| self.side_normal(straight).normalize()), ..constraint }
+        Constraint {
+            plane: (straight != NONE).then(|| self.side_normal(straight).normalize()),
+            ..constraint
+        }
     }
 
     /// Moves the vertices from `first_new` on, and any older ones that fell short, towards their shapes. Returns
@@ -102,26 +169,47 @@ impl Mesh {
             return Ok(false);
         }
         let behind = self.lineage.lagging || self.lineage.shapes_version != shapes.version;
-        let first = if behind { self.coarse_vertex_count() } else { first_new };
+        let first = if behind {
+            self.coarse_vertex_count()
+        } else {
+            first_new
+        };
         (self.lineage.lagging, self.lineage.shapes_version) = (false, shapes.version);
         let mut corners = Buf::new(self.heap());
         for (i, facet) in self.facets.iter().enumerate() {
-            let vertices = self.side_vertices(facet.side()).into_iter().take(self.dimension());
-            corners.extend(vertices.filter(|&vertex| vertex as usize >= first).map(|vertex| (vertex, i as u32)))?;
+            let vertices = self
+                .side_vertices(facet.side())
+                .into_iter()
+                .take(self.dimension());
+            corners.extend(
+                vertices
+                    .filter(|&vertex| vertex as usize >= first)
+                    .map(|vertex| (vertex, i as u32)),
+            )?;
         }
         corners.sort_unstable();
 
         // Each vertex to move, an element at it, and where to.
         let mut moves = Buf::new(self.heap());
         for at_vertex in corners.chunk_by(|a, b| a.0 == b.0) {
-            let (vertex, mut facets) = (at_vertex[0].0, at_vertex.iter().map(|&(_, i)| &self.facets[i as usize]));
+            let (vertex, mut facets) = (
+                at_vertex[0].0,
+                at_vertex.iter().map(|&(_, i)| &self.facets[i as usize]),
+            );
             let point = match facets.clone().any(|facet| shapes.find(facet.tag) != NONE) {
                 true => Some(self.point(vertex)),
-                false => facets.clone().find_map(|f| shapes.patch(f)).map(|p| p.bend(self.straight_point(vertex))),
+                false => facets
+                    .clone()
+                    .find_map(|f| shapes.patch(f))
+                    .map(|p| p.bend(self.straight_point(vertex))),
             };
             if let Some(point) = point {
                 let constraint = self.constraint(shapes, facets.clone().map(Facet::side));
-                moves.extend(facets.next().map(|facet| (vertex, facet.element, Target { point, constraint })))?;
+                moves.extend(
+                    facets
+                        .next()
+                        .map(|facet| (vertex, facet.element, Target { point, constraint })),
+                )?;
             }
         }
         moves.sort_unstable_by_key(|&(vertex, _, target)| (target.constraint.shapes, vertex));
@@ -135,7 +223,10 @@ impl Mesh {
                 continue;
             }
             let share = self.safe_share(vertex, element, target.point, &mut star)?;
-            let (point, dimension) = (target.point + (start - target.point) * (1.0 - share), self.dimension());
+            let (point, dimension) = (
+                target.point + (start - target.point) * (1.0 - share),
+                self.dimension(),
+            );
             if share > 0.0 {
                 self.coordinates[dimension * vertex as usize..][..dimension]
                     .copy_from_slice(&point.as_slice()[..dimension]);
@@ -148,7 +239,13 @@ impl Mesh {
     }
 
     /// How much of the way to `goal` a vertex of this element can go. Determinants are affine along the way.
-    fn safe_share(&self, vertex: u32, element: u32, goal: Point, star: &mut Buf<u32>) -> Result<f64> {
+    fn safe_share(
+        &self,
+        vertex: u32,
+        element: u32,
+        goal: Point,
+        star: &mut Buf<u32>,
+    ) -> Result<f64> {
         let (mut share, mut visited) = (1.0f64, 0);
         star.assign(&[element])?;
         while let Some(&e) = star.get(visited) {
@@ -163,8 +260,12 @@ impl Mesh {
                     star.push(across / 4)?;
                 }
             }
-            let (size, end) = (before.determinant().abs(), after.determinant() * before.determinant().signum());
-            let poor = (LEAST_QUALITY * self.lineage.quality * before.span()).max(RESOLVED * before.noise());
+            let (size, end) = (
+                before.determinant().abs(),
+                after.determinant() * before.determinant().signum(),
+            );
+            let poor = (LEAST_QUALITY * self.lineage.quality * before.span())
+                .max(RESOLVED * before.noise());
             let least = poor.max(LEAST_SHRINK * size).min(size);
             if end < least {
                 share = share.min((size - least) / (size - end));

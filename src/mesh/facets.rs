@@ -14,15 +14,26 @@ struct FacetName {
 impl fmt::Display for FacetName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [a, b, c] = self.vertices;
-        if self.dimension == 2 { write!(f, "the edge ({a}, {b})") } else { write!(f, "the face ({a}, {b}, {c})") }
+        if self.dimension == 2 {
+            write!(f, "the edge ({a}, {b})")
+        } else {
+            write!(f, "the face ({a}, {b}, {c})")
+        }
     }
 }
 
 impl Mesh {
     /// A facet by its first D vertices, for a message.
     pub(super) fn facet_name(&self, vertices: &[u32]) -> impl fmt::Display + use<> {
-        let name = |k| vertices.get(k).map_or(0, |&vertex| (vertex as usize).wrapping_add(self.index_base));
-        FacetName { vertices: core::array::from_fn(name), dimension: self.dimension() }
+        let name = |k| {
+            vertices
+                .get(k)
+                .map_or(0, |&vertex| (vertex as usize).wrapping_add(self.index_base))
+        };
+        FacetName {
+            vertices: core::array::from_fn(name),
+            dimension: self.dimension(),
+        }
     }
 
     /// The records of a side, which must be the lower one of an interior facet.
@@ -34,7 +45,12 @@ impl Mesh {
     /// Adds the positive `tags[i]` to the facet with the i-th D `vertices`, on the boundary or inside.
     pub fn tag_facets(&mut self, vertices: &[u32], tags: &[i32]) -> Result {
         let dimension = self.dimension();
-        ensure!(tags.len() <= MAX_ELEMENTS, Limit, "{} facets are more than the limit of {MAX_ELEMENTS}", tags.len());
+        ensure!(
+            tags.len() <= MAX_ELEMENTS,
+            Limit,
+            "{} facets are more than the limit of {MAX_ELEMENTS}",
+            tags.len()
+        );
         ensure!(
             vertices.len() == dimension * tags.len(),
             Argument,
@@ -46,11 +62,27 @@ impl Mesh {
         let mut facets = Buf::with_capacity(self.heap(), self.facets.len() + tags.len())?;
         facets.extend_from_slice(&self.facets)?;
         for (i, (&side, &tag)) in sides.iter().zip(tags).enumerate() {
-            let (name, facet) = (i + self.index_base, self.facet_name(&vertices[dimension * i..]));
-            ensure!(tag > 0, Argument, "facet {name} has the tag {tag}, but tags must be positive");
-            ensure!(side != NONE, Mesh, "facet {name} with tag {tag}: no element has {facet}");
+            let (name, facet) = (
+                i + self.index_base,
+                self.facet_name(&vertices[dimension * i..]),
+            );
+            ensure!(
+                tag > 0,
+                Argument,
+                "facet {name} has the tag {tag}, but tags must be positive"
+            );
+            ensure!(
+                side != NONE,
+                Mesh,
+                "facet {name} with tag {tag}: no element has {facet}"
+            );
             let patch = self.records(side).first().map_or(NONE, |facet| facet.patch);
-            facets.push(Facet { element: side / 4, local: (side % 4) as u8, tag, patch })?;
+            facets.push(Facet {
+                element: side / 4,
+                local: (side % 4) as u8,
+                tag,
+                patch,
+            })?;
         }
         self.set_facets(facets);
         Ok(())
@@ -62,7 +94,9 @@ impl Mesh {
         let mut kept = 0;
         for i in 0..facets.len() {
             let facet = facets[i];
-            let covers = |next: &Facet| next.side() == facet.side() && (next.tag == facet.tag || facet.tag == UNTAGGED);
+            let covers = |next: &Facet| {
+                next.side() == facet.side() && (next.tag == facet.tag || facet.tag == UNTAGGED)
+            };
             if !facets.get(i + 1).is_some_and(covers) {
                 facets[kept] = facet;
                 kept += 1;
@@ -82,8 +116,9 @@ impl Mesh {
         };
         let mut table = Buf::filled(self.heap(), (2 * count + 1).next_power_of_two(), NONE)?;
         let probe = |table: &[u32], key: [u32; 3]| {
-            let hash =
-                key.iter().fold(0u64, |h, &v| (h.rotate_left(29) ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+            let hash = key.iter().fold(0u64, |h, &v| {
+                (h.rotate_left(29) ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            });
             let mut at = (hash >> 32) as usize & (table.len() - 1);
             while table[at] != NONE && key_of(table[at]) != key {
                 at = (at + 1) & (table.len() - 1);
@@ -96,14 +131,25 @@ impl Mesh {
         }
         let mut named = Buf::filled(self.heap(), self.vertex_count(), false)?;
         for &vertex in vertices {
-            named.get_mut(vertex as usize).into_iter().for_each(|named| *named = true);
+            named
+                .get_mut(vertex as usize)
+                .into_iter()
+                .for_each(|named| *named = true);
         }
         let mut sides = Buf::filled(self.heap(), count, NONE)?;
         for (e, cell) in self.elements.chunks_exact(dimension + 1).enumerate().rev() {
-            if cell.iter().filter(|&&vertex| named[vertex as usize]).count() >= dimension {
+            if cell
+                .iter()
+                .filter(|&&vertex| named[vertex as usize])
+                .count()
+                >= dimension
+            {
                 for side in (4 * e as u32..).take(dimension + 1) {
                     let asked = table[probe(&table, sorted(self.side_vertices(side)))];
-                    sides.get_mut(asked as usize).into_iter().for_each(|found| *found = side);
+                    sides
+                        .get_mut(asked as usize)
+                        .into_iter()
+                        .for_each(|found| *found = side);
                 }
             }
         }
@@ -114,7 +160,11 @@ impl Mesh {
 
     /// Gives the positive `tag` to each boundary facet that has none.
     pub fn tag_boundary(&mut self, tag: i32) -> Result {
-        ensure!(tag > 0, Argument, "the tag is {tag}, but tags must be positive");
+        ensure!(
+            tag > 0,
+            Argument,
+            "the tag is {tag}, but tags must be positive"
+        );
         for i in 0..self.facets.len() {
             if self.facets[i].tag == UNTAGGED && self.across(self.facets[i].side()) == NONE {
                 self.facets[i].tag = tag;

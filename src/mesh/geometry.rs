@@ -41,7 +41,15 @@ impl Simplex {
     #[inline]
     fn edges(&self) -> [Point; 3] {
         let [a, b, c, d] = self.corners;
-        [b - a, c - a, if self.dimension == 2 { Point::z() } else { d - a }]
+        [
+            b - a,
+            c - a,
+            if self.dimension == 2 {
+                Point::z()
+            } else {
+                d - a
+            },
+        ]
     }
 
     /// D! times the signed measure.
@@ -56,7 +64,8 @@ impl Simplex {
     pub fn barycentric(&self, point: &Point) -> [f64; 4] {
         let ([u, v, w], x) = (self.edges(), point - self.corners[0]);
         let scale = 1.0 / self.determinant();
-        let [b, c, d] = [v.cross(&w), w.cross(&u), u.cross(&v)].map(|normal| scale * normal.dot(&x));
+        let [b, c, d] =
+            [v.cross(&w), w.cross(&u), u.cross(&v)].map(|normal| scale * normal.dot(&x));
         [1.0 - b - c - d, b, c, d]
     }
 
@@ -70,7 +79,10 @@ impl Simplex {
     #[inline]
     pub fn bounds(&self) -> [Point; 2] {
         let [a, b, c, d] = self.corners;
-        [lower(&lower(&a, &b), &lower(&c, &d)), upper(&upper(&a, &b), &upper(&c, &d))]
+        [
+            lower(&lower(&a, &b), &lower(&c, &d)),
+            upper(&upper(&a, &b), &upper(&c, &d)),
+        ]
     }
 
     /// About how much the determinant changes when the coordinates are rounded:
@@ -88,8 +100,15 @@ impl Simplex {
     #[inline]
     pub fn span(&self) -> f64 {
         let [a, b, c, d] = self.corners;
-        let squared = [b - a, c - a, c - b, d - a, d - b, d - c].iter().map(Point::norm_squared).fold(0.0, f64::max);
-        if self.dimension == 2 { squared } else { squared * libm::sqrt(squared) }
+        let squared = [b - a, c - a, c - b, d - a, d - b, d - c]
+            .iter()
+            .map(Point::norm_squared)
+            .fold(0.0, f64::max);
+        if self.dimension == 2 {
+            squared
+        } else {
+            squared * libm::sqrt(squared)
+        }
     }
 }
 
@@ -112,11 +131,21 @@ impl Mesh {
     #[inline(always)]
     pub(super) fn simplex(&self, element: usize) -> Simplex {
         if self.dimension() == 2 {
-            let ([a, b, c], point) = (self.cells()[element], |v: u32| padded(&self.points::<2>()[v as usize]));
-            return Simplex { dimension: 2, corners: [point(a), point(b), point(c), point(a)] };
+            let ([a, b, c], point) = (self.cells()[element], |v: u32| {
+                padded(&self.points::<2>()[v as usize])
+            });
+            return Simplex {
+                dimension: 2,
+                corners: [point(a), point(b), point(c), point(a)],
+            };
         }
-        let ([a, b, c, d], point) = (self.cells()[element], |v: u32| Point::from(self.points::<3>()[v as usize]));
-        Simplex { dimension: 3, corners: [point(a), point(b), point(c), point(d)] }
+        let ([a, b, c, d], point) = (self.cells()[element], |v: u32| {
+            Point::from(self.points::<3>()[v as usize])
+        });
+        Simplex {
+            dimension: 3,
+            corners: [point(a), point(b), point(c), point(d)],
+        }
     }
 
     /// The local vertices of a local facet, ascending. Only the first D count.
@@ -129,12 +158,16 @@ impl Mesh {
     #[inline]
     pub(super) fn side_vertices(&self, side: u32) -> [u32; 3] {
         let cell = self.element(side as usize / 4);
-        Self::facet_locals(side as u8).map(|i| cell.get(usize::from(i)).copied().unwrap_or(super::NONE))
+        Self::facet_locals(side as u8)
+            .map(|i| cell.get(usize::from(i)).copied().unwrap_or(super::NONE))
     }
 
     /// The D corners of a side, in local order.
     pub(super) fn side_points(&self, side: u32) -> impl Iterator<Item = Point> + Clone {
-        self.side_vertices(side).into_iter().take(self.dimension()).map(|vertex| self.point(vertex))
+        self.side_vertices(side)
+            .into_iter()
+            .take(self.dimension())
+            .map(|vertex| self.point(vertex))
     }
 
     pub(super) fn side_centroid(&self, side: u32) -> Point {
@@ -145,8 +178,16 @@ impl Mesh {
     pub(super) fn side_normal(&self, side: u32) -> Point {
         let corners = self.simplex(side as usize / 4).corners;
         let [a, b, c] = Self::facet_locals(side as u8).map(|i| corners[usize::from(i)]);
-        let normal = (b - a).cross(&if self.dimension() == 2 { Point::z() } else { c - a });
-        if normal.dot(&(corners[side as usize % 4] - a)) > 0.0 { -normal } else { normal }
+        let normal = (b - a).cross(&if self.dimension() == 2 {
+            Point::z()
+        } else {
+            c - a
+        });
+        if normal.dot(&(corners[side as usize % 4] - a)) > 0.0 {
+            -normal
+        } else {
+            normal
+        }
     }
 }
 

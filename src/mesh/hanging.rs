@@ -26,15 +26,28 @@ impl Mesh {
         let (heap, dimension, base) = (self.heap(), self.dimension(), self.index_base);
         let corners = |facet: &Facet| self.side_vertices(facet.side()).into_iter().take(dimension);
         let mut on_boundary = Buf::filled(heap, self.vertex_count(), false)?;
-        self.facets.iter().flat_map(corners).for_each(|vertex| on_boundary[vertex as usize] = true);
-        let vertices = (0..self.vertex_count() as u32).filter(|&vertex| on_boundary[vertex as usize]);
-        let centroids = self.facets.iter().filter(|_| dimension == 3).map(|&facet| Probe::Centroid(facet));
+        self.facets
+            .iter()
+            .flat_map(corners)
+            .for_each(|vertex| on_boundary[vertex as usize] = true);
+        let vertices =
+            (0..self.vertex_count() as u32).filter(|&vertex| on_boundary[vertex as usize]);
+        let centroids = self
+            .facets
+            .iter()
+            .filter(|_| dimension == 3)
+            .map(|&facet| Probe::Centroid(facet));
         let probes = vertices.map(Probe::Vertex).chain(centroids);
 
         let near = NEAR * self.lineage.quality;
         let tree = BoxTree::new(heap, self.facets.len(), self.facets.len(), |i| {
-            let [low, high] = self.simplex(self.facets[i as usize].element as usize).bounds();
-            widened(around(self.side_points(self.facets[i as usize].side())), near * (high - low).max())
+            let [low, high] = self
+                .simplex(self.facets[i as usize].element as usize)
+                .bounds();
+            widened(
+                around(self.side_points(self.facets[i as usize].side())),
+                near * (high - low).max(),
+            )
         })?;
         let mut doubled = Buf::filled(heap, self.vertex_count(), false)?;
         // The first round finds the doubled vertices, and whether there is anything for the second to judge.
@@ -94,9 +107,18 @@ impl Mesh {
     /// Where a point touches a facet, if it does.
     fn contact(&self, facet: &Facet, point: &Point, near: f64) -> Option<Contact> {
         let simplex = self.simplex(facet.element as usize);
-        let (weights, near) = (simplex.barycentric(point), (near + simplex.barycentric_noise()).min(0.01));
-        let touches = weights[usize::from(facet.local)] <= near && weights.iter().all(|&weight| weight >= -near);
-        touches.then(|| weights.iter().position(|&w| w >= 1.0 - 3.0 * near).map_or(Contact::Between, Contact::Corner))
+        let (weights, near) = (
+            simplex.barycentric(point),
+            (near + simplex.barycentric_noise()).min(0.01),
+        );
+        let touches = weights[usize::from(facet.local)] <= near
+            && weights.iter().all(|&weight| weight >= -near);
+        touches.then(|| {
+            weights
+                .iter()
+                .position(|&w| w >= 1.0 - 3.0 * near)
+                .map_or(Contact::Between, Contact::Corner)
+        })
     }
 }
 

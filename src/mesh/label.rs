@@ -22,14 +22,23 @@ impl Mesh {
     /// Changes the labels as far as periodic links need. Two faces are bisected alike if their vertices are in the
     /// same order; two edges always are.
     pub(super) fn label_twins(&mut self) -> Result {
-        let agree = |[a, b]: [[u8; 3]; 2]| (0..3).all(|k| (a[k] < a[(k + 1) % 3]) == (b[k] < b[(k + 1) % 3]));
+        let agree = |[a, b]: [[u8; 3]; 2]| {
+            (0..3).all(|k| (a[k] < a[(k + 1) % 3]) == (b[k] < b[(k + 1) % 3]))
+        };
         let orders = match self.dimension() {
             2 => self.triangle_orders(|_| 2)?,
             _ if self.twins.iter().all(|twin| agree(twin.local)) => return Ok(()),
             _ => {
                 let orders = self.coloured_orders()?;
-                let fits = self.twins.iter().all(|twin| agree(reordered(twin, &orders).local));
-                ensure!(fits, Mesh, "the mesh is too coarse: a face has two vertices that the links identify");
+                let fits = self
+                    .twins
+                    .iter()
+                    .all(|twin| agree(reordered(twin, &orders).local));
+                ensure!(
+                    fits,
+                    Mesh,
+                    "the mesh is too coarse: a face has two vertices that the links identify"
+                );
                 orders
             }
         };
@@ -41,7 +50,12 @@ impl Mesh {
     fn triangle_orders(&self, preferred: impl Fn(usize) -> u8) -> Result<Buf<Order>> {
         let mut edges = Buf::collect(self.heap(), (0..self.element_count()).map(preferred))?;
         self.break_cycles(&mut edges)?;
-        Buf::collect(self.heap(), edges.iter().map(|&edge| [(edge + 1) % 3, (edge + 2) % 3, edge, 3]))
+        Buf::collect(
+            self.heap(),
+            edges
+                .iter()
+                .map(|&edge| [(edge + 1) % 3, (edge + 2) % 3, edge, 3]),
+        )
     }
 
     /// A triangle's longest local edge; of equal ones, that with the lowest vertices.
@@ -49,7 +63,10 @@ impl Mesh {
         let ([a, b, c, _], cell) = (self.simplex(element).corners, self.element(element));
         let squares = [b - c, c - a, a - b].map(|edge| edge.norm_squared());
         let long = squares[0].max(squares[1]).max(squares[2]) * (1.0 - 2.0 * TIE);
-        (0..3).filter(|&i| squares[i] >= long).max_by_key(|&i| cell[i]).unwrap_or(2) as u8
+        (0..3)
+            .filter(|&i| squares[i] >= long)
+            .max_by_key(|&i| cell[i])
+            .unwrap_or(2) as u8
     }
 
     /// Each triangle points at the one across its refinement edge. Ties can make three or more point round in a
@@ -68,7 +85,9 @@ impl Mesh {
                 walks[e] = start;
                 let side = 4 * e as u32 + u32::from(edges[e]);
                 let next = match self.across(side) {
-                    NONE => twins.binary_search_by_key(&side, |pair| pair.0).map_or(NONE, |at| twins[at].1),
+                    NONE => twins
+                        .binary_search_by_key(&side, |pair| pair.0)
+                        .map_or(NONE, |at| twins[at].1),
                     next => next,
                 };
                 if next == NONE {
@@ -90,15 +109,22 @@ impl Mesh {
         for array in [&mut self.elements, &mut self.neighbours] {
             for (entries, order) in array.chunks_exact_mut(corners).zip(orders) {
                 let new = order.map(|old| entries.get(usize::from(old)).copied().unwrap_or(NONE));
-                entries.iter_mut().zip(new).for_each(|(entry, new)| *entry = new);
+                entries
+                    .iter_mut()
+                    .zip(new)
+                    .for_each(|(entry, new)| *entry = new);
             }
         }
         for side in self.neighbours.iter_mut().filter(|side| **side != NONE) {
             *side = (*side & !3) + u32::from(place(*side / 4, *side as u8 % 4));
         }
-        self.facets.iter_mut().for_each(|facet| facet.local = place(facet.element, facet.local));
+        self.facets
+            .iter_mut()
+            .for_each(|facet| facet.local = place(facet.element, facet.local));
         self.facets.sort_unstable();
-        self.twins.iter_mut().for_each(|twin| *twin = reordered(twin, orders));
+        self.twins
+            .iter_mut()
+            .for_each(|twin| *twin = reordered(twin, orders));
     }
 }
 
@@ -110,5 +136,9 @@ fn place(order: Order, old: u8) -> u8 {
 fn reordered(twin: &Twin, orders: &[Order]) -> Twin {
     let orders = twin.element.map(|element| orders[element as usize]);
     let local = [0, 1].map(|k| twin.local[k].map(|old| place(orders[k], old)));
-    Twin { local, facet: [0, 1].map(|k| place(orders[k], twin.facet[k])), ..*twin }
+    Twin {
+        local,
+        facet: [0, 1].map(|k| place(orders[k], twin.facet[k])),
+        ..*twin
+    }
 }

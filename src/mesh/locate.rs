@@ -22,7 +22,11 @@ impl Locator {
     pub fn new(heap: &Heap, mesh: &Mesh) -> Result<Locator> {
         let (mut runs, mut start) = (Buf::new(heap), 0);
         for e in 0..mesh.element_count() {
-            let touches = || mesh.element(e).iter().any(|vertex| mesh.element(e - 1).contains(vertex));
+            let touches = || {
+                mesh.element(e)
+                    .iter()
+                    .any(|vertex| mesh.element(e - 1).contains(vertex))
+            };
             if e == 0 || e - start == LEAF || !touches() {
                 runs.push(e as u32)?;
                 start = e;
@@ -32,7 +36,14 @@ impl Locator {
         let corners = mesh.dimension() + 1;
         let tree = BoxTree::new(heap, runs.len() - 1, mesh.element_count() / LEAF, |run| {
             let [start, end] = [run, run + 1].map(|run| corners * runs[run as usize] as usize);
-            widened(around(mesh.elements[start..end].iter().map(|&vertex| mesh.point(vertex))), 0.0)
+            widened(
+                around(
+                    mesh.elements[start..end]
+                        .iter()
+                        .map(|&vertex| mesh.point(vertex)),
+                ),
+                0.0,
+            )
         })?;
         Ok(Self { runs, tree })
     }
@@ -44,20 +55,30 @@ impl Locator {
 
     /// As [`Self::locate`], or else the element whose least barycentric coordinate is greatest and at least `-slack`.
     pub fn nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<(usize, [f64; 4])> {
-        self.locate(mesh, point).or_else(|| self.best(mesh, point, slack))
+        self.locate(mesh, point)
+            .or_else(|| self.best(mesh, point, slack))
     }
 
     fn best(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<(usize, [f64; 4])> {
         let dimension = mesh.dimension();
-        let point = padded(point.get(..dimension).filter(|point| point.iter().all(|&x| is_moderate(x)))?);
+        let point = padded(
+            point
+                .get(..dimension)
+                .filter(|point| point.iter().all(|&x| is_moderate(x)))?,
+        );
         let (slack, mut best, mut least) = (slack + TOLERANCE, None, f64::MIN);
         // At most D coordinates are negative, and each leads that share of the element's extent out of its box.
         self.tree.search(&point, dimension as f64 * slack, |run| {
             for e in self.runs[run as usize] as usize..self.runs[run as usize + 1] as usize {
                 let simplex = mesh.simplex(e);
                 let weights = simplex.barycentric(&point);
-                let worst = weights[..=dimension].iter().fold(f64::MAX, |worst, &weight| worst.min(weight));
-                if worst > least && worst >= -slack - 1.0 && worst >= -slack - simplex.barycentric_noise() {
+                let worst = weights[..=dimension]
+                    .iter()
+                    .fold(f64::MAX, |worst, &weight| worst.min(weight));
+                if worst > least
+                    && worst >= -slack - 1.0
+                    && worst >= -slack - simplex.barycentric_noise()
+                {
                     (best, least) = (Some((e, weights)), worst);
                     if worst >= 0.0 {
                         return ControlFlow::Break(());

@@ -106,7 +106,10 @@ impl Mesh {
     pub fn empty(heap: &Heap) -> Self {
         Self {
             index_base: 0,
-            lineage: Lineage { dimension: 2, ..Lineage::default() },
+            lineage: Lineage {
+                dimension: 2,
+                ..Lineage::default()
+            },
             coordinates: Buf::new(heap),
             straight: Buf::new(heap),
             parents: Buf::new(heap),
@@ -127,7 +130,17 @@ impl Mesh {
                 $(self.$field.assign(&other.$field)?;)+
             };
         }
-        copy!(coordinates, straight, parents, elements, neighbours, classes, generations, facets, twins);
+        copy!(
+            coordinates,
+            straight,
+            parents,
+            elements,
+            neighbours,
+            classes,
+            generations,
+            facets,
+            twins
+        );
         (self.index_base, self.lineage) = (other.index_base, other.lineage);
         Ok(())
     }

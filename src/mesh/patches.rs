@@ -20,7 +20,9 @@ pub(super) struct Patch {
 impl Patch {
     /// The image of a point of the straight facet.
     pub fn bend(&self, x: Point) -> Point {
-        let [s, t] = self.gradients.map(|gradient| gradient.dot(&(x - self.origin)));
+        let [s, t] = self
+            .gradients
+            .map(|gradient| gradient.dot(&(x - self.origin)));
         let r = 1.0 - s - t;
         x + (self.bulges[0] * (r * s) + self.bulges[1] * (s * t) + self.bulges[2] * (t * r)) * 4.0
     }
@@ -29,14 +31,33 @@ impl Patch {
 impl Shapes {
     /// Takes the middle nodes, D coordinates each, of edges of a first mesh whose tags are set. Where they are not
     /// straight, boundary facets, tagged facets and facets between classes then follow them.
-    pub fn set_midpoints(&mut self, mesh: &mut Mesh, edges: &[[u32; 2]], midpoints: &[f64]) -> Result {
-        ensure!(mesh.parents.is_empty(), State, "middle nodes must be set before the mesh is refined");
+    pub fn set_midpoints(
+        &mut self,
+        mesh: &mut Mesh,
+        edges: &[[u32; 2]],
+        midpoints: &[f64],
+    ) -> Result {
+        ensure!(
+            mesh.parents.is_empty(),
+            State,
+            "middle nodes must be set before the mesh is refined"
+        );
         let (bulges, dimension) = (mesh.bulges(edges, midpoints)?, mesh.dimension());
-        let bulge = |a: u32, b: u32| bulges.binary_search_by_key(&[a.min(b), a.max(b)], |entry| entry.0).ok();
+        let bulge = |a: u32, b: u32| {
+            bulges
+                .binary_search_by_key(&[a.min(b), a.max(b)], |entry| entry.0)
+                .ok()
+        };
         let (mut patches, mut facets) = (Buf::new(mesh.heap()), Buf::new(mesh.heap()));
         for side in (0..mesh.element_count() as u32).flat_map(|e| (4 * e..).take(dimension + 1)) {
-            let (across, class) = (mesh.across(side), |side: u32| mesh.classes.get(side as usize / 4));
-            let records = if side < across { mesh.records(side) } else { continue };
+            let (across, class) = (mesh.across(side), |side: u32| {
+                mesh.classes.get(side as usize / 4)
+            });
+            let records = if side < across {
+                mesh.records(side)
+            } else {
+                continue;
+            };
             if records.is_empty() && class(side) == class(across) {
                 continue;
             }
@@ -46,16 +67,33 @@ impl Shapes {
             if found != [None; 3] {
                 let origin = mesh.point(vertices[0]);
                 let u = mesh.point(vertices[1]) - origin;
-                let v = if dimension == 2 { Point::z() } else { mesh.point(vertices[2]) - origin };
+                let v = if dimension == 2 {
+                    Point::z()
+                } else {
+                    mesh.point(vertices[2]) - origin
+                };
                 let dual = u.cross(&v) / u.cross(&v).norm_squared();
                 let bulges = found.map(|at| at.map_or(Point::zeros(), |at| bulges[at].1));
                 patch = patches.len() as u32;
-                patches.push(Patch { origin, gradients: [v.cross(&dual), dual.cross(&u)], bulges })?;
-                facets.push(Facet { element: side / 4, local: side as u8 % 4, tag: UNTAGGED, patch })?;
+                patches.push(Patch {
+                    origin,
+                    gradients: [v.cross(&dual), dual.cross(&u)],
+                    bulges,
+                })?;
+                facets.push(Facet {
+                    element: side / 4,
+                    local: side as u8 % 4,
+                    tag: UNTAGGED,
+                    patch,
+                })?;
             }
             facets.extend(records.iter().map(|&facet| Facet { patch, ..facet }))?;
         }
-        mesh.straight.assign(if patches.is_empty() { &[] } else { &mesh.coordinates })?;
+        mesh.straight.assign(if patches.is_empty() {
+            &[]
+        } else {
+            &mesh.coordinates
+        })?;
         mesh.set_facets(facets);
         self.patches = patches;
         Ok(())
@@ -85,8 +123,16 @@ impl Mesh {
         let mut bulges = Buf::new(self.heap());
         for (&[a, b], middle) in edges.iter().zip(midpoints.chunks_exact(dimension)) {
             let edge = [a, b].map(|end| (end as usize).wrapping_add(self.index_base));
-            ensure!((a.max(b) as usize) < self.vertex_count(), Mesh, "the edge {edge:?} has a vertex out of range");
-            ensure!(middle.iter().all(|&x| is_moderate(x)), Mesh, "the middle node of the edge {edge:?} is not finite");
+            ensure!(
+                (a.max(b) as usize) < self.vertex_count(),
+                Mesh,
+                "the edge {edge:?} has a vertex out of range"
+            );
+            ensure!(
+                middle.iter().all(|&x| is_moderate(x)),
+                Mesh,
+                "the middle node of the edge {edge:?} is not finite"
+            );
             let (start, end) = (self.point(a), self.point(b));
             let (bulge, length) = (padded(middle) - (start + end) * 0.5, (end - start).norm());
             ensure!(

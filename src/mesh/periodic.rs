@@ -56,27 +56,52 @@ impl Mesh {
 
     /// The D pairs of vertices that a twin identifies.
     pub(super) fn twin_vertices(&self, twin: &Twin) -> impl Iterator<Item = [u32; 2]> {
-        (0..self.dimension())
-            .map(|k| [0, 1].map(|s| self.element(twin.element[s] as usize)[usize::from(twin.local[s][k])]))
+        (0..self.dimension()).map(|k| {
+            [0, 1].map(|s| self.element(twin.element[s] as usize)[usize::from(twin.local[s][k])])
+        })
     }
 
     fn add_twins(&mut self, tag: i32, partner: i32, transform: Option<&[f64; 12]>) -> Result {
         ensure!(tag != partner, Argument, "the two tags must differ");
         let refined = !self.parents.is_empty();
-        ensure!(!refined || self.dimension() == 2, State, "tetrahedra must be linked before they are refined");
+        ensure!(
+            !refined || self.dimension() == 2,
+            State,
+            "tetrahedra must be linked before they are refined"
+        );
         let (from, to) = (self.bank(tag)?, self.bank(partner)?);
         let (count, partners) = (from.sides.len(), to.sides.len());
-        ensure!(count == partners, Mesh, "they have {count} and {partners} facets, but must be meshed alike");
+        ensure!(
+            count == partners,
+            Mesh,
+            "they have {count} and {partners} facets, but must be meshed alike"
+        );
         let tree = BoxTree::new(self.heap(), count, count, |i| {
             let side = to.sides[i as usize];
-            widened([self.side_centroid(side); 2], MATCH * self.shortest_edge(side))
+            widened(
+                [self.side_centroid(side); 2],
+                MATCH * self.shortest_edge(side),
+            )
         })?;
         let pair = |motion: Motion| self.pair(&from, &to, &tree, motion);
         let twins = match transform {
             Some(numbers) => {
-                ensure!(numbers.iter().all(|&x| is_moderate(x)), Argument, "the transform is not finite");
-                let entry = |i: usize, j: usize| if i < self.dimension() { numbers[4 * i + j] } else { 0.0 };
-                pair(Motion(Matrix3::from_fn(entry), Point::from_fn(|i, _| entry(i, 3))))?
+                ensure!(
+                    numbers.iter().all(|&x| is_moderate(x)),
+                    Argument,
+                    "the transform is not finite"
+                );
+                let entry = |i: usize, j: usize| {
+                    if i < self.dimension() {
+                        numbers[4 * i + j]
+                    } else {
+                        0.0
+                    }
+                };
+                pair(Motion(
+                    Matrix3::from_fn(entry),
+                    Point::from_fn(|i, _| entry(i, 3)),
+                ))?
             }
             None => {
                 let motions = self.motions(&from, &to)?;
@@ -97,22 +122,47 @@ impl Mesh {
     }
 
     fn bank(&self, tag: i32) -> Result<Bank> {
-        let sides = Buf::collect(self.heap(), self.facets.iter().filter(|f| f.tag == tag).map(|facet| facet.side()))?;
-        ensure!(tag > 0 && !sides.is_empty(), Argument, "no facet has the tag {tag}");
-        let (origin, mut moment, mut normal, mut area) =
-            (self.side_centroid(sides[0]), Point::zeros(), Point::zeros(), 0.0);
+        let sides = Buf::collect(
+            self.heap(),
+            self.facets
+                .iter()
+                .filter(|f| f.tag == tag)
+                .map(|facet| facet.side()),
+        )?;
+        ensure!(
+            tag > 0 && !sides.is_empty(),
+            Argument,
+            "no facet has the tag {tag}"
+        );
+        let (origin, mut moment, mut normal, mut area) = (
+            self.side_centroid(sides[0]),
+            Point::zeros(),
+            Point::zeros(),
+            0.0,
+        );
         for &side in sides.iter() {
-            ensure!(self.across(side) == NONE, Mesh, "tag {tag} has facets inside the mesh");
+            ensure!(
+                self.across(side) == NONE,
+                Mesh,
+                "tag {tag} has facets inside the mesh"
+            );
             let outward = self.side_normal(side);
             moment += (self.side_centroid(side) - origin) * outward.norm();
             normal += outward;
             area += outward.norm();
         }
-        Ok(Bank { tag, sides, centroid: origin + moment / area, normal: normal / area })
+        Ok(Bank {
+            tag,
+            sides,
+            centroid: origin + moment / area,
+            normal: normal / area,
+        })
     }
 
     fn shortest_edge(&self, side: u32) -> f64 {
-        let edges = self.side_points(side).zip(self.side_points(side).cycle().skip(1));
+        let edges = self
+            .side_points(side)
+            .zip(self.side_points(side).cycle().skip(1));
         edges.map(|(a, b)| (b - a).norm()).fold(f64::MAX, f64::min)
     }
 
@@ -122,7 +172,10 @@ impl Mesh {
         if (from.normal + to.normal).norm() <= MATCH {
             motions.push(Motion(Matrix3::identity(), to.centroid - from.centroid))?;
         }
-        let (Some(n), Some(m)) = (from.normal.try_normalize(MATCH), (-to.normal).try_normalize(MATCH)) else {
+        let (Some(n), Some(m)) = (
+            from.normal.try_normalize(MATCH),
+            (-to.normal).try_normalize(MATCH),
+        ) else {
             return Ok(motions);
         };
         let [low, high] = around(from.sides.iter().flat_map(|&side| self.side_points(side)));
@@ -130,53 +183,87 @@ impl Mesh {
         // The rotation that takes n to m and u to v. One that also shifts along its axis w is not a period;
         // R + Rᵀ − (tr R − 1) I is a multiple of wwᵀ.
         let rotation = |u: Point, v: Point| {
-            let frame =
-                |normal: Point, tangent: Point| Matrix3::from_columns(&[normal, tangent, normal.cross(&tangent)]);
+            let frame = |normal: Point, tangent: Point| {
+                Matrix3::from_columns(&[normal, tangent, normal.cross(&tangent)])
+            };
             let r = frame(m, v) * frame(n, u).transpose();
-            let (t, axial) =
-                (to.centroid - r * from.centroid, r + r.transpose() - Matrix3::identity() * (r.trace() - 1.0));
-            ((axial * (to.centroid - from.centroid)).norm() <= tolerance * axial.trace()).then_some(Motion(r, t))
+            let (t, axial) = (
+                to.centroid - r * from.centroid,
+                r + r.transpose() - Matrix3::identity() * (r.trace() - 1.0),
+            );
+            ((axial * (to.centroid - from.centroid)).norm() <= tolerance * axial.trace())
+                .then_some(Motion(r, t))
         };
         if self.dimension() == 2 {
             motions.extend(rotation(Point::z(), Point::z()))?;
             return Ok(motions);
         }
-        motions.extend(n.cross(&m).try_normalize(1e-9).and_then(|axis| rotation(axis, axis)))?;
+        motions.extend(
+            n.cross(&m)
+                .try_normalize(1e-9)
+                .and_then(|axis| rotation(axis, axis)),
+        )?;
         // Otherwise the vertex farthest from the line of the normal must go to one that is as far.
         let tangential = |x: Point, bank: &Bank, normal: Point| (x - bank.centroid).cross(&normal);
-        let arms = from.sides.iter().flat_map(|&side| self.side_points(side)).map(|x| tangential(x, from, n));
-        let arm = arms.fold(Point::zeros(), |far, arm| if arm.norm() > far.norm() { arm } else { far });
+        let arms = from
+            .sides
+            .iter()
+            .flat_map(|&side| self.side_points(side))
+            .map(|x| tangential(x, from, n));
+        let arm = arms.fold(Point::zeros(), |far, arm| {
+            if arm.norm() > far.norm() { arm } else { far }
+        });
         for x in to.sides.iter().flat_map(|&side| self.side_points(side)) {
             let image = tangential(x, to, m);
             if motions.len() < ATTEMPTS && (image.norm() - arm.norm()).abs() <= tolerance {
-                motions
-                    .extend(arm.try_normalize(0.0).zip(image.try_normalize(0.0)).and_then(|(u, v)| rotation(u, v)))?;
+                motions.extend(
+                    arm.try_normalize(0.0)
+                        .zip(image.try_normalize(0.0))
+                        .and_then(|(u, v)| rotation(u, v)),
+                )?;
             }
         }
         Ok(motions)
     }
 
     /// The twin of each facet of `from`. The tree holds the centroids of `to`.
-    fn pair(&self, from: &Bank, to: &Bank, tree: &BoxTree, Motion(r, t): Motion) -> Result<Buf<Twin>> {
+    fn pair(
+        &self,
+        from: &Bank,
+        to: &Bank,
+        tree: &BoxTree,
+        Motion(r, t): Motion,
+    ) -> Result<Buf<Twin>> {
         let mut twins = Buf::with_capacity(self.heap(), from.sides.len())?;
         for &side in from.sides.iter() {
             let twin_with = |other: u32| {
                 let mut local = [side, other].map(|side| Self::facet_locals(side as u8));
                 let (candidates, tolerance) = (local[1], MATCH * self.shortest_edge(other));
                 for (k, x) in self.side_points(side).enumerate() {
-                    let at = self.side_points(other).position(|y| (r * x + t - y).amax() <= tolerance)?;
+                    let at = self
+                        .side_points(other)
+                        .position(|y| (r * x + t - y).amax() <= tolerance)?;
                     local[1][k] = candidates[at];
                 }
                 let [a, b, c] = local[1];
                 let (element, facet) = ([side / 4, other / 4], [side as u8 % 4, other as u8 % 4]);
-                (a != b && b != c && a != c).then_some(Twin { tag: from.tag, element, local, facet })
+                (a != b && b != c && a != c).then_some(Twin {
+                    tag: from.tag,
+                    element,
+                    local,
+                    facet,
+                })
             };
             let found = tree.search(&(r * self.side_centroid(side) + t), 0.0, |i| {
-                twin_with(to.sides[i as usize]).map_or(ControlFlow::Continue(()), ControlFlow::Break)
+                twin_with(to.sides[i as usize])
+                    .map_or(ControlFlow::Continue(()), ControlFlow::Break)
             });
             twins.push(found.ok_or_else(|| {
                 let facet = self.facet_name(&self.side_vertices(side));
-                error!(Mesh, "the transform takes {facet} to no facet of tag {}", to.tag)
+                error!(
+                    Mesh,
+                    "the transform takes {facet} to no facet of tag {}", to.tag
+                )
             })?)?;
         }
         Ok(twins)

@@ -60,7 +60,8 @@ pub(super) fn extend_by_middles(
     for (i, edge) in edges.iter().enumerate() {
         let [a, b] = edge.map(|end| dimension * end as usize);
         for k in 0..dimension {
-            coordinates[start + dimension * i + k] = 0.5 * (coordinates[a + k] + coordinates[b + k]);
+            coordinates[start + dimension * i + k] =
+                0.5 * (coordinates[a + k] + coordinates[b + k]);
         }
     }
     Ok(())
@@ -82,10 +83,24 @@ impl Mesh {
         self.check_marks(marks)?;
         work.moved = false;
         into.derive_from(self, |into| {
-            work.first_child.resize_on(&rt.executor, self.element_count() + 1, 0)?;
+            work.first_child
+                .resize_on(&rt.executor, self.element_count() + 1, 0)?;
             match self.dimension() {
-                2 => triangles::refine(self, rt, marks, into, &mut work.first_child, &mut work.triangles)?,
-                _ => tetrahedra::refine(self, marks, into, &mut work.first_child, &mut work.tetrahedra)?,
+                2 => triangles::refine(
+                    self,
+                    rt,
+                    marks,
+                    into,
+                    &mut work.first_child,
+                    &mut work.triangles,
+                )?,
+                _ => tetrahedra::refine(
+                    self,
+                    marks,
+                    into,
+                    &mut work.first_child,
+                    &mut work.tetrahedra,
+                )?,
             }
             into.check_resolution(self, &work.first_child)?;
             into.inherit_facets(self, work)?;
@@ -106,7 +121,12 @@ impl Mesh {
 
     pub(super) fn check_marks(&self, marks: &[u8]) -> Result {
         let count = self.element_count();
-        ensure!(marks.len() == count, Argument, "there are {} marks for {count} elements", marks.len());
+        ensure!(
+            marks.len() == count,
+            Argument,
+            "there are {} marks for {count} elements",
+            marks.len()
+        );
         Ok(())
     }
 
@@ -114,11 +134,22 @@ impl Mesh {
     fn check_resolution(&self, old: &Mesh, first_child: &[u32]) -> Result {
         // Moved vertices void the estimate, but by far less than half of the generations.
         let safe = self.lineage.safe_generation / if self.lineage.bent { 2 } else { 1 };
-        if self.generations.iter().fold(0, |deepest, &generation| generation.max(deepest)) <= safe {
+        if self
+            .generations
+            .iter()
+            .fold(0, |deepest, &generation| generation.max(deepest))
+            <= safe
+        {
             return Ok(());
         }
-        for (e, range) in first_child.windows(2).enumerate().filter(|(_, range)| range[1] - range[0] > 1) {
-            for child in (range[0] as usize..range[1] as usize).filter(|&child| self.generations[child] > safe) {
+        for (e, range) in first_child
+            .windows(2)
+            .enumerate()
+            .filter(|(_, range)| range[1] - range[0] > 1)
+        {
+            for child in (range[0] as usize..range[1] as usize)
+                .filter(|&child| self.generations[child] > safe)
+            {
                 let simplex = self.simplex(child);
                 ensure!(
                     simplex.determinant().abs() > RESOLVED * simplex.noise(),
@@ -134,20 +165,40 @@ impl Mesh {
     }
 
     fn inherit_facets(&mut self, old: &Mesh, work: &mut Refinement) -> Result {
-        let Refinement { first_child, pieces: [pieces, _], .. } = work;
+        let Refinement {
+            first_child,
+            pieces: [pieces, _],
+            ..
+        } = work;
         self.facets.clear();
         self.facets.reserve(old.facets.len())?;
         for records in old.facets.chunk_by(|a, b| a.element == b.element) {
             let (element, start) = (records[0].element, self.facets.len());
             let children = first_child[element as usize]..first_child[element as usize + 1];
             if children.len() == 1 {
-                records.iter().try_for_each(|&facet| self.facets.push(Facet { element: children.start, ..facet }))?;
+                records.iter().try_for_each(|&facet| {
+                    self.facets.push(Facet {
+                        element: children.start,
+                        ..facet
+                    })
+                })?;
                 continue;
             }
             for facet in records {
-                let descendants = children.clone().map(|child| (child, self.generations[child as usize]));
-                old.pieces(element, Self::facet_locals(facet.local), descendants, pieces)?;
-                self.facets.extend(pieces.iter().map(|p| Facet { element: p.element, local: p.facet, ..*facet }))?;
+                let descendants = children
+                    .clone()
+                    .map(|child| (child, self.generations[child as usize]));
+                old.pieces(
+                    element,
+                    Self::facet_locals(facet.local),
+                    descendants,
+                    pieces,
+                )?;
+                self.facets.extend(pieces.iter().map(|p| Facet {
+                    element: p.element,
+                    local: p.facet,
+                    ..*facet
+                }))?;
             }
             self.facets[start..].sort_unstable();
         }
@@ -162,12 +213,17 @@ impl Mesh {
                 children.map(|child| (child, self.generations[child as usize]))
             };
             old.twin_pieces(twin, descendants, &mut work.pieces)?;
-            self.twins.extend(work.pieces[0].iter().zip(work.pieces[1].iter()).map(|(a, b)| Twin {
-                tag: twin.tag,
-                element: [a.element, b.element],
-                local: [a.locals, b.locals],
-                facet: [a.facet, b.facet],
-            }))?;
+            self.twins.extend(
+                work.pieces[0]
+                    .iter()
+                    .zip(work.pieces[1].iter())
+                    .map(|(a, b)| Twin {
+                        tag: twin.tag,
+                        element: [a.element, b.element],
+                        local: [a.locals, b.locals],
+                        facet: [a.facet, b.facet],
+                    }),
+            )?;
         }
         Ok(())
     }

@@ -18,9 +18,19 @@ pub(crate) type Projection = dyn Fn(&mut [f64]) -> Result + Send + Sync;
 
 /// A curve or surface that the facets of a tag approximate.
 pub(crate) enum Shape {
-    Circle { center: [f64; 2], radius: f64 },
-    Sphere { center: [f64; 3], radius: f64 },
-    Cylinder { point: [f64; 3], axis: [f64; 3], radius: f64 },
+    Circle {
+        center: [f64; 2],
+        radius: f64,
+    },
+    Sphere {
+        center: [f64; 3],
+        radius: f64,
+    },
+    Cylinder {
+        point: [f64; 3],
+        axis: [f64; 3],
+        radius: f64,
+    },
     Projection(Boxed<Projection>),
 }
 
@@ -30,17 +40,35 @@ impl Shape {
         match *self {
             Self::Circle { center, radius } => Some((padded(&center), None, radius)),
             Self::Sphere { center, radius } => Some((center.into(), None, radius)),
-            Self::Cylinder { point, axis, radius } => Some((point.into(), Some(axis.into()), radius)),
+            Self::Cylinder {
+                point,
+                axis,
+                radius,
+            } => Some((point.into(), Some(axis.into()), radius)),
             Self::Projection(_) => None,
         }
     }
 
     fn validate(&self, tag: i32) -> Result {
-        let Some((center, axis, radius)) = self.round() else { return Ok(()) };
+        let Some((center, axis, radius)) = self.round() else {
+            return Ok(());
+        };
         let mut numbers = center.iter().chain(axis.iter().flatten()).chain([&radius]);
-        ensure!(numbers.all(|&x| is_moderate(x)), Argument, "the shape of tag {tag} has a number that is not finite");
-        ensure!(radius > 0.0, Argument, "the shape of tag {tag} has the radius {radius}, which is not positive");
-        ensure!(axis.is_none_or(|axis| axis.norm() > 0.0), Argument, "the cylinder of tag {tag} has a zero axis");
+        ensure!(
+            numbers.all(|&x| is_moderate(x)),
+            Argument,
+            "the shape of tag {tag} has a number that is not finite"
+        );
+        ensure!(
+            radius > 0.0,
+            Argument,
+            "the shape of tag {tag} has the radius {radius}, which is not positive"
+        );
+        ensure!(
+            axis.is_none_or(|axis| axis.norm() > 0.0),
+            Argument,
+            "the cylinder of tag {tag} has a zero axis"
+        );
         Ok(())
     }
 
@@ -49,9 +77,15 @@ impl Shape {
         if let Self::Projection(projection) = self {
             projection(points)?;
             let finite = points.iter().all(|&x| is_moderate(x));
-            ensure!(finite, Callback, "the projection of tag {tag} gave a point that is not finite");
+            ensure!(
+                finite,
+                Callback,
+                "the projection of tag {tag} gave a point that is not finite"
+            );
         }
-        let Some((center, axis, radius)) = self.round() else { return Ok(()) };
+        let Some((center, axis, radius)) = self.round() else {
+            return Ok(());
+        };
         let axis = axis.map_or(Point::zeros(), |axis| axis.normalize());
         for point in points.chunks_exact_mut(dimension) {
             let foot = center + axis * axis.dot(&(padded(point) - center));
@@ -73,7 +107,10 @@ pub(super) struct Constraint {
 }
 
 impl Constraint {
-    pub const FREE: Self = Self { shapes: [NONE; 2], plane: None };
+    pub const FREE: Self = Self {
+        shapes: [NONE; 2],
+        plane: None,
+    };
 
     pub fn add_shape(&mut self, shape: u32) {
         let [first, second] = self.shapes;
@@ -96,7 +133,9 @@ impl Target {
         let (start, step) = (self.point, image - self.point);
         let (distance, before) = (step.norm(), core::mem::replace(last_distance, step.norm()));
         self.point = image;
-        if round > 0 && distance <= 4.0 * f64::EPSILON * image.amax() || round > 1 && distance >= before {
+        if round > 0 && distance <= 4.0 * f64::EPSILON * image.amax()
+            || round > 1 && distance >= before
+        {
             return false;
         }
         let (NONE, Some(normal)) = (self.constraint.shapes[1], self.constraint.plane) else {
@@ -123,7 +162,11 @@ pub(crate) struct Shapes {
 
 impl Shapes {
     pub fn new(heap: &Heap) -> Self {
-        Self { by_tag: Buf::new(heap), patches: Buf::new(heap), version: 0 }
+        Self {
+            by_tag: Buf::new(heap),
+            patches: Buf::new(heap),
+            version: 0,
+        }
     }
 
     /// Gives a tag its shape, in place of any that it had.
@@ -147,7 +190,9 @@ impl Shapes {
 
     /// The place of a tag's shape in the table, or [`NONE`].
     pub(super) fn find(&self, tag: i32) -> u32 {
-        self.by_tag.binary_search_by_key(&tag, |entry| entry.0).map_or(NONE, |at| at as u32)
+        self.by_tag
+            .binary_search_by_key(&tag, |entry| entry.0)
+            .map_or(NONE, |at| at as u32)
     }
 
     /// Moves each target onto its shapes, alternating between two. Runs with the same shapes go in batches.
@@ -155,10 +200,21 @@ impl Shapes {
         let runs = targets.chunk_by_mut(|a, b| a.constraint.shapes == b.constraint.shapes);
         for batch in runs.flat_map(|run| run.chunks_mut(BATCH)) {
             let [first, second] = batch[0].constraint.shapes;
-            let mut active: heapless::Vec<(u8, f64), BATCH> = (0..batch.len() as u8).map(|i| (i, 0.0)).collect();
+            let mut active: heapless::Vec<(u8, f64), BATCH> =
+                (0..batch.len() as u8).map(|i| (i, 0.0)).collect();
             for round in 0..ROUNDS {
-                let shape = if round % 2 == 1 && second != NONE { second } else { first };
-                let Some((tag, shape)) = self.by_tag.get(shape as usize).filter(|_| !active.is_empty()) else { break };
+                let shape = if round % 2 == 1 && second != NONE {
+                    second
+                } else {
+                    first
+                };
+                let Some((tag, shape)) = self
+                    .by_tag
+                    .get(shape as usize)
+                    .filter(|_| !active.is_empty())
+                else {
+                    break;
+                };
                 let points = &mut [0.0; 3 * BATCH][..dimension * active.len()];
                 for (point, &(i, _)) in points.chunks_exact_mut(dimension).zip(&active) {
                     point.copy_from_slice(&batch[usize::from(i)].point.as_slice()[..dimension]);
@@ -166,7 +222,9 @@ impl Shapes {
                 shape.project(*tag, dimension, points)?;
                 let mut images = points.chunks_exact(dimension).map(padded);
                 active.retain_mut(|(i, distance)| {
-                    images.next().is_some_and(|image| batch[usize::from(*i)].approach(image, round, distance))
+                    images.next().is_some_and(|image| {
+                        batch[usize::from(*i)].approach(image, round, distance)
+                    })
                 });
             }
         }
@@ -184,23 +242,40 @@ impl Mesh {
             Shape::Cylinder { .. } => ("cylinder", dimension == 3),
             Shape::Projection(_) => ("projection", true),
         };
-        ensure!(fits, Argument, "tag {tag} cannot be a {name} in a mesh of dimension {dimension}");
+        ensure!(
+            fits,
+            Argument,
+            "tag {tag} cannot be a {name} in a mesh of dimension {dimension}"
+        );
         shape.validate(tag)?;
         let facets = self.facets.iter().filter(|facet| facet.tag == tag);
-        ensure!(tag > 0 && facets.clone().next().is_some(), Argument, "no facet has the tag {tag}");
+        ensure!(
+            tag > 0 && facets.clone().next().is_some(),
+            Argument,
+            "no facet has the tag {tag}"
+        );
         let vertices = facets.flat_map(|facet| self.side_vertices(facet.side()));
-        let mut vertices = Buf::collect(self.heap(), vertices.filter(|&v| (v as usize) < self.coarse_vertex_count()))?;
+        let mut vertices = Buf::collect(
+            self.heap(),
+            vertices.filter(|&v| (v as usize) < self.coarse_vertex_count()),
+        )?;
         vertices.sort_unstable();
         let distinct = || vertices.chunk_by(|a, b| a == b).map(|same| same[0]);
         let [low, high] = around(distinct().map(|vertex| self.point(vertex)));
         let mut images = Buf::new(self.heap());
-        distinct().try_for_each(|vertex| images.extend_from_slice(&self.point(vertex).as_slice()[..dimension]))?;
-        images.chunks_mut(dimension * BATCH).try_for_each(|batch| shape.project(tag, dimension, batch))?;
+        distinct().try_for_each(|vertex| {
+            images.extend_from_slice(&self.point(vertex).as_slice()[..dimension])
+        })?;
+        images
+            .chunks_mut(dimension * BATCH)
+            .try_for_each(|batch| shape.project(tag, dimension, batch))?;
         for (vertex, image) in distinct().zip(images.chunks_exact(dimension)) {
             let (point, extent) = (self.point(vertex), (high - low).norm());
             let distance = match shape.round() {
                 Some((center, axis, radius)) => {
-                    let offset = axis.map_or(point - center, |axis| (point - center).cross(&axis.normalize()));
+                    let offset = axis.map_or(point - center, |axis| {
+                        (point - center).cross(&axis.normalize())
+                    });
                     (offset.norm() - radius).abs()
                 }
                 None => (padded(image) - point).norm(),

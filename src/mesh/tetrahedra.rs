@@ -41,7 +41,11 @@ pub(super) fn refine(
     scratch: &mut Scratch,
 ) -> Result {
     let count = mesh.element_count();
-    let mut work = Work { mesh: into, scratch, used: count };
+    let mut work = Work {
+        mesh: into,
+        scratch,
+        used: count,
+    };
     work.make_room(count + marks.iter().filter(|&&mark| mark != 0).count())?;
     work.mesh.elements[..4 * count].copy_from_slice(&mesh.elements);
     work.mesh.neighbours[..4 * count].copy_from_slice(&mesh.neighbours);
@@ -55,7 +59,12 @@ pub(super) fn refine(
     }
     work.match_twins(mesh)?;
     work.arrange(mesh, first_child)?;
-    extend_by_middles(&mesh.coordinates, 3, &into.parents[mesh.parents.len()..], &mut into.coordinates)
+    extend_by_middles(
+        &mesh.coordinates,
+        3,
+        &into.parents[mesh.parents.len()..],
+        &mut into.coordinates,
+    )
 }
 
 /// A mesh under refinement. Its arrays have room for more than the `used` slots.
@@ -97,7 +106,9 @@ impl Work<'_> {
                         Internal,
                         "the closure of a bisection does not end"
                     );
-                    self.scratch.waiting.push(core::mem::replace(&mut slot, other))?;
+                    self.scratch
+                        .waiting
+                        .push(core::mem::replace(&mut slot, other))?;
                 }
                 Walk::Done { closed } => {
                     self.split_ring(closed)?;
@@ -113,11 +124,17 @@ impl Work<'_> {
     /// Collects the ring around a tetrahedron's refinement edge, from boundary to boundary if it is open.
     #[inline]
     fn walk_around(&mut self, slot: u32) -> Result<Walk> {
-        let (vertices, neighbours, generations) =
-            (&*self.mesh.elements, &*self.mesh.neighbours, &*self.mesh.generations);
+        let (vertices, neighbours, generations) = (
+            &*self.mesh.elements,
+            &*self.mesh.neighbours,
+            &*self.mesh.generations,
+        );
         let edge_of = |slot: u32| {
             let far = far_end(generations[slot as usize]);
-            let (a, b) = (vertices[4 * slot as usize], vertices[(4 * slot + far) as usize]);
+            let (a, b) = (
+                vertices[4 * slot as usize],
+                vertices[(4 * slot + far) as usize],
+            );
             (u64::from(a.min(b)) << 32 | u64::from(a.max(b)), far)
         };
         let (edge, mut far) = edge_of(slot);
@@ -132,7 +149,9 @@ impl Work<'_> {
                 (entry, turned) = (exit, true);
                 ring.clear();
             } else if entry == NONE || entry == ring[0] {
-                return Ok(Walk::Done { closed: entry != NONE });
+                return Ok(Walk::Done {
+                    closed: entry != NONE,
+                });
             } else {
                 let other;
                 (other, far) = edge_of(entry / 4);
@@ -146,16 +165,32 @@ impl Work<'_> {
     /// Bisects each tetrahedron of the ring at one new vertex.
     #[inline]
     fn split_ring(&mut self, closed: bool) -> Result {
-        let (needed, middle) = (self.used + self.scratch.ring.len(), self.mesh.vertex_count());
+        let (needed, middle) = (
+            self.used + self.scratch.ring.len(),
+            self.mesh.vertex_count(),
+        );
         if needed > self.mesh.generations.len() {
             self.make_room(needed + needed / 16)?;
         }
         check_counts(needed, middle + 1)?;
-        let Mesh { elements, neighbours, generations, parents, .. } = &mut *self.mesh;
-        let (cells, neighbours, generations) = (elements.as_chunks_mut::<4>().0, &mut **neighbours, &mut **generations);
+        let Mesh {
+            elements,
+            neighbours,
+            generations,
+            parents,
+            ..
+        } = &mut *self.mesh;
+        let (cells, neighbours, generations) = (
+            elements.as_chunks_mut::<4>().0,
+            &mut **neighbours,
+            &mut **generations,
+        );
         let (ring, next) = (&*self.scratch.ring, &mut *self.scratch.next);
         let start = ring[0] as usize / 4;
-        let (a, b) = (cells[start][0], cells[start][far_end(generations[start]) as usize]);
+        let (a, b) = (
+            cells[start][0],
+            cells[start][far_end(generations[start]) as usize],
+        );
         parents.push([a.min(b), a.max(b)])?;
 
         let join = |neighbours: &mut [u32], x: [u32; 2], y: [u32; 2]| {
@@ -206,13 +241,22 @@ impl Work<'_> {
         let mut before = 0;
         while core::mem::replace(&mut before, self.used) != self.used {
             for twin in old.twins.iter() {
-                while twin.element.iter().any(|&e| self.scratch.next[e as usize] != NONE) {
+                while twin
+                    .element
+                    .iter()
+                    .any(|&e| self.scratch.next[e as usize] != NONE)
+                {
                     let descendants = |e: u32| {
-                        let next = |&slot: &u32| Some(self.scratch.next[slot as usize]).filter(|&next| next != NONE);
-                        core::iter::successors(Some(e), next).map(|slot| (slot, self.mesh.generations[slot as usize]))
+                        let next = |&slot: &u32| {
+                            Some(self.scratch.next[slot as usize]).filter(|&next| next != NONE)
+                        };
+                        core::iter::successors(Some(e), next)
+                            .map(|slot| (slot, self.mesh.generations[slot as usize]))
                     };
                     old.twin_pieces(twin, descendants, &mut pieces)?;
-                    match coarser(&pieces[0], &pieces[1]).or_else(|| coarser(&pieces[1], &pieces[0])) {
+                    match coarser(&pieces[0], &pieces[1])
+                        .or_else(|| coarser(&pieces[1], &pieces[0]))
+                    {
                         Some(slot) => self.bisect(slot)?,
                         None => break,
                     }
@@ -224,7 +268,11 @@ impl Work<'_> {
 
     /// Moves the descendants of each old element together.
     fn arrange(self, old: &Mesh, first_child: &mut [u32]) -> Result {
-        let Self { mesh, scratch, used } = self;
+        let Self {
+            mesh,
+            scratch,
+            used,
+        } = self;
         let (count, places) = (old.element_count(), &mut scratch.next[..used]);
         mesh.elements.truncate(4 * used);
         mesh.neighbours.truncate(4 * used);
@@ -241,12 +289,32 @@ impl Work<'_> {
             }
         }
         first_child[count] = place;
-        let renumber = |side: u32| places.get(side as usize / 4).map_or(NONE, |place| 4 * place + side % 4);
-        spread(mesh.elements.as_chunks_mut().0, count, places, &mut scratch.spare, |cell| cell)?;
-        spread(mesh.neighbours.as_chunks_mut().0, count, places, &mut scratch.spare, |[a, b, c, d]| {
-            [renumber(a), renumber(b), renumber(c), renumber(d)]
-        })?;
-        spread(&mut mesh.generations, count, places, &mut scratch.spare_generations, |generation| generation)
+        let renumber = |side: u32| {
+            places
+                .get(side as usize / 4)
+                .map_or(NONE, |place| 4 * place + side % 4)
+        };
+        spread(
+            mesh.elements.as_chunks_mut().0,
+            count,
+            places,
+            &mut scratch.spare,
+            |cell| cell,
+        )?;
+        spread(
+            mesh.neighbours.as_chunks_mut().0,
+            count,
+            places,
+            &mut scratch.spare,
+            |[a, b, c, d]| [renumber(a), renumber(b), renumber(c), renumber(d)],
+        )?;
+        spread(
+            &mut mesh.generations,
+            count,
+            places,
+            &mut scratch.spare_generations,
+            |generation| generation,
+        )
     }
 }
 
@@ -262,13 +330,21 @@ enum Walk {
 fn coarser(pieces: &[Piece], others: &[Piece]) -> Option<u32> {
     let is_split = |piece: &&Piece| {
         let middles = [0, 1, 2].map(|i| middle_key(piece.keys[i], piece.keys[(i + 1) % 3]));
-        others.iter().any(|other| other.keys.iter().any(|key| middles.contains(key)))
+        others
+            .iter()
+            .any(|other| other.keys.iter().any(|key| middles.contains(key)))
     };
     pieces.iter().find(is_split).map(|piece| piece.element)
 }
 
 /// Moves item i to `places[i]`, changed by `map`. The places of the first `count` ascend, so they move in place.
-fn spread<T: Copy>(items: &mut [T], count: usize, places: &[u32], spare: &mut Buf<T>, map: impl Fn(T) -> T) -> Result {
+fn spread<T: Copy>(
+    items: &mut [T],
+    count: usize,
+    places: &[u32],
+    spare: &mut Buf<T>,
+    map: impl Fn(T) -> T,
+) -> Result {
     spare.assign(&items[count..])?;
     for (i, &place) in places[..count].iter().enumerate().rev() {
         items[place as usize] = map(items[i]);

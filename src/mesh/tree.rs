@@ -14,7 +14,10 @@ pub(super) fn union(a: Bounds, b: Bounds) -> Bounds {
 
 /// The box around some points.
 pub(super) fn around(points: impl Iterator<Item = Point>) -> Bounds {
-    points.map(|point| [point; 2]).reduce(union).unwrap_or_default()
+    points
+        .map(|point| [point; 2])
+        .reduce(union)
+        .unwrap_or_default()
 }
 
 /// The box widened by `margin` and by the rounding of its coordinates.
@@ -39,9 +42,17 @@ fn share(node: usize, count: usize) -> Range<usize> {
 
 impl BoxTree {
     /// A tree over the items `0..count`, with at most `leaves` leaves.
-    pub fn new(heap: &Heap, count: usize, leaves: usize, bounds: impl Fn(u32) -> Bounds) -> Result<Self> {
+    pub fn new(
+        heap: &Heap,
+        count: usize,
+        leaves: usize,
+        bounds: impl Fn(u32) -> Bounds,
+    ) -> Result<Self> {
         let leaves = 1 << leaves.min(count).max(1).ilog2();
-        let mut centres = Buf::collect(heap, (0..count as u32).map(|item| (bounds(item).iter().sum::<Point>(), item)))?;
+        let mut centres = Buf::collect(
+            heap,
+            (0..count as u32).map(|item| (bounds(item).iter().sum::<Point>(), item)),
+        )?;
         for node in 1..leaves {
             let (range, middle) = (share(node, count), share(2 * node, count).len());
             let [low, high] = around(centres[range.clone()].iter().map(|centre| centre.0));
@@ -54,7 +65,11 @@ impl BoxTree {
         for node in (1..2 * leaves).rev() {
             nodes[node] = match node < leaves {
                 true => union(nodes[2 * node], nodes[2 * node + 1]),
-                false => items[share(node, count)].iter().map(|&item| bounds(item)).reduce(union).unwrap_or_default(),
+                false => items[share(node, count)]
+                    .iter()
+                    .map(|&item| bounds(item))
+                    .reduce(union)
+                    .unwrap_or_default(),
             };
         }
         Ok(Self { nodes, items })
@@ -62,7 +77,12 @@ impl BoxTree {
 
     /// Visits the items of each leaf whose box, stretched on all sides by `reach` times its size, holds the point.
     #[inline]
-    pub fn search<B>(&self, point: &Point, reach: f64, mut visit: impl FnMut(u32) -> ControlFlow<B>) -> Option<B> {
+    pub fn search<B>(
+        &self,
+        point: &Point,
+        reach: f64,
+        mut visit: impl FnMut(u32) -> ControlFlow<B>,
+    ) -> Option<B> {
         let mut node = 1;
         loop {
             let [low, high] = &self.nodes[node];

@@ -21,11 +21,17 @@ impl Field {
     }
 
     fn folded(formula: Formula) -> Result<Self> {
-        Ok(formula.constant()?.map_or(Self::Formula(formula), Self::Constant))
+        Ok(formula
+            .constant()?
+            .map_or(Self::Formula(formula), Self::Constant))
     }
 
     pub fn constant(&self) -> Option<f64> {
-        if let Self::Constant(value) = *self { Some(value) } else { None }
+        if let Self::Constant(value) = *self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn calls_host(&self) -> bool {
@@ -33,10 +39,24 @@ impl Field {
     }
 
     /// One finite value for each point. In two dimensions z = 0.
-    pub fn evaluate(&self, isa: Isa, dimension: usize, points: &[f64], values: &mut [f64]) -> Result {
+    pub fn evaluate(
+        &self,
+        isa: Isa,
+        dimension: usize,
+        points: &[f64],
+        values: &mut [f64],
+    ) -> Result {
         match self {
             Self::Constant(value) => values.fill(*value),
-            Self::Formula(formula) => formula.evaluate(isa, Inputs { dimension, points, t: &[] }, values),
+            Self::Formula(formula) => formula.evaluate(
+                isa,
+                Inputs {
+                    dimension,
+                    points,
+                    t: &[],
+                },
+                values,
+            ),
             Self::Callback(_) if values.is_empty() => {}
             Self::Callback(callback) => {
                 values.fill(0.0);
@@ -59,21 +79,31 @@ pub(crate) enum VectorField {
 impl VectorField {
     /// From "fx, fy" or "fx, fy, fz". A missing fz is zero.
     pub fn formulas(heap: &Heap, text: &str) -> Result<Self> {
-        let [x, y, z] =
-            Formula::components(heap, text)?.map(|part| part.map_or(Ok(Field::Constant(0.0)), Field::folded));
+        let [x, y, z] = Formula::components(heap, text)?
+            .map(|part| part.map_or(Ok(Field::Constant(0.0)), Field::folded));
         Ok(match [x?, y?, z?] {
-            [Field::Constant(x), Field::Constant(y), Field::Constant(z)] => Self::Constant([x, y, z]),
+            [Field::Constant(x), Field::Constant(y), Field::Constant(z)] => {
+                Self::Constant([x, y, z])
+            }
             components => Self::Formulas(components),
         })
     }
 
     pub fn gradient_of(heap: &Heap, text: &str) -> Result<Self> {
         let formula = Formula::new(heap, text, Scope::Space)?;
-        Ok(if formula.constant()?.is_some() { Self::Constant([0.0; 3]) } else { Self::Gradient(formula) })
+        Ok(if formula.constant()?.is_some() {
+            Self::Constant([0.0; 3])
+        } else {
+            Self::Gradient(formula)
+        })
     }
 
     pub fn constant(&self) -> Option<[f64; 3]> {
-        if let Self::Constant(value) = *self { Some(value) } else { None }
+        if let Self::Constant(value) = *self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn calls_host(&self) -> bool {
@@ -84,25 +114,39 @@ impl VectorField {
     }
 
     /// One finite vector for each point, as `[count][dimension]`.
-    pub fn evaluate(&self, isa: Isa, dimension: usize, points: &[f64], values: &mut [f64]) -> Result {
+    pub fn evaluate(
+        &self,
+        isa: Isa,
+        dimension: usize,
+        points: &[f64],
+        values: &mut [f64],
+    ) -> Result {
         match self {
-            Self::Constant(vector) => {
-                values.chunks_exact_mut(dimension).for_each(|v| v.copy_from_slice(&vector[..dimension]))
+            Self::Constant(vector) => values
+                .chunks_exact_mut(dimension)
+                .for_each(|v| v.copy_from_slice(&vector[..dimension])),
+            Self::Formulas(components) => {
+                by_component(dimension, points, values, |axis, points, component| {
+                    components[axis].evaluate(isa, dimension, points, component)
+                })?
             }
-            Self::Formulas(components) => by_component(dimension, points, values, |axis, points, component| {
-                components[axis].evaluate(isa, dimension, points, component)
-            })?,
-            Self::Gradient(formula) => by_component(dimension, points, values, |axis, points, component| {
-                let scalar = &mut [0.0; BATCH][..component.len()];
-                formula.differentiate(
-                    isa,
-                    Inputs { dimension, points, t: &[] },
-                    Variable::Axis(axis),
-                    scalar,
-                    component,
-                );
-                check_finite(isa, dimension, points, scalar, 1)
-            })?,
+            Self::Gradient(formula) => {
+                by_component(dimension, points, values, |axis, points, component| {
+                    let scalar = &mut [0.0; BATCH][..component.len()];
+                    formula.differentiate(
+                        isa,
+                        Inputs {
+                            dimension,
+                            points,
+                            t: &[],
+                        },
+                        Variable::Axis(axis),
+                        scalar,
+                        component,
+                    );
+                    check_finite(isa, dimension, points, scalar, 1)
+                })?
+            }
             Self::Callback(_) if values.is_empty() => {}
             Self::Callback(callback) => {
                 values.fill(0.0);
@@ -121,24 +165,45 @@ fn by_component(
     fill: impl Fn(usize, &[f64], &mut [f64]) -> Result,
 ) -> Result {
     let mut component = [0.0; BATCH];
-    for (points, values) in points.chunks(BATCH * dimension).zip(values.chunks_mut(BATCH * dimension)) {
+    for (points, values) in points
+        .chunks(BATCH * dimension)
+        .zip(values.chunks_mut(BATCH * dimension))
+    {
         for axis in 0..dimension {
             fill(axis, points, &mut component[..values.len() / dimension])?;
-            values.chunks_exact_mut(dimension).zip(component).for_each(|(vector, value)| vector[axis] = value);
+            values
+                .chunks_exact_mut(dimension)
+                .zip(component)
+                .for_each(|(vector, value)| vector[axis] = value);
         }
     }
     Ok(())
 }
 
 /// `values` has `components` entries for each point.
-fn check_finite(isa: Isa, dimension: usize, points: &[f64], values: &[f64], components: usize) -> Result {
+fn check_finite(
+    isa: Isa,
+    dimension: usize,
+    points: &[f64],
+    values: &[f64],
+    components: usize,
+) -> Result {
     if isa.vectorize(
         #[inline(always)]
         || all(values, is_finite),
     ) {
         return Ok(());
     }
-    let index = values.iter().position(|&value| !is_finite(value)).unwrap_or(0);
-    let point = points.chunks(dimension).nth(index / components).unwrap_or(&[]);
-    Err(error!(Model, "the value is {} at the point {point:?}", values[index]))
+    let index = values
+        .iter()
+        .position(|&value| !is_finite(value))
+        .unwrap_or(0);
+    let point = points
+        .chunks(dimension)
+        .nth(index / components)
+        .unwrap_or(&[]);
+    Err(error!(
+        Model,
+        "the value is {} at the point {point:?}", values[index]
+    ))
 }

@@ -90,7 +90,10 @@ pub(super) fn exp(x: f64) -> f64 {
 /// k and ln m, where x = 2^k m and 1/√2 ≤ m < √2.
 #[inline(always)]
 fn split_logarithm(x: f64) -> (f64, f64) {
-    let biased = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits()) >> 52;
+    let biased = x
+        .to_bits()
+        .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits())
+        >> 52;
     let k = f64::from_bits(ROUND.to_bits() | biased) - (ROUND + 1023.0);
     let f = f64::from_bits(x.to_bits().wrapping_sub(biased.wrapping_sub(1023) << 52)) - 1.0;
     // ln(1 + f) = 2 artanh w = f − w (f − 2 Σ w^(2j) / (2j + 1)), with w = f / (2 + f) and j ≥ 1.
@@ -140,7 +143,10 @@ mod tests {
     #[test]
     fn each_function_is_within_a_few_roundings_of_libm() {
         let close = |name: &str, x: f64, value: f64, truth: f64, roundings: f64| {
-            assert!((value - truth).abs() <= roundings * f64::EPSILON * truth.abs(), "{name}({x}): {value}, {truth}");
+            assert!(
+                (value - truth).abs() <= roundings * f64::EPSILON * truth.abs(),
+                "{name}({x}): {value}, {truth}"
+            );
         };
         let mut random = Random(1);
         for _ in 0..200_000 {
@@ -149,10 +155,22 @@ mod tests {
             close("expm1", x, exp_and_expm1(x).1, libm::expm1(x), 3.0);
             let (positive, y) = (libm::exp(x), 16.0 * random.unit() - 8.0);
             close("ln", positive, ln(positive), libm::log(positive), 2.0);
-            close("ln_1p", positive, ln_1p(positive), libm::log1p(positive), 2.0);
+            close(
+                "ln_1p",
+                positive,
+                ln_1p(positive),
+                libm::log1p(positive),
+                2.0,
+            );
             assert_eq!(sqrt(positive), libm::sqrt(positive));
             if suits_pow(positive, y) {
-                close("pow", positive, pow(positive, y), libm::pow(positive, y), 6.0);
+                close(
+                    "pow",
+                    positive,
+                    pow(positive, y),
+                    libm::pow(positive, y),
+                    6.0,
+                );
             }
         }
         assert!(!is_finite(exp(800.0)) && exp(-1e300) < 1e-307);

@@ -34,7 +34,10 @@ impl<T> Settings<T> {
     }
 
     pub fn get(&self, key: i32) -> Option<&T> {
-        self.0.binary_search_by_key(&key, |entry| entry.0).ok().map(|place| &self.0[place].1)
+        self.0
+            .binary_search_by_key(&key, |entry| entry.0)
+            .ok()
+            .map(|place| &self.0[place].1)
     }
 
     /// The value of the first of `keys` that has one, or else that of [`ALL`].
@@ -59,12 +62,18 @@ pub(crate) struct Regions {
 
 impl Regions {
     pub fn new(heap: &Heap) -> Self {
-        Self { starts: Buf::new(heap), numbers: Buf::new(heap) }
+        Self {
+            starts: Buf::new(heap),
+            numbers: Buf::new(heap),
+        }
     }
 
     /// One class for each of `numbers`.
     pub fn one_each(numbers: Buf<i32>) -> Result<Self> {
-        Ok(Self { starts: Buf::collect(numbers.heap(), 0..=numbers.len() as u32)?, numbers })
+        Ok(Self {
+            starts: Buf::collect(numbers.heap(), 0..=numbers.len() as u32)?,
+            numbers,
+        })
     }
 
     pub fn classes(&self) -> impl Iterator<Item = u16> + use<> {
@@ -72,7 +81,8 @@ impl Regions {
     }
 
     pub fn of(&self, class: u16) -> &[i32] {
-        &self.numbers[self.starts[usize::from(class)] as usize..self.starts[usize::from(class) + 1] as usize]
+        &self.numbers
+            [self.starts[usize::from(class)] as usize..self.starts[usize::from(class) + 1] as usize]
     }
 
     pub fn contains(&self, class: u16, region: i32) -> bool {
@@ -93,7 +103,11 @@ impl Symmetry {
     /// The factor of the measure at radius `r`.
     #[inline(always)]
     pub fn density(self, r: f64) -> f64 {
-        if self == Self::Cartesian { 1.0 } else { core::f64::consts::TAU * r.max(0.0) }
+        if self == Self::Cartesian {
+            1.0
+        } else {
+            core::f64::consts::TAU * r.max(0.0)
+        }
     }
 }
 
@@ -155,12 +169,22 @@ impl Problem {
 
     pub fn material(&self, class: u16) -> Result<Material<'_>> {
         let regions = self.regions.of(class);
-        let region = regions.iter().copied().find(|&region| self.laws.get(region).is_some()).unwrap_or(regions[0]);
+        let region = regions
+            .iter()
+            .copied()
+            .find(|&region| self.laws.get(region).is_some())
+            .unwrap_or(regions[0]);
         Ok(Material {
             region,
-            law: self.laws.resolve(regions).ok_or_else(|| error!(State, "region {region} has no law"))?,
+            law: self
+                .laws
+                .resolve(regions)
+                .ok_or_else(|| error!(State, "region {region} has no law"))?,
             source: self.sources.resolve(regions).unwrap_or(&ZERO),
-            flux_source: self.flux_sources.resolve(regions).unwrap_or(&NO_FLUX_SOURCE),
+            flux_source: self
+                .flux_sources
+                .resolve(regions)
+                .unwrap_or(&NO_FLUX_SOURCE),
             reaction: self.reactions.resolve(regions).copied().unwrap_or(0.0),
         })
     }
@@ -175,18 +199,36 @@ impl Problem {
     pub fn traits(&self) -> Result<Traits> {
         let mut keys = self.laws.keys().chain(self.sources.keys());
         let unknown = |region: &i32| !self.regions.numbers.contains(region);
-        if let Some(region) = keys.find(unknown).or(self.flux_sources.keys().chain(self.reactions.keys()).find(unknown))
+        if let Some(region) = keys.find(unknown).or(self
+            .flux_sources
+            .keys()
+            .chain(self.reactions.keys())
+            .find(unknown))
         {
-            return Err(error!(Argument, "region {region} has a setting, but no element of the mesh lies in it"));
+            return Err(error!(
+                Argument,
+                "region {region} has a setting, but no element of the mesh lies in it"
+            ));
         }
         let mut traits = Traits {
-            data_call_host: self.exact_gradient.as_ref().is_some_and(VectorField::calls_host)
-                || self.conditions.iter().any(|(_, condition)| condition.field().is_some_and(Field::calls_host)),
+            data_call_host: self
+                .exact_gradient
+                .as_ref()
+                .is_some_and(VectorField::calls_host)
+                || self
+                    .conditions
+                    .iter()
+                    .any(|(_, condition)| condition.field().is_some_and(Field::calls_host)),
             varying_flux: self.symmetry != Symmetry::Cartesian,
             ..Traits::default()
         };
         for class in self.regions.classes() {
-            let Material { law, source, flux_source, .. } = self.material(class)?;
+            let Material {
+                law,
+                source,
+                flux_source,
+                ..
+            } = self.material(class)?;
             traits.nonlinear |= !law.is_linear();
             traits.law_calls_host |= law.calls_host();
             traits.data_call_host |= source.calls_host() || flux_source.calls_host();

@@ -22,7 +22,12 @@ unsafe impl<T: Sync> Sync for Buf<T> {}
 impl<T> Buf<T> {
     /// An empty array, which holds no memory yet.
     pub fn new(heap: &Heap) -> Self {
-        Self { data: NonNull::dangling(), len: 0, capacity: 0, heap: heap.clone() }
+        Self {
+            data: NonNull::dangling(),
+            len: 0,
+            capacity: 0,
+            heap: heap.clone(),
+        }
     }
 
     pub fn with_capacity(heap: &Heap, capacity: usize) -> Result<Self> {
@@ -42,8 +47,14 @@ impl<T> Buf<T> {
     }
 
     fn set_capacity(&mut self, capacity: usize) -> Result {
-        let (Ok(old), Ok(new)) = (Layout::array::<T>(self.capacity), Layout::array::<T>(capacity)) else {
-            return Err(error!(Memory, "out of memory: {capacity} items do not fit the address space"));
+        let (Ok(old), Ok(new)) = (
+            Layout::array::<T>(self.capacity),
+            Layout::array::<T>(capacity),
+        ) else {
+            return Err(error!(
+                Memory,
+                "out of memory: {capacity} items do not fit the address space"
+            ));
         };
         // SAFETY: `data` is this heap's block for `self.capacity` items, or dangling when that is zero.
         self.data = unsafe { self.heap.reallocate(self.data.cast(), old, new) }?.cast();
@@ -54,12 +65,21 @@ impl<T> Buf<T> {
     /// Makes room for `total` items in all.
     #[inline]
     pub fn reserve(&mut self, total: usize) -> Result {
-        if total > self.capacity { self.set_capacity(total) } else { Ok(()) }
+        if total > self.capacity {
+            self.set_capacity(total)
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
     fn grow(&mut self, more: usize) -> Result {
-        self.set_capacity(self.len.saturating_add(more).max(self.capacity + self.capacity / 2).max(4))
+        self.set_capacity(
+            self.len
+                .saturating_add(more)
+                .max(self.capacity + self.capacity / 2)
+                .max(4),
+        )
     }
 
     #[inline]
@@ -84,14 +104,19 @@ impl<T> Buf<T> {
         if items.size_hint().0 > self.capacity - self.len {
             self.grow(items.size_hint().0)?;
         }
-        items.try_for_each(|item| self.push(item)).inspect_err(|_| self.truncate(before))
+        items
+            .try_for_each(|item| self.push(item))
+            .inspect_err(|_| self.truncate(before))
     }
 
     pub fn truncate(&mut self, len: usize) {
         if len < self.len {
             // SAFETY: the tail is initialised, and is no longer counted when it drops.
             unsafe {
-                let tail = core::ptr::slice_from_raw_parts_mut(self.data.add(len).as_ptr(), self.len - len);
+                let tail = core::ptr::slice_from_raw_parts_mut(
+                    self.data.add(len).as_ptr(),
+                    self.len - len,
+                );
                 self.len = len;
                 tail.drop_in_place();
             }
@@ -148,8 +173,13 @@ impl<T: Copy> Buf<T> {
             )
         };
         // Long pieces keep the threads on different page tables.
-        let piece = tail.len().div_ceil(executor.threads()).max((1usize << 17).div_ceil(size_of::<T>()));
-        executor.for_each(tail.chunks_mut(piece), |chunk| chunk.fill(MaybeUninit::new(value)));
+        let piece = tail
+            .len()
+            .div_ceil(executor.threads())
+            .max((1usize << 17).div_ceil(size_of::<T>()));
+        executor.for_each(tail.chunks_mut(piece), |chunk| {
+            chunk.fill(MaybeUninit::new(value))
+        });
         self.len = len;
         Ok(())
     }
@@ -174,7 +204,12 @@ impl<T: Copy> Buf<T> {
             self.grow(items.len())?;
         }
         // SAFETY: there is room, and `items` cannot overlap memory that is borrowed mutably.
-        unsafe { self.data.add(self.len).as_ptr().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
+        unsafe {
+            self.data
+                .add(self.len)
+                .as_ptr()
+                .copy_from_nonoverlapping(items.as_ptr(), items.len())
+        };
         self.len += items.len();
         Ok(())
     }
@@ -220,9 +255,14 @@ impl<T> Boxed<T> {
         let (none, one) = (Layout::new::<[T; 0]>(), Layout::new::<T>());
         // SAFETY: there is no old block, and the new one fits a `T`.
         unsafe {
-            let place = heap.reallocate(NonNull::<T>::dangling().cast(), none, one)?.cast::<T>();
+            let place = heap
+                .reallocate(NonNull::<T>::dangling().cast(), none, one)?
+                .cast::<T>();
             place.write(value);
-            Ok(Self { value: place, heap: heap.clone() })
+            Ok(Self {
+                value: place,
+                heap: heap.clone(),
+            })
         }
     }
 
@@ -238,9 +278,15 @@ impl<T> Boxed<T> {
         let address = this.value.cast::<u8>();
         let value = NonNull::from(coerce(&mut this));
         // SAFETY: `value` was just made from a reference.
-        assert!(value.cast() == address && Layout::for_value(unsafe { value.as_ref() }) == Layout::new::<T>());
+        assert!(
+            value.cast() == address
+                && Layout::for_value(unsafe { value.as_ref() }) == Layout::new::<T>()
+        );
         // SAFETY: `this` is never dropped, so its handle moves.
-        Boxed { value, heap: unsafe { core::ptr::read(&this.heap) } }
+        Boxed {
+            value,
+            heap: unsafe { core::ptr::read(&this.heap) },
+        }
     }
 }
 
@@ -266,8 +312,11 @@ impl<T: ?Sized> Drop for Boxed<T> {
         // SAFETY: the block came from this heap with the value's layout; releasing cannot be refused.
         unsafe {
             self.value.drop_in_place();
-            let _ =
-                self.heap.reallocate(self.value.cast(), layout, Layout::from_size_align_unchecked(0, layout.align()));
+            let _ = self.heap.reallocate(
+                self.value.cast(),
+                layout,
+                Layout::from_size_align_unchecked(0, layout.align()),
+            );
         }
     }
 }
@@ -294,8 +343,9 @@ mod tests {
         let heap = heap();
         let before = heap.live_bytes();
         let inner = Buf::filled(&heap, 9, 2.0).unwrap();
-        let sum: Boxed<dyn Fn() -> f64> =
-            Boxed::new(&heap, move || -> f64 { inner.iter().sum() }).unwrap().erase(|value| value);
+        let sum: Boxed<dyn Fn() -> f64> = Boxed::new(&heap, move || -> f64 { inner.iter().sum() })
+            .unwrap()
+            .erase(|value| value);
         assert_eq!(sum(), 18.0);
         drop(sum);
         assert_eq!(heap.live_bytes(), before);
@@ -304,7 +354,11 @@ mod tests {
     #[test]
     fn every_kind_of_heap_keeps_contents_through_growth() {
         let buffer = std::vec![core::mem::MaybeUninit::uninit(); 16 << 20].leak();
-        for heap in [heap(), Heap::system().unwrap(), Heap::in_buffer(&mut buffer[1..]).unwrap()] {
+        for heap in [
+            heap(),
+            Heap::system().unwrap(),
+            Heap::in_buffer(&mut buffer[1..]).unwrap(),
+        ] {
             let mut buf = Buf::new(&heap);
             (0..1_000_000u32).for_each(|i| buf.push(i).unwrap());
             assert!(buf.iter().copied().eq(0..1_000_000));

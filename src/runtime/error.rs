@@ -52,7 +52,10 @@ impl Error {
     #[cold]
     #[inline(never)]
     pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        let mut error = Self { kind, message: heapless::String::new() };
+        let mut error = Self {
+            kind,
+            message: heapless::String::new(),
+        };
         if write!(Clipped(&mut error.message), "{message}").is_err() {
             // `Clipped` left room for this.
             let _ = error.message.push_str("...");
@@ -86,7 +89,9 @@ impl Write for Clipped<'_> {
             if self.0.len() + c.len_utf8() + "...".len() > MESSAGE_BYTES {
                 return Err(fmt::Error);
             }
-            self.0.push(if c.is_control() { ' ' } else { c }).map_err(|_| fmt::Error)?;
+            self.0
+                .push(if c.is_control() { ' ' } else { c })
+                .map_err(|_| fmt::Error)?;
         }
         Ok(())
     }

@@ -35,7 +35,10 @@ impl Executor {
 
     /// Runs later loops on the host's threads, or with `None` on our own again.
     pub fn lend(&mut self, threads: Option<Boxed<dyn ParallelFor>>) {
-        *self = Self { lent: threads, ..Self::serial() };
+        *self = Self {
+            lent: threads,
+            ..Self::serial()
+        };
     }
 
     /// Sets the width of later loops, and starts a pool if the host lends no threads.
@@ -49,13 +52,19 @@ impl Executor {
 
     #[cfg(feature = "std")]
     fn start_pool(&mut self, workers: usize) -> Result {
-        self.pool = (workers > 0).then(|| super::pool::Pool::new(workers)).transpose()?;
+        self.pool = (workers > 0)
+            .then(|| super::pool::Pool::new(workers))
+            .transpose()?;
         Ok(())
     }
 
     #[cfg(not(feature = "std"))]
     fn start_pool(&mut self, workers: usize) -> Result {
-        ensure!(workers == 0, State, "option threads: this build has no threads of its own; lend a parallel-for");
+        ensure!(
+            workers == 0,
+            State,
+            "option threads: this build has no threads of its own; lend a parallel-for"
+        );
         Ok(())
     }
 
@@ -74,11 +83,18 @@ impl Executor {
 
     /// Calls `body` for each item, handing them out in order. Each running thread has one entry of `scratch` to
     /// itself, so its length bounds the width of the loop.
-    pub fn for_each_with<S: Send, I>(&self, scratch: &mut [S], items: I, body: impl Fn(&mut S, I::Item) + Sync)
-    where
+    pub fn for_each_with<S: Send, I>(
+        &self,
+        scratch: &mut [S],
+        items: I,
+        body: impl Fn(&mut S, I::Item) + Sync,
+    ) where
         I: Iterator + Send,
     {
-        let width = self.threads.min(scratch.len()).min(items.size_hint().1.unwrap_or(usize::MAX));
+        let width = self
+            .threads
+            .min(scratch.len())
+            .min(items.size_hint().1.unwrap_or(usize::MAX));
         let (scratch, items) = (Lock::new(scratch.iter_mut()), Lock::new(items.fuse()));
         self.launch(width, &|_| {
             if let Some(own) = scratch.with(Iterator::next) {
@@ -105,11 +121,16 @@ impl Executor {
         I: Iterator + Send,
     {
         let failure = Lock::new(None::<(usize, Error)>);
-        let items = items.enumerate().take_while(|_| failure.with(|failure| failure.is_none()));
+        let items = items
+            .enumerate()
+            .take_while(|_| failure.with(|failure| failure.is_none()));
         self.for_each_with(scratch, items, |own, (index, item)| {
             if let Err(error) = body(own, item) {
                 failure.with(|failure| {
-                    if failure.as_ref().is_none_or(|(earliest, _)| index < *earliest) {
+                    if failure
+                        .as_ref()
+                        .is_none_or(|(earliest, _)| index < *earliest)
+                    {
                         *failure = Some((index, error));
                     }
                 });
@@ -128,7 +149,9 @@ mod tests {
         for threads in [1, 2, 5] {
             let executor = runtime(threads).executor;
             let mut counts = [0; 1000];
-            executor.for_each(counts.chunks_mut(7), |chunk| chunk.iter_mut().for_each(|count| *count += 1));
+            executor.for_each(counts.chunks_mut(7), |chunk| {
+                chunk.iter_mut().for_each(|count| *count += 1)
+            });
             assert_eq!(counts, [1; 1000]);
             let failed = executor.try_for_each_with(&mut [(); 5], 0..1000, |(), i| {
                 ensure!(i < 400, Model, "item {i}");

@@ -27,7 +27,12 @@ pub unsafe trait Allocator: Send {
     ///
     /// # Safety
     /// `block` came from this allocator with layout `old`, and `new` has the same alignment.
-    unsafe fn resize(&mut self, block: NonNull<u8>, old: Layout, new: Layout) -> Option<NonNull<u8>> {
+    unsafe fn resize(
+        &mut self,
+        block: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Option<NonNull<u8>> {
         // SAFETY: the caller's contract is that of `relocate`.
         unsafe { relocate(self, block, old, new) }
     }
@@ -107,13 +112,25 @@ impl Heap {
     /// A heap on the host's allocator.
     pub fn new<A: Allocator + 'static>(mut allocator: A) -> Result<Self> {
         let layout = Layout::new::<Block<A>>();
-        let block = allocator.allocate(layout).ok_or_else(|| refusal(layout.size(), 0))?.cast::<Block<A>>().as_ptr();
+        let block = allocator
+            .allocate(layout)
+            .ok_or_else(|| refusal(layout.size(), 0))?
+            .cast::<Block<A>>()
+            .as_ptr();
         // SAFETY: the block is fresh and fits a `Block<A>`, whose first field is the header.
         unsafe {
             let account = &raw mut (*block).account;
-            account.write(Account { live: layout.size(), peak: layout.size(), allocator });
+            account.write(Account {
+                live: layout.size(),
+                peak: layout.size(),
+                allocator,
+            });
             let account = Lock::new(AccountPointer(NonNull::new_unchecked(account)));
-            (&raw mut (*block).header).write(Header { handles: AtomicUsize::new(1), account, destroy: destroy::<A> });
+            (&raw mut (*block).header).write(Header {
+                handles: AtomicUsize::new(1),
+                account,
+                destroy: destroy::<A>,
+            });
             Ok(Self(NonNull::new_unchecked(block.cast())))
         }
     }
@@ -135,14 +152,21 @@ impl Heap {
 
     fn with_account<R>(&self, action: impl FnOnce(&mut Account<dyn Allocator>) -> R) -> R {
         // SAFETY: the account lives with the header, and the lock makes the access exclusive.
-        self.header().account.with(|account| action(unsafe { account.0.as_mut() }))
+        self.header()
+            .account
+            .with(|account| action(unsafe { account.0.as_mut() }))
     }
 
     /// Turns a block of layout `old` into one of layout `new`. A size of zero stands for no block.
     ///
     /// # Safety
     /// Unless `old` is empty, `block` came from this heap with that layout. The alignments agree.
-    pub(super) unsafe fn reallocate(&self, block: NonNull<u8>, old: Layout, new: Layout) -> Result<NonNull<u8>> {
+    pub(super) unsafe fn reallocate(
+        &self,
+        block: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Result<NonNull<u8>> {
         self.with_account(|account| {
             // SAFETY: the caller vouches for the block.
             let result = unsafe {
@@ -165,7 +189,10 @@ impl Heap {
 
 #[cold]
 fn refusal(bytes: usize, live: usize) -> super::Error {
-    error!(Memory, "out of memory: {bytes} bytes were refused, with {live} in use")
+    error!(
+        Memory,
+        "out of memory: {bytes} bytes were refused, with {live} in use"
+    )
 }
 
 /// # Safety
@@ -173,7 +200,8 @@ fn refusal(bytes: usize, live: usize) -> super::Error {
 unsafe fn destroy<A: Allocator>(header: NonNull<Header>) {
     // SAFETY: the allocator is moved out before the block that held it goes back.
     unsafe {
-        let mut allocator = (&raw const (*header.cast::<Block<A>>().as_ptr()).account.allocator).read();
+        let mut allocator =
+            (&raw const (*header.cast::<Block<A>>().as_ptr()).account.allocator).read();
         allocator.release(header.cast(), Layout::new::<Block<A>>());
     }
 }

@@ -21,7 +21,10 @@ impl Drop for Release<'_> {
 
 impl<T> Lock<T> {
     pub fn new(value: T) -> Self {
-        Self { held: AtomicBool::new(false), value: UnsafeCell::new(value) }
+        Self {
+            held: AtomicBool::new(false),
+            value: UnsafeCell::new(value),
+        }
     }
 
     pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> R {

@@ -36,6 +36,10 @@ pub(crate) struct Runtime {
 impl Runtime {
     /// One thread, and the widest vectors that this processor has.
     pub fn new(heap: &Heap) -> Self {
-        Self { heap: heap.clone(), executor: Executor::serial(), isa: Isa::detect() }
+        Self {
+            heap: heap.clone(),
+            executor: Executor::serial(),
+            isa: Isa::detect(),
+        }
     }
 }

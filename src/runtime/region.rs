@@ -12,12 +12,23 @@ pub(super) struct Region(&'static mut Tlsf);
 
 impl Region {
     pub fn new(buffer: &'static mut [MaybeUninit<u8>]) -> Result<Self> {
-        let head = buffer.as_ptr().align_offset(align_of::<Tlsf>()).saturating_add(size_of::<Tlsf>());
-        ensure!(buffer.len() > head, Memory, "a buffer of {} bytes is too small to hold a solver", buffer.len());
+        let head = buffer
+            .as_ptr()
+            .align_offset(align_of::<Tlsf>())
+            .saturating_add(size_of::<Tlsf>());
+        ensure!(
+            buffer.len() > head,
+            Memory,
+            "a buffer of {} bytes is too small to hold a solver",
+            buffer.len()
+        );
         let (front, pool) = buffer.split_at_mut(head);
         // SAFETY: the last `size_of::<Tlsf>()` bytes of `front` are aligned for it, and ours for good.
         let tlsf = unsafe {
-            let place = front.as_mut_ptr().add(head - size_of::<Tlsf>()).cast::<Tlsf>();
+            let place = front
+                .as_mut_ptr()
+                .add(head - size_of::<Tlsf>())
+                .cast::<Tlsf>();
             place.write(Tlsf::new());
             &mut *place
         };

@@ -6,8 +6,13 @@ use core::fmt;
 const LONGEST: usize = 63;
 
 /// The candidate with the smallest edit distance from `name`, ignoring ASCII case.
-pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    candidates.into_iter().min_by_key(|candidate| distance(name.as_bytes(), candidate.as_bytes()))
+pub fn nearest_name<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    candidates
+        .into_iter()
+        .min_by_key(|candidate| distance(name.as_bytes(), candidate.as_bytes()))
 }
 
 /// Levenshtein's distance, one row at a time.
@@ -37,7 +42,8 @@ impl<'a> Suggestion<'a> {
 
 impl fmt::Display for Suggestion<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.map_or(Ok(()), |name| write!(f, "; did you mean '{name}'?"))
+        self.0
+            .map_or(Ok(()), |name| write!(f, "; did you mean '{name}'?"))
     }
 }
 
@@ -45,6 +51,9 @@ impl fmt::Display for Suggestion<'_> {
 mod tests {
     #[test]
     fn finds_the_name_that_was_meant() {
-        assert_eq!(super::nearest_name("Tolerence", ["theta", "tolerance", "threads"]), Some("tolerance"));
+        assert_eq!(
+            super::nearest_name("Tolerence", ["theta", "tolerance", "threads"]),
+            Some("tolerance")
+        );
     }
 }

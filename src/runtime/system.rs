@@ -15,8 +15,15 @@ fn roomy(layout: Layout) -> Layout {
     if !(1 << 12..1 << 20).contains(&layout.size()) {
         return layout;
     }
-    Layout::from_size_align(if layout.size() < 1 << 15 { 1 << 15 } else { 1 << 20 }, layout.align().max(64))
-        .unwrap_or(layout)
+    Layout::from_size_align(
+        if layout.size() < 1 << 15 {
+            1 << 15
+        } else {
+            1 << 20
+        },
+        layout.align().max(64),
+    )
+    .unwrap_or(layout)
 }
 
 // SAFETY: each block comes from `std::alloc::System` or from a private mapping, and its size tells which.
@@ -40,7 +47,12 @@ unsafe impl Allocator for System {
         unsafe { std::alloc::System.dealloc(block.as_ptr(), roomy(layout)) }
     }
 
-    unsafe fn resize(&mut self, block: NonNull<u8>, old: Layout, new: Layout) -> Option<NonNull<u8>> {
+    unsafe fn resize(
+        &mut self,
+        block: NonNull<u8>,
+        old: Layout,
+        new: Layout,
+    ) -> Option<NonNull<u8>> {
         #[cfg(target_os = "linux")]
         if pages::serve(old) && pages::serve(new) {
             // SAFETY: a block of this layout is a mapping.
@@ -79,7 +91,10 @@ mod pages {
     }
 
     pub fn map(bytes: usize) -> Option<NonNull<u8>> {
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        let (access, kind) = (
+            libc::PROT_READ | libc::PROT_WRITE,
+            libc::MAP_PRIVATE | libc::MAP_ANONYMOUS,
+        );
         // SAFETY: a fresh anonymous mapping touches nothing else.
         checked(unsafe { libc::mmap(null_mut(), bytes, access, kind, -1, 0) })
     }
@@ -108,7 +123,11 @@ mod pages {
         let skipped = block.align_offset(STEP).min(bytes);
         // SAFETY: the range lies within the block.
         unsafe {
-            libc::madvise(block.add(skipped).as_ptr().cast(), (bytes - skipped) / STEP * STEP, libc::MADV_DONTNEED)
+            libc::madvise(
+                block.add(skipped).as_ptr().cast(),
+                (bytes - skipped) / STEP * STEP,
+                libc::MADV_DONTNEED,
+            )
         };
     }
 }

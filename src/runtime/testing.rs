@@ -14,7 +14,10 @@ unsafe impl Allocator for Hostile {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
         self.grants = self.grants.checked_sub(1)?;
         // SAFETY: the size is not zero, and the block is that long. All ones is a NaN, and no valid index.
-        unsafe { NonNull::new(std::alloc::alloc(layout)).inspect(|block| block.write_bytes(0xff, layout.size())) }
+        unsafe {
+            NonNull::new(std::alloc::alloc(layout))
+                .inspect(|block| block.write_bytes(0xff, layout.size()))
+        }
     }
 
     unsafe fn release(&mut self, block: NonNull<u8>, layout: Layout) {
@@ -37,11 +40,20 @@ pub fn runtime(threads: usize) -> Runtime {
 /// Each refusal must come back as a memory error, and leak nothing.
 pub fn fail_each_allocation(job: impl Fn(&Heap) -> Result) -> usize {
     let succeeds = |&requests: &usize| {
-        let heap = Heap::new(Hostile { grants: requests + 1 }).unwrap();
+        let heap = Heap::new(Hostile {
+            grants: requests + 1,
+        })
+        .unwrap();
         let before = heap.live_bytes();
         let result = job(&heap);
-        assert_eq!(heap.live_bytes(), before, "a leak after {requests} requests");
-        result.inspect_err(|error| assert_eq!(error.kind(), ErrorKind::Memory, "{error}")).is_ok()
+        assert_eq!(
+            heap.live_bytes(),
+            before,
+            "a leak after {requests} requests"
+        );
+        result
+            .inspect_err(|error| assert_eq!(error.kind(), ErrorKind::Memory, "{error}"))
+            .is_ok()
     };
     (0..usize::MAX).find(succeeds).unwrap()
 }

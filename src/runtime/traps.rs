@@ -34,7 +34,10 @@ impl HostMode {
     }
 }
 
-#[cfg(all(any(target_arch = "x86_64", target_arch = "x86"), target_feature = "sse2"))]
+#[cfg(all(
+    any(target_arch = "x86_64", target_arch = "x86"),
+    target_feature = "sse2"
+))]
 mod control {
     use core::arch::asm;
 
@@ -76,20 +79,27 @@ mod control {
     pub fn hold() -> [u64; 2] {
         let (control, status): (u64, u64);
         // SAFETY: this only reads the two registers.
-        unsafe { asm!("mrs {}, fpcr", "mrs {}, fpsr", out(reg) control, out(reg) status, options(nostack)) };
+        unsafe {
+            asm!("mrs {}, fpcr", "mrs {}, fpsr", out(reg) control, out(reg) status, options(nostack))
+        };
         restore([control & !TRAPS, status]);
         [control, status]
     }
 
     pub fn restore([control, status]: [u64; 2]) {
         // SAFETY: the state is the host's own, or that without traps, as Rust assumes.
-        unsafe { asm!("msr fpcr, {}", "msr fpsr, {}", in(reg) control, in(reg) status, options(nostack)) };
+        unsafe {
+            asm!("msr fpcr, {}", "msr fpsr, {}", in(reg) control, in(reg) status, options(nostack))
+        };
     }
 }
 
 /// Other processors, Cortex-M among them, are taken not to trap.
 #[cfg(not(any(
-    all(any(target_arch = "x86_64", target_arch = "x86"), target_feature = "sse2"),
+    all(
+        any(target_arch = "x86_64", target_arch = "x86"),
+        target_feature = "sse2"
+    ),
     all(target_arch = "aarch64", target_feature = "neon")
 )))]
 mod control {

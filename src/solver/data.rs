@@ -30,7 +30,11 @@ pub(super) mod sealed {
 
     impl Scalar for f64 {
         fn make(self, _: &Heap) -> Result<ScalarField> {
-            ensure!(self.is_finite(), Argument, "the value is {self}, which is not finite");
+            ensure!(
+                self.is_finite(),
+                Argument,
+                "the value is {self}, which is not finite"
+            );
             Ok(ScalarField(Field::Constant(self)))
         }
     }
@@ -43,15 +47,28 @@ pub(super) mod sealed {
 
     impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Scalar for F {
         fn make(self, heap: &Heap) -> Result<ScalarField> {
-            Ok(ScalarField(Field::Callback(Boxed::new(heap, self)?.erase(|field| field))))
+            Ok(ScalarField(Field::Callback(
+                Boxed::new(heap, self)?.erase(|field| field),
+            )))
         }
     }
 
     impl Vector for &[f64] {
         fn make(self, _: &Heap) -> Result<Vectors> {
-            ensure!(matches!(self.len(), 2 | 3), Argument, "a vector has 2 or 3 components, not {}", self.len());
-            ensure!(self.iter().all(|x| x.is_finite()), Argument, "the vector {self:?} is not finite");
-            Ok(Vectors(VectorField::Constant(core::array::from_fn(|d| self.get(d).copied().unwrap_or(0.0)))))
+            ensure!(
+                matches!(self.len(), 2 | 3),
+                Argument,
+                "a vector has 2 or 3 components, not {}",
+                self.len()
+            );
+            ensure!(
+                self.iter().all(|x| x.is_finite()),
+                Argument,
+                "the vector {self:?} is not finite"
+            );
+            Ok(Vectors(VectorField::Constant(core::array::from_fn(|d| {
+                self.get(d).copied().unwrap_or(0.0)
+            }))))
         }
     }
 
@@ -69,7 +86,9 @@ pub(super) mod sealed {
 
     impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Vector for F {
         fn make(self, heap: &Heap) -> Result<Vectors> {
-            Ok(Vectors(VectorField::Callback(Boxed::new(heap, self)?.erase(|field| field))))
+            Ok(Vectors(VectorField::Callback(
+                Boxed::new(heap, self)?.erase(|field| field),
+            )))
         }
     }
 }

@@ -3,7 +3,10 @@
 //! Each of these makes the next solve a new run, which starts from the last mesh and solution.
 
 use super::{ScalarData, Solver, VectorData};
-use crate::model::{ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Regions, Settings, VectorField};
+use crate::model::{
+    ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Regions, Settings,
+    VectorField,
+};
 use crate::runtime::{Boxed, Heap, Result};
 
 impl Solver {
@@ -13,7 +16,11 @@ impl Solver {
         settings: fn(&mut Problem) -> &mut Settings<T>,
         make: impl FnOnce(&Heap) -> Result<T>,
     ) -> Result {
-        ensure!(region >= ALL, Argument, "region {region} is negative, and only -1 stands for all regions");
+        ensure!(
+            region >= ALL,
+            Argument,
+            "region {region} is negative, and only -1 stands for all regions"
+        );
         let value = make(&self.runtime.heap).map_err(|error| match region {
             ALL => error,
             _ => error.within(format_args!("region {region}")),
@@ -23,7 +30,11 @@ impl Solver {
         Ok(())
     }
 
-    pub(crate) fn set_any_law(&mut self, region: i32, make: impl FnOnce(&Heap) -> Result<Law>) -> Result {
+    pub(crate) fn set_any_law(
+        &mut self,
+        region: i32,
+        make: impl FnOnce(&Heap) -> Result<Law>,
+    ) -> Result {
         self.set_for_region(region, |problem| &mut problem.laws, make)
     }
 
@@ -39,7 +50,13 @@ impl Solver {
 
     /// Gives a region a steel's B-H curve, in T and A/m.
     pub fn set_law_table(&mut self, region: i32, b: &[f64], h: &[f64]) -> Result {
-        ensure!(b.len() == h.len(), Argument, "the table has {} values of B, but {} of H", b.len(), h.len());
+        ensure!(
+            b.len() == h.len(),
+            Argument,
+            "the table has {} values of B, but {} of H",
+            b.len(),
+            h.len()
+        );
         self.set_any_law(region, |heap| Law::table(heap, b, h))
     }
 
@@ -50,7 +67,12 @@ impl Solver {
         gives: Gives,
         mu: impl Fn(CoefficientBatch<'_>) -> Result + Send + Sync + 'static,
     ) -> Result {
-        self.set_any_law(region, |heap| Ok(Law::coefficient(Boxed::new(heap, mu)?.erase(|mu| mu), gives)))
+        self.set_any_law(region, |heap| {
+            Ok(Law::coefficient(
+                Boxed::new(heap, mu)?.erase(|mu| mu),
+                gives,
+            ))
+        })
     }
 
     /// Gives a region the host's own flux 𝔄(x, ∇u), which must have a potential.
@@ -60,17 +82,30 @@ impl Solver {
         gives: Gives,
         flux: impl Fn(FluxBatch<'_>) -> Result + Send + Sync + 'static,
     ) -> Result {
-        self.set_any_law(region, |heap| Ok(Law::general(Boxed::new(heap, flux)?.erase(|flux| flux), gives)))
+        self.set_any_law(region, |heap| {
+            Ok(Law::general(
+                Boxed::new(heap, flux)?.erase(|flux| flux),
+                gives,
+            ))
+        })
     }
 
     /// Sets g in −div(𝔄(∇u) − f) + c u = g. It is 0 until then.
     pub fn set_source(&mut self, region: i32, g: impl ScalarData) -> Result {
-        self.set_for_region(region, |problem| &mut problem.sources, |heap| Ok(g.make(heap)?.0))
+        self.set_for_region(
+            region,
+            |problem| &mut problem.sources,
+            |heap| Ok(g.make(heap)?.0),
+        )
     }
 
     /// Sets f in −div(𝔄(∇u) − f) + c u = g, as for a permanent magnet. It is 0 until then.
     pub fn set_flux_source(&mut self, region: i32, f: impl VectorData) -> Result {
-        self.set_for_region(region, |problem| &mut problem.flux_sources, |heap| Ok(f.make(heap)?.0))
+        self.set_for_region(
+            region,
+            |problem| &mut problem.flux_sources,
+            |heap| Ok(f.make(heap)?.0),
+        )
     }
 
     /// Sets c ≥ 0 in −div(𝔄(∇u) − f) + c u = g. It is 0 until then.
@@ -102,8 +137,15 @@ impl Solver {
     /// Prescribes σ·n + α u = h, with α ≥ 0.
     pub fn set_robin(&mut self, tag: i32, alpha: f64, h: impl ScalarData) -> Result {
         self.set_condition(tag, |heap| {
-            ensure!(alpha.is_finite() && alpha >= 0.0, Argument, "alpha is {alpha}, but must be finite and at least 0");
-            Ok(Condition::Robin { alpha, value: h.make(heap)?.0 })
+            ensure!(
+                alpha.is_finite() && alpha >= 0.0,
+                Argument,
+                "alpha is {alpha}, but must be finite and at least 0"
+            );
+            Ok(Condition::Robin {
+                alpha,
+                value: h.make(heap)?.0,
+            })
         })
     }
 
@@ -126,14 +168,21 @@ impl Solver {
 
     /// The tag that has `tag` as its periodic partner, and whether with the opposite sign.
     fn paired_from(&self, tag: i32) -> Option<(i32, bool)> {
-        self.problem.conditions.iter().find_map(|(other, condition)| match *condition {
-            Condition::Periodic { partner, negated } if partner == tag => Some((other, negated)),
-            _ => None,
-        })
+        self.problem
+            .conditions
+            .iter()
+            .find_map(|(other, condition)| match *condition {
+                Condition::Periodic { partner, negated } if partner == tag => {
+                    Some((other, negated))
+                }
+                _ => None,
+            })
     }
 
     fn need_unpaired(&self, tag: i32) -> Result {
-        let Some((other, _)) = self.paired_from(tag) else { return Ok(()) };
+        let Some((other, _)) = self.paired_from(tag) else {
+            return Ok(());
+        };
         Err(error!(
             Argument,
             "boundary {tag} is the periodic partner of boundary {other}, and so takes no other condition"
@@ -144,7 +193,11 @@ impl Solver {
     /// under a translation or a rotation.
     pub fn set_periodic(&mut self, tag: i32, partner: i32, sign: i32) -> Result {
         self.need_mesh()?;
-        ensure!(sign == 1 || sign == -1, Argument, "the sign of a periodic pair is 1 or -1, not {sign}");
+        ensure!(
+            sign == 1 || sign == -1,
+            Argument,
+            "the sign of a periodic pair is 1 or -1, not {sign}"
+        );
         ensure!(
             tag > 0 && partner > 0 && tag != partner,
             Argument,
@@ -154,7 +207,10 @@ impl Solver {
             return Ok(());
         }
         self.need_unpaired(tag)?;
-        if self.paired_from(partner).is_none_or(|(other, _)| other != tag) {
+        if self
+            .paired_from(partner)
+            .is_none_or(|(other, _)| other != tag)
+        {
             self.need_unpaired(partner)?;
         }
         ensure!(
@@ -163,13 +219,25 @@ impl Solver {
             "boundary {partner} has a condition of its own"
         );
         self.problem.conditions.reserve()?;
-        let known =
-            self.paired_from(partner).is_some() && self.level.grid.mesh.twins().iter().any(|twin| twin.tag == tag);
+        let known = self.paired_from(partner).is_some()
+            && self
+                .level
+                .grid
+                .mesh
+                .twins()
+                .iter()
+                .any(|twin| twin.tag == tag);
         if !known {
             self.link(tag, partner)?;
         }
         self.state.current = false;
-        self.problem.conditions.set(tag, Condition::Periodic { partner, negated: sign < 0 })
+        self.problem.conditions.set(
+            tag,
+            Condition::Periodic {
+                partner,
+                negated: sign < 0,
+            },
+        )
     }
 
     /// Undoes the pairing of a periodic tag that has gained facets. The next run pairs them all.
@@ -181,9 +249,17 @@ impl Solver {
     /// Forgets every law, source, reaction and condition, and the exact solution. The mesh, its tags and shapes, u and
     /// the options stay.
     pub fn reset_equation(&mut self) {
-        self.problem.conditions.keys().for_each(|tag| self.level.grid.mesh.unlink(tag));
-        let regions = core::mem::replace(&mut self.problem.regions, Regions::new(&self.runtime.heap));
-        self.problem = Problem { regions, symmetry: self.problem.symmetry, ..Problem::new(&self.runtime.heap) };
+        self.problem
+            .conditions
+            .keys()
+            .for_each(|tag| self.level.grid.mesh.unlink(tag));
+        let regions =
+            core::mem::replace(&mut self.problem.regions, Regions::new(&self.runtime.heap));
+        self.problem = Problem {
+            regions,
+            symmetry: self.problem.symmetry,
+            ..Problem::new(&self.runtime.heap)
+        };
         self.state.current = false;
     }
 

@@ -101,8 +101,18 @@ impl Options {
         shapes: &'a Shapes,
         traits: Traits,
     ) -> Context<'a> {
-        let (weighted, thread_safe) = (self.flag(Key::Indicator), self.flag(Key::ThreadSafeCallbacks));
-        Context { runtime, problem, traits, shapes, weighted, thread_safe }
+        let (weighted, thread_safe) = (
+            self.flag(Key::Indicator),
+            self.flag(Key::ThreadSafeCallbacks),
+        );
+        Context {
+            runtime,
+            problem,
+            traits,
+            shapes,
+            weighted,
+            thread_safe,
+        }
     }
 }
 
@@ -136,7 +146,9 @@ impl Solver {
 
     /// Runs parallel loops on the host's threads. The option `threads` says how many tasks a loop has.
     pub fn set_parallel_for(&mut self, threads: impl ParallelFor + 'static) -> Result {
-        self.runtime.executor.lend(Some(Boxed::new(&self.runtime.heap, threads)?.erase(|threads| threads)));
+        self.runtime.executor.lend(Some(
+            Boxed::new(&self.runtime.heap, threads)?.erase(|threads| threads),
+        ));
         Ok(())
     }
 
@@ -161,7 +173,10 @@ impl Solver {
     }
 
     /// Calls `progress` after each step. It cancels the solve by breaking.
-    pub fn set_progress(&mut self, progress: impl FnMut(&Record) -> ControlFlow<()> + Send + 'static) -> Result {
+    pub fn set_progress(
+        &mut self,
+        progress: impl FnMut(&Record) -> ControlFlow<()> + Send + 'static,
+    ) -> Result {
         self.progress = Some(Boxed::new(&self.runtime.heap, progress)?.erase(|progress| progress));
         Ok(())
     }
@@ -176,8 +191,13 @@ impl Solver {
         match key {
             Key::Indicator | Key::Degree => self.state.current = false,
             Key::Symmetry => {
-                let forms = [Symmetry::Cartesian, Symmetry::Axisymmetric, Symmetry::AxisymmetricMagnetic];
-                (self.problem.symmetry, self.state.current) = (forms[self.options.count(key)], false);
+                let forms = [
+                    Symmetry::Cartesian,
+                    Symmetry::Axisymmetric,
+                    Symmetry::AxisymmetricMagnetic,
+                ];
+                (self.problem.symmetry, self.state.current) =
+                    (forms[self.options.count(key)], false);
             }
             Key::Scheme | Key::LineSearch | Key::LinearSolver => self.state.tracked = false,
             Key::IndexBase => self.level.grid.mesh.index_base = self.options.count(key),
@@ -191,13 +211,22 @@ impl Solver {
     }
 
     pub(crate) fn need_mesh(&self) -> Result {
-        ensure!(self.level.grid.mesh.element_count() > 0, State, "there is no mesh yet");
+        ensure!(
+            self.level.grid.mesh.element_count() > 0,
+            State,
+            "there is no mesh yet"
+        );
         Ok(())
     }
 
     /// The problem as it now stands, for reading the level.
     pub(crate) fn context(&self) -> Result<Context<'_>> {
         self.need_mesh()?;
-        Ok(self.options.context(&self.runtime, &self.problem, &self.shapes, self.problem.traits()?))
+        Ok(self.options.context(
+            &self.runtime,
+            &self.problem,
+            &self.shapes,
+            self.problem.traits()?,
+        ))
     }
 }

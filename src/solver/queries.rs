@@ -34,7 +34,11 @@ pub struct Force {
 
 impl Solver {
     /// Calls `visit(i, values)` for each of `points` (`[count][dimension]`) that lies in the mesh, in order.
-    pub fn evaluate(&mut self, points: &[f64], mut visit: impl FnMut(usize, &PointValues)) -> Result {
+    pub fn evaluate(
+        &mut self,
+        points: &[f64],
+        mut visit: impl FnMut(usize, &PointValues),
+    ) -> Result {
         self.need_mesh()?;
         let (grid, base) = (&self.level.grid, self.index_base());
         let dimension = grid.dimension();
@@ -45,16 +49,29 @@ impl Solver {
             points.len()
         );
         if let Some(place) = points.iter().position(|x| !x.is_finite()) {
-            return Err(error!(Argument, "point {} has the coordinate {}", place / dimension + base, points[place]));
+            return Err(error!(
+                Argument,
+                "point {} has the coordinate {}",
+                place / dimension + base,
+                points[place]
+            ));
         }
         let locator = match self.locator.take() {
             Some(locator) => locator,
             None => Locator::new(&self.runtime.heap, &grid.mesh)?,
         };
-        let mut sites = points.chunks_exact(dimension).enumerate().filter_map(|(index, point)| {
-            let (element, lambda) = grid.locate(&locator, &self.shapes, point)?;
-            Some(Site { element, lambda, weight: 0.0, index })
-        });
+        let mut sites = points
+            .chunks_exact(dimension)
+            .enumerate()
+            .filter_map(|(index, point)| {
+                let (element, lambda) = grid.locate(&locator, &self.shapes, point)?;
+                Some(Site {
+                    element,
+                    lambda,
+                    weight: 0.0,
+                    index,
+                })
+            });
         let result = self.visit(&mut sites, &mut visit);
         self.locator = Some(locator);
         result
@@ -64,7 +81,11 @@ impl Solver {
     pub fn evaluate_at(&mut self, point: &[f64]) -> Result<PointValues> {
         self.need_mesh()?;
         let (dimension, mut found) = (self.level.grid.dimension(), None);
-        ensure!(point.len() == dimension, Argument, "the point {point:?} does not have {dimension} coordinates");
+        ensure!(
+            point.len() == dimension,
+            Argument,
+            "the point {point:?} does not have {dimension} coordinates"
+        );
         self.evaluate(point, |_, values| found = Some(*values))?;
         found.ok_or_else(|| error!(Argument, "the point {point:?} lies outside the mesh"))
     }
@@ -75,19 +96,39 @@ impl Solver {
         sites: &mut dyn Iterator<Item = Site>,
         visit: &mut dyn FnMut(usize, &PointValues),
     ) -> Result {
-        let (needs, base) = (Needs { flux: true, ..Needs::default() }, self.index_base());
+        let (needs, base) = (
+            Needs {
+                flux: true,
+                ..Needs::default()
+            },
+            self.index_base(),
+        );
         let mut outcome = Ok(());
         fem::sample(
             &self.context()?,
             &self.level,
             needs,
             sites,
-            &mut |Sample { site, chart, u, gradient, flux, .. }| {
+            &mut |Sample {
+                      site,
+                      chart,
+                      u,
+                      gradient,
+                      flux,
+                      ..
+                  }| {
                 let (at, gradient, flux) = (chart.point.into(), (*gradient).into(), (*flux).into());
                 match need_finite("a point value", [[*u; 3], gradient, flux].as_flattened()) {
-                    Ok(()) => {
-                        visit(site.index, &PointValues { element: site.element + base, at, u: *u, gradient, flux })
-                    }
+                    Ok(()) => visit(
+                        site.index,
+                        &PointValues {
+                            element: site.element + base,
+                            at,
+                            u: *u,
+                            gradient,
+                            flux,
+                        },
+                    ),
                     overflow => outcome = overflow,
                 }
             },
@@ -97,7 +138,11 @@ impl Solver {
 
     fn need_region(&self, region: i32) -> Result {
         self.need_mesh()?;
-        ensure!(self.problem.regions.numbers.contains(&region), Argument, "no element lies in region {region}");
+        ensure!(
+            self.problem.regions.numbers.contains(&region),
+            Argument,
+            "no element lies in region {region}"
+        );
         Ok(())
     }
 
@@ -107,7 +152,11 @@ impl Solver {
             self.need_region(region)?;
         }
         let sums = fem::integrals(&self.context()?, &self.level, region)?;
-        need_finite("an integral", &[sums.measure, sums.integral, sums.energy, sums.coenergy]).map(|()| sums)
+        need_finite(
+            "an integral",
+            &[sums.measure, sums.integral, sums.energy, sums.coenergy],
+        )
+        .map(|()| sums)
     }
 
     /// ∫σ·n over the facets of a tag, or [`ALL`] the boundary, where σ = 𝔄(∇u) − f and n points outward.
@@ -123,15 +172,30 @@ impl Solver {
     ///
     /// u is taken as the vector potential in 2D, and as the scalar potential in 3D and the scalar axisymmetric form.
     pub fn force(&self, regions: &[i32], center: [f64; 3]) -> Result<Force> {
-        ensure!(!regions.is_empty(), Argument, "a force needs at least one region");
-        ensure!(center.iter().all(|x| x.is_finite()), Argument, "the center {center:?} is not finite");
-        regions.iter().try_for_each(|&region| self.need_region(region))?;
+        ensure!(
+            !regions.is_empty(),
+            Argument,
+            "a force needs at least one region"
+        );
+        ensure!(
+            center.iter().all(|x| x.is_finite()),
+            Argument,
+            "the center {center:?} is not finite"
+        );
+        regions
+            .iter()
+            .try_for_each(|&region| self.need_region(region))?;
         let [force, torque] = fem::force(&self.context()?, &self.level, regions, center)?;
-        need_finite("the force or the torque", [force, torque].as_flattened()).map(|()| Force { force, torque })
+        need_finite("the force or the torque", [force, torque].as_flattened())
+            .map(|()| Force { force, torque })
     }
 }
 
 pub(super) fn need_finite(what: &str, values: &[f64]) -> Result {
-    ensure!(values.iter().all(|value| value.is_finite()), Model, "{what} overflows: the data are out of range");
+    ensure!(
+        values.iter().all(|value| value.is_finite()),
+        Model,
+        "{what} overflows: the data are out of range"
+    );
     Ok(())
 }

@@ -33,23 +33,38 @@ const REALS: [(&str, Real); 11] = [
     ("quotient", |record, _| Some(record.quotient)),
     ("seconds", |record, _| Some(record.seconds)),
     ("error", |record, _| record.error),
-    ("contraction", |record, options| options.given(Key::ExactEnergy).map(|exact| record.contraction(exact))),
+    ("contraction", |record, options| {
+        options
+            .given(Key::ExactEnergy)
+            .map(|exact| record.contraction(exact))
+    }),
 ];
 
 /// The names that [`Solver::get_recorded`] knows.
 pub fn result_names() -> impl Iterator<Item = &'static str> + Clone {
-    COUNTS.iter().map(|entry| entry.0).chain(REALS.iter().map(|entry| entry.0))
+    COUNTS
+        .iter()
+        .map(|entry| entry.0)
+        .chain(REALS.iter().map(|entry| entry.0))
 }
 
 /// The counts that need no finished level.
 const SIZES: [(&str, Count<Solver>); 9] = [
-    ("dimension", |solver| if solver.need_mesh().is_ok() { solver.level.grid.dimension() } else { 0 }),
+    ("dimension", |solver| {
+        if solver.need_mesh().is_ok() {
+            solver.level.grid.dimension()
+        } else {
+            0
+        }
+    }),
     ("elements", |solver| solver.level.grid.mesh.element_count()),
     ("vertices", |solver| solver.level.grid.mesh.vertex_count()),
     ("facets", |solver| solver.level.grid.mesh.facets().len()),
     ("named_regions", |solver| solver.region_names().count()),
     ("named_boundaries", |solver| solver.boundary_names().count()),
-    ("levels", |solver| solver.history.last().map_or(0, |last| last.levels)),
+    ("levels", |solver| {
+        solver.history.last().map_or(0, |last| last.levels)
+    }),
     ("total_steps", |solver| solver.history.steps().len()),
     ("peak_bytes", |solver| solver.runtime.heap.peak_bytes()),
 ];
@@ -72,17 +87,33 @@ impl Solver {
             return Ok(self.stopwatch.seconds[phase]);
         }
         if let Some(key) = options::find(name) {
-            ensure!(self.options.choice(key).is_none(), Argument, "option {name} is a name, not a number");
-            return self.options.given(key).ok_or_else(|| error!(State, "option {name} is not set"));
+            ensure!(
+                self.options.choice(key).is_none(),
+                Argument,
+                "option {name} is a name, not a number"
+            );
+            return self
+                .options
+                .given(key)
+                .ok_or_else(|| error!(State, "option {name} is not set"));
         }
-        let others = SIZES.iter().map(|entry| entry.0).chain(stopwatch::NAMES).chain(option_names());
+        let others = SIZES
+            .iter()
+            .map(|entry| entry.0)
+            .chain(stopwatch::NAMES)
+            .chain(option_names());
         ensure!(
             result_names().any(|known| known == name),
             Argument,
             "unknown name '{name}'{}",
             Suggestion::new(name, result_names().chain(others))
         );
-        self.get_recorded(self.history.last().ok_or_else(|| error!(State, "'{name}' needs a finished level"))?, name)
+        self.get_recorded(
+            self.history
+                .last()
+                .ok_or_else(|| error!(State, "'{name}' needs a finished level"))?,
+            name,
+        )
     }
 
     /// A result in a record of the history, by name.
@@ -90,12 +121,20 @@ impl Solver {
         if let Some((_, count)) = COUNTS.iter().find(|entry| entry.0 == name) {
             return Ok(count(record) as f64);
         }
-        let (_, real) = REALS
-            .iter()
-            .find(|entry| entry.0 == name)
-            .ok_or_else(|| error!(Argument, "unknown result '{name}'{}", Suggestion::new(name, result_names())))?;
-        let needed = if name == "error" { "the exact solution" } else { "the option exact_energy" };
-        let value = real(record, &self.options).ok_or_else(|| error!(State, "'{name}' needs {needed}"))?;
+        let (_, real) = REALS.iter().find(|entry| entry.0 == name).ok_or_else(|| {
+            error!(
+                Argument,
+                "unknown result '{name}'{}",
+                Suggestion::new(name, result_names())
+            )
+        })?;
+        let needed = if name == "error" {
+            "the exact solution"
+        } else {
+            "the option exact_energy"
+        };
+        let value =
+            real(record, &self.options).ok_or_else(|| error!(State, "'{name}' needs {needed}"))?;
         need_finite(name, &[value]).map(|()| value)
     }
 
@@ -118,14 +157,22 @@ impl Solver {
     pub fn elements(&self) -> impl Iterator<Item = i32> {
         let (grid, base) = (&self.level.grid, self.index_base() as i32);
         (0..grid.mesh.element_count()).flat_map(move |element| {
-            let (cell, swap) = (grid.mesh.element(element), usize::from(!grid.is_positive(element)));
+            let (cell, swap) = (
+                grid.mesh.element(element),
+                usize::from(!grid.is_positive(element)),
+            );
             (0..cell.len()).map(move |i| cell[if i < 2 { i ^ swap } else { i }] as i32 + base)
         })
     }
 
     /// Each element's region. Of several, it is the one with the fewest elements in the first mesh.
     pub fn regions(&self) -> impl Iterator<Item = i32> {
-        self.level.grid.mesh.classes().iter().map(|&class| self.problem.regions.of(class)[0])
+        self.level
+            .grid
+            .mesh
+            .classes()
+            .iter()
+            .map(|&class| self.problem.regions.of(class)[0])
     }
 
     /// The facets of the boundary and the tagged ones inside, once for each tag: the tag, or 0, and the `dimension`
@@ -136,7 +183,9 @@ impl Solver {
             let corners = mesh.element(facet.element as usize).iter().enumerate();
             (
                 facet.tag,
-                corners.filter(|corner| corner.0 != facet.local.into()).map(move |corner| *corner.1 as i32 + base),
+                corners
+                    .filter(|corner| corner.0 != facet.local.into())
+                    .map(move |corner| *corner.1 as i32 + base),
             )
         })
     }
@@ -148,7 +197,11 @@ impl Solver {
 
     /// η_T for each element.
     pub fn indicators(&self) -> Result<impl Iterator<Item = f64>> {
-        ensure!(self.state.estimated, State, "the mesh has no indicators until it is solved");
+        ensure!(
+            self.state.estimated,
+            State,
+            "the mesh has no indicators until it is solved"
+        );
         Ok(self.level.indicators.iter().map(|&eta2| sqrt(eta2)))
     }
 }

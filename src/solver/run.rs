@@ -44,7 +44,10 @@ impl Solver {
         }
         if !self.state.estimated {
             // The host has changed the mesh, so there is no η to compare; the data are simply evaluated anew.
-            self.state.tracked &= !self.problem.traits().is_ok_and(|traits| traits.data_call_host);
+            self.state.tracked &= !self
+                .problem
+                .traits()
+                .is_ok_and(|traits| traits.data_call_host);
         }
         let mut status = if self.state.current && self.state.estimated && !self.state.provisional {
             self.status()
@@ -60,7 +63,11 @@ impl Solver {
     /// Finishes one more level: the present mesh if it is not solved yet, otherwise its refinement.
     pub fn step(&mut self) -> Result<Status> {
         self.stop_reason = None;
-        if self.state.current && self.state.exact { Ok(Status::Done) } else { self.advance(false) }
+        if self.state.current && self.state.exact {
+            Ok(Status::Done)
+        } else {
+            self.advance(false)
+        }
     }
 
     /// Why the last solve or step stopped short of the goal, if it did.
@@ -70,19 +77,26 @@ impl Solver {
 
     fn meets_tolerance(options: &super::Options, record: &Record) -> bool {
         let goal = options.goal();
-        record.estimator <= goal.tolerance.max(goal.relative_tolerance * record.energy_norm)
+        record.estimator
+            <= goal
+                .tolerance
+                .max(goal.relative_tolerance * record.energy_norm)
     }
 
     /// Whether η would meet the tolerance if it fell a quarter faster than it last did.
     fn nears_tolerance(&self) -> bool {
         let mut levels = self.levels().rev();
-        let (Some(last), Some(before)) = (levels.next(), levels.next()) else { return true };
+        let (Some(last), Some(before)) = (levels.next(), levels.next()) else {
+            return true;
+        };
         let estimator = last.estimator - 1.25 * (before.estimator - last.estimator).abs();
         Self::meets_tolerance(&self.options, &Record { estimator, ..*last })
     }
 
     fn status(&mut self) -> Status {
-        let (goal, Some(last)) = (self.options.goal(), self.history.last()) else { return Status::More };
+        let (goal, Some(last)) = (self.options.goal(), self.history.last()) else {
+            return Status::More;
+        };
         let capped = last.elements > goal.max_elements;
         let only_size = goal.tolerance == 0.0 && goal.relative_tolerance == 0.0;
         if self.state.exact || Self::meets_tolerance(&self.options, last) || (capped && only_size) {
@@ -105,11 +119,18 @@ impl Solver {
         let last = match self.finish_level(coarsen) {
             Ok(last) => last,
             Err(error) => {
-                self.stopwatch = if self.state.current { self.stopwatch } else { clock };
+                self.stopwatch = if self.state.current {
+                    self.stopwatch
+                } else {
+                    clock
+                };
                 return self.settle(error);
             }
         };
-        let (status, reported) = (self.status(), report(self.progress.as_deref_mut(), &last, &mut self.stopwatch));
+        let (status, reported) = (
+            self.status(),
+            report(self.progress.as_deref_mut(), &last, &mut self.stopwatch),
+        );
         match reported {
             Err(cancelled) if status == Status::More => {
                 self.stop_reason = Some(cancelled);
@@ -134,13 +155,24 @@ impl Solver {
 
     /// A host may change what its callbacks return without saying so. Then the last level's energy or η is another.
     fn look_for_changed_callbacks(&mut self) -> Result {
-        let (traits, Some(&last)) = (self.problem.traits()?, self.history.last()) else { return Ok(()) };
+        let (traits, Some(&last)) = (self.problem.traits()?, self.history.last()) else {
+            return Ok(());
+        };
         if !(traits.law_calls_host || traits.data_call_host) {
             return Ok(());
         }
-        let context = self.options.context(&self.runtime, &self.problem, &self.shapes, traits);
-        let Work { next, workspace, .. } = &mut self.work;
-        remesh::copy(&self.shapes, &self.level, self.level.grid.basis.degree, next)?;
+        let context = self
+            .options
+            .context(&self.runtime, &self.problem, &self.shapes, traits);
+        let Work {
+            next, workspace, ..
+        } = &mut self.work;
+        remesh::copy(
+            &self.shapes,
+            &self.level,
+            self.level.grid.basis.degree,
+            next,
+        )?;
         if !self.state.tracked {
             workspace.restart(&context, &next.grid)?;
         }
@@ -158,41 +190,85 @@ impl Solver {
     /// Pairs the facets of periodic conditions that were set on an earlier mesh.
     fn restore_links(&mut self) -> Result {
         loop {
-            let linked = |tag: i32| self.level.grid.mesh.twins().iter().any(|twin| twin.tag == tag);
-            let missing = self.problem.conditions.iter().find_map(|(tag, condition)| match *condition {
-                Condition::Periodic { partner, .. } if !linked(tag) => Some((tag, partner)),
-                _ => None,
-            });
-            let Some((tag, partner)) = missing else { return Ok(()) };
+            let linked = |tag: i32| {
+                self.level
+                    .grid
+                    .mesh
+                    .twins()
+                    .iter()
+                    .any(|twin| twin.tag == tag)
+            };
+            let missing =
+                self.problem
+                    .conditions
+                    .iter()
+                    .find_map(|(tag, condition)| match *condition {
+                        Condition::Periodic { partner, .. } if !linked(tag) => Some((tag, partner)),
+                        _ => None,
+                    });
+            let Some((tag, partner)) = missing else {
+                return Ok(());
+            };
             self.link(tag, partner)?;
         }
     }
 
     fn finish_level(&mut self, coarsen: bool) -> Result<Record> {
         self.need_mesh()?;
-        self.runtime.executor.set_threads(self.options.count(Key::Threads))?;
+        self.runtime
+            .executor
+            .set_threads(self.options.count(Key::Threads))?;
         if !self.state.current {
             self.restore_links()?;
             self.stopwatch = Stopwatch::default();
         }
         self.stopwatch.lap();
-        let last_above = if self.nears_tolerance() { 0 } else { self.options.goal().max_elements };
-        let (state, options, Work { next, workspace, refinement, algorithm }) =
-            (self.state, &self.options, &mut self.work);
+        let last_above = if self.nears_tolerance() {
+            0
+        } else {
+            self.options.goal().max_elements
+        };
+        let (
+            state,
+            options,
+            Work {
+                next,
+                workspace,
+                refinement,
+                algorithm,
+            },
+        ) = (self.state, &self.options, &mut self.work);
         (algorithm.theta, algorithm.lambda) = (options.real(Key::Theta), options.real(Key::Lambda));
-        (algorithm.damping, algorithm.line_search) = (options.real(Key::Damping), options.flag(Key::LineSearch));
+        (algorithm.damping, algorithm.line_search) =
+            (options.real(Key::Damping), options.flag(Key::LineSearch));
         algorithm.max_steps = options.count(Key::MaxSteps);
-        let zarantonello = if algorithm.line_search { Linearization::AtRest } else { Linearization::Laplace };
-        let before = self.history.last().filter(|_| state.current).copied().unwrap_or_default();
+        let zarantonello = if algorithm.line_search {
+            Linearization::AtRest
+        } else {
+            Linearization::Laplace
+        };
+        let before = self
+            .history
+            .last()
+            .filter(|_| state.current)
+            .copied()
+            .unwrap_or_default();
         let mut stepper = Stepper {
-            context: options.context(&self.runtime, &self.problem, &self.shapes, self.problem.traits()?),
+            context: options.context(
+                &self.runtime,
+                &self.problem,
+                &self.shapes,
+                self.problem.traits()?,
+            ),
             finished: &self.level,
             level: next,
             workspace,
             refinement,
-            form: [zarantonello, Linearization::Secant, Linearization::Tangent][options.count(Key::Scheme)],
+            form: [zarantonello, Linearization::Secant, Linearization::Tangent]
+                [options.count(Key::Scheme)],
             choice: LinearChoice {
-                method: [Method::Auto, Method::Cholesky, Method::Multigrid][options.count(Key::LinearSolver)],
+                method: [Method::Auto, Method::Cholesky, Method::Multigrid]
+                    [options.count(Key::LinearSolver)],
                 host: self.linear_solver.as_deref(),
                 last: false,
                 resolution: 0.0,
@@ -208,7 +284,9 @@ impl Solver {
 
         if state.current && state.estimated {
             if !state.tracked {
-                stepper.workspace.restart(&stepper.context, &self.level.grid)?;
+                stepper
+                    .workspace
+                    .restart(&stepper.context, &self.level.grid)?;
             }
             algorithm.refine(&self.runtime.executor, &mut stepper)?;
         } else {
@@ -228,8 +306,12 @@ impl Solver {
             if state.current && state.tracked {
                 stepper.level.copy_data(&self.level)?;
             } else {
-                stepper.workspace.restart(&stepper.context, &stepper.level.grid)?;
-                stepper.workspace.load(&stepper.context, stepper.level, None)?;
+                stepper
+                    .workspace
+                    .restart(&stepper.context, &stepper.level.grid)?;
+                stepper
+                    .workspace
+                    .load(&stepper.context, stepper.level, None)?;
             }
             stepper.enter()?;
             if !state.current && self.level.u.iter().any(|&u| u != 0.0) {
@@ -241,7 +323,9 @@ impl Solver {
         let outcome = algorithm.iterate(&mut stepper, before.estimator * before.estimator);
         let eta2 = outcome.map_err(|error| match (error.kind(), stepper.overshoot.take()) {
             (ErrorKind::NoConvergence, Some((cause, _))) => cause,
-            (ErrorKind::NoConvergence, None) if form != Linearization::Tangent || !algorithm.line_search => {
+            (ErrorKind::NoConvergence, None)
+                if form != Linearization::Tangent || !algorithm.line_search =>
+            {
                 error!(NoConvergence, "{error}; or {NEWTON_CURE}")
             }
             _ => error,
@@ -249,12 +333,17 @@ impl Solver {
 
         // Zarantonello's steps can be small merely because its form is far from the law's. Before its result is
         // called final, Newton's decrement tells how much energy is really left on this mesh.
-        let ends =
-            Self::meets_tolerance(options, &stepper.record) || stepper.record.elements > options.goal().max_elements;
+        let ends = Self::meets_tolerance(options, &stepper.record)
+            || stepper.record.elements > options.goal().max_elements;
         if ends || stepper.is_exact() {
-            stepper.workspace.need_balance().inspect_err(|_| self.state.current = false)?;
+            stepper
+                .workspace
+                .need_balance()
+                .inspect_err(|_| self.state.current = false)?;
         }
-        let suspect = form == Linearization::AtRest && stepper.context.traits.nonlinear && !stepper.is_exact();
+        let suspect = form == Linearization::AtRest
+            && stepper.context.traits.nonlinear
+            && !stepper.is_exact();
         let provisional = !ends && (suspect || stepper.workspace.need_balance().is_err());
         if suspect && ends {
             let resolution = algorithm.lambda * algorithm.lambda * eta2;
@@ -266,11 +355,24 @@ impl Solver {
             );
         }
 
-        let (last, exact) = (Record { finished: true, ..stepper.record }, stepper.is_exact());
+        let (last, exact) = (
+            Record {
+                finished: true,
+                ..stepper.record
+            },
+            stepper.is_exact(),
+        );
         self.history.close(last);
         core::mem::swap(&mut self.level, &mut self.work.next);
-        self.state =
-            super::State { estimated: true, exact, current: true, tracked: true, guess: false, provisional, ..state };
+        self.state = super::State {
+            estimated: true,
+            exact,
+            current: true,
+            tracked: true,
+            guess: false,
+            provisional,
+            ..state
+        };
         self.locator = None;
         Ok(last)
     }

@@ -35,7 +35,9 @@ impl Stopwatch {
         #[cfg(feature = "std")]
         {
             let now = std::time::Instant::now();
-            self.last.replace(now).map_or(0.0, |last| (now - last).as_secs_f64())
+            self.last
+                .replace(now)
+                .map_or(0.0, |last| (now - last).as_secs_f64())
         }
         #[cfg(not(feature = "std"))]
         0.0

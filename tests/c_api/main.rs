@@ -44,11 +44,18 @@ fn example_static_buffer_has_no_way_to_allocate() {
     let program = Program::freestanding("c-examples/static_buffer.c");
     program.run(&[]);
     // These few are all that it can call in the C library; the rest belong to the compiler's start-up code.
-    let harmless = ["memcpy", "memmove", "memset", "memcmp", "bcmp", "strlen", "printf", "fprintf", "stderr"];
+    let harmless = [
+        "memcpy", "memmove", "memset", "memcmp", "bcmp", "strlen", "printf", "fprintf", "stderr",
+    ];
     let imports = program.imports();
-    let others: Vec<_> =
-        imports.iter().filter(|name| !name.starts_with('_') && !harmless.contains(&&name[..])).collect();
-    assert!(others.is_empty() && imports.iter().any(|name| name.starts_with("mem")), "{imports:?}");
+    let others: Vec<_> = imports
+        .iter()
+        .filter(|name| !name.starts_with('_') && !harmless.contains(&&name[..]))
+        .collect();
+    assert!(
+        others.is_empty() && imports.iter().any(|name| name.starts_with("mem")),
+        "{imports:?}"
+    );
 }
 
 /// misuse.c prints each function that it calls, with the number of arguments for which it tried bad values.
@@ -57,7 +64,12 @@ fn every_argument_of_every_function_is_misused_in_vain() {
     let report = Program::hosted("tests/c_api/misuse.c").run(&[]);
     let missed: Vec<_> = header::functions()
         .into_iter()
-        .map(|(name, parameters)| format!("{name} {}", parameters.iter().filter(|&name| name != "user").count()))
+        .map(|(name, parameters)| {
+            format!(
+                "{name} {}",
+                parameters.iter().filter(|&name| name != "user").count()
+            )
+        })
         .filter(|wanted| !report.lines().any(|line| line == wanted))
         .collect();
     assert!(missed.is_empty(), "misuse.c does not cover {missed:?}");

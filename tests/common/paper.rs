@@ -10,7 +10,8 @@ fn derivatives(x: f64, y: f64) -> [f64; 5] {
     let (sin, cos) = (2.0 * phi / 3.0).sin_cos();
     // The harmonic a = r^(2/3) sin(2φ/3) is the imaginary part of z^(2/3).
     let (re, a) = (r2.cbrt() * cos, r2.cbrt() * sin);
-    let over_z = |(re, im): (f64, f64), k: f64| (k * (re * x + im * y) / r2, k * (im * x - re * y) / r2);
+    let over_z =
+        |(re, im): (f64, f64), k: f64| (k * (re * x + im * y) / r2, k * (im * x - re * y) / r2);
     let (ay, ax) = over_z((re, a), 2.0 / 3.0);
     let (axy, axx) = over_z((ay, ax), -1.0 / 3.0);
     // c = cos φ and w = (1 − x²)(1 − y²).
@@ -24,14 +25,22 @@ fn derivatives(x: f64, y: f64) -> [f64; 5] {
         x * (2.0 * y * y - x * x) / r5,
     ];
     let (p, q) = (1.0 - x * x, 1.0 - y * y);
-    let w = [p * q, -2.0 * x * q, -2.0 * y * p, -2.0 * q, 4.0 * x * y, -2.0 * p];
+    let w = [
+        p * q,
+        -2.0 * x * q,
+        -2.0 * y * p,
+        -2.0 * q,
+        4.0 * x * y,
+        -2.0 * p,
+    ];
     let [_, rest @ ..] = product(product([a, ax, ay, axx, axy, -axx], c), w);
     rest
 }
 
 /// Leibniz's rule on [f, f_x, f_y, f_xx, f_xy, f_yy].
 fn product(f: [f64; 6], g: [f64; 6]) -> [f64; 6] {
-    let second = |k: usize, i: usize, j: usize| f[k] * g[0] + f[i] * g[j] + f[j] * g[i] + f[0] * g[k];
+    let second =
+        |k: usize, i: usize, j: usize| f[k] * g[0] + f[i] * g[j] + f[j] * g[i] + f[0] * g[k];
     [
         f[0] * g[0],
         f[1] * g[0] + f[0] * g[1],

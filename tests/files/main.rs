@@ -16,7 +16,9 @@ const MARKUP: &str = "<b>&\" µ";
 
 /// An empty directory.
 fn scratch(name: &str) -> PathBuf {
-    let directory = Path::new(env!("CARGO_TARGET_TMPDIR")).join("files").join(name);
+    let directory = Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join("files")
+        .join(name);
     if directory.exists() {
         std::fs::remove_dir_all(&directory).unwrap();
     }
@@ -54,5 +56,8 @@ fn solved(mesh: &[u8], degree: i64) -> Solver {
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64, tolerance: f64) {
-    assert!((found - expected).abs() <= tolerance, "{found} is not {expected} within {tolerance}");
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} is not {expected} within {tolerance}"
+    );
 }

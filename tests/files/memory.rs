@@ -40,12 +40,20 @@ unsafe impl Allocator for Failing {
 
 /// Fails each request of `job` in turn, on one solved solver, which must stay as it was until `job` succeeds.
 fn survives(job: impl Fn(&mut Solver) -> Result<Vec<u8>>) {
-    let state = |solver: &Solver| [Solver::write_vtu, Solver::write_msh].map(|write| written(solver, write).unwrap());
+    let state = |solver: &Solver| {
+        [Solver::write_vtu, Solver::write_msh].map(|write| written(solver, write).unwrap())
+    };
     let mut untroubled = solved(PLATE, 3);
     let expected = (job(&mut untroubled).unwrap(), state(&untroubled));
     for for_good in [false, true] {
         let counts = Arc::new(Counts::default());
-        let mut solver = Solver::with_heap(&Heap::new(Failing { counts: counts.clone(), for_good }).unwrap());
+        let mut solver = Solver::with_heap(
+            &Heap::new(Failing {
+                counts: counts.clone(),
+                for_good,
+            })
+            .unwrap(),
+        );
         solver.read_gmsh(PLATE, 1.0).unwrap();
         solve(&mut solver, 3).unwrap();
         let (before, live) = (state(&solver), counts.live.load(Relaxed));
@@ -60,7 +68,10 @@ fn survives(job: impl Fn(&mut Solver) -> Result<Vec<u8>>) {
                 }
                 Err(error) => assert_eq!(error.kind(), ErrorKind::Memory, "{error}"),
             }
-            assert!(state(&solver) == before && counts.live.load(Relaxed) == live, "after request {request}");
+            assert!(
+                state(&solver) == before && counts.live.load(Relaxed) == live,
+                "after request {request}"
+            );
         }
         drop(solver);
         assert_eq!(counts.live.load(Relaxed), 0);
@@ -72,10 +83,18 @@ fn in_the_readers() {
     let path = scratch("memory").join("octant.msh");
     std::fs::write(&path, OCTANT).unwrap();
     survives(|solver| solver.read_gmsh_file(&path, 2.0).map(|()| vec![]));
-    for mesh in [PLATE, SECTOR, include_bytes!("../data/gmsh/plate-2.2-binary.msh")] {
+    for mesh in [
+        PLATE,
+        SECTOR,
+        include_bytes!("../data/gmsh/plate-2.2-binary.msh"),
+    ] {
         survives(|solver| solver.read_gmsh(mesh, 2.0).map(|()| vec![]));
     }
-    survives(|solver| solver.read_bh_table(2, b"B (T),H (A/m)\n0.5,100\n1.5,1500\n", None).map(|()| vec![]));
+    survives(|solver| {
+        solver
+            .read_bh_table(2, b"B (T),H (A/m)\n0.5,100\n1.5,1500\n", None)
+            .map(|()| vec![])
+    });
 }
 
 #[test]
@@ -84,6 +103,7 @@ fn in_the_writers() {
     survives(|solver| written(solver, Solver::write_msh));
     // Its rows hold times, which differ from run to run.
     survives(|solver| {
-        written(solver, Solver::write_history).map(|csv| csv.into_iter().filter(|&c| c == b'\n').collect())
+        written(solver, Solver::write_history)
+            .map(|csv| csv.into_iter().filter(|&c| c == b'\n').collect())
     });
 }

@@ -10,12 +10,26 @@ struct Facts(Vec<Vec<String>>);
 impl Facts {
     fn of(paths: &[PathBuf]) -> Self {
         let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-        let python = std::env::var_os("AILFEM_PYTHON").unwrap_or(root.join("build/venv/bin/python").into());
-        let output = Command::new(&python).arg(root.join("tests/files/read_back.py")).args(paths).output();
-        let output = output.unwrap_or_else(|error| panic!("{python:?}: {error}; run `make test` or set AILFEM_PYTHON"));
-        assert!(output.status.success() && output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
+        let python =
+            std::env::var_os("AILFEM_PYTHON").unwrap_or(root.join("build/venv/bin/python").into());
+        let output = Command::new(&python)
+            .arg(root.join("tests/files/read_back.py"))
+            .args(paths)
+            .output();
+        let output = output.unwrap_or_else(|error| {
+            panic!("{python:?}: {error}; run `make test` or set AILFEM_PYTHON")
+        });
+        assert!(
+            output.status.success() && output.stderr.is_empty(),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         let text = String::from_utf8(output.stdout).unwrap();
-        Self(text.lines().map(|line| line.split('\t').map(String::from).collect()).collect())
+        Self(
+            text.lines()
+                .map(|line| line.split('\t').map(String::from).collect())
+                .collect(),
+        )
     }
 
     fn about(&self, path: &Path, kind: &str) -> Vec<&[String]> {
@@ -29,20 +43,31 @@ impl Facts {
     fn numbers(&self, path: &Path, kind: &str) -> Vec<Vec<f64>> {
         let rows = self.about(path, kind);
         assert!(!rows.is_empty(), "no {kind} in {path:?}");
-        rows.iter().map(|parts| parts.iter().map_while(|part| part.parse().ok()).collect()).collect()
+        rows.iter()
+            .map(|parts| parts.iter().map_while(|part| part.parse().ok()).collect())
+            .collect()
     }
 
     fn assert_values_are_those_of(&self, solver: &mut Solver, path: &Path, tolerance: f64) {
         let dimension = solver.get_int("dimension").unwrap() as usize;
         for row in self.numbers(path, "value") {
-            assert_close(row[3], solver.evaluate_at(&row[..dimension]).unwrap().u, tolerance);
+            assert_close(
+                row[3],
+                solver.evaluate_at(&row[..dimension]).unwrap().u,
+                tolerance,
+            );
         }
     }
 }
 
 /// The plate, with a formula for the name of its region 1.
 fn plate(degree: i64) -> Solver {
-    solved(String::from_utf8_lossy(PLATE).replace("\"all\"", "\"=1+1\"").as_bytes(), degree)
+    solved(
+        String::from_utf8_lossy(PLATE)
+            .replace("\"all\"", "\"=1+1\"")
+            .as_bytes(),
+        degree,
+    )
 }
 
 /// u = (x + 2y + 3z)ᵖ lies in the space of degree p, and so is found exactly.
@@ -53,9 +78,19 @@ fn polynomial(mesh: &str, p: i32) -> Solver {
     solver.set_string("linear_solver", "cholesky").unwrap();
     solver.set_law(ALL, "constant", &[1.0]).unwrap();
     solver
-        .set_source(ALL, format!("-{} * (x + 2*y + 3*z)^{}", squares * p * (p - 1), (p - 2).max(0)).as_str())
+        .set_source(
+            ALL,
+            format!(
+                "-{} * (x + 2*y + 3*z)^{}",
+                squares * p * (p - 1),
+                (p - 2).max(0)
+            )
+            .as_str(),
+        )
         .unwrap();
-    solver.set_dirichlet(ALL, format!("(x + 2*y + 3*z)^{p}").as_str()).unwrap();
+    solver
+        .set_dirichlet(ALL, format!("(x + 2*y + 3*z)^{p}").as_str())
+        .unwrap();
     solver.step().unwrap();
     solver
 }
@@ -69,7 +104,9 @@ fn vtk_interpolates_the_solution_inside_cells_of_every_degree() {
         paths.last().unwrap().clone()
     };
     let exact = Vec::from_iter(
-        (1..=4).flat_map(|p| [(p, "square"), (p, "cube")]).map(|(p, mesh)| (p, save(&polynomial(mesh, p)))),
+        (1..=4)
+            .flat_map(|p| [(p, "square"), (p, "cube")])
+            .map(|(p, mesh)| (p, save(&polynomial(mesh, p)))),
     );
     let others = (1..=4).flat_map(|p| [plate(p), solved(SECTOR, p), solved(OCTANT, p)]);
     let mut others = Vec::from_iter(others.map(|solver| (save(&solver), solver)));
@@ -79,13 +116,25 @@ fn vtk_interpolates_the_solution_inside_cells_of_every_degree() {
             assert_close(row[3], (row[0] + 2.0 * row[1] + 3.0 * row[2]).powi(p), 1e-9);
         }
     }
-    assert_eq!(facts.about(&others[0].0, "name"), [["region:=1+1", "1"], [&format!("region:{MARKUP}"), "2"]]);
+    assert_eq!(
+        facts.about(&others[0].0, "name"),
+        [["region:=1+1", "1"], [&format!("region:{MARKUP}"), "2"]]
+    );
     for (path, solver) in &mut others {
         facts.assert_values_are_those_of(solver, path, 1e-11);
         let cells = facts.numbers(path, "cell");
         assert!(cells.iter().map(|cell| cell[1] as i32).eq(solver.regions()));
-        assert!(cells.iter().map(|cell| cell[2]).eq(solver.indicators().unwrap()));
-        assert!(cells.iter().all(|cell| cell[0] > 0.0 && (3..6).all(|k| cell[k + 3] == 2.0 * cell[k])));
+        assert!(
+            cells
+                .iter()
+                .map(|cell| cell[2])
+                .eq(solver.indicators().unwrap())
+        );
+        assert!(
+            cells
+                .iter()
+                .all(|cell| cell[0] > 0.0 && (3..6).all(|k| cell[k + 3] == 2.0 * cell[k]))
+        );
     }
     for cell in facts.numbers(&paths[1], "cell") {
         (0..3).for_each(|k| assert_close(cell[3 + k], k as f64 + 1.0, 1e-12));
@@ -96,16 +145,37 @@ fn vtk_interpolates_the_solution_inside_cells_of_every_degree() {
 fn gmsh_reads_the_mesh_its_groups_and_the_solution() {
     let directory = scratch("gmsh");
     // Gmsh ends a name at its second quote, in its own files too.
-    let of_plate = [(1, 1.0, "left"), (1, 1.0, "right side"), (1, 6.0, "walls"), (2, 2.0, "=1+1"), (2, 1.0, "<b>&")];
+    let of_plate = [
+        (1, 1.0, "left"),
+        (1, 1.0, "right side"),
+        (1, 6.0, "walls"),
+        (2, 2.0, "=1+1"),
+        (2, 1.0, "<b>&"),
+    ];
     let mut cases = [
         (plate(1), &of_plate[..], 1e-12),
         (plate(4), &of_plate, 1e-12),
-        (solved(SECTOR, 2), &[(1, 1.0, ""), (1, 1.0, ""), (2, PI / 4.0, "")], 2e-4),
-        (solved(OCTANT, 3), &[(2, PI / 2.0, "cap"), (3, PI / 6.0, "ball")], 1e-2),
-        (polynomial("cube", 1), &["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"].map(|side| (2, 1.0, side)), 1e-12),
+        (
+            solved(SECTOR, 2),
+            &[(1, 1.0, ""), (1, 1.0, ""), (2, PI / 4.0, "")],
+            2e-4,
+        ),
+        (
+            solved(OCTANT, 3),
+            &[(2, PI / 2.0, "cap"), (3, PI / 6.0, "ball")],
+            1e-2,
+        ),
+        (
+            polynomial("cube", 1),
+            &["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"].map(|side| (2, 1.0, side)),
+            1e-12,
+        ),
     ];
     let paths = Vec::from_iter((0..cases.len()).map(|case| directory.join(format!("{case}.msh"))));
-    cases.iter().zip(&paths).for_each(|(case, path)| case.0.write_msh_file(path).unwrap());
+    cases
+        .iter()
+        .zip(&paths)
+        .for_each(|(case, path)| case.0.write_msh_file(path).unwrap());
     let facts = Facts::of(&paths);
     for ((solver, groups, tolerance), path) in cases.iter_mut().zip(&paths) {
         let found = facts.about(path, "group");
@@ -116,5 +186,8 @@ fn gmsh_reads_the_mesh_its_groups_and_the_solution() {
         }
         facts.assert_values_are_those_of(solver, path, tolerance.powi(2).max(1e-11));
     }
-    assert_eq!(facts.numbers(&paths[0], "group")[3][2], cases[0].0.get_real("elements").unwrap());
+    assert_eq!(
+        facts.numbers(&paths[0], "group")[3][2],
+        cases[0].0.get_real("elements").unwrap()
+    );
 }

@@ -20,15 +20,42 @@ fn square(elements: &[&str]) -> String {
 #[test]
 fn groups_are_found_by_name_and_number_until_the_mesh_changes() {
     let mut solver = solved(PLATE, 1);
-    assert_eq!(Vec::from_iter(solver.region_names()), [(1, "all"), (2, MARKUP)]);
-    assert_eq!(["all", MARKUP, "2", "-1"].map(|name| solver.region_number(name).unwrap()), [1, 2, 2, ALL]);
-    assert_eq!(["right side", "5", "all"].map(|name| solver.boundary_number(name).unwrap()), [4, 5, ALL]);
-    assert_eq!(refusal(solver.boundary_number("Wals")), "there is no boundary 'Wals'; did you mean 'walls'?");
-    assert_eq!(refusal(solver.region_number("left")), "'left' is a boundary, not a region");
-    assert_eq!(refusal(solver.region_number("7")), "no element lies in region '7'");
-    assert_eq!(refusal(solver.boundary_number("dangling")), "no facet of the mesh lies in boundary 'dangling'");
+    assert_eq!(
+        Vec::from_iter(solver.region_names()),
+        [(1, "all"), (2, MARKUP)]
+    );
+    assert_eq!(
+        ["all", MARKUP, "2", "-1"].map(|name| solver.region_number(name).unwrap()),
+        [1, 2, 2, ALL]
+    );
+    assert_eq!(
+        ["right side", "5", "all"].map(|name| solver.boundary_number(name).unwrap()),
+        [4, 5, ALL]
+    );
+    assert_eq!(
+        refusal(solver.boundary_number("Wals")),
+        "there is no boundary 'Wals'; did you mean 'walls'?"
+    );
+    assert_eq!(
+        refusal(solver.region_number("left")),
+        "'left' is a boundary, not a region"
+    );
+    assert_eq!(
+        refusal(solver.region_number("7")),
+        "no element lies in region '7'"
+    );
+    assert_eq!(
+        refusal(solver.boundary_number("dangling")),
+        "no facet of the mesh lies in boundary 'dangling'"
+    );
     solver.set_builtin_mesh("cube").unwrap();
-    assert_eq!((solver.region_names().count(), solver.boundary_number("zmin").unwrap()), (0, 5));
+    assert_eq!(
+        (
+            solver.region_names().count(),
+            solver.boundary_number("zmin").unwrap()
+        ),
+        (0, 5)
+    );
     solver.set_builtin_mesh("lshape").unwrap();
     assert_eq!(solver.boundary_names().count(), 0);
 }
@@ -40,13 +67,22 @@ fn a_bad_mesh_is_blamed_in_the_files_numbers_and_changes_nothing() {
     let (lower, upper) = ("71 2 0 10 20 30", "82 2 0 10 30 40");
     for (elements, message) in [
         (&[lower, "82 2 0 10 50 30"][..], "element 82 is flat"),
-        (&[lower, "82 2 0 10 40 40"], "element 82 is flat: it repeats node 40"),
+        (
+            &[lower, "82 2 0 10 40 40"],
+            "element 82 is flat: it repeats node 40",
+        ),
         (
             &[lower, "82 2 0 10 20 40"],
             "element 82 is folded over element 71: both lie on the same side of the edge (10, 20)",
         ),
-        (&[lower, "82 2 0 10 50 40", "93 2 0 50 30 40"], "element 71 has a hanging node: node 50 lies on the edge ("),
-        (&[lower, upper, "5 1 2 9 1 20 40"], "the line with nodes [20, 40] is in physical group 9, but is no side"),
+        (
+            &[lower, "82 2 0 10 50 40", "93 2 0 50 30 40"],
+            "element 71 has a hanging node: node 50 lies on the edge (",
+        ),
+        (
+            &[lower, upper, "5 1 2 9 1 20 40"],
+            "the line with nodes [20, 40] is in physical group 9, but is no side",
+        ),
     ] {
         let found = refusal(solver.read_gmsh(square(elements).as_bytes(), 1.0));
         assert!(found.starts_with(message), "{found}");
@@ -70,7 +106,9 @@ fn the_scale_applies_to_curves_and_periodic_maps() {
     solver.set_periodic(4, 3, 1).unwrap();
     solver.set_law(ALL, "constant", &[1.0]).unwrap();
     solver.set_reaction(ALL, 1.0).unwrap();
-    solver.set_source(ALL, "(1 + pi^2 / 9) * sin(pi * x / 3)").unwrap();
+    solver
+        .set_source(ALL, "(1 + pi^2 / 9) * sin(pi * x / 3)")
+        .unwrap();
     solver.set_int("degree", 4).unwrap();
     solver.set_real("tolerance", 1e-3).unwrap();
     solver.solve().unwrap();
@@ -81,9 +119,15 @@ fn the_scale_applies_to_curves_and_periodic_maps() {
 fn a_table_becomes_the_law_of_its_region() {
     let mut solver = solved(PLATE, 1);
     let table = b"0;0\n0,1;500\n1,5;1500\n";
-    solver.read_bh_table(2, table, Some("H (kA/m), B (mT)")).unwrap();
+    solver
+        .read_bh_table(2, table, Some("H (kA/m), B (mT)"))
+        .unwrap();
     solver.set_initial_guess("0.5 * x").unwrap();
-    assert_close(solver.evaluate_at(&[1.5, 0.4]).unwrap().flux[0], 100.0, 1e-9);
+    assert_close(
+        solver.evaluate_at(&[1.5, 0.4]).unwrap().flux[0],
+        100.0,
+        1e-9,
+    );
     assert_close(solver.evaluate_at(&[0.5, 0.4]).unwrap().flux[0], 1.0, 1e-12);
 }
 
@@ -91,8 +135,12 @@ fn a_table_becomes_the_law_of_its_region() {
 fn a_path_is_named_in_its_errors() {
     let (mut solver, directory) = (Solver::new().unwrap(), scratch("paths"));
     std::fs::write(directory.join("cut.msh"), &PLATE[..PLATE.len() / 2]).unwrap();
-    assert!(refusal(solver.read_gmsh_file(directory.join("cut.msh"), 1.0)).starts_with("cut.msh: "));
+    assert!(
+        refusal(solver.read_gmsh_file(directory.join("cut.msh"), 1.0)).starts_with("cut.msh: ")
+    );
     assert!(refusal(solver.read_gmsh_file(directory.join("none.msh"), 1.0)).contains("none.msh"));
-    assert!(refusal(solver.read_bh_table_file(ALL, &directory, None)).ends_with("not a regular file"));
+    assert!(
+        refusal(solver.read_bh_table_file(ALL, &directory, None)).ends_with("not a regular file")
+    );
     assert!(solver.get_int("peak_bytes").unwrap() < 20_000);
 }

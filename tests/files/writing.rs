@@ -7,9 +7,14 @@ use ailfem::{Error, ErrorKind};
 fn a_written_mesh_is_read_back_with_its_groups_and_curves() {
     for (mesh, degree) in [(PLATE, 1), (PLATE, 3), (SECTOR, 2), (OCTANT, 2)] {
         let (first, mut second) = (solved(mesh, degree), Solver::new().unwrap());
-        second.read_gmsh(&written(&first, Solver::write_msh).unwrap(), 1.0).unwrap();
+        second
+            .read_gmsh(&written(&first, Solver::write_msh).unwrap(), 1.0)
+            .unwrap();
         assert!(second.vertices() == first.vertices());
-        assert!(second.region_names().eq(first.region_names()) && second.boundary_names().eq(first.boundary_names()));
+        assert!(
+            second.region_names().eq(first.region_names())
+                && second.boundary_names().eq(first.boundary_names())
+        );
         let tags = |solver: &Solver| {
             let mut tags = Vec::from_iter(solver.facets().map(|facet| facet.0));
             tags.sort_unstable();
@@ -19,8 +24,16 @@ fn a_written_mesh_is_read_back_with_its_groups_and_curves() {
         second.set_law(ALL, "constant", &[1.0]).unwrap();
         second.set_int("degree", degree).unwrap();
         second.step().unwrap();
-        for region in first.regions().chain([ALL]).collect::<std::collections::BTreeSet<_>>() {
-            assert_close(second.integrals(region).unwrap().measure, first.integrals(region).unwrap().measure, 1e-12);
+        for region in first
+            .regions()
+            .chain([ALL])
+            .collect::<std::collections::BTreeSet<_>>()
+        {
+            assert_close(
+                second.integrals(region).unwrap().measure,
+                first.integrals(region).unwrap().measure,
+                1e-12,
+            );
         }
     }
 }
@@ -28,7 +41,9 @@ fn a_written_mesh_is_read_back_with_its_groups_and_curves() {
 #[test]
 fn the_history_has_a_row_for_each_step() {
     let mut solver = solved(PLATE, 1);
-    solver.set_law(ALL, "exponential", &[1.0, 1.0, 50.0]).unwrap();
+    solver
+        .set_law(ALL, "exponential", &[1.0, 1.0, 50.0])
+        .unwrap();
     solver.set_real("lambda", 1e-4).unwrap();
     (0..2).try_for_each(|_| solver.step().map(drop)).unwrap();
     let csv = String::from_utf8(written(&solver, Solver::write_history).unwrap()).unwrap();
@@ -36,8 +51,14 @@ fn the_history_has_a_row_for_each_step() {
     assert!(solver.steps().len() > 2 && rows.len() == solver.steps().len() + 1);
     for (row, record) in rows[1..].iter().zip(solver.steps()) {
         let cell = |name| row[rows[0].iter().position(|&column| column == name).unwrap()];
-        assert_eq!((cell("energy").parse(), cell("elements").parse()), (Ok(record.energy), Ok(record.elements)));
-        assert_eq!((cell("finished") == "1", cell("error"), row.len()), (record.finished, "", rows[0].len()));
+        assert_eq!(
+            (cell("energy").parse(), cell("elements").parse()),
+            (Ok(record.energy), Ok(record.elements))
+        );
+        assert_eq!(
+            (cell("finished") == "1", cell("error"), row.len()),
+            (record.finished, "", rows[0].len())
+        );
     }
 }
 
@@ -52,7 +73,10 @@ fn a_writer_that_fails_is_not_called_again() {
             calls += 1;
             Err(Error::new(ErrorKind::Io, "the disk is full"))
         });
-        assert_eq!((result.unwrap_err().message(), calls), ("the disk is full", 1));
+        assert_eq!(
+            (result.unwrap_err().message(), calls),
+            ("the disk is full", 1)
+        );
     }
 }
 
@@ -64,7 +88,13 @@ fn a_failed_write_leaves_the_old_file_and_no_other() {
     let before = written(&solver, Solver::write_vtu).unwrap();
     // This fails only when the flux is due, after the mesh has been written.
     solver.set_flux_source(ALL, "sqrt(-1 - x), 0").unwrap();
-    assert!(solver.write_vtu_file(&path).unwrap_err().message().starts_with("cannot write"));
+    assert!(
+        solver
+            .write_vtu_file(&path)
+            .unwrap_err()
+            .message()
+            .starts_with("cannot write")
+    );
     assert!(std::fs::read(&path).unwrap() == before);
     assert_eq!(std::fs::read_dir(&directory).unwrap().count(), 1);
 }

@@ -11,9 +11,17 @@ use std::{fs, panic, path::Path};
 fn no_kept_input_faults_and_the_valid_ones_are_solved() {
     let mut failed = Vec::new();
     for (name, target) in targets::ALL {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/inputs").join(name);
-        assert!(target(&fs::read(folder.join("valid")).unwrap()), "the valid input of {name} is not solved");
-        for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/fuzz/inputs")
+            .join(name);
+        assert!(
+            target(&fs::read(folder.join("valid")).unwrap()),
+            "the valid input of {name} is not solved"
+        );
+        for path in fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+        {
             if panic::catch_unwind(|| target(&fs::read(&path).unwrap())).is_err() {
                 failed.push(path);
             }
@@ -34,7 +42,10 @@ fn an_energy_without_a_minimum_is_refused_after_few_trials() {
 
         fn try_step(&mut self, length: f64) -> Result<Trial> {
             self.0 += 1;
-            Ok(Trial { drop: length, noise: 0.0 })
+            Ok(Trial {
+                drop: length,
+                noise: 0.0,
+            })
         }
 
         fn accept(&mut self) -> Result<f64> {
@@ -51,6 +62,12 @@ fn an_energy_without_a_minimum_is_refused_after_few_trials() {
     }
 
     let mut incline = Incline(0);
-    let error = Algorithm::new(&Heap::system().unwrap()).run(&mut incline, |_, _| true).unwrap_err();
-    assert!(error.message().contains("without bound") && incline.0 <= 15, "{error}, after {} trials", incline.0);
+    let error = Algorithm::new(&Heap::system().unwrap())
+        .run(&mut incline, |_, _| true)
+        .unwrap_err();
+    assert!(
+        error.message().contains("without bound") && incline.0 <= 15,
+        "{error}, after {} trials",
+        incline.0
+    );
 }

@@ -19,9 +19,14 @@ fn a_wire_in_an_iron_ring() -> Result {
     // Ampère's law gives H, and B = −∂u/∂r.
     let b = move |r: f64| {
         let h = density * r.min(1.0 / r) / 2.0;
-        if (2.0..3.0).contains(&r) { slope_for(steel, h) } else { h / vacuum }
+        if (2.0..3.0).contains(&r) {
+            slope_for(steel, h)
+        } else {
+            h / vacuum
+        }
     };
-    let axis = density / vacuum * (0.25 + (8.0f64 / 3.0).ln() / 2.0) + integral(b, 2.0, 3.0 - 1e-12);
+    let axis =
+        density / vacuum * (0.25 + (8.0f64 / 3.0).ln() / 2.0) + integral(b, 2.0, 3.0 - 1e-12);
     for (degree, elements, margin) in [(1, 20_000, 1e-3), (2, 5000, 1e-6)] {
         let mut solver = Mesh::ball(2, &[1.0, 2.0, 3.0, 4.0], |r| Some(r as i32)).solver()?;
         (1..=4).try_for_each(|k| tag_round(&mut solver, k, k.into()))?;
@@ -30,8 +35,18 @@ fn a_wire_in_an_iron_ring() -> Result {
         solver.set_source(0, density)?;
         solver.set_exact_gradient(radial(move |r| -b(r)))?;
         converges("ring", &mut solver, degree, elements);
-        near("u on the axis", solver.evaluate_at(&[0.0, 0.0])?.u, axis, margin);
-        near("Ampère's law", solver.boundary_flux(4)?, -PI * density, 10.0 * margin);
+        near(
+            "u on the axis",
+            solver.evaluate_at(&[0.0, 0.0])?.u,
+            axis,
+            margin,
+        );
+        near(
+            "Ampère's law",
+            solver.boundary_flux(4)?,
+            -PI * density,
+            10.0 * margin,
+        );
     }
     Ok(())
 }
@@ -45,7 +60,12 @@ fn a_magnetised_cylinder() -> Result {
         solver.set_flux_source(0, [2.0, 0.0])?;
         impose(&mut solver, "x / max(1, x^2 + y^2)")?;
         converges("cylinder", &mut solver, degree, elements);
-        near("H inside", solver.evaluate_at(&[0.3, 0.2])?.flux[0], -1.0, 3e-3);
+        near(
+            "H inside",
+            solver.evaluate_at(&[0.3, 0.2])?.flux[0],
+            -1.0,
+            3e-3,
+        );
     }
     Ok(())
 }
@@ -55,7 +75,12 @@ fn carreau_flow_in_a_pipe() -> Result {
     let viscosity = |t: f64| 0.01 + 0.99 * (1.0 + 4.0 * t).powf(-0.25);
     let shear = move |r: f64| slope_for(viscosity, 2.0 * r);
     let flow = PI * integral(|r| r * r * shear(r), 0.0, 1.0);
-    for (degree, elements, margin) in [(1, 5000, 2e-3), (2, 2500, 1e-6), (3, 2000, 1e-7), (4, 1500, 1e-9)] {
+    for (degree, elements, margin) in [
+        (1, 5000, 2e-3),
+        (2, 2500, 1e-6),
+        (3, 2000, 1e-7),
+        (4, 1500, 1e-9),
+    ] {
         let mut solver = Mesh::ball(2, &[0.5, 1.0], |_| Some(0)).solver()?;
         tag_round(&mut solver, 1, 1.0)?;
         solver.set_law(ALL, "carreau_yasuda", &[1.0, 0.01, 2.0, 0.5])?;
@@ -68,7 +93,12 @@ fn carreau_flow_in_a_pipe() -> Result {
             };
             -(0..8).fold(2.0 * r, |s, _| step(s))
         }))?;
-        near("the flow rate", converges("pipe", &mut solver, degree, elements).integral, flow, margin);
+        near(
+            "the flow rate",
+            converges("pipe", &mut solver, degree, elements).integral,
+            flow,
+            margin,
+        );
     }
     Ok(())
 }
@@ -81,7 +111,8 @@ fn minimal_surfaces() -> Result {
         impose(&mut scherk, "ln(cos(y) / cos(x))")?;
         converges("Scherk", &mut scherk, degree, elements);
 
-        let mut catenoid = Mesh::ball(2, &[0.6, 1.2, 2.0, 3.0], |r| (r > 1.2).then_some(0)).solver()?;
+        let mut catenoid =
+            Mesh::ball(2, &[0.6, 1.2, 2.0, 3.0], |r| (r > 1.2).then_some(0)).solver()?;
         catenoid.set_law(ALL, "minimal_surface", &[])?;
         for (tag, radius) in [(1, 1.2), (2, 3.0)] {
             tag_round(&mut catenoid, tag, radius)?;
@@ -96,12 +127,24 @@ fn minimal_surfaces() -> Result {
 
 #[test]
 fn nist_reentrant_corners() -> Result {
-    let ring = [0, 0, 1, 0, 1, 1, 0, 1, -1, 1, -1, 0, -1, -1, 0, -1, 1, -1, 1, 0].map(f64::from);
+    let ring = [
+        0, 0, 1, 0, 1, 1, 0, 1, -1, 1, -1, 0, -1, -1, 0, -1, 1, -1, 1, 0,
+    ]
+    .map(f64::from);
     for eighths in 5..=8 {
         let elements: Vec<i32> = (1..=eighths).flat_map(|k| [0, k, k + 1]).collect();
         let regions = vec![0; eighths as usize];
-        let mut solver = Mesh { dimension: 2, coordinates: ring.to_vec(), elements, regions }.solver()?;
-        impose(&mut solver, &format!("hypot(x, y)^(4/{eighths}) * sin(4/{eighths} * {PHI})"))?;
+        let mut solver = Mesh {
+            dimension: 2,
+            coordinates: ring.to_vec(),
+            elements,
+            regions,
+        }
+        .solver()?;
+        impose(
+            &mut solver,
+            &format!("hypot(x, y)^(4/{eighths}) * sin(4/{eighths} * {PHI})"),
+        )?;
         converges(&format!("corner of {eighths}π/4"), &mut solver, 1, 10_000);
     }
     Ok(())
@@ -121,7 +164,10 @@ fn nist_wave_fronts() -> Result {
     for (alpha, elements) in [(20, 10_000), (1000, 200_000)] {
         let (mut solver, r) = (builtin("square")?, "sqrt((x + 0.05)^2 + (y + 0.05)^2)");
         let s = format!("({alpha} * ({r} - 0.7))");
-        solver.set_source(ALL, &*format!("2 * {alpha}^2 * {s} / (1 + {s}^2)^2 - {alpha} / (1 + {s}^2) / {r}"))?;
+        solver.set_source(
+            ALL,
+            &*format!("2 * {alpha}^2 * {s} / (1 + {s}^2)^2 - {alpha} / (1 + {s}^2) / {r}"),
+        )?;
         impose(&mut solver, &format!("atan{s}"))?;
         converges(&format!("front {alpha}"), &mut solver, 1, elements);
     }
@@ -131,12 +177,23 @@ fn nist_wave_fronts() -> Result {
 #[test]
 fn nist_kellogg_checkerboard() -> Result {
     let (sigma, rho) = (-14.92256510455152, PI / 4.0);
-    let pieces =
-        [(PI / 2.0 - sigma, PI / 2.0 - rho), (rho, PI - sigma), (sigma, PI + rho), (PI / 2.0 - rho, 1.5 * PI + sigma)];
-    let [a, b, c, d] = pieces.map(|(size, shift)| format!("cos(0.1 * {size}) * cos(0.1 * ({PHI} - {shift}))"));
-    let mut solver = Mesh::grid(&[&ticks(-1.0, 1.0, 4)[..]; 2], |x| Some((x[0] * x[1] > 0.0).into())).solver()?;
+    let pieces = [
+        (PI / 2.0 - sigma, PI / 2.0 - rho),
+        (rho, PI - sigma),
+        (sigma, PI + rho),
+        (PI / 2.0 - rho, 1.5 * PI + sigma),
+    ];
+    let [a, b, c, d] =
+        pieces.map(|(size, shift)| format!("cos(0.1 * {size}) * cos(0.1 * ({PHI} - {shift}))"));
+    let mut solver = Mesh::grid(&[&ticks(-1.0, 1.0, 4)[..]; 2], |x| {
+        Some((x[0] * x[1] > 0.0).into())
+    })
+    .solver()?;
     solver.set_law(1, "constant", &[161.4476387975881])?;
-    impose(&mut solver, &format!("hypot(x, y)^0.1 * if(y >= 0, if(x > 0, {a}, {b}), if(x < 0, {c}, {d}))"))?;
+    impose(
+        &mut solver,
+        &format!("hypot(x, y)^0.1 * if(y >= 0, if(x > 0, {a}, {b}), if(x < 0, {c}, {d}))"),
+    )?;
     converges("Kellogg", &mut solver, 1, 40_000);
     within("most CG iterations", most_iterations(&solver), ..15.0);
     Ok(())

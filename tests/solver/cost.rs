@@ -9,19 +9,39 @@ use std::sync::{Arc, Mutex};
 
 #[test]
 fn inexact_solves_cost_no_accuracy_and_no_more_iterations_on_finer_levels() -> Result {
-    for (name, degree, elements) in [("lshape", 1, 100_000), ("lshape", 3, 3000), ("fichera", 1, 20_000)] {
+    for (name, degree, elements) in [
+        ("lshape", 1, 100_000),
+        ("lshape", 3, 3000),
+        ("fichera", 1, 20_000),
+    ] {
         let [exact, inexact] = ["cholesky", "auto"].map(|linear_solver| {
             let mut solver = example::lshape("kacanov", 1.0, 0.1).unwrap();
-            solver.set_builtin_mesh(name).and(solver.set_source(ALL, 1.0)).unwrap();
-            solve(&mut solver, &format!("linear_solver={linear_solver} degree={degree} max_elements={elements}"));
+            solver
+                .set_builtin_mesh(name)
+                .and(solver.set_source(ALL, 1.0))
+                .unwrap();
+            solve(
+                &mut solver,
+                &format!("linear_solver={linear_solver} degree={degree} max_elements={elements}"),
+            );
             solver
         });
         // The meshes differ a little, so the last three levels are averaged.
         let [a, b] = [&inexact, &exact].map(|solver| {
             let power = f64::from(degree) / solver.get_real("dimension").unwrap();
-            solver.levels().rev().take(3).map(|l| l.estimator * (l.elements as f64).powf(power) / 3.0).sum::<f64>()
+            solver
+                .levels()
+                .rev()
+                .take(3)
+                .map(|l| l.estimator * (l.elements as f64).powf(power) / 3.0)
+                .sum::<f64>()
         });
-        near(&format!("{name} {degree}: η N^(p/d)"), a, b, if degree == 1 { 0.01 } else { 0.03 });
+        near(
+            &format!("{name} {degree}: η N^(p/d)"),
+            a,
+            b,
+            if degree == 1 { 0.01 } else { 0.03 },
+        );
         let early = mean_iterations(&inexact, elements / 10..elements / 3);
         within(
             &format!("CG iterations, after {early:.2}"),
@@ -35,12 +55,18 @@ fn inexact_solves_cost_no_accuracy_and_no_more_iterations_on_finer_levels() -> R
 #[test]
 fn iterations_do_not_grow_from_a_large_first_mesh() -> Result {
     let mut solver = example::lshape("kacanov", 1.0, 0.1)?;
-    let mesh = Mesh::grid(&[&ticks(-1.0, 1.0, 260)[..]; 2], |x| (x[0] < 0.0 || x[1] > 0.0).then_some(0));
+    let mesh = Mesh::grid(&[&ticks(-1.0, 1.0, 260)[..]; 2], |x| {
+        (x[0] < 0.0 || x[1] > 0.0).then_some(0)
+    });
     mesh.give(&mut solver)?;
     solver.set_source(ALL, 1.0)?;
     solve(&mut solver, "max_elements=300000");
     assert!(solver.steps()[0].elements > 100_000);
-    within("CG iterations on the last levels", mean_iterations(&solver, 200_000..), 1.0..3.5);
+    within(
+        "CG iterations on the last levels",
+        mean_iterations(&solver, 200_000..),
+        1.0..3.5,
+    );
     within("most CG iterations", most_iterations(&solver), ..6.0);
     Ok(())
 }
@@ -57,12 +83,20 @@ fn cholesky_takes_over_when_cg_stalls() -> Result {
         solver.set_dirichlet(1, 0.0)?;
         solver.set_dirichlet(2, 9f64.sin())?;
         refine_uniformly(&mut solver, 10)?;
-        solve(&mut solver, &format!("linear_solver={linear_solver} theta=1 max_elements=30000"));
+        solve(
+            &mut solver,
+            &format!("linear_solver={linear_solver} theta=1 max_elements=30000"),
+        );
         Ok(solver)
     };
     let (exact, auto) = (run("cholesky")?, run("auto")?);
     within("most CG iterations", most_iterations(&auto), 30.0..=60.0);
-    near("E", auto.get_real("energy")?, exact.get_real("energy")?, 1e-4);
+    near(
+        "E",
+        auto.get_real("energy")?,
+        exact.get_real("energy")?,
+        1e-4,
+    );
     Ok(())
 }
 
@@ -73,7 +107,11 @@ pub fn conjugate_gradients(system: &LinearSystem, x: &mut [f64]) -> Result {
     let (mut rr, goal) = (dot(&r, &r), 1e-24 * dot(&r, &r));
     while rr > goal {
         let product = |k: u32| system.values[k as usize] * p[system.columns[k as usize] as usize];
-        let q: Vec<f64> = system.row_starts.windows(2).map(|row| (row[0]..row[1]).map(product).sum()).collect();
+        let q: Vec<f64> = system
+            .row_starts
+            .windows(2)
+            .map(|row| (row[0]..row[1]).map(product).sum())
+            .collect();
         let (alpha, before) = (rr / dot(&p, &q), rr);
         (0..x.len()).for_each(|i| (x[i], r[i]) = (x[i] + alpha * p[i], r[i] - alpha * q[i]));
         rr = dot(&r, &r);
@@ -84,27 +122,53 @@ pub fn conjugate_gradients(system: &LinearSystem, x: &mut [f64]) -> Result {
 
 #[test]
 fn the_hosts_linear_solver_gives_the_run_of_cholesky() -> Result {
-    for (scheme, damping, degree) in [("newton", 1.0, 1), ("zarantonello", 0.3, 1), ("kacanov", 1.0, 2)] {
+    for (scheme, damping, degree) in [
+        ("newton", 1.0, 1),
+        ("zarantonello", 0.3, 1),
+        ("kacanov", 1.0, 2),
+    ] {
         let options = format!("degree={degree} max_elements=400 linear_solver=cholesky");
         let exact = solve(&mut example::example(scheme, damping, 0.01)?, &options);
-        let (mut solver, news) = (example::example(scheme, damping, 0.01)?, Arc::new(Mutex::new([0; 2])));
+        let (mut solver, news) = (
+            example::example(scheme, damping, 0.01)?,
+            Arc::new(Mutex::new([0; 2])),
+        );
         let counts = news.clone();
         solver.set_linear_solver(move |system, x| {
             let row = |ends: &[u32]| &system.columns[ends[0] as usize..ends[1] as usize];
-            assert!(system.row_starts.windows(2).all(|ends| row(ends).is_sorted_by(|a, b| a < b)));
+            assert!(
+                system
+                    .row_starts
+                    .windows(2)
+                    .all(|ends| row(ends).is_sorted_by(|a, b| a < b))
+            );
             assert!(system.coordinates.len() == 2 * x.len() && largest(system.coordinates) < 1.0);
             let mut counts = counts.lock().unwrap();
-            *counts = [counts[0] + usize::from(system.new_pattern), counts[1] + usize::from(system.new_values)];
+            *counts = [
+                counts[0] + usize::from(system.new_pattern),
+                counts[1] + usize::from(system.new_values),
+            ];
             conjugate_gradients(system, x)
         })?;
         let last = solve(&mut solver, &options);
-        assert_eq!((last.elements, last.total_steps), (exact.elements, exact.total_steps));
+        assert_eq!(
+            (last.elements, last.total_steps),
+            (exact.elements, exact.total_steps)
+        );
         near("η", last.estimator, exact.estimator, 1e-9);
-        let matrices = if scheme == "zarantonello" { last.levels } else { last.total_steps };
+        let matrices = if scheme == "zarantonello" {
+            last.levels
+        } else {
+            last.total_steps
+        };
         assert_eq!(*news.lock().unwrap(), [last.levels, matrices]);
 
         solver.set_linear_solver(|_, _| Err(Error::new(ErrorKind::Callback, "no licence")))?;
-        refused(solver.step(), ErrorKind::Callback, &["linear solver", "no licence"]);
+        refused(
+            solver.step(),
+            ErrorKind::Callback,
+            &["linear solver", "no licence"],
+        );
         for value in [0.0, f64::NAN] {
             solver.set_linear_solver(move |_, x| {
                 x.fill(value);
@@ -121,18 +185,29 @@ fn the_hosts_linear_solver_gives_the_run_of_cholesky() -> Result {
 
 #[test]
 fn the_source_is_evaluated_once_for_each_new_element_and_in_batches() -> Result {
-    for (name, degree, elements) in [("lshape", 1, 20_000), ("lshape", 3, 1000), ("fichera", 1, 5000)] {
+    for (name, degree, elements) in [
+        ("lshape", 1, 20_000),
+        ("lshape", 3, 1000),
+        ("fichera", 1, 5000),
+    ] {
         let (mut solver, log) = (builtin(name)?, Arc::new(Mutex::new((0, 0, HashSet::new()))));
         let (seen, dimension) = (log.clone(), solver.get_int("dimension")? as usize);
         solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
         solver.set_source(ALL, move |points: &[f64], g: &mut [f64]| {
             let (calls, count, places) = &mut *seen.lock().unwrap();
             (*calls, *count) = (*calls + 1, *count + g.len());
-            places.extend(points.chunks(dimension).map(|x| x.iter().map(|x| x.to_bits()).collect::<Vec<_>>()));
+            places.extend(
+                points
+                    .chunks(dimension)
+                    .map(|x| x.iter().map(|x| x.to_bits()).collect::<Vec<_>>()),
+            );
             g.fill(3.0);
             Ok(())
         })?;
-        set(&mut solver, &format!("degree={degree} lambda=0.01 max_elements={elements}"))?;
+        set(
+            &mut solver,
+            &format!("degree={degree} lambda=0.01 max_elements={elements}"),
+        )?;
         let first = solver.step().map(|_| log.lock().unwrap().1)?;
         let each = first / solver.steps()[0].elements;
         while solver.step()? == ailfem::Status::More {}

@@ -7,12 +7,22 @@ use ailfem::{ALL, ErrorKind, FluxBatch, Gives, Result, Status};
 
 #[test]
 fn zero_data_end_after_one_step() -> Result {
-    for (name, scheme) in ["lshape", "cube"].into_iter().flat_map(|name| SCHEMES.map(|scheme| (name, scheme))) {
-        for options in ["", "line_search=0 max_elements=100000", "degree=3 tolerance=1e-300"] {
+    for (name, scheme) in ["lshape", "cube"]
+        .into_iter()
+        .flat_map(|name| SCHEMES.map(|scheme| (name, scheme)))
+    {
+        for options in [
+            "",
+            "line_search=0 max_elements=100000",
+            "degree=3 tolerance=1e-300",
+        ] {
             let mut solver = builtin(name)?;
             solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
             let last = solve(&mut solver, &format!("scheme={scheme} {options}"));
-            assert_eq!((last.total_steps, last.estimator, last.energy, last.quotient), (1, 0.0, 0.0, 0.0));
+            assert_eq!(
+                (last.total_steps, last.estimator, last.energy, last.quotient),
+                (1, 0.0, 0.0, 0.0)
+            );
             assert_eq!((solver.step()?, solver.steps().len()), (Status::Done, 1));
         }
     }
@@ -34,8 +44,14 @@ fn a_discrete_exact_solution_ends_the_run() -> Result {
             solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
             solver.set_dirichlet(ALL, &*format!("{offset} + 0.7*x - 0.3*y"))?;
             solver.set_exact_solution("0.7*x - 0.3*y")?;
-            let last = solve(&mut solver, &format!("scheme={scheme} degree={degree} max_elements=5000"));
-            let what = format!("{name} {degree} {offset} {scheme}, {} steps", last.total_steps);
+            let last = solve(
+                &mut solver,
+                &format!("scheme={scheme} degree={degree} max_elements=5000"),
+            );
+            let what = format!(
+                "{name} {degree} {offset} {scheme}, {} steps",
+                last.total_steps
+            );
             assert_eq!(last.levels, 1, "{what}");
             within(&what, last.error.unwrap(), ..1e-11 * (1.0 + offset));
         }
@@ -45,7 +61,12 @@ fn a_discrete_exact_solution_ends_the_run() -> Result {
 
 #[test]
 fn polynomials_of_the_degree_and_constants_are_exact() -> Result {
-    for (degree, u, g) in [(1, "293.15", "0"), (2, "x*x + x*y", "-2"), (3, "x^3 - y", "-6*x"), (4, "x^3*y", "-6*x*y")] {
+    for (degree, u, g) in [
+        (1, "293.15", "0"),
+        (2, "x*x + x*y", "-2"),
+        (3, "x^3 - y", "-6*x"),
+        (4, "x^3*y", "-6*x*y"),
+    ] {
         for name in ["square", "cube"] {
             let mut solver = builtin(name)?;
             solver.set_dirichlet(ALL, u)?;
@@ -53,7 +74,11 @@ fn polynomials_of_the_degree_and_constants_are_exact() -> Result {
             solver.set_exact_solution(u)?;
             let last = solve(&mut solver, &format!("degree={degree} max_elements=5000"));
             assert_eq!(last.levels, 1, "{u} on the {name}");
-            within(&format!("{u}, {} steps", last.steps), last.error.unwrap(), ..1e-11);
+            within(
+                &format!("{u}, {} steps", last.steps),
+                last.error.unwrap(),
+                ..1e-11,
+            );
         }
     }
     Ok(())
@@ -79,9 +104,17 @@ fn a_first_mesh_without_unknowns_is_refined() -> Result {
         for linear_solver in ["auto", "cholesky", "multigrid"] {
             let mut solver = Mesh::unit(dimension, 1).solver()?;
             solver.set_source(ALL, 1.0)?;
-            let last = solve(&mut solver, &format!("linear_solver={linear_solver} max_elements=10000"));
+            let last = solve(
+                &mut solver,
+                &format!("linear_solver={linear_solver} max_elements=10000"),
+            );
             assert_eq!(solver.steps()[0].unknowns, 0);
-            near("∫u", last.integral, exact, if dimension == 2 { 1e-3 } else { 4e-2 });
+            near(
+                "∫u",
+                last.integral,
+                exact,
+                if dimension == 2 { 1e-3 } else { 4e-2 },
+            );
         }
     }
     Ok(())
@@ -93,9 +126,18 @@ fn a_diverging_iteration_names_the_cure_and_recovers() -> Result {
         let mut solver = example::example("zarantonello", 0.3, 0.1)?;
         let last = solve(&mut solver, "max_elements=300");
         set(&mut solver, &format!("damping={damping} max_elements=1000"))?;
-        refused(solver.solve(), ErrorKind::NoConvergence, &["diverges", "line_search"]);
+        refused(
+            solver.solve(),
+            ErrorKind::NoConvergence,
+            &["diverges", "line_search"],
+        );
         assert_eq!(solver.steps().last(), Some(&last));
-        near("η √N", solve(&mut solver, "line_search=1").estimator * solver.get_real("elements")?.sqrt(), 23.0, 0.1);
+        near(
+            "η √N",
+            solve(&mut solver, "line_search=1").estimator * solver.get_real("elements")?.sqrt(),
+            23.0,
+            0.1,
+        );
     }
     Ok(())
 }
@@ -103,17 +145,32 @@ fn a_diverging_iteration_names_the_cure_and_recovers() -> Result {
 #[test]
 fn a_stalled_iteration_says_so() -> Result {
     let mut solver = example::example("zarantonello", 1e-3, 1e-6)?;
-    refused(solver.solve(), ErrorKind::NoConvergence, &["too slow", "500 steps", "newton"]);
+    refused(
+        solver.solve(),
+        ErrorKind::NoConvergence,
+        &["too slow", "500 steps", "newton"],
+    );
 
     // A potential that does not belong to the flux.
     let mut solver = builtin("square")?;
     solver.set_source(ALL, 1.0)?;
-    solver.set_law_flux(ALL, Gives { derivative: false, potential: true }, |batch: FluxBatch| {
-        batch.flux.copy_from_slice(batch.gradients);
-        let pairs = batch.potential.into_iter().flatten().zip(batch.gradients.chunks(2));
-        pairs.for_each(|(potential, q)| *potential = 1e3 * norm(q));
-        Ok(())
-    })?;
+    solver.set_law_flux(
+        ALL,
+        Gives {
+            derivative: false,
+            potential: true,
+        },
+        |batch: FluxBatch| {
+            batch.flux.copy_from_slice(batch.gradients);
+            let pairs = batch
+                .potential
+                .into_iter()
+                .flatten()
+                .zip(batch.gradients.chunks(2));
+            pairs.for_each(|(potential, q)| *potential = 1e3 * norm(q));
+            Ok(())
+        },
+    )?;
     refused(solver.solve(), ErrorKind::NoConvergence, &["potential"]);
     Ok(())
 }
@@ -137,11 +194,24 @@ fn the_goals_give_their_statuses() -> Result {
     solver.set_source(ALL, 1.0)?;
     let last = solve(&mut solver, "");
     let before = *solver.levels().nth_back(1).unwrap();
-    assert!(last.estimator <= 0.05 * last.energy_norm && before.estimator > 0.05 * before.energy_norm);
-    near("the energy norm", last.energy_norm.powi(2), 0.214075802220546, 2e-4);
+    assert!(
+        last.estimator <= 0.05 * last.energy_norm && before.estimator > 0.05 * before.energy_norm
+    );
+    near(
+        "the energy norm",
+        last.energy_norm.powi(2),
+        0.214075802220546,
+        2e-4,
+    );
     assert_eq!(solve(&mut solver, ""), last);
     set(&mut solver, "tolerance=1e-9 max_elements=100")?;
     assert_eq!(solver.solve()?, Status::ElementCap);
-    assert!(solver.stop_reason().unwrap().message().contains("max_elements = 100"));
+    assert!(
+        solver
+            .stop_reason()
+            .unwrap()
+            .message()
+            .contains("max_elements = 100")
+    );
     Ok(())
 }

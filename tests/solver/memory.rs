@@ -29,7 +29,10 @@ unsafe impl Allocator for Hostile {
         }
         books.live += layout.size();
         // SAFETY: the size is not zero, and the block is that long.
-        unsafe { NonNull::new(std::alloc::alloc(layout)).inspect(|block| block.write_bytes(0xff, layout.size())) }
+        unsafe {
+            NonNull::new(std::alloc::alloc(layout))
+                .inspect(|block| block.write_bytes(0xff, layout.size()))
+        }
     }
 
     unsafe fn release(&mut self, block: NonNull<u8>, layout: Layout) {
@@ -44,7 +47,10 @@ unsafe impl Allocator for Hostile {
 
 fn hostile() -> (Solver, Arc<Mutex<Books>>) {
     let books = Arc::<Mutex<Books>>::default();
-    (Solver::with_heap(&Heap::new(Hostile(books.clone())).unwrap()), books)
+    (
+        Solver::with_heap(&Heap::new(Hostile(books.clone())).unwrap()),
+        books,
+    )
 }
 
 fn solved(solver: &mut Solver) -> Result<f64> {
@@ -58,13 +64,35 @@ fn solved(solver: &mut Solver) -> Result<f64> {
 }
 
 /// Makes each call of a session in turn. A refused one is repeated, and memory returns after its second failure.
-fn session(dimension: usize, options: &str, host: bool, refused: Range<usize>) -> (usize, Vec<f64>) {
+fn session(
+    dimension: usize,
+    options: &str,
+    host: bool,
+    refused: Range<usize>,
+) -> (usize, Vec<f64>) {
     let axes = [&[0.0, 0.5, 1.0][..], &[0.0, 0.5, 1.0], &[0.0, 1.0]];
-    let mesh = Mesh::grid(&axes[..dimension], |x| Some((largest(&x[..2]) > 0.5).into())).moved(|x| round(&mut x[..2]));
+    let mesh = Mesh::grid(&axes[..dimension], |x| {
+        Some((largest(&x[..2]) > 0.5).into())
+    })
+    .moved(|x| round(&mut x[..2]));
     let point = &[0.3, 0.2, 0.4][..dimension];
     let commands: [&dyn Fn(&mut Solver) -> Result; 15] = [
-        &|solver| set(solver, &format!("{options} lambda=0.03 max_elements={}", mesh.regions.len() + 4)),
-        &|solver| if host { solver.set_linear_solver(conjugate_gradients) } else { Ok(()) },
+        &|solver| {
+            set(
+                solver,
+                &format!(
+                    "{options} lambda=0.03 max_elements={}",
+                    mesh.regions.len() + 4
+                ),
+            )
+        },
+        &|solver| {
+            if host {
+                solver.set_linear_solver(conjugate_gradients)
+            } else {
+                Ok(())
+            }
+        },
         &|solver| mesh.give(solver),
         &|solver| tag(solver, 1, |x| x[0]),
         &|solver| tag(solver, 2, |x| x[1]),
@@ -92,7 +120,11 @@ fn session(dimension: usize, options: &str, host: bool, refused: Range<usize>) -
         &|solver| solver.boundary_flux(3),
         &|solver| solver.integrals(1).map(|sums| sums.energy),
         &|solver| solver.force(&[0], [0.0; 3]).map(|action| action.force[0]),
-        &|solver| solver.coarsen(&marks(solver, |_| true)).and_then(|()| solver.get_real("elements")),
+        &|solver| {
+            solver
+                .coarsen(&marks(solver, |_| true))
+                .and_then(|()| solver.get_real("elements"))
+        },
         &|solver| refine_uniformly(solver, 1).and_then(|()| solver.get_real("elements")),
         &solved,
     ];
@@ -112,7 +144,9 @@ fn session(dimension: usize, options: &str, host: bool, refused: Range<usize>) -
         }
         panic!("a call failed though memory was there");
     };
-    commands.iter().for_each(|command| _ = persist(&|solver| command(solver).map(|()| 0.0)));
+    commands
+        .iter()
+        .for_each(|command| _ = persist(&|solver| command(solver).map(|()| 0.0)));
     let answers = questions.map(persist).to_vec();
     drop(solver);
     let books = books.lock().unwrap();
@@ -125,13 +159,24 @@ fn refuse_each_request(dimension: usize, degree: usize) {
         let options = format!("degree={degree} linear_solver={linear_solver}");
         let (requests, right) = session(dimension, &options, host, 0..0);
         // Multigrid starts its levels anew after a failure, so its iterates differ within the solver's tolerance.
-        let margin = if linear_solver == "multigrid" { 1e-2 } else { 1e-9 };
+        let margin = if linear_solver == "multigrid" {
+            1e-2
+        } else {
+            1e-9
+        };
         for (n, end) in (2..=requests).flat_map(|n| [(n, n + 1), (n, usize::MAX)]) {
             let (_, answers) = session(dimension, &options, host, n..end);
-            let same = answers.iter().zip(&right).all(|(a, b)| (a - b).abs() <= margin * b.abs());
+            let same = answers
+                .iter()
+                .zip(&right)
+                .all(|(a, b)| (a - b).abs() <= margin * b.abs());
             assert!(same, "{options}, request {n}: {answers:?} for {right:?}");
         }
-        within(&format!("{dimension}D {options}: requests"), requests as f64, 100.0..);
+        within(
+            &format!("{dimension}D {options}: requests"),
+            requests as f64,
+            100.0..,
+        );
     }
 }
 
@@ -157,14 +202,20 @@ fn each_request_may_fail_for_quadratic_tetrahedra() {
 
 #[test]
 fn a_full_buffer_ends_the_run_at_its_last_level() -> Result {
-    let mut solver = Solver::with_heap(&Heap::in_buffer(Box::leak(Box::new_uninit_slice(1 << 20)))?);
+    let mut solver =
+        Solver::with_heap(&Heap::in_buffer(Box::leak(Box::new_uninit_slice(1 << 20)))?);
     solver.set_builtin_mesh("lshape")?;
     solver.set_law(ALL, "constant", &[1.0])?;
     solver.set_source(ALL, 1.0)?;
     solver.set_real("tolerance", 1e-9)?;
     assert_eq!(solver.solve()?, Status::OutOfMemory);
     within("elements", solver.get_real("elements")?, 2000.0..);
-    near("‖∇u‖²", solver.integrals(ALL)?.energy * 2.0, 0.214075802220546, 1e-2);
+    near(
+        "‖∇u‖²",
+        solver.integrals(ALL)?.energy * 2.0,
+        0.214075802220546,
+        1e-2,
+    );
     assert!(solver.evaluate_at(&[0.5, 0.5])?.u > 0.0);
     Ok(())
 }
@@ -174,8 +225,16 @@ fn a_step_on_an_unchanged_mesh_allocates_nothing() -> Result {
     for (name, g, options) in [
         ("lshape", 1.0, "scheme=kacanov max_elements=5000"),
         ("lshape", 9.0, "scheme=kacanov max_elements=5000"),
-        ("lshape", 9.0, "scheme=newton linear_solver=cholesky max_elements=2000"),
-        ("lshape", 9.0, "scheme=zarantonello max_elements=2000 threads=2"),
+        (
+            "lshape",
+            9.0,
+            "scheme=newton linear_solver=cholesky max_elements=2000",
+        ),
+        (
+            "lshape",
+            9.0,
+            "scheme=zarantonello max_elements=2000 threads=2",
+        ),
         ("lshape", 9.0, "degree=3 max_elements=500"),
         ("fichera", 9.0, "scheme=kacanov max_elements=3000"),
         ("fichera", 9.0, "degree=2 max_elements=1000"),
@@ -187,14 +246,21 @@ fn a_step_on_an_unchanged_mesh_allocates_nothing() -> Result {
         solver.set_source(ALL, g)?;
         solver.set_progress(move |step| {
             let now = books.lock().unwrap().requests;
-            log.lock().unwrap().extend((step.steps > 1).then_some((step.levels, step.steps, now - before)));
+            log.lock().unwrap().extend((step.steps > 1).then_some((
+                step.levels,
+                step.steps,
+                now - before,
+            )));
             before = now;
             ControlFlow::Continue(())
         })?;
         solve(&mut solver, &format!("{options} lambda=1e-3"));
         let later = later.lock().unwrap();
         let allocating: Vec<_> = later.iter().filter(|step| step.2 > 0).collect();
-        assert!(later.len() > 5 && allocating.is_empty(), "{name} {g} {options}: {allocating:?}");
+        assert!(
+            later.len() > 5 && allocating.is_empty(),
+            "{name} {g} {options}: {allocating:?}"
+        );
     }
     Ok(())
 }

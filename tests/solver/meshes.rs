@@ -19,35 +19,66 @@ pub fn largest(x: &[f64]) -> f64 {
 }
 
 pub fn ticks(from: f64, to: f64, cells: usize) -> Vec<f64> {
-    (0..=cells).map(|i| from + (to - from) * i as f64 / cells as f64).collect()
+    (0..=cells)
+        .map(|i| from + (to - from) * i as f64 / cells as f64)
+        .collect()
 }
 
 /// The radii, their opposites and 0, ascending.
 pub fn mirrored(radii: &[f64]) -> Vec<f64> {
-    radii.iter().rev().map(|r| -r).chain([0.0]).chain(radii.iter().copied()).collect()
+    radii
+        .iter()
+        .rev()
+        .map(|r| -r)
+        .chain([0.0])
+        .chain(radii.iter().copied())
+        .collect()
 }
 
 impl Mesh {
     /// Boxes cut into Kuhn simplices, each mirroring its neighbours. `region(centre)` may leave a box out.
     pub fn grid(axes: &[&[f64]], region: impl Fn(&[f64]) -> Option<i32>) -> Self {
         let dimension = axes.len();
-        let mut mesh = Self { dimension, coordinates: vec![], elements: vec![], regions: vec![] };
+        let mut mesh = Self {
+            dimension,
+            coordinates: vec![],
+            elements: vec![],
+            regions: vec![],
+        };
         let stride = |d: usize| axes[..d].iter().map(|axis| axis.len()).product::<usize>();
         let paths: &[&[usize]] = match dimension {
             2 => &[&[0, 1], &[1, 0]],
-            _ => &[&[0, 1, 2], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1], &[2, 1, 0]],
+            _ => &[
+                &[0, 1, 2],
+                &[0, 2, 1],
+                &[1, 0, 2],
+                &[1, 2, 0],
+                &[2, 0, 1],
+                &[2, 1, 0],
+            ],
         };
         for vertex in 0..stride(dimension) {
-            let at: Vec<usize> = (0..dimension).map(|d| vertex / stride(d) % axes[d].len()).collect();
-            mesh.coordinates.extend((0..dimension).map(|d| axes[d][at[d]]));
-            let centre: Option<Vec<f64>> =
-                (0..dimension).map(|d| Some((axes[d][at[d]] + axes[d].get(at[d] + 1)?) / 2.0)).collect();
-            let Some(region) = centre.and_then(|centre| region(&centre)) else { continue };
+            let at: Vec<usize> = (0..dimension)
+                .map(|d| vertex / stride(d) % axes[d].len())
+                .collect();
+            mesh.coordinates
+                .extend((0..dimension).map(|d| axes[d][at[d]]));
+            let centre: Option<Vec<f64>> = (0..dimension)
+                .map(|d| Some((axes[d][at[d]] + axes[d].get(at[d] + 1)?) / 2.0))
+                .collect();
+            let Some(region) = centre.and_then(|centre| region(&centre)) else {
+                continue;
+            };
             for path in paths {
-                let mut corner = vertex + (0..dimension).map(|d| at[d] % 2 * stride(d)).sum::<usize>();
+                let mut corner =
+                    vertex + (0..dimension).map(|d| at[d] % 2 * stride(d)).sum::<usize>();
                 mesh.elements.push(corner as i32);
                 for &d in *path {
-                    corner = if at[d].is_multiple_of(2) { corner + stride(d) } else { corner - stride(d) };
+                    corner = if at[d].is_multiple_of(2) {
+                        corner + stride(d)
+                    } else {
+                        corner - stride(d)
+                    };
                     mesh.elements.push(corner as i32);
                 }
                 mesh.regions.push(region);
@@ -63,7 +94,10 @@ impl Mesh {
 
     /// Concentric discs or balls. `region` gets a radius within the shell.
     pub fn ball(dimension: usize, radii: &[f64], region: impl Fn(f64) -> Option<i32>) -> Self {
-        Self::grid(&vec![&mirrored(radii)[..]; dimension], |x| region(largest(x))).moved(round)
+        Self::grid(&vec![&mirrored(radii)[..]; dimension], |x| {
+            region(largest(x))
+        })
+        .moved(round)
     }
 
     pub fn moved(mut self, map: impl Fn(&mut [f64])) -> Self {
@@ -72,7 +106,12 @@ impl Mesh {
     }
 
     pub fn give(&self, solver: &mut Solver) -> Result {
-        solver.set_mesh(self.dimension, &self.coordinates, &self.elements, Some(&self.regions))
+        solver.set_mesh(
+            self.dimension,
+            &self.coordinates,
+            &self.elements,
+            Some(&self.regions),
+        )
     }
 
     /// A solver on this mesh with μ = 1.
@@ -92,11 +131,23 @@ pub fn round(x: &mut [f64]) {
 
 /// Tags the facets, inside too, on all of whose vertices `level` is 0.
 pub fn tag(solver: &mut Solver, tag: i32, level: impl Fn(&[f64]) -> f64) -> Result {
-    let (dimension, elements) = (solver.get_int("dimension")? as usize, solver.elements().collect::<Vec<_>>());
-    let on = |&vertex: &i32| level(&solver.vertices()[vertex as usize * dimension..][..dimension]).abs() < 1e-9;
-    let corners = elements.chunks(dimension + 1).map(|cell| cell.iter().copied().filter(on).collect::<BTreeSet<_>>());
-    let facets: BTreeSet<_> = corners.filter(|corners| corners.len() == dimension).collect();
-    solver.tag_facets(&facets.iter().flatten().copied().collect::<Vec<_>>(), &vec![tag; facets.len()])
+    let (dimension, elements) = (
+        solver.get_int("dimension")? as usize,
+        solver.elements().collect::<Vec<_>>(),
+    );
+    let on = |&vertex: &i32| {
+        level(&solver.vertices()[vertex as usize * dimension..][..dimension]).abs() < 1e-9
+    };
+    let corners = elements
+        .chunks(dimension + 1)
+        .map(|cell| cell.iter().copied().filter(on).collect::<BTreeSet<_>>());
+    let facets: BTreeSet<_> = corners
+        .filter(|corners| corners.len() == dimension)
+        .collect();
+    solver.tag_facets(
+        &facets.iter().flatten().copied().collect::<Vec<_>>(),
+        &vec![tag; facets.len()],
+    )
 }
 
 /// Tags the circle or sphere of this radius around the origin, and declares its shape.
@@ -118,10 +169,17 @@ pub fn builtin(name: &str) -> Result<Solver> {
 
 /// Marks the elements for whose vertices' coordinates `choose` holds.
 pub fn marks(solver: &Solver, choose: impl Fn(&[&[f64]]) -> bool) -> Vec<u8> {
-    let (dimension, elements) = (solver.get_int("dimension").unwrap() as usize, solver.elements().collect::<Vec<_>>());
+    let (dimension, elements) = (
+        solver.get_int("dimension").unwrap() as usize,
+        solver.elements().collect::<Vec<_>>(),
+    );
     let base = solver.get_int("index_base").unwrap() as usize;
-    let point = |&vertex: &i32| &solver.vertices()[(vertex as usize - base) * dimension..][..dimension];
-    elements.chunks(dimension + 1).map(|cell| choose(&cell.iter().map(point).collect::<Vec<_>>()).into()).collect()
+    let point =
+        |&vertex: &i32| &solver.vertices()[(vertex as usize - base) * dimension..][..dimension];
+    elements
+        .chunks(dimension + 1)
+        .map(|cell| choose(&cell.iter().map(point).collect::<Vec<_>>()).into())
+        .collect()
 }
 
 pub fn refine_uniformly(solver: &mut Solver, times: usize) -> Result {

@@ -13,7 +13,10 @@ const MOST: f64 = 2.0;
 fn the_source_has_the_reference_values() -> Result {
     let mut g = [0.0; 3];
     example::source(&[0.5, 0.25, -0.3, 0.6, -0.01, -0.02], &mut g)?;
-    for (g, exact) in g.into_iter().zip([3.86184284492281, -2.80666424072869, 139.495477086544]) {
+    for (g, exact) in g
+        .into_iter()
+        .zip([3.86184284492281, -2.80666424072869, 139.495477086544])
+    {
         near("g", g, exact, 1e-12);
     }
     Ok(())
@@ -25,19 +28,57 @@ fn the_nine_runs_agree_with_the_reference() -> Result {
     assert_eq!(rows.len(), 9);
     for row in rows {
         let (scheme, numbers) = row.split_once(',').unwrap();
-        let numbers: Vec<f64> = numbers.split(',').map(|number| number.parse().unwrap()).collect();
-        let [damping, lambda, levels, _, total_steps, steps, estimator, error] = numbers[..] else { panic!("{row}") };
+        let numbers: Vec<f64> = numbers
+            .split(',')
+            .map(|number| number.parse().unwrap())
+            .collect();
+        let [
+            damping,
+            lambda,
+            levels,
+            _,
+            total_steps,
+            steps,
+            estimator,
+            error,
+        ] = numbers[..]
+        else {
+            panic!("{row}")
+        };
         let mut solver = example::example(scheme, damping, lambda)?;
         let last = solve(&mut solver, "max_elements=100000");
-        let (root, what) = ((last.elements as f64).sqrt(), format!("{scheme} {damping} {lambda}"));
-        near(&format!("{what}: η √N"), last.estimator * root, estimator, 0.03);
-        near(&format!("{what}: error √N"), last.error.unwrap() * root, error, 0.08);
+        let (root, what) = (
+            (last.elements as f64).sqrt(),
+            format!("{scheme} {damping} {lambda}"),
+        );
+        near(
+            &format!("{what}: η √N"),
+            last.estimator * root,
+            estimator,
+            0.03,
+        );
+        near(
+            &format!("{what}: error √N"),
+            last.error.unwrap() * root,
+            error,
+            0.08,
+        );
         near("levels", last.levels as f64, levels, 0.05);
         near("total steps", last.total_steps as f64, total_steps, 0.1);
         assert_eq!(last.steps as f64, steps, "{what}");
         // With δ = 0.1 the paper finds Zarantonello's error still short of its rate.
-        let rated = if damping > 0.1 { &["estimator", "error"][..] } else { &["estimator"] };
-        rated.iter().for_each(|name| within(&format!("{what}: rate of {name}"), rate(&solver, name), -0.56..-0.45));
+        let rated = if damping > 0.1 {
+            &["estimator", "error"][..]
+        } else {
+            &["estimator"]
+        };
+        rated.iter().for_each(|name| {
+            within(
+                &format!("{what}: rate of {name}"),
+                rate(&solver, name),
+                -0.56..-0.45,
+            )
+        });
         let excess = (last.energy - EXACT_ENERGY) / last.error.unwrap().powi(2);
         within("(E − E*)/error²", excess, LEAST / 2.0..MOST / 2.0);
     }
@@ -55,12 +96,26 @@ fn each_step_contracts_the_energy_and_meets_f4() -> Result {
         let mut solver = example::example(scheme, damping, 1e-7)?;
         let minimum = solve(&mut solver, "max_elements=1").energy;
         let bound = 1.0 - 2.0 * f4 * LEAST * LEAST / (beta * beta * MOST);
-        let early: Vec<_> = solver.steps().iter().filter(|step| step.energy - minimum > 1e-9).collect();
+        let early: Vec<_> = solver
+            .steps()
+            .iter()
+            .filter(|step| step.energy - minimum > 1e-9)
+            .collect();
         assert!(early.len() >= 5);
-        let factor = |step: &&ailfem::Record| (step.energy - minimum) / (step.energy + step.energy_drop - minimum);
-        within(&format!("{scheme}: contraction"), early.iter().map(factor).fold(0.0, f64::max), ..=bound);
+        let factor = |step: &&ailfem::Record| {
+            (step.energy - minimum) / (step.energy + step.energy_drop - minimum)
+        };
+        within(
+            &format!("{scheme}: contraction"),
+            early.iter().map(factor).fold(0.0, f64::max),
+            ..=bound,
+        );
         solve(&mut solver, "lambda=0.01 max_elements=3000");
-        let least = solver.steps().iter().map(|step| step.quotient).fold(f64::MAX, f64::min);
+        let least = solver
+            .steps()
+            .iter()
+            .map(|step| step.quotient)
+            .fold(f64::MAX, f64::min);
         within(&format!("{scheme}: least quotient"), least, f4..);
     }
     Ok(())
@@ -85,21 +140,41 @@ fn refinement_reduces_the_estimator_and_leaves_it_elsewhere() -> Result {
     let mut solver = solved_lshape()?;
     for round in 0..4 {
         let cells = |solver: &Solver| {
-            let mut cells = solver.elements().collect::<Vec<_>>().as_chunks::<3>().0.to_vec();
+            let mut cells = solver
+                .elements()
+                .collect::<Vec<_>>()
+                .as_chunks::<3>()
+                .0
+                .to_vec();
             cells.iter_mut().for_each(|cell| cell.sort());
             cells
         };
         let (coarse, before) = (cells(&solver), solver.indicators()?.collect::<Vec<_>>());
-        solver.refine(&marks(&solver, |x| (1e3 * x[0][0] + 7e2 * x[1][1] + f64::from(round)).sin() > 0.8))?;
+        solver.refine(&marks(&solver, |x| {
+            (1e3 * x[0][0] + 7e2 * x[1][1] + f64::from(round)).sin() > 0.8
+        }))?;
         let (after, fine) = (indicators(&mut solver)?, cells(&solver));
         let split = |cells: &[[i32; 3]], eta: &[f64], other: &[[i32; 3]]| {
             [true, false].map(|kept| {
-                cells.iter().zip(eta).filter(|x| other.contains(x.0) == kept).map(|x| x.1 * x.1).sum::<f64>().sqrt()
+                cells
+                    .iter()
+                    .zip(eta)
+                    .filter(|x| other.contains(x.0) == kept)
+                    .map(|x| x.1 * x.1)
+                    .sum::<f64>()
+                    .sqrt()
             })
         };
-        let (old, new) = (split(&coarse, &before, &fine), split(&fine, &after, &coarse));
+        let (old, new) = (
+            split(&coarse, &before, &fine),
+            split(&fine, &after, &coarse),
+        );
         near("η on the unrefined elements", new[0], old[0], 1e-12);
-        within("reduction", new[1] / old[1], 0.5f64.sqrt()..=0.5f64.powf(0.25));
+        within(
+            "reduction",
+            new[1] / old[1],
+            0.5f64.sqrt()..=0.5f64.powf(0.25),
+        );
     }
     Ok(())
 }
@@ -107,24 +182,53 @@ fn refinement_reduces_the_estimator_and_leaves_it_elsewhere() -> Result {
 #[test]
 fn the_estimator_is_stable() -> Result {
     let mut solver = solved_lshape()?;
-    let (u, eta) = (solver.solution().to_vec(), solver.indicators()?.collect::<Vec<_>>());
+    let (u, eta) = (
+        solver.solution().to_vec(),
+        solver.indicators()?.collect::<Vec<_>>(),
+    );
     let outer: Vec<i32> = solver.facets().flat_map(|facet| facet.1).collect();
     for size in [1e-6, 1e-2, 10.0] {
-        let noise = |v: usize| if outer.contains(&(v as i32)) { 0.0 } else { size * (v as f64).powi(2).sin() };
+        let noise = |v: usize| {
+            if outer.contains(&(v as i32)) {
+                0.0
+            } else {
+                size * (v as f64).powi(2).sin()
+            }
+        };
         solver.set_initial_values(&(0..u.len()).map(|v| u[v] + noise(v)).collect::<Vec<_>>())?;
         let moved = indicators(&mut solver)?;
-        let change = eta.iter().zip(moved).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt();
+        let change = eta
+            .iter()
+            .zip(moved)
+            .map(|(a, b)| (a - b) * (a - b))
+            .sum::<f64>()
+            .sqrt();
         let squared = |cell: &[i32]| {
             let [a, b] = [1, 2].map(|k| {
                 let (from, to, x) = (cell[0] as usize, cell[k] as usize, solver.vertices());
-                [x[2 * to] - x[2 * from], x[2 * to + 1] - x[2 * from + 1], noise(to) - noise(from)]
+                [
+                    x[2 * to] - x[2 * from],
+                    x[2 * to + 1] - x[2 * from + 1],
+                    noise(to) - noise(from),
+                ]
             });
-            let [x, y, z] = [0, 1, 2].map(|d| a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3]);
+            let [x, y, z] = [0, 1, 2]
+                .map(|d| a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3]);
             (x * x + y * y) / (2.0 * z)
         };
-        let distance = solver.elements().collect::<Vec<_>>().chunks(3).map(squared).sum::<f64>().sqrt();
+        let distance = solver
+            .elements()
+            .collect::<Vec<_>>()
+            .chunks(3)
+            .map(squared)
+            .sum::<f64>()
+            .sqrt();
         // On right isosceles triangles a perimeter is 4.83 h, and a neighbour's h is at most √2 h.
-        within("change of η over ‖∇(v − w)‖", change / distance, 0.1..MOST * (2.0 * 4.83 * 2.42f64).sqrt());
+        within(
+            "change of η over ‖∇(v − w)‖",
+            change / distance,
+            0.1..MOST * (2.0 * 4.83 * 2.42f64).sqrt(),
+        );
     }
     Ok(())
 }
@@ -133,17 +237,33 @@ fn the_estimator_is_stable() -> Result {
 fn the_history_has_the_papers_quantities() -> Result {
     let mut solver = example::example("zarantonello", 0.3, 0.01)?;
     let last = solve(&mut solver, "max_elements=2000");
-    assert_eq!((solver.steps().len(), solver.levels().count()), (last.total_steps, last.levels));
-    assert_eq!(solver.levels().map(|level| level.steps).sum::<usize>(), last.total_steps);
+    assert_eq!(
+        (solver.steps().len(), solver.levels().count()),
+        (last.total_steps, last.levels)
+    );
+    assert_eq!(
+        solver.levels().map(|level| level.steps).sum::<usize>(),
+        last.total_steps
+    );
     for pair in solver.steps().windows(2).filter(|pair| !pair[0].finished) {
         assert!((pair[0].energy - pair[1].energy - pair[1].energy_drop).abs() < 1e-14);
-        assert!(pair[0].energy_drop > (0.01 * pair[0].estimator).powi(2) && pair[0].seconds <= pair[1].seconds);
+        assert!(
+            pair[0].energy_drop > (0.01 * pair[0].estimator).powi(2)
+                && pair[0].seconds <= pair[1].seconds
+        );
     }
-    assert!(solver.levels().all(|level| level.energy_drop <= (0.01 * level.estimator).powi(2)));
+    assert!(
+        solver
+            .levels()
+            .all(|level| level.energy_drop <= (0.01 * level.estimator).powi(2))
+    );
 
     // With a source that is integrated exactly, a level starts at the energy at which the one before ended.
     solver.set_source(ALL, 1.0)?;
-    let last = solve(&mut solver, "exact_energy=-0.054028964318 max_elements=5000");
+    let last = solve(
+        &mut solver,
+        "exact_energy=-0.054028964318 max_elements=5000",
+    );
     let before = solver.levels().nth_back(1).unwrap().energy;
     let contraction = (last.energy + 0.054028964318) / (before + 0.054028964318);
     near("ϰ", solver.get_real("contraction")?, contraction, 1e-9);
@@ -151,6 +271,11 @@ fn the_history_has_the_papers_quantities() -> Result {
 
     // For a linear law a step of δ has κ = 1/δ − μ/2.
     solver.set_law(ALL, "constant", &[3.0])?;
-    near("κ", solve(&mut solver, "linear_solver=cholesky max_elements=1").quotient, 1.0 / 0.3 - 1.5, 1e-9);
+    near(
+        "κ",
+        solve(&mut solver, "linear_solver=cholesky max_elements=1").quotient,
+        1.0 / 0.3 - 1.5,
+        1e-9,
+    );
     Ok(())
 }

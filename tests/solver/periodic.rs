@@ -27,10 +27,21 @@ fn pairs_under_a_translation() -> Result {
         solver.set_exact_solution(&u)?;
         converges(&format!("{name} {signs:?}"), &mut solver, degree, elements);
         within("CG iterations", mean_iterations(&solver, 300..), 1.0..10.0);
-        let mut u_at = |x: f64| solver.evaluate_at(&[x, 0.3, 0.6][..signs.len()]).map(|values| values.u);
-        let exact = |k: usize| (f64::from(3 + signs[k]) / 2.0 * PI * 0.3 * k as f64 + (2 * k + 1) as f64).sin();
+        let mut u_at = |x: f64| {
+            solver
+                .evaluate_at(&[x, 0.3, 0.6][..signs.len()])
+                .map(|values| values.u)
+        };
+        let exact = |k: usize| {
+            (f64::from(3 + signs[k]) / 2.0 * PI * 0.3 * k as f64 + (2 * k + 1) as f64).sin()
+        };
         near("u", u_at(0.0)?, (0..signs.len()).map(exact).product(), 0.03);
-        near("u across", u_at(1.0)?, f64::from(signs[0]) * u_at(0.0)?, 1e-12);
+        near(
+            "u across",
+            u_at(1.0)?,
+            f64::from(signs[0]) * u_at(0.0)?,
+            1e-12,
+        );
     }
     Ok(())
 }
@@ -38,13 +49,20 @@ fn pairs_under_a_translation() -> Result {
 #[test]
 fn pairs_under_a_rotation() -> Result {
     // A quarter turn keeps Re z⁴ and Im z⁴, and negates Re z² and Im z². The sector holds the axis.
-    for (sign, u) in [(1, "cos(x^2 + y^2) + x*y*(x^2 - y^2)"), (-1, "(x^2 - y^2 + x*y) * exp(x^2 + y^2)")] {
+    for (sign, u) in [
+        (1, "cos(x^2 + y^2) + x*y*(x^2 - y^2)"),
+        (-1, "(x^2 - y^2 + x*y) * exp(x^2 + y^2)"),
+    ] {
         let g = match sign {
             1 => "4 * sin(x^2 + y^2) + 4 * (x^2 + y^2) * cos(x^2 + y^2)".to_string(),
             _ => format!("-(12 + 4 * (x^2 + y^2)) * {u}"),
         };
-        for (dimension, degree, elements) in [(2, 1, 5000), (2, 3, 1000), (3, 1, 30_000), (3, 2, 5000)] {
-            let mut solver = Mesh::unit(dimension, 2).moved(|x| round(&mut x[..2])).solver()?;
+        for (dimension, degree, elements) in
+            [(2, 1, 5000), (2, 3, 1000), (3, 1, 30_000), (3, 2, 5000)]
+        {
+            let mut solver = Mesh::unit(dimension, 2)
+                .moved(|x| round(&mut x[..2]))
+                .solver()?;
             tag(&mut solver, 1, |x| x[0])?;
             tag(&mut solver, 2, |x| x[1])?;
             tag(&mut solver, 3, |x| norm(&x[..2]) - 1.0)?;
@@ -56,7 +74,12 @@ fn pairs_under_a_rotation() -> Result {
             solver.set_dirichlet(3, u)?;
             solver.set_source(ALL, &*g)?;
             solver.set_exact_solution(u)?;
-            converges(&format!("sector {dimension}D {sign}"), &mut solver, degree, elements);
+            converges(
+                &format!("sector {dimension}D {sign}"),
+                &mut solver,
+                degree,
+                elements,
+            );
         }
     }
     Ok(())
@@ -65,7 +88,9 @@ fn pairs_under_a_rotation() -> Result {
 #[test]
 fn the_flux_through_a_periodic_side_and_pairs_set_late() -> Result {
     // A layered medium under a mean gradient of 1, given as f = −μ: the flux is the harmonic mean of μ.
-    let mesh = Mesh::grid(&[&ticks(0.0, 1.0, 4)[..]; 2], |x| Some((x[0] > 0.25).into()));
+    let mesh = Mesh::grid(&[&ticks(0.0, 1.0, 4)[..]; 2], |x| {
+        Some((x[0] > 0.25).into())
+    });
     let mut solver = mesh.solver()?;
     for round in 0..2 {
         (1..=2).try_for_each(|k| tag(&mut solver, k, |x| x[0] - f64::from(k - 1)))?;
@@ -82,7 +107,11 @@ fn the_flux_through_a_periodic_side_and_pairs_set_late() -> Result {
         // Conditions outlive the mesh.
         mesh.give(&mut solver)?;
     }
-    refused(solver.set_dirichlet(2, 0.0), ErrorKind::Argument, &["partner"]);
+    refused(
+        solver.set_dirichlet(2, 0.0),
+        ErrorKind::Argument,
+        &["partner"],
+    );
     Ok(())
 }
 
@@ -96,7 +125,12 @@ fn a_floating_problem_gets_mean_zero() -> Result {
         solver.set_flux(2, "e * cos(pi*y) + 2")?;
         solver.set_initial_guess(100.0)?;
         solver.set_exact_solution("exp(x) * cos(pi*y) + x^2")?;
-        near("∫u", converges(name, &mut solver, degree, elements).integral, 0.0, 1e-11);
+        near(
+            "∫u",
+            converges(name, &mut solver, degree, elements).integral,
+            0.0,
+            1e-11,
+        );
         within("CG iterations", mean_iterations(&solver, 300..), 1.0..8.0);
         near("u at the origin", solver.solution()[0], 2.0 / 3.0, 5e-3);
     }
@@ -110,24 +144,41 @@ fn data_balance_on_a_curved_boundary_and_a_body_of_revolution() -> Result {
         tag_round(&mut disc, 1, 1.0)?;
         disc.set_source(ALL, -16.0 / 4.0)?;
         disc.set_flux(1, 2.0)?;
-        solve(&mut disc, &format!("degree={degree} max_elements={elements}"));
-        near("u = r² − ½ at the centre", disc.evaluate_at(&[0.0, 0.0])?.u, -0.5, 3e-3);
+        solve(
+            &mut disc,
+            &format!("degree={degree} max_elements={elements}"),
+        );
+        near(
+            "u = r² − ½ at the centre",
+            disc.evaluate_at(&[0.0, 0.0])?.u,
+            -0.5,
+            3e-3,
+        );
         disc.set_flux(1, 2.02)?;
         refused(disc.solve(), ErrorKind::Model, &["sum to 0"]);
 
         let mut can = builtin("square")?;
         can.set_source(ALL, -4.0)?;
         can.set_flux(2, 2.0)?;
-        solve(&mut can, &format!("symmetry=axisymmetric degree={degree} max_elements={elements}"));
-        near("u = r² − ½ on the axis", can.evaluate_at(&[0.0, 0.5])?.u, -0.5, 3e-3);
+        solve(
+            &mut can,
+            &format!("symmetry=axisymmetric degree={degree} max_elements={elements}"),
+        );
+        near(
+            "u = r² − ½ on the axis",
+            can.evaluate_at(&[0.0, 0.5])?.u,
+            -0.5,
+            3e-3,
+        );
     }
     Ok(())
 }
 
 #[test]
 fn each_part_floats_and_balances_by_itself() -> Result {
-    let strips =
-        Mesh::grid(&[&ticks(0.0, 5.0, 10), &ticks(0.0, 1.0, 2)], |x| (x[0] % 2.0 < 1.0).then_some(x[0] as i32));
+    let strips = Mesh::grid(&[&ticks(0.0, 5.0, 10), &ticks(0.0, 1.0, 2)], |x| {
+        (x[0] % 2.0 < 1.0).then_some(x[0] as i32)
+    });
     let mut solver = strips.solver()?;
     solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
     tag(&mut solver, 1, |x| x[0])?;
@@ -147,7 +198,12 @@ fn each_part_floats_and_balances_by_itself() -> Result {
     refused(solver.solve(), ErrorKind::Model, &["vertex 4"]);
     solver.set_reaction(2, 1e-3)?;
     solve(&mut solver, "");
-    near("the mean that the reaction fixes", solver.integrals(2)?.integral, 1.0, 1e-4);
+    near(
+        "the mean that the reaction fixes",
+        solver.integrals(2)?.integral,
+        1.0,
+        1e-4,
+    );
     Ok(())
 }
 
@@ -162,7 +218,12 @@ fn balanced_data_that_the_first_mesh_cannot_resolve_are_accepted() -> Result {
         let mut solver = builtin("square")?;
         solver.set_flux(ALL, 0.0)?;
         solver.set_source(ALL, g)?;
-        near(g, solve(&mut solver, "max_elements=5000").integral, 0.0, 1e-12);
+        near(
+            g,
+            solve(&mut solver, "max_elements=5000").integral,
+            0.0,
+            1e-12,
+        );
     }
     Ok(())
 }

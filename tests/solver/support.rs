@@ -14,7 +14,11 @@ unsafe extern "C" {
 }
 
 /// Invalid, divide-by-zero and overflow, on which Fortran hosts trap.
-const TRAPPED: c_int = if cfg!(target_arch = "aarch64") { 0b111 } else { 0b1101 };
+const TRAPPED: c_int = if cfg!(target_arch = "aarch64") {
+    0b111
+} else {
+    0b1101
+};
 
 /// The floating-point exceptions that `job` raises on this thread.
 pub fn exceptions(job: &mut dyn FnMut()) -> c_int {
@@ -25,7 +29,9 @@ pub fn exceptions(job: &mut dyn FnMut()) -> c_int {
 
 /// Sets options given as "name=value name=value".
 pub fn set(solver: &mut Solver, options: &str) -> Result {
-    let mut pairs = options.split_whitespace().map(|pair| pair.split_once('=').unwrap());
+    let mut pairs = options
+        .split_whitespace()
+        .map(|pair| pair.split_once('=').unwrap());
     pairs.try_for_each(|(name, value)| solver.set_string(name, value))
 }
 
@@ -35,7 +41,12 @@ pub fn solve(solver: &mut Solver, options: &str) -> Record {
     set(solver, options).unwrap();
     let mut status = Ok(Status::More);
     let raised = exceptions(&mut || status = solver.solve());
-    assert_eq!(status, Ok(Status::Done), "{options}: {:?}", solver.stop_reason());
+    assert_eq!(
+        status,
+        Ok(Status::Done),
+        "{options}: {:?}",
+        solver.stop_reason()
+    );
     assert_eq!(raised, 0, "{options}: floating-point exceptions");
     *solver.steps().last().unwrap()
 }
@@ -43,24 +54,38 @@ pub fn solve(solver: &mut Solver, options: &str) -> Record {
 #[track_caller]
 pub fn within(what: &str, value: f64, range: impl RangeBounds<f64> + Debug) {
     println!("{}: {what}: {value:.4e} in {range:?}", Location::caller());
-    assert!(range.contains(&value), "{what} is {value:e}, outside {range:?}");
+    assert!(
+        range.contains(&value),
+        "{what} is {value:e}, outside {range:?}"
+    );
 }
 
 /// The relative error, or the absolute one if `exact` is 0, is at most `margin`.
 #[track_caller]
 pub fn near(what: &str, value: f64, exact: f64, margin: f64) {
     let error = (value - exact).abs() / if exact == 0.0 { 1.0 } else { exact.abs() };
-    within(&format!("{what} ({value:.6e} for {exact:.6e}), the error"), error, ..=margin);
+    within(
+        &format!("{what} ({value:.6e} for {exact:.6e}), the error"),
+        error,
+        ..=margin,
+    );
 }
 
 /// The slope of a result against the elements, by least squares in logarithms over the run's last decade.
 pub fn rate(solver: &Solver, name: &str) -> f64 {
     let last = solver.steps().last().unwrap().elements;
     let levels = solver.levels().filter(|level| 10 * level.elements >= last);
-    let points: Vec<_> =
-        levels.map(|level| ((level.elements as f64).ln(), solver.get_recorded(level, name).unwrap().ln())).collect();
+    let points: Vec<_> = levels
+        .map(|level| {
+            (
+                (level.elements as f64).ln(),
+                solver.get_recorded(level, name).unwrap().ln(),
+            )
+        })
+        .collect();
     let mean = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-    points.iter().map(|(x, y)| (x - mean) * y).sum::<f64>() / points.iter().map(|(x, _)| (x - mean) * x).sum::<f64>()
+    points.iter().map(|(x, y)| (x - mean) * y).sum::<f64>()
+        / points.iter().map(|(x, _)| (x - mean) * x).sum::<f64>()
 }
 
 /// Solves to `elements`. Error and estimator must fall like N^(−p/d), give or take a share, and bound each other.
@@ -80,7 +105,10 @@ pub fn converges(what: &str, solver: &mut Solver, degree: usize, elements: usize
 pub fn refused<T: Debug>(result: Result<T>, kind: ErrorKind, words: &[&str]) {
     let error: Error = result.unwrap_err();
     println!("{}: {error:?}", Location::caller());
-    assert!(error.kind() == kind && words.iter().all(|word| error.message().contains(word)), "{error:?}");
+    assert!(
+        error.kind() == kind && words.iter().all(|word| error.message().contains(word)),
+        "{error:?}"
+    );
 }
 
 /// The s ≥ 0 with μ(s²) s = `flux`, by bisection.
@@ -91,7 +119,11 @@ pub fn slope_for(mu: impl Fn(f64) -> f64, flux: f64) -> f64 {
     }
     for _ in 0..48 {
         let middle: f64 = (low + high) / 2.0;
-        *(if mu(middle * middle) * middle < flux { &mut low } else { &mut high }) = middle;
+        *(if mu(middle * middle) * middle < flux {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     low
 }
@@ -99,11 +131,16 @@ pub fn slope_for(mu: impl Fn(f64) -> f64, flux: f64) -> f64 {
 /// Simpson's rule.
 pub fn integral(f: impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
     let h = (to - from) / 2000.0;
-    (0..2000).map(|i| from + h * f64::from(i)).map(|x| h / 6.0 * (f(x) + 4.0 * f(x + h / 2.0) + f(x + h))).sum()
+    (0..2000)
+        .map(|i| from + h * f64::from(i))
+        .map(|x| h / 6.0 * (f(x) + 4.0 * f(x + h / 2.0) + f(x + h)))
+        .sum()
 }
 
 /// The gradient of a function in 2D whose derivative by r is `slope(r)`.
-pub fn radial(slope: impl Fn(f64) -> f64 + Send + Sync) -> impl Fn(&[f64], &mut [f64]) -> Result + Send + Sync {
+pub fn radial(
+    slope: impl Fn(f64) -> f64 + Send + Sync,
+) -> impl Fn(&[f64], &mut [f64]) -> Result + Send + Sync {
     move |points, values| {
         for (x, gradient) in points.chunks(2).zip(values.chunks_mut(2)) {
             let r = x[0].hypot(x[1]);
@@ -116,14 +153,30 @@ pub fn radial(slope: impl Fn(f64) -> f64 + Send + Sync) -> impl Fn(&[f64], &mut 
 
 /// The most CG iterations that any step of the run took.
 pub fn most_iterations(solver: &Solver) -> f64 {
-    let before = |pair: &[Record]| if pair[1].steps == 1 { 0 } else { pair[0].linear_iterations };
-    let later = solver.steps().windows(2).map(|pair| pair[1].linear_iterations - before(pair));
-    later.chain([solver.steps()[0].linear_iterations]).max().unwrap() as f64
+    let before = |pair: &[Record]| {
+        if pair[1].steps == 1 {
+            0
+        } else {
+            pair[0].linear_iterations
+        }
+    };
+    let later = solver
+        .steps()
+        .windows(2)
+        .map(|pair| pair[1].linear_iterations - before(pair));
+    later
+        .chain([solver.steps()[0].linear_iterations])
+        .max()
+        .unwrap() as f64
 }
 
 /// The CG iterations a step, on the levels with so many elements.
 pub fn mean_iterations(solver: &Solver, elements: impl RangeBounds<usize>) -> f64 {
-    let levels = solver.levels().filter(|level| elements.contains(&level.elements));
-    let (iterations, steps) = levels.fold((0, 0), |sum, level| (sum.0 + level.linear_iterations, sum.1 + level.steps));
+    let levels = solver
+        .levels()
+        .filter(|level| elements.contains(&level.elements));
+    let (iterations, steps) = levels.fold((0, 0), |sum, level| {
+        (sum.0 + level.linear_iterations, sum.1 + level.steps)
+    });
     iterations as f64 / steps as f64
 }

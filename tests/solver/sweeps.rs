@@ -15,9 +15,21 @@ fn values_at_many_points() -> Result {
         solver.set_dirichlet(ALL, "x*x - y*y + x*z")?;
         (0..6).try_for_each(|_| solver.refine(&marks(&solver, |x| norm(x[0]) < 0.3)))?;
         solve(&mut solver, "degree=2 index_base=1");
-        let points: Vec<f64> = (0..6000).map(|k| 1.1 * f64::from(k).powi(2).sin()).collect();
-        let notched = |x: &[f64]| x[0] > 0.0 && if dimension == 2 { x[1] < 0.0 } else { x[1] > 0.0 && x[2] > 0.0 };
-        let mut inside = points.chunks(dimension).enumerate().filter(|(_, x)| largest(x) <= 1.0 && !notched(x));
+        let points: Vec<f64> = (0..6000)
+            .map(|k| 1.1 * f64::from(k).powi(2).sin())
+            .collect();
+        let notched = |x: &[f64]| {
+            x[0] > 0.0
+                && if dimension == 2 {
+                    x[1] < 0.0
+                } else {
+                    x[1] > 0.0 && x[2] > 0.0
+                }
+        };
+        let mut inside = points
+            .chunks(dimension)
+            .enumerate()
+            .filter(|(_, x)| largest(x) <= 1.0 && !notched(x));
         let count = solver.get_int("elements")? as usize;
         solver.evaluate(&points, |index, values| {
             let ((expected, point), [x, y, z]) = (inside.next().unwrap(), values.at);
@@ -26,13 +38,21 @@ fn values_at_many_points() -> Result {
             for d in 0..dimension {
                 let flux = 3.0 * gradient[d] - [1.0, 2.0, 0.0][d];
                 assert!(
-                    norm(&[values.at[d] - point[d], values.gradient[d] - gradient[d], values.flux[d] - flux]) < 1e-9
+                    norm(&[
+                        values.at[d] - point[d],
+                        values.gradient[d] - gradient[d],
+                        values.flux[d] - flux
+                    ]) < 1e-9
                 );
             }
             assert!((values.u - (x * x - y * y + x * z)).abs() < 1e-10);
         })?;
         assert_eq!(inside.count(), 0);
-        refused(solver.evaluate_at(&[2.0, 0.0, 0.0][..dimension]), ErrorKind::Argument, &["outside"]);
+        refused(
+            solver.evaluate_at(&[2.0, 0.0, 0.0][..dimension]),
+            ErrorKind::Argument,
+            &["outside"],
+        );
     }
     Ok(())
 }
@@ -40,24 +60,56 @@ fn values_at_many_points() -> Result {
 #[test]
 fn points_between_a_chord_and_its_curve() -> Result {
     // μ = 1 inside r = 1 and 4 outside, with g = 4 and u = 0 at r = 2.
-    for (dimension, degree, elements, margin) in
-        [(2, 1, 400, 3e-2), (2, 3, 1, 5e-3), (2, 4, 200, 1e-5), (3, 3, 1500, 2e-2)]
-    {
+    for (dimension, degree, elements, margin) in [
+        (2, 1, 400, 3e-2),
+        (2, 3, 1, 5e-3),
+        (2, 4, 200, 1e-5),
+        (3, 3, 1500, 2e-2),
+    ] {
         let mut solver = Mesh::ball(dimension, &[1.0, 2.0], |r| Some((r > 1.0).into())).solver()?;
         (1..=2).try_for_each(|k| tag_round(&mut solver, k, k.into()))?;
         solver.set_law(1, "constant", &[4.0])?;
         solver.set_source(ALL, 2.0 * dimension as f64)?;
-        solve(&mut solver, &format!("degree={degree} max_elements={elements}"));
+        solve(
+            &mut solver,
+            &format!("degree={degree} max_elements={elements}"),
+        );
         let (regions, mut worst): (Vec<_>, f64) = (solver.regions().collect(), 0.0);
         for k in 0..300 {
-            let direction = &[1.0, 2.3, 3.7].map(|rate| (rate * f64::from(k) + 1.0).sin())[..dimension];
-            let point = |r: f64| direction.iter().map(|x| r * x / norm(direction)).collect::<Vec<_>>();
+            let direction =
+                &[1.0, 2.3, 3.7].map(|rate| (rate * f64::from(k) + 1.0).sin())[..dimension];
+            let point = |r: f64| {
+                direction
+                    .iter()
+                    .map(|x| r * x / norm(direction))
+                    .collect::<Vec<_>>()
+            };
             for r in [0.99, 1.01, 1.99, 2.0] {
                 let values = solver.evaluate_at(&point(r))?;
-                worst = worst.max((values.u - if r < 1.0 { 1.75 - r * r } else { 1.0 - r * r / 4.0 }).abs());
-                assert!(degree == 1 || regions[values.element] == i32::from(r > 1.0), "{:?}", point(r));
+                worst = worst.max(
+                    (values.u
+                        - if r < 1.0 {
+                            1.75 - r * r
+                        } else {
+                            1.0 - r * r / 4.0
+                        })
+                    .abs(),
+                );
+                assert!(
+                    degree == 1 || regions[values.element] == i32::from(r > 1.0),
+                    "{:?}",
+                    point(r)
+                );
             }
-            assert!(solver.evaluate_at(&point(if elements > 1 && dimension == 2 { 2.1 } else { 2.5 })).is_err());
+            assert!(
+                solver
+                    .evaluate_at(&point(if elements > 1 && dimension == 2 {
+                        2.1
+                    } else {
+                        2.5
+                    }))
+                    .is_err()
+            );
         }
         within("the worst error", worst, ..margin);
     }
@@ -67,8 +119,10 @@ fn points_between_a_chord_and_its_curve() -> Result {
 #[test]
 fn integrals_by_region() -> Result {
     // The flux is 10 throughout, so the slope is 2 under μ = 1 + t and 5 under μ = 2.
-    let mut solver =
-        Mesh::grid(&[&[0.0, 1.0, 3.0], &[0.0, 1.0, 2.0]], |x| Some(if x[0] < 1.0 { 4 } else { 9 })).solver()?;
+    let mut solver = Mesh::grid(&[&[0.0, 1.0, 3.0], &[0.0, 1.0, 2.0]], |x| {
+        Some(if x[0] < 1.0 { 4 } else { 9 })
+    })
+    .solver()?;
     solver.set_law_formula(4, "1 + t")?;
     solver.set_law(9, "constant", &[2.0])?;
     tag(&mut solver, 1, |x| x[0])?;
@@ -76,11 +130,16 @@ fn integrals_by_region() -> Result {
     solver.set_dirichlet(1, 0.0)?;
     solver.set_flux(2, 10.0)?;
     near("E", solve(&mut solver, "").energy, -128.0, 1e-12);
-    for (region, exact) in
-        [(4, [2.0, 2.0, 12.0, 28.0]), (9, [4.0, 28.0, 100.0, 100.0]), (ALL, [6.0, 30.0, 112.0, 128.0])]
-    {
+    for (region, exact) in [
+        (4, [2.0, 2.0, 12.0, 28.0]),
+        (9, [4.0, 28.0, 100.0, 100.0]),
+        (ALL, [6.0, 30.0, 112.0, 128.0]),
+    ] {
         let sums = solver.integrals(region)?;
-        for (value, exact) in [sums.measure, sums.integral, sums.energy, sums.coenergy].into_iter().zip(exact) {
+        for (value, exact) in [sums.measure, sums.integral, sums.energy, sums.coenergy]
+            .into_iter()
+            .zip(exact)
+        {
             near("an integral", value, exact, 1e-10);
         }
     }
@@ -95,15 +154,30 @@ fn implicit_time_steps() -> Result {
     let solvers = [(); 2].map(|()| Arc::new(Mutex::new(builtin("square").unwrap())));
     set(&mut solvers[1].lock().unwrap(), "degree=4")?;
     refine_uniformly(&mut solvers[1].lock().unwrap(), 2)?;
-    solvers[1].lock().unwrap().set_initial_guess("sin(pi*x) * sin(pi*y)")?;
+    solvers[1]
+        .lock()
+        .unwrap()
+        .set_initial_guess("sin(pi*x) * sin(pi*y)")?;
     for step in 0..5 {
-        let (mut new, old) = (solvers[step % 2].lock().unwrap(), Arc::downgrade(&solvers[1 - step % 2]));
+        let (mut new, old) = (
+            solvers[step % 2].lock().unwrap(),
+            Arc::downgrade(&solvers[1 - step % 2]),
+        );
         new.set_reaction(ALL, 1.0 / tau)?;
         new.set_source(ALL, move |points: &[f64], g: &mut [f64]| {
-            old.upgrade().unwrap().lock().unwrap().evaluate(points, |i, values| g[i] = values.u / tau)
+            old.upgrade()
+                .unwrap()
+                .lock()
+                .unwrap()
+                .evaluate(points, |i, values| g[i] = values.u / tau)
         })?;
         solve(&mut new, "degree=3 relative_tolerance=1e-3");
-        near("u", new.evaluate_at(&[0.5, 0.5])?.u, (1.0 + 2.0 * PI * PI * tau).powi(-1 - step as i32), 1e-4);
+        near(
+            "u",
+            new.evaluate_at(&[0.5, 0.5])?.u,
+            (1.0 + 2.0 * PI * PI * tau).powi(-1 - step as i32),
+            1e-4,
+        );
     }
     Ok(())
 }
@@ -131,10 +205,17 @@ fn callbacks_that_change_their_answer_start_a_new_run() -> Result {
     let mu = field(2);
     solver.set_source(ALL, field(0))?;
     solver.set_dirichlet(ALL, field(1))?;
-    solver.set_law_coefficient(ALL, Gives::default(), move |batch: CoefficientBatch| mu(&[], batch.mu))?;
-    for [g, offset, mu] in
-        [[1.0, 0.0, 1.0], [-1.0, 0.0, 1.0], [-1.0, 0.01, 1.0], [-1.0, 0.01, 4.0], [0.0, 0.0, 4.0], [2.0, 0.0, 4.0]]
-    {
+    solver.set_law_coefficient(ALL, Gives::default(), move |batch: CoefficientBatch| {
+        mu(&[], batch.mu)
+    })?;
+    for [g, offset, mu] in [
+        [1.0, 0.0, 1.0],
+        [-1.0, 0.0, 1.0],
+        [-1.0, 0.01, 1.0],
+        [-1.0, 0.01, 4.0],
+        [0.0, 0.0, 4.0],
+        [2.0, 0.0, 4.0],
+    ] {
         *knobs.lock().unwrap() = [g, offset, mu];
         let last = solve(&mut solver, "degree=2 relative_tolerance=0.01");
         near("∫u", last.integral, offset + 0.035144253739 * g / mu, 1e-4);
@@ -158,14 +239,25 @@ fn a_good_guess_saves_steps_and_a_wild_one_does_no_harm() -> Result {
     assert!(first.steps > 3 && solve(&mut warm, "").steps == 1);
     wild.set_initial_guess("1e6 * sin(50*x*y)")?;
     near("E", solve(&mut wild, "").energy, first.energy, 1e-8);
-    refused(wild.set_initial_guess("ln(x)"), ErrorKind::Model, &["initial guess"]);
-    refused(wild.set_initial_values(&[0.0; 3]), ErrorKind::Argument, &["3 values"]);
+    refused(
+        wild.set_initial_guess("ln(x)"),
+        ErrorKind::Model,
+        &["initial guess"],
+    );
+    refused(
+        wild.set_initial_values(&[0.0; 3]),
+        ErrorKind::Argument,
+        &["3 values"],
+    );
     Ok(())
 }
 
 fn move_source(solver: &mut Solver, angle: f64) -> Result {
     let (x, y) = (0.5 + 0.3 * angle.cos(), 0.5 + 0.3 * angle.sin());
-    solver.set_source(ALL, &*format!("300 * exp(-200 * ((x - {x})^2 + (y - {y})^2 + (z - z/2)^2))"))
+    solver.set_source(
+        ALL,
+        &*format!("300 * exp(-200 * ((x - {x})^2 + (y - {y})^2 + (z - z/2)^2))"),
+    )
 }
 
 #[test]
@@ -196,9 +288,16 @@ fn a_long_sweep_stays_bounded() -> Result {
             ..1.7,
         );
         let (early, late) = sizes.split_at(sizes.len() / 2);
-        within("late meshes over early ones", largest(late) / largest(early), ..1.2);
+        within(
+            "late meshes over early ones",
+            largest(late) / largest(early),
+            ..1.2,
+        );
         near("E", solver.get_real("energy")?, alone.energy, 2e-2);
-        assert!(solver.vertices().starts_with(make()?.vertices()), "what the host refined stays");
+        assert!(
+            solver.vertices().starts_with(make()?.vertices()),
+            "what the host refined stays"
+        );
     }
     Ok(())
 }
@@ -209,14 +308,28 @@ fn a_sweep_passes_through_zero() -> Result {
         let mut solver = builtin("lshape")?;
         solver.set_law(ALL, "carreau_yasuda", &[1.0, 0.01, 2.0, 0.5])?;
         solver.set_source(ALL, 1.0)?;
-        let first = solve(&mut solver, &format!("scheme={scheme} relative_tolerance=0.2"));
+        let first = solve(
+            &mut solver,
+            &format!("scheme={scheme} relative_tolerance=0.2"),
+        );
         solver.set_source(ALL, 0.0)?;
         for _ in 0..2 {
-            assert_eq!((solve(&mut solver, "").total_steps, largest(solver.solution())), (1, 0.0));
+            assert_eq!(
+                (
+                    solve(&mut solver, "").total_steps,
+                    largest(solver.solution())
+                ),
+                (1, 0.0)
+            );
             solver.set_initial_guess("sin(9*x)")?;
         }
         solver.set_source(ALL, -1.0)?;
-        near("∫u", solve(&mut solver, "lambda=0.01").integral, -first.integral, 0.02);
+        near(
+            "∫u",
+            solve(&mut solver, "lambda=0.01").integral,
+            -first.integral,
+            0.02,
+        );
     }
     Ok(())
 }
@@ -228,7 +341,10 @@ fn without_coarsening_a_new_run_starts_on_the_last_mesh() -> Result {
     let first = solve(&mut solver, "relative_tolerance=0.15 coarsening=0");
     move_source(&mut solver, 3.0)?;
     solve(&mut solver, "");
-    assert_eq!((solver.steps()[0].levels, solver.steps()[0].elements), (1, first.elements));
+    assert_eq!(
+        (solver.steps()[0].levels, solver.steps()[0].elements),
+        (1, first.elements)
+    );
     Ok(())
 }
 
@@ -237,15 +353,26 @@ fn the_host_coarsens_back_to_the_first_mesh() -> Result {
     for (name, degree) in [("lshape", 1), ("lshape", 3), ("fichera", 1), ("fichera", 2)] {
         let mut solver = builtin(name)?;
         solver.set_source(ALL, "1 + x")?;
-        let first = solve(&mut solver, &format!("degree={degree} max_elements=1 lambda=1e-4"));
+        let first = solve(
+            &mut solver,
+            &format!("degree={degree} max_elements=1 lambda=1e-4"),
+        );
         let vertices = solver.vertices().to_vec();
         solve(&mut solver, "max_elements=1500");
         let u = solver.solution().to_vec();
         for _ in 0..40 {
             solver.coarsen(&vec![1; solver.get_int("elements")? as usize])?;
         }
-        assert_eq!((solver.vertices(), solver.solution()), (&vertices[..], &u[..first.vertices]));
-        near("E", solve(&mut solver, "max_elements=1").energy, first.energy, 1e-8);
+        assert_eq!(
+            (solver.vertices(), solver.solution()),
+            (&vertices[..], &u[..first.vertices])
+        );
+        near(
+            "E",
+            solve(&mut solver, "max_elements=1").energy,
+            first.energy,
+            1e-8,
+        );
     }
     Ok(())
 }

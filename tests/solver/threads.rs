@@ -14,7 +14,11 @@ struct Spawner(Arc<AtomicUsize>);
 impl ParallelFor for Spawner {
     fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
         self.0.fetch_add(1, Relaxed);
-        thread::scope(|scope| (0..count).rev().for_each(|i| drop(scope.spawn(move || task(i)))));
+        thread::scope(|scope| {
+            (0..count)
+                .rev()
+                .for_each(|i| drop(scope.spawn(move || task(i))))
+        });
     }
 }
 
@@ -36,9 +40,25 @@ fn problem(name: &str, times: usize, periodic: bool) -> Result<Solver> {
 fn bits(mut solver: Solver, options: &str) -> Result<Vec<u64>> {
     set(&mut solver, options)?;
     (0..3).try_for_each(|_| solver.step().map(drop))?;
-    let history = solver.steps().iter().flat_map(|s| [s.energy, s.estimator, s.integral, s.linear_iterations as f64]);
-    let arrays = solver.solution().iter().chain(solver.vertices()).copied().chain(solver.elements().map(f64::from));
-    Ok(history.chain(arrays).chain(solver.indicators()?).map(f64::to_bits).collect())
+    let history = solver.steps().iter().flat_map(|s| {
+        [
+            s.energy,
+            s.estimator,
+            s.integral,
+            s.linear_iterations as f64,
+        ]
+    });
+    let arrays = solver
+        .solution()
+        .iter()
+        .chain(solver.vertices())
+        .copied()
+        .chain(solver.elements().map(f64::from));
+    Ok(history
+        .chain(arrays)
+        .chain(solver.indicators()?)
+        .map(f64::to_bits)
+        .collect())
 }
 
 #[test]
@@ -52,12 +72,21 @@ fn results_are_the_same_bits_on_any_threads() -> Result {
     ] {
         let alone = bits(problem(name, times, periodic)?, options)?;
         for threads in [2, 3, 7] {
-            let shared = bits(problem(name, times, periodic)?, &format!("{options} threads={threads}"))?;
+            let shared = bits(
+                problem(name, times, periodic)?,
+                &format!("{options} threads={threads}"),
+            )?;
             assert!(shared == alone, "{name} {options} on {threads} threads");
         }
-        let (mut solver, loops) = (problem(name, times, periodic)?, Arc::new(AtomicUsize::new(0)));
+        let (mut solver, loops) = (
+            problem(name, times, periodic)?,
+            Arc::new(AtomicUsize::new(0)),
+        );
         solver.set_parallel_for(Spawner(loops.clone()))?;
-        assert!(bits(solver, &format!("{options} threads=4"))? == alone, "{name} {options} on lent threads");
+        assert!(
+            bits(solver, &format!("{options} threads=4"))? == alone,
+            "{name} {options} on lent threads"
+        );
         within("parallel loops", loops.load(Relaxed) as f64, 10.0..);
     }
     Ok(())
@@ -71,12 +100,19 @@ fn each_vector_path_gives_the_same_run() -> Result {
         ("cube", "max_elements=3000"),
         ("cube", "degree=2 max_elements=600"),
     ] {
-        let portable = solve(&mut problem(name, 0, true)?, &format!("{options} simd=portable"));
+        let portable = solve(
+            &mut problem(name, 0, true)?,
+            &format!("{options} simd=portable"),
+        );
         for path in ["auto", "avx2", "avx512"] {
             let mut solver = problem(name, 0, true)?;
             if solver.set_string("simd", path).is_ok() {
                 let last = solve(&mut solver, options);
-                assert_eq!((last.elements, last.total_steps), (portable.elements, portable.total_steps), "{path}");
+                assert_eq!(
+                    (last.elements, last.total_steps),
+                    (portable.elements, portable.total_steps),
+                    "{path}"
+                );
                 near(path, last.energy, portable.energy, 1e-11);
                 near(path, last.estimator, portable.estimator, 1e-8);
             }
@@ -109,8 +145,14 @@ fn callbacks_stay_on_the_callers_thread_unless_declared_safe() -> Result {
         })?;
         solver.set_parallel_for(Spawner(Arc::default()))?;
         refine_uniformly(&mut solver, 8)?;
-        results.push(bits(solver, &format!("threads=3 thread_safe_callbacks={safe}"))?);
-        assert_eq!(*callers.lock().unwrap() == HashSet::from([thread::current().id()]), safe == 0);
+        results.push(bits(
+            solver,
+            &format!("threads=3 thread_safe_callbacks={safe}"),
+        )?);
+        assert_eq!(
+            *callers.lock().unwrap() == HashSet::from([thread::current().id()]),
+            safe == 0
+        );
     }
     assert!(results[0] == results[1]);
     Ok(())

@@ -12,10 +12,16 @@ pub fn set_all(solver: &mut Solver, dimension: usize, tables: &[Entry]) -> Resul
     for (table, tag) in tables.iter().zip(tags) {
         let section = table.section(&[&CONDITIONS[..], &SHAPES].concat())?;
         if let Some(shape) = section.one_of(&SHAPES)? {
-            let tag = if tag == ALL { tag_the_rest(solver, shape)? } else { tag };
+            let tag = if tag == ALL {
+                tag_the_rest(solver, shape)?
+            } else {
+                tag
+            };
             set_shape(solver, dimension, tag, shape)?;
         }
-        section.one_of(&CONDITIONS)?.map_or(Ok(()), |condition| set_condition(solver, tag, condition))?;
+        section
+            .one_of(&CONDITIONS)?
+            .map_or(Ok(()), |condition| set_condition(solver, tag, condition))?;
     }
     Ok(())
 }
@@ -23,9 +29,16 @@ pub fn set_all(solver: &mut Solver, dimension: usize, tables: &[Entry]) -> Resul
 /// A shape needs a tag, so the part of the boundary that is in no group gets one of its own.
 fn tag_the_rest(solver: &mut Solver, shape: &Entry) -> Result<i32> {
     if solver.facets().all(|facet| facet.0 != 0) {
-        return Err(shape.refuse("here a shape is for facets in no group, and there are none; give it to a group"));
+        return Err(shape.refuse(
+            "here a shape is for facets in no group, and there are none; give it to a group",
+        ));
     }
-    let tag = solver.facets().map(|facet| facet.0).max().unwrap_or(0).saturating_add(1);
+    let tag = solver
+        .facets()
+        .map(|facet| facet.0)
+        .max()
+        .unwrap_or(0)
+        .saturating_add(1);
     solver.tag_boundary(tag)?;
     Ok(tag)
 }
@@ -48,11 +61,21 @@ fn set_condition(solver: &mut Solver, tag: i32, condition: &Entry) -> Result {
 
 fn set_shape(solver: &mut Solver, dimension: usize, tag: i32, entry: &Entry) -> Result {
     if (entry.key == "circle") != (dimension == 2) {
-        return Err(entry.refuse(format!("a mesh of dimension {dimension} cannot have a {}", entry.key)));
+        return Err(entry.refuse(format!(
+            "a mesh of dimension {dimension} cannot have a {}",
+            entry.key
+        )));
     }
-    let keys: &[&str] = if entry.key == "cylinder" { &["center", "axis", "radius"] } else { &["center", "radius"] };
+    let keys: &[&str] = if entry.key == "cylinder" {
+        &["center", "axis", "radius"]
+    } else {
+        &["center", "radius"]
+    };
     let shape = entry.section(keys)?;
-    let (center, radius) = (shape.need("center")?.point(dimension)?, shape.need("radius")?.number()?);
+    let (center, radius) = (
+        shape.need("center")?.point(dimension)?,
+        shape.need("radius")?.number()?,
+    );
     entry.check(match entry.key {
         "circle" => solver.set_circle(tag, [center[0], center[1]], radius),
         "sphere" => solver.set_sphere(tag, center, radius),

@@ -19,17 +19,28 @@ fn in_word(c: char) -> bool {
 }
 
 fn is_name(word: &str) -> bool {
-    word.starts_with(|c: char| c.is_ascii_alphabetic()) && word.chars().all(|c| in_word(c) && c != '.')
+    word.starts_with(|c: char| c.is_ascii_alphabetic())
+        && word.chars().all(|c| in_word(c) && c != '.')
 }
 
 /// The formula with `replace` applied to each name that is not a function's.
 fn substitute(mut rest: &str, replace: impl Fn(&str) -> Result<String>) -> Result<String> {
     let mut text = String::new();
     while let Some(first) = rest.chars().next() {
-        let (word, after) = rest.split_at(rest.find(|c| in_word(c) != in_word(first)).unwrap_or(rest.len()));
-        text += &if is_name(word) && !after.trim_start().starts_with('(') { replace(word)? } else { word.into() };
+        let (word, after) = rest.split_at(
+            rest.find(|c| in_word(c) != in_word(first))
+                .unwrap_or(rest.len()),
+        );
+        text += &if is_name(word) && !after.trim_start().starts_with('(') {
+            replace(word)?
+        } else {
+            word.into()
+        };
         if text.len() > MAX_BYTES {
-            return Err(Error::new(ErrorKind::Limit, format!("written out, the formula has over {MAX_BYTES} bytes")));
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("written out, the formula has over {MAX_BYTES} bytes"),
+            ));
         }
         rest = after;
     }
@@ -38,11 +49,17 @@ fn substitute(mut rest: &str, replace: impl Fn(&str) -> Result<String>) -> Resul
 
 impl Definitions {
     pub fn new() -> Result<Self> {
-        Ok(Self { heap: Heap::system()?, formulas: Vec::new() })
+        Ok(Self {
+            heap: Heap::system()?,
+            formulas: Vec::new(),
+        })
     }
 
     fn get(&self, name: &str) -> Option<&str> {
-        self.formulas.iter().find(|entry| entry.0 == name).map(|entry| entry.1.as_str())
+        self.formulas
+            .iter()
+            .find(|entry| entry.0 == name)
+            .map(|entry| entry.1.as_str())
     }
 
     /// `formula` must have been expanded.
@@ -64,12 +81,20 @@ impl Definitions {
     /// Finds mistakes at the columns where the user made them: each name becomes a number of the same width.
     fn check(&self, formula: &str) -> Result {
         let plain = substitute(formula, |name| {
-            let known = self.formulas.iter().map(|entry| entry.0.as_str()).chain(VARIABLES).chain(CONSTANTS);
+            let known = self
+                .formulas
+                .iter()
+                .map(|entry| entry.0.as_str())
+                .chain(VARIABLES)
+                .chain(CONSTANTS);
             if known.clone().any(|known| known == name) {
                 return Ok(format!("{:<1$}", 1, name.len()));
             }
             let nearest = nearest_name(name, known).unwrap_or_default();
-            Err(Error::new(ErrorKind::Format, format!("unknown name '{name:.40}'; did you mean '{nearest}'?")))
+            Err(Error::new(
+                ErrorKind::Format,
+                format!("unknown name '{name:.40}'; did you mean '{nearest}'?"),
+            ))
         })?;
         match evaluate_constant(&self.heap, &plain) {
             Err(error) if error.kind() != ErrorKind::Model => Err(error),

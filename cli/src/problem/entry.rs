@@ -26,7 +26,14 @@ pub struct Section<'a> {
 
 impl<'a> Entry<'a> {
     pub fn root(source: &'a Source, definitions: &'a Definitions, value: &'a DeValue<'a>) -> Self {
-        Self { source, definitions, key: "", full_key: String::new(), at: 0, value }
+        Self {
+            source,
+            definitions,
+            key: "",
+            full_key: String::new(),
+            at: 0,
+            value,
+        }
     }
 
     /// The same entry, to be read with other definitions.
@@ -34,7 +41,10 @@ impl<'a> Entry<'a> {
     where
         'a: 'b,
     {
-        Entry { definitions, ..self.clone() }
+        Entry {
+            definitions,
+            ..self.clone()
+        }
     }
 
     pub fn place(&self) -> Place {
@@ -50,12 +60,18 @@ impl<'a> Entry<'a> {
     }
 
     fn mistyped(&self, wanted: &str) -> Failure {
-        self.refuse(format!("expected {wanted}, but found this {}", self.value.type_str()))
+        self.refuse(format!(
+            "expected {wanted}, but found this {}",
+            self.value.type_str()
+        ))
     }
 
     /// A table's entries, in the file's order.
     pub fn entries(&self) -> Result<Vec<Self>> {
-        let table = self.value.as_table().ok_or_else(|| self.mistyped("a table"))?;
+        let table = self
+            .value
+            .as_table()
+            .ok_or_else(|| self.mistyped("a table"))?;
         let dot = if self.full_key.is_empty() { "" } else { "." };
         let entries = table.iter().map(|(key, value)| Self {
             key: key.get_ref(),
@@ -71,33 +87,57 @@ impl<'a> Entry<'a> {
         let entries = self.entries()?;
         if let Some(unknown) = entries.iter().find(|entry| !keys.contains(&entry.key)) {
             let nearest = nearest_name(unknown.key, keys.iter().copied()).unwrap_or_default();
-            return Err(unknown.refuse(format!("unknown key; did you mean '{nearest}'? Here go: {}", keys.join(", "))));
+            return Err(unknown.refuse(format!(
+                "unknown key; did you mean '{nearest}'? Here go: {}",
+                keys.join(", ")
+            )));
         }
-        Ok(Section { whole: self.clone(), entries })
+        Ok(Section {
+            whole: self.clone(),
+            entries,
+        })
     }
 
     pub fn items(&self) -> Result<Vec<Self>> {
-        let array = self.value.as_array().ok_or_else(|| self.mistyped("an array in [ ]"))?;
-        Ok(array.iter().map(|item| Self { at: item.span().start, value: item.get_ref(), ..self.clone() }).collect())
+        let array = self
+            .value
+            .as_array()
+            .ok_or_else(|| self.mistyped("an array in [ ]"))?;
+        Ok(array
+            .iter()
+            .map(|item| Self {
+                at: item.span().start,
+                value: item.get_ref(),
+                ..self.clone()
+            })
+            .collect())
     }
 
     pub fn text(&self) -> Result<&'a str> {
-        self.value.as_str().ok_or_else(|| self.mistyped("text in quotes"))
+        self.value
+            .as_str()
+            .ok_or_else(|| self.mistyped("text in quotes"))
     }
 
     pub fn flag(&self) -> Result<bool> {
-        self.value.as_bool().ok_or_else(|| self.mistyped("true or false"))
+        self.value
+            .as_bool()
+            .ok_or_else(|| self.mistyped("true or false"))
     }
 
     /// A number, or a formula without variables.
     pub fn number(&self) -> Result<f64> {
         let number = match self.value {
-            DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n as f64),
+            DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
+                .ok()
+                .map(|n| n as f64),
             DeValue::Float(number) => number.as_str().parse().ok(),
             DeValue::String(formula) => Some(self.check(self.definitions.constant(formula))?),
             _ => return Err(self.mistyped("a number or a formula")),
         };
-        number.filter(|number| number.is_finite()).ok_or_else(|| self.refuse("the number is not finite, or too large"))
+        number
+            .filter(|number| number.is_finite())
+            .ok_or_else(|| self.refuse("the number is not finite, or too large"))
     }
 
     /// A number or a formula, as the library reads it.
@@ -111,7 +151,10 @@ impl<'a> Entry<'a> {
     fn components(&self, dimension: usize) -> Result<Vec<Self>> {
         let items = self.items()?;
         if items.len() != dimension {
-            return Err(self.refuse(format!("expected {dimension} components, but found {}", items.len())));
+            return Err(self.refuse(format!(
+                "expected {dimension} components, but found {}",
+                items.len()
+            )));
         }
         Ok(items)
     }
@@ -123,17 +166,29 @@ impl<'a> Entry<'a> {
     /// With 0 for a missing z.
     pub fn point(&self, dimension: usize) -> Result<[f64; 3]> {
         let numbers = self.numbers(dimension)?;
-        Ok(std::array::from_fn(|d| numbers.get(d).copied().unwrap_or(0.0)))
+        Ok(std::array::from_fn(|d| {
+            numbers.get(d).copied().unwrap_or(0.0)
+        }))
     }
 
     /// A square matrix, by rows.
     pub fn matrix(&self, dimension: usize) -> Result<Vec<f64>> {
-        Ok(self.components(dimension)?.iter().map(|row| row.numbers(dimension)).collect::<Result<Vec<_>>>()?.concat())
+        Ok(self
+            .components(dimension)?
+            .iter()
+            .map(|row| row.numbers(dimension))
+            .collect::<Result<Vec<_>>>()?
+            .concat())
     }
 
     /// An array of numbers or formulas, as the library reads it.
     pub fn vector_formula(&self, dimension: usize) -> Result<String> {
-        Ok(self.components(dimension)?.iter().map(Self::formula).collect::<Result<Vec<_>>>()?.join(", "))
+        Ok(self
+            .components(dimension)?
+            .iter()
+            .map(Self::formula)
+            .collect::<Result<Vec<_>>>()?
+            .join(", "))
     }
 
     /// A group's name or number.
@@ -152,9 +207,16 @@ impl<'a> Entry<'a> {
             return Err(self.refuse(BACKSLASH_ADVICE));
         }
         if !cfg!(windows) && matches!(text.as_bytes(), [_, b':', b'\\' | b'/', ..]) {
-            return Err(self.refuse(format!("{text} is on a Windows drive; give a path relative to this file")));
+            return Err(self.refuse(format!(
+                "{text} is on a Windows drive; give a path relative to this file"
+            )));
         }
-        Ok(self.source.path.parent().unwrap_or(Path::new("")).join(text.replace('\\', "/")))
+        Ok(self
+            .source
+            .path
+            .parent()
+            .unwrap_or(Path::new(""))
+            .join(text.replace('\\', "/")))
     }
 }
 
@@ -164,14 +226,20 @@ impl<'a> Section<'a> {
     }
 
     pub fn need(&self, key: &str) -> Result<&Entry<'a>> {
-        self.get(key).ok_or_else(|| self.whole.refuse(format!("'{key}' is missing")))
+        self.get(key)
+            .ok_or_else(|| self.whole.refuse(format!("'{key}' is missing")))
     }
 
     /// The one of some keys that exclude each other.
     pub fn one_of(&self, keys: &[&str]) -> Result<Option<&Entry<'a>>> {
-        let mut given = self.entries.iter().filter(|entry| keys.contains(&entry.key));
+        let mut given = self
+            .entries
+            .iter()
+            .filter(|entry| keys.contains(&entry.key));
         match (given.next(), given.next()) {
-            (Some(first), Some(second)) => Err(second.refuse(format!("give either this or '{}', not both", first.key))),
+            (Some(first), Some(second)) => {
+                Err(second.refuse(format!("give either this or '{}', not both", first.key)))
+            }
             (first, _) => Ok(first),
         }
     }
@@ -179,7 +247,9 @@ impl<'a> Section<'a> {
     /// A key that has a meaning only beside `owner`.
     pub fn beside(&self, key: &str, owner: &str) -> Result<Option<&Entry<'a>>> {
         match self.get(key) {
-            Some(entry) if self.get(owner).is_none() => Err(entry.refuse(format!("this goes only with '{owner}'"))),
+            Some(entry) if self.get(owner).is_none() => {
+                Err(entry.refuse(format!("this goes only with '{owner}'")))
+            }
             entry => Ok(entry),
         }
     }

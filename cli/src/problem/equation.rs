@@ -5,19 +5,31 @@ use crate::failure::Result;
 use ailfem::{ALL, Solver};
 
 const LAWS: [&str; 3] = ["mu", "law", "bh_table"];
-const OF_REGION: [&str; 8] = ["mu", "law", "parameters", "bh_table", "columns", "source", "flux_source", "reaction"];
+const OF_REGION: [&str; 8] = [
+    "mu",
+    "law",
+    "parameters",
+    "bh_table",
+    "columns",
+    "source",
+    "flux_source",
+    "reaction",
+];
 const OF_EQUATION: [&str; 3] = ["exact_solution", "exact_gradient", "initial_guess"];
 
 pub fn set_all(solver: &mut Solver, dimension: usize, file: &Section) -> Result {
-    let equation =
-        file.get("equation").map(|entry| entry.section(&[&OF_REGION[..], &OF_EQUATION].concat())).transpose()?;
+    let equation = file
+        .get("equation")
+        .map(|entry| entry.section(&[&OF_REGION[..], &OF_EQUATION].concat()))
+        .transpose()?;
     if let Some(equation) = &equation {
         set_region(solver, dimension, ALL, equation)?;
         match equation.one_of(&["exact_solution", "exact_gradient"])? {
-            Some(u) if u.key == "exact_solution" => u.check(solver.set_exact_solution(&u.formula()?))?,
-            Some(gradient) => {
-                gradient.check(solver.set_exact_gradient(gradient.vector_formula(dimension)?.as_str()))?
+            Some(u) if u.key == "exact_solution" => {
+                u.check(solver.set_exact_solution(&u.formula()?))?
             }
+            Some(gradient) => gradient
+                .check(solver.set_exact_gradient(gradient.vector_formula(dimension)?.as_str()))?,
             None => {}
         }
         if let Some(u) = equation.get("initial_guess") {
@@ -25,7 +37,9 @@ pub fn set_all(solver: &mut Solver, dimension: usize, file: &Section) -> Result 
         }
     }
     let tables = file.entries_of("region")?;
-    for (table, region) in tables.iter().zip(super::numbers_of(&tables, |name| solver.region_number(name))?) {
+    for (table, region) in tables.iter().zip(super::numbers_of(&tables, |name| {
+        solver.region_number(name)
+    })?) {
         if region == ALL && equation.is_some() {
             return Err(table.refuse("this is the same as [equation]"));
         }
@@ -35,19 +49,35 @@ pub fn set_all(solver: &mut Solver, dimension: usize, file: &Section) -> Result 
 }
 
 fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Section) -> Result {
-    let (parameters, columns) = (section.beside("parameters", "law")?, section.beside("columns", "bh_table")?);
+    let (parameters, columns) = (
+        section.beside("parameters", "law")?,
+        section.beside("columns", "bh_table")?,
+    );
     if let Some(law) = section.one_of(&LAWS)? {
         law.check(match law.key {
-            "mu" if law.value.is_array() => solver.set_law(region, "tensor", &law.matrix(dimension)?),
+            "mu" if law.value.is_array() => {
+                solver.set_law(region, "tensor", &law.matrix(dimension)?)
+            }
             "mu" => match law.number() {
                 Ok(mu) => solver.set_law(region, "constant", &[mu]),
                 Err(_) => solver.set_law_formula(region, &law.formula()?),
             },
             "law" => {
                 let items = parameters.map_or(Ok(Vec::new()), Entry::items)?;
-                solver.set_law(region, law.text()?, &items.iter().map(Entry::number).collect::<Result<Vec<_>>>()?)
+                solver.set_law(
+                    region,
+                    law.text()?,
+                    &items
+                        .iter()
+                        .map(Entry::number)
+                        .collect::<Result<Vec<_>>>()?,
+                )
             }
-            _ => solver.read_bh_table_file(region, law.path()?, columns.map(Entry::text).transpose()?),
+            _ => solver.read_bh_table_file(
+                region,
+                law.path()?,
+                columns.map(Entry::text).transpose()?,
+            ),
         })?;
     }
     if let Some(g) = section.get("source") {

@@ -17,7 +17,9 @@ pub use output::{Body, Output};
 use source::Source;
 use toml::de::DeValue;
 
-const SECTIONS: [&str; 7] = ["define", "mesh", "equation", "region", "boundary", "solver", "output"];
+const SECTIONS: [&str; 7] = [
+    "define", "mesh", "equation", "region", "boundary", "solver", "output",
+];
 
 pub struct Problem {
     pub solver: Solver,
@@ -41,7 +43,10 @@ impl Problem {
 
 impl<'a> Recipe<'a> {
     pub fn read(arguments: &'a Arguments) -> Result<Self> {
-        Ok(Self { source: Source::read(&arguments.problem)?, settings: &arguments.settings })
+        Ok(Self {
+            source: Source::read(&arguments.problem)?,
+            settings: &arguments.settings,
+        })
     }
 
     pub fn make(&self) -> Result<Problem> {
@@ -53,21 +58,38 @@ impl<'a> Recipe<'a> {
             entry.check(definitions.add(entry.key, &formula))?;
         }
         let file = root.under(&definitions).section(&SECTIONS)?;
-        file.entries_of("solver")?.iter().try_for_each(|entry| set_option(&mut solver, entry))?;
+        file.entries_of("solver")?
+            .iter()
+            .try_for_each(|entry| set_option(&mut solver, entry))?;
         for setting in self.settings {
             let blame = |failure: Failure| failure.within(format_args!("--set {setting}"));
-            let (option, value) = setting.split_once('=').ok_or_else(|| blame(Failure::input("write OPTION=VALUE")))?;
+            let (option, value) = setting
+                .split_once('=')
+                .ok_or_else(|| blame(Failure::input("write OPTION=VALUE")))?;
             let value = match value.trim() {
                 "true" => "1",
                 "false" => "0",
                 value => value,
             };
-            solver.set_string(option.trim(), value).map_err(|error| blame(Failure::refusal(error)))?;
+            solver
+                .set_string(option.trim(), value)
+                .map_err(|error| blame(Failure::refusal(error)))?;
         }
         set_mesh(&mut solver, file.need("mesh")?)?;
-        let output = set_problem(&mut solver, &file).map_err(|failure| failure.with_names(&solver))?;
-        let name = source.path.file_name().unwrap_or_default().to_string_lossy().into();
-        Ok(Problem { solver, output, name, text: source.text.clone() })
+        let output =
+            set_problem(&mut solver, &file).map_err(|failure| failure.with_names(&solver))?;
+        let name = source
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into();
+        Ok(Problem {
+            solver,
+            output,
+            name,
+            text: source.text.clone(),
+        })
     }
 }
 
@@ -75,7 +97,9 @@ fn set_option(solver: &mut Solver, entry: &Entry) -> Result {
     let is_known = ailfem::option_names().any(|name| name == entry.key);
     entry.check(match entry.value {
         _ if !is_known => solver.set_int(entry.key, 0),
-        DeValue::String(name) if solver.get_string(entry.key).is_ok() => solver.set_string(entry.key, name),
+        DeValue::String(name) if solver.get_string(entry.key).is_ok() => {
+            solver.set_string(entry.key, name)
+        }
         DeValue::Boolean(flag) => solver.set_int(entry.key, (*flag).into()),
         _ => solver.set_real(entry.key, entry.number()?),
     })
@@ -83,7 +107,9 @@ fn set_option(solver: &mut Solver, entry: &Entry) -> Result {
 
 fn set_mesh(solver: &mut Solver, entry: &Entry) -> Result {
     let mesh = entry.section(&["file", "builtin", "scale"])?;
-    let origin = mesh.one_of(&["file", "builtin"])?.ok_or_else(|| entry.refuse("give 'file' or 'builtin'"))?;
+    let origin = mesh
+        .one_of(&["file", "builtin"])?
+        .ok_or_else(|| entry.refuse("give 'file' or 'builtin'"))?;
     let scale = mesh.get("scale").map_or(Ok(1.0), Entry::number)?;
     if let Some(entry) = mesh.get("scale").filter(|_| scale <= 0.0) {
         return Err(entry.refuse(format!("the scale is {scale}, but must be positive")));
@@ -109,7 +135,9 @@ fn set_problem(solver: &mut Solver, file: &Section) -> Result<Output> {
     // Shapes and links come before the initial guess, whose nodes they move.
     boundary::set_all(solver, dimension, &file.entries_of("boundary")?)?;
     equation::set_all(solver, dimension, file)?;
-    file.get("output").map_or(Ok(Output::default()), |entry| Output::read(solver, dimension, entry))
+    file.get("output").map_or(Ok(Output::default()), |entry| {
+        Output::read(solver, dimension, entry)
+    })
 }
 
 /// The number of each table under `[region]` or `[boundary]`. A name and a number must not mean the same group.
@@ -118,7 +146,10 @@ fn numbers_of(tables: &[Entry], number: impl Fn(&str) -> ailfem::Result<i32>) ->
     for table in tables {
         let number = table.check(number(table.key))?;
         if let Some(earlier) = numbers.iter().position(|&other| other == number) {
-            return Err(table.refuse(format!("this is the same group as '{}'", tables[earlier].key)));
+            return Err(table.refuse(format!(
+                "this is the same group as '{}'",
+                tables[earlier].key
+            )));
         }
         numbers.push(number);
     }

@@ -30,9 +30,16 @@ pub struct Output {
     pub msh: bool,
 }
 
-fn list<T>(section: &Section, key: &str, mut read: impl FnMut(&Entry) -> Result<T>) -> Result<Vec<(Place, T)>> {
+fn list<T>(
+    section: &Section,
+    key: &str,
+    mut read: impl FnMut(&Entry) -> Result<T>,
+) -> Result<Vec<(Place, T)>> {
     let items = section.get(key).map_or(Ok(Vec::new()), Entry::items)?;
-    items.iter().map(|item| Ok((item.place(), read(item)?))).collect()
+    items
+        .iter()
+        .map(|item| Ok((item.place(), read(item)?)))
+        .collect()
 }
 
 impl Output {
@@ -43,25 +50,44 @@ impl Output {
         for (place, point) in &probes {
             let mut inside = false;
             if solver.evaluate(point, |_, _| inside = true).is_ok() && !inside {
-                return Err(place.refuse(format!("the point {point:?} lies outside the mesh, after scaling")));
+                return Err(place.refuse(format!(
+                    "the point {point:?} lies outside the mesh, after scaling"
+                )));
             }
         }
         let group = |item: &Entry, number: fn(&Solver, &str) -> ailfem::Result<i32>| {
             let name = item.name()?;
-            Ok(Group { number: item.check(number(solver, &name))?, name })
+            Ok(Group {
+                number: item.check(number(solver, &name))?,
+                name,
+            })
         };
         let region = |item: &Entry| group(item, Solver::region_number);
         let body = |item: &Entry| {
             let body = item.section(&["regions", "center"])?;
-            let center = body.get("center").map_or(Ok([0.0; 3]), |center| center.point(dimension))?;
-            Ok(Body { regions: body.need("regions")?.items()?.iter().map(region).collect::<Result<_>>()?, center })
+            let center = body
+                .get("center")
+                .map_or(Ok([0.0; 3]), |center| center.point(dimension))?;
+            Ok(Body {
+                regions: body
+                    .need("regions")?
+                    .items()?
+                    .iter()
+                    .map(region)
+                    .collect::<Result<_>>()?,
+                center,
+            })
         };
         Ok(Self {
             probes,
             integrals: list(&section, "integrals", region)?,
-            fluxes: list(&section, "fluxes", |item| group(item, Solver::boundary_number))?,
+            fluxes: list(&section, "fluxes", |item| {
+                group(item, Solver::boundary_number)
+            })?,
             forces: list(&section, "forces", body)?,
-            view: section.get("view").map_or(Ok(View::default()), |entry| view(dimension, entry))?,
+            view: section
+                .get("view")
+                .map_or(Ok(View::default()), |entry| view(dimension, entry))?,
             msh: section.get("msh").map_or(Ok(false), Entry::flag)?,
         })
     }
@@ -79,7 +105,9 @@ fn view(dimension: usize, entry: &Entry) -> Result<View> {
         }
         let [low, high, _] = entry.point(2)?;
         if !(1e-100..1e100).contains(&(high - low)) {
-            return Err(entry.refuse(format!("the range from {low} to {high} must rise, by 1e-100 to 1e100")));
+            return Err(entry.refuse(format!(
+                "the range from {low} to {high} must rise, by 1e-100 to 1e100"
+            )));
         }
         view.ranges[axis] = Some([low, high]);
     }

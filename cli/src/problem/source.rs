@@ -8,7 +8,8 @@ use toml::de::DeTable;
 
 const MAX_BYTES: u64 = 4 << 20;
 
-pub const BACKSLASH_ADVICE: &str = "a backslash between double quotes starts an escape; write / or use single quotes";
+pub const BACKSLASH_ADVICE: &str =
+    "a backslash between double quotes starts an escape; write / or use single quotes";
 
 pub struct Source {
     pub path: PathBuf,
@@ -48,7 +49,8 @@ fn decode(bytes: &[u8]) -> (String, bool) {
     }
     // Line by line, since one that was pasted in must not spoil the others.
     let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-    let text = lines.map(|line| str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode(line).0, Into::into));
+    let text = lines
+        .map(|line| str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode(line).0, Into::into));
     (text.collect(), str::from_utf8(bytes).is_err())
 }
 
@@ -59,41 +61,72 @@ impl Source {
             .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
             .map_err(|error| Failure::input(format!("cannot read {name}: {error}")))?;
         if bytes.starts_with(b"$MeshFormat") {
-            return Err(Failure::input(format!("{name} is a mesh; name it as `file` under [mesh] in a problem file")));
+            return Err(Failure::input(format!(
+                "{name} is a mesh; name it as `file` under [mesh] in a problem file"
+            )));
         }
         if bytes.len() as u64 > MAX_BYTES {
-            return Err(Failure::input(format!("{name} is over the limit of {MAX_BYTES} bytes for a problem file")));
+            return Err(Failure::input(format!(
+                "{name} is over the limit of {MAX_BYTES} bytes for a problem file"
+            )));
         }
         let (text, legacy) = decode(&bytes);
         // DOS ends a file with Ctrl-Z.
-        let text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
+        let text = text
+            .trim_end_matches('\x1a')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         if text.contains('\0') {
-            return Err(Failure::input(format!("{name} is not text in UTF-8, UTF-16 or Windows-1252")));
+            return Err(Failure::input(format!(
+                "{name} is not text in UTF-8, UTF-16 or Windows-1252"
+            )));
         }
-        let lines = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Ok(Self { path: path.into(), text, lines, legacy })
+        let lines = std::iter::once(0)
+            .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
+        Ok(Self {
+            path: path.into(),
+            text,
+            lines,
+            legacy,
+        })
     }
 
     pub fn parse(&self) -> Result<DeTable<'_>> {
-        DeTable::parse(&self.text).map(toml::Spanned::into_inner).map_err(|error| {
-            let at = error.span().map_or(0, |span| span.start);
-            let advice = advice(self.line(at).1).map_or(String::new(), |advice| format!("; {advice}"));
-            self.place(at, "").refuse(format!("{}{advice}", error.message()))
-        })
+        DeTable::parse(&self.text)
+            .map(toml::Spanned::into_inner)
+            .map_err(|error| {
+                let at = error.span().map_or(0, |span| span.start);
+                let advice =
+                    advice(self.line(at).1).map_or(String::new(), |advice| format!("; {advice}"));
+                self.place(at, "")
+                    .refuse(format!("{}{advice}", error.message()))
+            })
     }
 
     /// The number and the text of the line that holds a byte.
     fn line(&self, at: usize) -> (usize, &str) {
         let number = self.lines.partition_point(|&start| start <= at);
-        (number, &self.text[self.lines[number - 1]..self.lines.get(number).copied().unwrap_or(self.text.len())])
+        (
+            number,
+            &self.text[self.lines[number - 1]
+                ..self.lines.get(number).copied().unwrap_or(self.text.len())],
+        )
     }
 
     pub fn place(&self, at: usize, key: &str) -> Place {
         let (number, line) = self.line(at);
         let guessed = self.legacy && !line.is_ascii();
-        let warning = if guessed { " (not UTF-8, so read as Windows-1252)" } else { "" };
+        let warning = if guessed {
+            " (not UTF-8, so read as Windows-1252)"
+        } else {
+            ""
+        };
         let separator = if key.is_empty() { "" } else { ": " };
-        Place(format!("{}, line {number}{warning}{separator}{key}", self.path.display()))
+        Place(format!(
+            "{}, line {number}{warning}{separator}{key}",
+            self.path.display()
+        ))
     }
 }
 

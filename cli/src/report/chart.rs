@@ -8,7 +8,11 @@ use plotters::prelude::*;
 use std::ops::Range;
 
 /// These differ also to the colour-blind.
-pub const COLOURS: [RGBColor; 3] = [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115)];
+pub const COLOURS: [RGBColor; 3] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+];
 const TEXT: RGBColor = RGBColor(28, 36, 48);
 const GREY: RGBColor = RGBColor(110, 118, 130);
 const GRID: RGBColor = RGBColor(226, 230, 235);
@@ -42,12 +46,32 @@ pub struct Series {
 impl Series {
     /// A guide of slope −p/d above the later part of `series`.
     pub fn slope(series: &Series, (p, d): (i64, usize)) -> Self {
-        let (slope, later) = (-(p as f64) / d as f64, &series.points[series.points.len() / 3..]);
-        let height = 1.6 * later.iter().map(|(x, y)| y / x.powf(slope)).fold(0.0, f64::max);
+        let (slope, later) = (
+            -(p as f64) / d as f64,
+            &series.points[series.points.len() / 3..],
+        );
+        let height = 1.6
+            * later
+                .iter()
+                .map(|(x, y)| y / x.powf(slope))
+                .fold(0.0, f64::max);
         let ends = later.first().zip(later.last()).filter(|_| later.len() > 1);
-        let points = ends.into_iter().flat_map(|(a, b)| [a.0, b.0]).map(|x| (x, height * x.powf(slope))).collect();
-        let label = if slope.fract() == 0.0 { format!("slope −{}", -slope) } else { format!("slope −{p}/{d}") };
-        Self { label, colour: GREY, line: Line::Guide, points }
+        let points = ends
+            .into_iter()
+            .flat_map(|(a, b)| [a.0, b.0])
+            .map(|x| (x, height * x.powf(slope)))
+            .collect();
+        let label = if slope.fract() == 0.0 {
+            format!("slope −{}", -slope)
+        } else {
+            format!("slope −{p}/{d}")
+        };
+        Self {
+            label,
+            colour: GREY,
+            line: Line::Guide,
+            points,
+        }
     }
 }
 
@@ -70,19 +94,33 @@ impl Axis {
     }
 
     fn position(self, value: f64) -> Option<f64> {
-        Some(if matches!(self, Self::Log(_)) { value.log10() } else { value }).filter(|position| position.is_finite())
+        Some(if matches!(self, Self::Log(_)) {
+            value.log10()
+        } else {
+            value
+        })
+        .filter(|position| position.is_finite())
     }
 
     /// `headroom` is the share of the range that is added above.
     fn over(self, positions: impl Iterator<Item = f64>, headroom: f64) -> Ruler {
-        let (low, high) = positions.map(|x| (x, x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let (low, high) = positions
+            .map(|x| (x, x))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .unwrap_or_default();
         let (low, least) = match self {
             Self::Log(_) => (low, 0.6),
             Self::Linear(_) => (low, if high == 0.0 { 1.0 } else { 0.01 * high.abs() }),
             Self::Whole(_) => (0.0, 0.0),
         };
-        let (margin, span) = ((least - (high - low)).max(0.0) / 2.0, (high - low).max(least).max(1e-300));
-        Ruler { axis: self, range: low - margin - 0.04 * span..high + margin + headroom * span }
+        let (margin, span) = (
+            (least - (high - low)).max(0.0) / 2.0,
+            (high - low).max(least).max(1e-300),
+        );
+        Ruler {
+            axis: self,
+            range: low - margin - 0.04 * span..high + margin + headroom * span,
+        }
     }
 }
 
@@ -99,11 +137,15 @@ impl Ranged for Ruler {
         match self.axis {
             Axis::Log(_) if self.range.end - self.range.start < 2.2 => {
                 let decades = self.range.start.floor() as i32..=self.range.end as i32;
-                let ticks = decades.flat_map(|k| [1f64, 2.0, 5.0].map(|digit| f64::from(k) + digit.log10()));
+                let ticks = decades
+                    .flat_map(|k| [1f64, 2.0, 5.0].map(|digit| f64::from(k) + digit.log10()));
                 ticks.filter(|tick| self.range.contains(tick)).collect()
             }
             Axis::Linear(_) => even,
-            _ => even.into_iter().filter(|tick| (tick - tick.round()).abs() < 1e-9).collect(),
+            _ => even
+                .into_iter()
+                .filter(|tick| (tick - tick.round()).abs() < 1e-9)
+                .collect(),
         }
     }
 
@@ -114,10 +156,19 @@ impl Ranged for Ruler {
 
 impl ValueFormatter<f64> for Ruler {
     fn format_ext(&self, &position: &f64) -> String {
-        let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+        let raised = |c: char| {
+            c.to_digit(10)
+                .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
+                .unwrap_or('⁻')
+        };
         match self.axis {
-            Axis::Log(_) if self.range.end - self.range.start < 2.2 => rounded(10f64.powf(position), 1),
-            Axis::Log(_) => "10".chars().chain((position.round() as i32).to_string().chars().map(raised)).collect(),
+            Axis::Log(_) if self.range.end - self.range.start < 2.2 => {
+                rounded(10f64.powf(position), 1)
+            }
+            Axis::Log(_) => "10"
+                .chars()
+                .chain((position.round() as i32).to_string().chars().map(raised))
+                .collect(),
             _ if position.abs() < 1e-9 * (self.range.end - self.range.start) => "0".into(),
             _ => rounded(position, 5),
         }
@@ -134,17 +185,28 @@ impl Chart {
 
     fn draw(&self, svg: &mut String) -> std::result::Result<(), Box<dyn std::error::Error>> {
         let position = |&(x, y): &(f64, f64)| self.x.position(x).zip(self.y.position(y));
-        let all = || self.series.iter().flat_map(|series| &series.points).filter_map(position);
+        let all = || {
+            self.series
+                .iter()
+                .flat_map(|series| &series.points)
+                .filter_map(position)
+        };
         // Falling curves leave the legend a free corner. Others must make room for it.
         let (corner, headroom) = match self.y {
             Axis::Log(_) => (SeriesLabelPosition::LowerLeft, 0.05),
             _ => (SeriesLabelPosition::UpperRight, 0.3),
         };
-        let (x, y) = (self.x.over(all().map(|point| point.0), 0.04), self.y.over(all().map(|point| point.1), headroom));
+        let (x, y) = (
+            self.x.over(all().map(|point| point.0), 0.04),
+            self.y.over(all().map(|point| point.1), headroom),
+        );
         let area = SVGBackend::with_string(svg, SIZE).into_drawing_area();
         area.fill(&WHITE)?;
-        let mut chart =
-            ChartBuilder::on(&area).margin(20).x_label_area_size(90).y_label_area_size(140).build_cartesian_2d(x, y)?;
+        let mut chart = ChartBuilder::on(&area)
+            .margin(20)
+            .x_label_area_size(90)
+            .y_label_area_size(140)
+            .build_cartesian_2d(x, y)?;
         let font = FONT.into_font().color(&TEXT);
         chart
             .configure_mesh()
@@ -156,7 +218,10 @@ impl Chart {
             .light_line_style(TRANSPARENT)
             .draw()?;
         for (rank, series) in self.series.iter().enumerate() {
-            let (points, colour) = (Vec::from_iter(series.points.iter().filter_map(position)), series.colour);
+            let (points, colour) = (
+                Vec::from_iter(series.points.iter().filter_map(position)),
+                series.colour,
+            );
             if points.is_empty() {
                 continue;
             }
@@ -164,8 +229,16 @@ impl Chart {
             if line != Line::Guide {
                 // Earlier series have larger markers, and so show behind later ones that coincide.
                 let radius = 7 - (rank % 3) as i32 * 3 / 2;
-                let style = if line == Line::Solid { colour.filled() } else { colour.stroke_width(2) };
-                chart.draw_series(points.iter().map(|&point| Circle::new(point, radius, style)))?;
+                let style = if line == Line::Solid {
+                    colour.filled()
+                } else {
+                    colour.stroke_width(2)
+                };
+                chart.draw_series(
+                    points
+                        .iter()
+                        .map(|&point| Circle::new(point, radius, style)),
+                )?;
             }
             let drawn = match line {
                 Line::Solid => chart.draw_series(LineSeries::new(points, stroke))?,

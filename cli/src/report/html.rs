@@ -9,11 +9,16 @@ const MAX_CELL: usize = 200;
 const MAX_LISTING: usize = 40_000;
 
 pub fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 fn clipped(text: &str, limit: usize) -> String {
-    text.char_indices().nth(limit).map_or_else(|| escape(text), |(end, _)| escape(&text[..end]) + "…")
+    text.char_indices()
+        .nth(limit)
+        .map_or_else(|| escape(text), |(end, _)| escape(&text[..end]) + "…")
 }
 
 pub fn page(title: &str, body: &str) -> String {
@@ -31,7 +36,10 @@ pub fn page(title: &str, body: &str) -> String {
 pub fn verdict(outcome: &Result, success: &str, otherwise: &str) -> String {
     match outcome {
         Ok(()) => format!("<p class=done>{success}</p>"),
-        Err(failure) => format!("<p class=short>Stopped short: {}. {otherwise}</p>", escape(&failure.message)),
+        Err(failure) => format!(
+            "<p class=short>Stopped short: {}. {otherwise}</p>",
+            escape(&failure.message)
+        ),
     }
 }
 
@@ -43,14 +51,26 @@ pub fn table(table: &Table) -> String {
     let mut rows = String::from_iter(table.header.iter().map(|name| format!("<th>{name}")));
     for row in table.rows.iter().take(MAX_ROWS) {
         rows += "\n<tr>";
-        rows.extend(row.iter().map(|cell| format!("<td>{}", clipped(cell, MAX_CELL))));
+        rows.extend(
+            row.iter()
+                .map(|cell| format!("<td>{}", clipped(cell, MAX_CELL))),
+        );
     }
     let left = table.rows.len().saturating_sub(MAX_ROWS);
-    let more =
-        if left > 0 { format!("<p class=note>{left} more rows are printed with --json.</p>") } else { "".into() };
-    format!("<section><h3>{}</h3><table>{rows}</table>{more}</section>\n", table.title)
+    let more = if left > 0 {
+        format!("<p class=note>{left} more rows are printed with --json.</p>")
+    } else {
+        "".into()
+    };
+    format!(
+        "<section><h3>{}</h3><table>{rows}</table>{more}</section>\n",
+        table.title
+    )
 }
 
 pub fn listing(problem_file: &str) -> String {
-    format!("<details><summary>The problem file</summary><pre>{}</pre></details>", clipped(problem_file, MAX_LISTING))
+    format!(
+        "<details><summary>The problem file</summary><pre>{}</pre></details>",
+        clipped(problem_file, MAX_LISTING)
+    )
 }

@@ -33,10 +33,26 @@ struct Scale {
 
 impl Scale {
     fn new(values: impl Iterator<Item = f64>, gradient: Gradient) -> Self {
-        let [low, high] = values.fold([f64::MAX, f64::MIN], |[low, high], x| [low.min(x), high.max(x)]);
+        let [low, high] = values.fold([f64::MAX, f64::MIN], |[low, high], x| {
+            [low.min(x), high.max(x)]
+        });
         // Rounding errors on a constant are not worth colours.
-        let range = [low, if high - low > 1e-9 * high.abs() { high } else { low }];
-        Self { range, clipped: false, logarithmic: false, gradient, part: [0.0, 1.0], ink: [255; 3] }
+        let range = [
+            low,
+            if high - low > 1e-9 * high.abs() {
+                high
+            } else {
+                low
+            },
+        ];
+        Self {
+            range,
+            clipped: false,
+            logarithmic: false,
+            gradient,
+            part: [0.0, 1.0],
+            ink: [255; 3],
+        }
     }
 
     fn of_magnitudes(values: impl Iterator<Item = f64>, gradient: Gradient) -> Self {
@@ -44,34 +60,59 @@ impl Scale {
         let rank = ((values.len() - 1) as f64 * (1.0 - OUTLIERS)) as usize;
         let (_, &mut top, above) = values.select_nth_unstable_by(rank, f64::total_cmp);
         let clipped = top > 0.0 && above.iter().any(|&value| value > 1.1 * top);
-        let top = if clipped { top } else { above.iter().copied().fold(top, f64::max) };
-        Self { clipped, part: [0.08, 0.86], ..Self::new([0.0, top].into_iter(), gradient) }
+        let top = if clipped {
+            top
+        } else {
+            above.iter().copied().fold(top, f64::max)
+        };
+        Self {
+            clipped,
+            part: [0.08, 0.86],
+            ..Self::new([0.0, top].into_iter(), gradient)
+        }
     }
 
     /// From 0 to 1.
     fn share(&self, value: f64) -> f64 {
         let [low, high] = self.range;
-        if high > low { ((value - low) / (high - low)).clamp(0.0, 1.0) } else { 0.0 }
+        if high > low {
+            ((value - low) / (high - low)).clamp(0.0, 1.0)
+        } else {
+            0.0
+        }
     }
 
     fn colour(&self, share: f64) -> colorous::Color {
-        self.gradient.eval_continuous(self.part[0] + share * (self.part[1] - self.part[0]))
+        self.gradient
+            .eval_continuous(self.part[0] + share * (self.part[1] - self.part[0]))
     }
 
     fn palette(&self) -> Vec<u8> {
         let entry = |index: usize| {
-            let colour = self.colour((index / INKS) as f64 / (COLOURS - 1) as f64).as_array();
+            let colour = self
+                .colour((index / INKS) as f64 / (COLOURS - 1) as f64)
+                .as_array();
             let ink = 0.7 * (index % INKS) as f64 / f64::from(FULL_INK);
-            [0, 1, 2].map(|c| (f64::from(colour[c]) * (1.0 - ink) + f64::from(self.ink[c]) * ink) as u8)
+            [0, 1, 2]
+                .map(|c| (f64::from(colour[c]) * (1.0 - ink) + f64::from(self.ink[c]) * ink) as u8)
         };
-        (0..COLOURS * INKS).flat_map(entry).chain([255; 3]).collect()
+        (0..COLOURS * INKS)
+            .flat_map(entry)
+            .chain([255; 3])
+            .collect()
     }
 
     fn bar(&self) -> String {
         let [low, high] = self.range;
-        let stops = String::from_iter((0..=16).map(|k| format!(",#{:x}", self.colour(f64::from(k) / 16.0))));
+        let stops = String::from_iter(
+            (0..=16).map(|k| format!(",#{:x}", self.colour(f64::from(k) / 16.0))),
+        );
         // A narrow range far from zero needs more digits.
-        let digits = 3 + if high > low { (high.abs() / (high - low)).log10().max(0.0) as usize } else { 0 };
+        let digits = 3 + if high > low {
+            (high.abs() / (high - low)).log10().max(0.0) as usize
+        } else {
+            0
+        };
         let tick = |k: u8| {
             let value = low + (high - low) * f64::from(k) / 4.0;
             let text = match value {
@@ -79,7 +120,10 @@ impl Scale {
                 _ if value.abs() < 2e-3 * (high - low) => "0".into(),
                 _ => rounded(value, digits),
             };
-            format!("<span>{}{text}</span>", if self.clipped && k == 4 { "≥ " } else { "" })
+            format!(
+                "<span>{}{text}</span>",
+                if self.clipped && k == 4 { "≥ " } else { "" }
+            )
         };
         let ticks = String::from_iter((0..=4).map(tick));
         format!(
@@ -95,29 +139,53 @@ fn figure(
     scale: &Scale,
     paint: &dyn Fn(usize, Pixel) -> (f64, u8),
 ) -> Result<String> {
-    let index = |(value, ink): (f64, u8)| (scale.share(value) * (COLOURS - 1) as f64 + 0.5) as u8 * INKS as u8 + ink;
+    let index = |(value, ink): (f64, u8)| {
+        (scale.share(value) * (COLOURS - 1) as f64 + 0.5) as u8 * INKS as u8 + ink
+    };
     let pixels = raster.pixels.iter().enumerate();
-    let indices = Vec::from_iter(pixels.map(|(at, pixel)| pixel.map_or(OUTSIDE, |pixel| index(paint(at, pixel)))));
+    let indices = Vec::from_iter(
+        pixels.map(|(at, pixel)| pixel.map_or(OUTSIDE, |pixel| index(paint(at, pixel)))),
+    );
     let mut png = Vec::new();
     let mut encoder = png::Encoder::new(&mut png, raster.width as u32, raster.height as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(scale.palette());
     encoder.set_filter(png::Filter::NoFilter);
-    encoder.write_header().and_then(|mut writer| writer.write_image_data(&indices)).map_err(Failure::io)?;
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(&indices))
+        .map_err(Failure::io)?;
     let data = base64::engine::general_purpose::STANDARD.encode(png);
-    let image = format!("<img alt=\"{title}\" src=\"data:image/png;base64,{data}\">{}", scale.bar());
-    Ok(html::figure(&format!("{title} <span>{remark}</span>"), &image))
+    let image = format!(
+        "<img alt=\"{title}\" src=\"data:image/png;base64,{data}\">{}",
+        scale.bar()
+    );
+    Ok(html::figure(
+        &format!("{title} <span>{remark}</span>"),
+        &image,
+    ))
 }
 
 /// ln h for each element, where h = |T|^(1/d).
 fn log_sizes(solver: &Solver) -> Result<Vec<f64>> {
-    let (d, base, vertices) = (dimension(solver)?, solver.get_int("index_base")? as i32, solver.vertices());
+    let (d, base, vertices) = (
+        dimension(solver)?,
+        solver.get_int("index_base")? as i32,
+        solver.vertices(),
+    );
     let corners = Vec::from_iter(solver.elements().map(|vertex| vertex - base));
     let size = |cell: &[i32]| {
         let x = |corner: usize, axis: usize| vertices[cell[corner] as usize * d + axis];
-        let e =
-            |i: usize, axis: usize| if i < d && axis < d { x(i + 1, axis) - x(0, axis) } else { f64::from(i == axis) };
-        let minor = |k: usize| e(1, (k + 1) % 3) * e(2, (k + 2) % 3) - e(1, (k + 2) % 3) * e(2, (k + 1) % 3);
+        let e = |i: usize, axis: usize| {
+            if i < d && axis < d {
+                x(i + 1, axis) - x(0, axis)
+            } else {
+                f64::from(i == axis)
+            }
+        };
+        let minor = |k: usize| {
+            e(1, (k + 1) % 3) * e(2, (k + 2) % 3) - e(1, (k + 2) % 3) * e(2, (k + 1) % 3)
+        };
         let determinant: f64 = (0..3).map(|k| e(0, k) * minor(k)).sum();
         (determinant.abs() / if d == 2 { 2.0 } else { 6.0 }).ln() / d as f64
     };
@@ -128,7 +196,9 @@ fn log_sizes(solver: &Solver) -> Result<Vec<f64>> {
 /// nearest, which is the difference in value over the slope.
 fn contour_ink(raster: &Raster, scale: &Scale, at: usize, pixel: Pixel) -> u8 {
     let level = |pixel: Pixel| scale.share(pixel.u) * CONTOURS;
-    let [dx, dy, ..] = raster.neighbours(at).map(|other| other.map_or(0.0, |other| level(other) - level(pixel)));
+    let [dx, dy, ..] = raster
+        .neighbours(at)
+        .map(|other| other.map_or(0.0, |other| level(other) - level(pixel)));
     let distance = (level(pixel).fract() - 0.5).abs() / (dx * dx + dy * dy).sqrt().max(1e-12);
     ((1.45 - distance).clamp(0.0, 1.0) * f64::from(FULL_INK)).round() as u8
 }
@@ -142,37 +212,76 @@ pub fn figures(solver: &Solver, raster: &Raster) -> Result<Option<String>> {
     let (regions, sizes) = (Vec::from_iter(solver.regions()), log_sizes(solver)?);
     // Lines are two pixels wide, since a browser that scales the picture down would drop thinner ones.
     let borders = |at: usize, differs: &dyn Fn(usize) -> bool| {
-        raster.neighbours(at).into_iter().flatten().any(|other| differs(other.element))
+        raster
+            .neighbours(at)
+            .into_iter()
+            .flatten()
+            .any(|other| differs(other.element))
     };
-    let outline =
-        |at: usize, pixel: Pixel| FULL_INK * u8::from(borders(at, &|other| regions[other] != regions[pixel.element]));
+    let outline = |at: usize, pixel: Pixel| {
+        FULL_INK
+            * u8::from(borders(at, &|other| {
+                regions[other] != regions[pixel.element]
+            }))
+    };
 
     let u = Scale::new(inside().map(|pixel| pixel.u), colorous::VIRIDIS);
     let contours = |at: usize, pixel: Pixel| contour_ink(raster, &u, at, pixel);
-    let spacing = format!("with contour lines {} apart", short((u.range[1] - u.range[0]) / CONTOURS));
+    let spacing = format!(
+        "with contour lines {} apart",
+        short((u.range[1] - u.range[0]) / CONTOURS)
+    );
     let mut html = figure(raster, ["Solution u", &spacing], &u, &|at, pixel| {
         (pixel.u, contours(at, pixel).max(outline(at, pixel)))
     })?;
 
-    let size = Scale::new(inside().map(|pixel| sizes[pixel.element]), colorous::YELLOW_GREEN_BLUE);
-    let size = Scale { logarithmic: true, part: [0.85, 0.14], ink: [16, 24, 48], ..size };
-    let (remark, pitch) = (format!("of {} elements, coloured by size", count(sizes.len())), raster.pitch.ln());
+    let size = Scale::new(
+        inside().map(|pixel| sizes[pixel.element]),
+        colorous::YELLOW_GREEN_BLUE,
+    );
+    let size = Scale {
+        logarithmic: true,
+        part: [0.85, 0.14],
+        ink: [16, 24, 48],
+        ..size
+    };
+    let (remark, pitch) = (
+        format!("of {} elements, coloured by size", count(sizes.len())),
+        raster.pitch.ln(),
+    );
     html += &figure(raster, ["Mesh", &remark], &size, &|at, pixel| {
         // Edges fade where elements shrink from 13 pixels to 3, and would cover them.
-        let strength = [1.2, 1.8, 2.6].iter().filter(|&&least| sizes[pixel.element] - pitch > least).count() as u8;
+        let strength = [1.2, 1.8, 2.6]
+            .iter()
+            .filter(|&&least| sizes[pixel.element] - pitch > least)
+            .count() as u8;
         (
             sizes[pixel.element],
-            (strength * u8::from(borders(at, &|other| other != pixel.element))).max(outline(at, pixel)),
+            (strength * u8::from(borders(at, &|other| other != pixel.element)))
+                .max(outline(at, pixel)),
         )
     })?;
 
     let gradient = Scale::of_magnitudes(inside().map(|pixel| pixel.gradient), colorous::INFERNO);
-    html += &figure(raster, ["Gradient |∇u|", "with the contour lines of u"], &gradient, &|at, pixel| {
-        (pixel.gradient, contours(at, pixel).saturating_sub(1).max(outline(at, pixel)))
-    })?;
+    html += &figure(
+        raster,
+        ["Gradient |∇u|", "with the contour lines of u"],
+        &gradient,
+        &|at, pixel| {
+            (
+                pixel.gradient,
+                contours(at, pixel)
+                    .saturating_sub(1)
+                    .max(outline(at, pixel)),
+            )
+        },
+    )?;
     let flux = Scale::of_magnitudes(inside().map(|pixel| pixel.flux), colorous::MAGMA);
-    html += &figure(raster, ["Flux |σ|", "where σ = A(∇u) − f"], &flux, &|at, pixel| {
-        (pixel.flux, outline(at, pixel))
-    })?;
+    html += &figure(
+        raster,
+        ["Flux |σ|", "where σ = A(∇u) − f"],
+        &flux,
+        &|at, pixel| (pixel.flux, outline(at, pixel)),
+    )?;
     Ok(Some(html))
 }

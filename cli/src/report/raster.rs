@@ -44,7 +44,9 @@ pub struct Raster {
 
 fn bounds(solver: &Solver, dimension: usize, axis: usize) -> [f64; 2] {
     let coordinates = solver.vertices().iter().skip(axis).step_by(dimension);
-    coordinates.fold([f64::MAX, f64::MIN], |[low, high], &x| [low.min(x), high.max(x)])
+    coordinates.fold([f64::MAX, f64::MIN], |[low, high], &x| {
+        [low.min(x), high.max(x)]
+    })
 }
 
 fn norm([x, y, z]: [f64; 3]) -> f64 {
@@ -54,21 +56,34 @@ fn norm([x, y, z]: [f64; 3]) -> f64 {
 impl Raster {
     pub fn sample(solver: &mut Solver, view: &View) -> Result<Self> {
         let (dimension, base) = (dimension(solver)?, solver.get_int("index_base")? as usize);
-        let range = |axis: usize| view.ranges[axis].unwrap_or_else(|| bounds(solver, dimension, axis));
+        let range =
+            |axis: usize| view.ranges[axis].unwrap_or_else(|| bounds(solver, dimension, axis));
         let ranges = Vec::from_iter((0..dimension).map(range));
         let extent = |axis: usize| ranges[axis][1] - ranges[axis][0];
         let (mut normal, mut point, mut description) = (2, [0.0; 3], String::from("Shown is "));
         if dimension == 3 {
-            let thinnest =
-                [1, 0].into_iter().fold(2, |best, axis| if extent(axis) < 0.99 * extent(best) { axis } else { best });
-            let (axis, at) = view.slice.unwrap_or((thinnest, ranges[thinnest][0].midpoint(ranges[thinnest][1])));
+            let thinnest = [1, 0].into_iter().fold(2, |best, axis| {
+                if extent(axis) < 0.99 * extent(best) {
+                    axis
+                } else {
+                    best
+                }
+            });
+            let (axis, at) = view
+                .slice
+                .unwrap_or((thinnest, ranges[thinnest][0].midpoint(ranges[thinnest][1])));
             normal = axis;
             point[axis] = at + extent(axis) * if at < ranges[axis][1] { NUDGE } else { -NUDGE };
             description += &format!("the slice {} = {}, with ", AXES[axis], rounded(at, 4));
         }
         let [across, up] = [[1, 2], [0, 2], [0, 1]][normal];
         let span = |axis: usize| {
-            format!("{} from {} to {}", AXES[axis], rounded(ranges[axis][0], 4), rounded(ranges[axis][1], 4))
+            format!(
+                "{} from {} to {}",
+                AXES[axis],
+                rounded(ranges[axis][0], 4),
+                rounded(ranges[axis][1], 4)
+            )
         };
         description += &format!("{} across, and {} upward.", span(across), span(up));
         let pitch = extent(across).max(extent(up)) / SIDE;
@@ -76,28 +91,51 @@ impl Raster {
             description += " The shorter side is stretched.";
         }
 
-        let [width, height] = [across, up].map(|axis| (extent(axis) / pitch).round().max(THINNEST) as usize);
+        let [width, height] =
+            [across, up].map(|axis| (extent(axis) / pitch).round().max(THINNEST) as usize);
         let (mut pixels, mut points) = (vec![None; width * height], Vec::new());
         for (row, pixels) in pixels.chunks_mut(width).enumerate() {
             point[up] = ranges[up][1] - extent(up) * (row as f64 + 0.5) / height as f64;
             points.clear();
             for column in 0..width {
-                point[across] = ranges[across][0] + extent(across) * (column as f64 + 0.5) / width as f64;
+                point[across] =
+                    ranges[across][0] + extent(across) * (column as f64 + 0.5) / width as f64;
                 points.extend_from_slice(&point[..dimension]);
             }
             solver.evaluate(&points, |column, values| {
                 let (gradient, flux) = (norm(values.gradient), norm(values.flux));
-                pixels[column] = Some(Pixel { element: values.element - base, u: values.u, gradient, flux });
+                pixels[column] = Some(Pixel {
+                    element: values.element - base,
+                    u: values.u,
+                    gradient,
+                    flux,
+                });
             })?;
         }
-        Ok(Self { width, height, pitch, pixels, description })
+        Ok(Self {
+            width,
+            height,
+            pitch,
+            pixels,
+            description,
+        })
     }
 
     /// The pixels to the right of one, below, to the left and above. Past the picture's edge it stands for itself.
     pub fn neighbours(&self, at: usize) -> [&Option<Pixel>; 4] {
         let (row, column) = (at / self.width, at % self.width);
         let right = at + usize::from(column + 1 < self.width);
-        let below = if row + 1 < self.height { at + self.width } else { at };
-        [right, below, at - column.min(1), at - row.min(1) * self.width].map(|other| &self.pixels[other])
+        let below = if row + 1 < self.height {
+            at + self.width
+        } else {
+            at
+        };
+        [
+            right,
+            below,
+            at - column.min(1),
+            at - row.min(1) * self.width,
+        ]
+        .map(|other| &self.pixels[other])
     }
 }

@@ -12,10 +12,18 @@ type Quantity<'a> = &'a dyn Fn(&Level) -> Option<f64>;
 
 fn curves(runs: &[&Run], line: Line, x: Quantity, y: Quantity) -> Vec<Series> {
     let series = |run: &&Run| Series {
-        label: if line == Line::Solid { SCHEMES[run.scheme].1.into() } else { String::new() },
+        label: if line == Line::Solid {
+            SCHEMES[run.scheme].1.into()
+        } else {
+            String::new()
+        },
         colour: COLOURS[run.scheme],
         line,
-        points: run.levels.iter().filter_map(|level| x(level).zip(y(level))).collect(),
+        points: run
+            .levels
+            .iter()
+            .filter_map(|level| x(level).zip(y(level)))
+            .collect(),
     };
     runs.iter().map(series).collect()
 }
@@ -26,24 +34,59 @@ fn charts(study: &Study, runs: &[&Run]) -> [(&'static str, &'static str, Chart);
     let convergence = |axis, x: Quantity| {
         let mut series = curves(runs, Line::Solid, x, &|level| Some(level.record.estimator));
         let guide = series.last().map(|last| Series::slope(last, study.slope));
-        series.extend(curves(runs, Line::Dashed, x, &|level| level.record.error).into_iter().chain(guide));
-        let has_error = runs.iter().flat_map(|run| &run.levels).any(|level| level.record.error.is_some());
-        let y = Axis::Log(if has_error { "estimator (solid) and error (dashed)" } else { "estimator" });
-        Chart { x: Axis::Log(axis), y, series }
+        series.extend(
+            curves(runs, Line::Dashed, x, &|level| level.record.error)
+                .into_iter()
+                .chain(guide),
+        );
+        let has_error = runs
+            .iter()
+            .flat_map(|run| &run.levels)
+            .any(|level| level.record.error.is_some());
+        let y = Axis::Log(if has_error {
+            "estimator (solid) and error (dashed)"
+        } else {
+            "estimator"
+        });
+        Chart {
+            x: Axis::Log(axis),
+            y,
+            series,
+        }
     };
-    let by_level =
-        |y, value: Quantity| Chart { x: Axis::Log("elements"), y, series: curves(runs, Line::Solid, elements, value) };
+    let by_level = |y, value: Quantity| Chart {
+        x: Axis::Log("elements"),
+        y,
+        series: curves(runs, Line::Solid, elements, value),
+    };
     let seconds: Quantity = &|level| Some(level.record.seconds - level.seconds_data);
-    let quotient: Quantity = &|level| Some(level.record.quotient).filter(|&quotient| quotient != 0.0);
+    let quotient: Quantity =
+        &|level| Some(level.record.quotient).filter(|&quotient| quotient != 0.0);
     [
-        ("elements", "Convergence in the number of elements", convergence("elements", elements)),
-        ("time", "Convergence in time", convergence("seconds, without evaluating the data", seconds)),
+        (
+            "elements",
+            "Convergence in the number of elements",
+            convergence("elements", elements),
+        ),
+        (
+            "time",
+            "Convergence in time",
+            convergence("seconds, without evaluating the data", seconds),
+        ),
         (
             "contraction",
             "Contraction factor ϰ <span>= (E(uⁿ) − E(u*)) / (E(u⁰) − E(u*))</span>",
-            by_level(Axis::Linear("contraction factor"), &|level| study.contraction(level)),
+            by_level(Axis::Linear("contraction factor"), &|level| {
+                study.contraction(level)
+            }),
         ),
-        ("steps", "Steps on each level", by_level(Axis::Whole("steps"), &|level| Some(level.record.steps as f64))),
+        (
+            "steps",
+            "Steps on each level",
+            by_level(Axis::Whole("steps"), &|level| {
+                Some(level.record.steps as f64)
+            }),
+        ),
         (
             "quotient",
             "Quotient κ <span>= (E(uⁿ⁻¹) − E(uⁿ)) / ‖∇(uⁿ − uⁿ⁻¹)‖²</span>",
@@ -53,18 +96,29 @@ fn charts(study: &Study, runs: &[&Run]) -> [(&'static str, &'static str, Chart);
 }
 
 pub fn write(study: &Study, problem: &Problem, outcome: &Result, directory: &Path) -> Result {
-    let mut body = html::verdict(outcome, "Every run met its goal.", "The figures show the finished levels.");
+    let mut body = html::verdict(
+        outcome,
+        "Every run met its goal.",
+        "The figures show the finished levels.",
+    );
     body += &html::table(&study.summary());
     body += &format!("<p class=note>{}</p>", study.energy_note());
     for &setting @ Setting { damping, lambda } in &study.settings {
-        let run_of =
-            |scheme| study.runs.iter().find(|run| (run.scheme, run.setting) == (scheme, setting.of_scheme(scheme)));
+        let run_of = |scheme| {
+            study
+                .runs
+                .iter()
+                .find(|run| (run.scheme, run.setting) == (scheme, setting.of_scheme(scheme)))
+        };
         let runs = Vec::from_iter((0..SCHEMES.len()).filter_map(run_of));
         body += &format!("<h2>δ<sub>Z</sub> = {damping}, λ = {lambda}</h2><div class=grid>");
         for (stem, title, chart) in charts(study, &runs) {
             if chart.series.iter().any(|series| !series.points.is_empty()) {
                 let svg = chart.to_svg()?;
-                output::save(&directory.join(format!("{stem}_{damping:?}_{lambda:?}.svg")), &svg)?;
+                output::save(
+                    &directory.join(format!("{stem}_{damping:?}_{lambda:?}.svg")),
+                    &svg,
+                )?;
                 body += &html::figure(title, &svg);
             }
         }

@@ -11,11 +11,24 @@ use ailfem::{Record, Solver, Status};
 use serde_json::{Value, json};
 
 /// Each scheme's option, and its name in figures.
-const SCHEMES: [(&str, &str); 3] = [("zarantonello", "Zarantonello"), ("kacanov", "Kačanov"), ("newton", "Newton")];
+const SCHEMES: [(&str, &str); 3] = [
+    ("zarantonello", "Zarantonello"),
+    ("kacanov", "Kačanov"),
+    ("newton", "Newton"),
+];
 const PAPER: [Setting; 3] = [
-    Setting { damping: 0.1, lambda: 0.5 },
-    Setting { damping: 0.3, lambda: 0.1 },
-    Setting { damping: 0.3, lambda: 0.01 },
+    Setting {
+        damping: 0.1,
+        lambda: 0.5,
+    },
+    Setting {
+        damping: 0.3,
+        lambda: 0.1,
+    },
+    Setting {
+        damping: 0.3,
+        lambda: 0.01,
+    },
 ];
 const CSV_COLUMNS: [&str; 10] = [
     "levels",
@@ -39,7 +52,10 @@ struct Setting {
 impl Setting {
     /// The damping is Zarantonello's. Kačanov and Newton take 1.
     fn of_scheme(self, scheme: usize) -> Self {
-        Self { damping: if scheme == 0 { self.damping } else { 1.0 }, ..self }
+        Self {
+            damping: if scheme == 0 { self.damping } else { 1.0 },
+            ..self
+        }
     }
 }
 
@@ -76,10 +92,14 @@ pub fn run(arguments: &Arguments, dampings: &[f64], lambdas: &[f64], json: &mut 
     progress::catch_interrupts()?;
 
     let mut runs = Vec::<Run>::new();
-    for (scheme, setting) in
-        settings.iter().flat_map(|setting| (0..3).map(|scheme| (scheme, setting.of_scheme(scheme))))
+    for (scheme, setting) in settings
+        .iter()
+        .flat_map(|setting| (0..3).map(|scheme| (scheme, setting.of_scheme(scheme))))
     {
-        if runs.iter().any(|run| (run.scheme, run.setting) == (scheme, setting)) {
+        if runs
+            .iter()
+            .any(|run| (run.scheme, run.setting) == (scheme, setting))
+        {
             continue;
         }
         let run = Run::new(recipe.make()?.solver, scheme, setting)?;
@@ -96,11 +116,20 @@ pub fn run(arguments: &Arguments, dampings: &[f64], lambdas: &[f64], json: &mut 
     let given = problem.solver.get_real("exact_energy").ok();
     let exact_energy = given.or_else(|| extrapolate(&runs));
     let slope = report::optimal_slope(&problem.solver)?;
-    let study = Study { settings, runs, exact_energy, extrapolated: given.is_none() && exact_energy.is_some(), slope };
+    let study = Study {
+        settings,
+        runs,
+        exact_energy,
+        extrapolated: given.is_none() && exact_energy.is_some(),
+        slope,
+    };
     json.extend(study.to_json());
     // An interrupted run is the last, and is the one to report.
-    let outcome =
-        study.runs.iter().rev().try_for_each(|run| run.outcome.clone().map_err(|why| why.within(run.title())));
+    let outcome = study
+        .runs
+        .iter()
+        .rev()
+        .try_for_each(|run| run.outcome.clone().map_err(|why| why.within(run.title())));
     progress::without_interruption(|| {
         output::save(&directory.join("study.csv"), &study.to_csv())?;
         figures::write(&study, &problem, &outcome, &directory)
@@ -123,19 +152,38 @@ fn settings(solver: &mut Solver, dampings: &[f64], lambdas: &[f64]) -> Result<Ve
         return Ok(PAPER.into());
     }
     let mut checked = |option: &str, values: &[f64]| -> Result<Vec<f64>> {
-        values.iter().try_for_each(|&value| solver.set_real(option, value)).map_err(Failure::refusal)?;
-        Ok(if values.is_empty() { vec![solver.get_real(option)?] } else { values.into() })
+        values
+            .iter()
+            .try_for_each(|&value| solver.set_real(option, value))
+            .map_err(Failure::refusal)?;
+        Ok(if values.is_empty() {
+            vec![solver.get_real(option)?]
+        } else {
+            values.into()
+        })
     };
     let (dampings, lambdas) = (checked("damping", dampings)?, checked("lambda", lambdas)?);
-    Ok(dampings.iter().flat_map(|&damping| lambdas.iter().map(move |&lambda| Setting { damping, lambda })).collect())
+    Ok(dampings
+        .iter()
+        .flat_map(|&damping| {
+            lambdas
+                .iter()
+                .map(move |&lambda| Setting { damping, lambda })
+        })
+        .collect())
 }
 
 /// E(u*) from E − E(u*) ≈ C η², on the run that got furthest: its last level, and the last with twice that η.
 fn extrapolate(runs: &[Run]) -> Option<f64> {
-    let ends = runs.iter().filter_map(|run| Some((run, &run.levels.last()?.record)));
+    let ends = runs
+        .iter()
+        .filter_map(|run| Some((run, &run.levels.last()?.record)));
     let (run, fine) = ends.min_by(|a, b| a.1.estimator.total_cmp(&b.1.estimator))?;
-    let coarse =
-        run.levels.iter().map(|level| &level.record).rfind(|record| record.estimator > 2.0 * fine.estimator)?;
+    let coarse = run
+        .levels
+        .iter()
+        .map(|level| &level.record)
+        .rfind(|record| record.estimator > 2.0 * fine.estimator)?;
     let ratio = (fine.estimator / coarse.estimator).powi(2);
     Some(fine.energy - (coarse.energy - fine.energy) * ratio / (1.0 - ratio))
 }
@@ -145,33 +193,63 @@ impl Run {
         solver.set_string("scheme", SCHEMES[scheme].0)?;
         solver.set_real("damping", setting.damping)?;
         solver.set_real("lambda", setting.lambda)?;
-        let mut run = Self { scheme, setting, levels: Vec::new(), outcome: Ok(()) };
+        let mut run = Self {
+            scheme,
+            setting,
+            levels: Vec::new(),
+            outcome: Ok(()),
+        };
         let title = run.title() + ": ";
         let step_through = |solver: &mut Solver| loop {
             let status = solver.step()?;
-            if let Some(&record) = solver.steps().last().filter(|record| record.levels > run.levels.len()) {
-                let (seconds_data, json) = (solver.get_real("seconds_data")?, record_to_json(solver, &record));
-                run.levels.push(Level { record, seconds_data, json });
+            if let Some(&record) = solver
+                .steps()
+                .last()
+                .filter(|record| record.levels > run.levels.len())
+            {
+                let (seconds_data, json) = (
+                    solver.get_real("seconds_data")?,
+                    record_to_json(solver, &record),
+                );
+                run.levels.push(Level {
+                    record,
+                    seconds_data,
+                    json,
+                });
             }
             if status != Status::More {
                 return Ok(status);
             }
         };
         let ending = progress::follow(&mut solver, title, |_| (), step_through)?;
-        Ok(Self { outcome: failure::judge(&solver, ending), ..run })
+        Ok(Self {
+            outcome: failure::judge(&solver, ending),
+            ..run
+        })
     }
 
     fn title(&self) -> String {
-        format!("{}, δ = {}, λ = {}", SCHEMES[self.scheme].1, self.setting.damping, self.setting.lambda)
+        format!(
+            "{}, δ = {}, λ = {}",
+            SCHEMES[self.scheme].1, self.setting.damping, self.setting.lambda
+        )
     }
 
     /// The least-squares slope of log η over log N, on the later half of the levels.
     fn rate(&self) -> Option<f64> {
-        let later = self.levels[self.levels.len() / 2..].iter().map(|level| &level.record);
-        let points = Vec::from_iter(later.map(|record| ((record.elements as f64).ln(), record.estimator.ln())));
+        let later = self.levels[self.levels.len() / 2..]
+            .iter()
+            .map(|level| &level.record);
+        let points = Vec::from_iter(
+            later.map(|record| ((record.elements as f64).ln(), record.estimator.ln())),
+        );
         let mean = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-        let moment =
-            |value: fn(&(f64, f64)) -> f64| points.iter().map(|point| (point.0 - mean) * value(point)).sum::<f64>();
+        let moment = |value: fn(&(f64, f64)) -> f64| {
+            points
+                .iter()
+                .map(|point| (point.0 - mean) * value(point))
+                .sum::<f64>()
+        };
         Some(moment(|point| point.1) / moment(|point| point.0)).filter(|rate| rate.is_finite())
     }
 }
@@ -179,7 +257,8 @@ impl Run {
 impl Study {
     /// The paper's ϰ.
     fn contraction(&self, level: &Level) -> Option<f64> {
-        self.exact_energy.map(|exact| level.record.contraction(exact))
+        self.exact_energy
+            .map(|exact| level.record.contraction(exact))
     }
 
     fn energy_note(&self) -> String {
@@ -211,7 +290,13 @@ impl Study {
                 ("damping".into(), run.setting.damping.into()),
                 ("lambda".into(), run.setting.lambda.into()),
                 ("rate".into(), run.rate().into()),
-                ("history".into(), run.levels.iter().map(|level| self.level_to_json(level)).collect()),
+                (
+                    "history".into(),
+                    run.levels
+                        .iter()
+                        .map(|level| self.level_to_json(level))
+                        .collect(),
+                ),
             ]);
             json
         };
@@ -224,23 +309,50 @@ impl Study {
 
     fn to_csv(&self) -> String {
         let mut csv = format!("scheme,damping,lambda,{}\n", CSV_COLUMNS.join(","));
-        for (run, level) in self.runs.iter().flat_map(|run| run.levels.iter().map(move |level| (run, level))) {
+        for (run, level) in self
+            .runs
+            .iter()
+            .flat_map(|run| run.levels.iter().map(move |level| (run, level)))
+        {
             let json = self.level_to_json(level);
-            let cells = CSV_COLUMNS.map(|name| json.get(name).filter(|value| !value.is_null()).map(Value::to_string));
+            let cells = CSV_COLUMNS.map(|name| {
+                json.get(name)
+                    .filter(|value| !value.is_null())
+                    .map(Value::to_string)
+            });
             let (scheme, Setting { damping, lambda }) = (SCHEMES[run.scheme].0, run.setting);
-            csv += &format!("{scheme},{damping},{lambda},{}\n", cells.map(Option::unwrap_or_default).join(","));
+            csv += &format!(
+                "{scheme},{damping},{lambda},{}\n",
+                cells.map(Option::unwrap_or_default).join(",")
+            );
         }
         csv
     }
 
     fn summary(&self) -> Table {
         let row = |run: &Run| {
-            let (last, data) = run.levels.last().map(|level| (level.record, level.seconds_data)).unwrap_or_default();
-            let reals = [Some(last.estimator), last.error, run.rate(), Some(last.seconds), Some(last.seconds - data)];
+            let (last, data) = run
+                .levels
+                .last()
+                .map(|level| (level.record, level.seconds_data))
+                .unwrap_or_default();
+            let reals = [
+                Some(last.estimator),
+                last.error,
+                run.rate(),
+                Some(last.seconds),
+                Some(last.seconds - data),
+            ];
             let mut row = vec![run.title()];
             row.extend([last.levels, last.elements, last.total_steps].map(count));
-            row.extend(reals.map(|value| value.filter(|_| last.levels > 0).map_or("–".into(), short)));
-            row.extend(failure::status(&run.outcome)["outcome"].as_str().map(String::from));
+            row.extend(
+                reals.map(|value| value.filter(|_| last.levels > 0).map_or("–".into(), short)),
+            );
+            row.extend(
+                failure::status(&run.outcome)["outcome"]
+                    .as_str()
+                    .map(String::from),
+            );
             row
         };
         let header = vec![
@@ -255,6 +367,10 @@ impl Study {
             "without data",
             "outcome",
         ];
-        Table { title: "Runs", header, rows: self.runs.iter().map(row).collect() }
+        Table {
+            title: "Runs",
+            header,
+            rows: self.runs.iter().map(row).collect(),
+        }
     }
 }

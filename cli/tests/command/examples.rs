@@ -4,7 +4,14 @@ use crate::*;
 use std::f64::consts::PI;
 
 fn example(name: &str, settings: &[&str]) -> Value {
-    Desk::new(name).json(&[&["solve", &path(&format!("examples/{name}.toml"))], settings].concat(), 0)
+    Desk::new(name).json(
+        &[
+            &["solve", &path(&format!("examples/{name}.toml"))],
+            settings,
+        ]
+        .concat(),
+        0,
+    )
 }
 
 /// The values are NGSolve's, of degree 3.
@@ -12,9 +19,16 @@ fn example(name: &str, settings: &[&str]) -> Value {
 fn magnet() {
     let json = example("magnet", &[]);
     assert_near(&json["energy"], -122.982, 1e-5);
-    [0.018923, 0.037172, 0.017938].iter().enumerate().for_each(|(i, &u)| assert_near(&json["probes"][i]["u"], u, 1e-4));
+    [0.018923, 0.037172, 0.017938]
+        .iter()
+        .enumerate()
+        .for_each(|(i, &u)| assert_near(&json["probes"][i]["u"], u, 1e-4));
     assert_near(&json["probes"][0]["gradient"][0], -1.4318, 1e-3);
-    assert_near(&json["integrals"][0]["measure"], 0.08 * 0.08 - 0.04 * 0.04 - 0.02 * 0.002, 1e-12);
+    assert_near(
+        &json["integrals"][0]["measure"],
+        0.08 * 0.08 - 0.04 * 0.04 - 0.02 * 0.002,
+        1e-12,
+    );
 }
 
 /// The row of tests/data/lshape.csv for Kačanov with λ = 0.1.
@@ -31,19 +45,31 @@ fn paper() {
 #[test]
 fn pipe() {
     let (radius, fall, parts) = (2e-3, 200.0, 20_000);
-    let stress =
-        |rate: f64| rate * (0.00345 + (0.056 - 0.00345) * (1.0 + (3.313 * rate).powi(2)).powf((0.3568 - 1.0) / 2.0));
+    let stress = |rate: f64| {
+        rate * (0.00345
+            + (0.056 - 0.00345) * (1.0 + (3.313 * rate).powi(2)).powf((0.3568 - 1.0) / 2.0))
+    };
     let (mut speed, mut flow, dr) = (0.0, 0.0, radius / f64::from(parts));
     for r in (0..parts).map(|part| (f64::from(part) + 0.5) * dr) {
         let rate = (0..40)
             .map(|bit| 256.0 * 0.5f64.powi(bit))
-            .fold(0.0, |rate, step| if stress(rate + step) < fall * r / 2.0 { rate + step } else { rate });
+            .fold(0.0, |rate, step| {
+                if stress(rate + step) < fall * r / 2.0 {
+                    rate + step
+                } else {
+                    rate
+                }
+            });
         (speed, flow) = (speed + rate * dr, flow + PI * r * r * rate * dr);
     }
     let json = example("pipe", &[]);
     assert_near(&json["integral"], flow, 1e-6);
     assert_near(&json["probes"][0]["u"], speed, 1e-5);
-    assert_near(&json["fluxes"][0]["flux"], -fall * PI * radius * radius, 1e-6);
+    assert_near(
+        &json["fluxes"][0]["flux"],
+        -fall * PI * radius * radius,
+        1e-6,
+    );
 }
 
 /// Saint-Venant's series for the torque and the largest stress.
@@ -51,8 +77,10 @@ fn pipe() {
 fn torsion() {
     let (side, g_theta) = (0.02f64, 80e9 * 0.05);
     let sum = |term: fn(f64) -> f64| (0..2000).map(|k| term(f64::from(2 * k + 1))).sum::<f64>();
-    let torque = g_theta * side.powi(4) / 3.0 * (1.0 - 192.0 / PI.powi(5) * sum(|n| (n * PI / 2.0).tanh() / n.powi(5)));
-    let stress = g_theta * side * (1.0 - 8.0 / (PI * PI) * sum(|n| 1.0 / (n * n * (n * PI / 2.0).cosh())));
+    let torque = g_theta * side.powi(4) / 3.0
+        * (1.0 - 192.0 / PI.powi(5) * sum(|n| (n * PI / 2.0).tanh() / n.powi(5)));
+    let stress =
+        g_theta * side * (1.0 - 8.0 / (PI * PI) * sum(|n| 1.0 / (n * n * (n * PI / 2.0).cosh())));
     let json = example("torsion", &[]);
     assert_near(&json["integral"], torque / 2.0, 1e-9);
     assert_near(&json["probes"][0]["gradient"][1], stress, 1e-4);
@@ -63,7 +91,12 @@ fn fichera() {
     let json = example("fichera", &["--set", "max_elements=8000"]);
     assert_near(&json["probes"][0]["u"], 0.75f64.powf(0.25), 1e-3);
     assert_near(&json["probes"][1]["u"], 0.02f64.powf(0.25), 2e-3);
-    let earlier = json["history"].as_array().unwrap().iter().find(|level| real(&level["elements"]) > 1000.0).unwrap();
+    let earlier = json["history"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|level| real(&level["elements"]) > 1000.0)
+        .unwrap();
     let growth = |name: &str| (real(&json[name]) / real(&earlier[name])).ln();
     assert!(growth("error") / growth("elements") < -0.55);
 }

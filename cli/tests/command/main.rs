@@ -19,7 +19,9 @@ struct Desk(PathBuf);
 
 impl Desk {
     fn new(name: &str) -> Self {
-        let directory = Path::new(env!("CARGO_TARGET_TMPDIR")).join("command").join(name);
+        let directory = Path::new(env!("CARGO_TARGET_TMPDIR"))
+            .join("command")
+            .join(name);
         if directory.exists() {
             std::fs::remove_dir_all(&directory).unwrap();
         }
@@ -31,7 +33,11 @@ impl Desk {
             "cli/tests/data/steel.csv",
         ];
         for file in files.map(|file| root().join(file)) {
-            std::fs::copy(&file, directory.join("data").join(file.file_name().unwrap())).unwrap();
+            std::fs::copy(
+                &file,
+                directory.join("data").join(file.file_name().unwrap()),
+            )
+            .unwrap();
         }
         Self(directory)
     }
@@ -46,7 +52,8 @@ impl Desk {
 
     fn list(&self, directory: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.0.join(directory)).unwrap();
-        let mut names = Vec::from_iter(entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()));
+        let mut names =
+            Vec::from_iter(entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()));
         names.sort();
         names
     }
@@ -61,7 +68,12 @@ impl Desk {
     #[track_caller]
     fn json(&self, arguments: &[&str], exit_code: i32) -> Value {
         let output = self.command(arguments).arg("--json").output().unwrap();
-        assert_eq!(output.status.code(), Some(exit_code), "{}", String::from_utf8_lossy(&output.stderr));
+        assert_eq!(
+            output.status.code(),
+            Some(exit_code),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         serde_json::from_slice(&output.stdout).unwrap()
     }
 
@@ -86,10 +98,17 @@ fn keys(object: &Value) -> String {
 
 #[track_caller]
 fn assert_near(found: &Value, expected: f64, relative: f64) {
-    assert!((real(found) - expected).abs() <= relative * expected.abs(), "{found} is not {expected} within {relative}");
+    assert!(
+        (real(found) - expected).abs() <= relative * expected.abs(),
+        "{found} is not {expected} within {relative}"
+    );
 }
 
 #[track_caller]
 fn assert_says(json: &Value, part: &str) {
-    assert!(json["message"].as_str().unwrap().contains(part), "{} lacks: {part}", json["message"]);
+    assert!(
+        json["message"].as_str().unwrap().contains(part),
+        "{} lacks: {part}",
+        json["message"]
+    );
 }

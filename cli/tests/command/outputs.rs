@@ -6,14 +6,22 @@ use base64::Engine;
 /// Each picture's width and its colours, by rows.
 fn pictures(page: &str) -> Vec<(usize, Vec<[u8; 3]>)> {
     let decode = |rest: &str| {
-        let png = base64::engine::general_purpose::STANDARD.decode(rest.split('"').next().unwrap()).unwrap();
+        let png = base64::engine::general_purpose::STANDARD
+            .decode(rest.split('"').next().unwrap())
+            .unwrap();
         let mut decoder = png::Decoder::new(std::io::Cursor::new(png));
         decoder.set_transformations(png::Transformations::EXPAND);
         let mut reader = decoder.read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-        (reader.next_frame(&mut bytes).unwrap().width as usize, bytes.as_chunks().0.to_vec())
+        (
+            reader.next_frame(&mut bytes).unwrap().width as usize,
+            bytes.as_chunks().0.to_vec(),
+        )
     };
-    page.split("data:image/png;base64,").skip(1).map(decode).collect()
+    page.split("data:image/png;base64,")
+        .skip(1)
+        .map(decode)
+        .collect()
 }
 
 #[test]
@@ -23,40 +31,87 @@ fn the_report_shows_the_slice_the_right_way_up() {
         "p.toml",
         "mesh.builtin = 'fichera'\nequation.mu = 1\nboundary.all.dirichlet = 'x + y'\noutput.view.y = 0.5",
     );
-    desk.json(&["solve", "p.toml", "--out", "out", "--set", "index_base=1"], 0);
+    desk.json(
+        &["solve", "p.toml", "--out", "out", "--set", "index_base=1"],
+        0,
+    );
     let page = desk.read("out/report.html");
-    assert!(page.contains("the slice y = 0.5, with x from -1 to 1 across, and z from -1 to 1 upward"));
+    assert!(
+        page.contains("the slice y = 0.5, with x from -1 to 1 across, and z from -1 to 1 upward")
+    );
     assert!(page.contains("<span>-0.499</span><span>0</span><span>0.5</span>"));
-    assert!(!page.contains("<script") && !page.contains("href") && page.matches("src=").count() == 4);
+    assert!(
+        !page.contains("<script") && !page.contains("href") && page.matches("src=").count() == 4
+    );
     let (width, colours) = &pictures(&page)[0];
     // The notch is white, and viridis runs from violet to yellow.
-    assert_eq!([colours[0], colours[width - 1], colours[colours.len() - 1]], [[68, 1, 84], [255; 3], [253, 231, 37]]);
+    assert_eq!(
+        [colours[0], colours[width - 1], colours[colours.len() - 1]],
+        [[68, 1, 84], [255; 3], [253, 231, 37]]
+    );
 }
 
 #[test]
 fn names_stay_text_in_every_output() {
     let desk = Desk::new("names");
-    desk.write("m.msh", desk.read("data/plate-4.1.msh").replace(" µ\"", "\"").replace("\"all\"", "\"=1+1\""));
+    desk.write(
+        "m.msh",
+        desk.read("data/plate-4.1.msh")
+            .replace(" µ\"", "\"")
+            .replace("\"all\"", "\"=1+1\""),
+    );
     let problem = "mesh.file = 'm.msh'\nregion.'=1+1' = { mu = 1, source = 1 }\nregion.'<b>&\"'.mu = 2\n\
                    output = { integrals = ['<b>&\"', '=1+1'], msh = true }";
     desk.write("<b>.toml", problem);
     let json = desk.json(&["solve", "<b>.toml", "--out", "out"], 0);
     assert!(json["integrals"][0]["region"] == "<b>&\"" && json["integrals"][1]["region"] == "=1+1");
-    let text = String::from_utf8(desk.command(&["solve", "<b>.toml"]).output().unwrap().stdout).unwrap();
+    let text = String::from_utf8(
+        desk.command(&["solve", "<b>.toml"])
+            .output()
+            .unwrap()
+            .stdout,
+    )
+    .unwrap();
     assert!(text.contains("\n<b>&\" ") && text.contains("\n=1+1 "));
     let page = desk.read("out/report.html");
-    assert!(page.contains("<td>&lt;b&gt;&amp;&quot;<") && page.contains("<td>=1+1<") && !page.contains("<b>"));
-    assert!(desk.read("out/solution.vtu").contains("\"region:&#60;b&#62;&#38;&#34;\""));
+    assert!(
+        page.contains("<td>&lt;b&gt;&amp;&quot;<")
+            && page.contains("<td>=1+1<")
+            && !page.contains("<b>")
+    );
+    assert!(
+        desk.read("out/solution.vtu")
+            .contains("\"region:&#60;b&#62;&#38;&#34;\"")
+    );
     assert!(!desk.read("out/history.csv").contains('='));
-    assert_eq!(desk.solve(problem.replace("m.msh", "out/solution.msh"), 0)["integrals"][0]["region"], "<b>&\"");
-    desk.json(&["study", "<b>.toml", "--lambda", "0.1", "--set", "relative_tolerance=0.5"], 0);
-    assert!(!desk.read("study/study.html").contains("<b>") && !desk.read("study/study.csv").contains('='));
+    assert_eq!(
+        desk.solve(problem.replace("m.msh", "out/solution.msh"), 0)["integrals"][0]["region"],
+        "<b>&\""
+    );
+    desk.json(
+        &[
+            "study",
+            "<b>.toml",
+            "--lambda",
+            "0.1",
+            "--set",
+            "relative_tolerance=0.5",
+        ],
+        0,
+    );
+    assert!(
+        !desk.read("study/study.html").contains("<b>")
+            && !desk.read("study/study.csv").contains('=')
+    );
 }
 
 #[test]
 fn a_solution_of_zero_has_a_report() {
     let desk = Desk::new("zero");
-    desk.write("p.toml", "mesh.builtin = 'square'\nequation.mu = 1\noutput.view.y = [0, 1e-3]");
+    desk.write(
+        "p.toml",
+        "mesh.builtin = 'square'\nequation.mu = 1\noutput.view.y = [0, 1e-3]",
+    );
     desk.json(&["solve", "p.toml", "--out", "out"], 0);
     let page = desk.read("out/report.html");
     assert!(pictures(&page).len() == 4 && !page.contains(">NaN") && page.contains("stretched"));
@@ -71,16 +126,41 @@ fn ctrl_c_keeps_and_writes_the_last_finished_level() {
         "p.toml",
         "mesh.builtin = 'lshape'\nequation = { mu = 1, source = 1 }\nsolver.tolerance = 1e-9\noutput.view.y = [0, 0.1]",
     );
-    let mut child =
-        desk.command(&["solve", "p.toml", "--out", "out"]).stdout(std::process::Stdio::piped()).spawn().unwrap();
-    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut child = desk
+        .command(&["solve", "p.toml", "--out", "out"])
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
     let mut rows = Vec::from_iter(lines.by_ref().take(4));
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
     rows.extend(lines.by_ref().take_while(|line| !line.is_empty()));
     assert_eq!(child.wait().unwrap().code(), Some(1));
-    let elements = rows.last().unwrap().split_whitespace().nth(1).unwrap().replace(',', "");
-    assert_eq!(desk.list("out"), ["history.csv", "report.html", "solution.vtu"]);
+    let elements = rows
+        .last()
+        .unwrap()
+        .split_whitespace()
+        .nth(1)
+        .unwrap()
+        .replace(',', "");
+    assert_eq!(
+        desk.list("out"),
+        ["history.csv", "report.html", "solution.vtu"]
+    );
     let vtu = desk.read("out/solution.vtu");
-    assert!(vtu.contains(&format!("NumberOfCells=\"{elements}\"")) && vtu.ends_with("</VTKFile>\n"));
-    assert!(desk.read("out/report.html").contains("Stopped short: interrupted"));
+    assert!(
+        vtu.contains(&format!("NumberOfCells=\"{elements}\"")) && vtu.ends_with("</VTKFile>\n")
+    );
+    assert!(
+        desk.read("out/report.html")
+            .contains("Stopped short: interrupted")
+    );
 }

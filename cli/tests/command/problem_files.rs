@@ -6,23 +6,38 @@ use std::f64::consts::PI;
 #[test]
 fn the_keys_of_the_file_and_of_the_json_are_kept() {
     let desk = Desk::new("keys");
-    let json = desk.json(&["solve", &path("cli/tests/data/keys.toml"), "--out", "out"], 0);
+    let json = desk.json(
+        &["solve", &path("cli/tests/data/keys.toml"), "--out", "out"],
+        0,
+    );
     let level = "elements vertices unknowns levels steps total_steps linear_iterations peak_bytes \
                  estimator energy integral energy_norm error seconds";
-    assert_eq!(keys(&json), format!("status outcome message {level} probes integrals fluxes forces history"));
+    assert_eq!(
+        keys(&json),
+        format!("status outcome message {level} probes integrals fluxes forces history")
+    );
     assert_eq!(keys(&json["history"][0]), level);
     assert_eq!(keys(&json["probes"][0]), "at u gradient flux");
-    assert_eq!(keys(&json["integrals"][0]), "region measure integral energy coenergy");
+    assert_eq!(
+        keys(&json["integrals"][0]),
+        "region measure integral energy coenergy"
+    );
     assert_eq!(keys(&json["fluxes"][0]), "boundary flux");
     assert_eq!(keys(&json["forces"][0]), "regions center force torque");
-    assert_eq!(desk.list("out"), ["history.csv", "report.html", "solution.msh", "solution.vtu"]);
+    assert_eq!(
+        desk.list("out"),
+        ["history.csv", "report.html", "solution.msh", "solution.vtu"]
+    );
     assert_eq!(
         desk.read("out/history.csv").lines().next().unwrap(),
         "finished,levels,steps,total_steps,elements,vertices,unknowns,linear_iterations,peak_bytes,estimator,energy,\
          integral,energy_norm,initial_energy,energy_drop,step_length,quotient,seconds,error,contraction"
     );
     assert!(
-        json["status"] == 0 && json["outcome"] == "done" && json["elements"].is_u64() && real(&json["error"]) < 1e-10
+        json["status"] == 0
+            && json["outcome"] == "done"
+            && json["elements"].is_u64()
+            && real(&json["error"]) < 1e-10
     );
     assert_near(&json["probes"][0]["u"], 2.0, 1e-11);
     assert_near(&json["probes"][0]["flux"][1], 3.0, 1e-10);
@@ -38,24 +53,30 @@ fn periodic_and_antiperiodic_sides() {
              equation = {{ mu = 1, reaction = 1, source = '(1 + ({k} * pi)^2) * sin({k} * pi * x + 1)' }}\n\
              output.probes = [[0, 0.3]]"
         );
-        assert_near(&Desk::new(key).solve(problem, 0)["probes"][0]["u"], 1f64.sin(), 1e-4);
+        assert_near(
+            &Desk::new(key).solve(problem, 0)["probes"][0]["u"],
+            1f64.sin(),
+            1e-4,
+        );
     }
 }
 
 #[test]
 fn spheres_cylinders_and_symmetry() {
     let desk = Desk::new("shapes");
-    let rest = "equation = { mu = 1, source = 12 }\nsolver.degree = 2\nsolver.max_elements = 1000\n";
+    let rest =
+        "equation = { mu = 1, source = 12 }\nsolver.degree = 2\nsolver.max_elements = 1000\n";
     let solve = |problem: &str| desk.solve(format!("{rest}{problem}"), 0)["integral"].clone();
     // u = 2 (1 − r²) in the ball, and u = 3 (1 − r²) in the cylinder.
-    let ball =
-        "mesh.file = 'data/octant.msh'\n[boundary.cap]\ndirichlet = 0\nsphere = { center = [0, 0, 0], radius = 1 }";
+    let ball = "mesh.file = 'data/octant.msh'\n[boundary.cap]\ndirichlet = 0\nsphere = { center = [0, 0, 0], radius = 1 }";
     assert_near(&solve(ball), 2.0 * PI / 15.0, 2e-3);
     let rod = "mesh.file = 'data/rod.msh'\n[boundary.mantle]\ndirichlet = 0\n\
                cylinder = { center = [0, 0, 5], axis = [0, 0, 2], radius = 1 }";
     assert_near(&solve(rod), 1.5 * PI, 5e-3);
     assert_near(
-        &solve("solver.symmetry = 'axisymmetric'\nmesh.builtin = 'square'\nboundary.xmax.dirichlet = 0"),
+        &solve(
+            "solver.symmetry = 'axisymmetric'\nmesh.builtin = 'square'\nboundary.xmax.dirichlet = 0",
+        ),
         1.5 * PI,
         1e-9,
     );
@@ -66,7 +87,10 @@ fn a_shape_for_all_bends_a_mesh_without_groups() {
     let desk = Desk::new("ungrouped");
     let nodes = "$Nodes\n5\n1 1 0 0\n2 0 1 0\n3 -1 0 0\n4 0 -1 0\n5 0 0 0\n$EndNodes";
     let elements = "$Elements\n4\n1 2 0 1 2 5\n2 2 0 2 3 5\n3 2 0 3 4 5\n4 2 0 4 1 5\n$EndElements";
-    desk.write("disc.msh", format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{nodes}\n{elements}\n"));
+    desk.write(
+        "disc.msh",
+        format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{nodes}\n{elements}\n"),
+    );
     let problem = "mesh.file = 'disc.msh'\nequation = { mu = 1, source = 4 }\nsolver = { degree = 3, tolerance = 1e-3 }\n\
                    boundary.all = { dirichlet = 0, circle = { center = [0, 0], radius = 1 } }";
     assert_near(&desk.solve(problem, 0)["integral"], PI / 2.0, 1e-4);
@@ -79,9 +103,16 @@ const STEEL: &str = "# Größen in µT … €\n[mesh]\nfile = \"data/plate-4.1.
 #[test]
 fn files_from_windows_and_spreadsheets_give_the_clean_result() {
     let desk = Desk::new("windows");
-    let check = |problem: &[u8]| assert_near(&desk.solve(problem, 0)["probes"][0]["flux"][0], 1500.0, 1e-3);
+    let check = |problem: &[u8]| {
+        assert_near(
+            &desk.solve(problem, 0)["probes"][0]["flux"][0],
+            1500.0,
+            1e-3,
+        )
+    };
     let windows = STEEL.replace('\n', "\r\n");
-    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(unit));
+    let utf16 =
+        |text: &str, unit: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(unit));
     for text in [windows.clone(), format!("\u{feff}{windows}")] {
         check(text.as_bytes());
         check(&utf16(&text, u16::to_le_bytes));
@@ -90,13 +121,27 @@ fn files_from_windows_and_spreadsheets_give_the_clean_result() {
     check(&encoding_rs::WINDOWS_1252.encode(&windows).0);
     check(&[STEEL.as_bytes(), b"# \xe9\n"].concat());
     check(STEEL.replace('\n', "\r").as_bytes());
-    check(STEEL.replace("\"data/steel.csv\"", "'data\\steel.csv'").replace("data/", "data\\\\").as_bytes());
+    check(
+        STEEL
+            .replace("\"data/steel.csv\"", "'data\\steel.csv'")
+            .replace("data/", "data\\\\")
+            .as_bytes(),
+    );
 
-    let spreadsheet = format!("\u{feff}Stahl;\r\n{}", desk.read("data/steel.csv").replace(',', ";").replace('.', ","));
+    let spreadsheet = format!(
+        "\u{feff}Stahl;\r\n{}",
+        desk.read("data/steel.csv")
+            .replace(',', ";")
+            .replace('.', ",")
+    );
     desk.write("data/steel.csv", utf16(&spreadsheet, u16::to_le_bytes));
     check(STEEL.as_bytes());
     desk.write("data/steel.csv", "1 0.1 500\n2 1.5 1500\n3 10 1800\n");
-    check(STEEL.replace("[region", "columns = 'other, H (kA/m), B (mT)'\n[region").as_bytes());
+    check(
+        STEEL
+            .replace("[region", "columns = 'other, H (kA/m), B (mT)'\n[region")
+            .as_bytes(),
+    );
 }
 
 #[test]
@@ -104,7 +149,11 @@ fn what_cannot_be_read_in_one_way_is_explained() {
     let desk = Desk::new("explained");
     for (from, to, message) in [
         ("data/steel", "data\\steel", "line 5: missing escaped value"),
-        ("data/steel", "data\\new", "line 5: equation.bh_table: a backslash between double quotes"),
+        (
+            "data/steel",
+            "data\\new",
+            "line 5: equation.bh_table: a backslash between double quotes",
+        ),
         ("data/steel", "C:/steel", "is on a Windows drive"),
         ("\"1.5 * x\"", "1,5", "decimal point, not a comma"),
         ("\"1.5 * x\"", "“x”", "quotes must be straight"),

@@ -29,7 +29,10 @@ impl Meter {
     pub fn assert_settled(&self) {
         let (live, wanted) = (self.0.live.load(Relaxed), self.0.most_wanted.load(Relaxed));
         assert!(live == 0, "a leak of {live} bytes");
-        assert!(wanted <= PROPORTIONATE, "memory out of proportion: {wanted} bytes");
+        assert!(
+            wanted <= PROPORTIONATE,
+            "memory out of proportion: {wanted} bytes"
+        );
     }
 }
 
@@ -38,7 +41,13 @@ unsafe impl ailfem::Allocator for Meter {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
         let wanted = self.0.live.load(Relaxed).saturating_add(layout.size());
         self.0.most_wanted.fetch_max(wanted, Relaxed);
-        if self.0.countdown.fetch_update(Relaxed, Relaxed, |n| n.checked_sub(1)) == Ok(1) || wanted > PROPORTIONATE {
+        if self
+            .0
+            .countdown
+            .fetch_update(Relaxed, Relaxed, |n| n.checked_sub(1))
+            == Ok(1)
+            || wanted > PROPORTIONATE
+        {
             return None;
         }
         // SAFETY: the library never asks for zero bytes.

@@ -9,8 +9,12 @@ use std::sync::LazyLock;
 /// Runs one input, and says whether it got as far as a solution.
 pub type Target = fn(&[u8]) -> bool;
 
-pub const ALL: [(&str, Target); 4] =
-    [("mesh", readers::mesh), ("table", readers::table), ("formula", readers::formula), ("calls", calls::run)];
+pub const ALL: [(&str, Target); 4] = [
+    ("mesh", readers::mesh),
+    ("table", readers::table),
+    ("formula", readers::formula),
+    ("calls", calls::run),
+];
 
 /// Whether to print each call and each refusal.
 static TRACE: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FUZZ_TRACE").is_some());

@@ -14,7 +14,11 @@ pub fn mesh(bytes: &[u8]) -> bool {
         solver.set_law(ALL, "constant", &[1.0])?;
         solver.set_source(ALL, 1.0)?;
         if bytes.len() % 4 >= 2 {
-            let tags: Vec<i32> = solver.facets().map(|facet| facet.0).filter(|&tag| tag > 0).collect();
+            let tags: Vec<i32> = solver
+                .facets()
+                .map(|facet| facet.0)
+                .filter(|&tag| tag > 0)
+                .collect();
             if let (Some(&tag), Some(&partner)) = (tags.iter().min(), tags.iter().max()) {
                 allow(solver.set_periodic(tag, partner, -1));
             }
@@ -34,13 +38,23 @@ pub fn mesh(bytes: &[u8]) -> bool {
 
 /// A B-H table. A first line that begins with `@` is the argument `columns`.
 pub fn table(bytes: &[u8]) -> bool {
-    let line = bytes.iter().position(|&byte| byte == b'\n').filter(|_| bytes[0] == b'@');
+    let line = bytes
+        .iter()
+        .position(|&byte| byte == b'\n')
+        .filter(|_| bytes[0] == b'@');
     let columns = line.map(|end| String::from_utf8_lossy(&bytes[1..end]));
     with_solver(|solver| {
-        solver.read_bh_table(ALL, &bytes[line.map_or(0, |end| end + 1)..], columns.as_deref())?;
+        solver.read_bh_table(
+            ALL,
+            &bytes[line.map_or(0, |end| end + 1)..],
+            columns.as_deref(),
+        )?;
         set_fan(solver)?;
         solver.set_int("max_elements", 6)?;
-        solver.set_string("scheme", ["newton", "kacanov", "newton", "zarantonello"][bytes.len() % 4])?;
+        solver.set_string(
+            "scheme",
+            ["newton", "kacanov", "newton", "zarantonello"][bytes.len() % 4],
+        )?;
         solver.set_source(ALL, [1e2, 1e4, 1e7][bytes.len() % 3])?;
         Ok(solve(solver))
     })
@@ -92,7 +106,10 @@ fn allow<T>(result: Result<T>) -> Option<T> {
         Ok(value) => return Some(value),
         Err(error) => error,
     };
-    assert!(!error.message().is_empty() && error.kind() != ErrorKind::Internal, "a bad error: {error:?}");
+    assert!(
+        !error.message().is_empty() && error.kind() != ErrorKind::Internal,
+        "a bad error: {error:?}"
+    );
     if *TRACE {
         eprintln!("{error:?}");
     }
@@ -100,8 +117,13 @@ fn allow<T>(result: Result<T>) -> Option<T> {
 }
 
 fn solve(solver: &mut Solver) -> bool {
-    let Some(status) = allow(solver.solve()) else { return false };
-    assert!(status == Status::Done || solver.stop_reason().is_some(), "{status:?} has no reason");
+    let Some(status) = allow(solver.solve()) else {
+        return false;
+    };
+    assert!(
+        status == Status::Done || solver.stop_reason().is_some(),
+        "{status:?} has no reason"
+    );
     examine(solver);
     true
 }
@@ -109,18 +131,30 @@ fn solve(solver: &mut Solver) -> bool {
 /// Every result that is given must be finite.
 fn examine(solver: &mut Solver) {
     for name in result_names() {
-        assert_finite(name, solver.steps().iter().filter_map(|record| solver.get_recorded(record, name).ok()));
+        assert_finite(
+            name,
+            solver
+                .steps()
+                .iter()
+                .filter_map(|record| solver.get_recorded(record, name).ok()),
+        );
     }
     assert_finite("a vertex", solver.vertices().iter().copied());
     assert_finite("the solution", solver.solution().iter().copied());
     assert_finite("an indicator", solver.indicators().into_iter().flatten());
     assert_finite("the boundary flux", allow(solver.boundary_flux(ALL)));
     if let Some(sums) = allow(solver.integrals(ALL)) {
-        assert_finite("an integral", [sums.measure, sums.integral, sums.energy, sums.coenergy]);
+        assert_finite(
+            "an integral",
+            [sums.measure, sums.integral, sums.energy, sums.coenergy],
+        );
     }
     let last = solver.vertices().len() - solver.get_int("dimension").unwrap() as usize;
     let point = solver.vertices()[last..].to_vec();
     if let Some(at) = allow(solver.evaluate_at(&point)) {
-        assert_finite("a point value", [at.at, at.gradient, at.flux, [at.u; 3]].concat());
+        assert_finite(
+            "a point value",
+            [at.at, at.gradient, at.flux, [at.u; 3]].concat(),
+        );
     }
 }

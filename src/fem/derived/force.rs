@@ -15,31 +15,61 @@ use crate::runtime::{Buf, Result};
 use nalgebra::Vector3;
 
 /// The force on the union of `regions`, and the torque about `centre`.
-pub(crate) fn force(context: &Context, level: &Level, regions: &[i32], centre: [f64; 3]) -> Result<[[f64; 3]; 2]> {
+pub(crate) fn force(
+    context: &Context,
+    level: &Level,
+    regions: &[i32],
+    centre: [f64; 3],
+) -> Result<[[f64; 3]; 2]> {
     let (grid, mesh, symmetry) = (&level.grid, &level.grid.mesh, context.problem.symmetry);
-    let in_body = |e: usize| regions.iter().any(|&region| context.problem.regions.contains(mesh.classes()[e], region));
+    let in_body = |e: usize| {
+        regions
+            .iter()
+            .any(|&region| context.problem.regions.contains(mesh.classes()[e], region))
+    };
     let mut gamma = Buf::filled(&context.runtime.heap, mesh.vertex_count(), 0.0)?;
     (0..mesh.element_count())
         .filter(|&e| in_body(e))
         .flat_map(|e| mesh.element(e))
         .for_each(|&v| gamma[v as usize] = 1.0);
-    grid.descent().prolong(mesh.coarse_vertex_count()..mesh.vertex_count(), &mut gamma);
+    grid.descent()
+        .prolong(mesh.coarse_vertex_count()..mesh.vertex_count(), &mut gamma);
 
-    let in_shell = |&e: &usize| !in_body(e) && mesh.element(e).iter().any(|&vertex| gamma[vertex as usize] > 0.0);
+    let in_shell = |&e: &usize| {
+        !in_body(e)
+            && mesh
+                .element(e)
+                .iter()
+                .any(|&vertex| gamma[vertex as usize] > 0.0)
+    };
     let (mut force, mut torque, rule) = (Vector3::zeros(), Vector3::zeros(), rule_of(grid));
-    let needs = Needs { flux: true, potential: true, source: true };
-    sample(context, level, needs, &mut sites((0..mesh.element_count()).filter(in_shell), &rule), &mut |at| {
-        let cell = mesh.element(at.site.element);
-        let corner = |i: usize| gamma[*cell.get(i).unwrap_or(&cell[0]) as usize];
-        let value: f64 = (0..cell.len()).map(|i| corner(i) * at.site.lambda[i]).sum();
-        let slope = at.chart.gradients * Vector3::from_fn(|k, _| corner(k + 1) - corner(0));
-        let stress = slope * (at.potential - at.flux_source.dot(&at.gradient)) - at.gradient * at.flux.dot(&slope);
-        let pull = (stress + at.gradient * value * (at.source - at.reaction * at.u)) * -at.measure();
-        force += pull;
-        torque += (at.chart.point - Vector3::from(centre)).cross(&pull);
-    })?;
+    let needs = Needs {
+        flux: true,
+        potential: true,
+        source: true,
+    };
+    sample(
+        context,
+        level,
+        needs,
+        &mut sites((0..mesh.element_count()).filter(in_shell), &rule),
+        &mut |at| {
+            let cell = mesh.element(at.site.element);
+            let corner = |i: usize| gamma[*cell.get(i).unwrap_or(&cell[0]) as usize];
+            let value: f64 = (0..cell.len()).map(|i| corner(i) * at.site.lambda[i]).sum();
+            let slope = at.chart.gradients * Vector3::from_fn(|k, _| corner(k + 1) - corner(0));
+            let stress = slope * (at.potential - at.flux_source.dot(&at.gradient))
+                - at.gradient * at.flux.dot(&slope);
+            let pull =
+                (stress + at.gradient * value * (at.source - at.reaction * at.u)) * -at.measure();
+            force += pull;
+            torque += (at.chart.point - Vector3::from(centre)).cross(&pull);
+        },
+    )?;
     Ok(match symmetry {
-        Symmetry::Cartesian if grid.dimension() == 2 => [[force.x, force.y, 0.0], [0.0, 0.0, torque.z]],
+        Symmetry::Cartesian if grid.dimension() == 2 => {
+            [[force.x, force.y, 0.0], [0.0, 0.0, torque.z]]
+        }
         Symmetry::Cartesian => [(-force).into(), (-torque).into()],
         Symmetry::AxisymmetricMagnetic => [[0.0, force.y, 0.0], [0.0; 3]],
         Symmetry::Axisymmetric => [[0.0, -force.y, 0.0], [0.0; 3]],

@@ -31,13 +31,25 @@ fn rule_of(grid: &Grid) -> Rule {
 
 pub(crate) fn integrals(context: &Context, level: &Level, region: i32) -> Result<Integrals> {
     let (classes, mut sums) = (level.grid.mesh.classes(), Integrals::default());
-    let elements = (0..classes.len()).filter(|&element| context.problem.regions.contains(classes[element], region));
-    let needs = Needs { flux: true, potential: true, source: false };
-    sample(context, level, needs, &mut sites(elements, &rule_of(&level.grid)), &mut |at| {
-        sums.measure += at.measure();
-        sums.integral += at.measure() * at.u;
-        sums.energy += at.measure() * at.potential;
-        sums.coenergy += at.measure() * ((at.flux + at.flux_source).dot(&at.gradient) - at.potential);
-    })?;
+    let elements = (0..classes.len())
+        .filter(|&element| context.problem.regions.contains(classes[element], region));
+    let needs = Needs {
+        flux: true,
+        potential: true,
+        source: false,
+    };
+    sample(
+        context,
+        level,
+        needs,
+        &mut sites(elements, &rule_of(&level.grid)),
+        &mut |at| {
+            sums.measure += at.measure();
+            sums.integral += at.measure() * at.u;
+            sums.energy += at.measure() * at.potential;
+            sums.coenergy +=
+                at.measure() * ((at.flux + at.flux_source).dot(&at.gradient) - at.potential);
+        },
+    )?;
     Ok(sums)
 }

@@ -62,7 +62,10 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub const EMPTY: Self = Self { axes: [[EMPTY; 3]; 3], volume: EMPTY };
+    pub const EMPTY: Self = Self {
+        axes: [[EMPTY; 3]; 3],
+        volume: EMPTY,
+    };
 
     /// Takes the straight geometry of `elements`.
     #[inline(always)]
@@ -75,7 +78,12 @@ impl Frame {
     }
 
     #[inline(always)]
-    pub fn set_corners<const D: usize, const V: usize>(&mut self, l: usize, points: &[[f64; D]], cell: [usize; V]) {
+    pub fn set_corners<const D: usize, const V: usize>(
+        &mut self,
+        l: usize,
+        points: &[[f64; D]],
+        cell: [usize; V],
+    ) {
         let origin = points[cell[0]];
         for k in 0..D {
             put(&mut self.axes[k], l, add(points[cell[k + 1]], -1.0, origin));
@@ -110,7 +118,11 @@ impl Frame {
     /// ∇λᵢ, for i from 0 to D.
     #[inline(always)]
     pub fn gradient<const D: usize>(&self, i: usize, l: usize) -> [f64; D] {
-        if i > 0 { at(&self.axes[i - 1], l) } else { self.push_forward(l, [-1.0; D]) }
+        if i > 0 {
+            at(&self.axes[i - 1], l)
+        } else {
+            self.push_forward(l, [-1.0; D])
+        }
     }
 
     /// The gradient of a function with these derivatives by λ₁ … λ_D.
@@ -129,7 +141,11 @@ impl Frame {
     /// h_T = |T|^(1/D).
     #[inline(always)]
     pub fn size<const D: usize>(&self, l: usize) -> f64 {
-        if D == 2 { sqrt(self.volume[l]) } else { cbrt(self.volume[l]) }
+        if D == 2 {
+            sqrt(self.volume[l])
+        } else {
+            cbrt(self.volume[l])
+        }
     }
 }
 

@@ -13,9 +13,23 @@ impl Tables {
     /// into a table, and what comes out.
     fn areas(&self, dimension: usize) -> [usize; 6] {
         let (points, corners) = (self.rule.len(), dimension + 1);
-        let curved = if self.nodes > corners { dimension * corners * points } else { 0 };
-        let out = self.entries.next_multiple_of(BATCH).max(points + corners * self.facet_points);
-        [self.nodes, corners * points, corners * points, curved, packed(corners, 0) * points, out]
+        let curved = if self.nodes > corners {
+            dimension * corners * points
+        } else {
+            0
+        };
+        let out = self
+            .entries
+            .next_multiple_of(BATCH)
+            .max(points + corners * self.facet_points);
+        [
+            self.nodes,
+            corners * points,
+            corners * points,
+            curved,
+            packed(corners, 0) * points,
+            out,
+        ]
     }
 
     /// The scratch that each thread needs.
@@ -26,7 +40,8 @@ impl Tables {
     fn carve<'a>(&self, dimension: usize, scratch: &'a mut [f64]) -> [&'a mut [Lane]; 6] {
         let aligned = scratch.as_ptr().align_offset(64).min(BATCH);
         let mut lanes = scratch[aligned..].as_chunks_mut().0;
-        self.areas(dimension).map(|length| lanes.split_off_mut(..length).unwrap_or_default())
+        self.areas(dimension)
+            .map(|length| lanes.split_off_mut(..length).unwrap_or_default())
     }
 }
 
@@ -50,7 +65,12 @@ struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     #[inline(always)]
-    fn new(job: &'a Job, tables: &'a Tables, nodal: &'a mut [Lane], coordinates: &'a mut [Lane]) -> Self {
+    fn new(
+        job: &'a Job,
+        tables: &'a Tables,
+        nodal: &'a mut [Lane],
+        coordinates: &'a mut [Lane],
+    ) -> Self {
         Self {
             frame: Frame::EMPTY,
             measure: EMPTY,
@@ -81,7 +101,10 @@ impl<'a> Batch<'a> {
         self.elements = elements;
         if self.curved {
             let coordinates = core::mem::take(&mut self.coordinates);
-            for (d, jets) in coordinates.chunks_exact_mut(V * self.tables.rule.len()).enumerate() {
+            for (d, jets) in coordinates
+                .chunks_exact_mut(V * self.tables.rule.len())
+                .enumerate()
+            {
                 self.jets(&grid.positions().coordinates[d..], D, 1.0, jets);
             }
             self.coordinates = coordinates;
@@ -92,18 +115,26 @@ impl<'a> Batch<'a> {
     #[inline(never)]
     fn jets(&mut self, values: &[f64], stride: usize, scale: f64, jets: &mut [Lane]) {
         let (nodes, count, mut base) = (self.tables.nodes, self.count(), EMPTY);
-        let cells = &self.job.level.grid.element_nodes()[self.elements.start * nodes..self.elements.end * nodes];
+        let cells = &self.job.level.grid.element_nodes()
+            [self.elements.start * nodes..self.elements.end * nodes];
         // Differences from the first node keep the digits of the derivatives on small elements.
         for (l, cell) in (0..BATCH).zip(cells.chunks_exact(nodes)) {
             base[l] = values[cell[0] as usize * stride];
-            self.nodal
-                .iter_mut()
-                .zip(cell)
-                .for_each(|(lane, &node)| lane[l] = scale * (values[node as usize * stride] - base[l]));
+            self.nodal.iter_mut().zip(cell).for_each(|(lane, &node)| {
+                lane[l] = scale * (values[node as usize * stride] - base[l])
+            });
         }
-        Table::by_rows(&self.tables.jets, nodes).times(self.job.context.runtime.isa, self.nodal, jets, count);
+        Table::by_rows(&self.tables.jets, nodes).times(
+            self.job.context.runtime.isa,
+            self.nodal,
+            jets,
+            count,
+        );
         for lane in jets.iter_mut().rev().take(self.tables.rule.len()) {
-            lane[..count].iter_mut().zip(&base).for_each(|(value, base)| *value += scale * base);
+            lane[..count]
+                .iter_mut()
+                .zip(&base)
+                .for_each(|(value, base)| *value += scale * base);
         }
     }
 
@@ -119,15 +150,23 @@ impl<'a> Batch<'a> {
         let (count, points) = (self.count(), self.tables.rule.len());
         if self.curved {
             for d in 0..D {
-                (0..D).for_each(|k| self.frame.axes[k][d] = self.coordinates[(d * V + k) * points + q]);
-                (0..count).for_each(|l| self.points[l * D + d] = self.coordinates[(d * V + D) * points + q][l]);
+                (0..D).for_each(|k| {
+                    self.frame.axes[k][d] = self.coordinates[(d * V + k) * points + q]
+                });
+                (0..count).for_each(|l| {
+                    self.points[l * D + d] = self.coordinates[(d * V + D) * points + q][l]
+                });
             }
             self.frame.invert::<D>(count);
         } else if material.law.needs_points() || symmetry != Symmetry::Cartesian {
-            let (vertices, cells) =
-                (level.grid.mesh.points::<D>(), &level.grid.mesh.cells::<V>()[self.elements.clone()]);
+            let (vertices, cells) = (
+                level.grid.mesh.points::<D>(),
+                &level.grid.mesh.cells::<V>()[self.elements.clone()],
+            );
             for (point, cell) in self.points.as_chunks_mut::<D>().0.iter_mut().zip(cells) {
-                *point = (0..V).fold([0.0; D], |sum, i| add(sum, lambda[i], vertices[cell[i] as usize]));
+                *point = (0..V).fold([0.0; D], |sum, i| {
+                    add(sum, lambda[i], vertices[cell[i] as usize])
+                });
             }
         }
         for l in 0..count {
@@ -152,11 +191,22 @@ impl<'a> Batch<'a> {
 
     /// From jets to the gradient that the law takes. `magnetic` is 1 or 0.
     #[inline(always)]
-    fn gradient<const D: usize>(&self, jets: &[Lane], q: usize, magnetic: f64, gradient: &mut [Lane; 3]) {
+    fn gradient<const D: usize>(
+        &self,
+        jets: &[Lane],
+        q: usize,
+        magnetic: f64,
+        gradient: &mut [Lane; 3],
+    ) {
         let points = self.tables.rule.len();
-        let (slopes, value): ([&Lane; D], _) = (core::array::from_fn(|k| &jets[k * points + q]), &jets[D * points + q]);
+        let (slopes, value): ([&Lane; D], _) = (
+            core::array::from_fn(|k| &jets[k * points + q]),
+            &jets[D * points + q],
+        );
         for l in 0..self.count() {
-            let mut own = self.frame.push_forward::<D>(l, core::array::from_fn(|k| slopes[k][l]));
+            let mut own = self
+                .frame
+                .push_forward::<D>(l, core::array::from_fn(|k| slopes[k][l]));
             own[0] += magnetic * value[l] * self.curvature[l];
             put(gradient, l, own);
         }
@@ -164,13 +214,23 @@ impl<'a> Batch<'a> {
 
     fn samples<'b>(&'b self, dimension: usize, gradient: &'b [Lane; 3]) -> Samples<'b> {
         let (isa, count) = (self.job.context.runtime.isa, self.count());
-        Samples { isa, dimension, count, points: &self.points[..count * dimension], gradient }
+        Samples {
+            isa,
+            dimension,
+            count,
+            points: &self.points[..count * dimension],
+            gradient,
+        }
     }
 }
 
 /// Reads point `q` of data that are kept as `[element][point][N]`.
 #[inline(always)]
-fn fetch<const N: usize>(data: &[f64], (elements, points, q): (Range<usize>, usize, usize), into: &mut [Lane]) {
+fn fetch<const N: usize>(
+    data: &[f64],
+    (elements, points, q): (Range<usize>, usize, usize),
+    into: &mut [Lane],
+) {
     for (l, element) in (0..BATCH).zip(elements) {
         put(into, l, data.as_chunks::<N>().0[element * points + q]);
     }
@@ -179,7 +239,10 @@ fn fetch<const N: usize>(data: &[f64], (elements, points, q): (Range<usize>, usi
 /// Copies lanes to point `q` of an array `[component][point]`.
 #[inline(always)]
 fn deposit(lanes: &[Lane], into: &mut [Lane], points: usize, q: usize) {
-    lanes.iter().enumerate().for_each(|(component, lane)| into[component * points + q] = *lane);
+    lanes
+        .iter()
+        .enumerate()
+        .for_each(|(component, lane)| into[component * points + q] = *lane);
 }
 
 /// With Bₖ the gradient that goes with component k of a jet, the load's jet is −σ·Bₖ, plus g − c u in the value, and
@@ -201,7 +264,8 @@ pub(super) fn assemble<const D: usize, const V: usize>(
         #[inline(always)]
         move || {
             let batch = &mut Batch::new(job, tables, nodal, coordinates);
-            let (mut gradient, mut flux, mut tensor, mut local) = ([EMPTY; 3], [EMPTY; 3], [EMPTY; 6], [EMPTY; 14]);
+            let (mut gradient, mut flux, mut tensor, mut local) =
+                ([EMPTY; 3], [EMPTY; 3], [EMPTY; 6], [EMPTY; 14]);
             while !elements.is_empty() {
                 let (range, material) = job.next_batch(&mut elements)?;
                 let (count, c) = (range.len().min(BATCH), material.reaction);
@@ -211,11 +275,19 @@ pub(super) fn assemble<const D: usize, const V: usize>(
                 for (q, point) in tables.rule.iter().enumerate() {
                     batch.visit::<D, V>(&material, q, point);
                     batch.gradient::<D>(u, q, magnetic, &mut gradient);
-                    linearize(&material, &batch.samples(D, &gradient), form, &mut flux, &mut tensor)?;
+                    linearize(
+                        &material,
+                        &batch.samples(D, &gradient),
+                        form,
+                        &mut flux,
+                        &mut tensor,
+                    )?;
                     let value = &u[D * points + q];
                     for l in 0..count {
-                        let (measure, sigma) =
-                            (batch.measure[l], add(at::<D>(&flux, l), -1.0, at(&batch.flux_source, l)));
+                        let (measure, sigma) = (
+                            batch.measure[l],
+                            add(at::<D>(&flux, l), -1.0, at(&batch.flux_source, l)),
+                        );
                         let mut b = [[0.0; D]; V];
                         for k in 0..D {
                             b[k] = at(&batch.frame.axes[k], l);
@@ -237,10 +309,21 @@ pub(super) fn assemble<const D: usize, const V: usize>(
                 Table::by_columns(&tables.jets, tables.nodes).times(isa, loads, batch.nodal, count);
                 if sink.wants_matrix() {
                     // Here the entries fill the lanes, so that each element's matrix comes out in long pieces.
-                    let columns = tables.stiffness.as_chunks::<BATCH>().0.chunks_exact(packed(V, 0) * points);
-                    for (block, (columns, out)) in columns.zip(out.chunks_exact_mut(BATCH)).enumerate() {
+                    let columns = tables
+                        .stiffness
+                        .as_chunks::<BATCH>()
+                        .0
+                        .chunks_exact(packed(V, 0) * points);
+                    for (block, (columns, out)) in
+                        columns.zip(out.chunks_exact_mut(BATCH)).enumerate()
+                    {
                         let table = Table::by_columns(pairs.as_flattened(), BATCH);
-                        table.times(isa, &columns[..used * points], &mut out[..count], tables.entries - block * BATCH);
+                        table.times(
+                            isa,
+                            &columns[..used * points],
+                            &mut out[..count],
+                            tables.entries - block * BATCH,
+                        );
                     }
                 }
                 sink.take_general(range, batch.nodal, out);
@@ -260,18 +343,29 @@ pub(super) fn advance<const D: usize, const V: usize>(
 ) -> Result<Totals> {
     let [nodal, u, delta, coordinates, kept, out] = tables.carve(D, scratch);
     let (isa, points) = (job.context.runtime.isa, tables.rule.len());
-    let (symmetry, weighted, known) =
-        (job.context.problem.symmetry, job.context.weighted, !job.level.data.exact.is_empty());
-    let [magnetic, scalar] =
-        [Symmetry::AxisymmetricMagnetic, Symmetry::Axisymmetric].map(|form| f64::from(symmetry == form));
-    let (first, traces, mesh) = (elements.start, V * tables.facet_points, &job.level.grid.mesh);
+    let (symmetry, weighted, known) = (
+        job.context.problem.symmetry,
+        job.context.weighted,
+        !job.level.data.exact.is_empty(),
+    );
+    let [magnetic, scalar] = [Symmetry::AxisymmetricMagnetic, Symmetry::Axisymmetric]
+        .map(|form| f64::from(symmetry == form));
+    let (first, traces, mesh) = (
+        elements.start,
+        V * tables.facet_points,
+        &job.level.grid.mesh,
+    );
     // Differentiating a polynomial magnifies its rounding errors by about p².
     let roughness = job.level.grid.basis.degree.pow(4) as f64;
     isa.vectorize(
         #[inline(always)]
         move || {
-            let (batch, mut sums) = (&mut Batch::new(job, tables, nodal, coordinates), Sums::new());
-            let (mut gradient, mut change, mut flux, mut exact) = ([EMPTY; 3], [EMPTY; 3], [EMPTY; 3], [EMPTY; 3]);
+            let (batch, mut sums) = (
+                &mut Batch::new(job, tables, nodal, coordinates),
+                Sums::new(),
+            );
+            let (mut gradient, mut change, mut flux, mut exact) =
+                ([EMPTY; 3], [EMPTY; 3], [EMPTY; 3], [EMPTY; 3]);
             let (mut gain, mut weight, mut potential, mut h) = (EMPTY, EMPTY, EMPTY, EMPTY);
             let (mut scales, mut local) = ([EMPTY; V], [EMPTY; 5]);
             while !elements.is_empty() {
@@ -283,7 +377,10 @@ pub(super) fn advance<const D: usize, const V: usize>(
                     h[l] = batch.frame.size::<D>(l);
                     for i in 0..V {
                         let gradient = batch.frame.gradient::<D>(i, l);
-                        scales[i][l] = 1.0 / sqrt(D as f64 * batch.frame.volume[l] * sqrt(dot(gradient, gradient)));
+                        scales[i][l] = 1.0
+                            / sqrt(
+                                D as f64 * batch.frame.volume[l] * sqrt(dot(gradient, gradient)),
+                            );
                     }
                 }
                 batch.jets(&job.level.u, 1, 1.0, u);
@@ -302,28 +399,49 @@ pub(super) fn advance<const D: usize, const V: usize>(
                         &mut potential,
                     ))?;
                     if known {
-                        fetch::<D>(&job.level.data.exact, (range.clone(), points, q), &mut exact);
+                        fetch::<D>(
+                            &job.level.data.exact,
+                            (range.clone(), points, q),
+                            &mut exact,
+                        );
                     }
                     let (values, steps) = (&u[D * points + q], &delta[D * points + q]);
                     for l in 0..count {
-                        let (measure, volume, g, w) =
-                            (batch.measure[l], batch.frame.volume[l], batch.source[0][l], weight[l]);
-                        let (du, dq, f, flux) =
-                            (steps[l], at::<D>(&change, l), at(&batch.flux_source, l), at::<D>(&flux, l));
-                        let (u, q, steep) =
-                            (values[l] + du, add(at(&gradient, l), 1.0, dq), batch.frame.gradient::<D>(1, l));
+                        let (measure, volume, g, w) = (
+                            batch.measure[l],
+                            batch.frame.volume[l],
+                            batch.source[0][l],
+                            weight[l],
+                        );
+                        let (du, dq, f, flux) = (
+                            steps[l],
+                            at::<D>(&change, l),
+                            at(&batch.flux_source, l),
+                            at::<D>(&flux, l),
+                        );
+                        let (u, q, steep) = (
+                            values[l] + du,
+                            add(at(&gradient, l), 1.0, dq),
+                            batch.frame.gradient::<D>(1, l),
+                        );
                         let (sigma, mut error) = (add(flux, -1.0, f), add(q, -1.0, at(&exact, l)));
                         error[0] -= magnetic * u * batch.curvature[l];
                         let noise2 = roughness
                             * measure
-                            * (c * u * u + w * (dot(steep, steep) * u * u + dot(q, q)) + dot(f, f) / w);
+                            * (c * u * u
+                                + w * (dot(steep, steep) * u * u + dot(q, q))
+                                + dot(f, f) / w);
                         let terms = Totals {
                             drop: measure * ((g - c * (u - 0.5 * du)) * du + dot(f, dq) - gain[l]),
                             energy: measure * (potential[l] - dot(f, q) + (0.5 * c * u - g) * u),
                             integral: measure * u,
                             norm2: measure * (dot(flux, q) + c * u * u),
                             step2: measure * dot(dq, dq),
-                            error2: if known { measure * dot(error, error) } else { 0.0 },
+                            error2: if known {
+                                measure * dot(error, error)
+                            } else {
+                                0.0
+                            },
                             noise2,
                             estimator_noise2: if weighted { noise2 } else { noise2 * w },
                         };
@@ -345,9 +463,11 @@ pub(super) fn advance<const D: usize, const V: usize>(
                     count,
                 );
                 for q in 0..points {
-                    let (divergence, rest, share) = (&out[q], &kept[D * points + q], &kept[V * points + q]);
+                    let (divergence, rest, share) =
+                        (&out[q], &kept[D * points + q], &kept[V * points + q]);
                     for l in 0..count {
-                        residual2[l] += share[l] * (divergence[l] + rest[l]) * (divergence[l] + rest[l]);
+                        residual2[l] +=
+                            share[l] * (divergence[l] + rest[l]) * (divergence[l] + rest[l]);
                     }
                 }
                 for (l, element) in (0..BATCH).zip(range) {
@@ -355,12 +475,22 @@ pub(super) fn advance<const D: usize, const V: usize>(
                         &mut step.traces[(element - first) * (traces + 1)..][..traces + 1],
                         mesh.cells::<V>()[element],
                     );
-                    for (i, facet) in record[..traces].chunks_exact_mut(tables.facet_points).enumerate() {
+                    for (i, facet) in record[..traces]
+                        .chunks_exact_mut(tables.facet_points)
+                        .enumerate()
+                    {
                         let radius = || {
-                            (1..V).map(|k| mesh.points::<D>()[cell[(i + k) % V] as usize][0]).sum::<f64>() / D as f64
+                            (1..V)
+                                .map(|k| mesh.points::<D>()[cell[(i + k) % V] as usize][0])
+                                .sum::<f64>()
+                                / D as f64
                         };
                         let scale = scales[i][l]
-                            * if symmetry == Symmetry::Cartesian { 1.0 } else { sqrt(symmetry.density(radius())) };
+                            * if symmetry == Symmetry::Cartesian {
+                                1.0
+                            } else {
+                                sqrt(symmetry.density(radius()))
+                            };
                         facet
                             .iter_mut()
                             .zip(&out[points + i * tables.facet_points..])

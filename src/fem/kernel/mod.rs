@@ -55,19 +55,57 @@ impl Totals {
     const COUNT: usize = 8;
 
     fn from_array(
-        [drop, energy, integral, norm2, step2, error2, noise2, estimator_noise2]: [f64; Self::COUNT],
+        [
+            drop,
+            energy,
+            integral,
+            norm2,
+            step2,
+            error2,
+            noise2,
+            estimator_noise2,
+        ]: [f64; Self::COUNT],
     ) -> Self {
-        Self { drop, energy, integral, norm2, step2, error2, noise2, estimator_noise2 }
+        Self {
+            drop,
+            energy,
+            integral,
+            norm2,
+            step2,
+            error2,
+            noise2,
+            estimator_noise2,
+        }
     }
 
     #[inline(always)]
     fn to_array(self) -> [f64; Self::COUNT] {
-        let Self { drop, energy, integral, norm2, step2, error2, noise2, estimator_noise2 } = self;
-        [drop, energy, integral, norm2, step2, error2, noise2, estimator_noise2]
+        let Self {
+            drop,
+            energy,
+            integral,
+            norm2,
+            step2,
+            error2,
+            noise2,
+            estimator_noise2,
+        } = self;
+        [
+            drop,
+            energy,
+            integral,
+            norm2,
+            step2,
+            error2,
+            noise2,
+            estimator_noise2,
+        ]
     }
 
     pub fn plus(self, other: Self) -> Self {
-        Self::from_array(core::array::from_fn(|k| self.to_array()[k] + other.to_array()[k]))
+        Self::from_array(core::array::from_fn(|k| {
+            self.to_array()[k] + other.to_array()[k]
+        }))
     }
 }
 
@@ -125,12 +163,21 @@ impl Job<'_> {
         match (self.tables, self.level.grid.dimension()) {
             (None, 2) => affine::assemble::<2, 3>(self, elements, form, sink),
             (None, _) => affine::assemble::<3, 4>(self, elements, form, sink),
-            (Some(tables), 2) => general::assemble::<2, 3>(self, tables, elements, form, sink, scratch),
-            (Some(tables), _) => general::assemble::<3, 4>(self, tables, elements, form, sink, scratch),
+            (Some(tables), 2) => {
+                general::assemble::<2, 3>(self, tables, elements, form, sink, scratch)
+            }
+            (Some(tables), _) => {
+                general::assemble::<3, 4>(self, tables, elements, form, sink, scratch)
+            }
         }
     }
 
-    pub fn advance(&self, elements: Range<usize>, step: Advance, scratch: &mut [f64]) -> Result<Totals> {
+    pub fn advance(
+        &self,
+        elements: Range<usize>,
+        step: Advance,
+        scratch: &mut [f64],
+    ) -> Result<Totals> {
         match (self.tables, self.level.grid.dimension()) {
             (None, 2) => affine::advance::<2, 3>(self, elements, step),
             (None, _) => affine::advance::<3, 4>(self, elements, step),
@@ -142,16 +189,33 @@ impl Job<'_> {
     /// Takes the next batch off the front of `elements`.
     #[inline(always)]
     fn next_batch(&self, elements: &mut Range<usize>) -> Result<(Range<usize>, Material<'_>)> {
-        let classes = &self.level.grid.mesh.classes()[elements.start..elements.end.min(elements.start + BATCH)];
-        let mixed = classes.iter().fold(0, |mixed, class| mixed | (class ^ classes[0])) != 0;
-        let count =
-            if mixed { classes.iter().take_while(|&&class| class == classes[0]).count() } else { classes.len() };
+        let classes = &self.level.grid.mesh.classes()
+            [elements.start..elements.end.min(elements.start + BATCH)];
+        let mixed = classes
+            .iter()
+            .fold(0, |mixed, class| mixed | (class ^ classes[0]))
+            != 0;
+        let count = if mixed {
+            classes
+                .iter()
+                .take_while(|&&class| class == classes[0])
+                .count()
+        } else {
+            classes.len()
+        };
         elements.start += count;
         // Three batches ahead, a cache line at a time.
-        let (cells, corners) = (self.level.grid.mesh.elements(), self.level.grid.dimension() + 1);
-        (0..4 * corners).for_each(|line| prefetch(cells, (elements.start + 2 * BATCH) * corners + 16 * line));
+        let (cells, corners) = (
+            self.level.grid.mesh.elements(),
+            self.level.grid.dimension() + 1,
+        );
+        (0..4 * corners)
+            .for_each(|line| prefetch(cells, (elements.start + 2 * BATCH) * corners + 16 * line));
         (2..4).for_each(|line| prefetch(classes, 2 * BATCH + 32 * line));
-        Ok((elements.start - count..elements.start, self.context.problem.material(classes[0])?))
+        Ok((
+            elements.start - count..elements.start,
+            self.context.problem.material(classes[0])?,
+        ))
     }
 }
 
@@ -169,10 +233,21 @@ fn linearize(
         Linearization::Secant => law.linearize(samples, Tensor::Secant, flux, tensor),
         Linearization::Tangent => law.linearize(samples, Tensor::Tangent, flux, tensor),
         Linearization::AtRest => law
-            .linearize(&Samples { gradient: &[EMPTY; 3], ..*samples }, Tensor::Tangent, flux, tensor)
+            .linearize(
+                &Samples {
+                    gradient: &[EMPTY; 3],
+                    ..*samples
+                },
+                Tensor::Tangent,
+                flux,
+                tensor,
+            )
             .and_then(|()| law.flux(samples, flux, &mut [0.0; BATCH])),
         Linearization::Laplace => {
-            tensor.iter_mut().zip([1.0, 0.0, 1.0, 0.0, 0.0, 1.0]).for_each(|(lane, entry)| lane.fill(entry));
+            tensor
+                .iter_mut()
+                .zip([1.0, 0.0, 1.0, 0.0, 0.0, 1.0])
+                .for_each(|(lane, entry)| lane.fill(entry));
             law.flux(samples, flux, &mut [0.0; BATCH])
         }
     })

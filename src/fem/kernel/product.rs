@@ -15,11 +15,17 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn by_rows(values: &'a [f64], columns: usize) -> Self {
-        Self { values, strides: [columns, 1] }
+        Self {
+            values,
+            strides: [columns, 1],
+        }
     }
 
     pub fn by_columns(values: &'a [f64], rows: usize) -> Self {
-        Self { values, strides: [1, rows] }
+        Self {
+            values,
+            strides: [1, rows],
+        }
     }
 
     /// `out[r] = Σₖ self(r, k) input[k]`, in the first `count` entries of each lane and perhaps some more.
@@ -33,7 +39,12 @@ impl<'a> Table<'a> {
                     self.tile(4 * index, input, rows, count);
                 }
                 for (index, row) in rest.iter_mut().enumerate() {
-                    self.tile(4 * fours.len() + index, input, core::array::from_mut(row), count);
+                    self.tile(
+                        4 * fours.len() + index,
+                        input,
+                        core::array::from_mut(row),
+                        count,
+                    );
                 }
             },
         );

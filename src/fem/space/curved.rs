@@ -18,7 +18,11 @@ impl Grid {
     pub(super) fn bend(&mut self, shapes: &Shapes) -> Result {
         let Self { mesh, basis, .. } = &*self;
         let (heap, corners) = (self.parents.heap(), self.dimension() + 1);
-        let mut facets = mesh.facets().iter().filter(|facet| mesh.is_curved(shapes, facet)).peekable();
+        let mut facets = mesh
+            .facets()
+            .iter()
+            .filter(|facet| mesh.is_curved(shapes, facet))
+            .peekable();
         if facets.peek().is_none() {
             return Ok(());
         }
@@ -27,7 +31,8 @@ impl Grid {
         for facet in facets {
             let nodes = self.nodes(facet.element as usize);
             let inner = basis.on_facet(facet.local.into()).filter(|&i| i >= corners);
-            let weights: heapless::Vec<_, MAX_NODES> = inner.clone().map(|i| basis.point(i)).collect();
+            let weights: heapless::Vec<_, MAX_NODES> =
+                inner.clone().map(|i| basis.point(i)).collect();
             let points = &mut [0.0; 3 * MAX_NODES][..weights.len() * self.dimension()];
             mesh.curve_points(shapes, facet, &weights, points)?;
             for (i, point) in inner.zip(points.chunks_exact(self.dimension())) {
@@ -37,14 +42,22 @@ impl Grid {
             }
         }
         let elements = 0..mesh.element_count();
-        let curved = Buf::collect(heap, elements.map(|e| self.nodes(e).iter().any(|&node| on_shape[node as usize])))?;
+        let curved = Buf::collect(
+            heap,
+            elements.map(|e| self.nodes(e).iter().any(|&node| on_shape[node as usize])),
+        )?;
         for element in (0..curved.len()).filter(|&e| curved[e]) {
             let (nodes, mut given) = (self.nodes(element), [Vector3::zeros(); MAX_NODES]);
-            for (offset, &node) in given.iter_mut().zip(nodes).filter(|(_, node)| on_shape[**node as usize]) {
+            for (offset, &node) in given
+                .iter_mut()
+                .zip(nodes)
+                .filter(|(_, node)| on_shape[**node as usize])
+            {
                 *offset = offsets[node as usize];
             }
             for i in (corners..nodes.len()).filter(|&i| !on_shape[nodes[i] as usize]) {
-                offsets[nodes[i] as usize] = blend(basis, &given, i, |j| on_shape[nodes[j] as usize]);
+                offsets[nodes[i] as usize] =
+                    blend(basis, &given, i, |j| on_shape[nodes[j] as usize]);
             }
         }
         self.curved = curved;
@@ -56,18 +69,28 @@ impl Grid {
     /// Whether a point outside the straight element lies between one of its facets and that facet's shape.
     pub(super) fn covers(&self, shapes: &Shapes, element: usize, lambda: Barycentric) -> bool {
         let facets = self.mesh.facets();
-        let own = facets[facets.partition_point(|facet| (facet.element as usize) < element)..].iter();
+        let own =
+            facets[facets.partition_point(|facet| (facet.element as usize) < element)..].iter();
         own.take_while(|facet| facet.element as usize == element)
             .filter(|facet| self.mesh.is_curved(shapes, facet))
             .any(|facet| {
                 // The shape's height over the facet's centre bounds its height elsewhere, within a factor of about 2.
                 let (local, mut point) = (usize::from(facet.local), Vector3::zeros());
-                let (centre, chart) =
-                    (self.basis.facet_centre(local), self.straight_chart(element, self.basis.facet_centre(local)));
-                let found =
-                    self.mesh.curve_points(shapes, facet, &[centre], &mut point.as_mut_slice()[..self.dimension()]);
-                let height = (point - chart.point).dot(&chart.normal(local)) / (self.dimension() as f64 * chart.volume);
-                found.is_ok() && lambda[local] < 0.0 && lambda.iter().all(|&share| -share <= 2.0 * height)
+                let (centre, chart) = (
+                    self.basis.facet_centre(local),
+                    self.straight_chart(element, self.basis.facet_centre(local)),
+                );
+                let found = self.mesh.curve_points(
+                    shapes,
+                    facet,
+                    &[centre],
+                    &mut point.as_mut_slice()[..self.dimension()],
+                );
+                let height = (point - chart.point).dot(&chart.normal(local))
+                    / (self.dimension() as f64 * chart.volume);
+                found.is_ok()
+                    && lambda[local] < 0.0
+                    && lambda.iter().all(|&share| -share <= 2.0 * height)
             })
     }
 
@@ -87,8 +110,12 @@ impl Grid {
                     continue;
                 }
                 let straight = self.map(element, [0.0; 4], false).1.determinant();
-                let mut points = (0..self.basis.len()).map(|i| self.basis.point(i)).chain(rule.points());
-                if points.all(|lambda| self.map(element, lambda, true).1.determinant() / straight >= LEAST_JACOBIAN) {
+                let mut points = (0..self.basis.len())
+                    .map(|i| self.basis.point(i))
+                    .chain(rule.points());
+                if points.all(|lambda| {
+                    self.map(element, lambda, true).1.determinant() / straight >= LEAST_JACOBIAN
+                }) {
                     continue;
                 }
                 drop(points);
@@ -110,13 +137,21 @@ impl Grid {
 }
 
 /// The offset of node `i` that continues those of the element's edges and faces.
-fn blend(basis: &Lagrange, given: &Offsets, i: usize, on_shape: impl Fn(usize) -> bool) -> Vector3<f64> {
+fn blend(
+    basis: &Lagrange,
+    given: &Offsets,
+    i: usize,
+    on_shape: impl Fn(usize) -> bool,
+) -> Vector3<f64> {
     let mut offset = from_edges(basis, given, i);
     // Only the centre of a tetrahedron of degree 4 lies behind nodes inside faces. What the edges leave of a face's
     // offset is λaλbλc times a linear function: 1/32 of it at the face's three nodes, 1/64 of their mean here.
     if !basis.nodes[i].contains(&0) {
-        let in_face = |j: &usize| on_shape(*j) && basis.nodes[*j].iter().filter(|&&a| a == 0).count() == 1;
-        (0..basis.len()).filter(in_face).for_each(|j| offset += (given[j] - from_edges(basis, given, j)) / 6.0);
+        let in_face =
+            |j: &usize| on_shape(*j) && basis.nodes[*j].iter().filter(|&&a| a == 0).count() == 1;
+        (0..basis.len())
+            .filter(in_face)
+            .for_each(|j| offset += (given[j] - from_edges(basis, given, j)) / 6.0);
     }
     offset
 }
@@ -129,9 +164,12 @@ fn from_edges(basis: &Lagrange, given: &Offsets, i: usize) -> Vector3<f64> {
         for k in 1..p {
             let mut alpha = [0; 4];
             (alpha[a], alpha[b]) = ((p - k) as u8, k as u8);
-            let cardinal: f64 = (1..p).filter(|&j| j != k).map(|j| (at - j as f64) / (k as f64 - j as f64)).product();
-            offset +=
-                given[basis.index(alpha)] * (lambda[a] * lambda[b] * cardinal * (p * p) as f64 / (k * (p - k)) as f64);
+            let cardinal: f64 = (1..p)
+                .filter(|&j| j != k)
+                .map(|j| (at - j as f64) / (k as f64 - j as f64))
+                .product();
+            offset += given[basis.index(alpha)]
+                * (lambda[a] * lambda[b] * cardinal * (p * p) as f64 / (k * (p - k)) as f64);
         }
     }
     offset

@@ -75,17 +75,33 @@ impl Grid {
 
     /// Two elements share a node if it is the mean of the same vertices; a hash table on those finds it.
     fn number_nodes(&mut self) -> Result {
-        let Self { mesh, basis, element_nodes, parents, .. } = self;
+        let Self {
+            mesh,
+            basis,
+            element_nodes,
+            parents,
+            ..
+        } = self;
         let (corners, degree, vertices) = (basis.dimension + 1, basis.degree, mesh.vertex_count());
         let entries = mesh.element_count().saturating_mul(basis.len());
-        ensure!(entries < 1 << 30, Limit, "the space of degree {degree} would have more than 2^30 element nodes");
+        ensure!(
+            entries < 1 << 30,
+            Limit,
+            "the space of degree {degree} would have more than 2^30 element nodes"
+        );
         element_nodes.resize(entries, 0)?;
         let mut table = Buf::filled(
             parents.heap(),
-            entries.min(vertices.saturating_mul(2 * degree.pow(basis.dimension as u32))).next_power_of_two(),
+            entries
+                .min(vertices.saturating_mul(2 * degree.pow(basis.dimension as u32)))
+                .next_power_of_two(),
             NONE,
         )?;
-        for (cell, nodes) in mesh.elements().chunks_exact(corners).zip(element_nodes.chunks_exact_mut(basis.len())) {
+        for (cell, nodes) in mesh
+            .elements()
+            .chunks_exact(corners)
+            .zip(element_nodes.chunks_exact_mut(basis.len()))
+        {
             if 2 * (parents.len() / degree + basis.len()) > table.len() {
                 table.reset((table.len() + 2 * MAX_NODES).next_power_of_two(), NONE)?;
                 for (node, key) in parents.chunks_exact(degree).enumerate() {
@@ -96,7 +112,8 @@ impl Grid {
             nodes[..corners].copy_from_slice(cell);
             // Sorted by counting, which does not branch.
             let mut order = [0; 4];
-            (0..corners).for_each(|i| order[cell.iter().filter(|&&vertex| vertex < cell[i]).count()] = i);
+            (0..corners)
+                .for_each(|i| order[cell.iter().filter(|&&vertex| vertex < cell[i]).count()] = i);
             for (node, alpha) in nodes.iter_mut().zip(&basis.nodes).skip(corners) {
                 let (mut key, mut filled) = ([0; 2 * MAX_DEGREE], 0);
                 for &i in &order[..corners] {
@@ -116,13 +133,21 @@ impl Grid {
     }
 
     fn place_nodes(&mut self) -> Result {
-        let (dimension, degree, vertices) = (self.dimension(), self.basis.degree, self.mesh.coordinates());
+        let (dimension, degree, vertices) =
+            (self.dimension(), self.basis.degree, self.mesh.coordinates());
         self.positions.resize(self.node_count() * dimension, 0.0)?;
         let (corners, others) = self.positions.split_at_mut(vertices.len());
         corners.copy_from_slice(vertices);
-        for (point, parents) in others.chunks_exact_mut(dimension).zip(self.parents.chunks_exact(degree)) {
+        for (point, parents) in others
+            .chunks_exact_mut(dimension)
+            .zip(self.parents.chunks_exact(degree))
+        {
             for (d, x) in point.iter_mut().enumerate() {
-                *x = parents.iter().map(|&v| vertices[v as usize * dimension + d]).sum::<f64>() / degree as f64;
+                *x = parents
+                    .iter()
+                    .map(|&v| vertices[v as usize * dimension + d])
+                    .sum::<f64>()
+                    / degree as f64;
             }
         }
         Ok(())
@@ -138,7 +163,11 @@ impl Grid {
 
     /// The nodes of all elements.
     pub fn element_nodes(&self) -> &[u32] {
-        if self.basis.degree == 1 { self.mesh.elements() } else { &self.element_nodes }
+        if self.basis.degree == 1 {
+            self.mesh.elements()
+        } else {
+            &self.element_nodes
+        }
     }
 
     #[inline]
@@ -147,25 +176,41 @@ impl Grid {
     }
 
     pub fn positions(&self) -> Positions<'_> {
-        let coordinates = if self.basis.degree == 1 { self.mesh.coordinates() } else { &self.positions };
-        Positions { dimension: self.dimension(), coordinates }
+        let coordinates = if self.basis.degree == 1 {
+            self.mesh.coordinates()
+        } else {
+            &self.positions
+        };
+        Positions {
+            dimension: self.dimension(),
+            coordinates,
+        }
     }
 
     #[inline]
     pub fn position(&self, node: u32) -> Vector3<f64> {
-        let point = &self.positions().coordinates[node as usize * self.dimension()..][..self.dimension()];
+        let point =
+            &self.positions().coordinates[node as usize * self.dimension()..][..self.dimension()];
         Vector3::new(point[0], point[1], point.get(2).copied().unwrap_or(0.0))
     }
 
     /// How the nodes that are no vertices interpolate the vertices.
     pub fn lattice(&self) -> Option<Descent<'_>> {
         let arity = self.basis.degree;
-        (arity > 1).then(|| Descent { first: self.mesh.vertex_count(), arity, parents: &self.parents })
+        (arity > 1).then(|| Descent {
+            first: self.mesh.vertex_count(),
+            arity,
+            parents: &self.parents,
+        })
     }
 
     /// How the vertices made by bisection interpolate the earlier ones.
     pub fn descent(&self) -> Descent<'_> {
-        Descent { first: self.mesh.coarse_vertex_count(), arity: 2, parents: self.mesh.parents().as_flattened() }
+        Descent {
+            first: self.mesh.coarse_vertex_count(),
+            arity: 2,
+            parents: self.mesh.parents().as_flattened(),
+        }
     }
 
     pub fn is_curved(&self, element: usize) -> bool {
@@ -185,9 +230,15 @@ impl Grid {
     }
 
     /// The image of `lambda` and the Jacobian there, of the true element or of the straight one.
-    fn map(&self, element: usize, lambda: Barycentric, curved: bool) -> (Vector3<f64>, Matrix3<f64>) {
+    fn map(
+        &self,
+        element: usize,
+        lambda: Barycentric,
+        curved: bool,
+    ) -> (Vector3<f64>, Matrix3<f64>) {
         let nodes = self.nodes(element);
-        let (origin, mut offset, mut jacobian) = (self.position(nodes[0]), Vector3::zeros(), Matrix3::zeros());
+        let (origin, mut offset, mut jacobian) =
+            (self.position(nodes[0]), Vector3::zeros(), Matrix3::zeros());
         if curved {
             for (&node, (value, slopes)) in nodes.iter().zip(self.basis.jets(lambda)) {
                 let arm = self.position(node) - origin;
@@ -195,7 +246,8 @@ impl Grid {
                 jacobian += arm * Vector3::from(slopes).transpose();
             }
         } else {
-            (0..self.dimension()).for_each(|k| jacobian.set_column(k, &(self.position(nodes[k + 1]) - origin)));
+            (0..self.dimension())
+                .for_each(|k| jacobian.set_column(k, &(self.position(nodes[k + 1]) - origin)));
             offset = jacobian * Vector3::new(lambda[1], lambda[2], lambda[3]);
         }
         if self.dimension() == 2 {
@@ -217,18 +269,40 @@ impl Grid {
     }
 
     fn chart_of(&self, (point, jacobian): (Vector3<f64>, Matrix3<f64>)) -> Chart {
-        let gradients = jacobian.try_inverse().unwrap_or_else(Matrix3::zeros).transpose();
+        let gradients = jacobian
+            .try_inverse()
+            .unwrap_or_else(Matrix3::zeros)
+            .transpose();
         let volume = jacobian.determinant().abs() / if self.dimension() == 2 { 2.0 } else { 6.0 };
-        Chart { point, gradients, volume, dimension: self.dimension() }
+        Chart {
+            point,
+            gradients,
+            volume,
+            dimension: self.dimension(),
+        }
     }
 
     /// The barycentric coordinates of `point`, by Newton's method from `lambda`.
-    pub fn invert(&self, element: usize, point: Vector3<f64>, mut lambda: Barycentric) -> Barycentric {
+    pub fn invert(
+        &self,
+        element: usize,
+        point: Vector3<f64>,
+        mut lambda: Barycentric,
+    ) -> Barycentric {
         for _ in 0..if self.is_curved(element) { 12 } else { 1 } {
             let chart = self.chart(element, lambda);
             let step = chart.gradients.tr_mul(&(point - chart.point));
-            let step = if self.is_curved(element) { step.map(|step| step.clamp(-0.5, 0.5)) } else { step };
-            lambda = [lambda[0] - step.sum(), lambda[1] + step.x, lambda[2] + step.y, lambda[3] + step.z];
+            let step = if self.is_curved(element) {
+                step.map(|step| step.clamp(-0.5, 0.5))
+            } else {
+                step
+            };
+            lambda = [
+                lambda[0] - step.sum(),
+                lambda[1] + step.x,
+                lambda[2] + step.y,
+                lambda[3] + step.z,
+            ];
             if step.amax() < 1e-13 {
                 break;
             }
@@ -237,11 +311,21 @@ impl Grid {
     }
 
     pub fn value(&self, u: &[f64], element: usize, lambda: Barycentric) -> f64 {
-        self.nodes(element).iter().zip(self.basis.values(lambda)).map(|(&node, value)| u[node as usize] * value).sum()
+        self.nodes(element)
+            .iter()
+            .zip(self.basis.values(lambda))
+            .map(|(&node, value)| u[node as usize] * value)
+            .sum()
     }
 
     /// The value and the gradient of `u` at the point of `chart`.
-    pub fn jet(&self, u: &[f64], element: usize, lambda: Barycentric, chart: &Chart) -> (f64, Vector3<f64>) {
+    pub fn jet(
+        &self,
+        u: &[f64],
+        element: usize,
+        lambda: Barycentric,
+        chart: &Chart,
+    ) -> (f64, Vector3<f64>) {
         let nodes = self.nodes(element);
         let (base, mut value, mut slopes) = (u[nodes[0] as usize], 0.0, Vector3::zeros());
         for (&node, jet) in nodes.iter().zip(self.basis.jets(lambda)) {
@@ -255,10 +339,16 @@ impl Grid {
 /// The slot of `table` that holds the node with these parents, or else the empty one where it belongs.
 #[inline(always)]
 fn find(table: &[u32], parents: &[u32], key: &[u32]) -> usize {
-    let hash = key.iter().fold(0u64, |hash, &v| (hash ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let hash = key.iter().fold(0u64, |hash, &v| {
+        (hash ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    });
     let mut slot = (hash >> 32) as usize & (table.len() - 1);
     while table[slot] != NONE
-        && key.iter().zip(&parents[table[slot] as usize * key.len()..]).fold(0, |any, (a, b)| any | (a ^ b)) != 0
+        && key
+            .iter()
+            .zip(&parents[table[slot] as usize * key.len()..])
+            .fold(0, |any, (a, b)| any | (a ^ b))
+            != 0
     {
         slot = (slot + 1) & (table.len() - 1);
     }

@@ -5,7 +5,13 @@ use crate::runtime::{Buf, Result};
 
 impl Grid {
     /// The same function on this refinement of `old`, whose element e became `first_child[e]..first_child[e + 1]`.
-    pub fn prolong(&self, old: &Grid, first_child: &[u32], from: &[f64], to: &mut Buf<f64>) -> Result {
+    pub fn prolong(
+        &self,
+        old: &Grid,
+        first_child: &[u32],
+        from: &[f64],
+        to: &mut Buf<f64>,
+    ) -> Result {
         let vertices = old.mesh.vertex_count();
         to.resize(self.node_count(), 0.0)?;
         to[..vertices].copy_from_slice(&from[..vertices]);
@@ -16,10 +22,16 @@ impl Grid {
         // Many children share each new node, and it is interpolated once.
         let mut known = Buf::filled(to.heap(), to.len(), false)?;
         known[..vertices].fill(true);
-        for (parent, children) in first_child.windows(2).map(|w| w[0] as usize..w[1] as usize).enumerate() {
+        for (parent, children) in first_child
+            .windows(2)
+            .map(|w| w[0] as usize..w[1] as usize)
+            .enumerate()
+        {
             if children.len() == 1 {
                 let pairs = self.nodes(children.start).iter().zip(old.nodes(parent));
-                pairs.for_each(|(&new, &old)| (to[new as usize], known[new as usize]) = (from[old as usize], true));
+                pairs.for_each(|(&new, &old)| {
+                    (to[new as usize], known[new as usize]) = (from[old as usize], true)
+                });
                 continue;
             }
             for child in children {
@@ -35,7 +47,8 @@ impl Grid {
                         continue;
                     }
                     let own = self.basis.point(i);
-                    let lambda = core::array::from_fn(|k| (0..4).map(|c| own[c] * corners[c][k]).sum());
+                    let lambda =
+                        core::array::from_fn(|k| (0..4).map(|c| own[c] * corners[c][k]).sum());
                     to[node as usize] = old.value(from, parent, lambda);
                 }
             }
@@ -45,12 +58,14 @@ impl Grid {
 
     /// The barycentric coordinates in `cell` of one of its vertices or of their descendants, which start at `first_new`.
     fn within(&self, cell: &[u32], vertex: u32, first_new: usize) -> Barycentric {
-        let (mut lambda, mut pending) = ([0.0; 4], heapless::Vec::<_, 64>::from_iter([(vertex, 1.0)]));
+        let (mut lambda, mut pending) =
+            ([0.0; 4], heapless::Vec::<_, 64>::from_iter([(vertex, 1.0)]));
         while let Some((vertex, share)) = pending.pop() {
             if let Some(corner) = cell.iter().position(|&v| v == vertex) {
                 lambda[corner] += share;
             } else if vertex as usize >= first_new {
-                for parent in self.mesh.parents()[vertex as usize - self.mesh.coarse_vertex_count()] {
+                for parent in self.mesh.parents()[vertex as usize - self.mesh.coarse_vertex_count()]
+                {
                     // One refinement bisects an element a few times at most, and the result is only a first guess.
                     let _ = pending.push((parent, share / 2.0));
                 }
@@ -61,15 +76,35 @@ impl Grid {
 
     /// Interpolates on this coarsening of `old`: element e was `first_child[e]..first_child[e + 1]`, and vertex v
     /// was `kept[v]`.
-    pub fn restrict(&self, old: &Grid, first_child: &[u32], kept: &[u32], from: &[f64], to: &mut Buf<f64>) -> Result {
+    pub fn restrict(
+        &self,
+        old: &Grid,
+        first_child: &[u32],
+        kept: &[u32],
+        from: &[f64],
+        to: &mut Buf<f64>,
+    ) -> Result {
         to.resize(self.node_count(), 0.0)?;
-        to.iter_mut().zip(kept).for_each(|(to, &vertex)| *to = from[vertex as usize]);
-        for (element, children) in first_child.windows(2).map(|w| w[0] as usize..w[1] as usize).enumerate() {
+        to.iter_mut()
+            .zip(kept)
+            .for_each(|(to, &vertex)| *to = from[vertex as usize]);
+        for (element, children) in first_child
+            .windows(2)
+            .map(|w| w[0] as usize..w[1] as usize)
+            .enumerate()
+        {
             for &node in &self.nodes(element)[self.dimension() + 1..] {
-                let found = children.clone().map(|e| (e, old.invert(e, self.position(node), [1.0, 0.0, 0.0, 0.0])));
-                let inside =
-                    |lambda: &Barycentric| lambda[..=self.dimension()].iter().fold(1.0, |least, l| l.min(least));
-                if let Some((child, lambda)) = found.max_by(|a, b| inside(&a.1).total_cmp(&inside(&b.1))) {
+                let found = children
+                    .clone()
+                    .map(|e| (e, old.invert(e, self.position(node), [1.0, 0.0, 0.0, 0.0])));
+                let inside = |lambda: &Barycentric| {
+                    lambda[..=self.dimension()]
+                        .iter()
+                        .fold(1.0, |least, l| l.min(least))
+                };
+                if let Some((child, lambda)) =
+                    found.max_by(|a, b| inside(&a.1).total_cmp(&inside(&b.1)))
+                {
                     to[node as usize] = old.value(from, child, lambda);
                 }
             }

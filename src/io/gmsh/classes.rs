@@ -29,12 +29,19 @@ impl GroupSets {
 
     fn class_of(&mut self, groups: &[i32]) -> Result<u16> {
         let groups = if groups.is_empty() { &[0] } else { groups };
-        let at = match self.order.binary_search_by(|&class| self.groups[self.place(class.into())].cmp(groups)) {
+        let at = match self
+            .order
+            .binary_search_by(|&class| self.groups[self.place(class.into())].cmp(groups))
+        {
             Ok(at) => return Ok(self.order[at]),
             Err(at) => at,
         };
         let class = self.order.len() as u16;
-        ensure!(class < REPEAT, Limit, "the elements are in more than {REPEAT} different sets of physical groups");
+        ensure!(
+            class < REPEAT,
+            Limit,
+            "the elements are in more than {REPEAT} different sets of physical groups"
+        );
         self.groups.extend_from_slice(groups)?;
         self.starts.push(self.groups.len() as u32)?;
         self.order.push(class)?;
@@ -46,10 +53,16 @@ impl GroupSets {
     pub fn smallest_group_first(mut self, classes: &[u16]) -> Result<(Buf<u32>, Buf<i32>)> {
         let heap = self.groups.heap();
         let mut class_sizes = Buf::filled(heap, self.order.len(), 0u32)?;
-        classes.iter().for_each(|&class| class_sizes[usize::from(class)] += 1);
+        classes
+            .iter()
+            .for_each(|&class| class_sizes[usize::from(class)] += 1);
         let mut sizes = Buf::with_capacity(heap, self.groups.len())?;
         for (class, &size) in class_sizes.iter().enumerate() {
-            sizes.extend(self.groups[self.place(class)].iter().map(|&group| (group, size)))?;
+            sizes.extend(
+                self.groups[self.place(class)]
+                    .iter()
+                    .map(|&group| (group, size)),
+            )?;
         }
         sizes.sort_unstable();
         for shares in sizes.chunk_by_mut(|a, b| a.0 == b.0) {
@@ -67,9 +80,19 @@ impl GroupSets {
 }
 
 pub(super) fn classify(heap: &Heap, contents: &Contents, dimension: usize) -> Result<Classes> {
-    let cells = contents.blocks_of(dimension).map(|block| block.count as usize).sum();
-    let mut sets = GroupSets { starts: Buf::filled(heap, 1, 0)?, groups: Buf::new(heap), order: Buf::new(heap) };
-    let (mut of_cell, mut settled) = (Buf::filled(heap, cells, REPEAT)?, Buf::filled(heap, cells, false)?);
+    let cells = contents
+        .blocks_of(dimension)
+        .map(|block| block.count as usize)
+        .sum();
+    let mut sets = GroupSets {
+        starts: Buf::filled(heap, 1, 0)?,
+        groups: Buf::new(heap),
+        order: Buf::new(heap),
+    };
+    let (mut of_cell, mut settled) = (
+        Buf::filled(heap, cells, REPEAT)?,
+        Buf::filled(heap, cells, false)?,
+    );
     let suspects = possible_repeats(heap, contents, dimension)?;
     for copies in suspects.chunk_by(|a, b| a.corners == b.corners) {
         // Copies within one group are a fault of the mesh, and stay for its validation to name.
@@ -79,7 +102,11 @@ pub(super) fn classify(heap: &Heap, contents: &Contents, dimension: usize) -> Re
         let mut groups = heapless::Vec::<i32, MAX_GROUPS>::new();
         for &Suspect { cell, group, .. } in copies {
             let kept = group == 0 || groups.contains(&group) || groups.push(group).is_ok();
-            ensure!(kept, Limit, "an element of group {group} is in more than {MAX_GROUPS} physical groups");
+            ensure!(
+                kept,
+                Limit,
+                "an element of group {group} is in more than {MAX_GROUPS} physical groups"
+            );
             settled[cell as usize] = true;
         }
         groups.sort_unstable();
@@ -91,7 +118,9 @@ pub(super) fn classify(heap: &Heap, contents: &Contents, dimension: usize) -> Re
         first = cells.end;
         if settled[cells.clone()].contains(&false) {
             let class = sets.class_of(contents.groups(block))?;
-            cells.filter(|&cell| !settled[cell]).for_each(|cell| of_cell[cell] = class);
+            cells
+                .filter(|&cell| !settled[cell])
+                .for_each(|cell| of_cell[cell] = class);
         }
     }
     Ok(Classes { of_cell, sets })
@@ -114,20 +143,33 @@ fn possible_repeats(heap: &Heap, contents: &Contents, dimension: usize) -> Resul
         return Ok(suspects);
     }
     let cells = || {
-        contents
-            .blocks_of(dimension)
-            .flat_map(|block| contents.elements(block).map(|(_, nodes)| (block.group, &nodes[..block.shape.corners()])))
+        contents.blocks_of(dimension).flat_map(|block| {
+            contents
+                .elements(block)
+                .map(|(_, nodes)| (block.group, &nodes[..block.shape.corners()]))
+        })
     };
     let mut touched = Buf::filled(heap, contents.nodes.points.len(), UNTOUCHED)?;
     for (group, corners) in cells() {
         for &node in corners {
             let seen = &mut touched[node as usize];
-            *seen = if *seen == UNTOUCHED || *seen == group { group } else { SEVERAL };
+            *seen = if *seen == UNTOUCHED || *seen == group {
+                group
+            } else {
+                SEVERAL
+            };
         }
     }
     for ((group, corners), cell) in cells().zip(0..) {
-        if corners.iter().all(|&node| touched[node as usize] == SEVERAL) {
-            suspects.push(Suspect { corners: unordered(corners), cell, group })?;
+        if corners
+            .iter()
+            .all(|&node| touched[node as usize] == SEVERAL)
+        {
+            suspects.push(Suspect {
+                corners: unordered(corners),
+                cell,
+                group,
+            })?;
         }
     }
     suspects.sort_unstable();

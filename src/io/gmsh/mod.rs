@@ -60,7 +60,12 @@ pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
         Some(text) => sections::read(heap, text.as_bytes())?,
         None => sections::read(heap, without_bom(bytes))?,
     };
-    let dimension = contents.blocks.iter().map(|block| block.shape.dimension()).max().unwrap_or(0);
+    let dimension = contents
+        .blocks
+        .iter()
+        .map(|block| block.shape.dimension())
+        .max()
+        .unwrap_or(0);
     ensure!(
         dimension >= 2,
         Format,

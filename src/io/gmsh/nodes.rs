@@ -21,13 +21,19 @@ enum Index {
 
 impl Nodes {
     pub fn empty(heap: &Heap) -> Self {
-        Self { numbers: Buf::new(heap), points: Buf::new(heap), index: Index::Sorted(Buf::new(heap)) }
+        Self {
+            numbers: Buf::new(heap),
+            points: Buf::new(heap),
+            index: Index::Sorted(Buf::new(heap)),
+        }
     }
 
     /// Makes `find` work, once all nodes are there.
     pub fn build_index(&mut self) -> Result {
         let (heap, numbers) = (self.numbers.heap(), &self.numbers);
-        let (Some(&lowest), Some(&highest)) = (numbers.iter().min(), numbers.iter().max()) else { return Ok(()) };
+        let (Some(&lowest), Some(&highest)) = (numbers.iter().min(), numbers.iter().max()) else {
+            return Ok(());
+        };
         let numbered = numbers.iter().copied().zip(0..NONE);
         let twice = |number| Err(error!(Format, "two nodes have the number {number}"));
         self.index = if (highest - lowest) / 4 < numbers.len() as u64 {
@@ -52,10 +58,14 @@ impl Nodes {
     #[inline(always)]
     pub fn find(&self, number: u64) -> Option<u32> {
         match &self.index {
-            Index::Table { lowest, places } => {
-                places.get(usize::try_from(number.checked_sub(*lowest)?).ok()?).copied().filter(|&place| place != NONE)
-            }
-            Index::Sorted(pairs) => pairs.binary_search_by_key(&number, |pair| pair.0).ok().map(|i| pairs[i].1),
+            Index::Table { lowest, places } => places
+                .get(usize::try_from(number.checked_sub(*lowest)?).ok()?)
+                .copied()
+                .filter(|&place| place != NONE),
+            Index::Sorted(pairs) => pairs
+                .binary_search_by_key(&number, |pair| pair.0)
+                .ok()
+                .map(|i| pairs[i].1),
         }
     }
 }

@@ -23,7 +23,13 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, at: 0, mark: 0, binary: None, as_text: true }
+        Self {
+            bytes,
+            at: 0,
+            mark: 0,
+            binary: None,
+            as_text: true,
+        }
     }
 
     /// Puts the place of the last value in front of a message. Lines are counted only now, which keeps reading fast.
@@ -36,7 +42,10 @@ impl<'a> Scanner<'a> {
             b'\r' => self.bytes.get(i + 1) != Some(&b'\n'),
             byte => byte == b'\n',
         };
-        error.within(format_args!("line {}", 1 + (0..self.mark).filter(ends_line).count()))
+        error.within(format_args!(
+            "line {}",
+            1 + (0..self.mark).filter(ends_line).count()
+        ))
     }
 
     /// A place to come back to with `blame`.
@@ -56,7 +65,10 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'a [u8] {
         let rest = self.rest();
-        let length = rest.iter().position(|&byte| !wanted(byte)).unwrap_or(rest.len());
+        let length = rest
+            .iter()
+            .position(|&byte| !wanted(byte))
+            .unwrap_or(rest.len());
         self.at += length;
         &rest[..length]
     }
@@ -85,7 +97,11 @@ impl<'a> Scanner<'a> {
     /// The rest of the line. Its end is passed, and no more.
     pub fn line(&mut self) -> &'a [u8] {
         let line = self.take_while(|byte| byte != b'\n' && byte != b'\r');
-        self.at += if self.rest().starts_with(b"\r\n") { 2 } else { self.rest().len().min(1) };
+        self.at += if self.rest().starts_with(b"\r\n") {
+            2
+        } else {
+            self.rest().len().min(1)
+        };
         line
     }
 
@@ -101,7 +117,9 @@ impl<'a> Scanner<'a> {
             self.take_while(|byte| byte == b' ' || byte == b'\t');
             if self.rest().first().is_some_and(|&byte| byte > b' ') {
                 self.mark = self.at;
-                return Err(self.unexpected("the end of the line (is a value missing just before, or one too many?)"));
+                return Err(self.unexpected(
+                    "the end of the line (is a value missing just before, or one too many?)",
+                ));
             }
         }
         Ok(())
@@ -123,7 +141,10 @@ impl<'a> Scanner<'a> {
     pub fn end_section(&mut self, name: &[u8]) -> Result {
         self.as_text = true;
         if self.word().strip_prefix(b"$End") != Some(name) {
-            return Err(self.unexpected(format_args!("the end of section {}, going by its counts", Quoted(name))));
+            return Err(self.unexpected(format_args!(
+                "the end of section {}, going by its counts",
+                Quoted(name)
+            )));
         }
         Ok(())
     }
@@ -136,7 +157,10 @@ impl<'a> Scanner<'a> {
             let before = self.at;
             match self.word() {
                 [] => break,
-                word if word.strip_suffix(name).is_some_and(|word| word.ends_with(b"$End")) => {
+                word if word
+                    .strip_suffix(name)
+                    .is_some_and(|word| word.ends_with(b"$End")) =>
+                {
                     self.at = self.at.saturating_sub(name.len() + 4).max(before);
                     return Ok(());
                 }
@@ -144,15 +168,25 @@ impl<'a> Scanner<'a> {
             }
         }
         self.mark = start;
-        Err(error!(Format, "section {} never ends: the file is truncated", Quoted(name)))
+        Err(error!(
+            Format,
+            "section {} never ends: the file is truncated",
+            Quoted(name)
+        ))
     }
 
     /// Refuses a truncated file before memory is spent on it. The search runs from the end, where the word usually is.
     pub fn expect_later(&mut self, word: &str) -> Result {
         let rest = self.rest();
-        if !(0..rest.len()).rev().any(|i| rest[i] == b'$' && rest[i..].starts_with(word.as_bytes())) {
+        if !(0..rest.len())
+            .rev()
+            .any(|i| rest[i] == b'$' && rest[i..].starts_with(word.as_bytes()))
+        {
             self.mark = self.bytes.len();
-            return Err(error!(Format, "the file ends without {word}: it is truncated"));
+            return Err(error!(
+                Format,
+                "the file ends without {word}: it is truncated"
+            ));
         }
         Ok(())
     }
@@ -189,7 +223,8 @@ impl<'a> Scanner<'a> {
             length += 1;
         }
         self.at += length;
-        ((1..=19).contains(&length) && rest.get(length).is_none_or(|&byte| byte <= b' ')).then_some(value)
+        ((1..=19).contains(&length) && rest.get(length).is_none_or(|&byte| byte <= b' '))
+            .then_some(value)
     }
 
     /// A count, or the number of a node or element.
@@ -197,7 +232,8 @@ impl<'a> Scanner<'a> {
     pub fn size(&mut self) -> Result<u64> {
         if self.as_text {
             self.skip_blanks();
-            self.digits().ok_or_else(|| self.unexpected("a whole number, not negative"))
+            self.digits()
+                .ok_or_else(|| self.unexpected("a whole number, not negative"))
         } else if self.binary.is_some_and(|binary| binary.wide) {
             self.raw().map(u64::from_le_bytes)
         } else {
@@ -214,7 +250,8 @@ impl<'a> Scanner<'a> {
         let negative = self.rest().first() == Some(&b'-');
         self.at += usize::from(negative);
         let size = self.digits().and_then(|size| i32::try_from(size).ok());
-        size.map(|size| if negative { -size } else { size }).ok_or_else(|| self.unexpected("a 32-bit integer"))
+        size.map(|size| if negative { -size } else { size })
+            .ok_or_else(|| self.unexpected("a 32-bit integer"))
     }
 
     /// The number of a physical group. Its sign gives an orientation, which does not matter here.
@@ -225,7 +262,11 @@ impl<'a> Scanner<'a> {
 
     pub fn dimension(&mut self) -> Result<usize> {
         let dimension = self.int()?;
-        ensure!((0..=3).contains(&dimension), Format, "expected a dimension from 0 to 3, found {dimension}");
+        ensure!(
+            (0..=3).contains(&dimension),
+            Format,
+            "expected a dimension from 0 to 3, found {dimension}"
+        );
         Ok(dimension as usize)
     }
 
@@ -235,7 +276,11 @@ impl<'a> Scanner<'a> {
             return parse_real(self.word()).ok_or_else(|| self.unexpected("a finite number"));
         }
         let value = f64::from_le_bytes(self.raw()?);
-        ensure!(value.is_finite(), Format, "expected a finite number, found {value}");
+        ensure!(
+            value.is_finite(),
+            Format,
+            "expected a finite number, found {value}"
+        );
         Ok(value)
     }
 

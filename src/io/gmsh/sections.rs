@@ -50,13 +50,18 @@ pub(super) struct Periodic {
 
 impl Contents {
     pub fn blocks_of(&self, dimension: usize) -> impl Iterator<Item = &Block> {
-        self.blocks.iter().filter(move |block| block.shape.dimension() == dimension)
+        self.blocks
+            .iter()
+            .filter(move |block| block.shape.dimension() == dimension)
     }
 
     /// The number and the nodes of each element.
     pub fn elements(&self, block: &Block) -> impl Iterator<Item = (u64, &[u32])> {
         let numbers = &self.numbers[block.first_number..][..block.count as usize];
-        numbers.iter().copied().zip(self.connectivity[block.first_node..].chunks_exact(block.shape.nodes()))
+        numbers
+            .iter()
+            .copied()
+            .zip(self.connectivity[block.first_node..].chunks_exact(block.shape.nodes()))
     }
 
     /// The physical groups, ascending.
@@ -64,7 +69,9 @@ impl Contents {
         if block.group != 0 {
             return core::slice::from_ref(&block.group);
         }
-        let found = self.entities.binary_search_by_key(&(block.shape.dimension(), block.entity), |entity| entity.0);
+        let found = self
+            .entities
+            .binary_search_by_key(&(block.shape.dimension(), block.entity), |entity| entity.0);
         found.map_or(&[], |i| &self.entity_groups[self.entities[i].1.clone()])
     }
 }
@@ -81,13 +88,26 @@ pub(super) fn read(heap: &Heap, bytes: &[u8]) -> Result<Contents> {
         entities: Buf::new(heap),
         entity_groups: Buf::new(heap),
     };
-    let mut reader = Reader { input: Scanner::new(bytes), version: None, unsupported: None, contents };
+    let mut reader = Reader {
+        input: Scanner::new(bytes),
+        version: None,
+        unsupported: None,
+        contents,
+    };
     match reader.sections() {
         Err(error) if error.kind() != ErrorKind::Memory => return Err(reader.input.locate(error)),
         result => result?,
     }
-    ensure!(reader.version.is_some(), Format, "not a Gmsh mesh: $MeshFormat is missing from {}", Quoted(bytes));
-    reader.contents.entities.sort_unstable_by_key(|entity| entity.0);
+    ensure!(
+        reader.version.is_some(),
+        Format,
+        "not a Gmsh mesh: $MeshFormat is missing from {}",
+        Quoted(bytes)
+    );
+    reader
+        .contents
+        .entities
+        .sort_unstable_by_key(|entity| entity.0);
     Ok(reader.contents)
 }
 
@@ -113,19 +133,36 @@ impl Reader<'_> {
                 b"Elements" => !self.contents.blocks.is_empty(),
                 _ => false,
             };
-            ensure!(!second, Format, "a second section {}; save one mesh to a file", Quoted(name));
+            ensure!(
+                !second,
+                Format,
+                "a second section {}; save one mesh to a file",
+                Quoted(name)
+            );
             match (name, self.version) {
                 (b"MeshFormat", _) => self.format()?,
-                (b"NOD", None) => return Err(error!(Format, "MSH version 1 is not read; save as version 4.1 or 2.2")),
-                (b"Nodes" | b"Elements", None) => return Err(error!(Format, "$MeshFormat must come first")),
+                (b"NOD", None) => {
+                    return Err(error!(
+                        Format,
+                        "MSH version 1 is not read; save as version 4.1 or 2.2"
+                    ));
+                }
+                (b"Nodes" | b"Elements", None) => {
+                    return Err(error!(Format, "$MeshFormat must come first"));
+                }
                 (b"PhysicalNames", _) => self.names()?,
                 (b"Entities", Some(Version::Four)) => self.entities()?,
                 (b"PartitionedEntities", _) => {
-                    return Err(error!(Format, "a partitioned mesh is not read in MSH 4.1; save it unpartitioned"));
+                    return Err(error!(
+                        Format,
+                        "a partitioned mesh is not read in MSH 4.1; save it unpartitioned"
+                    ));
                 }
                 (b"Nodes", Some(Version::Four)) => self.nodes(Self::nodes_4)?,
                 (b"Nodes", _) => self.nodes(|reader| reader.nodes_2(false))?,
-                (b"ParametricNodes", Some(Version::Two)) => self.nodes(|reader| reader.nodes_2(true))?,
+                (b"ParametricNodes", Some(Version::Two)) => {
+                    self.nodes(|reader| reader.nodes_2(true))?
+                }
                 (b"Elements", Some(Version::Four)) => self.elements_4()?,
                 (b"Elements", _) => self.elements_2()?,
                 (b"Periodic", Some(version)) => self.periodic(version)?,
@@ -146,18 +183,39 @@ impl Reader<'_> {
         let version = match parse_real(word) {
             Some(2.2) => Version::Two,
             Some(4.1) => Version::Four,
-            _ => return Err(error!(Format, "MSH version {} is not read; save as version 4.1 or 2.2", Quoted(word))),
+            _ => {
+                return Err(error!(
+                    Format,
+                    "MSH version {} is not read; save as version 4.1 or 2.2",
+                    Quoted(word)
+                ));
+            }
         };
         let (binary, size) = (self.input.int()?, self.input.int()?);
-        ensure!(binary == 0 || binary == 1, Format, "the file type is {binary}, not 0 (ASCII) or 1 (binary)");
+        ensure!(
+            binary == 0 || binary == 1,
+            Format,
+            "the file type is {binary}, not 0 (ASCII) or 1 (binary)"
+        );
         self.input.line();
         self.input.binary = None;
         if binary == 1 {
-            ensure!(size == 8 || (size, version) == (4, Version::Four), Format, "a data size of {size} is not read");
+            ensure!(
+                size == 8 || (size, version) == (4, Version::Four),
+                Format,
+                "a data size of {size} is not read"
+            );
             let one = self.input.raw()?;
             let big_endian = u32::from_be_bytes(one) == 1;
-            ensure!(big_endian || u32::from_le_bytes(one) == 1, Format, "the mark of the byte order is damaged");
-            self.input.binary = Some(Binary { big_endian, wide: version == Version::Four && size == 8 });
+            ensure!(
+                big_endian || u32::from_le_bytes(one) == 1,
+                Format,
+                "the mark of the byte order is damaged"
+            );
+            self.input.binary = Some(Binary {
+                big_endian,
+                wide: version == Version::Four && size == 8,
+            });
         }
         if self.version.replace(version).is_none() {
             self.input.expect_later("$EndElements")?;
@@ -171,7 +229,12 @@ impl Reader<'_> {
             let (dimension, number) = (self.input.dimension()?, self.input.group()?);
             let name = match self.input.line().trim_ascii() {
                 [b'"', name @ .., b'"'] => name,
-                [b'"', ..] => return Err(error!(Format, "the name of group {number} lacks its closing quote")),
+                [b'"', ..] => {
+                    return Err(error!(
+                        Format,
+                        "the name of group {number} lacks its closing quote"
+                    ));
+                }
                 name => name,
             };
             if !name.is_empty() {
@@ -183,7 +246,9 @@ impl Reader<'_> {
 
     /// tag, position or bounding box, physical groups, bounding entities.
     fn entities(&mut self) -> Result {
-        let Self { input, contents, .. } = self;
+        let Self {
+            input, contents, ..
+        } = self;
         input.begin_data();
         let mut counts = [0; 4];
         for count in &mut counts {
@@ -197,13 +262,23 @@ impl Reader<'_> {
                 for _ in 0..input.count("groups", 1)? {
                     let group = input.group()?;
                     let kept = group == 0 || groups.contains(&group) || groups.push(group).is_ok();
-                    ensure!(kept, Limit, "entity {tag} is in more than {MAX_GROUPS} physical groups");
+                    ensure!(
+                        kept,
+                        Limit,
+                        "entity {tag} is in more than {MAX_GROUPS} physical groups"
+                    );
                 }
                 groups.sort_unstable();
                 let start = contents.entity_groups.len();
                 contents.entity_groups.extend_from_slice(&groups)?;
-                contents.entities.push(((dimension, tag), start..start + groups.len()))?;
-                for _ in 0..if dimension == 0 { 0 } else { input.count("bounding entities", 1)? } {
+                contents
+                    .entities
+                    .push(((dimension, tag), start..start + groups.len()))?;
+                for _ in 0..if dimension == 0 {
+                    0
+                } else {
+                    input.count("bounding entities", 1)?
+                } {
                     input.int()?;
                 }
             }
@@ -220,7 +295,11 @@ impl Reader<'_> {
 
     fn total(&mut self, things: &str, values: usize) -> Result<usize> {
         let total = self.input.count(things, values)?;
-        ensure!(total <= MAX_COUNT, Limit, "{total} {things} are more than the limit of {MAX_COUNT}");
+        ensure!(
+            total <= MAX_COUNT,
+            Limit,
+            "{total} {things} are more than the limit of {MAX_COUNT}"
+        );
         Ok(total)
     }
 
@@ -233,7 +312,11 @@ impl Reader<'_> {
 
     #[inline(always)]
     fn point(&mut self) -> Result {
-        self.contents.nodes.points.push([self.input.real()?, self.input.real()?, self.input.real()?])
+        self.contents.nodes.points.push([
+            self.input.real()?,
+            self.input.real()?,
+            self.input.real()?,
+        ])
     }
 
     /// number, x, y, z; if parametric also an entity's dimension and tag, and the coordinates on a curve or surface.
@@ -259,25 +342,39 @@ impl Reader<'_> {
         let (blocks, total) = (self.input.count("blocks", 4)?, self.reserve_nodes()?);
         let (_lowest, _highest, mut left) = (self.input.size()?, self.input.size()?, total);
         for _ in 0..blocks {
-            let (dimension, _entity, parametric) = (self.input.dimension()?, self.input.int()?, self.input.int()?);
+            let (dimension, _entity, parametric) = (
+                self.input.dimension()?,
+                self.input.int()?,
+                self.input.int()?,
+            );
             let count = self.block_count("nodes", 4, &mut left)?;
             for _ in 0..count {
                 self.contents.nodes.numbers.push(self.input.size()?)?;
             }
             for _ in 0..count {
                 self.point()?;
-                self.input.skip_reals(if parametric == 0 { 0 } else { dimension })?;
+                self.input
+                    .skip_reals(if parametric == 0 { 0 } else { dimension })?;
                 self.input.end_record()?;
             }
         }
-        ensure!(left == 0, Format, "the section announces {total} nodes and holds {}", total - left);
+        ensure!(
+            left == 0,
+            Format,
+            "the section announces {total} nodes and holds {}",
+            total - left
+        );
         Ok(())
     }
 
     /// Reads the size of a block, and takes it from what is `left` of the section's total.
     fn block_count(&mut self, things: &str, values: usize, left: &mut usize) -> Result<usize> {
         let count = self.input.count(things, values)?;
-        ensure!(count <= *left, Format, "a block has {count} {things}, but the section's total leaves {left}");
+        ensure!(
+            count <= *left,
+            Format,
+            "a block has {count} {things}, but the section's total leaves {left}"
+        );
         *left -= count;
         Ok(count)
     }
@@ -285,7 +382,11 @@ impl Reader<'_> {
     #[inline(always)]
     fn shape(&mut self) -> Result<Shape> {
         let shape = Shape::of_type(self.input.int()?)?;
-        if !shape.supported && self.unsupported.is_none_or(|(other, _)| other.dimension() < shape.dimension()) {
+        if !shape.supported
+            && self
+                .unsupported
+                .is_none_or(|(other, _)| other.dimension() < shape.dimension())
+        {
             self.unsupported = Some((shape, self.input.mark()));
         }
         Ok(shape)
@@ -294,22 +395,37 @@ impl Reader<'_> {
     /// Reads an element's nodes.
     #[inline(always)]
     fn element(&mut self, number: u64, shape: Shape, entity: i32, group: i32) -> Result {
-        let Self { input, contents, .. } = self;
+        let Self {
+            input, contents, ..
+        } = self;
         if self.unsupported.is_some() {
             return (0..shape.nodes()).try_for_each(|_| input.size().map(drop));
         }
         match contents.blocks.last_mut() {
-            Some(block) if (block.shape, block.entity, block.group) == (shape, entity, group) => block.count += 1,
+            Some(block) if (block.shape, block.entity, block.group) == (shape, entity, group) => {
+                block.count += 1
+            }
             _ => {
-                let (first_number, first_node) = (contents.numbers.len(), contents.connectivity.len());
-                contents.blocks.push(Block { shape, entity, group, count: 1, first_number, first_node })?;
+                let (first_number, first_node) =
+                    (contents.numbers.len(), contents.connectivity.len());
+                contents.blocks.push(Block {
+                    shape,
+                    entity,
+                    group,
+                    count: 1,
+                    first_number,
+                    first_node,
+                })?;
             }
         }
         contents.numbers.push(number)?;
         for _ in 0..shape.nodes() {
             let node = input.size()?;
             let Some(place) = contents.nodes.find(node) else {
-                return Err(error!(Format, "element {number} has node {node}, which is not in $Nodes"));
+                return Err(error!(
+                    Format,
+                    "element {number} has node {node}, which is not in $Nodes"
+                ));
             };
             contents.connectivity.push(place)?;
         }
@@ -331,7 +447,11 @@ impl Reader<'_> {
                     self.tagged_element(number, shape, tags)?;
                 }
             } else {
-                let (number, shape, tags) = (self.input.size()?, self.shape()?, self.input.count("tags", 1)?);
+                let (number, shape, tags) = (
+                    self.input.size()?,
+                    self.shape()?,
+                    self.input.count("tags", 1)?,
+                );
                 self.tagged_element(number, shape, tags)?;
                 left -= 1;
             }
@@ -356,20 +476,32 @@ impl Reader<'_> {
         let (blocks, total) = (self.input.count("blocks", 4)?, self.total("elements", 2)?);
         let (_lowest, _highest, mut left) = (self.input.size()?, self.input.size()?, total);
         for _ in 0..blocks {
-            let (dimension, entity, shape) = (self.input.dimension()?, self.input.int()?, self.shape()?);
-            ensure!(dimension == shape.dimension(), Format, "a block of dimension {dimension} has {shape}");
+            let (dimension, entity, shape) =
+                (self.input.dimension()?, self.input.int()?, self.shape()?);
+            ensure!(
+                dimension == shape.dimension(),
+                Format,
+                "a block of dimension {dimension} has {shape}"
+            );
             for _ in 0..self.block_count("elements", 1 + shape.nodes(), &mut left)? {
                 let number = self.input.size()?;
                 self.element(number, shape, entity, 0)?;
             }
         }
-        ensure!(left == 0, Format, "the section announces {total} elements and holds {}", total - left);
+        ensure!(
+            left == 0,
+            Format,
+            "the section announces {total} elements and holds {}",
+            total - left
+        );
         Ok(())
     }
 
     /// dimension, copy, master, perhaps a 4 × 4 matrix, pairs of nodes. MSH 2.2 has this as text even in binary files.
     fn periodic(&mut self, version: Version) -> Result {
-        let Self { input, contents, .. } = self;
+        let Self {
+            input, contents, ..
+        } = self;
         if version == Version::Four {
             input.begin_data();
         }
@@ -379,7 +511,11 @@ impl Reader<'_> {
                 Version::Two => 16 * u64::from(input.accept(b"Affine")),
                 Version::Four => input.size()?,
             };
-            ensure!(values == 0 || values == 16, Format, "an affine map has {values} values, not 16");
+            ensure!(
+                values == 0 || values == 16,
+                Format,
+                "an affine map has {values} values, not 16"
+            );
             let mut affine = (values == 16).then_some([[0.0; 4]; 3]);
             if let Some(rows) = &mut affine {
                 for value in rows.as_flattened_mut() {
@@ -393,7 +529,13 @@ impl Reader<'_> {
                 contents.node_pairs.push([master, copy])?;
             }
             let node_pairs = start..contents.node_pairs.len();
-            contents.periodic.push(Periodic { dimension, master, copy, affine, node_pairs })?;
+            contents.periodic.push(Periodic {
+                dimension,
+                master,
+                copy,
+                affine,
+                node_pairs,
+            })?;
         }
         Ok(())
     }

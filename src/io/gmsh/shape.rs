@@ -28,25 +28,93 @@ type Type = (i32, u16);
 
 /// For each family the types that are read, then others up to order five.
 const TYPES: [(Family, &[Type], &[Type]); 8] = [
-    (Triangle, &[(2, 3), (9, 6)], &[(20, 9), (21, 10), (22, 12), (23, 15), (24, 15), (25, 21)]),
-    (Tetrahedron, &[(4, 4), (11, 10)], &[(29, 20), (30, 35), (31, 56), (32, 22), (33, 28), (137, 16)]),
+    (
+        Triangle,
+        &[(2, 3), (9, 6)],
+        &[(20, 9), (21, 10), (22, 12), (23, 15), (24, 15), (25, 21)],
+    ),
+    (
+        Tetrahedron,
+        &[(4, 4), (11, 10)],
+        &[(29, 20), (30, 35), (31, 56), (32, 22), (33, 28), (137, 16)],
+    ),
     (Line, &[(1, 2), (8, 3)], &[(26, 4), (27, 5), (28, 6)]),
-    (Quadrilateral, &[(3, 4), (16, 8), (10, 9)], &[(36, 16), (37, 25), (38, 36), (39, 12), (40, 16), (41, 20)]),
+    (
+        Quadrilateral,
+        &[(3, 4), (16, 8), (10, 9)],
+        &[(36, 16), (37, 25), (38, 36), (39, 12), (40, 16), (41, 20)],
+    ),
     (Point, &[(15, 1)], &[]),
-    (Hexahedron, &[], &[(5, 8), (12, 27), (17, 20), (92, 64), (93, 125), (94, 216), (99, 32), (100, 44), (101, 56)]),
-    (Prism, &[], &[(6, 6), (13, 18), (18, 15), (90, 40), (91, 75), (106, 126), (111, 24), (112, 33), (113, 42)]),
-    (Pyramid, &[], &[(7, 5), (14, 14), (19, 13), (118, 30), (119, 55), (120, 91), (125, 21), (126, 29), (127, 37)]),
+    (
+        Hexahedron,
+        &[],
+        &[
+            (5, 8),
+            (12, 27),
+            (17, 20),
+            (92, 64),
+            (93, 125),
+            (94, 216),
+            (99, 32),
+            (100, 44),
+            (101, 56),
+        ],
+    ),
+    (
+        Prism,
+        &[],
+        &[
+            (6, 6),
+            (13, 18),
+            (18, 15),
+            (90, 40),
+            (91, 75),
+            (106, 126),
+            (111, 24),
+            (112, 33),
+            (113, 42),
+        ],
+    ),
+    (
+        Pyramid,
+        &[],
+        &[
+            (7, 5),
+            (14, 14),
+            (19, 13),
+            (118, 30),
+            (119, 55),
+            (120, 91),
+            (125, 21),
+            (126, 29),
+            (127, 37),
+        ],
+    ),
 ];
 
-pub(super) const SUPPORTED: &str = "only triangles, quadrilaterals and tetrahedra of order 1 or 2 are read";
+pub(super) const SUPPORTED: &str =
+    "only triangles, quadrilaterals and tetrahedra of order 1 or 2 are read";
 
 impl Shape {
     pub fn of_type(number: i32) -> Result<Self> {
         let found = TYPES.iter().find_map(|&(family, read, others)| {
-            let (i, &(_, nodes)) = read.iter().chain(others).enumerate().find(|(_, known)| known.0 == number)?;
-            Some(Self { family, nodes, supported: i < read.len() })
+            let (i, &(_, nodes)) = read
+                .iter()
+                .chain(others)
+                .enumerate()
+                .find(|(_, known)| known.0 == number)?;
+            Some(Self {
+                family,
+                nodes,
+                supported: i < read.len(),
+            })
         });
-        found.ok_or_else(|| error!(Format, "element type {number} is unknown or of an order above 5; {SUPPORTED}"))
+        found.ok_or_else(|| {
+            error!(
+                Format,
+                "element type {number} is unknown or of an order above 5; {SUPPORTED}"
+            )
+        })
     }
 
     pub fn nodes(self) -> usize {
@@ -64,7 +132,11 @@ impl Shape {
 
     /// Of a supported shape. They come first among its nodes.
     pub fn corners(self) -> usize {
-        if self.family == Quadrilateral { 4 } else { self.dimension() + 1 }
+        if self.family == Quadrilateral {
+            4
+        } else {
+            self.dimension() + 1
+        }
     }
 
     /// The ends of a cell's edges, in the order in which their mid nodes follow the corners.
@@ -79,8 +151,16 @@ impl Shape {
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plural =
-            ["points", "lines", "triangles", "quadrilaterals", "tetrahedra", "hexahedra", "prisms", "pyramids"];
+        let plural = [
+            "points",
+            "lines",
+            "triangles",
+            "quadrilaterals",
+            "tetrahedra",
+            "hexahedra",
+            "prisms",
+            "pyramids",
+        ];
         write!(f, "{}-node {}", self.nodes, plural[self.family as usize])
     }
 }

@@ -30,9 +30,18 @@ fn assert_refused(bytes: impl AsRef<[u8]>, cause: &str) {
 
 /// An MSH 2.2 file, from lines separated by commas.
 fn file(nodes: &str, elements: &str) -> String {
-    let section =
-        |name, rows: &str| format!("${name}\n{}\n{}\n$End{name}\n", rows.split(',').count(), rows.replace(',', "\n"));
-    format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{}{}", section("Nodes", nodes), section("Elements", elements))
+    let section = |name, rows: &str| {
+        format!(
+            "${name}\n{}\n{}\n$End{name}\n",
+            rows.split(',').count(),
+            rows.replace(',', "\n")
+        )
+    };
+    format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{}{}",
+        section("Nodes", nodes),
+        section("Elements", elements)
+    )
 }
 
 const SQUARE: &str = "1 0 0 0,2 1 0 0,3 1 1 0,4 0 1 0";
@@ -46,8 +55,15 @@ fn point(mesh: &MeshFile, vertex: u32) -> &[f64] {
 }
 
 fn areas(mesh: &MeshFile) -> Vec<f64> {
-    let area = |[a, b, c]: [&[f64]; 3]| ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2.0;
-    mesh.elements.as_chunks::<3>().0.iter().map(|corners| area(corners.map(|v| point(mesh, v)))).collect()
+    let area = |[a, b, c]: [&[f64]; 3]| {
+        ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2.0
+    };
+    mesh.elements
+        .as_chunks::<3>()
+        .0
+        .iter()
+        .map(|corners| area(corners.map(|v| point(mesh, v))))
+        .collect()
 }
 
 fn groups(mesh: &MeshFile, element: usize) -> &[i32] {
@@ -57,38 +73,68 @@ fn groups(mesh: &MeshFile, element: usize) -> &[i32] {
 
 #[track_caller]
 fn assert_link(mesh: &MeshFile, tags: (i32, i32), transform: [i8; 12]) {
-    let [link] = mesh.links[..] else { panic!("{:?}", &mesh.links[..]) };
+    let [link] = mesh.links[..] else {
+        panic!("{:?}", &mesh.links[..])
+    };
     assert_eq!((link.tag, link.partner), tags);
-    assert!(link.transform.iter().zip(transform).all(|(a, b)| (a - f64::from(b)).abs() < 1e-9), "{link:?}");
+    assert!(
+        link.transform
+            .iter()
+            .zip(transform)
+            .all(|(a, b)| (a - f64::from(b)).abs() < 1e-9),
+        "{link:?}"
+    );
 }
 
 #[track_caller]
 fn assert_plate(mesh: &MeshFile) {
-    assert_eq!((mesh.dimension, mesh.coordinates.len(), mesh.classes.len()), (2, 2 * 15, 16));
+    assert_eq!(
+        (mesh.dimension, mesh.coordinates.len(), mesh.classes.len()),
+        (2, 2 * 15, 16)
+    );
     for (element, area) in areas(mesh).into_iter().enumerate() {
         assert!((area - 0.125).abs() < 1e-9);
-        let right = mesh.elements[3 * element..][..3].iter().any(|&v| point(mesh, v)[0] > 1.1);
-        assert_eq!(groups(mesh, element), if right { &[2, 1][..] } else { &[1] });
+        let right = mesh.elements[3 * element..][..3]
+            .iter()
+            .any(|&v| point(mesh, v)[0] > 1.1);
+        assert_eq!(
+            groups(mesh, element),
+            if right { &[2, 1][..] } else { &[1] }
+        );
     }
-    assert_eq!(mesh.facet_tags[..], [&[3; 2][..], &[4; 2], &[5; 12]].concat());
-    assert_eq!(Vec::from_iter(mesh.facets[..8].iter().map(|&v| point(mesh, v)[0])), [[0.0; 4], [2.0; 4]].concat());
+    assert_eq!(
+        mesh.facet_tags[..],
+        [&[3; 2][..], &[4; 2], &[5; 12]].concat()
+    );
+    assert_eq!(
+        Vec::from_iter(mesh.facets[..8].iter().map(|&v| point(mesh, v)[0])),
+        [[0.0; 4], [2.0; 4]].concat()
+    );
     let names = Vec::from_iter(mesh.names.iter());
     assert_eq!(names.len(), 6);
     assert!(
-        names.contains(&(GroupKind::Region, 2, "<b>&\" µ")) && names.contains(&(GroupKind::Boundary, 4, "right side"))
+        names.contains(&(GroupKind::Region, 2, "<b>&\" µ"))
+            && names.contains(&(GroupKind::Boundary, 4, "right side"))
     );
     assert_link(mesh, (3, 4), [1, 0, 0, 2, 0, 1, 0, 0, 0, 0, 1, 0]);
 }
 
 #[test]
 fn every_format_and_encoding_gives_the_plate() {
-    PLATES.into_iter().for_each(|bytes| assert_plate(&read(bytes)));
+    PLATES
+        .into_iter()
+        .for_each(|bytes| assert_plate(&read(bytes)));
     for plate in [PLATES[0], PLATES[2]].map(text) {
         assert_plate(&read(format!("\u{feff}{}", plate.replace('\n', " \r\n"))));
         assert_plate(&read(plate.replace('\n', "\r").trim_end()));
-        assert_plate(&read(Vec::from_iter(plate.encode_utf16().flat_map(u16::to_le_bytes))));
+        assert_plate(&read(Vec::from_iter(
+            plate.encode_utf16().flat_map(u16::to_le_bytes),
+        )));
         assert_plate(&read(Vec::from_iter(plate.chars().map(|c| c as u8))));
-        assert_plate(&read(plate.replace("$Elements", "$Notes\n$Nodes cost $5\n$EndNotes\n$Elements")));
+        assert_plate(&read(plate.replace(
+            "$Elements",
+            "$Notes\n$Nodes cost $5\n$EndNotes\n$Elements",
+        )));
     }
 }
 
@@ -96,21 +142,41 @@ fn every_format_and_encoding_gives_the_plate() {
 fn binary_files_come_in_both_byte_orders_and_sizes() {
     for (big_endian, width) in [(false, 4), (true, 4), (false, 8), (true, 8)] {
         let pack = |values: &[u64], width: usize| -> Vec<u8> {
-            let byte = |value: u64, i| value.to_le_bytes()[if big_endian { width - 1 - i } else { i }];
-            values.iter().flat_map(|&value| (0..width).map(move |i| byte(value, i))).collect()
+            let byte =
+                |value: u64, i| value.to_le_bytes()[if big_endian { width - 1 - i } else { i }];
+            values
+                .iter()
+                .flat_map(|&value| (0..width).map(move |i| byte(value, i)))
+                .collect()
         };
         let parts = [
             format!("$MeshFormat\n4.1 1 {width}\n").into(),
             pack(&[1], 4),
             "\n$EndMeshFormat\n$Nodes\n".into(),
-            [pack(&[1, 3, 9, 32], width), pack(&[2, 1, 0], 4), pack(&[3, 10, 9, 32], width)].concat(),
-            pack(&[0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 5.0, 0.0].map(f64::to_bits), 8),
+            [
+                pack(&[1, 3, 9, 32], width),
+                pack(&[2, 1, 0], 4),
+                pack(&[3, 10, 9, 32], width),
+            ]
+            .concat(),
+            pack(
+                &[0.0, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 5.0, 0.0].map(f64::to_bits),
+                8,
+            ),
             "\n$EndNodes\n$Elements\n".into(),
-            [pack(&[1, 1, 7, 7], width), pack(&[2, 1, 2], 4), pack(&[1, 7, 10, 9, 32], width)].concat(),
+            [
+                pack(&[1, 1, 7, 7], width),
+                pack(&[2, 1, 2], 4),
+                pack(&[1, 7, 10, 9, 32], width),
+            ]
+            .concat(),
             "\n$EndElements\n".into(),
         ];
         let mesh = read(parts.concat());
-        assert_eq!((areas(&mesh), mesh.element_numbers[0], groups(&mesh, 0)), (vec![7.5], 7, &[0][..]));
+        assert_eq!(
+            (areas(&mesh), mesh.element_numbers[0], groups(&mesh, 0)),
+            (vec![7.5], 7, &[0][..])
+        );
     }
 }
 
@@ -120,13 +186,29 @@ fn second_order_edges_are_curved_where_the_boundary_is() {
     let (sector, octant) = (read(SECTOR), read(OCTANT));
     assert_eq!(sector.curved_edges.len(), 3);
     // The cap is a disc with all its vertices on the sphere, so Euler's formula counts its edges.
-    let on_sphere = octant.coordinates.chunks(3).filter(|point| norm(point) > 0.999).count();
-    assert_eq!(octant.curved_edges.len(), on_sphere + octant.facet_tags.len() - 1);
+    let on_sphere = octant
+        .coordinates
+        .chunks(3)
+        .filter(|point| norm(point) > 0.999)
+        .count();
+    assert_eq!(
+        octant.curved_edges.len(),
+        on_sphere + octant.facet_tags.len() - 1
+    );
     for mesh in [&sector, &octant] {
-        for (ends, middle) in mesh.curved_edges.iter().zip(mesh.midpoints.chunks(mesh.dimension)) {
+        for (ends, middle) in mesh
+            .curved_edges
+            .iter()
+            .zip(mesh.midpoints.chunks(mesh.dimension))
+        {
             let [a, b] = ends.map(|v| point(mesh, v));
-            let distance = |end: &[f64]| norm(&Vec::from_iter(end.iter().zip(middle).map(|(x, y)| x - y)));
-            assert!([a, b, middle].iter().all(|point| (norm(point) - 1.0).abs() < 1e-9));
+            let distance =
+                |end: &[f64]| norm(&Vec::from_iter(end.iter().zip(middle).map(|(x, y)| x - y)));
+            assert!(
+                [a, b, middle]
+                    .iter()
+                    .all(|point| (norm(point) - 1.0).abs() < 1e-9)
+            );
             assert!((distance(a) / distance(b) - 1.0).abs() < 0.3);
         }
     }
@@ -136,36 +218,77 @@ fn second_order_edges_are_curved_where_the_boundary_is() {
 #[test]
 fn a_missing_map_is_fitted_and_a_wrong_one_left_out() {
     let without = |bytes, start: &str, instead: &str| {
-        let lines = text(bytes)
-            .lines()
-            .map(|line| if line.starts_with(start) && line.split(' ').count() > 16 { instead } else { line });
+        let lines = text(bytes).lines().map(|line| {
+            if line.starts_with(start) && line.split(' ').count() > 16 {
+                instead
+            } else {
+                line
+            }
+        });
         read(Vec::from_iter(lines).join("\n"))
     };
     assert_plate(&without(PLATES[0], "Affine", ""));
-    assert_link(&without(SECTOR, "16 ", "0"), (2, 3), [0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0]);
-    assert!(without(PLATES[0], "Affine", "Affine 1 0 0 5 0 1 0 0 0 0 1 0 0 0 0 1").links.is_empty());
+    assert_link(
+        &without(SECTOR, "16 ", "0"),
+        (2, 3),
+        [0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0],
+    );
+    assert!(
+        without(
+            PLATES[0],
+            "Affine",
+            "Affine 1 0 0 5 0 1 0 0 0 0 1 0 0 0 0 1"
+        )
+        .links
+        .is_empty()
+    );
 }
 
 #[test]
 fn a_dart_is_split_along_its_inner_diagonal() {
     for corners in ["1 2 3 4", "2 3 4 1"] {
-        assert_eq!(areas(&read(file("1 0 0 0,2 4 0 0,3 1 1 0,4 0 4 0", &format!("1 3 0 {corners}")))), [2.0, 2.0]);
+        assert_eq!(
+            areas(&read(file(
+                "1 0 0 0,2 4 0 0,3 1 1 0,4 0 4 0",
+                &format!("1 3 0 {corners}")
+            ))),
+            [2.0, 2.0]
+        );
     }
-    assert_refused(file(SQUARE, "9 3 0 1 2 4 3"), "quadrilateral 9 is flat or crosses itself");
+    assert_refused(
+        file(SQUARE, "9 3 0 1 2 4 3"),
+        "quadrilateral 9 is flat or crosses itself",
+    );
 }
 
 #[test]
 fn repeats_are_merged_wherever_they_stand() {
-    let mesh = read(file(SQUARE, "1 2 2 7 1 1 2 3,2 2 2 7 1 1 3 4,3 2 2 -9 1 3 2 1"));
-    assert_eq!((&mesh.element_numbers[..], groups(&mesh, 0), groups(&mesh, 1)), (&[1, 2][..], &[9, 7][..], &[7][..]));
+    let mesh = read(file(
+        SQUARE,
+        "1 2 2 7 1 1 2 3,2 2 2 7 1 1 3 4,3 2 2 -9 1 3 2 1",
+    ));
+    assert_eq!(
+        (
+            &mesh.element_numbers[..],
+            groups(&mesh, 0),
+            groups(&mesh, 1)
+        ),
+        (&[1, 2][..], &[9, 7][..], &[7][..])
+    );
 }
 
 #[test]
 fn sparse_numbers_cost_no_memory_and_unused_nodes_go() {
     let (heap, big) = (heap(), "9000000000000000000");
-    let bytes = file(&format!("{big} 0 0 4,5 9 9 9,70 2 0 4,3 0 1 4"), &format!("1 2 0 70 3 {big}"));
+    let bytes = file(
+        &format!("{big} 0 0 4,5 9 9 9,70 2 0 4,3 0 1 4"),
+        &format!("1 2 0 70 3 {big}"),
+    );
     let mesh = read_gmsh(&heap, bytes.as_bytes()).unwrap();
-    assert_eq!((&mesh.coordinates[..], &mesh.elements[..]), (&[0.0, 0.0, 2.0, 0.0, 0.0, 1.0][..], &[1, 2, 0][..]));
+    assert_eq!(
+        (&mesh.coordinates[..], &mesh.elements[..]),
+        (&[0.0, 0.0, 2.0, 0.0, 0.0, 1.0][..], &[1, 2, 0][..])
+    );
     assert!(heap.peak_bytes() < 2000);
 }
 
@@ -174,23 +297,50 @@ fn refusals_name_the_cause_and_the_place() {
     let good = file(SQUARE, "1 2 0 1 2 3");
     assert_refused("solid cube", "not a Gmsh mesh");
     assert_refused(good.replace("2.2", "4"), "line 2: MSH version \"4\"");
-    assert_refused(good.replace("\n4\n", "\n4000000000\n"), "line 5: 4000000000 nodes cannot fit");
-    assert_refused(good.replace("\n4\n", "\n3\n"), "line 9: expected the end of section \"Nodes\"");
+    assert_refused(
+        good.replace("\n4\n", "\n4000000000\n"),
+        "line 5: 4000000000 nodes cannot fit",
+    );
+    assert_refused(
+        good.replace("\n4\n", "\n3\n"),
+        "line 9: expected the end of section \"Nodes\"",
+    );
     assert_refused(
         good.replace("2 1 0 0", "2 1,0 0 0").replace('\n', "\r\n"),
         "line 7: expected a finite number, found \"1,0\"",
     );
     assert_refused(good.replace("2 1 0 0", "2 nan 0 0"), "found \"nan\"");
-    assert_refused(good.replace("4 0 1 0", "3 0 1 0"), "two nodes have the number 3");
-    assert_refused(good.replace("$Nodes", "$PartitionedEntities"), "partitioned");
+    assert_refused(
+        good.replace("4 0 1 0", "3 0 1 0"),
+        "two nodes have the number 3",
+    );
+    assert_refused(
+        good.replace("$Nodes", "$PartitionedEntities"),
+        "partitioned",
+    );
     assert_refused(file(SQUARE, "1 2 0 1 2 8"), "line 13: element 1 has node 8");
     assert_refused(file(SQUARE, "1 1 0 1 2"), "Physical Surface");
-    assert_refused(file(SQUARE, "1 3 0 1 2 3 4,2 5 0 1 2 3 4 1 2 3 4"), "line 14: the mesh has 8-node hexahedra");
-    assert_refused(file(SQUARE, "1 26 0 1 2 3 4,2 21 0 1 2 3 4 1 2 3 4 1 2"), "10-node triangles");
-    assert_refused(file("1 0 0 0,2 1 0 0,3 1 1 0.25,4 0 1 0", "1 3 0 1 2 3 4"), "node 3 has z = 0.25");
-    assert_refused(&PLATES[3][..1000], "byte 1000: the file ends without $EndElements");
+    assert_refused(
+        file(SQUARE, "1 3 0 1 2 3 4,2 5 0 1 2 3 4 1 2 3 4"),
+        "line 14: the mesh has 8-node hexahedra",
+    );
+    assert_refused(
+        file(SQUARE, "1 26 0 1 2 3 4,2 21 0 1 2 3 4 1 2 3 4 1 2"),
+        "10-node triangles",
+    );
+    assert_refused(
+        file("1 0 0 0,2 1 0 0,3 1 1 0.25,4 0 1 0", "1 3 0 1 2 3 4"),
+        "node 3 has z = 0.25",
+    );
+    assert_refused(
+        &PLATES[3][..1000],
+        "byte 1000: the file ends without $EndElements",
+    );
     let many = Vec::from_iter((1..=65).map(|group| format!("{group} 2 1 {group} 1 2 3")));
-    assert_refused(file(SQUARE, &many.join(",")), "more than 64 physical groups");
+    assert_refused(
+        file(SQUARE, &many.join(",")),
+        "more than 64 physical groups",
+    );
 }
 
 #[test]
@@ -198,7 +348,9 @@ fn a_file_cut_anywhere_inside_a_section_is_refused() {
     for bytes in fixtures() {
         for length in 0..bytes.len() {
             let cut = &bytes[..length];
-            let whole = [&b"$EndElements"[..], b"$EndPeriodic"].iter().any(|end| cut.trim_ascii_end().ends_with(end));
+            let whole = [&b"$EndElements"[..], b"$EndPeriodic"]
+                .iter()
+                .any(|end| cut.trim_ascii_end().ends_with(end));
             assert_eq!(read_gmsh(&heap(), cut).is_ok(), whole, "{length} bytes");
         }
     }
@@ -218,10 +370,21 @@ fn a_damaged_file_is_refused_or_gives_a_consistent_mesh() {
             }
         }
         if let Ok(mesh) = read_gmsh(&heap, &bytes) {
-            let mut vertices = mesh.elements.iter().chain(&mesh.facets[..]).chain(mesh.curved_edges.as_flattened());
+            let mut vertices = mesh
+                .elements
+                .iter()
+                .chain(&mesh.facets[..])
+                .chain(mesh.curved_edges.as_flattened());
             assert!(vertices.all(|&v| point(&mesh, v).iter().all(|x| x.is_finite())));
-            assert!((0..mesh.elements.len() / (mesh.dimension + 1)).all(|e| !groups(&mesh, e).is_empty()));
-            assert!(mesh.links.iter().all(|link| link.transform.iter().all(|x| x.is_finite())));
+            assert!(
+                (0..mesh.elements.len() / (mesh.dimension + 1))
+                    .all(|e| !groups(&mesh, e).is_empty())
+            );
+            assert!(
+                mesh.links
+                    .iter()
+                    .all(|link| link.transform.iter().all(|x| x.is_finite()))
+            );
             accepted += 1;
         }
         assert!(heap.peak_bytes() < 40 * bytes.len());

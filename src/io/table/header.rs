@@ -25,7 +25,9 @@ impl Header {
         let (shown, count) = (Quoted(columns.as_bytes()), grid.filled.len());
         let header = splits(columns)
             .filter(|cells| cells.len() == count)
-            .find_map(|cells| Self::from_cells(grid.filled.iter().copied().zip(cells), false).transpose());
+            .find_map(|cells| {
+                Self::from_cells(grid.filled.iter().copied().zip(cells), false).transpose()
+            });
         header.map(|header| header.map_err(|error| error.within("`columns`"))).unwrap_or_else(|| {
             Err(error!(
                 Argument,
@@ -52,7 +54,11 @@ impl Header {
             .or_else(|| read(above().next()?, two_columns));
         let mut header = match (found, &grid.filled[..]) {
             (Some(header), _) => header?,
-            (None, &[first, second]) => Self { positions: [first, second], ordered: false, units: [None; 2] },
+            (None, &[first, second]) => Self {
+                positions: [first, second],
+                ordered: false,
+                units: [None; 2],
+            },
             (None, filled) => {
                 return Err(error!(
                     Format,
@@ -64,16 +70,28 @@ impl Header {
         };
         if let (Some(cells), true) = (unit_row, header.ordered) {
             for (i, quantity) in [Quantity::B, Quantity::H].into_iter().enumerate() {
-                let column = grid.filled.iter().position(|&position| position == header.positions[i]);
-                let Some(unit) = column.and_then(|column| Unit::named(cells.get(column)?)) else { continue };
-                let agrees = unit.quantity == quantity && header.units[i].is_none_or(|other| other == unit);
-                ensure!(agrees, Format, "the row of units contradicts the header about {quantity:?}; {ADVICE}");
+                let column = grid
+                    .filled
+                    .iter()
+                    .position(|&position| position == header.positions[i]);
+                let Some(unit) = column.and_then(|column| Unit::named(cells.get(column)?)) else {
+                    continue;
+                };
+                let agrees =
+                    unit.quantity == quantity && header.units[i].is_none_or(|other| other == unit);
+                ensure!(
+                    agrees,
+                    Format,
+                    "the row of units contradicts the header about {quantity:?}; {ADVICE}"
+                );
                 header.units[i] = Some(unit);
             }
         }
         for line in above().filter(|line| line.numbers(grid.separator) == 0) {
             for label in splits(line.heading()).flatten().map(Label::new) {
-                if let (Meaning::Named(quantity) | Meaning::ByUnit(quantity), Ok(unit)) = (label.meaning, label.unit) {
+                if let (Meaning::Named(quantity) | Meaning::ByUnit(quantity), Ok(unit)) =
+                    (label.meaning, label.unit)
+                {
                     header.units[quantity as usize] = header.units[quantity as usize].or(unit);
                 }
             }
@@ -83,8 +101,13 @@ impl Header {
 
     /// A cell for each column with data, if at least two of them are bare units.
     fn unit_row<'a>(line: &Line<'a>, grid: &Grid) -> Option<Cells<'a>> {
-        let in_place = grid.filled.iter().map(|&at| grid.separator.cells(line.heading()).nth(at).unwrap_or(""));
-        let mut ways = [in_place.collect()].into_iter().chain(splits(line.heading()));
+        let in_place = grid
+            .filled
+            .iter()
+            .map(|&at| grid.separator.cells(line.heading()).nth(at).unwrap_or(""));
+        let mut ways = [in_place.collect()]
+            .into_iter()
+            .chain(splits(line.heading()));
         let units = |cells: &Cells| cells.iter().filter_map(|cell| Unit::named(cell)).count();
         ways.find(|cells| cells.len() == grid.filled.len() && units(cells) >= 2)
     }
@@ -94,10 +117,17 @@ impl Header {
         if grid.separator != Separator::Blanks && grid.separator.cells(text).nth(1).is_some() {
             let cells = || grid.separator.cells(text).enumerate();
             let has_data = |position| grid.filled.contains(&position);
-            let header = Self::from_cells(cells().filter(|cell| !one_is_enough || has_data(cell.0)), one_is_enough)?;
+            let header = Self::from_cells(
+                cells().filter(|cell| !one_is_enough || has_data(cell.0)),
+                one_is_enough,
+            )?;
             if header.is_some() && grid.separator == Separator::Char(',') {
                 let width = cells().count();
-                let too_long = |row: &&Line| row.cells(grid.separator).skip(width).any(super::number::is_number);
+                let too_long = |row: &&Line| {
+                    row.cells(grid.separator)
+                        .skip(width)
+                        .any(super::number::is_number)
+                };
                 if let Some(row) = grid.rows.iter().find(too_long) {
                     return Err(error!(
                         Format,
@@ -108,27 +138,48 @@ impl Header {
                 }
             }
             // "Flux density, T, Field, A/m" has more cells than the data, and needs another split.
-            if header.as_ref().is_none_or(|header| header.positions.into_iter().all(has_data)) {
+            if header
+                .as_ref()
+                .is_none_or(|header| header.positions.into_iter().all(has_data))
+            {
                 return Ok(header);
             }
         }
         let mut fitting = splits(text).filter(|cells| cells.len() == grid.filled.len());
-        let header = |cells| Self::from_cells(grid.filled.iter().copied().zip(cells), one_is_enough).transpose();
+        let header = |cells| {
+            Self::from_cells(grid.filled.iter().copied().zip(cells), one_is_enough).transpose()
+        };
         fitting.find_map(header).transpose()
     }
 
     /// `None` unless the cells tell B from H. If `one_is_enough` there are two cells, and either settles both.
-    fn from_cells<'a>(cells: impl Iterator<Item = (usize, &'a str)>, one_is_enough: bool) -> Result<Option<Self>> {
-        let labelled = cells.filter(|cell| one_is_enough || !cell.1.is_empty()).take(MAX_COLUMNS);
-        let labels: heapless::Vec<_, MAX_COLUMNS> = labelled.map(|(at, cell)| (at, Label::new(cell))).collect();
-        let with = |meaning| labels.iter().filter(move |(_, label)| label.meaning == meaning);
+    fn from_cells<'a>(
+        cells: impl Iterator<Item = (usize, &'a str)>,
+        one_is_enough: bool,
+    ) -> Result<Option<Self>> {
+        let labelled = cells
+            .filter(|cell| one_is_enough || !cell.1.is_empty())
+            .take(MAX_COLUMNS);
+        let labels: heapless::Vec<_, MAX_COLUMNS> =
+            labelled.map(|(at, cell)| (at, Label::new(cell))).collect();
+        let with = |meaning| {
+            labels
+                .iter()
+                .filter(move |(_, label)| label.meaning == meaning)
+        };
         let candidates = |quantity| match with(Meaning::Named(quantity)).next() {
             Some(_) => with(Meaning::Named(quantity)),
             None => with(Meaning::ByUnit(quantity)),
         };
         // A title such as "Steel, grade B" is no header.
-        let suffices = |label: &Label| one_is_enough && (label.text.len() == 1 || !matches!(label.unit, Ok(None)));
-        let (b, h) = match (candidates(Quantity::B).next(), candidates(Quantity::H).next(), &labels[..]) {
+        let suffices = |label: &Label| {
+            one_is_enough && (label.text.len() == 1 || !matches!(label.unit, Ok(None)))
+        };
+        let (b, h) = match (
+            candidates(Quantity::B).next(),
+            candidates(Quantity::H).next(),
+            &labels[..],
+        ) {
             (Some(b), Some(h), _) => (b, h),
             (Some(b), None, [x, y]) if suffices(&b.1) => (b, if b.0 == x.0 { y } else { x }),
             (None, Some(h), [x, y]) if suffices(&h.1) => (if h.0 == x.0 { y } else { x }, h),
@@ -146,21 +197,37 @@ impl Header {
                     other + 1
                 ));
             }
-            ensure!(label.meaning != Meaning::Foreign, Format, "the table needs {quantity:?}, and {shown} is not that");
+            ensure!(
+                label.meaning != Meaning::Foreign,
+                Format,
+                "the table needs {quantity:?}, and {shown} is not that"
+            );
             units[quantity as usize] = match label.unit {
                 Ok(unit) if unit.is_none_or(|unit| unit.quantity == quantity) => unit,
-                _ => return Err(error!(Format, "the unit in {shown} is not {}; {ADVICE}", quantity.unit_names())),
+                _ => {
+                    return Err(error!(
+                        Format,
+                        "the unit in {shown} is not {}; {ADVICE}",
+                        quantity.unit_names()
+                    ));
+                }
             };
         }
-        Ok(Some(Self { positions: [b.0, h.0], ordered: true, units }))
+        Ok(Some(Self {
+            positions: [b.0, h.0],
+            ordered: true,
+            units,
+        }))
     }
 }
 
 /// Whether a line speaks of both B and H in cells of their own.
 pub(super) fn names_both(line: &Line, separator: Separator) -> bool {
-    let names =
-        |cells: &mut dyn Iterator<Item = &str>| !matches!(Header::from_cells(cells.enumerate(), false), Ok(None));
-    names(&mut separator.cells(line.heading())) || splits(line.heading()).any(|cells| names(&mut cells.into_iter()))
+    let names = |cells: &mut dyn Iterator<Item = &str>| {
+        !matches!(Header::from_cells(cells.enumerate(), false), Ok(None))
+    };
+    names(&mut separator.cells(line.heading()))
+        || splits(line.heading()).any(|cells| names(&mut cells.into_iter()))
 }
 
 type Cells<'a> = heapless::Vec<&'a str, MAX_COLUMNS>;
@@ -168,7 +235,11 @@ type Cells<'a> = heapless::Vec<&'a str, MAX_COLUMNS>;
 /// The ways to cut a header into cells that are not empty, for when the data's separator does not do it.
 fn splits(text: &str) -> impl Iterator<Item = Cells<'_>> {
     fn cells<'a>(pieces: impl Iterator<Item = &'a str>) -> Cells<'a> {
-        pieces.map(unquoted).filter(|cell| !cell.is_empty()).take(MAX_COLUMNS).collect()
+        pieces
+            .map(unquoted)
+            .filter(|cell| !cell.is_empty())
+            .take(MAX_COLUMNS)
+            .collect()
     }
     (0..7).map(move |way| match way {
         0..3 => cells(Separator::Char(['\t', ';', ','][way]).cells(text)),
@@ -184,11 +255,22 @@ fn names_with_units(text: &str) -> impl Iterator<Item = &str> {
     let mut rest = text.trim_start();
     core::iter::from_fn(move || {
         let attached = |word: &str| {
-            word.starts_with(['(', '[', '/']) || LINKING_WORDS.contains(&word) || Unit::named(word).is_some()
+            word.starts_with(['(', '[', '/'])
+                || LINKING_WORDS.contains(&word)
+                || Unit::named(word).is_some()
         };
-        let begins_cell = |&i: &usize| rest[i + 1..].split(' ').next().is_some_and(|w| !w.is_empty() && !attached(w));
-        let (cell, tail) =
-            rest.split_at(rest.match_indices(' ').map(|at| at.0).find(begins_cell).unwrap_or(rest.len()));
+        let begins_cell = |&i: &usize| {
+            rest[i + 1..]
+                .split(' ')
+                .next()
+                .is_some_and(|w| !w.is_empty() && !attached(w))
+        };
+        let (cell, tail) = rest.split_at(
+            rest.match_indices(' ')
+                .map(|at| at.0)
+                .find(begins_cell)
+                .unwrap_or(rest.len()),
+        );
         rest = tail.trim_start();
         Some(cell).filter(|cell| !cell.is_empty())
     })
@@ -215,15 +297,33 @@ struct Label<'a> {
 impl<'a> Label<'a> {
     fn new(text: &'a str) -> Self {
         let mut lower = heapless::String::<LABEL_BYTES>::new();
-        if text.chars().flat_map(char::to_lowercase).try_for_each(|c| lower.push(c)).is_err() {
-            return Self { text, meaning: Meaning::Unknown, unit: Ok(None) };
+        if text
+            .chars()
+            .flat_map(char::to_lowercase)
+            .try_for_each(|c| lower.push(c))
+            .is_err()
+        {
+            return Self {
+                text,
+                meaning: Meaning::Unknown,
+                unit: Ok(None),
+            };
         }
         // The unit is the longest ending that is one.
-        let starts = lower.match_indices([' ', '_', '/', ',', ':', '(', '[', '\n']).map(|at| at.0);
-        let known = [0].into_iter().chain(starts).find_map(|i| Some((&lower[..i], Unit::named(&lower[i..])?)));
+        let starts = lower
+            .match_indices([' ', '_', '/', ',', ':', '(', '[', '\n'])
+            .map(|at| at.0);
+        let known = [0]
+            .into_iter()
+            .chain(starts)
+            .find_map(|i| Some((&lower[..i], Unit::named(&lower[i..])?)));
         let (name, unit) = known.map_or((&lower[..], None), |(name, unit)| (name, Some(unit)));
-        let words = || name.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-        let has = |list: &[&str]| words().any(|word| list.iter().any(|stem| matches_stem(word, stem)));
+        let words = || {
+            name.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric())
+                .filter(|word| !word.is_empty())
+        };
+        let has =
+            |list: &[&str]| words().any(|word| list.iter().any(|stem| matches_stem(word, stem)));
         // M is the magnetization, and H/m the unit of permeability.
         let foreign = words().next() == Some("m") || name.contains("h/m");
         let meaning = match (has(B_WORDS), has(H_WORDS), unit) {
@@ -234,27 +334,56 @@ impl<'a> Label<'a> {
             _ => Meaning::Unknown,
         };
         // "H / 10^3 A/m" has a factor. "H (kA/in)" and "B_uT" end in what may be a unit.
-        let is_plain =
-            |word| [B_WORDS, H_WORDS, PLAIN_WORDS].into_iter().flatten().any(|stem| matches_stem(word, stem));
+        let is_plain = |word| {
+            [B_WORDS, H_WORDS, PLAIN_WORDS]
+                .into_iter()
+                .flatten()
+                .any(|stem| matches_stem(word, stem))
+        };
         let named = matches!(meaning, Meaning::Named(_));
         let unclosed = name.matches(['(', '[']).count() > name.matches([')', ']']).count();
         let factor = name.contains("10") || words().any(|word| word.starts_with("1e"));
         let doubtful = match unit {
             Some(_) => factor || unclosed,
-            None => (named || name.ends_with([')', ']'])) && !words().next_back().is_none_or(is_plain),
+            None => {
+                (named || name.ends_with([')', ']'])) && !words().next_back().is_none_or(is_plain)
+            }
         };
-        Self { text, meaning, unit: if doubtful { Err(()) } else { Ok(unit) } }
+        Self {
+            text,
+            meaning,
+            unit: if doubtful { Err(()) } else { Ok(unit) },
+        }
     }
 }
 
 /// A stem that ends in a dash matches every word that begins with it.
 fn matches_stem(word: &str, stem: &str) -> bool {
-    stem.strip_suffix('-').map_or(word == stem, |stem| word.starts_with(stem))
+    stem.strip_suffix('-')
+        .map_or(word == stem, |stem| word.starts_with(stem))
 }
 
-const B_WORDS: &[&str] = &["b", "bm", "bmax", "bpeak", "flux", "induct-", "indukt-", "flussdichte"];
-const H_WORDS: &[&str] =
-    &["h", "hm", "hmax", "hpeak", "strength", "intensity", "magnetizing", "magnetising", "feldst-"];
+const B_WORDS: &[&str] = &[
+    "b",
+    "bm",
+    "bmax",
+    "bpeak",
+    "flux",
+    "induct-",
+    "indukt-",
+    "flussdichte",
+];
+const H_WORDS: &[&str] = &[
+    "h",
+    "hm",
+    "hmax",
+    "hpeak",
+    "strength",
+    "intensity",
+    "magnetizing",
+    "magnetising",
+    "feldst-",
+];
 const LINKING_WORDS: &[&str] = &["in", "per", "A", "kA", "m", "m-1", "m^-1", "m⁻¹"];
 const PLAIN_WORDS: &[&str] = &["field", "density", "force", "peak", "max", "value-", "data"];
 const FOREIGN_WORDS: &[&str] = &[

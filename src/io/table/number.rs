@@ -19,8 +19,11 @@ impl Mark {
 
     /// Takes the name of a mark from the end of the user's `columns`.
     pub fn split_off(columns: &str) -> (&str, Option<Self>) {
-        let without = |mark: Self| Some((columns.trim_end().strip_suffix(mark.name())?, Some(mark)));
-        without(Self::Point).or(without(Self::Comma)).unwrap_or((columns, None))
+        let without =
+            |mark: Self| Some((columns.trim_end().strip_suffix(mark.name())?, Some(mark)));
+        without(Self::Point)
+            .or(without(Self::Comma))
+            .unwrap_or((columns, None))
     }
 
     pub fn parse(self, cell: &str) -> Option<f64> {
@@ -29,19 +32,31 @@ impl Mark {
             Self::Comma => (b',', b'.'),
         };
         let separates = |byte: &u8| [other, b' ', b'\''].contains(byte);
-        let (sign, rest) = cell.as_bytes().split_at(usize::from(cell.starts_with(['-', '+'])));
-        let (whole, tail) = rest.split_at(rest.iter().take_while(|b| b.is_ascii_digit() || separates(b)).count());
+        let (sign, rest) = cell
+            .as_bytes()
+            .split_at(usize::from(cell.starts_with(['-', '+'])));
+        let (whole, tail) = rest.split_at(
+            rest.iter()
+                .take_while(|b| b.is_ascii_digit() || separates(b))
+                .count(),
+        );
         if let Some(separator) = whole.iter().find(|byte| separates(byte)) {
             // One to three digits without a leading zero, then threes, and no exponent.
             let mut groups = whole.split(|byte| byte == separator);
             let digits = |group: &[u8]| group.iter().all(u8::is_ascii_digit);
-            let grouped = groups.next().is_some_and(|first| matches!(first, [b'1'..=b'9', ..]) && first.len() <= 3)
+            let grouped = groups
+                .next()
+                .is_some_and(|first| matches!(first, [b'1'..=b'9', ..]) && first.len() <= 3)
                 && groups.all(|group| group.len() == 3 && digits(group))
                 && !tail.iter().any(u8::is_ascii_alphabetic);
             grouped.then_some(())?;
         }
         let mut plain = heapless::Vec::<u8, NUMBER_BYTES>::new();
-        for &byte in sign.iter().chain(whole.iter().filter(|byte| !separates(byte))).chain(tail) {
+        for &byte in sign
+            .iter()
+            .chain(whole.iter().filter(|byte| !separates(byte)))
+            .chain(tail)
+        {
             (byte != other).then_some(())?;
             plain.push(if byte == decimal { b'.' } else { byte }).ok()?;
         }
@@ -50,5 +65,8 @@ impl Mark {
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    Mark::Point.parse(cell).or_else(|| Mark::Comma.parse(cell)).is_some()
+    Mark::Point
+        .parse(cell)
+        .or_else(|| Mark::Comma.parse(cell))
+        .is_some()
 }

@@ -80,14 +80,19 @@ struct Group {
 /// up a front and moving its update.
 fn worth_joining(width: u32, below: u32, parent_rows: u32) -> bool {
     let zeros = u64::from(width) * u64::from(parent_rows - below);
-    zeros.saturating_mul(64 + u64::from(parent_rows)) <= 64 * 24 + 4 * u64::from(below) * u64::from(below)
+    zeros.saturating_mul(64 + u64::from(parent_rows))
+        <= 64 * 24 + 4 * u64::from(below) * u64::from(below)
 }
 
 /// Joins supernodes into fronts. Returns the front of each supernode, and the top supernode of each front.
 fn join(heap: &Heap, columns: &Columns, supernodes: &Supernodes) -> Result<(Buf<Group>, Buf<u32>)> {
     let nodes = &supernodes.nodes;
     let group = |node: &Supernode| Group {
-        link: supernodes.owners.get(node.parent_column as usize).copied().unwrap_or(NONE),
+        link: supernodes
+            .owners
+            .get(node.parent_column as usize)
+            .copied()
+            .unwrap_or(NONE),
         width: node.width,
         entries: columns.get(node.columns()).len() as u32,
         descendants: 0,
@@ -98,7 +103,11 @@ fn join(heap: &Heap, columns: &Columns, supernodes: &Supernodes) -> Result<(Buf<
     for s in 0..nodes.len() {
         let child = groups[s];
         if let Some(parent) = groups.get_mut(child.link as usize) {
-            let joined = worth_joining(child.width, nodes[s].below, parent.width + nodes[child.link as usize].below);
+            let joined = worth_joining(
+                child.width,
+                nodes[s].below,
+                parent.width + nodes[child.link as usize].below,
+            );
             let share = u32::from(joined);
             parent.width += share * child.width;
             parent.entries += share * child.entries;
@@ -112,12 +121,18 @@ fn join(heap: &Heap, columns: &Columns, supernodes: &Supernodes) -> Result<(Buf<
     let mut tops = Buf::filled(heap, count, 0)?;
     let mut free_ends = Buf::filled(heap, count + 1, count as u32)?;
     for s in (0..nodes.len()).rev() {
-        let parent = groups.get(groups[s].link as usize).map_or(count as u32, |parent| parent.link);
+        let parent = groups
+            .get(groups[s].link as usize)
+            .map_or(count as u32, |parent| parent.link);
         groups[s].link = parent;
         if !groups[s].joined {
             let front = free_ends[parent as usize] - 1;
             free_ends[parent as usize] = front - groups[s].descendants;
-            (groups[s].link, free_ends[front as usize], tops[front as usize]) = (front, front, s as u32);
+            (
+                groups[s].link,
+                free_ends[front as usize],
+                tops[front as usize],
+            ) = (front, front, s as u32);
         }
     }
     Ok((groups, tops))
@@ -140,12 +155,23 @@ impl Fronts {
                 Limit,
                 "the Cholesky factor has a dense block of {height} rows, above {MOST_ROWS}"
             );
-            starts.push(Starts { subtree: front - group.descendants, ..next })?;
+            starts.push(Starts {
+                subtree: front - group.descendants,
+                ..next
+            })?;
             let size = width as usize * (width as usize + 1) / 2 + width as usize * below as usize;
             next.value = next.value.saturating_add(size);
-            (next.column, next.row, next.entry) = (next.column + width, next.row + below, next.entry + group.entries);
+            (next.column, next.row, next.entry) = (
+                next.column + width,
+                next.row + below,
+                next.entry + group.entries,
+            );
         }
-        ensure!(next.value < usize::MAX, Memory, "out of memory: the Cholesky factor does not fit the address space");
+        ensure!(
+            next.value < usize::MAX,
+            Memory,
+            "out of memory: the Cholesky factor does not fit the address space"
+        );
         starts.push(next)?;
 
         // Until `index` is done, `order` and `rows` hold positions in the given order.
@@ -153,10 +179,16 @@ impl Fronts {
         let mut filled = Buf::collect(heap, starts.iter().map(|starts| starts.column))?;
         let (mut nonzeros, mut flops) = (0, 0.0);
         for (node, group) in supernodes.nodes.iter().zip(groups.iter()) {
-            for (j, count) in node.columns().zip((node.below + 1..node.below + 1 + node.width).rev()) {
+            for (j, count) in node
+                .columns()
+                .zip((node.below + 1..node.below + 1 + node.width).rev())
+            {
                 positions[filled[group.link as usize] as usize] = j as u32;
                 filled[group.link as usize] += 1;
-                (nonzeros, flops) = (nonzeros + count as usize, flops + f64::from(count) * f64::from(count));
+                (nonzeros, flops) = (
+                    nonzeros + count as usize,
+                    flops + f64::from(count) * f64::from(count),
+                );
             }
         }
         drop((groups, filled));
@@ -166,7 +198,11 @@ impl Fronts {
             rows: Buf::filled(heap, next.row as usize, 0)?,
             places: Buf::filled(heap, next.row as usize, 0)?,
             entries: Buf::filled(heap, next.entry as usize, Entry::default())?,
-            pattern_len: half.pattern.row_starts.last().map_or(0, |&end| end as usize),
+            pattern_len: half
+                .pattern
+                .row_starts
+                .last()
+                .map_or(0, |&end| end as usize),
             nonzeros,
             flops,
         };
@@ -184,7 +220,10 @@ impl Fronts {
         order: &[u32],
     ) -> Result {
         let mut local = Buf::filled(heap, order.len(), 0u32)?;
-        let tallest = (0..self.len()).map(|f| self.get(f).panel().strips * LANES).max().unwrap_or(0);
+        let tallest = (0..self.len())
+            .map(|f| self.get(f).panel().strips * LANES)
+            .max()
+            .unwrap_or(0);
         let mut present = Buf::filled(heap, tallest.div_ceil(64), 0u64)?;
         // The final position of each row of the front.
         let mut positions = Buf::filled(heap, tallest, 0u32)?;
@@ -192,17 +231,28 @@ impl Fronts {
             let front = self.get(f);
             let shape = front.panel();
             let own = front.columns.clone().zip(0..);
-            let below = self.rows[front.rows].iter().map(|&row| row as usize).zip(shape.tiles * LANES..);
+            let below = self.rows[front.rows]
+                .iter()
+                .map(|&row| row as usize)
+                .zip(shape.tiles * LANES..);
             for (position, place) in own.chain(below) {
-                (local[self.order[position] as usize], positions[place]) = (place as u32, position as u32);
+                (local[self.order[position] as usize], positions[place]) =
+                    (place as u32, position as u32);
             }
 
             let mut entries = self.entries[front.entries].iter_mut();
             for (column, &j) in self.order[front.columns].iter().enumerate() {
-                for (&[row, source], entry) in columns.get(j as usize..j as usize + 1).iter().zip(&mut entries) {
+                for (&[row, source], entry) in columns
+                    .get(j as usize..j as usize + 1)
+                    .iter()
+                    .zip(&mut entries)
+                {
                     let row = local[row as usize] as usize;
                     let target = (shape.offset(row / LANES) + column) * LANES + row % LANES;
-                    *entry = Entry { source, target: target as u32 };
+                    *entry = Entry {
+                        source,
+                        target: target as u32,
+                    };
                 }
             }
 
@@ -213,7 +263,10 @@ impl Fronts {
                     present[place / 64] |= 1 << (place % 64);
                 }
                 let mut slot = self.starts[child].row as usize;
-                for (word, bits) in present[..(shape.strips * LANES).div_ceil(64)].iter_mut().enumerate() {
+                for (word, bits) in present[..(shape.strips * LANES).div_ceil(64)]
+                    .iter_mut()
+                    .enumerate()
+                {
                     while *bits != 0 {
                         let place = word * 64 + bits.trailing_zeros() as usize;
                         (self.places[slot], self.rows[slot]) = (place as u32, positions[place]);
@@ -222,7 +275,9 @@ impl Fronts {
                 }
             }
         }
-        self.order.iter_mut().for_each(|position| *position = order[*position as usize]);
+        self.order
+            .iter_mut()
+            .for_each(|position| *position = order[*position as usize]);
         Ok(())
     }
 
@@ -263,8 +318,18 @@ impl Fronts {
         (0..self.len()).map(
             #[inline(always)]
             |f| {
-                let Front { columns, rows, values: own, .. } = self.get(f);
-                Packed { first: columns.start, order: columns.len(), rows: &self.rows[rows], values: &values[own] }
+                let Front {
+                    columns,
+                    rows,
+                    values: own,
+                    ..
+                } = self.get(f);
+                Packed {
+                    first: columns.start,
+                    order: columns.len(),
+                    rows: &self.rows[rows],
+                    values: &values[own],
+                }
             },
         )
     }

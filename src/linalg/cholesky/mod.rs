@@ -33,19 +33,49 @@ pub(crate) struct Factorization {
 impl Factorization {
     pub fn new(heap: &Heap) -> Self {
         let (values, arena, permuted) = (Buf::new(heap), Buf::new(heap), Buf::new(heap));
-        Self { fronts: None, schedule: None, values, arena, permuted, factored: false, bad_column: None }
+        Self {
+            fronts: None,
+            schedule: None,
+            values,
+            arena,
+            permuted,
+            factored: false,
+            bad_column: None,
+        }
     }
 
     /// Orders the unknowns and finds the structure of L. Entries above the diagonal are ignored. `coordinates` are
     /// the dimension and a point for each unknown. After a failure the object is as new.
-    pub fn analyze(&mut self, rt: &Runtime, pattern: Pattern, coordinates: Option<(usize, &[f64])>) -> Result {
-        self.analyze_half(rt, Half { pattern, triangle: Triangle::Lower }, coordinates)
+    pub fn analyze(
+        &mut self,
+        rt: &Runtime,
+        pattern: Pattern,
+        coordinates: Option<(usize, &[f64])>,
+    ) -> Result {
+        self.analyze_half(
+            rt,
+            Half {
+                pattern,
+                triangle: Triangle::Lower,
+            },
+            coordinates,
+        )
     }
 
     /// As [`Self::analyze`], from either triangle.
-    pub fn analyze_half(&mut self, rt: &Runtime, half: Half, coordinates: Option<(usize, &[f64])>) -> Result {
+    pub fn analyze_half(
+        &mut self,
+        rt: &Runtime,
+        half: Half,
+        coordinates: Option<(usize, &[f64])>,
+    ) -> Result {
         self.release();
-        ensure!(half.order() <= i32::MAX as usize, Limit, "{} unknowns are too many to factor", half.order());
+        ensure!(
+            half.order() <= i32::MAX as usize,
+            Limit,
+            "{} unknowns are too many to factor",
+            half.order()
+        );
         let order = ordering::order(rt, half, coordinates)?;
         self.fronts = Some(Fronts::new(&rt.heap, half, &order)?);
         Ok(())
@@ -55,10 +85,20 @@ impl Factorization {
     /// the number of threads changes.
     pub fn factor(&mut self, rt: &Runtime, values: &[f64]) -> Result {
         (self.factored, self.bad_column) = (false, None);
-        let Some(fronts) = &self.fronts else { return Err(error!(State, "no pattern has been analysed")) };
+        let Some(fronts) = &self.fronts else {
+            return Err(error!(State, "no pattern has been analysed"));
+        };
         let (given, wanted) = (values.len(), fronts.pattern_len);
-        ensure!(given >= wanted, Argument, "{given} values were given for a pattern of {wanted} entries");
-        let schedule = match self.schedule.take().filter(|schedule| schedule.threads == rt.executor.threads()) {
+        ensure!(
+            given >= wanted,
+            Argument,
+            "{given} values were given for a pattern of {wanted} entries"
+        );
+        let schedule = match self
+            .schedule
+            .take()
+            .filter(|schedule| schedule.threads == rt.executor.threads())
+        {
             Some(schedule) => schedule,
             None => Schedule::new(&rt.heap, fronts, rt.executor.threads())?,
         };
@@ -66,7 +106,14 @@ impl Factorization {
         self.values.resize(fronts.stored(), 0.0)?;
         self.arena.resize(schedule.arena_len(), Lanes::ZERO)?;
         self.permuted.resize(fronts.order.len(), 0.0)?;
-        if let Err(position) = numeric::factor(rt, fronts, schedule, values, &mut self.values, &mut self.arena) {
+        if let Err(position) = numeric::factor(
+            rt,
+            fronts,
+            schedule,
+            values,
+            &mut self.values,
+            &mut self.arena,
+        ) {
             let column = fronts.order[position] as usize;
             self.bad_column = Some(column);
             return Err(error!(
@@ -85,12 +132,19 @@ impl Factorization {
 
     /// x ← A⁻¹x. Without a factor, x stays as it is.
     pub fn solve(&mut self, rt: &Runtime, x: &mut [f64]) {
-        let Some(fronts) = self.fronts.as_ref().filter(|_| self.factored) else { return };
+        let Some(fronts) = self.fronts.as_ref().filter(|_| self.factored) else {
+            return;
+        };
         for (permuted, &i) in self.permuted.iter_mut().zip(fronts.order.iter()) {
             *permuted = x[i as usize];
         }
         Packed::forward(rt.isa, fronts.blocks(&self.values), &mut self.permuted);
-        Packed::backward(rt.isa, fronts.blocks(&self.values).rev(), &mut self.permuted, &mut self.arena);
+        Packed::backward(
+            rt.isa,
+            fronts.blocks(&self.values).rev(),
+            &mut self.permuted,
+            &mut self.arena,
+        );
         for (&permuted, &i) in self.permuted.iter().zip(fronts.order.iter()) {
             x[i as usize] = permuted;
         }

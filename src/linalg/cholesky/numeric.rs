@@ -33,7 +33,12 @@ pub(super) fn factor(
     factor: &mut [f64],
     arena: &mut [Lanes],
 ) -> Result<(), usize> {
-    let job = Job { isa: rt.isa, fronts, homes: &schedule.homes, matrix };
+    let job = Job {
+        isa: rt.isa,
+        fronts,
+        homes: &schedule.homes,
+        matrix,
+    };
     let (handover, stacks) = arena.split_at_mut(schedule.handover_len);
     let bad = AtomicUsize::new(usize::MAX);
 
@@ -41,36 +46,56 @@ pub(super) fn factor(
     let (mut factor_rest, mut handover_rest) = (&mut *factor, &mut *handover);
     let tasks = schedule.tasks.iter().map(|task| {
         let (factor, handover);
-        (factor_rest, factor) =
-            core::mem::take(&mut factor_rest).split_at_mut(fronts.get(task.fronts.start).values.start);
-        (handover, handover_rest) = core::mem::take(&mut handover_rest).split_at_mut(task.handover.len());
+        (factor_rest, factor) = core::mem::take(&mut factor_rest)
+            .split_at_mut(fronts.get(task.fronts.start).values.start);
+        (handover, handover_rest) =
+            core::mem::take(&mut handover_rest).split_at_mut(task.handover.len());
         (task, factor, handover)
     });
-    let mut workers: heapless::Vec<_, MOST_WORKERS> =
-        stacks.chunks_exact_mut(schedule.worker_len.max(1)).take(schedule.workers).collect();
-    rt.executor.for_each_with(&mut workers, tasks, |stacks, (task, factor, handover)| {
-        let (mut stacks, first) = (Stacks::new(stacks), fronts.get(task.fronts.start).values.start);
-        for f in task.fronts.clone() {
-            let front = fronts.get(f);
-            let outside = match job.homes[f] {
-                Home::Handover(at) => &mut handover[at as usize - task.handover.start..],
-                _ => &mut [],
-            };
-            let columns = &mut factor[front.values.start - first..front.values.end - first];
-            if let Err(position) = job.factor_front(None, f, &mut stacks, &[], outside, columns) {
-                bad.fetch_min(position, Ordering::Relaxed);
-                break;
+    let mut workers: heapless::Vec<_, MOST_WORKERS> = stacks
+        .chunks_exact_mut(schedule.worker_len.max(1))
+        .take(schedule.workers)
+        .collect();
+    rt.executor
+        .for_each_with(&mut workers, tasks, |stacks, (task, factor, handover)| {
+            let (mut stacks, first) = (
+                Stacks::new(stacks),
+                fronts.get(task.fronts.start).values.start,
+            );
+            for f in task.fronts.clone() {
+                let front = fronts.get(f);
+                let outside = match job.homes[f] {
+                    Home::Handover(at) => &mut handover[at as usize - task.handover.start..],
+                    _ => &mut [],
+                };
+                let columns = &mut factor[front.values.start - first..front.values.end - first];
+                if let Err(position) = job.factor_front(None, f, &mut stacks, &[], outside, columns)
+                {
+                    bad.fetch_min(position, Ordering::Relaxed);
+                    break;
+                }
             }
-        }
-    });
+        });
     drop(workers);
 
     // Fronts before a bad pivot still run, so that the one reported is the one that a single thread meets.
     let (bad, mut stacks) = (bad.into_inner(), Stacks::new(stacks));
-    for f in schedule.shared.iter().map(|&f| f as usize).take_while(|&f| fronts.get(f).columns.start < bad) {
+    for f in schedule
+        .shared
+        .iter()
+        .map(|&f| f as usize)
+        .take_while(|&f| fronts.get(f).columns.start < bad)
+    {
         let front = fronts.get(f);
         let executor = (work(&front) > PARALLEL_WORK).then_some(&rt.executor);
-        job.factor_front(executor, f, &mut stacks, handover, &mut [], &mut factor[front.values])?;
+        job.factor_front(
+            executor,
+            f,
+            &mut stacks,
+            handover,
+            &mut [],
+            &mut factor[front.values],
+        )?;
     }
     if bad == usize::MAX { Ok(()) } else { Err(bad) }
 }
@@ -84,12 +109,20 @@ struct Stacks<'a> {
 
 impl<'a> Stacks<'a> {
     fn new(data: &'a mut [Lanes]) -> Self {
-        Self { data, low: 0, high: 0 }
+        Self {
+            data,
+            low: 0,
+            high: 0,
+        }
     }
 }
 
 #[inline(always)]
-fn for_each_band(executor: Option<&Executor>, strips: &mut Strips, body: impl Fn(&mut Strips) + Sync) {
+fn for_each_band(
+    executor: Option<&Executor>,
+    strips: &mut Strips,
+    body: impl Fn(&mut Strips) + Sync,
+) {
     match executor {
         Some(executor) => executor.for_each(strips.bands(), |mut band| body(&mut band)),
         None => strips.bands().for_each(|mut band| body(&mut band)),
@@ -111,7 +144,11 @@ impl Job<'_> {
         let (order, shape, size) = (front.columns.len(), front.panel(), front.update().size());
         let (low, rest) = stacks.data.split_at_mut(stacks.low);
         let (gap, high) = rest.split_at_mut(rest.len() - stacks.high);
-        let waiting = Waiting { low, high, handover };
+        let waiting = Waiting {
+            low,
+            high,
+            handover,
+        };
         let (update, scratch) = match self.homes[f] {
             Home::Low(_) => {
                 stacks.low += size;
@@ -129,12 +166,17 @@ impl Job<'_> {
 
         let mut rest = Strips::new(panel, shape);
         if self.fronts.subtree(f).len() > 1 {
-            for_each_band(executor, &mut rest, |band| self.add_children(f, &waiting, band, 0));
+            for_each_band(executor, &mut rest, |band| {
+                self.add_children(f, &waiting, band, 0)
+            });
         }
         for first in (0..shape.tiles.div_ceil(BAND)).map(|block| block * BAND) {
             let mut pivots = rest.take_first(BAND.min(shape.tiles - first));
-            dense::factor_diagonal(self.isa, &mut pivots, order, floors).map_err(|j| front.columns.start + j)?;
-            for_each_band(executor, &mut rest, |band| dense::eliminate(self.isa, band, &pivots));
+            dense::factor_diagonal(self.isa, &mut pivots, order, floors)
+                .map_err(|j| front.columns.start + j)?;
+            for_each_band(executor, &mut rest, |band| {
+                dense::eliminate(self.isa, band, &pivots)
+            });
         }
         for_each_band(executor, &mut Strips::new(update, front.update()), |band| {
             dense::negated_square(self.isa, band, &rest, order);
@@ -159,8 +201,12 @@ impl Job<'_> {
         let entries = &self.fronts.entries[front.entries.start..];
         for (k, entry) in entries[..front.entries.len()].iter().enumerate() {
             // The values lie scattered, so ask early for those of the next fronts.
-            dense::prefetch(self.matrix, entries.get(k + 64).unwrap_or(entry).source as usize);
-            panel[entry.target as usize / LANES].0[entry.target as usize % LANES] += self.matrix[entry.source as usize];
+            dense::prefetch(
+                self.matrix,
+                entries.get(k + 64).unwrap_or(entry).source as usize,
+            );
+            panel[entry.target as usize / LANES].0[entry.target as usize % LANES] +=
+                self.matrix[entry.source as usize];
         }
         for (t, floors) in floors.iter_mut().enumerate() {
             let tile = &panel[front.panel().offset(t) + t * LANES..][..LANES];
@@ -175,10 +221,16 @@ impl Job<'_> {
             let front = self.fronts.get(child);
             let data = match self.homes[child] {
                 Home::Low(at) => &waiting.low[at as usize..],
-                Home::High(at) => &waiting.high[waiting.high.len() - at as usize - front.update().size()..],
+                Home::High(at) => {
+                    &waiting.high[waiting.high.len() - at as usize - front.update().size()..]
+                }
                 Home::Handover(at) => &waiting.handover[at as usize..],
             };
-            Addend { data, places: &self.fronts.places[front.rows] }.add_to(self.isa, band, shift);
+            Addend {
+                data,
+                places: &self.fronts.places[front.rows],
+            }
+            .add_to(self.isa, band, shift);
         }
     }
 }

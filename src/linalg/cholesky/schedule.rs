@@ -57,23 +57,45 @@ impl Schedule {
     pub fn new(heap: &Heap, fronts: &Fronts, threads: usize) -> Result<Self> {
         let mut homes = Buf::filled(heap, fronts.len(), Home::Low(0))?;
         for f in (0..fronts.len()).rev() {
-            let other = if matches!(homes[f], Home::Low(_)) { Home::High(0) } else { Home::Low(0) };
+            let other = if matches!(homes[f], Home::Low(_)) {
+                Home::High(0)
+            } else {
+                Home::Low(0)
+            };
             fronts.children(f).for_each(|child| homes[child] = other);
         }
         let (tasks, shared) = (Buf::new(heap), Buf::new(heap));
-        let mut schedule =
-            Self { threads, tasks, shared, homes, workers: 1, worker_len: 0, shared_len: 0, handover_len: 0 };
+        let mut schedule = Self {
+            threads,
+            tasks,
+            shared,
+            homes,
+            workers: 1,
+            worker_len: 0,
+            shared_len: 0,
+            handover_len: 0,
+        };
         if threads > 1 {
             schedule.divide(heap, fronts)?;
         }
         if schedule.tasks.is_empty() && schedule.shared.is_empty() && fronts.len() > 0 {
-            schedule.tasks.push(Task { fronts: 0..fronts.len(), handover: 0..0 })?;
+            schedule.tasks.push(Task {
+                fronts: 0..fronts.len(),
+                handover: 0..0,
+            })?;
         }
         schedule.workers = threads.min(schedule.tasks.len()).min(MOST_WORKERS);
         for task in schedule.tasks.iter() {
-            schedule.worker_len = schedule.worker_len.max(stack(fronts, &mut schedule.homes, task.fronts.clone())?);
+            schedule.worker_len =
+                schedule
+                    .worker_len
+                    .max(stack(fronts, &mut schedule.homes, task.fronts.clone())?);
         }
-        schedule.shared_len = stack(fronts, &mut schedule.homes, schedule.shared.iter().map(|&f| f as usize))?;
+        schedule.shared_len = stack(
+            fronts,
+            &mut schedule.homes,
+            schedule.shared.iter().map(|&f| f as usize),
+        )?;
         Ok(schedule)
     }
 
@@ -103,7 +125,10 @@ impl Schedule {
                 Some(task) if task.fronts.start == f + 1 && is_small(end..task.fronts.end) => {
                     (task.fronts.start, task.handover.end) = (end, self.handover_len);
                 }
-                _ => self.tasks.push(Task { fronts: subtree, handover: start..self.handover_len })?,
+                _ => self.tasks.push(Task {
+                    fronts: subtree,
+                    handover: start..self.handover_len,
+                })?,
             }
         }
         self.shared.reverse();
@@ -112,17 +137,29 @@ impl Schedule {
 
     /// The vectors of work space in all.
     pub fn arena_len(&self) -> usize {
-        self.worker_len.saturating_mul(self.workers).max(self.shared_len).saturating_add(self.handover_len)
+        self.worker_len
+            .saturating_mul(self.workers)
+            .max(self.shared_len)
+            .saturating_add(self.handover_len)
     }
 }
 
 fn offset(vectors: usize) -> Result<u32> {
     let fits = i32::try_from(vectors).map(|vectors| vectors as u32);
-    fits.map_err(|_| error!(Limit, "the Cholesky factorization needs more than 128 GiB of work space"))
+    fits.map_err(|_| {
+        error!(
+            Limit,
+            "the Cholesky factorization needs more than 128 GiB of work space"
+        )
+    })
 }
 
 /// Places the updates of a `sequence` of fronts that one pair of stacks serves, and returns the room that it needs.
-fn stack(fronts: &Fronts, homes: &mut [Home], sequence: impl Iterator<Item = usize>) -> Result<usize> {
+fn stack(
+    fronts: &Fronts,
+    homes: &mut [Home],
+    sequence: impl Iterator<Item = usize>,
+) -> Result<usize> {
     let (mut low, mut high, mut peak) = (0, 0, 0);
     for f in sequence {
         let front = fronts.get(f);

@@ -17,7 +17,10 @@ pub(super) struct Columns {
 impl Columns {
     pub fn new(heap: &Heap, half: Half, order: &[u32]) -> Result<Self> {
         let mut positions = Buf::filled(heap, order.len(), 0u32)?;
-        order.iter().zip(0..).for_each(|(&i, position)| positions[i as usize] = position);
+        order
+            .iter()
+            .zip(0..)
+            .for_each(|(&i, position)| positions[i as usize] = position);
         let mut starts = Buf::filled(heap, order.len() + 1, 0u32)?;
         half.for_each(|i, j, _| starts[positions[i].min(positions[j]) as usize] += 1);
         let mut total = 0;
@@ -85,8 +88,9 @@ impl Supernodes {
         while j < n {
             let (id, first, start) = (nodes.len() as u32, j, rows.len());
             let own = columns.get(j..j + 1);
-            let bound =
-                children(&nodes, owners[j]).fold(own.len(), |sum, child| sum.saturating_add(child.rows().len()));
+            let bound = children(&nodes, owners[j]).fold(own.len(), |sum, child| {
+                sum.saturating_add(child.rows().len())
+            });
             rows.extend(core::iter::repeat_n(0, bound.min(n - j)))?;
             marks[j] = id;
             let (all, marks, mut end) = (&mut rows[..], &mut marks[..], start);
@@ -106,7 +110,8 @@ impl Supernodes {
                 let joins = j < n
                     && known(j as u32)
                     && columns.get(j..j + 1).iter().all(|&[row, _]| known(row))
-                    && children(&nodes, owners[j]).all(|child| all[child.rows()].iter().all(|&row| known(row)));
+                    && children(&nodes, owners[j])
+                        .all(|child| all[child.rows()].iter().all(|&row| known(row)));
                 if !joins {
                     break;
                 }
@@ -121,18 +126,39 @@ impl Supernodes {
                 }
                 end = kept;
             }
-            let parent_column = all[start..end].iter().fold(NONE, |least, &row| least.min(row));
+            let parent_column = all[start..end]
+                .iter()
+                .fold(NONE, |least, &row| least.min(row));
             rows.truncate(end);
-            ensure!(end < NONE as usize, Limit, "the Cholesky factor of {n} unknowns has too many entries to index");
-            let sibling = owners.get_mut(parent_column as usize).map_or(NONE, |head| core::mem::replace(head, id));
+            ensure!(
+                end < NONE as usize,
+                Limit,
+                "the Cholesky factor of {n} unknowns has too many entries to index"
+            );
+            let sibling = owners
+                .get_mut(parent_column as usize)
+                .map_or(NONE, |head| core::mem::replace(head, id));
             let (width, below) = ((j - first) as u32, (end - start) as u32);
-            nodes.push(Supernode { first: first as u32, width, start: start as u32, below, parent_column, sibling })?;
+            nodes.push(Supernode {
+                first: first as u32,
+                width,
+                start: start as u32,
+                below,
+                parent_column,
+                sibling,
+            })?;
         }
-        Ok(Self { nodes, rows, owners })
+        Ok(Self {
+            nodes,
+            rows,
+            owners,
+        })
     }
 }
 
 #[inline(always)]
 fn children(nodes: &[Supernode], head: u32) -> impl Iterator<Item = &Supernode> {
-    core::iter::successors(nodes.get(head as usize), |child| nodes.get(child.sibling as usize))
+    core::iter::successors(nodes.get(head as usize), |child| {
+        nodes.get(child.sibling as usize)
+    })
 }

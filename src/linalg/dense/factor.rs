@@ -62,7 +62,9 @@ fn multiply_all<'a, S: Simd>(
     while let Some(first) = rows.next() {
         if S::THREE_STRIPS {
             match (rows.next(), rows.next()) {
-                (Some(second), Some(third)) => multiply::<S, 3, LANES>(simd, [first, second, third], b, fresh),
+                (Some(second), Some(third)) => {
+                    multiply::<S, 3, LANES>(simd, [first, second, third], b, fresh)
+                }
                 (Some(second), None) => multiply::<S, 2, LANES>(simd, [first, second], b, fresh),
                 _ => multiply::<S, 1, LANES>(simd, [first], b, fresh),
             }
@@ -103,7 +105,11 @@ static BELOW: Tile = {
     let mut rows = [Lanes::ZERO; LANES];
     let mut entry = 0;
     while entry < LANES * LANES {
-        rows[entry / LANES].0[entry % LANES] = if entry % LANES > entry / LANES { 1.0 } else { 0.0 };
+        rows[entry / LANES].0[entry % LANES] = if entry % LANES > entry / LANES {
+            1.0
+        } else {
+            0.0
+        };
         entry += 1;
     }
     rows
@@ -111,7 +117,12 @@ static BELOW: Tile = {
 
 /// Factors the first `order` columns of a diagonal tile, or names the one whose pivot is not above its floor.
 #[inline(always)]
-fn factor_tile<S: Simd>(simd: S, tile: &mut Tile, order: usize, floors: &Lanes) -> Result<(), usize> {
+fn factor_tile<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    order: usize,
+    floors: &Lanes,
+) -> Result<(), usize> {
     let mut inverses = [0.0; LANES];
     for j in 0..order.min(LANES) {
         let mut column = simd.load(&tile[j].0);
@@ -124,7 +135,10 @@ fn factor_tile<S: Simd>(simd: S, tile: &mut Tile, order: usize, floors: &Lanes) 
             return Err(j);
         }
         inverses[j] = 1.0 / libm::sqrt(pivot);
-        tile[j] = simd.store(simd.mul(simd.mul(column, simd.load(&BELOW[j].0)), simd.splat(inverses[j])));
+        tile[j] = simd.store(simd.mul(
+            simd.mul(column, simd.load(&BELOW[j].0)),
+            simd.splat(inverses[j]),
+        ));
     }
     for j in 0..LANES {
         tile[j].0[j] = inverses[j];
@@ -134,7 +148,13 @@ fn factor_tile<S: Simd>(simd: S, tile: &mut Tile, order: usize, floors: &Lanes) 
 
 /// Subtracts from tile `tile` of each strip the product of its `columns` and those of `b`.
 #[inline(always)]
-fn subtract_columns<S: Simd>(simd: S, rows: &mut Strips, tile: usize, b: &[Lanes], columns: Range<usize>) {
+fn subtract_columns<S: Simd>(
+    simd: S,
+    rows: &mut Strips,
+    tile: usize,
+    b: &[Lanes],
+    columns: Range<usize>,
+) {
     let pairs = rows.iter_from(0).map(|(_, strip)| {
         let (a, c) = strip.split_at_mut(tile * LANES);
         (c, &a[columns.start..])
@@ -147,7 +167,13 @@ fn eliminate_with<S: Simd>(simd: S, rows: &mut Strips, pivots: &Strips) {
     let done = pivots.range.start * LANES;
     for first in (0..done.div_ceil(DEPTH)).map(|pass| pass * DEPTH) {
         for t in pivots.range.clone() {
-            subtract_columns(simd, rows, t, pivots.strip(t), first..done.min(first + DEPTH));
+            subtract_columns(
+                simd,
+                rows,
+                t,
+                pivots.strip(t),
+                first..done.min(first + DEPTH),
+            );
         }
     }
     for t in pivots.range.clone() {
@@ -168,8 +194,17 @@ pub(crate) fn eliminate(isa: Isa, rows: &mut Strips, pivots: &Strips) {
 
 /// Finishes strips of a triangle of order `order`, whose columns before their own diagonal block are done.
 /// Pivot j must exceed the size of lane j of `floors`; the error is the first column that fails.
-pub(crate) fn factor_diagonal(isa: Isa, block: &mut Strips, order: usize, floors: &[Lanes]) -> Result<(), usize> {
-    let mut rest = Strips { data: block.data, shape: block.shape, range: block.range.clone() };
+pub(crate) fn factor_diagonal(
+    isa: Isa,
+    block: &mut Strips,
+    order: usize,
+    floors: &[Lanes],
+) -> Result<(), usize> {
+    let mut rest = Strips {
+        data: block.data,
+        shape: block.shape,
+        range: block.range.clone(),
+    };
     for t in block.range.clone() {
         let pivots = rest.take_first(1);
         let (a, c) = pivots.data.split_at_mut(t * LANES);
@@ -193,8 +228,15 @@ pub(crate) fn negated_square(isa: Isa, rows: &mut Strips, below: &Strips, depth:
     dispatch!(isa, |simd| {
         for first in (0..depth.div_ceil(DEPTH)).map(|pass| pass * DEPTH) {
             for t in 0..rows.range.end {
-                let pairs = rows.iter_from(t).map(|(i, strip)| (&mut strip[t * LANES..], &l[i * width + first..]));
-                multiply_all(simd, pairs, &l[t * width..][first..depth.min(first + DEPTH)], first == 0);
+                let pairs = rows
+                    .iter_from(t)
+                    .map(|(i, strip)| (&mut strip[t * LANES..], &l[i * width + first..]));
+                multiply_all(
+                    simd,
+                    pairs,
+                    &l[t * width..][first..depth.min(first + DEPTH)],
+                    first == 0,
+                );
             }
         }
     })

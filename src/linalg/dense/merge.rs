@@ -19,10 +19,21 @@ impl Addend<'_> {
             0 => 0,
             bound => places.partition_point(|&place| (place as usize) < bound),
         };
-        let columns =
-            before(0)..if target.shape.tiles < target.shape.strips { before(target.shape.tiles) } else { places.len() };
-        let mut row = if target.range.start == 0 { columns.start } else { before(target.range.start) };
-        let end = if target.range.end == target.shape.strips { places.len() } else { before(target.range.end) };
+        let columns = before(0)..if target.shape.tiles < target.shape.strips {
+            before(target.shape.tiles)
+        } else {
+            places.len()
+        };
+        let mut row = if target.range.start == 0 {
+            columns.start
+        } else {
+            before(target.range.start)
+        };
+        let end = if target.range.end == target.shape.strips {
+            places.len()
+        } else {
+            before(target.range.end)
+        };
         dispatch!(isa, |simd| {
             // Each turn takes the rows that share both their strip here and their strip there.
             while row < end {

@@ -73,7 +73,11 @@ fn solve_triangle<const H: usize>(t: &[f64], change: &Lanes, x: &mut [f64]) {
 
 /// x ← T⁻ᵀ(x + the totals of `sums`). Also returns x, followed by zeros.
 #[inline(always)]
-fn solve_transposed_triangle<const H: usize>(t: &[f64], sums: &[Lanes], x: &mut [f64]) -> [f64; LANES] {
+fn solve_transposed_triangle<const H: usize>(
+    t: &[f64],
+    sums: &[Lanes],
+    x: &mut [f64],
+) -> [f64; LANES] {
     let (t, sums, x, mut y) = (&t[..triangle(H)], &sums[..H], &mut x[..H], [0.0; LANES]);
     for j in (0..H).rev() {
         let s = sums[j].0;
@@ -105,7 +109,10 @@ pub(crate) fn pack(isa: Isa, panel: &[Lanes], order: usize, below: usize, to: &m
     let shape = Shape::new(order, below);
     dispatch!(isa, |simd| {
         for t in 0..shape.tiles {
-            let (height, (columns, tile)) = (height(order, t), panel[shape.offset(t)..].split_at(t * LANES));
+            let (height, (columns, tile)) = (
+                height(order, t),
+                panel[shape.offset(t)..].split_at(t * LANES),
+            );
             let to = &mut to[triangle(t * LANES)..];
             pack_strip(simd, columns, height, to);
             let to = &mut to[columns.len() * height..];
@@ -113,7 +120,12 @@ pub(crate) fn pack(isa: Isa, panel: &[Lanes], order: usize, below: usize, to: &m
         }
         for t in 0..shape.strips - shape.tiles {
             let columns = &panel[shape.offset(shape.tiles + t)..][..order];
-            pack_strip(simd, columns, height(below, t), &mut to[triangle(order) + t * LANES * order..]);
+            pack_strip(
+                simd,
+                columns,
+                height(below, t),
+                &mut to[triangle(order) + t * LANES * order..],
+            );
         }
     })
 }
@@ -128,7 +140,11 @@ fn negated_product<S: Simd>(simd: S, values: &[f64], height: usize, x: &[f64]) -
         }
     } else {
         for (j, &x) in x.iter().enumerate() {
-            sum = simd.sub_product(sum, simd.load_first(&values[j * height..][..height]), simd.splat(x));
+            sum = simd.sub_product(
+                sum,
+                simd.load_first(&values[j * height..][..height]),
+                simd.splat(x),
+            );
         }
     }
     simd.store(sum)
@@ -136,7 +152,13 @@ fn negated_product<S: Simd>(simd: S, values: &[f64], height: usize, x: &[f64]) -
 
 /// Subtracts the terms of Sᵀ·x from `sums`, lane by lane.
 #[inline(always)]
-fn subtract_transposed<S: Simd>(simd: S, values: &[f64], height: usize, x: &[f64; LANES], sums: &mut [Lanes]) {
+fn subtract_transposed<S: Simd>(
+    simd: S,
+    values: &[f64],
+    height: usize,
+    x: &[f64; LANES],
+    sums: &mut [Lanes],
+) {
     let x = simd.load(x);
     if height == LANES {
         for (column, sum) in values.as_chunks().0.iter().zip(sums).rev() {
@@ -159,7 +181,12 @@ impl<'a> Packed<'a> {
     }
 
     /// x ← L⁻ᵀx, given the blocks of L from last to first. `sums` is as long as the widest block.
-    pub fn backward(isa: Isa, blocks: impl Iterator<Item = Self>, x: &mut [f64], sums: &mut [Lanes]) {
+    pub fn backward(
+        isa: Isa,
+        blocks: impl Iterator<Item = Self>,
+        x: &mut [f64],
+        sums: &mut [Lanes],
+    ) {
         dispatch!(isa, |simd| for block in blocks {
             block.backward_with(simd, x, &mut sums[..block.order]);
         })
@@ -171,7 +198,10 @@ impl<'a> Packed<'a> {
             let (height, values) = (height(self.order, t), &self.values[triangle(t * LANES)..]);
             let (known, own) = x[self.first..].split_at_mut(t * LANES);
             let change = negated_product(simd, values, height, known);
-            by_height!(height, solve_triangle(&values[known.len() * height..], &change, own));
+            by_height!(
+                height,
+                solve_triangle(&values[known.len() * height..], &change, own)
+            );
         }
         for (t, rows) in self.rows.chunks(LANES).enumerate() {
             let values = &self.values[triangle(self.order) + t * LANES * self.order..];
@@ -194,7 +224,10 @@ impl<'a> Packed<'a> {
         for t in (0..self.order.div_ceil(LANES)).rev() {
             let (height, values) = (height(self.order, t), &self.values[triangle(t * LANES)..]);
             let (earlier, own_sums) = sums.split_at_mut(t * LANES);
-            let (own, small) = (&mut x[self.first + t * LANES..], &values[earlier.len() * height..]);
+            let (own, small) = (
+                &mut x[self.first + t * LANES..],
+                &values[earlier.len() * height..],
+            );
             let y = by_height!(height, solve_transposed_triangle(small, own_sums, own));
             subtract_transposed(simd, values, height, &y, earlier);
         }

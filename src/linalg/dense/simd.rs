@@ -23,7 +23,15 @@ pub(super) trait Simd: Copy {
     /// Adds consecutive lanes of `from[j]`, beginning at `first`, to the lanes of `to[columns[j] - shift]` that are
     /// set in `mask`.
     #[inline(always)]
-    fn spread_add(self, to: &mut [Lanes], mask: u8, from: &[Lanes], first: usize, columns: &[u32], shift: usize) {
+    fn spread_add(
+        self,
+        to: &mut [Lanes],
+        mask: u8,
+        from: &[Lanes],
+        first: usize,
+        columns: &[u32],
+        shift: usize,
+    ) {
         let (mut mask, mut source) = (mask, first);
         while mask != 0 {
             let lane = mask.trailing_zeros() as usize;
@@ -66,7 +74,9 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn store_first(self, vector: Self::Vector, to: &mut [f64]) {
-        to.iter_mut().zip(vector).for_each(|(to, value)| *to = value);
+        to.iter_mut()
+            .zip(vector)
+            .for_each(|(to, value)| *to = value);
     }
 
     #[inline(always)]

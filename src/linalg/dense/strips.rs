@@ -31,7 +31,10 @@ impl Shape {
     #[inline(always)]
     pub fn new(columns: usize, rows_below: usize) -> Self {
         let tiles = columns.div_ceil(LANES);
-        Self { strips: tiles + rows_below.div_ceil(LANES), tiles }
+        Self {
+            strips: tiles + rows_below.div_ceil(LANES),
+            tiles,
+        }
     }
 
     /// The vectors before `strip`.
@@ -64,7 +67,11 @@ impl<'a> Strips<'a> {
     /// The whole trapezoid at the start of `data`.
     #[inline(always)]
     pub fn new(data: &'a mut [Lanes], shape: Shape) -> Self {
-        Self { data: &mut data[..shape.size()], shape, range: 0..shape.strips }
+        Self {
+            data: &mut data[..shape.size()],
+            shape,
+            range: 0..shape.strips,
+        }
     }
 
     /// Splits off the first `count` strips, or all if there are fewer.
@@ -74,17 +81,27 @@ impl<'a> Strips<'a> {
         let size = self.shape.offset(range.end) - self.shape.offset(range.start);
         let (data, rest) = core::mem::take(&mut self.data).split_at_mut(size);
         (self.data, self.range.start) = (rest, range.end);
-        Self { data, shape: self.shape, range }
+        Self {
+            data,
+            shape: self.shape,
+            range,
+        }
     }
 
     /// The strips in bands, from the last, which holds the most work, to the first.
     #[inline(always)]
     pub fn bands(&mut self) -> impl Iterator<Item = Strips<'_>> + Send {
-        let mut rest = Strips { data: self.data, shape: self.shape, range: self.range.clone() };
-        (0..self.range.len().div_ceil(BAND)).rev().map(move |earlier| {
-            let earlier = rest.take_first(earlier * BAND);
-            core::mem::replace(&mut rest, earlier)
-        })
+        let mut rest = Strips {
+            data: self.data,
+            shape: self.shape,
+            range: self.range.clone(),
+        };
+        (0..self.range.len().div_ceil(BAND))
+            .rev()
+            .map(move |earlier| {
+                let earlier = rest.take_first(earlier * BAND);
+                core::mem::replace(&mut rest, earlier)
+            })
     }
 
     #[inline(always)]
@@ -106,7 +123,10 @@ impl<'a> Strips<'a> {
 
     /// The strips from number `first` on, each with its number.
     #[inline(always)]
-    pub(super) fn iter_from(&mut self, first: usize) -> impl Iterator<Item = (usize, &mut [Lanes])> {
+    pub(super) fn iter_from(
+        &mut self,
+        first: usize,
+    ) -> impl Iterator<Item = (usize, &mut [Lanes])> {
         let (first, shape) = (first.max(self.range.start), self.shape);
         let mut rest = &mut self.data[shape.offset(first) - shape.offset(self.range.start)..];
         (first..self.range.end).map(move |t| {

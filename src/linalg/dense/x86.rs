@@ -35,8 +35,14 @@ impl Avx2 {
         // SAFETY: `self` proves the features.
         unsafe {
             let count = _mm256_set1_epi64x(count as i64);
-            let (low, high) = (_mm256_setr_epi64x(0, 1, 2, 3), _mm256_setr_epi64x(4, 5, 6, 7));
-            [_mm256_cmpgt_epi64(count, low), _mm256_cmpgt_epi64(count, high)]
+            let (low, high) = (
+                _mm256_setr_epi64x(0, 1, 2, 3),
+                _mm256_setr_epi64x(4, 5, 6, 7),
+            );
+            [
+                _mm256_cmpgt_epi64(count, low),
+                _mm256_cmpgt_epi64(count, high),
+            ]
         }
     }
 }
@@ -55,7 +61,12 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn load(self, from: &[f64; LANES]) -> Self::Vector {
         // SAFETY: `self` proves the features, and there are eight values.
-        unsafe { [_mm256_loadu_pd(from.as_ptr()), _mm256_loadu_pd(from.as_ptr().add(4))] }
+        unsafe {
+            [
+                _mm256_loadu_pd(from.as_ptr()),
+                _mm256_loadu_pd(from.as_ptr().add(4)),
+            ]
+        }
     }
 
     #[inline(always)]
@@ -68,7 +79,12 @@ impl Simd for Avx2 {
     fn load_first(self, from: &[f64]) -> Self::Vector {
         let ([low, high], from) = (self.first(from.len()), from.as_ptr());
         // SAFETY: `self` proves the features, and lanes past the slice are masked off.
-        unsafe { [_mm256_maskload_pd(from, low), _mm256_maskload_pd(from.wrapping_add(4), high)] }
+        unsafe {
+            [
+                _mm256_maskload_pd(from, low),
+                _mm256_maskload_pd(from.wrapping_add(4), high),
+            ]
+        }
     }
 
     #[inline(always)]
@@ -90,7 +106,12 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn sub_product(self, c: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         // SAFETY: `self` proves the features.
-        unsafe { [_mm256_fnmadd_pd(a[0], b[0], c[0]), _mm256_fnmadd_pd(a[1], b[1], c[1])] }
+        unsafe {
+            [
+                _mm256_fnmadd_pd(a[0], b[0], c[0]),
+                _mm256_fnmadd_pd(a[1], b[1], c[1]),
+            ]
+        }
     }
 }
 
@@ -166,10 +187,21 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn spread_add(self, to: &mut [Lanes], mask: u8, from: &[Lanes], first: usize, columns: &[u32], shift: usize) {
+    fn spread_add(
+        self,
+        to: &mut [Lanes],
+        mask: u8,
+        from: &[Lanes],
+        first: usize,
+        columns: &[u32],
+        shift: usize,
+    ) {
         // SAFETY: `self` proves the features; memory is reached through references only.
         unsafe {
-            let sources = _mm512_add_epi64(_mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7), _mm512_set1_epi64(first as i64));
+            let sources = _mm512_add_epi64(
+                _mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7),
+                _mm512_set1_epi64(first as i64),
+            );
             let sources = _mm512_maskz_expand_epi64(mask, sources);
             for (from, &column) in from.iter().zip(columns) {
                 let to = &mut to[column as usize - shift];

@@ -40,20 +40,39 @@ impl Accumulator {
 }
 
 /// The matrix on the nodes below `cut`, and the node of each of its rows. The rows keep their order.
-pub(super) fn coarsen(heap: &Heap, fine: Operator, descent: Descent, cut: usize) -> Result<(Matrix, Buf<u32>)> {
-    let nodes = Buf::collect(heap, fine.nodes.iter().copied().filter(|&node| (node as usize) < cut))?;
-    let mut sum = Accumulator { places: Buf::filled(heap, nodes.len(), 0)?, entries: Buf::new(heap) };
+pub(super) fn coarsen(
+    heap: &Heap,
+    fine: Operator,
+    descent: Descent,
+    cut: usize,
+) -> Result<(Matrix, Buf<u32>)> {
+    let nodes = Buf::collect(
+        heap,
+        fine.nodes
+            .iter()
+            .copied()
+            .filter(|&node| (node as usize) < cut),
+    )?;
+    let mut sum = Accumulator {
+        places: Buf::filled(heap, nodes.len(), 0)?,
+        entries: Buf::new(heap),
+    };
 
     // P, by node.
     let coarse_rows = rows_of_nodes(heap, &nodes, cut)?;
-    let mut p = Lists { starts: Buf::with_capacity(heap, fine.end + 1)?, entries: Buf::new(heap) };
+    let mut p = Lists {
+        starts: Buf::with_capacity(heap, fine.end + 1)?,
+        entries: Buf::new(heap),
+    };
     p.starts.push(0)?;
     for node in 0..fine.end {
         sum.entries.clear();
         if node >= cut {
             for &parent in descent.of(node..node + 1) {
                 let (parent, half) = signed(parent, 0.5);
-                p.row(parent).iter().try_for_each(|&(column, weight)| sum.add(column, half * weight))?;
+                p.row(parent)
+                    .iter()
+                    .try_for_each(|&(column, weight)| sum.add(column, half * weight))?;
             }
         } else if coarse_rows[node] != u32::MAX {
             sum.add(coarse_rows[node], 1.0)?;
@@ -66,9 +85,15 @@ pub(super) fn coarsen(heap: &Heap, fine: Operator, descent: Descent, cut: usize)
     // Pᵀ, by counting.
     let mut starts = Buf::filled(heap, nodes.len() + 2, 0)?;
     let fine_rows = 0..fine.nodes.len() as u32;
-    fine_rows.clone().flat_map(p_row).for_each(|entry| starts[entry.0 as usize + 2] += 1);
+    fine_rows
+        .clone()
+        .flat_map(p_row)
+        .for_each(|entry| starts[entry.0 as usize + 2] += 1);
     (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
-    let mut transposed = Lists { entries: Buf::filled(heap, starts[nodes.len() + 1], (0, 0.0))?, starts };
+    let mut transposed = Lists {
+        entries: Buf::filled(heap, starts[nodes.len() + 1], (0, 0.0))?,
+        starts,
+    };
     for row in fine_rows {
         for &(column, weight) in p_row(row) {
             let next = &mut transposed.starts[column as usize + 1];
@@ -83,8 +108,14 @@ pub(super) fn coarsen(heap: &Heap, fine: Operator, descent: Descent, cut: usize)
         sum.entries.clear();
         sum.add(row as u32, 0.0)?;
         for &(i, left) in transposed.row(row) {
-            for (j, a) in fine.matrix.entries(i as usize).chain([(i, fine.matrix.diagonal[i as usize])]) {
-                p_row(j).iter().try_for_each(|&(column, right)| sum.add(column, left * a * right))?;
+            for (j, a) in fine
+                .matrix
+                .entries(i as usize)
+                .chain([(i, fine.matrix.diagonal[i as usize])])
+            {
+                p_row(j)
+                    .iter()
+                    .try_for_each(|&(column, right)| sum.add(column, left * a * right))?;
             }
         }
         coarse.push_row(sum.entries[0].1, sum.entries[1..].iter().copied())?;

@@ -56,7 +56,10 @@ pub(super) struct Hierarchy {
 /// The inverse of `nodes`, with `u32::MAX` where a node has no row.
 fn rows_of_nodes(heap: &Heap, nodes: &[u32], end: usize) -> Result<Buf<u32>> {
     let mut rows = Buf::filled(heap, end, u32::MAX)?;
-    nodes.iter().enumerate().for_each(|(row, &node)| rows[node as usize] = row as u32);
+    nodes
+        .iter()
+        .enumerate()
+        .for_each(|(row, &node)| rows[node as usize] = row as u32);
     Ok(rows)
 }
 
@@ -96,17 +99,25 @@ impl Hierarchy {
 
     /// The levels worth a visit: the last is left out while the top is still much the same.
     fn active(&self) -> &[Level] {
-        let close = self.levels.last().is_some_and(|last| self.deepest < 2 && 2 * self.depths.len() < last.nodes.len());
+        let close = self
+            .levels
+            .last()
+            .is_some_and(|last| self.deepest < 2 && 2 * self.depths.len() < last.nodes.len());
         &self.levels[..self.levels.len() - usize::from(close)]
     }
 
     /// Takes note of the nodes up to `end`, above those from `start` on, and tells whether they make a level.
     fn extend(&mut self, descent: Descent, start: usize, end: usize) -> Result<bool> {
         let known = self.depths.len();
-        self.depths.extend(core::iter::repeat_n(0, end - start - known))?;
+        self.depths
+            .extend(core::iter::repeat_n(0, end - start - known))?;
         for (i, parents) in (known..).zip(descent.of(start + known..end).as_chunks::<2>().0) {
-            let depth =
-                |parent: u32| *self.depths.get(((parent & !NEGATED) as usize).wrapping_sub(start)).unwrap_or(&0);
+            let depth = |parent: u32| {
+                *self
+                    .depths
+                    .get(((parent & !NEGATED) as usize).wrapping_sub(start))
+                    .unwrap_or(&0)
+            };
             self.depths[i] = depth(parents[0]).max(depth(parents[1])).saturating_add(1);
             self.deepest = self.deepest.max(self.depths[i]);
         }
@@ -121,10 +132,21 @@ impl Hierarchy {
     }
 
     /// Stores the matrix that was last followed, if it makes a level.
-    pub fn keep(&mut self, runtime: &Runtime, matrix: &Matrix, nodes: &[u32], descent: Descent) -> Result {
+    pub fn keep(
+        &mut self,
+        runtime: &Runtime,
+        matrix: &Matrix,
+        nodes: &[u32],
+        descent: Descent,
+    ) -> Result {
         if core::mem::take(&mut self.complete) {
             let (start, end) = (self.top_end(), self.top_end() + self.depths.len());
-            self.levels.push(Level::new(runtime, Operator { matrix, nodes, end }, descent, start)?)?;
+            self.levels.push(Level::new(
+                runtime,
+                Operator { matrix, nodes, end },
+                descent,
+                start,
+            )?)?;
             self.depths.clear();
             self.deepest = 0;
         }
@@ -145,15 +167,30 @@ impl Hierarchy {
         }
         let mut coarse: Option<(Matrix, Buf<u32>, usize)> = None;
         fn view((matrix, nodes, end): &(Matrix, Buf<u32>, usize)) -> Operator<'_> {
-            Operator { matrix, nodes, end: *end }
+            Operator {
+                matrix,
+                nodes,
+                end: *end,
+            }
         }
         while let Some(cut) = cuts.pop() {
-            let (matrix, nodes) = galerkin::coarsen(heap, coarse.as_ref().map_or(system.linear, view), descent, cut)?;
+            let (matrix, nodes) = galerkin::coarsen(
+                heap,
+                coarse.as_ref().map_or(system.linear, view),
+                descent,
+                cut,
+            )?;
             let operator = view(coarse.insert((matrix, nodes, cut)));
             match cuts.last() {
-                Some(&start) => self.levels.push(Level::new(runtime, operator, descent, start)?)?,
+                Some(&start) => self
+                    .levels
+                    .push(Level::new(runtime, operator, descent, start)?)?,
                 None => {
-                    base.factor(runtime, operator.matrix, Some((operator.nodes, system.positions)))?;
+                    base.factor(
+                        runtime,
+                        operator.matrix,
+                        Some((operator.nodes, system.positions)),
+                    )?;
                     self.base_nodes.assign(operator.nodes)?;
                 }
             }

@@ -8,7 +8,10 @@ pub(crate) const NEGATED: u32 = 1 << 31;
 /// The index without its sign, and `value` with it.
 #[inline(always)]
 pub(crate) fn signed(index: u32, value: f64) -> (usize, f64) {
-    ((index & !NEGATED) as usize, f64::from_bits(value.to_bits() ^ (u64::from(index & NEGATED) << 32)))
+    (
+        (index & !NEGATED) as usize,
+        f64::from_bits(value.to_bits() ^ (u64::from(index & NEGATED) << 32)),
+    )
 }
 
 /// The nodes from `first` on, each the mean of `arity` earlier ones.
@@ -25,7 +28,8 @@ impl Descent<'_> {
     }
 
     pub(super) fn of(&self, nodes: Range<usize>) -> &[u32] {
-        &self.parents[(nodes.start - self.first) * self.arity..(nodes.end - self.first) * self.arity]
+        &self.parents
+            [(nodes.start - self.first) * self.arity..(nodes.end - self.first) * self.arity]
     }
 
     /// Hands the residuals of `nodes` down to their parents.
@@ -53,7 +57,9 @@ fn restrict<const N: usize>(parents: &[u32], nodes: Range<usize>, vector: &mut [
 
 fn prolong<const N: usize>(parents: &[u32], nodes: Range<usize>, vector: &mut [f64]) {
     for (node, parents) in nodes.zip(parents.as_chunks::<N>().0) {
-        let values = parents.iter().map(|&parent| signed(parent, vector[(parent & !NEGATED) as usize]).1);
+        let values = parents
+            .iter()
+            .map(|&parent| signed(parent, vector[(parent & !NEGATED) as usize]).1);
         vector[node] = values.sum::<f64>() * (1.0 / N as f64);
     }
 }

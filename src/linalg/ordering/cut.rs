@@ -41,12 +41,25 @@ struct Trials {
 impl Trials {
     #[inline(always)]
     fn new(direction: usize, thresholds: [f32; TRIALS]) -> Self {
-        Self { direction, thresholds, keys: [0; TRIALS], reaches: [0; TRIALS] }
+        Self {
+            direction,
+            thresholds,
+            keys: [0; TRIALS],
+            reaches: [0; TRIALS],
+        }
     }
 
     #[inline(always)]
     fn count<const K: usize>(&mut self, vertices: &[Vertex<K>]) {
-        let (d, Self { thresholds, mut keys, mut reaches, .. }) = (self.direction.min(K - 1), *self);
+        let (
+            d,
+            Self {
+                thresholds,
+                mut keys,
+                mut reaches,
+                ..
+            },
+        ) = (self.direction.min(K - 1), *self);
         for vertex in vertices {
             // Keeps the compiler from vectorising over the vertices, with gathers, instead of over the thresholds.
             core::hint::black_box(());
@@ -63,7 +76,11 @@ impl Trials {
     fn best(&self, n: u32) -> Cut {
         let mut ranks = [0; TRIALS];
         for t in 0..TRIALS {
-            let (left, size, right) = (self.reaches[t], self.keys[t] - self.reaches[t], n - self.keys[t]);
+            let (left, size, right) = (
+                self.reaches[t],
+                self.keys[t] - self.reaches[t],
+                n - self.keys[t],
+            );
             let left = if left.min(right) > n / 32 { left } else { 0 };
             let merit = left as i32 as f32 * right as i32 as f32 / (size + 1) as i32 as f32;
             // Floats that are not negative compare as their bits do; the last of these make room for t.
@@ -72,7 +89,12 @@ impl Trials {
         let rank = ranks.iter().fold(0, |most, &rank| rank.max(most));
         let t = rank as usize % TRIALS;
         let size = (self.keys[t] - self.reaches[t]) as usize;
-        Cut { direction: self.direction, threshold: self.thresholds[t], size, merit: rank / TRIALS as u32 }
+        Cut {
+            direction: self.direction,
+            threshold: self.thresholds[t],
+            size,
+            merit: rank / TRIALS as u32,
+        }
     }
 
     /// New trials in the same direction, from the `sample` keys that these counts put near the middle.
@@ -80,11 +102,22 @@ impl Trials {
     fn narrowed(&self, n: u32, sample: impl Iterator<Item = f32>) -> Self {
         let (mut low, mut high) = (f32::MIN, f32::MAX);
         for (&threshold, &below) in self.thresholds.iter().zip(&self.keys) {
-            low = if below < n / 8 * 3 { low.max(threshold) } else { low };
-            high = if below > n / 8 * 5 { high.min(threshold) } else { high };
+            low = if below < n / 8 * 3 {
+                low.max(threshold)
+            } else {
+                low
+            };
+            high = if below > n / 8 * 5 {
+                high.min(threshold)
+            } else {
+                high
+            };
         }
         let mut thresholds = self.thresholds;
-        thresholds.iter_mut().zip(sample.filter(|&key| low < key && key < high)).for_each(|(to, key)| *to = key);
+        thresholds
+            .iter_mut()
+            .zip(sample.filter(|&key| low < key && key < high))
+            .for_each(|(to, key)| *to = key);
         Self::new(self.direction, thresholds)
     }
 }
@@ -92,7 +125,8 @@ impl Trials {
 /// Vertex `k` of a sample. Multiples of the golden ratio spread over the part, and fall in step with no grid.
 #[inline(always)]
 fn sample<const K: usize>(part: &[Vertex<K>], k: usize) -> &Vertex<K> {
-    &part[((u64::from((k as u32 + 1).wrapping_mul(0x9e37_79b9)) * part.len() as u64) >> 32) as usize]
+    &part
+        [((u64::from((k as u32 + 1).wrapping_mul(0x9e37_79b9)) * part.len() as u64) >> 32) as usize]
 }
 
 /// Counts in blocks, so that a large part is read from memory once.
@@ -120,10 +154,18 @@ impl Cut {
         let n = part.len() as u32;
         let mut first: [_; K] = core::array::from_fn(|d| Trials::new(d, [0.0; TRIALS]));
         for t in 0..TRIALS {
-            first.iter_mut().zip(sample(part, t).key).for_each(|(trials, key)| trials.thresholds[t] = key);
+            first
+                .iter_mut()
+                .zip(sample(part, t).key)
+                .for_each(|(trials, key)| trials.thresholds[t] = key);
         }
         count_all(&mut first, part);
-        let mut cuts = [Self { direction: 0, threshold: 0.0, size: 0, merit: 0 }; K];
+        let mut cuts = [Self {
+            direction: 0,
+            threshold: 0.0,
+            size: 0,
+            merit: 0,
+        }; K];
         for d in 0..K {
             cuts[d] = first[d].best(n);
         }

@@ -36,7 +36,18 @@ impl Points<'_> {
     fn project<const K: usize>(&self, vertex: usize, origin: [f64; 3]) -> [f32; K] {
         let point = self.get(vertex);
         let [x, y, z] = core::array::from_fn(|axis| point[axis] - origin[axis]);
-        let all = [x, y, x + y, x - y, x.abs().max(y.abs()).max(z.abs()), z, x + z, x - z, y + z, y - z];
+        let all = [
+            x,
+            y,
+            x + y,
+            x - y,
+            x.abs().max(y.abs()).max(z.abs()),
+            z,
+            x + z,
+            x - z,
+            y + z,
+            y - z,
+        ];
         core::array::from_fn(|d| all[d] as f32)
     }
 }
@@ -67,7 +78,9 @@ fn spread<const K: usize>(
             vertices[j].key = least(vertices[j].key, vertices[i].reach);
         }
     });
-    vertices.iter_mut().for_each(|vertex| vertex.reach = vertex.key);
+    vertices
+        .iter_mut()
+        .for_each(|vertex| vertex.reach = vertex.key);
     graph.for_each_edge(|i, j| {
         if within(i, j) {
             let (i, j) = (slot(i), slot(j));
@@ -78,13 +91,24 @@ fn spread<const K: usize>(
 }
 
 /// An end of the shortest among a sample of the edges of `part`.
-fn finest_spot(graph: &Graph, points: &Points, part: impl ExactSizeIterator<Item = usize>) -> [f64; 3] {
+fn finest_spot(
+    graph: &Graph,
+    points: &Points,
+    part: impl ExactSizeIterator<Item = usize>,
+) -> [f64; 3] {
     let (pattern, stride) = (graph.half.pattern, part.len() / 8192 + 1);
     let (mut spot, mut shortest) = ([0.0; 3], f64::MAX);
     for i in part.step_by(stride) {
         let here = points.get(i);
-        for &j in &pattern.columns[pattern.row_starts[i] as usize..pattern.row_starts[i + 1] as usize] {
-            let length: f64 = points.get(j as usize).iter().zip(here).map(|(a, b)| (a - b).abs()).sum();
+        for &j in
+            &pattern.columns[pattern.row_starts[i] as usize..pattern.row_starts[i + 1] as usize]
+        {
+            let length: f64 = points
+                .get(j as usize)
+                .iter()
+                .zip(here)
+                .map(|(a, b)| (a - b).abs())
+                .sum();
             if length > 0.0 && length < shortest {
                 (spot, shortest) = (here, length);
             }
@@ -103,7 +127,13 @@ fn survey_again<const K: usize>(
 ) -> Result {
     let mut slots = Buf::filled(&rt.heap, graph.degrees.len(), NONE)?;
     for part in parts {
-        let origin = finest_spot(graph, points, vertices[part.clone()].iter().map(|vertex| vertex.index as usize));
+        let origin = finest_spot(
+            graph,
+            points,
+            vertices[part.clone()]
+                .iter()
+                .map(|vertex| vertex.index as usize),
+        );
         for slot in part.clone() {
             let (index, vertex) = (vertices[slot].index as usize, &mut vertices[slot]);
             vertex.key = points.project(index, origin);
@@ -111,7 +141,12 @@ fn survey_again<const K: usize>(
         }
     }
     // No edge joins two different parts.
-    spread(graph, vertices, |vertex| slots[vertex] as usize, |i, j| slots[i] != NONE && slots[j] != NONE);
+    spread(
+        graph,
+        vertices,
+        |vertex| slots[vertex] as usize,
+        |i, j| slots[i] != NONE && slots[j] != NONE,
+    );
     Ok(())
 }
 
@@ -125,19 +160,32 @@ pub(super) fn order<const K: usize>(
     order: &mut Buf<u32>,
 ) -> Result<bool> {
     let n = graph.degrees.len();
-    let largest = coordinates.iter().fold(0, |most, x| x.abs().to_bits().max(most));
+    let largest = coordinates
+        .iter()
+        .fold(0, |most, x| x.abs().to_bits().max(most));
     // A power of two, so that points on a line stay on it.
     let scale = libm::scalbn(1.0, 1022 - (largest >> 52) as i32);
-    let points = Points { dimension, coordinates, scale };
+    let points = Points {
+        dimension,
+        coordinates,
+        scale,
+    };
     let origin = finest_spot(graph, &points, 0..n);
     let mut vertices = Buf::with_capacity(&rt.heap, n)?;
     for index in 0..n {
         let key = points.project(index, origin);
-        vertices.push(Vertex::<K> { key, reach: key, index: index as u32 })?;
+        vertices.push(Vertex::<K> {
+            key,
+            reach: key,
+            index: index as u32,
+        })?;
     }
     spread(graph, &mut vertices, |vertex| vertex, |_, _| true);
     let mut sparse = n;
-    for slot in (0..if graph.has_dense { n } else { 0 }).rev().filter(|&slot| !graph.is_sparse(slot)) {
+    for slot in (0..if graph.has_dense { n } else { 0 })
+        .rev()
+        .filter(|&slot| !graph.is_sparse(slot))
+    {
         sparse -= 1;
         vertices.swap(slot, sparse);
     }
@@ -151,11 +199,18 @@ pub(super) fn order<const K: usize>(
             let is_final = pending.len() < fresh || survey == SURVEYS;
             fresh = fresh.min(pending.len());
             let part = &mut vertices[range.clone()];
-            let cut = if part.len() > LEAF { Cut::find(rt.isa, part) } else { None };
+            let cut = if part.len() > LEAF {
+                Cut::find(rt.isa, part)
+            } else {
+                None
+            };
             let size = cut.map_or(part.len(), |cut| cut.size);
             if part.len() > if cut.is_some() { LARGE } else { 4 * LEAF } {
                 // A cut across a uniform mesh has about n^(1 − 1/d) vertices.
-                let usual = libm::pow(part.len() as f64, if dimension == 3 { 2.0 / 3.0 } else { 0.5 });
+                let usual = libm::pow(
+                    part.len() as f64,
+                    if dimension == 3 { 2.0 / 3.0 } else { 0.5 },
+                );
                 if !is_final && size as f64 > 1.5 * usual {
                     deferred.push(range)?;
                     continue;

@@ -62,7 +62,11 @@ pub(super) fn order(heap: &Heap, graph: &Graph, order: &mut Buf<u32>) -> Result 
     let total: u64 = graph.degrees.iter().map(|&degree| u64::from(degree)).sum();
     // The lists never outgrow the graph, and a new one has fewer than n entries.
     let room = total + total / 4 + n as u64;
-    ensure!(room < u64::from(NONE), Limit, "{total} entries are too many to order by minimum degree");
+    ensure!(
+        room < u64::from(NONE),
+        Limit,
+        "{total} entries are too many to order by minimum degree"
+    );
     let (mut nodes, mut used) = (Buf::with_capacity(heap, n)?, 0);
     for &degree in graph.degrees {
         nodes.push(Node {
@@ -96,7 +100,10 @@ pub(super) fn order(heap: &Heap, graph: &Graph, order: &mut Buf<u32>) -> Result 
         }
         node.len = node.degree;
     }
-    rings.iter_mut().zip(0..).for_each(|(next, own)| *next = own);
+    rings
+        .iter_mut()
+        .zip(0..)
+        .for_each(|(next, own)| *next = own);
     let mut quotient = Quotient {
         nodes: &mut nodes,
         lists: &mut lists,
@@ -140,7 +147,12 @@ impl Quotient<'_> {
 
     #[inline(always)]
     fn delist(&mut self, i: usize) {
-        let Node { next, previous, degree, .. } = self.nodes[i];
+        let Node {
+            next,
+            previous,
+            degree,
+            ..
+        } = self.nodes[i];
         if let Some(next) = self.nodes.get_mut(next as usize) {
             next.previous = previous;
         }
@@ -158,14 +170,23 @@ impl Quotient<'_> {
         let p = self.by_degree[self.lowest] as usize;
         self.delist(p);
         // A step raises the stamp by less than twice the unknowns that remain.
-        if self.stamp.checked_add(2 * self.remaining).is_none_or(|most| most == NONE) {
-            self.nodes.iter_mut().for_each(|node| node.mark = node.mark.min(1));
+        if self
+            .stamp
+            .checked_add(2 * self.remaining)
+            .is_none_or(|most| most == NONE)
+        {
+            self.nodes
+                .iter_mut()
+                .for_each(|node| node.mark = node.mark.min(1));
             self.stamp = 2;
         }
         self.form_element(p);
         let largest = self.measure_elements(p);
         // A table no larger than the step needs stays in the cache.
-        let hash_mask = (4 * self.nodes[p].len as usize).next_power_of_two().min(self.by_hash.len()) as u32 - 1;
+        let hash_mask = (4 * self.nodes[p].len as usize)
+            .next_power_of_two()
+            .min(self.by_hash.len()) as u32
+            - 1;
         for slot in self.nodes[p].list() {
             self.update_variable(p, self.lists[slot] as usize, hash_mask);
         }
@@ -184,7 +205,11 @@ impl Quotient<'_> {
         let pivot = self.nodes[p];
         self.remaining -= pivot.weight as u32;
         self.nodes[p].weight = 0;
-        let start = if in_place { pivot.start as usize } else { self.used };
+        let start = if in_place {
+            pivot.start as usize
+        } else {
+            self.used
+        };
         let (mut end, mut degree) = (start, 0);
         let variables = (pivot.start + pivot.elements) as usize;
         for slot in pivot.start as usize..variables + 1 {
@@ -206,18 +231,37 @@ impl Quotient<'_> {
             }
         }
         self.used = self.used.max(end);
-        self.nodes[p] = Node { start: start as u32, len: (end - start) as u32, degree, mark: 1, ..self.nodes[p] };
+        self.nodes[p] = Node {
+            start: start as u32,
+            len: (end - start) as u32,
+            degree,
+            mark: 1,
+            ..self.nodes[p]
+        };
     }
 
     /// Marks each element e that meets Lₚ with |Lₑ \ Lₚ|, and returns a bound on these.
     fn measure_elements(&mut self, p: usize) -> u32 {
         let mut largest = 0;
         for &i in &self.lists[self.nodes[p].list()] {
-            let Node { start, elements, weight, .. } = self.nodes[i as usize];
+            let Node {
+                start,
+                elements,
+                weight,
+                ..
+            } = self.nodes[i as usize];
             for &e in &self.lists[start as usize..(start + elements) as usize] {
                 let element = &mut self.nodes[e as usize];
-                let mark = if element.mark >= self.stamp { element.mark } else { self.stamp + element.degree };
-                let mark = if element.mark == ABSORBED { ABSORBED } else { mark.wrapping_add_signed(weight) };
+                let mark = if element.mark >= self.stamp {
+                    element.mark
+                } else {
+                    self.stamp + element.degree
+                };
+                let mark = if element.mark == ABSORBED {
+                    ABSORBED
+                } else {
+                    mark.wrapping_add_signed(weight)
+                };
                 (element.mark, largest) = (mark, largest.max(mark));
             }
         }
@@ -236,7 +280,11 @@ impl Quotient<'_> {
             let beyond = element.mark.saturating_sub(self.stamp);
             let keep = u32::from(beyond > 0);
             (element.mark, element.len, list[kept]) = (element.mark * keep, element.len * keep, e);
-            (kept, outside, hash) = (kept + keep as usize, outside + u64::from(beyond), hash.wrapping_add(e * keep));
+            (kept, outside, hash) = (
+                kept + keep as usize,
+                outside + u64::from(beyond),
+                hash.wrapping_add(e * keep),
+            );
         }
         let elements = kept;
         for slot in node.elements as usize..list.len() {
@@ -244,13 +292,21 @@ impl Quotient<'_> {
             let weight = self.nodes[j as usize].weight.max(0) as u32;
             let keep = u32::from(weight > 0);
             list[kept] = j;
-            (kept, outside, hash) = (kept + keep as usize, outside + u64::from(weight), hash.wrapping_add(j * keep));
+            (kept, outside, hash) = (
+                kept + keep as usize,
+                outside + u64::from(weight),
+                hash.wrapping_add(j * keep),
+            );
         }
         if kept == 0 {
             // Nothing is left outside Lₚ, so eliminating i along with p adds no fill.
             self.nodes[p].degree -= node.weight.unsigned_abs();
             self.remaining -= node.weight.unsigned_abs();
-            self.nodes[i] = Node { weight: 0, len: 0, ..node };
+            self.nodes[i] = Node {
+                weight: 0,
+                len: 0,
+                ..node
+            };
             return self.rings.swap(p, i);
         }
         // The list has lost p or one of its elements, so there is room.
@@ -258,8 +314,19 @@ impl Quotient<'_> {
         list[elements] = list[0];
         list[0] = p as u32;
         let next = core::mem::replace(&mut self.by_hash[(hash & hash_mask) as usize], i as u32);
-        let (len, elements, degree) = (kept as u32 + 1, elements as u32 + 1, outside.min(node.degree.into()) as u32);
-        self.nodes[i] = Node { len, elements, degree, next, previous: hash, ..node };
+        let (len, elements, degree) = (
+            kept as u32 + 1,
+            elements as u32 + 1,
+            outside.min(node.degree.into()) as u32,
+        );
+        self.nodes[i] = Node {
+            len,
+            elements,
+            degree,
+            next,
+            previous: hash,
+            ..node
+        };
     }
 
     /// Merges the variables of Lₚ whose lists are equal.
@@ -269,20 +336,33 @@ impl Quotient<'_> {
             if member.weight == 0 {
                 continue;
             }
-            let mut i = core::mem::replace(&mut self.by_hash[(member.previous & hash_mask) as usize], NONE) as usize;
+            let mut i = core::mem::replace(
+                &mut self.by_hash[(member.previous & hash_mask) as usize],
+                NONE,
+            ) as usize;
             while let Some(&node) = self.nodes.get(i) {
                 let (mut before, mut marked) = (i, false);
                 while let Some(&other) = self.nodes.get(self.nodes[before].next as usize) {
                     let j = self.nodes[before].next as usize;
-                    let alike = (other.previous, other.len, other.elements) == (node.previous, node.len, node.elements);
+                    let alike = (other.previous, other.len, other.elements)
+                        == (node.previous, node.len, node.elements);
                     if alike && !marked {
                         (self.stamp, marked) = (self.stamp + 1, true);
-                        self.lists[node.list()].iter().for_each(|&k| self.nodes[k as usize].mark = self.stamp - 1);
+                        self.lists[node.list()]
+                            .iter()
+                            .for_each(|&k| self.nodes[k as usize].mark = self.stamp - 1);
                     }
-                    if alike && self.lists[other.list()].iter().all(|&k| self.nodes[k as usize].mark == self.stamp - 1)
+                    if alike
+                        && self.lists[other.list()]
+                            .iter()
+                            .all(|&k| self.nodes[k as usize].mark == self.stamp - 1)
                     {
                         self.nodes[i].weight += other.weight;
-                        (self.nodes[j].weight, self.nodes[j].len, self.nodes[before].next) = (0, 0, other.next);
+                        (
+                            self.nodes[j].weight,
+                            self.nodes[j].len,
+                            self.nodes[before].next,
+                        ) = (0, 0, other.next);
                         self.rings.swap(i, j);
                     } else {
                         before = j;
@@ -302,7 +382,8 @@ impl Quotient<'_> {
             let node = &mut self.nodes[i];
             if node.weight != 0 {
                 node.weight = -node.weight;
-                node.degree = (node.degree + element.degree).min(self.remaining) - node.weight as u32;
+                node.degree =
+                    (node.degree + element.degree).min(self.remaining) - node.weight as u32;
                 self.enlist(i);
                 self.lists[end] = i as u32;
                 end += 1;
@@ -321,7 +402,10 @@ impl Quotient<'_> {
             };
         }
         let (mut from, mut to) = (0, 0);
-        while let Some(gap) = self.lists[from..self.used].iter().position(|&entry| entry >= HEAD) {
+        while let Some(gap) = self.lists[from..self.used]
+            .iter()
+            .position(|&entry| entry >= HEAD)
+        {
             from += gap;
             let node = &mut self.nodes[(self.lists[from] - HEAD) as usize];
             self.lists[from] = core::mem::replace(&mut node.start, to as u32);

@@ -43,7 +43,11 @@ impl Graph<'_> {
 
 /// The unknowns in the order of their elimination: by nested dissection if `coordinates` (the dimension, and a point
 /// for each unknown) yield separators, else by minimum degree. Dense rows come last.
-pub(super) fn order(rt: &Runtime, half: Half, coordinates: Option<(usize, &[f64])>) -> Result<Buf<u32>> {
+pub(super) fn order(
+    rt: &Runtime,
+    half: Half,
+    coordinates: Option<(usize, &[f64])>,
+) -> Result<Buf<u32>> {
     let n = half.order();
     let mut degrees = Buf::filled(&rt.heap, n, 0u32)?;
     half.for_each(|i, j, _| {
@@ -53,11 +57,18 @@ pub(super) fn order(rt: &Runtime, half: Half, coordinates: Option<(usize, &[f64]
     // Dense is far above both √n and the mean.
     let mean = degrees.iter().map(|&degree| u64::from(degree)).sum::<u64>() / n.max(1) as u64;
     let limit = u32::try_from(10 * mean.max(n.isqrt() as u64)).unwrap_or(u32::MAX);
-    let graph = Graph { half, degrees: &degrees, limit, has_dense: degrees.iter().any(|&degree| degree > limit) };
+    let graph = Graph {
+        half,
+        degrees: &degrees,
+        limit,
+        has_dense: degrees.iter().any(|&degree| degree > limit),
+    };
 
     let mut order = Buf::with_capacity(&rt.heap, n)?;
     let dissected = match coordinates {
-        Some((dimension @ (1 | 2), points)) => dissection::order::<5>(rt, &graph, dimension, points, &mut order)?,
+        Some((dimension @ (1 | 2), points)) => {
+            dissection::order::<5>(rt, &graph, dimension, points, &mut order)?
+        }
         Some((3, points)) => dissection::order::<10>(rt, &graph, 3, points, &mut order)?,
         _ => false,
     };

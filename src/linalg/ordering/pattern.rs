@@ -31,8 +31,15 @@ impl Half<'_> {
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, usize)) {
         for (i, row) in self.pattern.row_starts.windows(2).enumerate() {
             let start = row[0] as usize;
-            for (offset, &j) in self.pattern.columns[start..row[1] as usize].iter().enumerate() {
-                if if self.triangle == Triangle::Lower { j as usize <= i } else { j as usize >= i } {
+            for (offset, &j) in self.pattern.columns[start..row[1] as usize]
+                .iter()
+                .enumerate()
+            {
+                if if self.triangle == Triangle::Lower {
+                    j as usize <= i
+                } else {
+                    j as usize >= i
+                } {
                     visit(i, j as usize, start + offset);
                 }
             }

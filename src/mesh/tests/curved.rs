@@ -15,11 +15,18 @@ fn shapes_of(mesh: &Mesh, list: impl IntoIterator<Item = (i32, Shape)>) -> Shape
 }
 
 fn circle(radius: f64) -> Shape {
-    Shape::Circle { center: [0.0; 2], radius }
+    Shape::Circle {
+        center: [0.0; 2],
+        radius,
+    }
 }
 
 fn projection(function: impl Fn(&mut [f64]) -> Result + Send + Sync + 'static) -> Shape {
-    Shape::Projection(Boxed::new(&heap(), function).unwrap().erase(|function| function))
+    Shape::Projection(
+        Boxed::new(&heap(), function)
+            .unwrap()
+            .erase(|function| function),
+    )
 }
 
 /// The inner sphere has the tag 1, the outer 2, and the plane 3.
@@ -27,14 +34,25 @@ fn hollow() -> Mesh {
     let mut mesh = load(3, HOLLOW);
     for i in 0..mesh.facets.len() {
         let corners = facet_points(&mesh, &mesh.facets[i]);
-        mesh.facets[i].tag =
-            if corners.iter().all(|x| x.z < 0.2001) { 3 } else { 1 + i32::from(corners[0].norm() > 0.9) };
+        mesh.facets[i].tag = if corners.iter().all(|x| x.z < 0.2001) {
+            3
+        } else {
+            1 + i32::from(corners[0].norm() > 0.9)
+        };
     }
     mesh
 }
 
 fn spheres() -> [(i32, Shape); 2] {
-    [1, 2].map(|tag| (tag, Shape::Sphere { center: [0.0; 3], radius: 0.5 * f64::from(tag) }))
+    [1, 2].map(|tag| {
+        (
+            tag,
+            Shape::Sphere {
+                center: [0.0; 3],
+                radius: 0.5 * f64::from(tag),
+            },
+        )
+    })
 }
 
 /// Refines at random past this size. `Mesh::new` would refuse any inverted or flat element.
@@ -43,20 +61,36 @@ fn grown(first: &Mesh, shapes: &Shapes, size: usize, share: f64) -> Mesh {
     while mesh.element_count() < size {
         mesh = refined_onto(&mesh, shapes, &random_marks(&mesh, &mut random, share)).0;
     }
-    Mesh::new(&heap(), mesh.dimension(), mesh.coordinates(), mesh.elements(), &[], 0).unwrap();
+    Mesh::new(
+        &heap(),
+        mesh.dimension(),
+        mesh.coordinates(),
+        mesh.elements(),
+        &[],
+        0,
+    )
+    .unwrap();
     mesh
 }
 
 /// The greatest `distance` of a vertex of the tag.
 fn farthest(mesh: &Mesh, tag: i32, distance: impl Fn(Point) -> f64) -> f64 {
-    let corners = mesh.facets().iter().filter(|facet| facet.tag == tag).flat_map(|facet| facet_points(mesh, facet));
+    let corners = mesh
+        .facets()
+        .iter()
+        .filter(|facet| facet.tag == tag)
+        .flat_map(|facet| facet_points(mesh, facet));
     corners.map(|x| distance(x).abs()).reduce(f64::max).unwrap()
 }
 
 /// Checks the points of degree 3 on all curved facets, and that facets agree on those that they share.
 fn assert_curved(mesh: &Mesh, shapes: &Shapes, check: impl Fn(&Facet, Point) -> bool) {
     let (dimension, mut seen, mut shared) = (mesh.dimension(), BTreeMap::new(), 0);
-    for facet in mesh.facets().iter().filter(|facet| mesh.is_curved(shapes, facet)) {
+    for facet in mesh
+        .facets()
+        .iter()
+        .filter(|facet| mesh.is_curved(shapes, facet))
+    {
         let lattice = (0..256).map(|n: u32| [0, 1, 2, 3].map(|i| n >> (2 * i) & 3));
         let nodes: Vec<_> = lattice
             .filter(|n| {
@@ -65,15 +99,28 @@ fn assert_curved(mesh: &Mesh, shapes: &Shapes, check: impl Fn(&Facet, Point) -> 
                     && n[usize::from(facet.local)] == 0
             })
             .collect();
-        let weights: Vec<_> = nodes.iter().map(|node| node.map(|n| f64::from(n) / 3.0)).collect();
+        let weights: Vec<_> = nodes
+            .iter()
+            .map(|node| node.map(|n| f64::from(n) / 3.0))
+            .collect();
         let mut points = std::vec![0.0; dimension * nodes.len()];
-        mesh.curve_points(shapes, facet, &weights, &mut points).unwrap();
-        for (node, point) in nodes.iter().zip(points.chunks(dimension).map(geometry::padded)) {
-            let name: BTreeMap<_, _> =
-                mesh.element(facet.element as usize).iter().zip(*node).filter(|entry| entry.1 > 0).collect();
+        mesh.curve_points(shapes, facet, &weights, &mut points)
+            .unwrap();
+        for (node, point) in nodes
+            .iter()
+            .zip(points.chunks(dimension).map(geometry::padded))
+        {
+            let name: BTreeMap<_, _> = mesh
+                .element(facet.element as usize)
+                .iter()
+                .zip(*node)
+                .filter(|entry| entry.1 > 0)
+                .collect();
             assert!(check(facet, point), "{facet:?} {point:?}");
             shared += usize::from(
-                seen.insert(name, point).inspect(|other| assert!((other - point).norm() < 1e-13)).is_some(),
+                seen.insert(name, point)
+                    .inspect(|other| assert!((other - point).norm() < 1e-13))
+                    .is_some(),
             );
         }
     }
@@ -97,7 +144,9 @@ fn a_ring_converges_to_its_circles_and_coarsens_back() {
     assert!(calls.load(Relaxed) < 15, "the projection gets batches");
     assert!((1..=2).all(|tag| farthest(&mesh, tag, |x| x.norm() - f64::from(tag)) < 1e-14));
     assert!((total_measure(&mesh) - 1.5 * TAU).abs() < 1e-3);
-    assert_curved(&mesh, &shapes, |facet, x| (x.norm() - f64::from(facet.tag)).abs() < 1e-14);
+    assert_curved(&mesh, &shapes, |facet, x| {
+        (x.norm() - f64::from(facet.tag)).abs() < 1e-14
+    });
     assert_same(&coarsest(mesh), &first);
 }
 
@@ -112,11 +161,21 @@ fn a_shape_that_comes_late_moves_the_older_vertices_too() {
 #[test]
 fn an_arc_that_leaves_its_element_inverts_nothing() {
     // The arc from (1, 0) to (0, 1) passes beyond the third vertex.
-    let mut first =
-        Mesh::new(&heap(), 2, &[1.0, 0.0, 0.0, 1.0, 0.6, 0.6, 2.0, 2.0], &[0, 1, 2, 0, 2, 3, 1, 2, 3], &[], 0).unwrap();
+    let mut first = Mesh::new(
+        &heap(),
+        2,
+        &[1.0, 0.0, 0.0, 1.0, 0.6, 0.6, 2.0, 2.0],
+        &[0, 1, 2, 0, 2, 3, 1, 2, 3],
+        &[],
+        0,
+    )
+    .unwrap();
     first.tag_facets(&[0, 1], &[1]).unwrap();
     let mesh = grown(&first, &shapes_of(&first, [(1, circle(1.0))]), 10_000, 0.5);
-    assert!(total_measure(&mesh) < total_measure(&first) - 0.05 && worst_quality(&mesh) > 1e-3 * worst_quality(&first));
+    assert!(
+        total_measure(&mesh) < total_measure(&first) - 0.05
+            && worst_quality(&mesh) > 1e-3 * worst_quality(&first)
+    );
 }
 
 #[test]
@@ -143,21 +202,47 @@ fn a_rim_between_two_shapes_lies_on_both() {
         Ok(())
     });
     let shapes = shapes_of(&first, spheres().into_iter().chain([(3, plane)]));
-    let distance = |tag: i32, x: Point| if tag == 3 { x.z - 0.2 } else { x.norm() - 0.5 * f64::from(tag) };
+    let distance = |tag: i32, x: Point| {
+        if tag == 3 {
+            x.z - 0.2
+        } else {
+            x.norm() - 0.5 * f64::from(tag)
+        }
+    };
     let mesh = grown(&first, &shapes, 3000, 0.5);
     assert!((1..=3).all(|tag| farthest(&mesh, tag, |x| distance(tag, x)) < 1e-13));
-    assert_curved(&mesh, &shapes, |facet, x| distance(facet.tag, x).abs() < 1e-13);
+    assert_curved(&mesh, &shapes, |facet, x| {
+        distance(facet.tag, x).abs() < 1e-13
+    });
 }
 
 #[test]
 fn a_cylinder_may_lie_at_any_angle() {
     let mut first = named("cube");
     let bent = |[x, y, z]: [f64; 3]| {
-        [(1.0 + y) * x.cos(), 0.6 * (1.0 + y) * x.sin() + 0.8 * z, 0.6 * z - 0.8 * (1.0 + y) * x.sin()]
+        [
+            (1.0 + y) * x.cos(),
+            0.6 * (1.0 + y) * x.sin() + 0.8 * z,
+            0.6 * z - 0.8 * (1.0 + y) * x.sin(),
+        ]
     };
-    first.coordinates.as_chunks_mut().0.iter_mut().for_each(|point| *point = bent(*point));
-    let shapes =
-        shapes_of(&first, [(4, Shape::Cylinder { point: [0.0, 4.0, 3.0], axis: [0.0, 8.0, 6.0], radius: 2.0 })]);
+    first
+        .coordinates
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .for_each(|point| *point = bent(*point));
+    let shapes = shapes_of(
+        &first,
+        [(
+            4,
+            Shape::Cylinder {
+                point: [0.0, 4.0, 3.0],
+                axis: [0.0, 8.0, 6.0],
+                radius: 2.0,
+            },
+        )],
+    );
     let distance = |x: Point| x.x.hypot(0.6 * x.y - 0.8 * x.z) - 2.0;
     assert!(farthest(&grown(&first, &shapes, 2000, 0.5), 4, distance) < 1e-14);
 }
@@ -170,23 +255,51 @@ fn second_order_facets_follow_their_patches() {
     for flat in [named("square"), named("cube")] {
         let dimension = flat.dimension();
         let bent = |x: Point| bend(x).as_slice()[..dimension].to_vec();
-        let coordinates: Vec<f64> = (0..flat.vertex_count() as u32).flat_map(|v| bent(flat.point(v))).collect();
-        let classes: Vec<u16> =
-            (0..flat.element_count()).map(|e| u16::from(flat.simplex(e).bounds()[1].x > 0.5)).collect();
-        let mut first = Mesh::new(&heap(), dimension, &coordinates, flat.elements(), &classes, 0).unwrap();
+        let coordinates: Vec<f64> = (0..flat.vertex_count() as u32)
+            .flat_map(|v| bent(flat.point(v)))
+            .collect();
+        let classes: Vec<u16> = (0..flat.element_count())
+            .map(|e| u16::from(flat.simplex(e).bounds()[1].x > 0.5))
+            .collect();
+        let mut first = Mesh::new(
+            &heap(),
+            dimension,
+            &coordinates,
+            flat.elements(),
+            &classes,
+            0,
+        )
+        .unwrap();
         let corners = sides(&flat).map(|side| flat.side_vertices(side));
-        let edges: Vec<_> =
-            corners.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).filter(|e| !e.contains(&NONE)).collect();
-        let middles: Vec<f64> = edges.iter().flat_map(|&[a, b]| bent((flat.point(a) + flat.point(b)) / 2.0)).collect();
+        let edges: Vec<_> = corners
+            .flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]])
+            .filter(|e| !e.contains(&NONE))
+            .collect();
+        let middles: Vec<f64> = edges
+            .iter()
+            .flat_map(|&[a, b]| bent((flat.point(a) + flat.point(b)) / 2.0))
+            .collect();
         let mut shapes = Shapes::new(&heap());
         shapes.set_midpoints(&mut first, &edges, &middles).unwrap();
 
         let mesh = grown(&first, &shapes, 2000, 0.4);
         let is_whole = |t: f64| (t - t.round()).abs() < 1e-13;
-        let on_a_side = |x: Point| is_whole(unbent(x)) || x.as_slice()[1..dimension].iter().any(|&t| is_whole(t));
-        assert!(mesh.facets().iter().all(|facet| facet_points(&mesh, facet).into_iter().all(on_a_side)));
-        assert!(mesh.facets().iter().any(|facet| mesh.across(facet.side()) != NONE));
-        assert_curved(&coarsened(&mesh, &everywhere(&mesh)).0, &shapes, |_, x| on_a_side(x));
+        let on_a_side = |x: Point| {
+            is_whole(unbent(x)) || x.as_slice()[1..dimension].iter().any(|&t| is_whole(t))
+        };
+        assert!(
+            mesh.facets()
+                .iter()
+                .all(|facet| facet_points(&mesh, facet).into_iter().all(on_a_side))
+        );
+        assert!(
+            mesh.facets()
+                .iter()
+                .any(|facet| mesh.across(facet.side()) != NONE)
+        );
+        assert_curved(&coarsened(&mesh, &everywhere(&mesh)).0, &shapes, |_, x| {
+            on_a_side(x)
+        });
         assert_consistent(&mesh);
         assert_same(&coarsest(mesh), &first);
     }
@@ -195,14 +308,34 @@ fn second_order_facets_follow_their_patches() {
 #[test]
 fn wrong_shapes_are_refused() {
     let mesh = ring(8, TAU);
-    assert_refused(mesh.check_shape(1, &circle(1.1)), ErrorKind::Mesh, "vertex 0 of tag 1, at [1.0, 0.0], is 1.000e-1");
-    assert_refused(mesh.check_shape(5, &circle(1.0)), ErrorKind::Argument, "no facet has the tag 5");
-    assert_refused(mesh.check_shape(1, &circle(f64::NAN)), ErrorKind::Argument, "not finite");
-    assert_refused(mesh.check_shape(1, &spheres()[1].1), ErrorKind::Argument, "cannot be a sphere");
+    assert_refused(
+        mesh.check_shape(1, &circle(1.1)),
+        ErrorKind::Mesh,
+        "vertex 0 of tag 1, at [1.0, 0.0], is 1.000e-1",
+    );
+    assert_refused(
+        mesh.check_shape(5, &circle(1.0)),
+        ErrorKind::Argument,
+        "no facet has the tag 5",
+    );
+    assert_refused(
+        mesh.check_shape(1, &circle(f64::NAN)),
+        ErrorKind::Argument,
+        "not finite",
+    );
+    assert_refused(
+        mesh.check_shape(1, &spheres()[1].1),
+        ErrorKind::Argument,
+        "cannot be a sphere",
+    );
     mesh.check_shape(1, &circle(1.000_01)).unwrap();
     let broken = projection(|points| {
         points[0] = f64::NAN;
         Ok(())
     });
-    assert_refused(mesh.check_shape(1, &broken), ErrorKind::Callback, "projection of tag 1");
+    assert_refused(
+        mesh.check_shape(1, &broken),
+        ErrorKind::Callback,
+        "projection of tag 1",
+    );
 }

@@ -18,14 +18,22 @@ use std::vec::Vec;
 
 /// Reads the counts of vertices and elements, the coordinates, and the elements.
 fn parse(dimension: usize, text: &str) -> (Vec<f64>, Vec<u32>) {
-    let numbers: Vec<f64> = text.split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let numbers: Vec<f64> = text
+        .split_whitespace()
+        .map(|word| word.parse().unwrap())
+        .collect();
     let (coordinates, elements) = numbers[2..].split_at(dimension * numbers[0] as usize);
-    (coordinates.to_vec(), elements.iter().map(|&index| index as u32).collect())
+    (
+        coordinates.to_vec(),
+        elements.iter().map(|&index| index as u32).collect(),
+    )
 }
 
 fn load(dimension: usize, text: &str) -> Mesh {
     let (coordinates, elements) = parse(dimension, text);
-    let classes: Vec<u16> = (0..elements.len() / (dimension + 1)).map(|e| e as u16).collect();
+    let classes: Vec<u16> = (0..elements.len() / (dimension + 1))
+        .map(|e| e as u16)
+        .collect();
     Mesh::new(&heap(), dimension, &coordinates, &elements, &classes, 0).unwrap()
 }
 
@@ -53,16 +61,28 @@ fn sides(mesh: &Mesh) -> impl Iterator<Item = u32> {
 fn block() -> Mesh {
     let mut mesh = load(3, BLOCK);
     tag_where(&mut mesh, |corners| {
-        (1..=6).find(|tag| corners.iter().all(|x| (x[(tag - 1) as usize / 2] - f64::from((tag - 1) % 2)).abs() < 1e-9))
+        (1..=6).find(|tag| {
+            corners
+                .iter()
+                .all(|x| (x[(tag - 1) as usize / 2] - f64::from((tag - 1) % 2)).abs() < 1e-9)
+        })
     });
     mesh
 }
 
 /// Meshes of each kind, some with tags inside and with two tags on a facet.
 fn samples() -> Vec<Mesh> {
-    let mut meshes = std::vec![load(2, SKEWED), named("lshape"), named("fichera"), block(), load(3, HOLLOW)];
+    let mut meshes = std::vec![
+        load(2, SKEWED),
+        named("lshape"),
+        named("fichera"),
+        block(),
+        load(3, HOLLOW)
+    ];
     for mesh in &mut meshes[1..3] {
-        tag_where(mesh, |corners| corners.iter().all(|x| x.x == 0.0).then_some(7));
+        tag_where(mesh, |corners| {
+            corners.iter().all(|x| x.x == 0.0).then_some(7)
+        });
     }
     meshes
 }
@@ -72,12 +92,20 @@ fn samples() -> Vec<Mesh> {
 fn ring(cells: u32, angle: f64) -> Mesh {
     let spokes = if angle == TAU { cells } else { cells + 1 };
     let spoke = |i: u32| (angle * f64::from(i) / f64::from(cells)).sin_cos();
-    let coordinates: Vec<f64> = (0..spokes).map(spoke).flat_map(|(s, c)| [c, s, 2.0 * c, 2.0 * s]).collect();
-    let elements: Vec<u32> = (0..cells).flat_map(|i| [0, 1, 3, 0, 3, 2].map(|k| (2 * i + k) % (2 * spokes))).collect();
+    let coordinates: Vec<f64> = (0..spokes)
+        .map(spoke)
+        .flat_map(|(s, c)| [c, s, 2.0 * c, 2.0 * s])
+        .collect();
+    let elements: Vec<u32> = (0..cells)
+        .flat_map(|i| [0, 1, 3, 0, 3, 2].map(|k| (2 * i + k) % (2 * spokes)))
+        .collect();
     let mut mesh = Mesh::new(&heap(), 2, &coordinates, &elements, &[], 0).unwrap();
-    tag_where(&mut mesh, |ends| (1..=2).find(|&r| ends.iter().all(|x| (x.norm() - f64::from(r)).abs() < 1e-9)));
+    tag_where(&mut mesh, |ends| {
+        (1..=2).find(|&r| ends.iter().all(|x| (x.norm() - f64::from(r)).abs() < 1e-9))
+    });
     if spokes > cells {
-        mesh.tag_facets(&[0, 1, 2 * cells, 2 * cells + 1], &[3, 4]).unwrap();
+        mesh.tag_facets(&[0, 1, 2 * cells, 2 * cells + 1], &[3, 4])
+            .unwrap();
     }
     mesh
 }
@@ -89,8 +117,10 @@ fn copied(mesh: &Mesh) -> Mesh {
 }
 
 fn coarsened(mesh: &Mesh, marks: &[u8]) -> (Mesh, Buf<u32>, Buf<u32>) {
-    let (mut coarse, mut first_child, mut kept) = (Mesh::empty(&heap()), Buf::new(&heap()), Buf::new(&heap()));
-    mesh.coarsen(marks, &mut coarse, &mut first_child, &mut kept).unwrap();
+    let (mut coarse, mut first_child, mut kept) =
+        (Mesh::empty(&heap()), Buf::new(&heap()), Buf::new(&heap()));
+    mesh.coarsen(marks, &mut coarse, &mut first_child, &mut kept)
+        .unwrap();
     (coarse, first_child, kept)
 }
 
@@ -114,7 +144,9 @@ fn quality(mesh: &Mesh, element: usize) -> f64 {
 }
 
 fn worst_quality(mesh: &Mesh) -> f64 {
-    (0..mesh.element_count()).map(|e| quality(mesh, e)).fold(1.0, f64::min)
+    (0..mesh.element_count())
+        .map(|e| quality(mesh, e))
+        .fold(1.0, f64::min)
 }
 
 fn total_measure(mesh: &Mesh) -> f64 {
@@ -122,15 +154,26 @@ fn total_measure(mesh: &Mesh) -> f64 {
 }
 
 fn assert_same(a: &Mesh, b: &Mesh) {
-    assert!(a.coordinates() == b.coordinates() && a.parents() == b.parents() && a.elements() == b.elements());
-    assert!(a.neighbours() == b.neighbours() && a.classes() == b.classes() && a.generations[..] == b.generations[..]);
+    assert!(
+        a.coordinates() == b.coordinates()
+            && a.parents() == b.parents()
+            && a.elements() == b.elements()
+    );
+    assert!(
+        a.neighbours() == b.neighbours()
+            && a.classes() == b.classes()
+            && a.generations[..] == b.generations[..]
+    );
     assert!(a.facets() == b.facets() && a.twins().len() == b.twins().len());
 }
 
 #[track_caller]
 fn assert_refused<T>(result: Result<T>, kind: ErrorKind, words: &str) {
     let error = result.err().expect("accepted");
-    assert!(error.kind() == kind && error.message().contains(words), "{error:?}");
+    assert!(
+        error.kind() == kind && error.message().contains(words),
+        "{error:?}"
+    );
 }
 
 fn named(name: &str) -> Mesh {
@@ -138,12 +181,21 @@ fn named(name: &str) -> Mesh {
 }
 
 fn random_marks(mesh: &Mesh, random: &mut Random, share: f64) -> Vec<u8> {
-    (0..mesh.element_count()).map(|_| if random.unit() < share { 1 + random.below(255) as u8 } else { 0 }).collect()
+    (0..mesh.element_count())
+        .map(|_| {
+            if random.unit() < share {
+                1 + random.below(255) as u8
+            } else {
+                0
+            }
+        })
+        .collect()
 }
 
 fn refined_onto(mesh: &Mesh, shapes: &Shapes, marks: &[u8]) -> (Mesh, Refinement) {
     let (mut fine, mut work) = (Mesh::empty(&heap()), Refinement::new(&heap()));
-    mesh.refine(&runtime(1), shapes, marks, &mut fine, &mut work).unwrap();
+    mesh.refine(&runtime(1), shapes, marks, &mut fine, &mut work)
+        .unwrap();
     (fine, work)
 }
 
@@ -173,22 +225,42 @@ fn tag_measures(mesh: &Mesh) -> BTreeMap<i32, f64> {
 
 /// The neighbours and the facet records are those that the elements imply.
 fn assert_consistent(mesh: &Mesh) {
-    let mut sides: Vec<_> = sides(mesh).map(|side| (sorted(mesh.side_vertices(side)), side)).collect();
+    let mut sides: Vec<_> = sides(mesh)
+        .map(|side| (sorted(mesh.side_vertices(side)), side))
+        .collect();
     sides.sort_unstable();
     for sharing in sides.chunk_by(|a, b| a.0 == b.0) {
         match *sharing {
             [(_, a)] => assert!(mesh.across(a) == NONE && !mesh.records(a).is_empty()),
-            [(_, a), (_, b)] => assert!(mesh.across(a) == b && mesh.across(b) == a && mesh.records(b).is_empty()),
+            [(_, a), (_, b)] => {
+                assert!(mesh.across(a) == b && mesh.across(b) == a && mesh.records(b).is_empty())
+            }
             _ => panic!("three elements share a facet"),
         }
     }
-    assert!(mesh.facets().is_sorted_by(|a, b| (a.side(), a.tag) < (b.side(), b.tag)));
-    assert_eq!(mesh.coordinates().len(), mesh.dimension() * mesh.vertex_count());
-    assert!((mesh.coarse_vertex_count() as u32..).zip(mesh.parents()).all(|(v, ends)| ends[0] < v && ends[1] < v));
+    assert!(
+        mesh.facets()
+            .is_sorted_by(|a, b| (a.side(), a.tag) < (b.side(), b.tag))
+    );
+    assert_eq!(
+        mesh.coordinates().len(),
+        mesh.dimension() * mesh.vertex_count()
+    );
+    assert!(
+        (mesh.coarse_vertex_count() as u32..)
+            .zip(mesh.parents())
+            .all(|(v, ends)| ends[0] < v && ends[1] < v)
+    );
 }
 
 /// A hanging node would add to the boundary, so equal measures of all tags show conformity.
 fn assert_same_facets(a: &Mesh, b: &Mesh) {
     let (a, b) = (tag_measures(a), tag_measures(b));
-    assert!(a.keys().eq(b.keys()) && a.values().zip(b.values()).all(|(a, b)| (a - b).abs() < 1e-10 * a), "{a:?} {b:?}");
+    assert!(
+        a.keys().eq(b.keys())
+            && a.values()
+                .zip(b.values())
+                .all(|(a, b)| (a - b).abs() < 1e-10 * a),
+        "{a:?} {b:?}"
+    );
 }

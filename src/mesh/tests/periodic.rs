@@ -10,18 +10,28 @@ fn assert_matched(mesh: &Mesh, tags: &[i32], image: &dyn Fn(i32, Point) -> Point
         for k in 0..2 {
             let mut paired: Vec<u32> = twins().map(|twin| twin.sides()[k]).collect();
             paired.sort_unstable();
-            assert!(paired.into_iter().eq(mesh.facets().iter().filter(|f| f.tag == tag + k as i32).map(Facet::side)));
+            assert!(
+                paired.into_iter().eq(mesh
+                    .facets()
+                    .iter()
+                    .filter(|f| f.tag == tag + k as i32)
+                    .map(Facet::side))
+            );
         }
         for twin in twins() {
             assert!((0..2).all(|k| !twin.local[k][..mesh.dimension()].contains(&twin.facet[k])));
-            assert!(mesh.twin_vertices(twin).all(|[a, b]| (image(tag, mesh.point(a)) - mesh.point(b)).norm() < 1e-9));
+            assert!(
+                mesh.twin_vertices(twin)
+                    .all(|[a, b]| (image(tag, mesh.point(a)) - mesh.point(b)).norm() < 1e-9)
+            );
         }
     }
 }
 
 /// Links each tag to the next, then refines and coarsens at random.
 fn exercise(mut first: Mesh, tags: &[i32], image: &dyn Fn(i32, Point) -> Point) {
-    tags.iter().for_each(|&tag| first.link(tag, tag + 1, None).unwrap());
+    tags.iter()
+        .for_each(|&tag| first.link(tag, tag + 1, None).unwrap());
     let (mut mesh, mut random) = (copied(&first), Random(5));
     while mesh.element_count() < 5000 {
         assert_matched(&mesh, tags, image);
@@ -42,11 +52,15 @@ fn shift(tag: i32, x: Point) -> Point {
 
 /// The mesh with its vertices moved, labelled anew.
 fn mapped(mesh: &Mesh, map: impl Fn(Point) -> Point) -> Mesh {
-    let coordinates: Vec<f64> =
-        (0..mesh.vertex_count() as u32).flat_map(|v| <[f64; 3]>::from(map(mesh.point(v)))).collect();
+    let coordinates: Vec<f64> = (0..mesh.vertex_count() as u32)
+        .flat_map(|v| <[f64; 3]>::from(map(mesh.point(v))))
+        .collect();
     let mut image = Mesh::new(&heap(), 3, &coordinates, mesh.elements(), &[], 0).unwrap();
-    let (vertices, tags): (Vec<_>, Vec<_>) =
-        mesh.facets().iter().map(|f| (mesh.side_vertices(f.side()), f.tag)).unzip();
+    let (vertices, tags): (Vec<_>, Vec<_>) = mesh
+        .facets()
+        .iter()
+        .map(|f| (mesh.side_vertices(f.side()), f.tag))
+        .unzip();
     image.tag_facets(vertices.as_flattened(), &tags).unwrap();
     image
 }
@@ -60,11 +74,17 @@ fn translations_meet_in_corners() {
 
 #[test]
 fn a_period_may_be_one_cell_long() {
-    let coordinates: Vec<f64> = (0..8).flat_map(|v| [v % 2, v / 2 % 2, v / 4].map(f64::from)).collect();
+    let coordinates: Vec<f64> = (0..8)
+        .flat_map(|v| [v % 2, v / 2 % 2, v / 4].map(f64::from))
+        .collect();
     // The two prisms of a cube, cut so that only the top and the bottom match.
-    let elements = [0, 1, 2, 4, 1, 2, 4, 5, 2, 4, 5, 6, 1, 2, 3, 5, 2, 3, 5, 7, 2, 5, 6, 7];
+    let elements = [
+        0, 1, 2, 4, 1, 2, 4, 5, 2, 4, 5, 6, 1, 2, 3, 5, 2, 3, 5, 7, 2, 5, 6, 7,
+    ];
     let mut mesh = Mesh::new(&heap(), 3, &coordinates, &elements, &[], 0).unwrap();
-    tag_where(&mut mesh, |corners| (5..=6).find(|&tag| corners.iter().all(|x| x.z == f64::from(tag - 5))));
+    tag_where(&mut mesh, |corners| {
+        (5..=6).find(|&tag| corners.iter().all(|x| x.z == f64::from(tag - 5)))
+    });
     exercise(mesh, &[5], &shift);
 }
 
@@ -75,8 +95,14 @@ fn rotations_are_found() {
         exercise(ring(7, angle), &[3], &|_, x| turn(angle, x));
     }
     // With a twist the sides are not flat, and their normals do not tell the axis.
-    for (mesh, angle, twist) in [(block(), 0.7, 0.0), (block(), 0.5, 0.3), (named("cube"), TAU / 2.0, 0.0)] {
-        let sector = mapped(&mesh, |x| turn(angle * x.x + twist * x.z, Point::new(1.0 + x.y, 0.0, x.z)));
+    for (mesh, angle, twist) in [
+        (block(), 0.7, 0.0),
+        (block(), 0.5, 0.3),
+        (named("cube"), TAU / 2.0, 0.0),
+    ] {
+        let sector = mapped(&mesh, |x| {
+            turn(angle * x.x + twist * x.z, Point::new(1.0 + x.y, 0.0, x.z))
+        });
         exercise(sector, &[1], &|_, x| turn(angle, x));
     }
 }
@@ -87,13 +113,33 @@ fn a_given_transform_is_followed_and_a_failed_link_changes_nothing() {
     let mut mesh = refined(&square, &everywhere(&square));
     let flip = [1.0, 0.0, 0.0, 1.0, 0.0, -1.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0];
     mesh.link(1, 2, Some(&flip)).unwrap();
-    assert_refused(mesh.link(3, 4, Some(&flip)), ErrorKind::Mesh, "to no facet of tag 4");
+    assert_refused(
+        mesh.link(3, 4, Some(&flip)),
+        ErrorKind::Mesh,
+        "to no facet of tag 4",
+    );
     assert_refused(mesh.link(3, 2, None), ErrorKind::Mesh, "two partners");
-    assert_refused(mesh.link(3, 9, None), ErrorKind::Argument, "no facet has the tag 9");
-    assert_refused(mesh.link(3, 4, Some(&[f64::NAN; 12])), ErrorKind::Argument, "not finite");
+    assert_refused(
+        mesh.link(3, 9, None),
+        ErrorKind::Argument,
+        "no facet has the tag 9",
+    );
+    assert_refused(
+        mesh.link(3, 4, Some(&[f64::NAN; 12])),
+        ErrorKind::Argument,
+        "not finite",
+    );
     assert_matched(&mesh, &[1], &|_, x| Point::new(1.0, 1.0 - x.y, 0.0));
     mesh.unlink(1);
     assert!(mesh.twins().is_empty());
-    assert_refused(ring(5, 1.0).link(1, 2, None), ErrorKind::Mesh, "no translation or rotation");
-    assert_refused(ring(5, 1.0).link(1, 3, None), ErrorKind::Mesh, "5 and 1 facets");
+    assert_refused(
+        ring(5, 1.0).link(1, 2, None),
+        ErrorKind::Mesh,
+        "no translation or rotation",
+    );
+    assert_refused(
+        ring(5, 1.0).link(1, 3, None),
+        ErrorKind::Mesh,
+        "5 and 1 facets",
+    );
 }

@@ -11,7 +11,8 @@ fn threads_and_reused_buffers_change_no_bit() {
         let (mut mesh, mut into, mut work) = (first, named("fichera"), Refinement::new(&heap()));
         while mesh.element_count() < 60_000 {
             let marks = random_marks(&mesh, &mut random, 0.2);
-            mesh.refine(&rt, &shapes, &marks, &mut into, &mut work).unwrap();
+            mesh.refine(&rt, &shapes, &marks, &mut into, &mut work)
+                .unwrap();
             assert_same(&into, &refined(&mesh, &marks));
             core::mem::swap(&mut mesh, &mut into);
         }
@@ -26,14 +27,27 @@ fn a_refused_allocation_leaks_nothing() {
         let requests = fail_each_allocation(|heap| {
             let (mut mesh, mut shapes) = (builtin(heap, name)?, Shapes::new(heap));
             mesh.tag_facets(&model.side_vertices(5)[..dimension], &[9])?;
-            mesh.link(1, 2, None).inspect_err(|_| assert!(mesh.twins().is_empty()))?;
-            let [a, b, _] = mesh.side_vertices(mesh.facets().iter().find(|facet| facet.tag == 4).unwrap().side());
+            mesh.link(1, 2, None)
+                .inspect_err(|_| assert!(mesh.twins().is_empty()))?;
+            let [a, b, _] = mesh.side_vertices(
+                mesh.facets()
+                    .iter()
+                    .find(|facet| facet.tag == 4)
+                    .unwrap()
+                    .side(),
+            );
             let middle = (mesh.point(a) + mesh.point(b)) / 2.0 + Point::y() * 0.01;
             shapes.set_midpoints(&mut mesh, &[[a, b]], &middle.as_slice()[..dimension])?;
-            let (mut fine, mut work, marks) = (Mesh::empty(heap), Refinement::new(heap), everywhere(&mesh));
+            let (mut fine, mut work, marks) =
+                (Mesh::empty(heap), Refinement::new(heap), everywhere(&mesh));
             mesh.refine(&Runtime::new(heap), &shapes, &marks, &mut fine, &mut work)?;
             Locator::new(heap, &fine)?;
-            fine.coarsen(&everywhere(&fine), &mut mesh, &mut Buf::new(heap), &mut Buf::new(heap))?;
+            fine.coarsen(
+                &everywhere(&fine),
+                &mut mesh,
+                &mut Buf::new(heap),
+                &mut Buf::new(heap),
+            )?;
             Mesh::empty(heap).copy_from(&mesh)
         });
         assert!(requests > 50);
@@ -44,11 +58,24 @@ fn a_refused_allocation_leaks_nothing() {
 
 #[test]
 fn a_small_buffer_fills_up_and_the_last_mesh_survives() {
-    let small = Heap::in_buffer(std::vec![core::mem::MaybeUninit::uninit(); 256 << 10].leak()).unwrap();
-    let (mut mesh, mut into, mut work) =
-        (builtin(&small, "lshape").unwrap(), Mesh::empty(&small), Refinement::new(&small));
+    let small =
+        Heap::in_buffer(std::vec![core::mem::MaybeUninit::uninit(); 256 << 10].leak()).unwrap();
+    let (mut mesh, mut into, mut work) = (
+        builtin(&small, "lshape").unwrap(),
+        Mesh::empty(&small),
+        Refinement::new(&small),
+    );
     let (rt, shapes, mut random) = (Runtime::new(&small), Shapes::new(&small), Random(9));
-    while mesh.refine(&rt, &shapes, &random_marks(&mesh, &mut random, 0.1), &mut into, &mut work).is_ok() {
+    while mesh
+        .refine(
+            &rt,
+            &shapes,
+            &random_marks(&mesh, &mut random, 0.1),
+            &mut into,
+            &mut work,
+        )
+        .is_ok()
+    {
         core::mem::swap(&mut mesh, &mut into);
     }
     assert!(mesh.element_count() > 1200, "{}", mesh.element_count());
@@ -56,6 +83,7 @@ fn a_small_buffer_fills_up_and_the_last_mesh_survives() {
     let mut marks = std::vec![0; mesh.element_count()];
     marks[0] = 1;
     work = Refinement::new(&rt.heap);
-    mesh.refine(&rt, &shapes, &marks, &mut into, &mut work).unwrap();
+    mesh.refine(&rt, &shapes, &marks, &mut into, &mut work)
+        .unwrap();
     assert_same(&into, &refined(&mesh, &marks));
 }

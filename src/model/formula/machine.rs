@@ -23,7 +23,11 @@ pub(in crate::model) struct Inputs<'a> {
 
 impl<'a> Inputs<'a> {
     pub fn of_t(t: &'a [f64]) -> Self {
-        Self { dimension: 0, points: &[], t }
+        Self {
+            dimension: 0,
+            points: &[],
+            t,
+        }
     }
 }
 
@@ -43,7 +47,12 @@ pub(super) fn run(
     without_traps(&mut || {
         for (chunk, values) in values.chunks_mut(width).enumerate() {
             let (first, count) = (chunk * width, values.len());
-            let mut machine = Machine { values: &mut stack, slopes: slope_stack, count, top: slots * count };
+            let mut machine = Machine {
+                values: &mut stack,
+                slopes: slope_stack,
+                count,
+                top: slots * count,
+            };
             isa.vectorize(
                 #[inline(always)]
                 || {
@@ -54,7 +63,8 @@ pub(super) fn run(
             );
             values.copy_from_slice(&stack[slots * count..][..count]);
             if let Some((_, slopes)) = &mut derivative {
-                slopes[first..first + count].copy_from_slice(&slope_stack[slots * count..][..count]);
+                slopes[first..first + count]
+                    .copy_from_slice(&slope_stack[slots * count..][..count]);
             }
         }
     });
@@ -124,9 +134,18 @@ impl Machine<'_> {
             Op::If => {
                 let [condition, yes, no] = self.operands();
                 for i in 0..condition.slopes.len() {
-                    condition.slopes[i] = if condition.values[i] != 0.0 { yes.slopes[i] } else { no.slopes[i] };
+                    condition.slopes[i] = if condition.values[i] != 0.0 {
+                        yes.slopes[i]
+                    } else {
+                        no.slopes[i]
+                    };
                 }
-                for ((value, &yes), &no) in condition.values.iter_mut().zip(&*yes.values).zip(&*no.values) {
+                for ((value, &yes), &no) in condition
+                    .values
+                    .iter_mut()
+                    .zip(&*yes.values)
+                    .zip(&*no.values)
+                {
                     *value = unless_nan(*value, 0.0, if *value != 0.0 { yes } else { no });
                 }
             }
@@ -137,7 +156,9 @@ impl Machine<'_> {
 #[inline(always)]
 fn load(row: Row, variable: Variable, inputs: Inputs, first: usize, seeded: bool) {
     match variable {
-        Variable::T => row.values.copy_from_slice(&inputs.t[first..first + row.values.len()]),
+        Variable::T => row
+            .values
+            .copy_from_slice(&inputs.t[first..first + row.values.len()]),
         Variable::Axis(axis) if axis < inputs.dimension => {
             for (i, value) in row.values.iter_mut().enumerate() {
                 *value = inputs.points[(first + i) * inputs.dimension + axis];
@@ -160,7 +181,11 @@ fn chain(a: f64, b: f64) -> f64 {
 /// Keeps a selection from hiding an undefined operand.
 #[inline(always)]
 fn unless_nan(a: f64, b: f64, result: f64) -> f64 {
-    if a.is_nan() | b.is_nan() { f64::NAN } else { result }
+    if a.is_nan() | b.is_nan() {
+        f64::NAN
+    } else {
+        result
+    }
 }
 
 #[inline(always)]
@@ -214,15 +239,23 @@ fn unary(function: Unary, row: Row) {
         Unary::Abs => map(row, f64::abs, |x, _| sign(x)),
         Unary::Sign => map(row, sign, |_, _| 0.0),
         Unary::Exp => map_fast(row, |x| x.abs() <= 700.0, math::exp, libm::exp, |_, y| y),
-        Unary::Ln => {
-            map_fast(row, |x| (f64::MIN_POSITIVE..=f64::MAX).contains(&x), math::ln, libm::log, |x, _| 1.0 / x)
-        }
+        Unary::Ln => map_fast(
+            row,
+            |x| (f64::MIN_POSITIVE..=f64::MAX).contains(&x),
+            math::ln,
+            libm::log,
+            |x, _| 1.0 / x,
+        ),
         Unary::Log10 => map_scalar(row, &libm::log10, &|x, _| core::f64::consts::LOG10_E / x),
         Unary::Sin => map_scalar(row, &libm::sin, &|x, _| libm::cos(x)),
         Unary::Cos => map_scalar(row, &libm::cos, &|x, _| -libm::sin(x)),
         Unary::Tan => map_scalar(row, &libm::tan, &|_, y| 1.0 + y * y),
-        Unary::Asin => map_scalar(row, &libm::asin, &|x, _| 1.0 / math::sqrt((1.0 - x) * (1.0 + x))),
-        Unary::Acos => map_scalar(row, &libm::acos, &|x, _| -1.0 / math::sqrt((1.0 - x) * (1.0 + x))),
+        Unary::Asin => map_scalar(row, &libm::asin, &|x, _| {
+            1.0 / math::sqrt((1.0 - x) * (1.0 + x))
+        }),
+        Unary::Acos => map_scalar(row, &libm::acos, &|x, _| {
+            -1.0 / math::sqrt((1.0 - x) * (1.0 + x))
+        }),
         Unary::Atan => map_scalar(row, &libm::atan, &|x, _| 1.0 / (1.0 + x * x)),
         Unary::Sinh => map_scalar(row, &libm::sinh, &|x, _| libm::cosh(x)),
         Unary::Cosh => map_scalar(row, &libm::cosh, &|x, _| libm::sinh(x)),
@@ -257,7 +290,11 @@ fn integer_power(row: Row, n: i32) {
 
 /// y = f(a, b), with the derivative `slope([a, b, y], da, db)`.
 #[inline(always)]
-fn zip([left, right]: [Row; 2], f: impl Fn(f64, f64) -> f64, slope: impl Fn([f64; 3], f64, f64) -> f64) {
+fn zip(
+    [left, right]: [Row; 2],
+    f: impl Fn(f64, f64) -> f64,
+    slope: impl Fn([f64; 3], f64, f64) -> f64,
+) {
     let values = left.values.iter_mut().zip(&*right.values);
     if left.slopes.is_empty() {
         for (a, &b) in values {
@@ -282,27 +319,73 @@ fn binary(function: Binary, rows: [Row; 2]) {
     match function {
         Binary::Add => zip(rows, |a, b| a + b, |_, da, db| da + db),
         Binary::Subtract => zip(rows, |a, b| a - b, |_, da, db| da - db),
-        Binary::Multiply => zip(rows, |a, b| a * b, |[a, b, _], da, db| chain(da, b) + chain(a, db)),
-        Binary::Divide => zip(rows, |a, b| a / b, |[_, b, y], da, db| chain(da - chain(y, db), 1.0 / b)),
-        Binary::Min => {
-            zip(rows, |a, b| unless_nan(a, b, math::min(a, b)), |[a, b, _], da, db| if a < b { da } else { db })
-        }
-        Binary::Max => {
-            zip(rows, |a, b| unless_nan(a, b, math::max(a, b)), |[a, b, _], da, db| if a > b { da } else { db })
-        }
+        Binary::Multiply => zip(
+            rows,
+            |a, b| a * b,
+            |[a, b, _], da, db| chain(da, b) + chain(a, db),
+        ),
+        Binary::Divide => zip(
+            rows,
+            |a, b| a / b,
+            |[_, b, y], da, db| chain(da - chain(y, db), 1.0 / b),
+        ),
+        Binary::Min => zip(
+            rows,
+            |a, b| unless_nan(a, b, math::min(a, b)),
+            |[a, b, _], da, db| if a < b { da } else { db },
+        ),
+        Binary::Max => zip(
+            rows,
+            |a, b| unless_nan(a, b, math::max(a, b)),
+            |[a, b, _], da, db| if a > b { da } else { db },
+        ),
         Binary::Compare([less, equal, greater]) => {
-            zip(rows, |a, b| unless_nan(a, b, f64::from((a < b) & less | (a == b) & equal | (a > b) & greater)), flat);
+            zip(
+                rows,
+                |a, b| {
+                    unless_nan(
+                        a,
+                        b,
+                        f64::from((a < b) & less | (a == b) & equal | (a > b) & greater),
+                    )
+                },
+                flat,
+            );
         }
         // The left operand may guard the right, as in `x > 0 && log(x) < 1`.
-        Binary::And => zip(rows, |a, b| if a == 0.0 { 0.0 } else { unless_nan(a, b, f64::from(b != 0.0)) }, flat),
-        Binary::Or => zip(rows, |a, b| if a == 0.0 { sign(b).abs() } else { sign(a).abs() }, flat),
+        Binary::And => zip(
+            rows,
+            |a, b| {
+                if a == 0.0 {
+                    0.0
+                } else {
+                    unless_nan(a, b, f64::from(b != 0.0))
+                }
+            },
+            flat,
+        ),
+        Binary::Or => zip(
+            rows,
+            |a, b| {
+                if a == 0.0 {
+                    sign(b).abs()
+                } else {
+                    sign(a).abs()
+                }
+            },
+            flat,
+        ),
         Binary::Power => power(rows),
         Binary::Atan2 => zip_scalar(rows, libm::atan2, |[a, b, _], da, db| {
             let radius = libm::hypot(a, b);
             chain(da, b / radius / radius) - chain(db, a / radius / radius)
         }),
-        Binary::Hypot => zip_scalar(rows, libm::hypot, |[a, b, y], da, db| chain(chain(a, da) + chain(b, db), 1.0 / y)),
-        Binary::Mod => zip_scalar(rows, floored_remainder, |[a, b, y], da, db| da - chain(db, (a - y) / b)),
+        Binary::Hypot => zip_scalar(rows, libm::hypot, |[a, b, y], da, db| {
+            chain(chain(a, da) + chain(b, db), 1.0 / y)
+        }),
+        Binary::Mod => zip_scalar(rows, floored_remainder, |[a, b, y], da, db| {
+            da - chain(db, (a - y) / b)
+        }),
     }
 }
 
@@ -318,7 +401,13 @@ fn power(rows: [Row; 2]) {
     }
     zip_scalar(
         rows,
-        |a, b| if math::suits_pow(a, b) { math::pow(a, b) } else { unless_nan(a, b, libm::pow(a, b)) },
+        |a, b| {
+            if math::suits_pow(a, b) {
+                math::pow(a, b)
+            } else {
+                unless_nan(a, b, libm::pow(a, b))
+            }
+        },
         |[a, b, y], da, db| match math::suits_pow(a, b) {
             true => power_slope([a, b, y], da, db),
             false => chain(da, chain(b, libm::pow(a, b - 1.0))) + chain(db, chain(y, libm::log(a))),
@@ -334,5 +423,9 @@ fn power_slope([a, b, y]: [f64; 3], da: f64, db: f64) -> f64 {
 /// The remainder with the sign of `b`.
 fn floored_remainder(a: f64, b: f64) -> f64 {
     let remainder = libm::fmod(a, b);
-    if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) { remainder + b } else { remainder }
+    if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) {
+        remainder + b
+    } else {
+        remainder
+    }
 }

@@ -83,10 +83,14 @@ impl Op {
     /// Whether it takes much longer than a product.
     fn is_costly(self) -> bool {
         match self {
-            Self::Unary(function) => {
-                !matches!(function, Unary::Negate | Unary::IntegerPower(_) | Unary::Abs | Unary::Sign)
-            }
-            Self::Binary(function) => matches!(function, Binary::Power | Binary::Atan2 | Binary::Hypot | Binary::Mod),
+            Self::Unary(function) => !matches!(
+                function,
+                Unary::Negate | Unary::IntegerPower(_) | Unary::Abs | Unary::Sign
+            ),
+            Self::Binary(function) => matches!(
+                function,
+                Binary::Power | Binary::Atan2 | Binary::Hypot | Binary::Mod
+            ),
             _ => false,
         }
     }
@@ -114,7 +118,11 @@ impl Formula {
     pub(super) fn new(heap: &Heap, text: &str, scope: Scope) -> Result<Self> {
         match parse::until_comma(heap, text, 0, scope)? {
             (formula, None) => Ok(formula),
-            (_, Some(next)) => Err(parse::fault(text, next - 1, "a comma outside a function; decimals take a point")),
+            (_, Some(next)) => Err(parse::fault(
+                text,
+                next - 1,
+                "a comma outside a function; decimals take a point",
+            )),
         }
     }
 
@@ -128,15 +136,25 @@ impl Formula {
             }
         }
         match next {
-            Some(next) => Err(parse::fault(text, next - 1, "a vector has at most three components")),
-            None if components[1].is_none() => Err(parse::fault(text, text.len(), "a vector needs 'fx, fy[, fz]'")),
+            Some(next) => Err(parse::fault(
+                text,
+                next - 1,
+                "a vector has at most three components",
+            )),
+            None if components[1].is_none() => Err(parse::fault(
+                text,
+                text.len(),
+                "a vector needs 'fx, fy[, fz]'",
+            )),
             None => Ok(components),
         }
     }
 
     /// The value of a formula without variables. It is an error if that is not finite.
     pub(super) fn constant(&self) -> Result<Option<f64>> {
-        let [Op::Number(value)] = self.code[..] else { return Ok(None) };
+        let [Op::Number(value)] = self.code[..] else {
+            return Ok(None);
+        };
         ensure!(is_finite(value), Model, "the formula's value is {value}");
         Ok(Some(value))
     }
@@ -146,21 +164,46 @@ impl Formula {
     }
 
     pub(super) fn uses_points(&self) -> bool {
-        self.code.iter().any(|op| matches!(op, Op::Load(Variable::Axis(_))))
+        self.code
+            .iter()
+            .any(|op| matches!(op, Op::Load(Variable::Axis(_))))
     }
 
     /// One value for each entry of `values`. Where the formula is undefined they are not finite, and nothing traps.
     pub(super) fn evaluate(&self, isa: Isa, inputs: Inputs, values: &mut [f64]) {
-        machine::run(isa, &self.code, (self.depth, self.slots), inputs, values, None);
+        machine::run(
+            isa,
+            &self.code,
+            (self.depth, self.slots),
+            inputs,
+            values,
+            None,
+        );
     }
 
     /// The values and ∂f/∂x along an axis, or t ∂f/∂t, which stays finite at t = 0.
-    pub(super) fn differentiate(&self, isa: Isa, inputs: Inputs, by: Variable, values: &mut [f64], slopes: &mut [f64]) {
-        machine::run(isa, &self.code, (self.depth, self.slots), inputs, values, Some((by, slopes)));
+    pub(super) fn differentiate(
+        &self,
+        isa: Isa,
+        inputs: Inputs,
+        by: Variable,
+        values: &mut [f64],
+        slopes: &mut [f64],
+    ) {
+        machine::run(
+            isa,
+            &self.code,
+            (self.depth, self.slots),
+            inputs,
+            values,
+            Some((by, slopes)),
+        );
     }
 }
 
 /// The value of a formula without variables, such as `1 / (4e-7 * pi)`.
 pub fn evaluate_constant(heap: &Heap, text: &str) -> Result<f64> {
-    Formula::new(heap, text, Scope::Constant)?.constant()?.ok_or_else(|| error!(Internal, "'{text}' did not fold"))
+    Formula::new(heap, text, Scope::Constant)?
+        .constant()?
+        .ok_or_else(|| error!(Internal, "'{text}' did not fold"))
 }

@@ -66,12 +66,36 @@ const OPERATORS: [(&str, Binary, Precedence); 15] = [
     ("+", Binary::Add, Precedence::Sum),
     ("-", Binary::Subtract, Precedence::Sum),
     ("−", Binary::Subtract, Precedence::Sum),
-    ("<=", Binary::Compare([true, true, false]), Precedence::Comparison),
-    (">=", Binary::Compare([false, true, true]), Precedence::Comparison),
-    ("==", Binary::Compare([false, true, false]), Precedence::Comparison),
-    ("!=", Binary::Compare([true, false, true]), Precedence::Comparison),
-    ("<", Binary::Compare([true, false, false]), Precedence::Comparison),
-    (">", Binary::Compare([false, false, true]), Precedence::Comparison),
+    (
+        "<=",
+        Binary::Compare([true, true, false]),
+        Precedence::Comparison,
+    ),
+    (
+        ">=",
+        Binary::Compare([false, true, true]),
+        Precedence::Comparison,
+    ),
+    (
+        "==",
+        Binary::Compare([false, true, false]),
+        Precedence::Comparison,
+    ),
+    (
+        "!=",
+        Binary::Compare([true, false, true]),
+        Precedence::Comparison,
+    ),
+    (
+        "<",
+        Binary::Compare([true, false, false]),
+        Precedence::Comparison,
+    ),
+    (
+        ">",
+        Binary::Compare([false, false, true]),
+        Precedence::Comparison,
+    ),
     ("&&", Binary::And, Precedence::And),
     ("||", Binary::Or, Precedence::Or),
 ];
@@ -80,7 +104,11 @@ const OPERATORS: [(&str, Binary, Precedence); 15] = [
 #[derive(Clone, Copy)]
 enum Open {
     Operator(Op, Precedence),
-    Parenthesis { at: usize, function: Option<usize>, commas: usize },
+    Parenthesis {
+        at: usize,
+        function: Option<usize>,
+        commas: usize,
+    },
 }
 
 struct Parser<'a> {
@@ -93,20 +121,46 @@ struct Parser<'a> {
 
 /// Compiles `text` from byte `start` to its end, or to a comma outside all parentheses; then also returns the offset
 /// after that comma.
-pub(super) fn until_comma(heap: &Heap, text: &str, start: usize, scope: Scope) -> Result<(Formula, Option<usize>)> {
-    ensure!(text.len() <= LONGEST, Limit, "the formula has {} bytes, and the limit is {LONGEST}", text.len());
-    let mut parser = Parser { text, at: start, scope, open: heapless::Vec::new(), code: Buf::new(heap) };
+pub(super) fn until_comma(
+    heap: &Heap,
+    text: &str,
+    start: usize,
+    scope: Scope,
+) -> Result<(Formula, Option<usize>)> {
+    ensure!(
+        text.len() <= LONGEST,
+        Limit,
+        "the formula has {} bytes, and the limit is {LONGEST}",
+        text.len()
+    );
+    let mut parser = Parser {
+        text,
+        at: start,
+        scope,
+        open: heapless::Vec::new(),
+        code: Buf::new(heap),
+    };
     let next = parser.expression()?;
     let (code, slots) = super::share::share(heap, &parser.code)?;
     let heights = code.iter().scan(0, |height, op| {
         *height = *height + 1 - op.operands();
         Some(*height)
     });
-    Ok((Formula { depth: heights.max().unwrap_or(1), code, slots }, next))
+    Ok((
+        Formula {
+            depth: heights.max().unwrap_or(1),
+            code,
+            slots,
+        },
+        next,
+    ))
 }
 
 fn column(text: &str, at: usize) -> usize {
-    1 + text.char_indices().take_while(|&(offset, _)| offset < at).count()
+    1 + text
+        .char_indices()
+        .take_while(|&(offset, _)| offset < at)
+        .count()
 }
 
 /// A mistake at byte `at` of `text`.
@@ -130,8 +184,16 @@ impl<'a> Parser<'a> {
 
     fn expected(&mut self, what: &str) -> Error {
         match self.rest().chars().next() {
-            Some(found) => fault(self.text, self.at, format_args!("expected {what}, found {found:?}")),
-            None => fault(self.text, self.at, format_args!("expected {what}, found the end")),
+            Some(found) => fault(
+                self.text,
+                self.at,
+                format_args!("expected {what}, found {found:?}"),
+            ),
+            None => fault(
+                self.text,
+                self.at,
+                format_args!("expected {what}, found the end"),
+            ),
         }
     }
 
@@ -144,14 +206,22 @@ impl<'a> Parser<'a> {
             if self.eat(",") {
                 self.reduce(|_| true)?;
                 match self.open.last_mut() {
-                    Some(Open::Parenthesis { function: Some(_), commas, .. }) => *commas += 1,
-                    Some(_) => return Err(fault(self.text, self.at - 1, "a comma outside a function")),
+                    Some(Open::Parenthesis {
+                        function: Some(_),
+                        commas,
+                        ..
+                    }) => *commas += 1,
+                    Some(_) => {
+                        return Err(fault(self.text, self.at - 1, "a comma outside a function"));
+                    }
                     None => return Ok(Some(self.at)),
                 }
             } else if self.rest().is_empty() {
                 self.reduce(|_| true)?;
                 return match self.open.last() {
-                    Some(&Open::Parenthesis { at, .. }) => Err(fault(self.text, at, "this '(' is never closed")),
+                    Some(&Open::Parenthesis { at, .. }) => {
+                        Err(fault(self.text, at, "this '(' is never closed"))
+                    }
                     _ => Ok(None),
                 };
             } else {
@@ -166,8 +236,15 @@ impl<'a> Parser<'a> {
             if self.eat("-") || self.eat("−") {
                 self.defer(Open::Operator(Op::Unary(Unary::Negate), Precedence::Sign))?;
             } else if self.eat("(") {
-                self.defer(Open::Parenthesis { at: self.at - 1, function: None, commas: 0 })?;
-            } else if self.rest().starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+                self.defer(Open::Parenthesis {
+                    at: self.at - 1,
+                    function: None,
+                    commas: 0,
+                })?;
+            } else if self
+                .rest()
+                .starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            {
                 return self.number();
             } else if self.rest().starts_with(char::is_alphabetic) {
                 let index = self.name()?;
@@ -176,7 +253,11 @@ impl<'a> Parser<'a> {
                 } else if !self.eat("(") {
                     return Err(self.expected("'(' after a function's name"));
                 }
-                self.defer(Open::Parenthesis { at: self.at - 1, function: Some(index), commas: 0 })?;
+                self.defer(Open::Parenthesis {
+                    at: self.at - 1,
+                    function: Some(index),
+                    commas: 0,
+                })?;
             } else if !self.eat("+") {
                 return Err(self.expected("a number, a name or '('"));
             }
@@ -185,7 +266,8 @@ impl<'a> Parser<'a> {
 
     fn operator(&mut self) -> Result {
         let at = self.at;
-        let Some(&(_, binary, precedence)) = OPERATORS.iter().find(|operator| self.eat(operator.0)) else {
+        let Some(&(_, binary, precedence)) = OPERATORS.iter().find(|operator| self.eat(operator.0))
+        else {
             return Err(self.expected("an operator such as '*'"));
         };
         let left_associative = !matches!(precedence, Precedence::Power | Precedence::Comparison);
@@ -193,7 +275,11 @@ impl<'a> Parser<'a> {
         if let (Precedence::Comparison, Some(Open::Operator(_, Precedence::Comparison))) =
             (precedence, self.open.last())
         {
-            return Err(fault(self.text, at, "comparisons do not chain; write 'a < x && x < b'"));
+            return Err(fault(
+                self.text,
+                at,
+                "comparisons do not chain; write 'a < x && x < b'",
+            ));
         }
         self.defer(Open::Operator(Op::Binary(binary), precedence))
     }
@@ -206,14 +292,26 @@ impl<'a> Parser<'a> {
             .strip_prefix(['e', 'E', 'd', 'D'])
             .map(|tail| tail.strip_prefix(['+', '-']).unwrap_or(tail))
             .filter(|tail| tail.starts_with(|c: char| c.is_ascii_digit()))
-            .map_or(after_digits, |tail| tail.trim_start_matches(|c: char| c.is_ascii_digit()));
+            .map_or(after_digits, |tail| {
+                tail.trim_start_matches(|c: char| c.is_ascii_digit())
+            });
         let word = &rest[..rest.len() - after_exponent.len()];
         let mut spelt = heapless::String::<128>::new();
         let mut value = None;
-        if word.chars().all(|c| spelt.push(if c.is_ascii_alphabetic() { 'e' } else { c }).is_ok()) {
+        if word.chars().all(|c| {
+            spelt
+                .push(if c.is_ascii_alphabetic() { 'e' } else { c })
+                .is_ok()
+        }) {
             without_traps(&mut || value = spelt.parse().ok().filter(|&value| is_finite(value)));
         }
-        let value = value.ok_or_else(|| fault(self.text, self.at, format_args!("'{word:.40}' is not a number")))?;
+        let value = value.ok_or_else(|| {
+            fault(
+                self.text,
+                self.at,
+                format_args!("'{word:.40}' is not a number"),
+            )
+        })?;
         self.at += word.len();
         self.emit(Op::Number(value))
     }
@@ -221,19 +319,40 @@ impl<'a> Parser<'a> {
     /// The index in `NAMES` of the name that stands here.
     fn name(&mut self) -> Result<usize> {
         let rest = self.rest();
-        let word = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or(rest);
+        let word = rest
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .next()
+            .unwrap_or(rest);
         let allowed = |op: Op| match op {
             Op::Load(Variable::T) => self.scope >= Scope::Law,
             Op::Load(_) => self.scope >= Scope::Space,
             _ => true,
         };
         let Some(index) = NAMES.iter().position(|name| name.0 == word) else {
-            let nearest = Suggestion::new(word, NAMES.iter().filter(|name| allowed(name.1)).map(|name| name.0));
-            return Err(fault(self.text, self.at, format_args!("unknown name '{word:.40}'{nearest}")));
+            let nearest = Suggestion::new(
+                word,
+                NAMES
+                    .iter()
+                    .filter(|name| allowed(name.1))
+                    .map(|name| name.0),
+            );
+            return Err(fault(
+                self.text,
+                self.at,
+                format_args!("unknown name '{word:.40}'{nearest}"),
+            ));
         };
         if !allowed(NAMES[index].1) {
-            let valid = if self.scope == Scope::Space { "only x, y and z" } else { "no variables" };
-            return Err(fault(self.text, self.at, format_args!("'{word}' is not known here, where {valid} may stand")));
+            let valid = if self.scope == Scope::Space {
+                "only x, y and z"
+            } else {
+                "no variables"
+            };
+            return Err(fault(
+                self.text,
+                self.at,
+                format_args!("'{word}' is not known here, where {valid} may stand"),
+            ));
         }
         self.at += word.len();
         Ok(index)
@@ -241,14 +360,25 @@ impl<'a> Parser<'a> {
 
     fn close(&mut self) -> Result {
         self.reduce(|_| true)?;
-        let Some(Open::Parenthesis { at, function, commas }) = self.open.pop() else {
+        let Some(Open::Parenthesis {
+            at,
+            function,
+            commas,
+        }) = self.open.pop()
+        else {
             return Err(fault(self.text, self.at - 1, "this ')' closes nothing"));
         };
-        let Some((name, op)) = function.map(|index| NAMES[index]) else { return Ok(()) };
+        let Some((name, op)) = function.map(|index| NAMES[index]) else {
+            return Ok(());
+        };
         let (wanted, given) = (op.operands(), commas + 1);
         if wanted != given {
             let plural = if wanted == 1 { "" } else { "s" };
-            return Err(fault(self.text, at, format_args!("'{name}' takes {wanted} argument{plural}, not {given}")));
+            return Err(fault(
+                self.text,
+                at,
+                format_args!("'{name}' takes {wanted} argument{plural}, not {given}"),
+            ));
         }
         self.emit(op)
     }
@@ -278,15 +408,29 @@ impl<'a> Parser<'a> {
             let whole = exponent.clamp(-LARGEST_INTEGER_POWER, LARGEST_INTEGER_POWER) as i32;
             if f64::from(whole) == exponent || exponent == 0.5 {
                 self.code.pop();
-                op = Op::Unary(if exponent == 0.5 { Unary::Sqrt } else { Unary::IntegerPower(whole) });
+                op = Op::Unary(if exponent == 0.5 {
+                    Unary::Sqrt
+                } else {
+                    Unary::IntegerPower(whole)
+                });
             }
         }
         let first = self.code.len() - op.operands();
-        let folds = op.operands() > 0 && self.code[first..].iter().all(|op| matches!(op, Op::Number(_)));
+        let folds = op.operands() > 0
+            && self.code[first..]
+                .iter()
+                .all(|op| matches!(op, Op::Number(_)));
         self.code.push(op)?;
         if folds {
             let mut value = [0.0];
-            machine::run(Isa::PORTABLE, &self.code[first..], (op.operands(), 0), Inputs::of_t(&[]), &mut value, None);
+            machine::run(
+                Isa::PORTABLE,
+                &self.code[first..],
+                (op.operands(), 0),
+                Inputs::of_t(&[]),
+                &mut value,
+                None,
+            );
             self.code.truncate(first);
             self.code.push(Op::Number(value[0]))?;
         }

@@ -27,8 +27,18 @@ pub(super) fn share(heap: &Heap, code: &[Op]) -> Result<(Buf<Op>, usize)> {
     let (mut parts, mut slots, mut end) = (find_parts(heap, code)?, 0, code.len());
     // Backward, so that the largest repeated part is met before those inside it.
     while let Some(at) = end.checked_sub(1) {
-        let Part { start, first, calls, slot, .. } = parts[at];
-        if first != at && parts[first].slot.is_none() && slots < SLOTS && (calls || at - start >= LONG) {
+        let Part {
+            start,
+            first,
+            calls,
+            slot,
+            ..
+        } = parts[at];
+        if first != at
+            && parts[first].slot.is_none()
+            && slots < SLOTS
+            && (calls || at - start >= LONG)
+        {
             (parts[first].slot, slots) = (Some(slots as u8), slots + 1);
         }
         end = at;
@@ -48,15 +58,34 @@ pub(super) fn share(heap: &Heap, code: &[Op]) -> Result<(Buf<Op>, usize)> {
 fn find_parts(heap: &Heap, code: &[Op]) -> Result<Buf<Part>> {
     let mut parts = Buf::<Part>::with_capacity(heap, code.len())?;
     let mut table = Buf::filled(heap, (2 * code.len()).next_power_of_two(), usize::MAX)?;
-    let bits = |op: Op| if let Op::Number(value) = op { value.to_bits() } else { 0 };
+    let bits = |op: Op| {
+        if let Op::Number(value) = op {
+            value.to_bits()
+        } else {
+            0
+        }
+    };
     for (at, &op) in code.iter().enumerate() {
-        let mut part = Part { start: at, first: at, operands: [0; 3], calls: op.is_costly(), slot: None };
+        let mut part = Part {
+            start: at,
+            first: at,
+            operands: [0; 3],
+            calls: op.is_costly(),
+            slot: None,
+        };
         for operand in &mut part.operands[..op.operands()] {
             let inner = parts[part.start - 1];
-            (*operand, part.start, part.calls) = (inner.first, inner.start, part.calls || inner.calls);
+            (*operand, part.start, part.calls) =
+                (inner.first, inner.start, part.calls || inner.calls);
         }
-        let mix = |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let hash = part.operands.iter().map(|&operand| operand as u64).fold(mix(0, bits(op)), mix);
+        let mix = |hash: u64, word: u64| {
+            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        let hash = part
+            .operands
+            .iter()
+            .map(|&operand| operand as u64)
+            .fold(mix(0, bits(op)), mix);
         let same = |other: usize| {
             (code[other] == op || bits(op) != 0)
                 && bits(code[other]) == bits(op)
@@ -67,7 +96,10 @@ fn find_parts(heap: &Heap, code: &[Op]) -> Result<Buf<Part>> {
             place = (place + 1) % table.len();
         }
         table[place] = table[place].min(at);
-        parts.push(Part { first: table[place], ..part })?;
+        parts.push(Part {
+            first: table[place],
+            ..part
+        })?;
     }
     Ok(parts)
 }

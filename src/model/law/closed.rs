@@ -31,7 +31,11 @@ impl ClosedForm for Constant {
 fn exponential_step(base: f64, gain: f64, rising: bool) -> (f64, f64, f64) {
     let ((low, low_m1), (factor, factor_m1)) = (exp_and_expm1(base), exp_and_expm1(gain));
     let gap = low * factor_m1;
-    if rising { (gap, low * factor, low_m1 + gap) } else { (-gap, low, low_m1) }
+    if rising {
+        (gap, low * factor, low_m1 + gap)
+    } else {
+        (-gap, low, low_m1)
+    }
 }
 
 /// μ = a + b e^(−ct), so ψ = a t / 2 − b (e^(−ct) − 1) / (2c).
@@ -60,9 +64,17 @@ impl ClosedForm for Exponential {
 
     #[inline(always)]
     fn across(self, t0: f64, t1: f64, dt: f64) -> (f64, f64, f64) {
-        let (gap, f, f_m1) = exponential_step(self.exponent(min(t0, t1)), self.exponent(dt.abs()), dt > 0.0);
+        let (gap, f, f_m1) = exponential_step(
+            self.exponent(min(t0, t1)),
+            self.exponent(dt.abs()),
+            dt > 0.0,
+        );
         let (linear, decaying) = (0.5 * self.a, 0.5 * self.b / self.c);
-        (linear * dt - decaying * gap, self.a + self.b * f, linear * t1 - decaying * f_m1)
+        (
+            linear * dt - decaying * gap,
+            self.a + self.b * f,
+            linear * t1 - decaying * f_m1,
+        )
     }
 }
 
@@ -81,16 +93,26 @@ impl ClosedForm for Power {
     fn at(self, t: f64) -> (f64, f64) {
         let y = self.r * t;
         let varying = self.k * exp((0.5 * self.p - 1.0) * ln_1p(y));
-        (self.base + varying, self.base + varying * ((1.0 + (self.p - 1.0) * y) / (1.0 + y)))
+        (
+            self.base + varying,
+            self.base + varying * ((1.0 + (self.p - 1.0) * y) / (1.0 + y)),
+        )
     }
 
     #[inline(always)]
     fn across(self, t0: f64, t1: f64, dt: f64) -> (f64, f64, f64) {
         let (y, half_p) = (self.r * min(t0, t1), 0.5 * self.p);
-        let (gap, f, f_m1) =
-            exponential_step(half_p * ln_1p(y), half_p * ln_1p(self.r * dt.abs() / (1.0 + y)), dt > 0.0);
+        let (gap, f, f_m1) = exponential_step(
+            half_p * ln_1p(y),
+            half_p * ln_1p(self.r * dt.abs() / (1.0 + y)),
+            dt > 0.0,
+        );
         let (linear, varying) = (0.5 * self.base, self.k / (self.r * self.p));
-        (linear * dt + varying * gap, self.base + self.k * (f / (1.0 + self.r * t1)), linear * t1 + varying * f_m1)
+        (
+            linear * dt + varying * gap,
+            self.base + self.k * (f / (1.0 + self.r * t1)),
+            linear * t1 + varying * f_m1,
+        )
     }
 }
 
@@ -124,6 +146,10 @@ impl ClosedForm for Forchheimer {
         let (v0, v1) = (self.solve(s0).0 * s0, mu * s1);
         let dv = dt / max((s0 + s1) * (self.a + self.b * (v0 + v1)), TINY);
         let (square, cube) = (0.5 * self.a, 2.0 / 3.0 * self.b);
-        (dv * (square * (v0 + v1) + cube * (v0 * v0 + v0 * v1 + v1 * v1)), mu, v1 * v1 * (square + cube * v1))
+        (
+            dv * (square * (v0 + v1) + cube * (v0 * v0 + v0 * v1 + v1 * v1)),
+            mu,
+            v1 * v1 * (square + cube * v1),
+        )
     }
 }

@@ -16,7 +16,12 @@ impl<'a, const D: usize> Masked<'a, D> {
     #[inline(always)]
     pub fn new(vectors: &'a [Lane; 3], count: usize) -> Self {
         static MASKS: [[u64; BATCH]; 2] = [[u64::MAX; BATCH], [0; BATCH]];
-        Self(vectors, MASKS.as_flattened()[BATCH.saturating_sub(count)..].first_chunk().unwrap_or(&MASKS[0]))
+        Self(
+            vectors,
+            MASKS.as_flattened()[BATCH.saturating_sub(count)..]
+                .first_chunk()
+                .unwrap_or(&MASKS[0]),
+        )
     }
 
     #[inline(always)]
@@ -49,9 +54,20 @@ pub(super) fn add<const D: usize>(mut a: [f64; D], b: [f64; D]) -> [f64; D] {
 /// The parameters were checked, so only a gradient out of range makes these laws fail.
 #[cold]
 pub(super) fn out_of_range(s: &Samples, step: Option<&[Lane; 3]>) -> Error {
-    let t = |i: usize| (0..s.dimension).map(|k| s.gradient[k][i] + step.map_or(0.0, |d| d[k][i])).map(|q| q * q).sum();
-    let largest = (0..s.count).map(t).max_by(|a: &f64, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-    error!(Model, "the law is not finite at t = {largest:?}: the gradient is out of range")
+    let t = |i: usize| {
+        (0..s.dimension)
+            .map(|k| s.gradient[k][i] + step.map_or(0.0, |d| d[k][i]))
+            .map(|q| q * q)
+            .sum()
+    };
+    let largest = (0..s.count)
+        .map(t)
+        .max_by(|a: &f64, b| a.abs().total_cmp(&b.abs()))
+        .unwrap_or(0.0);
+    error!(
+        Model,
+        "the law is not finite at t = {largest:?}: the gradient is out of range"
+    )
 }
 
 /// Runs a loop in the batch's dimension and on its instruction set. The loop tells whether all its values were valid.
@@ -82,7 +98,12 @@ impl<L: ClosedForm> Fused<L> {
     }
 
     #[inline(always)]
-    fn secants<const D: usize>(&self, s: &Samples, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> bool {
+    fn secants<const D: usize>(
+        &self,
+        s: &Samples,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> bool {
         let valid = self.fluxes::<D>(s, flux, &mut tensor[0]);
         for i in 0..BATCH {
             for row in 1..D {
@@ -95,7 +116,12 @@ impl<L: ClosedForm> Fused<L> {
     }
 
     #[inline(always)]
-    fn tangents<const D: usize>(&self, s: &Samples, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> bool {
+    fn tangents<const D: usize>(
+        &self,
+        s: &Samples,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> bool {
         let (law, gradient, mut valid) = (self.0, Masked::<D>::new(s.gradient, s.count), true);
         for i in 0..BATCH {
             let q = gradient.get(i);
@@ -127,8 +153,20 @@ impl<L: ClosedForm> Fused<L> {
 
     #[inline(always)]
     fn steps<const D: usize>(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> bool {
-        let (law, gradient, step) = (self.0, Masked::<D>::new(s.gradient, s.count), Masked::new(step, s.count));
-        let (Advanced { change, flux, weight, psi }, mut valid) = (out, true);
+        let (law, gradient, step) = (
+            self.0,
+            Masked::<D>::new(s.gradient, s.count),
+            Masked::new(step, s.count),
+        );
+        let (
+            Advanced {
+                change,
+                flux,
+                weight,
+                psi,
+            },
+            mut valid,
+        ) = (out, true);
         // Three short loops overlap more iterations than one long one. The outputs carry t₀, t₁ and dt between them.
         for i in 0..BATCH {
             let (q, d) = (gradient.get(i), step.get(i));
@@ -157,7 +195,13 @@ impl<L: ClosedForm> Response for Fused<L> {
         run!(s, None, self.fluxes(flux, weight))
     }
 
-    fn linearize(&self, s: &Samples, kind: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result {
+    fn linearize(
+        &self,
+        s: &Samples,
+        kind: Tensor,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> Result {
         match kind {
             Tensor::Secant => run!(s, None, self.secants(flux, tensor)),
             Tensor::Tangent => run!(s, None, self.tangents(flux, tensor)),

@@ -57,7 +57,8 @@ impl General {
             return Ok(flux);
         }
         for (k, &i) in samples.iter().enumerate() {
-            (0..dimension).for_each(|axis| gradients[k * dimension + axis] = gradient(k, i.into(), axis));
+            (0..dimension)
+                .for_each(|axis| gradients[k * dimension + axis] = gradient(k, i.into(), axis));
         }
         (self.callback)(FluxBatch {
             dimension,
@@ -67,13 +68,19 @@ impl General {
             derivative: derivative.as_deref_mut(),
             potential: potential.as_deref_mut(),
         })?;
-        let outputs =
-            [("flux", Some(&mut flux[..n * dimension])), ("derivative", derivative), ("potential", potential)];
+        let outputs = [
+            ("flux", Some(&mut flux[..n * dimension])),
+            ("derivative", derivative),
+            ("potential", potential),
+        ];
         for (name, values) in outputs {
             let values = values.unwrap_or_default();
             if let Some(index) = values.iter().position(|&value| !is_finite(value)) {
                 let q = &gradients[index / (values.len() / n) * dimension..][..dimension];
-                return Err(error!(Model, "the law's {name} is {} at grad u = {q:?}", values[index]));
+                return Err(error!(
+                    Model,
+                    "the law's {name} is {} at grad u = {q:?}", values[index]
+                ));
             }
         }
         Ok(flux)
@@ -85,7 +92,13 @@ impl General {
             psi.fill(0.0);
             &mut psi[..s.count]
         });
-        let values = self.call(s, &subset(s.count, |_| true), |_, i, axis| s.gradient[axis][i], None, psi)?;
+        let values = self.call(
+            s,
+            &subset(s.count, |_| true),
+            |_, i, axis| s.gradient[axis][i],
+            None,
+            psi,
+        )?;
         for axis in 0..s.dimension {
             flux[axis] = core::array::from_fn(|i| values[i * s.dimension + axis]);
         }
@@ -103,11 +116,20 @@ impl General {
         let (d, mut matrices) = (s.dimension, [0.0; 9 * BATCH]);
         let matrices = &mut matrices[..samples.len() * d * d];
         if self.gives.derivative {
-            self.call(s, samples, |_, i, axis| s.gradient[axis][i], Some(matrices), None)?;
+            self.call(
+                s,
+                samples,
+                |_, i, axis| s.gradient[axis][i],
+                Some(matrices),
+                None,
+            )?;
         } else {
             (0..d).try_for_each(|axis| self.differences(s, samples, flux, axis, matrices))?;
         }
-        for (matrix, i) in matrices.chunks_exact(d * d).zip(samples.iter().map(|&i| usize::from(i))) {
+        for (matrix, i) in matrices
+            .chunks_exact(d * d)
+            .zip(samples.iter().map(|&i| usize::from(i)))
+        {
             let packed = symmetric_part(d, matrix);
             let fault = if self.gives.derivative && !is_symmetric(d, matrix) {
                 "has no potential"
@@ -139,18 +161,35 @@ impl General {
         let (d, mut open, mut factor) = (s.dimension, samples.clone(), INCREMENT);
         let (mut place, mut size) = ([0u8; BATCH], [0.0; BATCH]);
         for (k, i) in samples.iter().map(|&i| usize::from(i)).enumerate() {
-            (place[i], size[i]) = (k as u8, max(sqrt(dot(d, s.gradient, s.gradient, i)), NEGLIGIBLE));
+            (place[i], size[i]) = (
+                k as u8,
+                max(sqrt(dot(d, s.gradient, s.gradient, i)), NEGLIGIBLE),
+            );
         }
         for _ in 0..GROWTHS {
-            let moved =
-                |i: usize, axis: usize| s.gradient[axis][i] + if axis == column { factor * size[i] } else { 0.0 };
+            let moved = |i: usize, axis: usize| {
+                s.gradient[axis][i]
+                    + if axis == column {
+                        factor * size[i]
+                    } else {
+                        0.0
+                    }
+            };
             let beside = self.call(s, &open, |_, i, axis| moved(i, axis), None, None)?;
             let mut unresolved = Subset::new();
-            for (beside, i) in beside.chunks_exact(d).zip(open.iter().map(|&i| usize::from(i))) {
-                let (matrix, increment) =
-                    (&mut matrices[usize::from(place[i]) * d * d..], moved(i, column) - s.gradient[column][i]);
-                (0..d).for_each(|row| matrix[row * d + column] = (beside[row] - flux[row][i]) / increment);
-                if (beside[column] - flux[column][i]).abs() < RESOLVED * sqrt(dot(d, flux, flux, i)) {
+            for (beside, i) in beside
+                .chunks_exact(d)
+                .zip(open.iter().map(|&i| usize::from(i)))
+            {
+                let (matrix, increment) = (
+                    &mut matrices[usize::from(place[i]) * d * d..],
+                    moved(i, column) - s.gradient[column][i],
+                );
+                (0..d).for_each(|row| {
+                    matrix[row * d + column] = (beside[row] - flux[row][i]) / increment
+                });
+                if (beside[column] - flux[column][i]).abs() < RESOLVED * sqrt(dot(d, flux, flux, i))
+                {
                     unresolved.extend([i as u8]);
                 }
             }
@@ -169,8 +208,12 @@ impl General {
         weight.fill(1.0);
         for i in 0..s.count {
             let t = dot(d, s.gradient, s.gradient, i);
-            let rise: f64 = (0..d).map(|k| (flux[k][i] - at_zero[i * d + k]) * s.gradient[k][i]).sum();
-            if t < NEGLIGIBLE * NEGLIGIBLE || rise.abs() <= RESOLVED * sqrt(dot(d, flux, flux, i)) * sqrt(t) {
+            let rise: f64 = (0..d)
+                .map(|k| (flux[k][i] - at_zero[i * d + k]) * s.gradient[k][i])
+                .sum();
+            if t < NEGLIGIBLE * NEGLIGIBLE
+                || rise.abs() <= RESOLVED * sqrt(dot(d, flux, flux, i)) * sqrt(t)
+            {
                 small.extend([i as u8]);
                 continue;
             }
@@ -202,10 +245,20 @@ impl General {
         work: &mut Lane,
     ) -> Result {
         let mut power = |samples: &[u8], tau: &[f64], values: &mut [f64]| {
-            let gradient = |k: usize, i: usize, axis: usize| start.map_or(0.0, |q| q[axis][i]) + tau[k] * step[axis][i];
+            let gradient = |k: usize, i: usize, axis: usize| {
+                start.map_or(0.0, |q| q[axis][i]) + tau[k] * step[axis][i]
+            };
             let flux = self.call(s, samples, gradient, None, None)?;
-            for ((value, flux), &i) in values.iter_mut().zip(flux.chunks_exact(s.dimension)).zip(samples) {
-                *value = flux.iter().zip(step).map(|(flux, step)| flux * step[usize::from(i)]).sum();
+            for ((value, flux), &i) in values
+                .iter_mut()
+                .zip(flux.chunks_exact(s.dimension))
+                .zip(samples)
+            {
+                *value = flux
+                    .iter()
+                    .zip(step)
+                    .map(|(flux, step)| flux * step[usize::from(i)])
+                    .sum();
             }
             Ok(())
         };
@@ -220,13 +273,23 @@ impl Response for General {
         self.weights(s, flux, weight)
     }
 
-    fn linearize(&self, s: &Samples, kind: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result {
+    fn linearize(
+        &self,
+        s: &Samples,
+        kind: Tensor,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> Result {
         check(kind)?;
         self.values(s, flux, None)?;
         let tensor = &mut tensor[..3 * (s.dimension - 1)];
         tensor.as_flattened_mut().fill(0.0);
-        let mut store =
-            |i: usize, packed: [f64; 6]| tensor.iter_mut().zip(packed).for_each(|(lane, entry)| lane[i] = entry);
+        let mut store = |i: usize, packed: [f64; 6]| {
+            tensor
+                .iter_mut()
+                .zip(packed)
+                .for_each(|(lane, entry)| lane[i] = entry)
+        };
         self.tangents(s, &subset(s.count, |_| true), flux, &mut store)
     }
 
@@ -240,11 +303,17 @@ impl Response for General {
 
     fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result {
         let (d, q, mut moved) = (s.dimension, s.gradient, [[0.0; BATCH]; 3]);
-        (0..d).for_each(|axis| (0..s.count).for_each(|i| moved[axis][i] = q[axis][i] + step[axis][i]));
-        let after = Samples { gradient: &moved, ..*s };
+        (0..d).for_each(|axis| {
+            (0..s.count).for_each(|i| moved[axis][i] = q[axis][i] + step[axis][i])
+        });
+        let after = Samples {
+            gradient: &moved,
+            ..*s
+        };
         self.values(&after, out.flux, self.gives.potential.then_some(out.psi))?;
         self.weights(&after, out.flux, out.weight)?;
-        let is_short = |i: usize| dot(d, step, step, i) <= SHORT_STEP * SHORT_STEP * dot(d, q, q, i);
+        let is_short =
+            |i: usize| dot(d, step, step, i) <= SHORT_STEP * SHORT_STEP * dot(d, q, q, i);
         let mut long = subset(s.count, |i| !is_short(i));
         out.change.fill(0.0);
         if !self.gives.potential {
@@ -254,6 +323,13 @@ impl Response for General {
             (0..s.count).for_each(|i| out.change[i] = out.psi[i] - out.change[i]);
             long.clear();
         }
-        self.work(s, Some(q), step, &subset(s.count, is_short), long, out.change)
+        self.work(
+            s,
+            Some(q),
+            step,
+            &subset(s.count, is_short),
+            long,
+            out.change,
+        )
     }
 }

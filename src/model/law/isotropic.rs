@@ -23,10 +23,21 @@ pub(super) trait Coefficient {
     fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, differential: Option<&mut Lane>) -> Result;
 
     /// ψ(t) = ½ ∫₀ᵗ μ: its change over the span, and μ and ψ after it.
-    fn advance(&self, s: &Samples, span: &Span, change: &mut Lane, mu: &mut Lane, psi: &mut Lane) -> Result;
+    fn advance(
+        &self,
+        s: &Samples,
+        span: &Span,
+        change: &mut Lane,
+        mu: &mut Lane,
+        psi: &mut Lane,
+    ) -> Result;
 
     fn psi(&self, s: &Samples, t: &Lane, psi: &mut Lane) -> Result {
-        let span = Span { before: *t, after: *t, difference: [0.0; BATCH] };
+        let span = Span {
+            before: *t,
+            after: *t,
+            difference: [0.0; BATCH],
+        };
         self.advance(s, &span, &mut [0.0; BATCH], &mut [0.0; BATCH], psi)
     }
 }
@@ -38,13 +49,22 @@ impl<C: Coefficient> Response for C {
         scale(s, &t, weight, None, flux)
     }
 
-    fn linearize(&self, s: &Samples, kind: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result {
+    fn linearize(
+        &self,
+        s: &Samples,
+        kind: Tensor,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> Result {
         let (t, mut mu, mut differential) = (squares(s), [1.0; BATCH], [1.0; BATCH]);
         self.mu(s, &t, &mut mu, Some(&mut differential))?;
         scale(s, &t, &mut mu, None, flux)?;
         if let Some(i) = first_failure(s, &differential, is_positive) {
             let (value, t) = (differential[i], t[i]);
-            return Err(error!(Model, "the law is not monotone: mu + 2 t dmu/dt = {value:?} at t = {t:?}"));
+            return Err(error!(
+                Model,
+                "the law is not monotone: mu + 2 t dmu/dt = {value:?} at t = {t:?}"
+            ));
         }
         tensors(s, kind, &t, &mu, &differential, tensor);
         Ok(())
@@ -57,7 +77,11 @@ impl<C: Coefficient> Response for C {
     }
 
     fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result {
-        let mut span = Span { before: [0.0; BATCH], after: [0.0; BATCH], difference: [0.0; BATCH] };
+        let mut span = Span {
+            before: [0.0; BATCH],
+            after: [0.0; BATCH],
+            difference: [0.0; BATCH],
+        };
         span.measure(s, step);
         Coefficient::advance(self, s, &span, out.change, out.weight, out.psi)?;
         scale(s, &span.after, out.weight, Some(step), out.flux)?;
@@ -108,24 +132,40 @@ fn first_failure(s: &Samples, values: &Lane, test: impl Fn(f64) -> bool + Copy) 
         #[inline(always)]
         || all(values, test),
     );
-    if holds { None } else { values[..s.count].iter().position(|&value| !test(value)) }
+    if holds {
+        None
+    } else {
+        values[..s.count].iter().position(|&value| !test(value))
+    }
 }
 
 #[cold]
 pub(super) fn bad_mu(mu: f64, t: f64) -> Error {
-    error!(Model, "the law gives mu = {mu:?} at t = {t:?}, but mu must be positive and finite")
+    error!(
+        Model,
+        "the law gives mu = {mu:?} at t = {t:?}, but mu must be positive and finite"
+    )
 }
 
 fn check_energy(s: &Samples, t: &Lane, energy: &mut Lane) -> Result {
     energy[s.count..].fill(0.0);
     match first_failure(s, energy, is_finite) {
-        Some(i) => Err(error!(Model, "the law's potential is {} at t = {:?}", energy[i], t[i])),
+        Some(i) => Err(error!(
+            Model,
+            "the law's potential is {} at t = {:?}", energy[i], t[i]
+        )),
         None => Ok(()),
     }
 }
 
 /// Checks μ, and sets the flux to μ (q + step).
-fn scale(s: &Samples, t: &Lane, mu: &mut Lane, step: Option<&[Lane; 3]>, flux: &mut [Lane; 3]) -> Result {
+fn scale(
+    s: &Samples,
+    t: &Lane,
+    mu: &mut Lane,
+    step: Option<&[Lane; 3]>,
+    flux: &mut [Lane; 3],
+) -> Result {
     mu[s.count..].fill(1.0);
     if let Some(i) = first_failure(s, t, is_finite) {
         return Err(error!(Model, "the law was asked for t = {}", t[i]));
@@ -154,7 +194,14 @@ pub(super) fn radial_excess(t: f64, mu: f64, differential: f64) -> f64 {
 }
 
 /// The secant μ I, or the tangent.
-fn tensors(s: &Samples, kind: Tensor, t: &Lane, mu: &Lane, differential: &Lane, tensor: &mut [Lane; 6]) {
+fn tensors(
+    s: &Samples,
+    kind: Tensor,
+    t: &Lane,
+    mu: &Lane,
+    differential: &Lane,
+    tensor: &mut [Lane; 6],
+) {
     s.isa.vectorize(
         #[inline(always)]
         || {
@@ -166,7 +213,11 @@ fn tensors(s: &Samples, kind: Tensor, t: &Lane, mu: &Lane, differential: &Lane, 
             }
             for row in 0..s.dimension {
                 for column in 0..=row {
-                    let (entry, a, b) = (&mut tensor[PACKED[row][column]], &s.gradient[row], &s.gradient[column]);
+                    let (entry, a, b) = (
+                        &mut tensor[PACKED[row][column]],
+                        &s.gradient[row],
+                        &s.gradient[column],
+                    );
                     let diagonal = if row == column { mu } else { &[0.0; BATCH] };
                     for i in 0..BATCH {
                         entry[i] = diagonal[i] + along[i] * a[i] * b[i];

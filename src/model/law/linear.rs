@@ -20,7 +20,8 @@ pub(super) fn symmetric_part(dimension: usize, matrix: &[f64]) -> [f64; 6] {
     let mut packed = [0.0; 6];
     for i in 0..dimension {
         for j in 0..=i {
-            packed[PACKED[i][j]] = 0.5 * matrix[i * dimension + j] + 0.5 * matrix[j * dimension + i];
+            packed[PACKED[i][j]] =
+                0.5 * matrix[i * dimension + j] + 0.5 * matrix[j * dimension + i];
         }
     }
     packed
@@ -28,8 +29,10 @@ pub(super) fn symmetric_part(dimension: usize, matrix: &[f64]) -> [f64; 6] {
 
 pub(super) fn is_symmetric(dimension: usize, matrix: &[f64]) -> bool {
     let at = |i: usize, j: usize| matrix[i * dimension + j];
-    (0..dimension)
-        .all(|i| (0..i).all(|j| (at(i, j) - at(j, i)).abs() <= ASYMMETRY * at(i, i).abs().max(at(j, j).abs())))
+    (0..dimension).all(|i| {
+        (0..i)
+            .all(|j| (at(i, j) - at(j, i)).abs() <= ASYMMETRY * at(i, i).abs().max(at(j, j).abs()))
+    })
 }
 
 /// The diagonal of T = L D Lᵀ, if T is positive definite. In two dimensions the third entry is 1.
@@ -38,7 +41,11 @@ pub(super) fn pivots(dimension: usize, &[xx, xy, yy, xz, yz, zz]: &[f64; 6]) -> 
     let first = positive(xx)?;
     let second = positive(yy - xy / first * xy)?;
     let coupling = yz - xy / first * xz;
-    let third = if dimension == 2 { 1.0 } else { positive(zz - xz / first * xz - coupling / second * coupling)? };
+    let third = if dimension == 2 {
+        1.0
+    } else {
+        positive(zz - xz / first * xz - coupling / second * coupling)?
+    };
     Some([first, second, third])
 }
 
@@ -46,22 +53,42 @@ impl Anisotropic {
     /// From 4 or 9 finite entries.
     pub fn new(matrix: &[f64]) -> Result<Self> {
         let dimension = matrix.len().isqrt();
-        ensure!(is_symmetric(dimension, matrix), Model, "{matrix:?} is not symmetric");
+        ensure!(
+            is_symmetric(dimension, matrix),
+            Model,
+            "{matrix:?} is not symmetric"
+        );
         let packed = symmetric_part(dimension, matrix);
-        let pivots = pivots(dimension, &packed).ok_or_else(|| error!(Model, "{matrix:?} is not positive definite"))?;
-        let weight = pivots.map(if dimension == 2 { sqrt } else { libm::cbrt }).iter().product();
-        Ok(Self { dimension, packed, weight })
+        let pivots = pivots(dimension, &packed)
+            .ok_or_else(|| error!(Model, "{matrix:?} is not positive definite"))?;
+        let weight = pivots
+            .map(if dimension == 2 { sqrt } else { libm::cbrt })
+            .iter()
+            .product();
+        Ok(Self {
+            dimension,
+            packed,
+            weight,
+        })
     }
 
     pub fn check(&self, dimension: usize) -> Result {
         let (has, needs) = (self.dimension.pow(2), dimension.pow(2));
-        ensure!(has == needs, Model, "law 'tensor' has {has} entries, but a mesh in {dimension}D needs {needs}");
+        ensure!(
+            has == needs,
+            Model,
+            "law 'tensor' has {has} entries, but a mesh in {dimension}D needs {needs}"
+        );
         Ok(())
     }
 
     #[inline(always)]
     fn steps<const D: usize>(&self, s: &Samples, step: &[Lane; 3], out: Advanced) {
-        let (packed, gradient, step) = (self.packed, Masked::<D>::new(s.gradient, s.count), Masked::new(step, s.count));
+        let (packed, gradient, step) = (
+            self.packed,
+            Masked::<D>::new(s.gradient, s.count),
+            Masked::new(step, s.count),
+        );
         let apply = |q: [f64; D]| {
             let mut product = [0.0; D];
             for row in 0..D {
@@ -75,7 +102,10 @@ impl Anisotropic {
             // W(q + d) − W(q) = d · T (2q + d) / 2.
             let (q, d) = (gradient.get(i), step.get(i));
             let flux = apply(add(q, d));
-            (out.change[i], out.psi[i]) = (0.5 * dot(d, add(apply(q), flux)), 0.5 * dot(add(q, d), flux));
+            (out.change[i], out.psi[i]) = (
+                0.5 * dot(d, add(apply(q), flux)),
+                0.5 * dot(add(q, d), flux),
+            );
             for k in 0..D {
                 out.flux[k][i] = flux[k];
             }
@@ -83,8 +113,23 @@ impl Anisotropic {
         *out.weight = [self.weight; BATCH];
     }
 
-    fn evaluate(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane, psi: &mut Lane) -> Result {
-        self.advance(s, &[[0.0; BATCH]; 3], Advanced { change: &mut [0.0; BATCH], flux, weight, psi })
+    fn evaluate(
+        &self,
+        s: &Samples,
+        flux: &mut [Lane; 3],
+        weight: &mut Lane,
+        psi: &mut Lane,
+    ) -> Result {
+        self.advance(
+            s,
+            &[[0.0; BATCH]; 3],
+            Advanced {
+                change: &mut [0.0; BATCH],
+                flux,
+                weight,
+                psi,
+            },
+        )
     }
 }
 
@@ -93,8 +138,18 @@ impl Response for Anisotropic {
         self.evaluate(s, flux, weight, &mut [0.0; BATCH])
     }
 
-    fn linearize(&self, s: &Samples, _: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result {
-        tensor.iter_mut().zip(self.packed).take(3 * (s.dimension - 1)).for_each(|(lane, entry)| lane.fill(entry));
+    fn linearize(
+        &self,
+        s: &Samples,
+        _: Tensor,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> Result {
+        tensor
+            .iter_mut()
+            .zip(self.packed)
+            .take(3 * (s.dimension - 1))
+            .for_each(|(lane, entry)| lane.fill(entry));
         self.flux(s, flux, &mut [0.0; BATCH])
     }
 
@@ -103,11 +158,21 @@ impl Response for Anisotropic {
     }
 
     fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result {
-        let Advanced { change, flux, weight, psi } = out;
+        let Advanced {
+            change,
+            flux,
+            weight,
+            psi,
+        } = out;
         let valid = s.isa.vectorize(
             #[inline(always)]
             || {
-                let out = Advanced { change, flux, weight, psi };
+                let out = Advanced {
+                    change,
+                    flux,
+                    weight,
+                    psi,
+                };
                 if s.dimension == 2 {
                     self.steps::<2>(s, step, out)
                 } else {
@@ -116,6 +181,10 @@ impl Response for Anisotropic {
                 all(psi, is_finite)
             },
         );
-        if valid { Ok(()) } else { Err(out_of_range(s, Some(step))) }
+        if valid {
+            Ok(())
+        } else {
+            Err(out_of_range(s, Some(step)))
+        }
     }
 }

@@ -69,7 +69,13 @@ enum Kind {
 /// What every kind of law computes; see the methods of [`Law`].
 trait Response {
     fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result;
-    fn linearize(&self, s: &Samples, kind: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result;
+    fn linearize(
+        &self,
+        s: &Samples,
+        kind: Tensor,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> Result;
     fn potential(&self, s: &Samples, psi: &mut Lane) -> Result;
     fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result;
 }
@@ -90,8 +96,15 @@ impl Law {
 
     /// μ = H/B at B = |q|, from points of a magnetization curve in T and A/m.
     pub fn table(heap: &Heap, b: &[f64], h: &[f64]) -> Result<Self> {
-        ensure!(b.len() == h.len(), Argument, "the B-H table has {} values of B but {} of H", b.len(), h.len());
-        table::Table::new(heap, b.iter().copied().zip(h.iter().copied())).map(|table| Self(Kind::Table(table)))
+        ensure!(
+            b.len() == h.len(),
+            Argument,
+            "the B-H table has {} values of B but {} of H",
+            b.len(),
+            h.len()
+        );
+        table::Table::new(heap, b.iter().copied().zip(h.iter().copied()))
+            .map(|table| Self(Kind::Table(table)))
     }
 
     /// μ as a formula in t = |q|², x, y and z.
@@ -122,11 +135,17 @@ impl Law {
     }
 
     pub fn calls_host(&self) -> bool {
-        matches!(self.0, Kind::General(_) | Kind::User(UserCoefficient::Callback(..)))
+        matches!(
+            self.0,
+            Kind::General(_) | Kind::User(UserCoefficient::Callback(..))
+        )
     }
 
     pub fn is_linear(&self) -> bool {
-        matches!(self.0, Kind::Constant(_) | Kind::Anisotropic(_) | Kind::User(UserCoefficient::Linear(_)))
+        matches!(
+            self.0,
+            Kind::Constant(_) | Kind::Anisotropic(_) | Kind::User(UserCoefficient::Linear(_))
+        )
     }
 
     /// Whether the law suits this dimension and this linearization.
@@ -157,7 +176,13 @@ impl Law {
     }
 
     /// 𝔄(q), and a positive definite tensor as xx, xy, yy, xz, yz, zz.
-    pub fn linearize(&self, s: &Samples, kind: Tensor, flux: &mut [Lane; 3], tensor: &mut [Lane; 6]) -> Result {
+    pub fn linearize(
+        &self,
+        s: &Samples,
+        kind: Tensor,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> Result {
         self.response().linearize(s, kind, flux, tensor)
     }
 
@@ -176,6 +201,15 @@ impl Law {
         weight: &mut Lane,
         psi: &mut Lane,
     ) -> Result {
-        self.response().advance(s, step, Advanced { change, flux, weight, psi })
+        self.response().advance(
+            s,
+            step,
+            Advanced {
+                change,
+                flux,
+                weight,
+                psi,
+            },
+        )
     }
 }

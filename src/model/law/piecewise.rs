@@ -20,7 +20,10 @@ pub(super) struct Piecewise<const N: usize> {
 
 impl<const N: usize> Piecewise<N> {
     pub fn new(heap: &Heap) -> Self {
-        Self { starts: Buf::new(heap), pieces: Buf::new(heap) }
+        Self {
+            starts: Buf::new(heap),
+            pieces: Buf::new(heap),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -29,21 +32,36 @@ impl<const N: usize> Piecewise<N> {
 
     /// From `start` on, f = Σ cₖ uᵏ with u = (x − start) / width.
     pub fn push(&mut self, start: f64, width: f64, c: [f64; N]) -> Result {
-        let before = self.len().checked_sub(1).map_or(0.0, |last| self.within(last, start, start).0);
+        let before = self
+            .len()
+            .checked_sub(1)
+            .map_or(0.0, |last| self.within(last, start, start).0);
         self.starts.push(start)?;
-        self.pieces.push(Piece { scale: 1.0 / width, before, mean: core::array::from_fn(|k| c[k] / (k + 1) as f64) })
+        self.pieces.push(Piece {
+            scale: 1.0 / width,
+            before,
+            mean: core::array::from_fn(|k| c[k] / (k + 1) as f64),
+        })
     }
 
     /// The piece that holds x.
     #[inline]
     fn find(&self, x: f64) -> usize {
-        self.starts.partition_point(|&start| start <= x).saturating_sub(1)
+        self.starts
+            .partition_point(|&start| start <= x)
+            .saturating_sub(1)
     }
 
     /// The piece of each of the first `count` values. The bisections run side by side, so their loads overlap.
     pub fn find_each(&self, x: &Lane, count: usize) -> [usize; BATCH] {
         let (starts, mut found) = (&self.starts[..], [0; BATCH]);
-        for (found, x) in found.as_chunks_mut::<8>().0.iter_mut().zip(x.as_chunks::<8>().0).take(count.div_ceil(8)) {
+        for (found, x) in found
+            .as_chunks_mut::<8>()
+            .0
+            .iter_mut()
+            .zip(x.as_chunks::<8>().0)
+            .take(count.div_ceil(8))
+        {
             let (mut low, mut size) = ([0usize; 8], starts.len());
             while size > 1 {
                 let half = size / 2;
@@ -63,7 +81,11 @@ impl<const N: usize> Piecewise<N> {
     #[inline(always)]
     pub fn value_and_slope(&self, j: usize, x: f64) -> (f64, f64) {
         let piece = &self.pieces[j];
-        let (u, mut value, mut slope) = ((x - self.starts[j]) * piece.scale, N as f64 * piece.mean[N - 1], 0.0);
+        let (u, mut value, mut slope) = (
+            (x - self.starts[j]) * piece.scale,
+            N as f64 * piece.mean[N - 1],
+            0.0,
+        );
         for k in (0..N - 1).rev() {
             slope = slope * u + value;
             value = value * u + (k + 1) as f64 * piece.mean[k];
@@ -100,11 +122,16 @@ impl<const N: usize> Piecewise<N> {
         let k = self.find(other);
         // Each of the two points, its piece, and the piece that starts at the knot facing the other point.
         let (near, far) = if other < x { (j, k + 1) } else { (j + 1, k) };
-        let (Some(&near_knot), Some(&far_knot)) = (self.starts.get(near), self.starts.get(far)) else {
+        let (Some(&near_knot), Some(&far_knot)) = (self.starts.get(near), self.starts.get(far))
+        else {
             return self.within(j, x, other);
         };
         let (integral, near_mean) = self.within(j, x, near_knot);
-        let ends = (x - near_knot) * near_mean + (far_knot - other) * self.within(k, other, far_knot).1;
-        (integral, (ends + (self.pieces[near].before - self.pieces[far].before)) / (x - other))
+        let ends =
+            (x - near_knot) * near_mean + (far_knot - other) * self.within(k, other, far_knot).1;
+        (
+            integral,
+            (ends + (self.pieces[near].before - self.pieces[far].before)) / (x - other),
+        )
     }
 }

@@ -36,7 +36,12 @@ const RULE: [[f64; 4]; 14] = {
     let mut rule = [[0.0; 4]; 14];
     let mut j = 0;
     while j < 12 {
-        rule[j] = [0.5 + 0.5 * node(j), 0.5 * GAUSS[j / 2].1, lagrange(j, -PROBE), lagrange(j, PROBE)];
+        rule[j] = [
+            0.5 + 0.5 * node(j),
+            0.5 * GAUSS[j / 2].1,
+            lagrange(j, -PROBE),
+            lagrange(j, PROBE),
+        ];
         j += 1;
     }
     rule[12] = [0.5 - 0.5 * PROBE, 0.0, -1.0, 0.0];
@@ -45,7 +50,11 @@ const RULE: [[f64; 4]; 14] = {
 };
 
 const fn node(j: usize) -> f64 {
-    if j.is_multiple_of(2) { GAUSS[j / 2].0 } else { -GAUSS[j / 2].0 }
+    if j.is_multiple_of(2) {
+        GAUSS[j / 2].0
+    } else {
+        -GAUSS[j / 2].0
+    }
 }
 
 const fn lagrange(j: usize, x: f64) -> f64 {
@@ -60,11 +69,17 @@ const fn lagrange(j: usize, x: f64) -> f64 {
 }
 
 pub(super) fn subset(count: usize, mut keep: impl FnMut(usize) -> bool) -> Subset {
-    (0..count.min(BATCH) as u8).filter(|&i| keep(i.into())).collect()
+    (0..count.min(BATCH) as u8)
+        .filter(|&i| keep(i.into()))
+        .collect()
 }
 
 /// The points of the listed samples, copied to `room` if that is necessary.
-pub(super) fn points_of<'a>(s: &Samples<'a>, samples: &[u8], room: &'a mut [f64; 3 * BATCH]) -> &'a [f64] {
+pub(super) fn points_of<'a>(
+    s: &Samples<'a>,
+    samples: &[u8],
+    room: &'a mut [f64; 3 * BATCH],
+) -> &'a [f64] {
     if s.points.is_empty() || samples.len() == s.count {
         return s.points;
     }
@@ -115,7 +130,9 @@ pub(super) fn adaptive(mut active: Subset, f: &mut Integrand, integrals: &mut La
         let tolerance = TOLERANCE * two_to(round / 32);
         for (k, i) in active.iter().map(|&i| usize::from(i)).enumerate() {
             size[i] = size[i].max(width[i] * magnitude[k]);
-            if width[i] * (left[k].abs() + right[k].abs()) > tolerance * size[i] && width[i] > two_to(-40) {
+            if width[i] * (left[k].abs() + right[k].abs()) > tolerance * size[i]
+                && width[i] > two_to(-40)
+            {
                 width[i] *= 0.5;
                 continue;
             }
@@ -127,5 +144,8 @@ pub(super) fn adaptive(mut active: Subset, f: &mut Integrand, integrals: &mut La
         }
         active.retain(|&i| start[usize::from(i)] < 1.0);
     }
-    Err(error!(Model, "the law is too rough for its flux to be integrated; give its potential"))
+    Err(error!(
+        Model,
+        "the law is too rough for its flux to be integrated; give its potential"
+    ))
 }

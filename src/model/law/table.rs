@@ -18,21 +18,39 @@ const LARGEST: f64 = 1e50;
 pub(super) struct Table(Piecewise<4>);
 
 /// The origin, and then the distinct points. Rows are counted from one.
-fn rising_points(heap: &Heap, rows: impl Iterator<Item = (f64, f64)> + Clone) -> Result<Buf<(f64, f64)>> {
+fn rising_points(
+    heap: &Heap,
+    rows: impl Iterator<Item = (f64, f64)> + Clone,
+) -> Result<Buf<(f64, f64)>> {
     let (mut largest_b, mut largest_h) = (0.0, 0.0);
     for ((b, h), row) in rows.clone().zip(1usize..) {
         let valid = is_finite(b) && is_finite(h) && b.abs().max(h.abs()) <= LARGEST;
-        ensure!(valid, Model, "row {row} of the B-H table is out of range: B = {b:?}, H = {h:?}");
+        ensure!(
+            valid,
+            Model,
+            "row {row} of the B-H table is out of range: B = {b:?}, H = {h:?}"
+        );
         (largest_b, largest_h) = (max(largest_b, b), max(largest_h, h));
     }
-    let (zero_b, zero_h) = (max(ROUNDING * largest_b, 1.0 / LARGEST), max(ROUNDING * largest_h, 1.0 / LARGEST));
+    let (zero_b, zero_h) = (
+        max(ROUNDING * largest_b, 1.0 / LARGEST),
+        max(ROUNDING * largest_h, 1.0 / LARGEST),
+    );
     let mut points = Buf::copy_of(heap, &[(0.0, 0.0)])?;
     for ((b, h), row) in rows.zip(1usize..) {
         let (b0, h0) = points[points.len() - 1];
         if points.len() == 1 && b.abs() <= zero_b {
-            ensure!(h.abs() <= zero_h, Model, "row {row} of the B-H table has H = {h:?} at B = 0, where H must be 0");
+            ensure!(
+                h.abs() <= zero_h,
+                Model,
+                "row {row} of the B-H table has H = {h:?} at B = 0, where H must be 0"
+            );
         } else if (b - b0).abs() > ROUNDING * b0 || (h - h0).abs() > ROUNDING * h0 {
-            let fault = if b < b0 || h < h0 { "falls" } else { "does not rise in both B and H" };
+            let fault = if b < b0 || h < h0 {
+                "falls"
+            } else {
+                "does not rise in both B and H"
+            };
             let rises = b - b0 > ROUNDING * b0 && h - h0 > max(ROUNDING * h0, 1.0 / LARGEST);
             ensure!(
                 rises,
@@ -42,7 +60,11 @@ fn rising_points(heap: &Heap, rows: impl Iterator<Item = (f64, f64)> + Clone) ->
             points.push((b, h))?;
         }
     }
-    ensure!(points.len() > 1, Model, "the B-H table has no point besides the origin");
+    ensure!(
+        points.len() > 1,
+        Model,
+        "the B-H table has no point besides the origin"
+    );
     Ok(points)
 }
 
@@ -59,12 +81,26 @@ impl Table {
                 return secant(j.min(last - 1));
             }
             let (left, right) = (width(j - 1) + 2.0 * width(j), 2.0 * width(j - 1) + width(j));
-            ((left + right) / (left / secant(j - 1) + right / secant(j))).min(2.0 * secant(j - 1).min(secant(j)))
+            ((left + right) / (left / secant(j - 1) + right / secant(j)))
+                .min(2.0 * secant(j - 1).min(secant(j)))
         };
         let mut curve = Piecewise::new(heap);
         for j in 0..last {
-            let (rise, d0, d1) = (points[j + 1].1 - points[j].1, slope(j) * width(j), slope(j + 1) * width(j));
-            curve.push(points[j].0, width(j), [points[j].1, d0, 3.0 * rise - 2.0 * d0 - d1, d0 + d1 - 2.0 * rise])?;
+            let (rise, d0, d1) = (
+                points[j + 1].1 - points[j].1,
+                slope(j) * width(j),
+                slope(j + 1) * width(j),
+            );
+            curve.push(
+                points[j].0,
+                width(j),
+                [
+                    points[j].1,
+                    d0,
+                    3.0 * rise - 2.0 * d0 - d1,
+                    d0 + d1 - 2.0 * rise,
+                ],
+            )?;
         }
         // The slope moves to that of vacuum along a parabola, and stays there.
         let ((b, h), length) = (points[last], TRANSITION * points[last].0);
@@ -90,9 +126,21 @@ fn inductions(s: &Samples, t: &Lane) -> Lane {
 }
 
 impl Coefficient for Table {
-    fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, mut differential: Option<&mut Lane>) -> Result {
+    fn mu(
+        &self,
+        s: &Samples,
+        t: &Lane,
+        mu: &mut Lane,
+        mut differential: Option<&mut Lane>,
+    ) -> Result {
         let b = inductions(s, t);
-        for (i, &piece) in self.0.find_each(&b, s.count).iter().enumerate().take(s.count) {
+        for (i, &piece) in self
+            .0
+            .find_each(&b, s.count)
+            .iter()
+            .enumerate()
+            .take(s.count)
+        {
             let (h, slope) = self.0.value_and_slope(piece, b[i]);
             mu[i] = h / b[i];
             if let Some(differential) = &mut differential {
@@ -102,9 +150,22 @@ impl Coefficient for Table {
         Ok(())
     }
 
-    fn advance(&self, s: &Samples, span: &Span, change: &mut Lane, mu: &mut Lane, psi: &mut Lane) -> Result {
+    fn advance(
+        &self,
+        s: &Samples,
+        span: &Span,
+        change: &mut Lane,
+        mu: &mut Lane,
+        psi: &mut Lane,
+    ) -> Result {
         let (b0, b1) = (inductions(s, &span.before), inductions(s, &span.after));
-        for (i, &piece) in self.0.find_each(&b1, s.count).iter().enumerate().take(s.count) {
+        for (i, &piece) in self
+            .0
+            .find_each(&b1, s.count)
+            .iter()
+            .enumerate()
+            .take(s.count)
+        {
             let (integral, mean) = self.0.integral_and_mean(piece, b1[i], b0[i]);
             change[i] = mean * (span.difference[i] / (b0[i] + b1[i]));
             mu[i] = self.0.value_and_slope(piece, b1[i]).0 / b1[i];

@@ -40,7 +40,8 @@ struct Fitter<'a> {
 impl Fitter<'_> {
     /// Chebyshev coefficients of μ on [start, start + width].
     fn fit(&self, start: f64, width: f64) -> Option<[f64; TERMS]> {
-        let t: [f64; TERMS] = core::array::from_fn(|j| start + 0.5 * width * (1.0 + self.cosines[j]));
+        let t: [f64; TERMS] =
+            core::array::from_fn(|j| start + 0.5 * width * (1.0 + self.cosines[j]));
         let mut mu = [0.0; TERMS];
         self.formula.evaluate(self.isa, Inputs::of_t(&t), &mut mu);
         if !all(&mu, |mu| is_positive(mu) && (1e-200..1e200).contains(&mu)) {
@@ -48,7 +49,9 @@ impl Fitter<'_> {
         }
         let halved_at_ends = |k: usize| if k == 0 || k == TERMS - 1 { 0.5 } else { 1.0 };
         let mut c: [f64; TERMS] = core::array::from_fn(|k| {
-            let term = |j: usize| halved_at_ends(j) * (mu[j] - mu[0]) * self.cosines[j * k % self.cosines.len()];
+            let term = |j: usize| {
+                halved_at_ends(j) * (mu[j] - mu[0]) * self.cosines[j * k % self.cosines.len()]
+            };
             halved_at_ends(k) * 2.0 / (TERMS - 1) as f64 * (0..TERMS).map(term).sum::<f64>()
         });
         c[0] += mu[0];
@@ -64,7 +67,9 @@ fn monomials(c: &[f64; TERMS]) -> [f64; TERMS] {
         let mut next = [0.0; TERMS];
         for j in 0..TERMS {
             sum[j] += coefficient * current[j];
-            next[j] = j.checked_sub(1).map_or(0.0, |lower| 4.0 * current[lower]) - 2.0 * current[j] - previous[j];
+            next[j] = j.checked_sub(1).map_or(0.0, |lower| 4.0 * current[lower])
+                - 2.0 * current[j]
+                - previous[j];
         }
         (previous, current) = (current, next);
     }
@@ -73,10 +78,21 @@ fn monomials(c: &[f64; TERMS]) -> [f64; TERMS] {
 
 impl Potential {
     pub fn new(heap: &Heap, formula: &Formula) -> Result<Self> {
-        let mut table = Self { mu: Piecewise::new(heap), valid: 0.0..0.0 };
-        let cosines = core::array::from_fn(|k| libm::cos(core::f64::consts::PI * k as f64 / (TERMS - 1) as f64));
+        let mut table = Self {
+            mu: Piecewise::new(heap),
+            valid: 0.0..0.0,
+        };
+        let cosines = core::array::from_fn(|k| {
+            libm::cos(core::f64::consts::PI * k as f64 / (TERMS - 1) as f64)
+        });
         let mut result = Ok(());
-        without_traps(&mut || result = table.fill(&Fitter { formula, isa: Isa::detect(), cosines }));
+        without_traps(&mut || {
+            result = table.fill(&Fitter {
+                formula,
+                isa: Isa::detect(),
+                cosines,
+            })
+        });
         result.map(|()| table)
     }
 
@@ -84,7 +100,9 @@ impl Potential {
         let (mut width, mut level) = (1.0 / RANGE, None);
         while self.valid.end < RANGE && self.mu.len() < MOST_PIECES {
             let start = self.valid.end;
-            let Some(mut c) = fitter.fit(start, width) else { break };
+            let Some(mut c) = fitter.fit(start, width) else {
+                break;
+            };
             if c[TERMS - 2].abs() + c[TERMS - 1].abs() > TOLERANCE * c[0] {
                 if start == 0.0 {
                     // μ is singular at 0. The first piece's error is negligible from here on.
@@ -115,9 +133,17 @@ impl Potential {
     /// ψ after the span and its change over it. Returns the samples that the table does not cover.
     pub fn advance(&self, count: usize, span: &Span, change: &mut Lane, psi: &mut Lane) -> Subset {
         let mut uncovered = Subset::new();
-        for (i, &piece) in self.mu.find_each(&span.after, count).iter().enumerate().take(count) {
+        for (i, &piece) in self
+            .mu
+            .find_each(&span.after, count)
+            .iter()
+            .enumerate()
+            .take(count)
+        {
             if self.covers(span.before[i]) && self.covers(span.after[i]) {
-                let (integral, mean) = self.mu.integral_and_mean(piece, span.after[i], span.before[i]);
+                let (integral, mean) =
+                    self.mu
+                        .integral_and_mean(piece, span.after[i], span.before[i]);
                 (psi[i], change[i]) = (0.5 * integral, 0.5 * mean * span.difference[i]);
             } else {
                 uncovered.extend([i as u8]);

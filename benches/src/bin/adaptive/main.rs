@@ -35,7 +35,10 @@ struct Verdicts {
 
 impl Verdicts {
     fn judge(&mut self, what: &str, figure: f64, (wording, target): (&str, f64), met: bool) {
-        println!("  {what:58}{figure:8.2}, {wording} {target}: {}", if met { "met" } else { "MISSED" });
+        println!(
+            "  {what:58}{figure:8.2}, {wording} {target}: {}",
+            if met { "met" } else { "MISSED" }
+        );
         self.missed += usize::from(!met);
     }
 
@@ -51,17 +54,28 @@ impl Verdicts {
     fn race(&mut self, ours: &Run, theirs: &Run, target: f64) {
         show("NGSolve", theirs);
         show("ailfem", ours);
-        self.at_least("times as fast as NGSolve", theirs.get("seconds") / ours.get("seconds"), target);
+        self.at_least(
+            "times as fast as NGSolve",
+            theirs.get("seconds") / ours.get("seconds"),
+            target,
+        );
     }
 }
 
 fn show(name: &str, run: &Run) {
-    let [elements, levels, eta, seconds] = ["elements", "levels", "estimator", "seconds"].map(|name| run.get(name));
+    let [elements, levels, eta, seconds] =
+        ["elements", "levels", "estimator", "seconds"].map(|name| run.get(name));
     println!("  {name:22}{elements:9} elements{levels:4} levels   η = {eta:.3e}{seconds:10.4} s");
 }
 
 fn show_phases(run: &Run) {
-    println!("  {:22}{}", "", PHASES.map(|phase| format!("{phase} {:.4}", run.get(phase))).join(", "));
+    println!(
+        "  {:22}{}",
+        "",
+        PHASES
+            .map(|phase| format!("{phase} {:.4}", run.get(phase)))
+            .join(", ")
+    );
 }
 
 /// Draws the energy error against time for runs on the L-shape with g = 1.
@@ -71,17 +85,33 @@ fn plot(name: &str, curves: &[(&str, &Run)]) -> Result<()> {
     std::fs::create_dir_all(directory)?;
     std::fs::write(
         &data,
-        json!(curves.iter().map(|(label, run)| (label, &run.0["history"])).collect::<Vec<_>>()).to_string(),
+        json!(
+            curves
+                .iter()
+                .map(|(label, run)| (label, &run.0["history"]))
+                .collect::<Vec<_>>()
+        )
+        .to_string(),
     )?;
-    if python("plot.py").arg(data).status()?.success() { Ok(()) } else { Err("plot.py failed".into()) }
+    if python("plot.py").arg(data).status()?.success() {
+        Ok(())
+    } else {
+        Err("plot.py failed".into())
+    }
 }
 
 /// The mean CG iterations a step over the last third of the levels, less that over the third before.
 fn growth_of_iterations(run: &Run) -> f64 {
-    let counts: Vec<f64> =
-        run.0["iterations"].as_array().into_iter().flatten().filter_map(|count| count.as_f64()).collect();
-    let means: Vec<f64> =
-        counts.rchunks(counts.len() / 3).map(|third| third.iter().sum::<f64>() / third.len() as f64).collect();
+    let counts: Vec<f64> = run.0["iterations"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(|count| count.as_f64())
+        .collect();
+    let means: Vec<f64> = counts
+        .rchunks(counts.len() / 3)
+        .map(|third| third.iter().sum::<f64>() / third.len() as f64)
+        .collect();
     let most = counts.iter().fold(0.0, |most, count| count.max(most));
     println!(
         "  CG iterations a step: {:.2} in the middle third, {:.2} in the last, at most {most}",
@@ -93,13 +123,23 @@ fn growth_of_iterations(run: &Run) -> f64 {
 fn million(verdicts: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 1, to η = 6.1e-3");
     // The machine's speed drifts within the peer's minute, so our runs stand on both sides of it.
-    let mut ours = (0..REPEATS).map(|_| ailfem(MILLION)).collect::<Result<Vec<_>>>()?;
+    let mut ours = (0..REPEATS)
+        .map(|_| ailfem(MILLION))
+        .collect::<Result<Vec<_>>>()?;
     let theirs = ngsolve("--load one --tolerance 6.1e-3 --max-elements 100000000")?;
-    ours.extend((0..REPEATS).map(|_| ailfem(MILLION)).collect::<Result<Vec<_>>>()?);
+    ours.extend(
+        (0..REPEATS)
+            .map(|_| ailfem(MILLION))
+            .collect::<Result<Vec<_>>>()?,
+    );
     let ours = median(ours);
     verdicts.race(&ours, &theirs, 40.0);
     show_phases(&ours);
-    verdicts.at_most("bytes an element, from the allocator", ours.get("peak_bytes") / ours.get("elements"), 250.0);
+    verdicts.at_most(
+        "bytes an element, from the allocator",
+        ours.get("peak_bytes") / ours.get("elements"),
+        250.0,
+    );
     verdicts.at_most(
         "bytes an element, resident in the whole process",
         ours.get("resident") / ours.get("elements"),
@@ -114,7 +154,14 @@ fn million(verdicts: &mut Verdicts) -> Result<()> {
         100.0 * (quality(&ours) / quality(&exact) - 1.0).abs(),
         1.0,
     );
-    plot("solvers", &[("ailfem", &ours), ("ailfem with Cholesky only", &exact), ("NGSolve", &theirs)])
+    plot(
+        "solvers",
+        &[
+            ("ailfem", &ours),
+            ("ailfem with Cholesky only", &exact),
+            ("NGSolve", &theirs),
+        ],
+    )
 }
 
 fn small(verdicts: &mut Verdicts) -> Result<()> {
@@ -128,37 +175,75 @@ fn small(verdicts: &mut Verdicts) -> Result<()> {
 
 fn scaling(verdicts: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 1, with threads and size");
-    let pairs = (0..REPEATS).map(|_| Ok((ailfem(MILLION)?, ailfem(&format!("{MILLION} threads=2"))?)));
-    let (one, two) = pairs.collect::<Result<(Vec<_>, Vec<_>)>>().map(|(one, two)| (median(one), median(two)))?;
-    let (large, fine) = (ailfem("max_elements=10000000")?, ailfem("halvings=9 max_elements=1000000")?);
-    for (name, run) in [("one thread", &one), ("two threads", &two), ("past 10⁷ elements", &large)] {
+    let pairs =
+        (0..REPEATS).map(|_| Ok((ailfem(MILLION)?, ailfem(&format!("{MILLION} threads=2"))?)));
+    let (one, two) = pairs
+        .collect::<Result<(Vec<_>, Vec<_>)>>()
+        .map(|(one, two)| (median(one), median(two)))?;
+    let (large, fine) = (
+        ailfem("max_elements=10000000")?,
+        ailfem("halvings=9 max_elements=1000000")?,
+    );
+    for (name, run) in [
+        ("one thread", &one),
+        ("two threads", &two),
+        ("past 10⁷ elements", &large),
+    ] {
         show(name, run);
         show_phases(run);
     }
     let pair = || {
         std::thread::scope(|scope| {
-            [(); 2].map(|()| scope.spawn(|| ailfem(MILLION).ok())).map(|run| run.join().ok().flatten())
+            [(); 2]
+                .map(|()| scope.spawn(|| ailfem(MILLION).ok()))
+                .map(|run| run.join().ok().flatten())
         })
     };
-    let side_by_side = median((0..3).flat_map(|_| pair()).collect::<Option<_>>().ok_or("a run failed")?);
+    let side_by_side = median(
+        (0..3)
+            .flat_map(|_| pair())
+            .collect::<Option<_>>()
+            .ok_or("a run failed")?,
+    );
     println!(
         "  two separate runs at once do {:.2} times the work of one",
         2.0 * one.get("seconds") / side_by_side.get("seconds")
     );
-    verdicts.at_least("two threads against one", one.get("seconds") / two.get("seconds"), 1.4);
+    verdicts.at_least(
+        "two threads against one",
+        one.get("seconds") / two.get("seconds"),
+        1.4,
+    );
     let each = |run: &Run| run.get("seconds") / run.get("elements");
-    verdicts.at_most("time an element, 10⁷ against 10⁶", each(&large) / each(&one), 1.3);
+    verdicts.at_most(
+        "time an element, 10⁷ against 10⁶",
+        each(&large) / each(&one),
+        1.3,
+    );
     // One solve more or less in a third of the levels moves its mean by about a tenth.
-    verdicts.at_most("growth of CG iterations a step", growth_of_iterations(&large), 0.25);
+    verdicts.at_most(
+        "growth of CG iterations a step",
+        growth_of_iterations(&large),
+        0.25,
+    );
     show("from 98,304 elements", &fine);
-    verdicts.at_most("growth of CG iterations a step", growth_of_iterations(&fine), 0.25);
+    verdicts.at_most(
+        "growth of CG iterations a step",
+        growth_of_iterations(&fine),
+        0.25,
+    );
     Ok(())
 }
 
 fn singular(_: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 1, with the paper's g");
     let theirs = ngsolve("--load singular")?;
-    let ours = repeat(3, || ailfem(&format!("load=singular tolerance={}", theirs.get("estimator"))))?;
+    let ours = repeat(3, || {
+        ailfem(&format!(
+            "load=singular tolerance={}",
+            theirs.get("estimator")
+        ))
+    })?;
     show("NGSolve", &theirs);
     show("ailfem", &ours);
     let (seconds, callback) = (ours.get("seconds"), ours.get("callback"));
@@ -177,12 +262,19 @@ fn degrees(verdicts: &mut Verdicts) -> Result<()> {
     show_phases(&ours);
     let mut curves = Vec::new();
     for (degree, tolerance) in [(1, 6.1e-3), (2, 2e-4), (3, 5e-5), (4, 5e-5)] {
-        let (label, run) =
-            (format!("degree {degree}"), repeat(3, || ailfem(&format!("degree={degree} tolerance={tolerance}")))?);
+        let (label, run) = (
+            format!("degree {degree}"),
+            repeat(3, || {
+                ailfem(&format!("degree={degree} tolerance={tolerance}"))
+            })?,
+        );
         show(&label, &run);
         curves.push((label, run));
     }
-    let curves = curves.iter().map(|(label, run)| (label.as_str(), run)).chain([("NGSolve, degree 4", &theirs)]);
+    let curves = curves
+        .iter()
+        .map(|(label, run)| (label.as_str(), run))
+        .chain([("NGSolve, degree 4", &theirs)]);
     plot("degrees", &curves.collect::<Vec<_>>())
 }
 
@@ -193,11 +285,18 @@ fn fichera(verdicts: &mut Verdicts) -> Result<()> {
         let theirs = ngsolve(&format!(
             "--domain fichera --load one --degree {degree} --max-elements {elements} --solver {solver}"
         ))?;
-        let ours =
-            repeat(3, || ailfem(&format!("mesh=fichera degree={degree} tolerance={}", theirs.get("estimator"))))?;
+        let ours = repeat(3, || {
+            ailfem(&format!(
+                "mesh=fichera degree={degree} tolerance={}",
+                theirs.get("estimator")
+            ))
+        })?;
         verdicts.race(&ours, &theirs, 15.0);
         show_phases(&ours);
-        println!("  NGSolve spent {:.2} s in its linear solver ({solver})", theirs.get("solver_seconds"));
+        println!(
+            "  NGSolve spent {:.2} s in its linear solver ({solver})",
+            theirs.get("solver_seconds")
+        );
         if degree == 1 {
             verdicts.at_most(
                 "bytes an element, from the allocator",
@@ -214,12 +313,20 @@ fn run(arguments: &[String]) -> Result<bool> {
     if arguments.first().is_some_and(|first| first == "run") {
         return runs::print(&arguments[1..]).map(|()| true);
     }
-    if let Some(unknown) = arguments.iter().find(|name| SECTIONS.iter().all(|section| section.0 != *name)) {
-        return Err(format!("'{unknown}' is none of {}", SECTIONS.map(|section| section.0).join(", ")).into());
+    if let Some(unknown) = arguments
+        .iter()
+        .find(|name| SECTIONS.iter().all(|section| section.0 != *name))
+    {
+        return Err(format!(
+            "'{unknown}' is none of {}",
+            SECTIONS.map(|section| section.0).join(", ")
+        )
+        .into());
     }
     let mut verdicts = Verdicts::default();
-    for (_, section) in
-        SECTIONS.iter().filter(|section| arguments.is_empty() || arguments.iter().any(|name| name == section.0))
+    for (_, section) in SECTIONS
+        .iter()
+        .filter(|section| arguments.is_empty() || arguments.iter().any(|name| name == section.0))
     {
         section(&mut verdicts)?;
     }
@@ -227,7 +334,9 @@ fn run(arguments: &[String]) -> Result<bool> {
 }
 
 fn main() -> ExitCode {
-    match run(&std::env::args().skip(1).collect::<Vec<_>>()).inspect_err(|error| eprintln!("error: {error}")) {
+    match run(&std::env::args().skip(1).collect::<Vec<_>>())
+        .inspect_err(|error| eprintln!("error: {error}"))
+    {
         Ok(true) => ExitCode::SUCCESS,
         _ => ExitCode::FAILURE,
     }

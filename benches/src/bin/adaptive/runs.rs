@@ -7,7 +7,9 @@ use std::process::Command;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-pub const PHASES: [&str; 7] = ["mark", "refine", "data", "setup", "assemble", "solve", "estimate"];
+pub const PHASES: [&str; 7] = [
+    "mark", "refine", "data", "setup", "assemble", "solve", "estimate",
+];
 
 /// What a run printed.
 #[derive(Clone)]
@@ -15,16 +17,27 @@ pub struct Run(pub Value);
 
 impl Run {
     pub fn get(&self, name: &str) -> f64 {
-        self.0[name].as_f64().unwrap_or_else(|| panic!("the run reported no {name}"))
+        self.0[name]
+            .as_f64()
+            .unwrap_or_else(|| panic!("the run reported no {name}"))
     }
 
     fn of(command: &mut Command) -> Result<Self> {
         let name = command.get_program().to_string_lossy().into_owned();
-        let output = command.output().map_err(|cause| format!("cannot run {name}: {cause}"))?;
+        let output = command
+            .output()
+            .map_err(|cause| format!("cannot run {name}: {cause}"))?;
         if !output.status.success() {
-            return Err(format!("{name} failed: {}", String::from_utf8_lossy(&output.stderr)).into());
+            return Err(
+                format!("{name} failed: {}", String::from_utf8_lossy(&output.stderr)).into(),
+            );
         }
-        Ok(Self(serde_json::from_str(String::from_utf8_lossy(&output.stdout).lines().last().unwrap_or_default())?))
+        Ok(Self(serde_json::from_str(
+            String::from_utf8_lossy(&output.stdout)
+                .lines()
+                .last()
+                .unwrap_or_default(),
+        )?))
     }
 }
 
@@ -46,13 +59,20 @@ pub fn python(script: &str) -> Command {
 
 pub fn ngsolve(arguments: &str) -> Result<Run> {
     let mut command = python("peers/ngsolve_afem.py");
-    command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE").env("OPENBLAS_NUM_THREADS", "1");
+    command
+        .env_remove("OPENBLAS_CORETYPE")
+        .env_remove("OPENBLAS_L2_SIZE")
+        .env("OPENBLAS_NUM_THREADS", "1");
     Run::of(command.args(arguments.split(' ')))
 }
 
 /// `settings` are those of [`solve`], with spaces between them.
 pub fn ailfem(settings: &str) -> Result<Run> {
-    Run::of(Command::new(std::env::current_exe()?).arg("run").args(settings.split(' ')))
+    Run::of(
+        Command::new(std::env::current_exe()?)
+            .arg("run")
+            .args(settings.split(' ')),
+    )
 }
 
 /// The most memory that this process has had in use, in bytes, where the system tells.
@@ -98,12 +118,15 @@ fn solve(settings: &[String]) -> Result<Run> {
                 let (vertices, elements) = fine_lshape(count.parse()?)?;
                 solver.set_mesh(2, &vertices, &elements, None)?;
             }
-            ("load", "singular") => solver.set_source(ALL, |points: &[f64], values: &mut [f64]| {
-                let start = Instant::now();
-                paper::source(points, values)?;
-                CALLBACK_NANOSECONDS.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
-                Ok(())
-            })?,
+            ("load", "singular") => {
+                solver.set_source(ALL, |points: &[f64], values: &mut [f64]| {
+                    let start = Instant::now();
+                    paper::source(points, values)?;
+                    CALLBACK_NANOSECONDS
+                        .fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
+                    Ok(())
+                })?
+            }
             (option, value) => solver.set_string(option, value)?,
         }
     }

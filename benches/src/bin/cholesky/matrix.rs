@@ -21,20 +21,42 @@ impl Matrix {
     fn new(order: usize, entries: impl Iterator<Item = (usize, usize, f64)>) -> Self {
         let mut entries: Vec<_> = entries.filter(|(i, j, _)| j <= i).collect();
         entries.sort_by_key(|&(i, j, _)| (i, j));
-        let row_starts = (0..=order).map(|row| entries.partition_point(|&(i, ..)| i < row) as i32).collect();
-        let (columns, values) = entries.into_iter().map(|(_, j, value)| (j as i32, value)).unzip();
-        Self { row_starts, columns, values, ..Self::default() }
+        let row_starts = (0..=order)
+            .map(|row| entries.partition_point(|&(i, ..)| i < row) as i32)
+            .collect();
+        let (columns, values) = entries
+            .into_iter()
+            .map(|(_, j, value)| (j as i32, value))
+            .unzip();
+        Self {
+            row_starts,
+            columns,
+            values,
+            ..Self::default()
+        }
     }
 
     /// The finite-difference Laplacian with `side` unknowns along each axis.
     pub fn grid(side: usize, dimension: usize) -> Self {
-        let (n, strides) = (side.pow(dimension as u32), || (0..dimension as u32).map(|axis| side.pow(axis)));
+        let (n, strides) = (side.pow(dimension as u32), || {
+            (0..dimension as u32).map(|axis| side.pow(axis))
+        });
         let row = |i: usize| {
             let neighbours = strides().filter(move |stride| !(i / stride).is_multiple_of(side));
-            neighbours.map(move |stride| (i, i - stride, -1.0)).chain([(i, i, 2.0 * dimension as f64)])
+            neighbours.map(move |stride| (i, i - stride, -1.0)).chain([(
+                i,
+                i,
+                2.0 * dimension as f64,
+            )])
         };
-        let points = (0..n).flat_map(|i| strides().map(move |stride| (i / stride % side) as f64)).collect();
-        Self { dimension, points, ..Self::new(n, (0..n).flat_map(row)) }
+        let points = (0..n)
+            .flat_map(|i| strides().map(move |stride| (i / stride % side) as f64))
+            .collect();
+        Self {
+            dimension,
+            points,
+            ..Self::new(n, (0..n).flat_map(row))
+        }
     }
 
     /// The last matrix of the paper's run. It is computed once, and then kept in the folder `cache`.
@@ -45,11 +67,28 @@ impl Matrix {
             matrix.write_market(&entries)?;
             // The points appear last and at once, so an interrupted run leaves no half of a cache.
             let draft = points.with_extension("draft");
-            std::fs::write(&draft, matrix.points.iter().flat_map(|x| x.to_le_bytes()).collect::<Vec<_>>())?;
+            std::fs::write(
+                &draft,
+                matrix
+                    .points
+                    .iter()
+                    .flat_map(|x| x.to_le_bytes())
+                    .collect::<Vec<_>>(),
+            )?;
             std::fs::rename(draft, &points)?;
         }
-        let points = std::fs::read(points)?.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
-        Ok(Self { dimension: 2, points, ..Self::read_market(&entries)? })
+        let points = std::fs::read(points)?
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(f64::from_le_bytes)
+            .collect();
+        Ok(Self {
+            dimension: 2,
+            points,
+            ..Self::read_market(&entries)?
+        })
     }
 
     /// Runs Kačanov's scheme with θ = 0.5 and λ = 0.1 up to the first mesh above 10⁶ elements.
@@ -57,16 +96,27 @@ impl Matrix {
         let mut solver = paper::example("kacanov", 1.0, 0.1)?;
         solver.set_real("theta", 0.5)?;
         solver.set_int("max_elements", 1_000_000)?;
-        let latest = Arc::new(Mutex::new((Self::default(), Cholesky::new(&Heap::system()?))));
+        let latest = Arc::new(Mutex::new((
+            Self::default(),
+            Cholesky::new(&Heap::system()?),
+        )));
         let shared = Arc::clone(&latest);
         solver.set_linear_solver(move |system, x| {
             let (matrix, cholesky) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
             let row = |i: usize| system.row_starts[i] as usize..system.row_starts[i + 1] as usize;
-            let entries =
-                (0..x.len()).flat_map(|i| row(i).map(move |k| (i, system.columns[k] as usize, system.values[k])));
-            *matrix = Self { points: system.coordinates.to_vec(), ..Self::new(x.len(), entries) };
+            let entries = (0..x.len()).flat_map(|i| {
+                row(i).map(move |k| (i, system.columns[k] as usize, system.values[k]))
+            });
+            *matrix = Self {
+                points: system.coordinates.to_vec(),
+                ..Self::new(x.len(), entries)
+            };
             if system.new_pattern {
-                cholesky.analyze(&matrix.row_starts, &matrix.columns, Some((system.dimension, &matrix.points)))?;
+                cholesky.analyze(
+                    &matrix.row_starts,
+                    &matrix.columns,
+                    Some((system.dimension, &matrix.points)),
+                )?;
             }
             cholesky.factor(&matrix.values)?;
             x.copy_from_slice(system.rhs);
@@ -77,7 +127,9 @@ impl Matrix {
         if elements <= 1_000_000 {
             return Err(format!("the paper's run stopped at {elements} elements").into());
         }
-        Ok(std::mem::take(&mut latest.lock().unwrap_or_else(PoisonError::into_inner).0))
+        Ok(std::mem::take(
+            &mut latest.lock().unwrap_or_else(PoisonError::into_inner).0,
+        ))
     }
 
     pub fn order(&self) -> usize {
@@ -86,7 +138,8 @@ impl Matrix {
 
     fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
         let row = |i: usize| self.row_starts[i] as usize..self.row_starts[i + 1] as usize;
-        (0..self.order()).flat_map(move |i| row(i).map(move |k| (i, self.columns[k] as usize, self.values[k])))
+        (0..self.order())
+            .flat_map(move |i| row(i).map(move |k| (i, self.columns[k] as usize, self.values[k])))
     }
 
     /// ‖A x − b‖∞ / (‖A‖∞‖x‖∞) for b all ones.
@@ -98,14 +151,28 @@ impl Matrix {
                 sizes[i] += value.abs();
             }
         }
-        let norm = |values: &[f64]| values.iter().map(|value| value.abs()).max_by(f64::total_cmp).unwrap_or(0.0);
+        let norm = |values: &[f64]| {
+            values
+                .iter()
+                .map(|value| value.abs())
+                .max_by(f64::total_cmp)
+                .unwrap_or(0.0)
+        };
         norm(&residuals) / (norm(&sizes) * norm(x))
     }
 
     pub fn write_market(&self, path: &Path) -> Result<()> {
-        let (mut file, n) = (std::io::BufWriter::new(std::fs::File::create(path)?), self.order());
-        writeln!(file, "%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {}", self.values.len())?;
-        self.entries().try_for_each(|(i, j, value)| writeln!(file, "{} {} {value:e}", i + 1, j + 1))?;
+        let (mut file, n) = (
+            std::io::BufWriter::new(std::fs::File::create(path)?),
+            self.order(),
+        );
+        writeln!(
+            file,
+            "%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {}",
+            self.values.len()
+        )?;
+        self.entries()
+            .try_for_each(|(i, j, value)| writeln!(file, "{} {} {value:e}", i + 1, j + 1))?;
         Ok(file.flush()?)
     }
 
@@ -113,10 +180,17 @@ impl Matrix {
     pub fn read_market(path: &Path) -> Result<Self> {
         let text = std::fs::read_to_string(path)?;
         let words = text.lines().skip(1).flat_map(str::split_ascii_whitespace);
-        let numbers = words.map(str::parse).collect::<std::result::Result<Vec<f64>, _>>()?;
+        let numbers = words
+            .map(str::parse)
+            .collect::<std::result::Result<Vec<f64>, _>>()?;
         let ([[order, ..], entries @ ..], []) = numbers.as_chunks::<3>() else {
             return Err(format!("{} is cut short", path.display()).into());
         };
-        Ok(Self::new(*order as usize, entries.iter().map(|&[i, j, value]| (i as usize - 1, j as usize - 1, value))))
+        Ok(Self::new(
+            *order as usize,
+            entries
+                .iter()
+                .map(|&[i, j, value]| (i as usize - 1, j as usize - 1, value)),
+        ))
     }
 }

@@ -30,52 +30,105 @@ fn widest_core() -> Option<&'static str> {
 /// Runs a command to its end, and returns what it wrote to stdout and stderr.
 fn output(command: &mut Command) -> Result<[String; 2]> {
     let name = command.get_program().to_string_lossy().into_owned();
-    let output = command.output().map_err(|cause| format!("cannot run {name}: {cause}"))?;
-    let texts = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    if output.status.success() { Ok(texts) } else { Err(format!("{name} failed: {}", texts[1]).into()) }
+    let output = command
+        .output()
+        .map_err(|cause| format!("cannot run {name}: {cause}"))?;
+    let texts =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    if output.status.success() {
+        Ok(texts)
+    } else {
+        Err(format!("{name} failed: {}", texts[1]).into())
+    }
 }
 
 impl Peers {
     /// Compiles the CHOLMOD program, and prints which kernels it runs on.
     pub fn build(sources: &Path, build: &Path) -> Result<Self> {
-        let peers = Self { cholmod: build.join("cholmod_time"), core: widest_core() };
+        let peers = Self {
+            cholmod: build.join("cholmod_time"),
+            core: widest_core(),
+        };
         let mut compile = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
-        compile.args(["-O2", "-Wall", "-Wextra", "-Werror", "-I/usr/include/suitesparse"]);
-        compile.arg(sources.join("cholmod_time.c")).args(["-lcholmod", "-o"]).arg(&peers.cholmod);
-        output(&mut compile).map_err(|error| format!("{error}\nCHOLMOD needs libsuitesparse-dev"))?;
+        compile.args([
+            "-O2",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-I/usr/include/suitesparse",
+        ]);
+        compile
+            .arg(sources.join("cholmod_time.c"))
+            .args(["-lcholmod", "-o"])
+            .arg(&peers.cholmod);
+        output(&mut compile)
+            .map_err(|error| format!("{error}\nCHOLMOD needs libsuitesparse-dev"))?;
 
         let probe = build.join("probe.mtx");
         Matrix::grid(2, 2).write_market(&probe)?;
-        let [_, notes] = output(peers.command(&peers.cholmod).arg(&probe).env("OPENBLAS_VERBOSE", "2"))?;
-        let core = notes.lines().rev().find_map(|line| line.strip_prefix("Core: "));
-        println!("CHOLMOD runs on OpenBLAS's {} kernels.", core.ok_or("CHOLMOD needs libopenblas0-serial")?);
+        let [_, notes] = output(
+            peers
+                .command(&peers.cholmod)
+                .arg(&probe)
+                .env("OPENBLAS_VERBOSE", "2"),
+        )?;
+        let core = notes
+            .lines()
+            .rev()
+            .find_map(|line| line.strip_prefix("Core: "));
+        println!(
+            "CHOLMOD runs on OpenBLAS's {} kernels.",
+            core.ok_or("CHOLMOD needs libopenblas0-serial")?
+        );
         Ok(peers)
     }
 
     /// A peer gets one thread and its best kernels.
     fn command(&self, program: &Path) -> Command {
         let mut command = Command::new(program);
-        command.env_remove("OPENBLAS_L2_SIZE").env_remove("OPENBLAS_CORETYPE");
+        command
+            .env_remove("OPENBLAS_L2_SIZE")
+            .env_remove("OPENBLAS_CORETYPE");
         command.envs(self.core.map(|core| ("OPENBLAS_CORETYPE", core)));
-        command.env("OPENBLAS_NUM_THREADS", "1").env("OMP_THREAD_LIMIT", "1");
+        command
+            .env("OPENBLAS_NUM_THREADS", "1")
+            .env("OMP_THREAD_LIMIT", "1");
         command
     }
 
     /// Runs each peer once on a Matrix Market file, with or without huge pages.
     pub fn time(&self, file: &Path, huge_pages: bool) -> Result<Vec<Timing>> {
-        let pages = [("GLIBC_TUNABLES", format!("glibc.malloc.hugetlb={}", u8::from(huge_pages)))];
-        let [faer, _] = output(self.command(&std::env::current_exe()?).arg("faer").arg(file).envs(pages.clone()))?;
+        let pages = [(
+            "GLIBC_TUNABLES",
+            format!("glibc.malloc.hugetlb={}", u8::from(huge_pages)),
+        )];
+        let [faer, _] = output(
+            self.command(&std::env::current_exe()?)
+                .arg("faer")
+                .arg(file)
+                .envs(pages.clone()),
+        )?;
         let [cholmod, _] = output(self.command(&self.cholmod).arg(file).envs(pages))?;
-        let lines = faer.lines().map(|line| ("faer", line)).chain(cholmod.lines().map(|line| ("CHOLMOD", line)));
+        let lines = faer
+            .lines()
+            .map(|line| ("faer", line))
+            .chain(cholmod.lines().map(|line| ("CHOLMOD", line)));
         lines.map(|(peer, line)| parse(peer, line)).collect()
     }
 }
 
 fn parse(peer: &str, line: &str) -> Result<Timing> {
     let fields: serde_json::Value = serde_json::from_str(line)?;
-    let number = |name: &str| fields[name].as_f64().ok_or_else(|| format!("{peer} reported no {name}"));
+    let number = |name: &str| {
+        fields[name]
+            .as_f64()
+            .ok_or_else(|| format!("{peer} reported no {name}"))
+    };
     Ok(Timing {
-        solver: format!("{peer}, {}", fields["ordering"].as_str().unwrap_or_default()),
+        solver: format!(
+            "{peer}, {}",
+            fields["ordering"].as_str().unwrap_or_default()
+        ),
         phases: [number("analyze")?, number("factor")?, number("solve")?],
         nonzeros: number("nonzeros")?,
         residual: number("residual")?,
@@ -86,16 +139,20 @@ fn parse(peer: &str, line: &str) -> Result<Timing> {
 pub fn time_faer(file: &Path) -> Result<()> {
     let matrix = Matrix::read_market(file)?;
     let (n, side) = (matrix.order(), Side::Upper);
-    let [starts, rows] =
-        [&matrix.row_starts, &matrix.columns].map(|all| all.iter().map(|&i| i as u32).collect::<Vec<_>>());
+    let [starts, rows] = [&matrix.row_starts, &matrix.columns]
+        .map(|all| all.iter().map(|&i| i as u32).collect::<Vec<_>>());
     // The rows of the lower triangle are the columns of the upper one.
     let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
     let ([mut analyze, mut factor, mut solve], mut x) = ([0.0; 3], Mat::<f64>::ones(n, 1));
     let symbolic = timed(&mut analyze, || SymbolicLlt::try_new(pattern, side))?;
     let values = SparseColMatRef::new(pattern, &matrix.values);
-    let llt = timed(&mut factor, || Llt::try_new_with_symbolic(symbolic, values, side))?;
+    let llt = timed(&mut factor, || {
+        Llt::try_new_with_symbolic(symbolic, values, side)
+    })?;
     timed(&mut solve, || llt.solve_in_place(&mut x));
-    let nonzeros = factorize_symbolic_cholesky(pattern, side, Default::default(), Default::default())?.len_val();
+    let nonzeros =
+        factorize_symbolic_cholesky(pattern, side, Default::default(), Default::default())?
+            .len_val();
     let residual = matrix.residual(x.col_as_slice(0));
     let line = serde_json::json!({
         "ordering": "AMD", "analyze": analyze, "factor": factor, "solve": solve,

@@ -13,10 +13,28 @@ pub struct Record {
 pub type AllocateFn = Option<unsafe extern "C" fn(*mut c_void, usize, usize) -> *mut c_void>;
 pub type ReleaseFn = Option<unsafe extern "C" fn(*mut c_void, *mut c_void, usize, usize)>;
 pub type ProjectionFn = Option<unsafe extern "C" fn(*mut c_void, i32, *mut f64) -> i32>;
-pub type CoefficientFn =
-    Option<unsafe extern "C" fn(*mut c_void, i32, *const f64, *const f64, *mut f64, *mut f64, *mut f64) -> i32>;
-pub type FluxFn =
-    Option<unsafe extern "C" fn(*mut c_void, i32, *const f64, *const f64, *mut f64, *mut f64, *mut f64) -> i32>;
+pub type CoefficientFn = Option<
+    unsafe extern "C" fn(
+        *mut c_void,
+        i32,
+        *const f64,
+        *const f64,
+        *mut f64,
+        *mut f64,
+        *mut f64,
+    ) -> i32,
+>;
+pub type FluxFn = Option<
+    unsafe extern "C" fn(
+        *mut c_void,
+        i32,
+        *const f64,
+        *const f64,
+        *mut f64,
+        *mut f64,
+        *mut f64,
+    ) -> i32,
+>;
 pub type FieldFn = Option<unsafe extern "C" fn(*mut c_void, i32, *const f64, *mut f64) -> i32>;
 pub type ProgressFn = Option<unsafe extern "C" fn(*mut c_void, *const Record) -> i32>;
 pub type TaskFn = Option<unsafe extern "C" fn(*mut c_void, i32)>;
@@ -56,17 +74,41 @@ unsafe extern "C" {
         regions: *const i32,
     ) -> i32;
     pub fn ailfem_set_builtin_mesh(this: Handle, name: *const c_char) -> i32;
-    pub fn ailfem_tag_facets(this: Handle, count: i32, facets: *const i32, tags: *const i32) -> i32;
+    pub fn ailfem_tag_facets(this: Handle, count: i32, facets: *const i32, tags: *const i32)
+    -> i32;
     pub fn ailfem_tag_boundary(this: Handle, tag: i32) -> i32;
     pub fn ailfem_set_circle(this: Handle, tag: i32, center: *const f64, radius: f64) -> i32;
     pub fn ailfem_set_sphere(this: Handle, tag: i32, center: *const f64, radius: f64) -> i32;
-    pub fn ailfem_set_cylinder(this: Handle, tag: i32, point: *const f64, axis: *const f64, radius: f64) -> i32;
-    pub fn ailfem_set_projection(this: Handle, tag: i32, project: ProjectionFn, user: *mut c_void) -> i32;
+    pub fn ailfem_set_cylinder(
+        this: Handle,
+        tag: i32,
+        point: *const f64,
+        axis: *const f64,
+        radius: f64,
+    ) -> i32;
+    pub fn ailfem_set_projection(
+        this: Handle,
+        tag: i32,
+        project: ProjectionFn,
+        user: *mut c_void,
+    ) -> i32;
     pub fn ailfem_refine(this: Handle, count: i32, marks: *const u8) -> i32;
     pub fn ailfem_coarsen(this: Handle, count: i32, marks: *const u8) -> i32;
-    pub fn ailfem_set_law(this: Handle, region: i32, name: *const c_char, count: i32, parameters: *const f64) -> i32;
+    pub fn ailfem_set_law(
+        this: Handle,
+        region: i32,
+        name: *const c_char,
+        count: i32,
+        parameters: *const f64,
+    ) -> i32;
     pub fn ailfem_set_law_formula(this: Handle, region: i32, mu: *const c_char) -> i32;
-    pub fn ailfem_set_law_table(this: Handle, region: i32, count: i32, b: *const f64, h: *const f64) -> i32;
+    pub fn ailfem_set_law_table(
+        this: Handle,
+        region: i32,
+        count: i32,
+        b: *const f64,
+        h: *const f64,
+    ) -> i32;
     pub fn ailfem_set_law_coefficient(
         this: Handle,
         region: i32,
@@ -74,12 +116,23 @@ unsafe extern "C" {
         mu: CoefficientFn,
         user: *mut c_void,
     ) -> i32;
-    pub fn ailfem_set_law_flux(this: Handle, region: i32, gives: i32, flux: FluxFn, user: *mut c_void) -> i32;
+    pub fn ailfem_set_law_flux(
+        this: Handle,
+        region: i32,
+        gives: i32,
+        flux: FluxFn,
+        user: *mut c_void,
+    ) -> i32;
     pub fn ailfem_set_source(this: Handle, region: i32, g: FieldFn, user: *mut c_void) -> i32;
     pub fn ailfem_set_source_constant(this: Handle, region: i32, g: f64) -> i32;
     pub fn ailfem_set_source_formula(this: Handle, region: i32, g: *const c_char) -> i32;
     pub fn ailfem_set_flux_source(this: Handle, region: i32, f: FieldFn, user: *mut c_void) -> i32;
-    pub fn ailfem_set_flux_source_constant(this: Handle, region: i32, count: i32, f: *const f64) -> i32;
+    pub fn ailfem_set_flux_source_constant(
+        this: Handle,
+        region: i32,
+        count: i32,
+        f: *const f64,
+    ) -> i32;
     pub fn ailfem_set_flux_source_formula(this: Handle, region: i32, f: *const c_char) -> i32;
     pub fn ailfem_set_reaction(this: Handle, region: i32, c: f64) -> i32;
     pub fn ailfem_set_dirichlet(this: Handle, tag: i32, u: FieldFn, user: *mut c_void) -> i32;
@@ -88,7 +141,13 @@ unsafe extern "C" {
     pub fn ailfem_set_flux(this: Handle, tag: i32, h: FieldFn, user: *mut c_void) -> i32;
     pub fn ailfem_set_flux_constant(this: Handle, tag: i32, h: f64) -> i32;
     pub fn ailfem_set_flux_formula(this: Handle, tag: i32, h: *const c_char) -> i32;
-    pub fn ailfem_set_robin(this: Handle, tag: i32, alpha: f64, h: FieldFn, user: *mut c_void) -> i32;
+    pub fn ailfem_set_robin(
+        this: Handle,
+        tag: i32,
+        alpha: f64,
+        h: FieldFn,
+        user: *mut c_void,
+    ) -> i32;
     pub fn ailfem_set_robin_constant(this: Handle, tag: i32, alpha: f64, h: f64) -> i32;
     pub fn ailfem_set_robin_formula(this: Handle, tag: i32, alpha: f64, h: *const c_char) -> i32;
     pub fn ailfem_set_periodic(this: Handle, tag: i32, partner: i32, sign: i32) -> i32;
@@ -103,15 +162,34 @@ unsafe extern "C" {
     pub fn ailfem_set_real(this: Handle, option: *const c_char, value: f64) -> i32;
     pub fn ailfem_set_string(this: Handle, option: *const c_char, value: *const c_char) -> i32;
     pub fn ailfem_set_progress(this: Handle, progress: ProgressFn, user: *mut c_void) -> i32;
-    pub fn ailfem_set_parallel_for(this: Handle, parallel_for: ParallelForFn, user: *mut c_void) -> i32;
+    pub fn ailfem_set_parallel_for(
+        this: Handle,
+        parallel_for: ParallelForFn,
+        user: *mut c_void,
+    ) -> i32;
     pub fn ailfem_set_linear_solver(this: Handle, solve: LinearSolverFn, user: *mut c_void) -> i32;
     pub fn ailfem_solve(this: Handle) -> i32;
     pub fn ailfem_step(this: Handle) -> i32;
     pub fn ailfem_get_int(this: Handle, name: *const c_char, out: *mut i64) -> i32;
     pub fn ailfem_get_real(this: Handle, name: *const c_char, out: *mut f64) -> i32;
-    pub fn ailfem_get_string(this: Handle, option: *const c_char, capacity: i64, out: *mut c_char) -> i32;
-    pub fn ailfem_get_level_result(this: Handle, level: i32, name: *const c_char, out: *mut f64) -> i32;
-    pub fn ailfem_get_step_result(this: Handle, step: i32, name: *const c_char, out: *mut f64) -> i32;
+    pub fn ailfem_get_string(
+        this: Handle,
+        option: *const c_char,
+        capacity: i64,
+        out: *mut c_char,
+    ) -> i32;
+    pub fn ailfem_get_level_result(
+        this: Handle,
+        level: i32,
+        name: *const c_char,
+        out: *mut f64,
+    ) -> i32;
+    pub fn ailfem_get_step_result(
+        this: Handle,
+        step: i32,
+        name: *const c_char,
+        out: *mut f64,
+    ) -> i32;
     pub fn ailfem_get_vertices(this: Handle, capacity: i64, coordinates: *mut f64) -> i32;
     pub fn ailfem_get_elements(this: Handle, capacity: i64, elements: *mut i32) -> i32;
     pub fn ailfem_get_regions(this: Handle, capacity: i64, regions: *mut i32) -> i32;
@@ -128,7 +206,12 @@ unsafe extern "C" {
         fluxes: *mut f64,
         elements: *mut i32,
     ) -> i32;
-    pub fn ailfem_get_integral(this: Handle, region: i32, name: *const c_char, out: *mut f64) -> i32;
+    pub fn ailfem_get_integral(
+        this: Handle,
+        region: i32,
+        name: *const c_char,
+        out: *mut f64,
+    ) -> i32;
     pub fn ailfem_get_boundary_flux(this: Handle, tag: i32, out: *mut f64) -> i32;
     pub fn ailfem_get_force(
         this: Handle,
@@ -147,11 +230,19 @@ unsafe extern "C" {
         user: *mut c_void,
         out: *mut Handle,
     ) -> i32;
-    pub fn ailfem_cholesky_create_in_buffer(buffer: *mut c_void, bytes: usize, out: *mut Handle) -> i32;
+    pub fn ailfem_cholesky_create_in_buffer(
+        buffer: *mut c_void,
+        bytes: usize,
+        out: *mut Handle,
+    ) -> i32;
     pub fn ailfem_cholesky_destroy(this: Handle);
     pub fn ailfem_cholesky_last_error(this: Handle) -> *const c_char;
     pub fn ailfem_cholesky_set_int(this: Handle, option: *const c_char, value: i64) -> i32;
-    pub fn ailfem_cholesky_set_parallel_for(this: Handle, parallel_for: ParallelForFn, user: *mut c_void) -> i32;
+    pub fn ailfem_cholesky_set_parallel_for(
+        this: Handle,
+        parallel_for: ParallelForFn,
+        user: *mut c_void,
+    ) -> i32;
     pub fn ailfem_cholesky_analyze(
         this: Handle,
         rows: i32,

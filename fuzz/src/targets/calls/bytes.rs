@@ -4,7 +4,9 @@
 
 use std::ffi::{CStr, CString};
 
-const USUAL: [f64; 16] = [1.0, 0.0, 2.0, 0.5, -1.0, 3.0, 0.25, 0.1, 1.5, 10.0, -0.5, 0.75, 1e-3, 1e3, 4.0, 0.9];
+const USUAL: [f64; 16] = [
+    1.0, 0.0, 2.0, 0.5, -1.0, 3.0, 0.25, 0.1, 1.5, 10.0, -0.5, 0.75, 1e-3, 1e3, 4.0, 0.9,
+];
 const SIZES: [f64; 20] = [
     1e-8,
     1e8,
@@ -62,7 +64,20 @@ impl Bytes<'_> {
     pub fn int(&mut self, usual: &[i32]) -> i32 {
         match usize::from(self.byte()) {
             code @ ..244 => usual[code % usual.len()],
-            code => [0, 1, 2, 3, 4, 7, -1, -2, 65_536, i32::MAX - 1, i32::MAX, i32::MIN][code - 244],
+            code => [
+                0,
+                1,
+                2,
+                3,
+                4,
+                7,
+                -1,
+                -2,
+                65_536,
+                i32::MAX - 1,
+                i32::MAX,
+                i32::MIN,
+            ][code - 244],
         }
     }
 
@@ -83,7 +98,13 @@ impl Bytes<'_> {
     pub fn text(&mut self, usual: &[&CStr]) -> CString {
         match usize::from(self.byte()) {
             code @ ..252 => usual[code % usual.len()].into(),
-            _ => CString::new((0..40).map(|_| self.byte()).take_while(|&byte| byte != 0).collect::<Vec<_>>()).unwrap(),
+            _ => CString::new(
+                (0..40)
+                    .map(|_| self.byte())
+                    .take_while(|&byte| byte != 0)
+                    .collect::<Vec<_>>(),
+            )
+            .unwrap(),
         }
     }
 

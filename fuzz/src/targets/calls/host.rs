@@ -53,22 +53,39 @@ impl<'a> Script<'a> {
             _ => Mischief::CallBack,
         };
         if *super::TRACE {
-            eprintln!("callback of size {size:?}: {mischief:?} at call {}, lasting {}", when / 2, when % 2);
+            eprintln!(
+                "callback of size {size:?}: {mischief:?} at call {}, lasting {}",
+                when / 2,
+                when % 2
+            );
         }
-        Self { shared, size, mischief, at: when / 2, lasts: when % 2 == 1, calls: AtomicUsize::new(0) }
+        Self {
+            shared,
+            size,
+            mischief,
+            at: when / 2,
+            lasts: when % 2 == 1,
+            calls: AtomicUsize::new(0),
+        }
     }
 
     /// The callback's return value, after any mischief with its `output`.
     fn finish(&self, output: &mut [f64]) -> i32 {
         let call = self.calls.fetch_add(1, Relaxed);
-        match if call == self.at || (self.lasts && call > self.at) { self.mischief } else { Mischief::None } {
+        match if call == self.at || (self.lasts && call > self.at) {
+            self.mischief
+        } else {
+            Mischief::None
+        } {
             Mischief::None => {}
             Mischief::Fail => return 7,
             Mischief::Give(value) => output.last_mut().into_iter().for_each(|last| *last = value),
             // SAFETY: the solver is in a call, so it is alive and must refuse both.
             Mischief::CallBack => unsafe {
                 ailfem_destroy(self.shared.solver.get());
-                self.shared.let_back_in.fetch_or(ailfem_step(self.shared.solver.get()) != -8, Relaxed);
+                self.shared
+                    .let_back_in
+                    .fetch_or(ailfem_step(self.shared.solver.get()) != -8, Relaxed);
             },
         }
         0
@@ -85,7 +102,11 @@ unsafe fn open<'a>(user: *mut c_void, count: i32) -> (&'a Script<'a>, usize, usi
 /// An output, which is empty if it is not asked for.
 unsafe fn output<'a>(pointer: *mut f64, len: usize) -> &'a mut [f64] {
     // SAFETY: see the module.
-    if pointer.is_null() { &mut [] } else { unsafe { from_raw_parts_mut(pointer, len) } }
+    if pointer.is_null() {
+        &mut []
+    } else {
+        unsafe { from_raw_parts_mut(pointer, len) }
+    }
 }
 
 /// size · (1 + x), in each component.
@@ -100,7 +121,10 @@ pub unsafe extern "C" fn field<const VECTOR: bool>(
         let (script, d, n) = open(user, count);
         let (points, width) = (from_raw_parts(at, n * d), if VECTOR { d } else { 1 });
         let values = output(out, n * width);
-        values.iter_mut().enumerate().for_each(|(i, value)| *value = script.size * (1.0 + points[i / width * d]));
+        values
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, value)| *value = script.size * (1.0 + points[i / width * d]));
         script.finish(values)
     }
 }
@@ -132,10 +156,19 @@ pub unsafe extern "C" fn coefficient(
     // SAFETY: see the module.
     unsafe {
         let (script, _, n) = open(user, count);
-        let (t, outputs) = (from_raw_parts(t, n), [mu, derivative, potential].map(|pointer| output(pointer, n)));
-        outputs[0].iter_mut().zip(t).for_each(|(mu, t)| *mu = script.size + t);
+        let (t, outputs) = (
+            from_raw_parts(t, n),
+            [mu, derivative, potential].map(|pointer| output(pointer, n)),
+        );
+        outputs[0]
+            .iter_mut()
+            .zip(t)
+            .for_each(|(mu, t)| *mu = script.size + t);
         outputs[1].fill(1.0);
-        outputs[2].iter_mut().zip(t).for_each(|(w, t)| *w = t * (script.size / 2.0 + t / 4.0));
+        outputs[2]
+            .iter_mut()
+            .zip(t)
+            .for_each(|(w, t)| *w = t * (script.size / 2.0 + t / 4.0));
         script.finish(outputs[script.at % 3])
     }
 }
@@ -154,8 +187,15 @@ pub unsafe extern "C" fn flux(
     unsafe {
         let (script, d, n) = open(user, count);
         let (p, a) = (from_raw_parts(gradients, n * d), script.size);
-        let outputs = [output(flux, n * d), output(derivative, n * d * d), output(potential, n)];
-        outputs[0].iter_mut().zip(p).for_each(|(flux, p)| *flux = p * (a + p * p));
+        let outputs = [
+            output(flux, n * d),
+            output(derivative, n * d * d),
+            output(potential, n),
+        ];
+        outputs[0]
+            .iter_mut()
+            .zip(p)
+            .for_each(|(flux, p)| *flux = p * (a + p * p));
         for (i, (row, p)) in outputs[1].chunks_mut(d).zip(p).enumerate() {
             row.fill(0.0);
             row[i % d] = a + 3.0 * p * p;
@@ -182,12 +222,18 @@ pub unsafe extern "C" fn linear_solver(
     // SAFETY: see the module.
     unsafe {
         let (script, _, n) = open(user, rows);
-        let (x, index) = (output(x, n), |of: *const i32, i| *of.add(i) as usize - script.shared.index_base.get());
+        let (x, index) = (output(x, n), |of: *const i32, i| {
+            *of.add(i) as usize - script.shared.index_base.get()
+        });
         for row in (0..10).flat_map(|_| 0..n) {
             let (mut residual, mut diagonal) = (*rhs.add(row), 0.0);
             for entry in index(starts, row)..index(starts, row + 1) {
                 residual -= *values.add(entry) * x[index(columns, entry)];
-                diagonal += if index(columns, entry) == row { *values.add(entry) } else { 0.0 };
+                diagonal += if index(columns, entry) == row {
+                    *values.add(entry)
+                } else {
+                    0.0
+                };
             }
             x[row] += residual / diagonal;
         }
@@ -209,20 +255,39 @@ pub extern "C" fn discard(_: *mut c_void, _: usize, _: *const c_void) -> i32 {
 }
 
 /// Runs the tasks backwards, on the caller's thread.
-pub unsafe extern "C" fn parallel_for(_: *mut c_void, count: i32, task: TaskFn, context: *mut c_void) {
+pub unsafe extern "C" fn parallel_for(
+    _: *mut c_void,
+    count: i32,
+    task: TaskFn,
+    context: *mut c_void,
+) {
     // SAFETY: see the module.
-    (0..count).rev().for_each(|index| unsafe { task.unwrap()(context, index) });
+    (0..count)
+        .rev()
+        .for_each(|index| unsafe { task.unwrap()(context, index) });
 }
 
-pub unsafe extern "C" fn allocate(meter: *mut c_void, bytes: usize, alignment: usize) -> *mut c_void {
+pub unsafe extern "C" fn allocate(
+    meter: *mut c_void,
+    bytes: usize,
+    alignment: usize,
+) -> *mut c_void {
     // SAFETY: the meter outlives its handle.
     let mut meter = unsafe { &*meter.cast::<Meter>() }.clone();
     let block = meter.allocate(Layout::from_size_align(bytes, alignment).unwrap());
     block.map_or(std::ptr::null_mut(), |block| block.as_ptr().cast())
 }
 
-pub unsafe extern "C" fn release(meter: *mut c_void, block: *mut c_void, bytes: usize, alignment: usize) {
-    let (block, layout) = (NonNull::new(block.cast()).unwrap(), Layout::from_size_align(bytes, alignment).unwrap());
+pub unsafe extern "C" fn release(
+    meter: *mut c_void,
+    block: *mut c_void,
+    bytes: usize,
+    alignment: usize,
+) {
+    let (block, layout) = (
+        NonNull::new(block.cast()).unwrap(),
+        Layout::from_size_align(bytes, alignment).unwrap(),
+    );
     // SAFETY: the meter outlives its handle, and the block came from `allocate`.
     unsafe { (*meter.cast::<Meter>()).clone().release(block, layout) }
 }

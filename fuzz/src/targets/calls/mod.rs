@@ -66,12 +66,20 @@ fn traced<T: Debug>(argument: T) -> T {
 
 fn judge(status: i32, message: *const c_char) -> bool {
     // SAFETY: a handle's message is a string until its next call.
-    let message = unsafe { CStr::from_ptr(message) }.to_str().expect("a message is UTF-8");
+    let message = unsafe { CStr::from_ptr(message) }
+        .to_str()
+        .expect("a message is UTF-8");
     if *TRACE {
         eprintln!(" -> {status} {message}");
     }
-    assert!((-11..=6).contains(&status), "the status {status}: {message}");
-    assert!((status == 0) == message.is_empty(), "the status {status} has the message {message:?}");
+    assert!(
+        (-11..=6).contains(&status),
+        "the status {status}: {message}"
+    );
+    assert!(
+        (status == 0) == message.is_empty(),
+        "the status {status} has the message {message:?}"
+    );
     status >= 0
 }
 
@@ -85,9 +93,14 @@ fn with_handle(
     job: impl FnOnce(Handle, &Meter, &mut Bytes) -> bool,
 ) -> bool {
     const GUARD: usize = 64;
-    let size = usize::from(bytes.byte()).checked_sub(192).map(|code| 97 * code * code);
-    let (meter, mut buffer, mut handle) =
-        (Meter::default(), vec![0xff_u8; size.unwrap_or(0) + 2 * GUARD], Handle::default());
+    let size = usize::from(bytes.byte())
+        .checked_sub(192)
+        .map(|code| 97 * code * code);
+    let (meter, mut buffer, mut handle) = (
+        Meter::default(),
+        vec![0xff_u8; size.unwrap_or(0) + 2 * GUARD],
+        Handle::default(),
+    );
     // SAFETY: the buffer and the meter outlive the handle.
     let status = unsafe {
         match size {
@@ -100,12 +113,20 @@ fn with_handle(
             ),
         }
     };
-    assert!((status == 0) != handle.is_null(), "creation gave the status {status}");
+    assert!(
+        (status == 0) != handle.is_null(),
+        "creation gave the status {status}"
+    );
     let solved = status == 0 && job(handle, &meter, bytes);
     // SAFETY: the handle is null or alive.
     unsafe { destroy(handle) };
-    let mut guards = buffer[..GUARD].iter().chain(&buffer[buffer.len() - GUARD..]);
-    assert!(guards.all(|&byte| byte == 0xff), "a write outside the buffer");
+    let mut guards = buffer[..GUARD]
+        .iter()
+        .chain(&buffer[buffer.len() - GUARD..]);
+    assert!(
+        guards.all(|&byte| byte == 0xff),
+        "a write outside the buffer"
+    );
     meter.assert_settled();
     solved
 }
@@ -119,16 +140,32 @@ pub fn run(bytes: &[u8]) -> bool {
     let (shared, mut scripts) = (Shared::default(), Vec::new());
     with_handle(
         bytes,
-        (ailfem_create_in_buffer, ailfem_create_with_allocator, ailfem_destroy),
+        (
+            ailfem_create_in_buffer,
+            ailfem_create_with_allocator,
+            ailfem_destroy,
+        ),
         |handle, meter, bytes| {
             shared.solver.set(handle);
-            let mut session = Session { handle, shared: &shared, scripts: &mut scripts, solved: false };
+            let mut session = Session {
+                handle,
+                shared: &shared,
+                scripts: &mut scripts,
+                solved: false,
+            };
             call!(session, ailfem_set_int, c"max_elements".as_ptr(), 16);
             call!(session, ailfem_set_int, c"max_steps".as_ptr(), 12);
             // Most sequences start from a problem that can be solved.
             if opening % 8 != 7 {
                 session.set_mesh(bytes);
-                call!(session, ailfem_set_law, -1, c"exponential".as_ptr(), 3, &vec![1.0; 3]);
+                call!(
+                    session,
+                    ailfem_set_law,
+                    -1,
+                    c"exponential".as_ptr(),
+                    3,
+                    &vec![1.0; 3]
+                );
                 call!(session, ailfem_set_source_constant, -1, 1.0);
             }
             for _ in 0..MOST_CALLS {
@@ -151,8 +188,14 @@ struct Session<'a, 'b> {
 
 impl Session<'_, '_> {
     fn judge(&self, status: i32) -> bool {
-        assert!(!self.shared.let_back_in.load(Relaxed), "a callback was let into its own solver");
-        assert!(!self.shared.bad_record.load(Relaxed), "the progress callback got a record that is not finite");
+        assert!(
+            !self.shared.let_back_in.load(Relaxed),
+            "a callback was let into its own solver"
+        );
+        assert!(
+            !self.shared.bad_record.load(Relaxed),
+            "the progress callback got a record that is not finite"
+        );
         // SAFETY: the handle is alive.
         judge(status, unsafe { ailfem_last_error(self.handle) })
     }
@@ -162,7 +205,10 @@ impl Session<'_, '_> {
         let mut size = -1;
         // SAFETY: the handle is alive.
         let status = unsafe { ailfem_get_int(self.handle, name.as_ptr(), &mut size) };
-        assert!(status == 0 && size >= 0, "{name:?} is {size}, with the status {status}");
+        assert!(
+            status == 0 && size >= 0,
+            "{name:?} is {size}, with the status {status}"
+        );
         size as usize
     }
 
