@@ -47,6 +47,25 @@ pub(super) fn all(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
     holds
 }
 
+/// a · b, summed in the order of the entries.
+#[inline(always)]
+pub(crate) fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
+    let mut sum = a[0] * b[0];
+    for k in 1..N {
+        sum += a[k] * b[k];
+    }
+    sum
+}
+
+/// a + s b.
+#[inline(always)]
+pub(crate) fn add_scaled<const N: usize>(mut a: [f64; N], s: f64, b: [f64; N]) -> [f64; N] {
+    for k in 0..N {
+        a[k] += s * b[k];
+    }
+    a
+}
+
 /// The square root. On x86-64 libm's is inline assembly, which stays scalar, while the optimiser widens this one.
 #[inline(always)]
 pub(crate) fn sqrt(x: f64) -> f64 {

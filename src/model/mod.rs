@@ -12,6 +12,6 @@ pub(crate) use field::{Field, VectorField};
 pub use formula::evaluate_constant;
 pub(crate) use law::{BATCH, Lane, Law, Samples, Tensor};
 pub use law::{CoefficientBatch, FluxBatch, Gives};
-pub(crate) use math::{min, sqrt};
+pub(crate) use math::{add_scaled, dot, min, sqrt};
 pub use problem::ALL;
 pub(crate) use problem::{Material, Problem, Regions, Settings, Symmetry, Traits};

@@ -136,8 +136,14 @@ pub(crate) struct Material<'a> {
 impl Material<'_> {
     /// Names the region in front of an error.
     #[inline(always)]
-    pub fn blame<T>(&self, result: Result<T>) -> Result<T> {
+    pub fn in_region<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| error.within(format_args!("region {}", self.region)))
+    }
+
+    /// The same as [`Self::in_region`].
+    #[inline(always)]
+    pub fn blame<T>(&self, result: Result<T>) -> Result<T> {
+        self.in_region(result)
     }
 }
 

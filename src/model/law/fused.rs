@@ -4,6 +4,7 @@ use super::closed::ClosedForm;
 use super::isotropic::radial_excess;
 use super::{Advanced, BATCH, Lane, PACKED, Response, Samples, Tensor};
 use crate::model::math::{is_finite, is_positive};
+use crate::model::{add_scaled, dot};
 use crate::runtime::{Error, Result};
 
 pub(super) struct Fused<L>(pub L);
@@ -32,23 +33,6 @@ impl<'a, const D: usize> Masked<'a, D> {
         }
         vector
     }
-}
-
-#[inline(always)]
-pub(super) fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
-    let mut sum = a[0] * b[0];
-    for k in 1..D {
-        sum += a[k] * b[k];
-    }
-    sum
-}
-
-#[inline(always)]
-pub(super) fn add<const D: usize>(mut a: [f64; D], b: [f64; D]) -> [f64; D] {
-    for k in 0..D {
-        a[k] += b[k];
-    }
-    a
 }
 
 /// The parameters were checked, so only a gradient out of range makes these laws fail.
@@ -170,8 +154,12 @@ impl<L: ClosedForm> Fused<L> {
         // Three short loops overlap more iterations than one long one. The outputs carry t₀, t₁ and dt between them.
         for i in 0..BATCH {
             let (q, d) = (gradient.get(i), step.get(i));
-            let moved = add(q, d);
-            (change[i], weight[i], psi[i]) = (dot(q, q), dot(moved, moved), dot(d, add(q, moved)));
+            let moved = add_scaled(q, 1.0, d);
+            (change[i], weight[i], psi[i]) = (
+                dot(q, q),
+                dot(moved, moved),
+                dot(d, add_scaled(q, 1.0, moved)),
+            );
             valid &= is_finite(weight[i]);
             for k in 0..D {
                 flux[k][i] = moved[k];

@@ -1,8 +1,9 @@
 //! The anisotropic linear law 𝔄(q) = T q.
 
-use super::fused::{Masked, add, dot, out_of_range};
+use super::fused::{Masked, out_of_range};
 use super::{Advanced, BATCH, Lane, PACKED, Response, Samples, Tensor};
 use crate::model::math::{all, is_finite, is_positive, sqrt};
+use crate::model::{add_scaled, dot};
 use crate::runtime::Result;
 
 /// T may differ from its transpose by this much of its diagonal, as rounded input does.
@@ -101,10 +102,10 @@ impl Anisotropic {
         for i in 0..BATCH {
             // W(q + d) − W(q) = d · T (2q + d) / 2.
             let (q, d) = (gradient.get(i), step.get(i));
-            let flux = apply(add(q, d));
+            let flux = apply(add_scaled(q, 1.0, d));
             (out.change[i], out.psi[i]) = (
-                0.5 * dot(d, add(apply(q), flux)),
-                0.5 * dot(add(q, d), flux),
+                0.5 * dot(d, add_scaled(apply(q), 1.0, flux)),
+                0.5 * dot(add_scaled(q, 1.0, d), flux),
             );
             for k in 0..D {
                 out.flux[k][i] = flux[k];
