@@ -5,7 +5,8 @@ mod error;
 mod buf;
 mod executor;
 mod heap;
-mod isa;
+#[macro_use]
+pub(crate) mod isa;
 mod lock;
 #[cfg(feature = "std")]
 mod pool;
