@@ -251,7 +251,7 @@ pub unsafe extern "C" fn ailfem_set_initial_values(
 ) -> i32 {
     enter!(solver, |solver, _| {
         solver.need_mesh()?;
-        let count = exactly(count, solver.level.grid.mesh.vertex_count(), "vertices")?;
+        let count = exactly(count, solver.vertex_count(), "vertices")?;
         solver.set_initial_values(input(u, count, "u")?)
     })
 }

@@ -20,7 +20,7 @@ impl Object for Solver {
     }
 
     fn conventions(&self) -> (usize, usize) {
-        (self.level.grid.dimension(), self.index_base())
+        (self.dimension(), self.index_base())
     }
 }
 

@@ -151,7 +151,7 @@ pub unsafe extern "C" fn ailfem_set_projection(
 
 fn mark_count(solver: &Solver, count: i32) -> Result<usize> {
     solver.need_mesh()?;
-    exactly(count, solver.level.grid.mesh.element_count(), "elements")
+    exactly(count, solver.element_count(), "elements")
 }
 
 /// Bisects the elements whose mark is not 0, and as many more as conformity needs. There is one mark for each element.

@@ -107,7 +107,7 @@ pub unsafe extern "C" fn ailfem_get_elements(
 ) -> i32 {
     enter!(solver, |solver, host| {
         solver.need_mesh()?;
-        let len = (host.call().dimension + 1) * solver.level.grid.mesh.element_count();
+        let len = (host.call().dimension + 1) * solver.element_count();
         Output::within(elements, capacity, len, "elements")?.put(0, solver.elements());
         Ok(())
     })
@@ -122,13 +122,8 @@ pub unsafe extern "C" fn ailfem_get_regions(
 ) -> i32 {
     enter!(solver, |solver, _| {
         solver.need_mesh()?;
-        Output::within(
-            regions,
-            capacity,
-            solver.level.grid.mesh.element_count(),
-            "regions",
-        )?
-        .put(0, solver.regions());
+        Output::within(regions, capacity, solver.element_count(), "regions")?
+            .put(0, solver.regions());
         Ok(())
     })
 }
@@ -143,7 +138,7 @@ pub unsafe extern "C" fn ailfem_get_facets(
 ) -> i32 {
     enter!(solver, |solver, host| {
         solver.need_mesh()?;
-        let len = host.call().dimension * solver.level.grid.mesh.facets().len();
+        let len = host.call().dimension * solver.facet_count();
         Output::within(facets, capacity, len, "facets")?
             .put(0, solver.facets().flat_map(|facet| facet.1));
         Ok(())
@@ -159,7 +154,7 @@ pub unsafe extern "C" fn ailfem_get_facet_tags(
 ) -> i32 {
     enter!(solver, |solver, _| {
         solver.need_mesh()?;
-        let len = solver.level.grid.mesh.facets().len();
+        let len = solver.facet_count();
         Output::within(tags, capacity, len, "tags")?.put(0, solver.facets().map(|facet| facet.0));
         Ok(())
     })
@@ -188,7 +183,7 @@ pub unsafe extern "C" fn ailfem_get_indicators(
     indicators: *mut f64,
 ) -> i32 {
     enter!(solver, |solver, _| {
-        let (values, len) = (solver.indicators()?, solver.level.grid.mesh.element_count());
+        let (values, len) = (solver.indicators()?, solver.element_count());
         Output::within(indicators, capacity, len, "indicators")?.put(0, values);
         Ok(())
     })

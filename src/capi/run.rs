@@ -193,7 +193,7 @@ pub unsafe extern "C" fn ailfem_set_linear_solver(
             host,
             solve,
             user,
-            solver.runtime.heap.clone(),
+            solver.heap().clone(),
         )?)
     })
 }

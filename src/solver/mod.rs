@@ -9,6 +9,7 @@ mod queries;
 mod remesh;
 mod results;
 mod run;
+mod sizes;
 mod stepper;
 mod stopwatch;
 
