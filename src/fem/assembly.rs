@@ -264,9 +264,9 @@ impl Sink<'_> {
                 let (cells, all_rows) = (&self.grid.mesh.cells::<V>()[elements.clone()], self.rows);
                 let mut rows = [[u32::MAX; BATCH]; V];
                 for (l, cell) in (0..BATCH).zip(cells) {
-                    prefetch(all_rows, cell[l % 2 * D] as usize + 32);
+                    prefetch(all_rows, cell[l % 2 * D].index() + 32);
                     for i in 0..V {
-                        rows[i][l] = all_rows[cell[i] as usize];
+                        rows[i][l] = all_rows[cell[i].index()];
                     }
                 }
                 // An element is plain if its rows are different, free, unsigned and ours.
@@ -355,7 +355,7 @@ impl Sink<'_> {
         let ((load, entries), mut rows) = (record.split_at(nodes.len()), [0; MAX_NODES]);
         let rows = &mut rows[..nodes.len()];
         for ((row, &node), &load) in rows.iter_mut().zip(nodes).zip(load) {
-            *row = self.rows[node as usize];
+            *row = self.rows[node.index()];
             if is_free(*row) {
                 let (row, load) = signed(*row, load);
                 self.rhs[row - self.first as usize] += load;
@@ -401,7 +401,7 @@ impl Sink<'_> {
         corners
             .iter_mut()
             .zip(nodes)
-            .for_each(|(row, &vertex)| *row = self.hat_rows[vertex as usize]);
+            .for_each(|(row, &vertex)| *row = self.hat_rows[vertex.index()]);
         self.fits &= insert(
             self.isa,
             &mut self.hats,

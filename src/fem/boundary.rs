@@ -119,7 +119,7 @@ impl Boundary {
                 grid.mesh
                     .elements()
                     .iter()
-                    .map(|&v| (v as usize, grid.position(v).x))
+                    .map(|&v| (v.index(), grid.position(v).x))
             };
             self.axis = 1e-10 * radii().fold(0.0, |most, (_, r)| r.max(most));
             if let Some((vertex, r)) = radii().find(|&(_, r)| r < -self.axis) {
@@ -187,7 +187,7 @@ impl Boundary {
     fn resolve(&self, context: &Context, grid: &Grid, records: &[Facet]) -> Option<Face> {
         let (conditions, Facet { element, local, .. }) = (&context.problem.conditions, records[0]);
         let face = |tag, kind| Face {
-            element: element as usize,
+            element: element.index(),
             local: local.into(),
             kind,
             tag,
@@ -211,7 +211,11 @@ impl Boundary {
         });
         let free = face(0, Kind::Robin(0.0));
         let on_axis = || {
-            let mut corners = grid.mesh.element(free.element).iter().enumerate();
+            let mut corners = grid
+                .mesh
+                .element(crate::mesh::ElementId::new(free.element))
+                .iter()
+                .enumerate();
             corners.all(|(i, &vertex)| i == free.local || grid.position(vertex).x <= self.axis)
         };
         // The axis is no boundary of the body.
@@ -263,10 +267,10 @@ impl Boundary {
 }
 
 /// Σᵢ φᵢ uᵢ over the nodes of one element.
-pub(super) fn combine(basis: &[f64], nodes: &[u32], u: &[f64]) -> f64 {
+pub(super) fn combine(basis: &[f64], nodes: &[crate::mesh::NodeId], u: &[f64]) -> f64 {
     basis
         .iter()
         .zip(nodes)
-        .map(|(value, &node)| value * u[node as usize])
+        .map(|(value, &node)| value * u[node.index()])
         .sum()
 }

@@ -38,7 +38,9 @@ impl Constraints {
         self.representatives.clear();
         self.prescribe(context, grid, boundary, u)?;
         if context.problem.symmetry == Symmetry::AxisymmetricMagnetic {
-            for node in (0..u.len() as u32).filter(|&node| grid.position(node).x <= boundary.axis) {
+            for node in (0..u.len() as u32).filter(|&node| {
+                grid.position(crate::mesh::NodeId::from_raw(node)).x <= boundary.axis
+            }) {
                 u[node as usize] = 0.0;
                 self.fixed.push(node)?;
             }
@@ -69,7 +71,7 @@ impl Constraints {
             for face in faces {
                 let nodes = grid.nodes(face.element);
                 self.fixed
-                    .extend(grid.basis.on_facet(face.local).map(|i| nodes[i]))?;
+                    .extend(grid.basis.on_facet(face.local).map(|i| nodes[i].raw()))?;
             }
             let nodes = &self.fixed[first..];
             grid.positions().gather(nodes, &mut points)?;
@@ -91,7 +93,9 @@ impl Constraints {
             else {
                 continue;
             };
-            let nodes = twin.element.map(|element| grid.nodes(element as usize));
+            let nodes = twin
+                .element
+                .map(|element| crate::mesh::NodeId::as_raw(grid.nodes(element.index())));
             for i in grid.basis.on_facet(twin.facet[0].into()) {
                 let mut alpha = [0; 4];
                 for k in 0..grid.dimension() {

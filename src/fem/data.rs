@@ -25,7 +25,7 @@ enum Term {
 }
 
 /// The data of the mesh before, whose element e became `first_child[e]..first_child[e + 1]`.
-pub(super) type Inherited<'a> = Option<(&'a ElementData, &'a [u32])>;
+pub(super) type Inherited<'a> = Option<(&'a ElementData, &'a [crate::mesh::ElementId])>;
 
 const CHUNK: usize = 1 << 13;
 
@@ -134,7 +134,7 @@ impl Pass<'_> {
     fn run(
         &self,
         first: usize,
-        old: Option<(&[f64], &[u32])>,
+        old: Option<(&[f64], &[crate::mesh::ElementId])>,
         values: &mut [f64],
         scratch: &mut [f64],
     ) -> Result {
@@ -144,7 +144,7 @@ impl Pass<'_> {
             heapless::Vec::<usize, BATCH>::new(),
         );
         let mut parent = old.map_or(0, |(_, first_child)| {
-            first_child.partition_point(|&c| c as usize <= first) - 1
+            first_child.partition_point(|&c| c.index() <= first) - 1
         });
         let mut element = first;
         while element < end {
@@ -153,14 +153,14 @@ impl Pass<'_> {
                 let kept = first_child[parent..]
                     .windows(2)
                     .take(end - element)
-                    .take_while(|w| w[1] - w[0] == 1)
+                    .take_while(|w| w[1].raw() - w[0].raw() == 1)
                     .count();
                 values[(element - first) * stride..][..kept * stride]
                     .copy_from_slice(&old[parent * stride..][..kept * stride]);
                 (element, parent) = (element + kept, parent + kept + 1);
                 next = first_child
                     .get(parent)
-                    .map_or(end, |&child| end.min(child as usize));
+                    .map_or(end, |&child| end.min(child.index()));
             }
             for element in element..next {
                 if new.is_full()
@@ -200,7 +200,7 @@ impl Pass<'_> {
             .zip(points.chunks_exact_mut(count * dimension))
             .zip(&mut volumes)
         {
-            let cell = grid.mesh.element(element);
+            let cell = grid.mesh.element(crate::mesh::ElementId::new(element));
             let origin = grid.position(cell[0]);
             let [a, b, c] = [1, 2, 3].map(|k| {
                 cell.get(k)

@@ -9,7 +9,7 @@ use super::boundary::{Boundary, Face, Kind, combine};
 use super::quadrature::Rule;
 use super::space::Grid;
 use super::{Context, Level};
-use crate::mesh::NONE;
+use crate::mesh::ElementId;
 use crate::model::{Condition, sqrt};
 use crate::runtime::{Buf, Result, prefetch};
 
@@ -139,18 +139,18 @@ impl Traces {
 
     fn add_jumps(&self, grid: &Grid, records: &Records, first: usize, indicators: &mut [f64]) {
         for (element, indicator) in (first..).zip(indicators) {
-            let ((h, softness), cell) =
-                (self.factors(records, element), grid.mesh.element(element));
-            let links = grid.mesh.neighbours()[element * self.corners..][..self.corners]
-                .iter()
-                .enumerate();
-            for (facet, other) in links
-                .filter(|link| *link.1 != NONE)
-                .map(|(i, &link)| (i, (link as usize / 4, link as usize % 4)))
-            {
+            let ((h, softness), cell) = (
+                self.factors(records, element),
+                grid.mesh.element(crate::mesh::ElementId::new(element)),
+            );
+            for side in grid.mesh.sides(ElementId::new(element)) {
+                let Some(other) = grid.mesh.across(side) else {
+                    continue;
+                };
+                let (facet, other) = (side.local(), (other.element().index(), other.local()));
                 let image = |k: usize| {
                     grid.mesh
-                        .element(other.0)
+                        .element(crate::mesh::ElementId::new(other.0))
                         .iter()
                         .position(|&v| v == cell[k])
                         .unwrap_or(0)
@@ -168,8 +168,9 @@ impl Traces {
             else {
                 continue;
             };
-            let [own, other] =
-                [0, 1].map(|side| (twin.element[side] as usize, usize::from(twin.facet[side])));
+            let [own, other] = twin
+                .sides()
+                .map(|side| (side.element().index(), side.local()));
             let image = |k: usize| {
                 twin.local[1][twin.local[0]
                     .iter()
@@ -263,9 +264,9 @@ fn add_constant_jumps<const V: usize, const S: usize>(
         prefetch(links, k + 128);
         let (later, mut sum) = (links[(k + 16).min(count - 1)], 0.0);
         for i in 0..V {
-            prefetch(traces, later[i] as usize / 4);
+            prefetch(traces, later[i].element().index());
             // A link to nowhere lies past the last record.
-            let (element, facet) = (links[k][i] as usize / 4, links[k][i] as usize % 4);
+            let (element, facet) = (links[k][i].element().index(), links[k][i].local());
             let Some(other) = traces.get(element) else {
                 continue;
             };

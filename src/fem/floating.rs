@@ -85,7 +85,7 @@ impl Floating {
             nodes
                 .iter()
                 .zip(grid.basis.values(site.lambda))
-                .for_each(|(&node, v)| self.masses[node as usize] += measure * v);
+                .for_each(|(&node, v)| self.masses[node.index()] += measure * v);
         }
         for (&member, mass) in self
             .members
@@ -126,11 +126,13 @@ impl Floating {
         );
         let elements = grid.element_nodes().chunks_exact(grid.basis.len());
         for (nodes, &class) in elements.clone().zip(grid.mesh.classes()) {
-            nodes.iter().for_each(|&node| _ = sets.join(nodes[0], node));
+            nodes
+                .iter()
+                .for_each(|&node| _ = sets.join(nodes[0].raw(), node.raw()));
             if context.problem.reactions.iter().next().is_some()
                 && context.problem.material(class)?.reaction > 0.0
             {
-                anchors.push(nodes[0])?;
+                anchors.push(nodes[0].raw())?;
             }
         }
         for (node, &representative) in (0..).zip(constraints.representatives.iter()) {
@@ -142,13 +144,14 @@ impl Floating {
             boundary
                 .loaded()
                 .filter(|face| face.1 > 0.0)
-                .map(|face| grid.nodes(face.0.element)[0]),
+                .map(|face| grid.nodes(face.0.element)[0].raw()),
         )?;
 
         // The term u/r leaves no constant free.
         let magnetic = context.problem.symmetry == crate::model::Symmetry::AxisymmetricMagnetic;
         let mut floats = Buf::filled(heap, grid.node_count(), false)?;
-        elements.for_each(|nodes| floats[(sets.root(nodes[0]) & !NEGATED) as usize] = !magnetic);
+        elements
+            .for_each(|nodes| floats[(sets.root(nodes[0].raw()) & !NEGATED) as usize] = !magnetic);
         anchors
             .iter()
             .for_each(|&node| floats[(sets.root(node) & !NEGATED) as usize] = false);
@@ -187,7 +190,7 @@ impl Floating {
         }
         let (heap, grid, dimension) = (&context.runtime.heap, &level.grid, level.grid.dimension());
         let mut accounts = Buf::filled(heap, self.parts.len(), Account::default())?;
-        let member = |element: usize| self.members[grid.nodes(element)[0] as usize];
+        let member = |element: usize| self.members[grid.nodes(element)[0].index()];
         let part = |element: usize| (member(element) & !NEGATED) as usize;
         let mut book = |element: usize, kind: usize, value: f64, measure: f64| {
             if let Some(account) = accounts.get_mut(part(element)) {
@@ -242,7 +245,7 @@ impl Floating {
             .iter()
             .filter(|facet| grid.mesh.is_curved(context.shapes, facet))
         {
-            let (element, local) = (facet.element as usize, usize::from(facet.local));
+            let (element, local) = (facet.element.index(), usize::from(facet.local));
             let centre = grid.basis.facet_centre(local);
             let (chart, mut point) = (
                 grid.straight_chart(element, centre),

@@ -32,10 +32,10 @@ pub(super) fn lay_out_linear(
             .for_each(|length| *length = 2 + length.div_ceil(2));
     }
     for facet in grid.mesh.facets() {
-        let corners = grid.mesh.element(facet.element as usize).iter().enumerate();
-        for row in corners
-            .filter(|corner| corner.0 != facet.local.into())
-            .map(|corner| rows[*corner.1 as usize])
+        for row in grid
+            .mesh
+            .facet_vertices(facet.side())
+            .map(|vertex| rows[vertex])
         {
             if is_free(row) {
                 lengths[(row & !NEGATED) as usize] += 1;
@@ -53,7 +53,7 @@ pub(super) fn build(
     places: &mut Buf<u16>,
 ) -> Result {
     let (heap, each, count) = (unknowns.rows.heap(), grid.basis.len(), unknowns.len());
-    let unsigned = |&node: &u32| match unknowns.rows[node as usize] {
+    let unsigned = |&node: &crate::mesh::NodeId| match unknowns.rows[node.index()] {
         row if is_free(row) => row & !NEGATED,
         _ => count as u32,
     };

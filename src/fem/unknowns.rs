@@ -95,9 +95,13 @@ impl Unknowns {
         let representatives = &constraints.representatives[..];
         match each {
             _ if !representatives.is_empty() => {
-                self.walk(elements, each, part, u32::MAX, |node| {
-                    representatives[node as usize] & !NEGATED
-                })?;
+                self.walk(
+                    crate::mesh::NodeId::as_raw(elements),
+                    each,
+                    part,
+                    u32::MAX,
+                    |node| representatives[node as usize] & !NEGATED,
+                )?;
                 for (node, &representative) in representatives[..end].iter().enumerate() {
                     let row = self.rows[(representative & !NEGATED) as usize];
                     self.rows[node] = if is_free(row) {
@@ -108,13 +112,19 @@ impl Unknowns {
                 }
             }
             3 => self.walk(
-                elements,
+                crate::mesh::NodeId::as_raw(elements),
                 3,
                 part,
                 grid.mesh.coarse_vertex_count() as u32,
                 |node| node,
             )?,
-            _ => self.walk(elements, each, part, u32::MAX, |node| node)?,
+            _ => self.walk(
+                crate::mesh::NodeId::as_raw(elements),
+                each,
+                part,
+                u32::MAX,
+                |node| node,
+            )?,
         }
         let count = self.parts.last().map_or(0, |part| part.row);
         self.nodes.truncate(count);

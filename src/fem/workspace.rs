@@ -106,7 +106,7 @@ impl Workspace {
         &mut self,
         context: &Context,
         level: &mut Level,
-        inherited: Option<(&Level, &[u32])>,
+        inherited: Option<(&Level, &[crate::mesh::ElementId])>,
     ) -> Result {
         let (heap, grid) = (&context.runtime.heap, &level.grid);
         let rule = self

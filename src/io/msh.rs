@@ -47,7 +47,7 @@ impl Solver {
             .filter(|facet| facet.tag != UNTAGGED);
         let mut facets = Buf::collect(
             heap,
-            tagged.map(|facet| (facet.tag, facet.element, facet.local)),
+            tagged.map(|facet| (facet.tag, facet.element.raw(), facet.local)),
         )?;
         let classes = grid.mesh.classes().iter().enumerate();
         let mut cells = Buf::collect(
@@ -79,7 +79,9 @@ impl Solver {
             cells[0].0
         );
         (1..=nodes).for_each(|node| writeln!(sink, "{node}"));
-        for point in (0..nodes as u32).map(|node| grid.position(node)) {
+        for point in
+            (0..nodes as u32).map(|node| grid.position(crate::mesh::NodeId::from_raw(node)))
+        {
             writeln!(sink, "{:e} {:e} {:e}", point.x, point.y, point.z);
         }
         writeln!(sink, "$EndNodes");
@@ -104,7 +106,10 @@ impl Solver {
         let mut write = |items: &[Item], groups: &[i32]| {
             let corners = items
                 .iter()
-                .flat_map(|item| grid.mesh.element(item.1 as usize))
+                .flat_map(|item| {
+                    grid.mesh
+                        .element(crate::mesh::ElementId::new(item.1 as usize))
+                })
                 .map(|&v| grid.position(v));
             let (low, high) = corners
                 .map(|x| (x, x))
@@ -149,7 +154,7 @@ fn write_elements(sink: &mut Sink, grid: &Grid, facets: &[Item], cells: &[Item])
             for &(_, element, facet) in block {
                 number += 1;
                 write!(sink, "{number}");
-                let mut write = |node: u32| write!(sink, " {}", node + 1);
+                let mut write = |node: crate::mesh::NodeId| write!(sink, " {}", node.raw() + 1);
                 if own == dimension {
                     order.of(grid, element as usize).for_each(write);
                 } else {
@@ -163,7 +168,12 @@ fn write_elements(sink: &mut Sink, grid: &Grid, facets: &[Item], cells: &[Item])
 }
 
 /// A facet's corners, and for degree 2 the middles of its edges.
-fn facet_nodes(grid: &Grid, element: usize, facet: usize, write: &mut dyn FnMut(u32)) {
+fn facet_nodes(
+    grid: &Grid,
+    element: usize,
+    facet: usize,
+    write: &mut dyn FnMut(crate::mesh::NodeId),
+) {
     let (dimension, nodes, positive) = (
         grid.dimension(),
         grid.nodes(element),

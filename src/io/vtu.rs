@@ -63,7 +63,11 @@ impl NodeOrder {
     }
 
     /// An element's nodes, positively oriented.
-    pub fn of<'a>(&'a self, grid: &'a Grid, element: usize) -> impl Iterator<Item = u32> + 'a {
+    pub fn of<'a>(
+        &'a self,
+        grid: &'a Grid,
+        element: usize,
+    ) -> impl Iterator<Item = crate::mesh::NodeId> + 'a {
         let nodes = grid.nodes(element);
         self.places[usize::from(grid.is_positive(element))]
             .iter()
@@ -136,7 +140,9 @@ impl Solver {
             put_all(
                 sink,
                 (0..nodes as u32)
-                    .flat_map(|node| <[f64; 3]>::from(grid.position(node)))
+                    .flat_map(|node| {
+                        <[f64; 3]>::from(grid.position(crate::mesh::NodeId::from_raw(node)))
+                    })
                     .map(f64::to_le_bytes),
             )
         };
@@ -145,7 +151,7 @@ impl Solver {
                 sink,
                 (0..cells)
                     .flat_map(|cell| order.of(grid, cell))
-                    .map(u32::to_le_bytes),
+                    .map(|node| node.raw().to_le_bytes()),
             )
         };
         let offsets = |sink: &mut Sink| {

@@ -147,9 +147,9 @@ impl Mesh {
     ) -> Result {
         for (k, pieces) in pieces.iter_mut().enumerate() {
             self.pieces(
-                twin.element[k],
+                twin.element[k].raw(),
                 twin.local[k],
-                descendants(twin.element[k]),
+                descendants(twin.element[k].raw()),
                 pieces,
             )?;
             pieces.sort_unstable();

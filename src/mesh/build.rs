@@ -153,7 +153,7 @@ impl Mesh {
             let (determinant, noise) = (simplex.determinant(), simplex.noise());
             let size = determinant.abs();
             if size <= FLAT * noise {
-                let (cell, name) = (self.element(e), e + self.index_base);
+                let (cell, name) = (self.raw_element(e), e + self.index_base);
                 return Err(
                     match (1..cell.len()).find(|&i| cell[..i].contains(&cell[i])) {
                         Some(i) => {
@@ -274,7 +274,7 @@ impl Mesh {
             .enumerate()
             .filter(|(_, side)| **side == NONE);
         self.facets.extend(boundary.map(|(at, _)| Facet {
-            element: (at / corners) as u32,
+            element: crate::mesh::ElementId::from_raw((at / corners) as u32),
             local: (at % corners) as u8,
             tag: UNTAGGED,
             patch: NONE,

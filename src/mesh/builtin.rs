@@ -59,7 +59,7 @@ pub(crate) fn builtin(heap: &Heap, name: &str) -> Result<Mesh> {
     mesh.tag_boundary(1)?;
     if grid.notch.is_none() {
         for i in 0..mesh.facets.len() {
-            let vertices = mesh.side_vertices(mesh.facets[i].side());
+            let vertices = mesh.side_vertices(mesh.facets[i].raw_side());
             let on = |side: &usize| {
                 vertices[..grid.dimension]
                     .iter()

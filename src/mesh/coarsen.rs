@@ -50,7 +50,7 @@ impl Mesh {
     ///
     /// Vertices and elements keep their order. New element e was the old `first_child[e]..first_child[e + 1]`, and new
     /// vertex v was the old `kept[v]`.
-    pub fn coarsen(
+    pub fn raw_coarsen(
         &self,
         marks: &[u8],
         into: &mut Mesh,
@@ -74,7 +74,7 @@ impl Mesh {
     fn newest_vertex(&self, element: usize) -> u32 {
         let parent = self.generations[element].checked_sub(1);
         parent.map_or(NONE, |parent| {
-            self.element(element)[Rule::of(self.dimension(), parent).newest()]
+            self.raw_element(element)[Rule::of(self.dimension(), parent).newest()]
         })
     }
 }
@@ -89,7 +89,7 @@ impl<'a> Plan<'a> {
             } else {
                 NONE
             };
-            mesh.element(e)
+            mesh.raw_element(e)
                 .iter()
                 .for_each(|&vertex| goes[vertex as usize] &= vertex == newest);
         }
@@ -131,7 +131,7 @@ impl<'a> Plan<'a> {
     /// Keeps the vertex between two halves of a facet that were given different tags.
     fn keep_tag_borders(&mut self) {
         for facet in self.mesh.facets.iter() {
-            let Some(child) = self.child(facet.element) else {
+            let Some(child) = self.child(facet.element.raw()) else {
                 continue;
             };
             if usize::from(facet.local) == child.rule.newest() {
@@ -142,7 +142,7 @@ impl<'a> Plan<'a> {
                     rank: 1 - child.rank,
                     ..child
                 },
-                facet.element + 1 - 2 * child.rank as u32,
+                facet.element.raw() + 1 - 2 * child.rank as u32,
             );
             let whole = child.facet(facet.local);
             let half = (0..4).find(|&local| whole.is_some() && sibling.facet(local) == whole);
@@ -150,7 +150,7 @@ impl<'a> Plan<'a> {
                 self.mesh.records(4 * index + u32::from(local))
             });
             if !records.iter().any(|other| other.tag == facet.tag) {
-                self.goes[self.mesh.newest_vertex(facet.element as usize) as usize] = false;
+                self.goes[self.mesh.newest_vertex(facet.element.index()) as usize] = false;
             }
         }
     }
@@ -230,13 +230,13 @@ impl<'a> Plan<'a> {
             let (child, new) = (self.child(old as u32), new as usize);
             into.classes[new] = mesh.classes[old];
             into.generations[new] = mesh.generations[old] - u16::from(child.is_some());
-            for (local, &vertex) in (0..).zip(mesh.element(old)) {
+            for (local, &vertex) in (0..).zip(mesh.raw_element(old)) {
                 let at = (dimension + 1) * new + usize::from(lift(old as u32, local));
                 if vertices[vertex as usize] != NONE {
                     into.elements[at] = vertices[vertex as usize];
                 }
                 if child.is_none_or(|child| child.facet(local).is_some()) {
-                    into.neighbours[at] = match mesh.across(4 * old as u32 + u32::from(local)) {
+                    into.neighbours[at] = match mesh.raw_across(4 * old as u32 + u32::from(local)) {
                         NONE => NONE,
                         side => {
                             4 * elements[side as usize / 4]
@@ -256,10 +256,10 @@ impl<'a> Plan<'a> {
         into.facets.extend(
             mesh.facets
                 .iter()
-                .filter(|facet| stays(facet.element, facet.local))
+                .filter(|facet| stays(facet.element.raw(), facet.local))
                 .map(|facet| Facet {
-                    element: elements[facet.element as usize],
-                    local: lift(facet.element, facet.local),
+                    element: crate::mesh::ElementId::from_raw(elements[facet.element.index()]),
+                    local: lift(facet.element.raw(), facet.local),
                     ..*facet
                 }),
         )?;
@@ -268,13 +268,14 @@ impl<'a> Plan<'a> {
         into.twins.extend(
             mesh.twins
                 .iter()
-                .filter(|twin| stays(twin.element[0], twin.facet[0]))
+                .filter(|twin| stays(twin.element[0].raw(), twin.facet[0]))
                 .map(|twin| {
                     let mut lifted = *twin;
                     for (k, &element) in twin.element.iter().enumerate() {
-                        lifted.element[k] = elements[element as usize];
-                        lifted.facet[k] = lift(element, twin.facet[k]);
-                        lifted.local[k] = twin.local[k].map(|local| lift(element, local));
+                        lifted.element[k] =
+                            crate::mesh::ElementId::from_raw(elements[element.index()]);
+                        lifted.facet[k] = lift(element.raw(), twin.facet[k]);
+                        lifted.local[k] = twin.local[k].map(|local| lift(element.raw(), local));
                     }
                     lifted
                 }),

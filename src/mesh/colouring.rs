@@ -79,13 +79,13 @@ impl Mesh {
         };
         Buf::collect(
             self.heap(),
-            self.cells().iter().map(|cell| sorting(cell.map(key))),
+            self.raw_cells().iter().map(|cell| sorting(cell.map(key))),
         )
     }
 
     /// Recognises boxes cut into six Kuhn simplices, each box a shifted or a mirrored copy of its neighbours.
     fn kuhn_orders(&self) -> Result<Option<Buf<Order>>> {
-        let (cells, corners) = (self.cells::<4>(), self.simplex(0).corners);
+        let (cells, corners) = (self.raw_cells::<4>(), self.simplex(0).corners);
         let path = shortest_path(&corners).map(usize::from);
         let mut orders = Buf::new(self.heap());
         let mut all_kuhn = |key: &dyn Fn(u32) -> f64| -> Result<bool> {
@@ -117,9 +117,9 @@ impl Mesh {
         let mut front = Buf::copy_of(self.heap(), &[0u32])?;
         (0..4).for_each(|colour| colours[cells[0][path[colour]] as usize] = colour as u32);
         while let Some(e) = front.pop() {
-            for side in (4 * e..4 * e + 4).filter(|&side| self.across(side) != NONE) {
+            for side in (4 * e..4 * e + 4).filter(|&side| self.raw_across(side) != NONE) {
                 let (other, colour) = (
-                    self.across(side) as usize,
+                    self.raw_across(side) as usize,
                     colours[self.elements[side as usize] as usize],
                 );
                 let known = core::mem::replace(&mut colours[self.elements[other] as usize], colour);

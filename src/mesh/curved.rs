@@ -21,7 +21,7 @@ impl Mesh {
         !shapes.is_empty()
             && (shapes.patch(facet).is_some()
                 || self
-                    .records(facet.side())
+                    .records(facet.raw_side())
                     .iter()
                     .any(|f| shapes.find(f.tag) != NONE))
     }
@@ -35,14 +35,14 @@ impl Mesh {
         weights: &[[f64; 4]],
         points: &mut [f64],
     ) -> Result {
-        let (dimension, side) = (self.dimension(), facet.side());
+        let (dimension, side) = (self.dimension(), facet.raw_side());
         ensure!(
             points.len() == dimension * weights.len(),
             Internal,
             "the points and their weights differ in number"
         );
         let (cell, locals) = (
-            self.element(facet.element as usize),
+            self.raw_element(facet.element.index()),
             Self::facet_locals(facet.local).map(usize::from),
         );
         let own = self.constraint(shapes, [side].into_iter());
@@ -129,7 +129,7 @@ impl Mesh {
         };
         let walk = move |first: u32| {
             let next = move |exit: &u32| {
-                Some(self.across(*exit)).filter(|&entry| entry != NONE && entry != first)
+                Some(self.raw_across(*exit)).filter(|&entry| entry != NONE && entry != first)
             };
             core::iter::successors(
                 (first != NONE).then(|| step(&first)).flatten(),
@@ -137,9 +137,9 @@ impl Mesh {
             )
         };
         walk(side)
-            .chain(walk(self.across(side)))
+            .chain(walk(self.raw_across(side)))
             .chain([side])
-            .map(|side| side.min(self.across(side)))
+            .map(|side| side.min(self.raw_across(side)))
     }
 
     /// What the facets at these sides ask of a point that lies on all of them.
@@ -178,7 +178,7 @@ impl Mesh {
         let mut corners = Buf::new(self.heap());
         for (i, facet) in self.facets.iter().enumerate() {
             let vertices = self
-                .side_vertices(facet.side())
+                .side_vertices(facet.raw_side())
                 .into_iter()
                 .take(self.dimension());
             corners.extend(
@@ -204,11 +204,11 @@ impl Mesh {
                     .map(|p| p.bend(self.straight_point(vertex))),
             };
             if let Some(point) = point {
-                let constraint = self.constraint(shapes, facets.clone().map(Facet::side));
+                let constraint = self.constraint(shapes, facets.clone().map(Facet::raw_side));
                 moves.extend(
                     facets
                         .next()
-                        .map(|facet| (vertex, facet.element, Target { point, constraint })),
+                        .map(|facet| (vertex, facet.element.raw(), Target { point, constraint })),
                 )?;
             }
         }
@@ -252,8 +252,8 @@ impl Mesh {
             visited += 1;
             let before = self.simplex(e as usize);
             let mut after = before;
-            for (local, &corner) in self.element(e as usize).iter().enumerate() {
-                let across = self.across(4 * e + local as u32);
+            for (local, &corner) in self.raw_element(e as usize).iter().enumerate() {
+                let across = self.raw_across(4 * e + local as u32);
                 if corner == vertex {
                     after.corners[local] = goal;
                 } else if across != NONE && !star.contains(&(across / 4)) {

@@ -38,8 +38,11 @@ impl Mesh {
 
     /// The records of a side, which must be the lower one of an interior facet.
     pub(super) fn records(&self, side: u32) -> &[Facet] {
-        let from = &self.facets[self.facets.partition_point(|facet| facet.side() < side)..];
-        &from[..from.iter().take_while(|facet| facet.side() == side).count()]
+        let from = &self.facets[self.facets.partition_point(|facet| facet.raw_side() < side)..];
+        &from[..from
+            .iter()
+            .take_while(|facet| facet.raw_side() == side)
+            .count()]
     }
 
     /// Adds the positive `tags[i]` to the facet with the i-th D `vertices`, on the boundary or inside.
@@ -78,7 +81,7 @@ impl Mesh {
             );
             let patch = self.records(side).first().map_or(NONE, |facet| facet.patch);
             facets.push(Facet {
-                element: side / 4,
+                element: crate::mesh::ElementId::from_raw(side / 4),
                 local: (side % 4) as u8,
                 tag,
                 patch,
@@ -95,7 +98,8 @@ impl Mesh {
         for i in 0..facets.len() {
             let facet = facets[i];
             let covers = |next: &Facet| {
-                next.side() == facet.side() && (next.tag == facet.tag || facet.tag == UNTAGGED)
+                next.raw_side() == facet.raw_side()
+                    && (next.tag == facet.tag || facet.tag == UNTAGGED)
             };
             if !facets.get(i + 1).is_some_and(covers) {
                 facets[kept] = facet;
@@ -166,7 +170,8 @@ impl Mesh {
             "the tag is {tag}, but tags must be positive"
         );
         for i in 0..self.facets.len() {
-            if self.facets[i].tag == UNTAGGED && self.across(self.facets[i].side()) == NONE {
+            if self.facets[i].tag == UNTAGGED && self.raw_across(self.facets[i].raw_side()) == NONE
+            {
                 self.facets[i].tag = tag;
             }
         }

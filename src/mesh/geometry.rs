@@ -131,7 +131,7 @@ impl Mesh {
     #[inline(always)]
     pub(super) fn simplex(&self, element: usize) -> Simplex {
         if self.dimension() == 2 {
-            let ([a, b, c], point) = (self.cells()[element], |v: u32| {
+            let ([a, b, c], point) = (self.raw_cells()[element], |v: u32| {
                 padded(&self.points::<2>()[v as usize])
             });
             return Simplex {
@@ -139,7 +139,7 @@ impl Mesh {
                 corners: [point(a), point(b), point(c), point(a)],
             };
         }
-        let ([a, b, c, d], point) = (self.cells()[element], |v: u32| {
+        let ([a, b, c, d], point) = (self.raw_cells()[element], |v: u32| {
             Point::from(self.points::<3>()[v as usize])
         });
         Simplex {
@@ -157,7 +157,7 @@ impl Mesh {
     /// The vertices of a side in local order. An edge's third is [`super::NONE`].
     #[inline]
     pub(super) fn side_vertices(&self, side: u32) -> [u32; 3] {
-        let cell = self.element(side as usize / 4);
+        let cell = self.raw_element(side as usize / 4);
         Self::facet_locals(side as u8)
             .map(|i| cell.get(usize::from(i)).copied().unwrap_or(super::NONE))
     }

@@ -24,7 +24,11 @@ enum Probe {
 impl Mesh {
     pub(super) fn check_hanging_nodes(&self) -> Result {
         let (heap, dimension, base) = (self.heap(), self.dimension(), self.index_base);
-        let corners = |facet: &Facet| self.side_vertices(facet.side()).into_iter().take(dimension);
+        let corners = |facet: &Facet| {
+            self.side_vertices(facet.raw_side())
+                .into_iter()
+                .take(dimension)
+        };
         let mut on_boundary = Buf::filled(heap, self.vertex_count(), false)?;
         self.facets
             .iter()
@@ -42,10 +46,10 @@ impl Mesh {
         let near = NEAR * self.lineage.quality;
         let tree = BoxTree::new(heap, self.facets.len(), self.facets.len(), |i| {
             let [low, high] = self
-                .simplex(self.facets[i as usize].element as usize)
+                .simplex(self.facets[i as usize].element.index())
                 .bounds();
             widened(
-                around(self.side_points(self.facets[i as usize].side())),
+                around(self.side_points(self.facets[i as usize].raw_side())),
                 near * (high - low).max(),
             )
         })?;
@@ -56,11 +60,11 @@ impl Mesh {
             for probe in probes.clone() {
                 let point = match probe {
                     Probe::Vertex(vertex) => self.point(vertex),
-                    Probe::Centroid(facet) => self.side_centroid(facet.side()),
+                    Probe::Centroid(facet) => self.side_centroid(facet.raw_side()),
                 };
                 let outcome = tree.search(&point, 0.0, |i| {
                     let facet = self.facets[i as usize];
-                    let (name, cell) = (facet.element as usize + base, self.element(facet.element as usize));
+                    let (name, cell) = (facet.element.index() + base, self.raw_element(facet.element.index()));
                     effort -= 1;
                     if effort == 0 {
                         return ControlFlow::Break(Ok(()));
@@ -76,7 +80,7 @@ impl Mesh {
                         Some(Contact::Between) if !judging => suspect = true,
                         Some(Contact::Between) if corners(&facet).any(|vertex| doubled[vertex as usize]) => {}
                         Some(Contact::Between) => {
-                            let facet = self.facet_name(&self.side_vertices(facet.side()));
+                            let facet = self.facet_name(&self.side_vertices(facet.raw_side()));
                             return ControlFlow::Break(Err(match probe {
                                 Probe::Vertex(vertex) => error!(
                                     Mesh,
@@ -86,7 +90,7 @@ impl Mesh {
                                 Probe::Centroid(own) => error!(
                                     Mesh,
                                     "element {name} does not conform: a different face of element {} overlaps {facet}",
-                                    own.element as usize + base
+                                    own.element.index() + base
                                 ),
                             }));
                         }
@@ -106,7 +110,7 @@ impl Mesh {
 
     /// Where a point touches a facet, if it does.
     fn contact(&self, facet: &Facet, point: &Point, near: f64) -> Option<Contact> {
-        let simplex = self.simplex(facet.element as usize);
+        let simplex = self.simplex(facet.element.index());
         let (weights, near) = (
             simplex.barycentric(point),
             (near + simplex.barycentric_noise()).min(0.01),

@@ -60,7 +60,7 @@ impl Mesh {
 
     /// A triangle's longest local edge; of equal ones, that with the lowest vertices.
     fn longest_edge(&self, element: usize) -> u8 {
-        let ([a, b, c, _], cell) = (self.simplex(element).corners, self.element(element));
+        let ([a, b, c, _], cell) = (self.simplex(element).corners, self.raw_element(element));
         let squares = [b - c, c - a, a - b].map(|edge| edge.norm_squared());
         let long = squares[0].max(squares[1]).max(squares[2]) * (1.0 - 2.0 * TIE);
         (0..3)
@@ -74,7 +74,7 @@ impl Mesh {
     fn break_cycles(&self, edges: &mut [u8]) -> Result {
         let mut twins = Buf::with_capacity(self.heap(), 2 * self.twins.len())?;
         for twin in self.twins.iter() {
-            let [a, b] = twin.sides();
+            let [a, b] = twin.raw_sides();
             twins.extend([(a, b), (b, a)])?;
         }
         twins.sort_unstable();
@@ -84,7 +84,7 @@ impl Mesh {
             while walks[e] == NONE {
                 walks[e] = start;
                 let side = 4 * e as u32 + u32::from(edges[e]);
-                let next = match self.across(side) {
+                let next = match self.raw_across(side) {
                     NONE => twins
                         .binary_search_by_key(&side, |pair| pair.0)
                         .map_or(NONE, |at| twins[at].1),
@@ -120,7 +120,7 @@ impl Mesh {
         }
         self.facets
             .iter_mut()
-            .for_each(|facet| facet.local = place(facet.element, facet.local));
+            .for_each(|facet| facet.local = place(facet.element.raw(), facet.local));
         self.facets.sort_unstable();
         self.twins
             .iter_mut()
@@ -134,7 +134,7 @@ fn place(order: Order, old: u8) -> u8 {
 }
 
 fn reordered(twin: &Twin, orders: &[Order]) -> Twin {
-    let orders = twin.element.map(|element| orders[element as usize]);
+    let orders = twin.element.map(|element| orders[element.index()]);
     let local = [0, 1].map(|k| twin.local[k].map(|old| place(orders[k], old)));
     Twin {
         local,

@@ -18,14 +18,36 @@ pub(crate) struct Locator {
     tree: BoxTree,
 }
 
+/// Where a point lies.
+#[derive(Clone, Copy)]
+pub(crate) struct Location {
+    pub element: super::ElementId,
+    pub barycentric: [f64; 4],
+}
+
+fn location((element, barycentric): (usize, [f64; 4])) -> Location {
+    Location {
+        element: super::ElementId::new(element),
+        barycentric,
+    }
+}
+
 impl Locator {
+    pub fn locate(&self, mesh: &Mesh, point: &[f64]) -> Option<Location> {
+        self.raw_locate(mesh, point).map(location)
+    }
+
+    pub fn nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<Location> {
+        self.raw_nearest(mesh, point, slack).map(location)
+    }
+
     pub fn new(heap: &Heap, mesh: &Mesh) -> Result<Locator> {
         let (mut runs, mut start) = (Buf::new(heap), 0);
         for e in 0..mesh.element_count() {
             let touches = || {
-                mesh.element(e)
+                mesh.raw_element(e)
                     .iter()
-                    .any(|vertex| mesh.element(e - 1).contains(vertex))
+                    .any(|vertex| mesh.raw_element(e - 1).contains(vertex))
             };
             if e == 0 || e - start == LEAF || !touches() {
                 runs.push(e as u32)?;
@@ -49,13 +71,13 @@ impl Locator {
     }
 
     /// An element that holds the point, up to rounding, and the point's barycentric coordinates in it.
-    pub fn locate(&self, mesh: &Mesh, point: &[f64]) -> Option<(usize, [f64; 4])> {
+    pub fn raw_locate(&self, mesh: &Mesh, point: &[f64]) -> Option<(usize, [f64; 4])> {
         self.best(mesh, point, 0.0)
     }
 
     /// As [`Self::locate`], or else the element whose least barycentric coordinate is greatest and at least `-slack`.
-    pub fn nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<(usize, [f64; 4])> {
-        self.locate(mesh, point)
+    pub fn raw_nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<(usize, [f64; 4])> {
+        self.raw_locate(mesh, point)
             .or_else(|| self.best(mesh, point, slack))
     }
 

@@ -12,6 +12,7 @@ mod curved;
 mod facets;
 mod geometry;
 mod hanging;
+mod ids;
 mod label;
 mod locate;
 mod patches;
@@ -25,7 +26,8 @@ mod tree;
 mod triangles;
 
 pub(crate) use builtin::builtin;
-pub(crate) use locate::Locator;
+pub(crate) use ids::{ElementId, NodeId, Side, VertexId};
+pub(crate) use locate::{Location, Locator};
 pub(crate) use refine::Refinement;
 pub(crate) use shapes::{Shape, Shapes};
 
@@ -41,7 +43,7 @@ pub(crate) const UNTAGGED: i32 = 0;
 /// One tag of one facet. An interior facet is seen from the lower of its two elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Facet {
-    pub element: u32,
+    pub element: ElementId,
     pub local: u8,
     pub tag: i32,
     /// The quadratic patch in [`Shapes`] that the facet is part of, or [`NONE`].
@@ -49,8 +51,13 @@ pub(crate) struct Facet {
 }
 
 impl Facet {
-    fn side(&self) -> u32 {
-        4 * self.element + u32::from(self.local)
+    #[inline]
+    pub fn side(&self) -> Side {
+        Side::new(self.element, self.local.into())
+    }
+
+    fn raw_side(&self) -> u32 {
+        self.side().raw()
     }
 }
 
@@ -59,7 +66,7 @@ impl Facet {
 pub(crate) struct Twin {
     /// The tag of the first facet.
     pub tag: i32,
-    pub element: [u32; 2],
+    pub element: [ElementId; 2],
     /// `local[0][k]` and `local[1][k]`, k < D, are matching local vertices.
     pub local: [[u8; 3]; 2],
     /// The local facet in each element.
@@ -187,27 +194,109 @@ impl Mesh {
         self.coordinates.as_chunks().0
     }
 
+    pub fn element_ids(&self) -> impl DoubleEndedIterator<Item = ElementId> + Clone + use<> {
+        ElementId::range(0..self.element_count())
+    }
+
+    pub fn vertex_ids(&self) -> impl DoubleEndedIterator<Item = VertexId> + Clone + use<> {
+        VertexId::range(0..self.vertex_count())
+    }
+
+    #[inline]
+    pub fn elements(&self) -> &[VertexId] {
+        VertexId::from_raw_slice(&self.elements)
+    }
+
+    #[inline]
+    pub fn cells<const V: usize>(&self) -> &[[VertexId; V]] {
+        self.elements().as_chunks().0
+    }
+
+    #[inline]
+    pub fn element(&self, element: ElementId) -> &[VertexId] {
+        VertexId::from_raw_slice(self.raw_element(element.index()))
+    }
+
+    /// The V sides of an element.
+    #[inline]
+    pub fn sides(&self, element: ElementId) -> impl Iterator<Item = Side> + Clone + use<> {
+        (0..self.dimension() + 1).map(move |local| Side::new(element, local))
+    }
+
+    /// The D vertices of a side, in local order.
+    pub fn facet_vertices(&self, side: Side) -> impl Iterator<Item = VertexId> + Clone + use<> {
+        let vertices = self.side_vertices(side.raw()).map(VertexId::from_raw);
+        vertices.into_iter().take(self.dimension())
+    }
+
+    #[inline]
+    #[allow(unsafe_code)]
+    pub fn neighbours(&self) -> &[Side] {
+        // SAFETY: `Side` is a transparent `u32`.
+        unsafe {
+            core::slice::from_raw_parts(self.neighbours.as_ptr().cast(), self.neighbours.len())
+        }
+    }
+
+    /// The other side of a facet; `None` on the boundary, periodic or not.
+    #[inline]
+    pub fn across(&self, side: Side) -> Option<Side> {
+        Side::from_raw(self.raw_across(side.raw())).get()
+    }
+
+    #[inline]
+    pub fn parents(&self) -> &[[VertexId; 2]] {
+        VertexId::from_raw_slice(self.parents.as_flattened())
+            .as_chunks()
+            .0
+    }
+
+    /// The ends of the edge that a vertex split. It must be no vertex of the first mesh.
+    #[inline]
+    pub fn parents_of(&self, vertex: VertexId) -> [VertexId; 2] {
+        self.parents()[vertex.index() - self.coarse_vertex_count()]
+    }
+
+    /// The records of an element's facets.
+    pub fn facets_of(&self, element: ElementId) -> &[Facet] {
+        let from = &self.facets[self.facets.partition_point(|f| f.element < element)..];
+        &from[..from.iter().take_while(|f| f.element == element).count()]
+    }
+
+    pub fn coarsen(
+        &self,
+        marks: &[u8],
+        into: &mut Mesh,
+        first_child: &mut Buf<ElementId>,
+        kept: &mut Buf<VertexId>,
+    ) -> Result {
+        let (mut a, mut b) = (Buf::new(self.heap()), Buf::new(self.heap()));
+        self.raw_coarsen(marks, into, &mut a, &mut b)?;
+        first_child.assign(ElementId::from_raw_slice(&a))?;
+        kept.assign(VertexId::from_raw_slice(&b))
+    }
+
     /// V vertices an element, in either orientation.
     #[inline]
-    pub fn elements(&self) -> &[u32] {
+    pub fn raw_elements(&self) -> &[u32] {
         &self.elements
     }
 
     #[inline]
-    pub fn cells<const V: usize>(&self) -> &[[u32; V]] {
+    pub fn raw_cells<const V: usize>(&self) -> &[[u32; V]] {
         debug_assert_eq!(V, self.dimension() + 1);
         self.elements.as_chunks().0
     }
 
     #[inline]
-    pub fn element(&self, element: usize) -> &[u32] {
+    pub fn raw_element(&self, element: usize) -> &[u32] {
         let corners = self.dimension() + 1;
         &self.elements[corners * element..][..corners]
     }
 
     /// V an element: the side across each facet, or [`NONE`] on the boundary, periodic or not.
     #[inline]
-    pub fn neighbours(&self) -> &[u32] {
+    pub fn raw_neighbours(&self) -> &[u32] {
         &self.neighbours
     }
 
@@ -218,7 +307,7 @@ impl Mesh {
     }
 
     #[inline]
-    fn across(&self, side: u32) -> u32 {
+    fn raw_across(&self, side: u32) -> u32 {
         self.neighbours[self.slot(side)]
     }
 
@@ -230,7 +319,7 @@ impl Mesh {
 
     /// Vertex `coarse_vertex_count() + i` split the edge `parents()[i]`, whose ends have lower indices.
     #[inline]
-    pub fn parents(&self) -> &[[u32; 2]] {
+    pub fn raw_parents(&self) -> &[[u32; 2]] {
         &self.parents
     }
 

@@ -50,7 +50,7 @@ impl Shapes {
         };
         let (mut patches, mut facets) = (Buf::new(mesh.heap()), Buf::new(mesh.heap()));
         for side in (0..mesh.element_count() as u32).flat_map(|e| (4 * e..).take(dimension + 1)) {
-            let (across, class) = (mesh.across(side), |side: u32| {
+            let (across, class) = (mesh.raw_across(side), |side: u32| {
                 mesh.classes.get(side as usize / 4)
             });
             let records = if side < across {
@@ -81,7 +81,7 @@ impl Shapes {
                     bulges,
                 })?;
                 facets.push(Facet {
-                    element: side / 4,
+                    element: crate::mesh::ElementId::from_raw(side / 4),
                     local: side as u8 % 4,
                     tag: UNTAGGED,
                     patch,

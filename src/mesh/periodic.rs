@@ -26,8 +26,12 @@ struct Bank {
 }
 
 impl Twin {
-    pub(super) fn sides(&self) -> [u32; 2] {
-        [0, 1].map(|k| 4 * self.element[k] + u32::from(self.facet[k]))
+    pub fn sides(&self) -> [super::Side; 2] {
+        self.raw_sides().map(super::Side::from_raw)
+    }
+
+    pub(super) fn raw_sides(&self) -> [u32; 2] {
+        [0, 1].map(|k| 4 * self.element[k].raw() + u32::from(self.facet[k]))
     }
 }
 
@@ -57,7 +61,7 @@ impl Mesh {
     /// The D pairs of vertices that a twin identifies.
     pub(super) fn twin_vertices(&self, twin: &Twin) -> impl Iterator<Item = [u32; 2]> {
         (0..self.dimension()).map(|k| {
-            [0, 1].map(|s| self.element(twin.element[s] as usize)[usize::from(twin.local[s][k])])
+            [0, 1].map(|s| self.raw_element(twin.element[s].index())[usize::from(twin.local[s][k])])
         })
     }
 
@@ -112,7 +116,7 @@ impl Mesh {
             }
         };
         self.twins.extend_from_slice(&twins)?;
-        let mut sides = Buf::collect(self.heap(), self.twins.iter().flat_map(Twin::sides))?;
+        let mut sides = Buf::collect(self.heap(), self.twins.iter().flat_map(Twin::raw_sides))?;
         sides.sort_unstable();
         if let Some(pair) = sides.windows(2).find(|pair| pair[0] == pair[1]) {
             let facet = self.facet_name(&self.side_vertices(pair[0]));
@@ -127,7 +131,7 @@ impl Mesh {
             self.facets
                 .iter()
                 .filter(|f| f.tag == tag)
-                .map(|facet| facet.side()),
+                .map(|facet| facet.raw_side()),
         )?;
         ensure!(
             tag > 0 && !sides.is_empty(),
@@ -142,7 +146,7 @@ impl Mesh {
         );
         for &side in sides.iter() {
             ensure!(
-                self.across(side) == NONE,
+                self.raw_across(side) == NONE,
                 Mesh,
                 "tag {tag} has facets inside the mesh"
             );
@@ -246,7 +250,10 @@ impl Mesh {
                     local[1][k] = candidates[at];
                 }
                 let [a, b, c] = local[1];
-                let (element, facet) = ([side / 4, other / 4], [side as u8 % 4, other as u8 % 4]);
+                let (element, facet) = (
+                    [side / 4, other / 4].map(super::ElementId::from_raw),
+                    [side as u8 % 4, other as u8 % 4],
+                );
                 (a != b && b != c && a != c).then_some(Twin {
                     tag: from.tag,
                     element,

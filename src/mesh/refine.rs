@@ -27,8 +27,13 @@ impl Refinement {
         }
     }
 
-    /// Old element e became the new elements `first_child()[e]..first_child()[e + 1]`.
-    pub fn first_child(&self) -> &[u32] {
+    /// Old element e became the new elements `first_child()[e]..raw_first_child()[e + 1]`.
+    pub fn first_child(&self) -> &[super::ElementId] {
+        super::ElementId::from_raw_slice(&self.first_child)
+    }
+
+    #[cfg(test)]
+    pub fn raw_first_child(&self) -> &[u32] {
         &self.first_child
     }
 
@@ -173,12 +178,12 @@ impl Mesh {
         self.facets.clear();
         self.facets.reserve(old.facets.len())?;
         for records in old.facets.chunk_by(|a, b| a.element == b.element) {
-            let (element, start) = (records[0].element, self.facets.len());
+            let (element, start) = (records[0].element.raw(), self.facets.len());
             let children = first_child[element as usize]..first_child[element as usize + 1];
             if children.len() == 1 {
                 records.iter().try_for_each(|&facet| {
                     self.facets.push(Facet {
-                        element: children.start,
+                        element: crate::mesh::ElementId::from_raw(children.start),
                         ..facet
                     })
                 })?;
@@ -195,7 +200,7 @@ impl Mesh {
                     pieces,
                 )?;
                 self.facets.extend(pieces.iter().map(|p| Facet {
-                    element: p.element,
+                    element: crate::mesh::ElementId::from_raw(p.element),
                     local: p.facet,
                     ..*facet
                 }))?;
@@ -219,7 +224,7 @@ impl Mesh {
                     .zip(work.pieces[1].iter())
                     .map(|(a, b)| Twin {
                         tag: twin.tag,
-                        element: [a.element, b.element],
+                        element: [a.element, b.element].map(super::ElementId::from_raw),
                         local: [a.locals, b.locals],
                         facet: [a.facet, b.facet],
                     }),

@@ -254,7 +254,7 @@ impl Mesh {
             Argument,
             "no facet has the tag {tag}"
         );
-        let vertices = facets.flat_map(|facet| self.side_vertices(facet.side()));
+        let vertices = facets.flat_map(|facet| self.side_vertices(facet.raw_side()));
         let mut vertices = Buf::collect(
             self.heap(),
             vertices.filter(|&v| (v as usize) < self.coarse_vertex_count()),

@@ -244,7 +244,7 @@ impl Work<'_> {
                 while twin
                     .element
                     .iter()
-                    .any(|&e| self.scratch.next[e as usize] != NONE)
+                    .any(|&e| self.scratch.next[e.index()] != NONE)
                 {
                     let descendants = |e: u32| {
                         let next = |&slot: &u32| {

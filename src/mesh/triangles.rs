@@ -172,9 +172,8 @@ fn for_each_flagged(states: &[u8], flag: u8, mut visit: impl FnMut(usize)) {
     for (b, block) in blocks.iter().enumerate() {
         let mut mask = 0;
         for (i, word) in block.as_chunks::<8>().0.iter().enumerate() {
-            // The product gathers the lowest bits of the eight bytes in its top byte.
-            let lowest = u64::from_le_bytes(*word) >> flag.trailing_zeros() & 0x0101_0101_0101_0101;
-            mask |= lowest.wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * i);
+            let flags = u64::from_le_bytes(*word) >> flag.trailing_zeros();
+            mask |= u64::from(crate::runtime::pack_flags(flags)) << (8 * i);
         }
         while mask != 0 {
             visit(64 * b + mask.trailing_zeros() as usize);
@@ -258,10 +257,10 @@ fn close(mesh: &Mesh, rt: &Runtime, marks: &[u8], states: &mut [u8]) {
     let mut settled = false;
     while !core::mem::replace(&mut settled, true) {
         for twin in mesh.twins.iter() {
-            let split = [0, 1].map(|k| states[twin.element[k] as usize] >> twin.facet[k] & 1);
+            let split = [0, 1].map(|k| states[twin.element[k].index()] >> twin.facet[k] & 1);
             if split[0] != split[1] {
                 let (e, edge) = (
-                    twin.element[usize::from(split[0])] as usize,
+                    twin.element[usize::from(split[0])].index(),
                     twin.facet[usize::from(split[0])],
                 );
                 states[e] |= BISECTED | (1 | 1 << OWNS) << edge;
@@ -342,7 +341,10 @@ impl Plan<'_> {
     /// The middle of a split edge, and the new sides across its halves. Its owner writes the middle's parents.
     #[inline(always)]
     fn split(&self, e: usize, edge: usize, output: &mut Output) -> (u32, [u32; 2]) {
-        let (cells, side) = (self.mesh.cells::<3>(), self.mesh.neighbours[3 * e + edge]);
+        let (cells, side) = (
+            self.mesh.raw_cells::<3>(),
+            self.mesh.neighbours[3 * e + edge],
+        );
         let ends = ENDS[edge].map(|i| cells[e][i]);
         let own = (4 * e + edge) as u32;
         let (owner, owned) = (own.min(side) as usize / 4, own.min(side) % 4);
@@ -387,8 +389,10 @@ impl Plan<'_> {
         let labels = mesh.classes[chunk.clone()]
             .iter()
             .zip(&mesh.generations[chunk.clone()]);
-        for ((at, &cell), (&class, &generation)) in
-            places.clone().zip(&mesh.cells()[chunk.clone()]).zip(labels)
+        for ((at, &cell), (&class, &generation)) in places
+            .clone()
+            .zip(&mesh.raw_cells()[chunk.clone()])
+            .zip(labels)
         {
             (cells[at], classes[at], generations[at]) = (cell, class, generation);
         }
@@ -406,7 +410,7 @@ impl Plan<'_> {
         let (mesh, chunk) = (self.mesh, start..self.states.len().min(start + CHUNK));
         self.copy_whole(chunk.clone(), &mut output);
         let (cells, classes) = (
-            &mesh.cells::<3>()[chunk.clone()],
+            &mesh.raw_cells::<3>()[chunk.clone()],
             &mesh.classes[chunk.clone()],
         );
         let (states, first_child) = (

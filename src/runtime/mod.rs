@@ -2,9 +2,11 @@
 
 #[macro_use]
 mod error;
+mod bits;
 mod buf;
 mod executor;
 mod heap;
+mod index;
 #[macro_use]
 pub(crate) mod isa;
 mod lock;
@@ -18,11 +20,13 @@ mod system;
 pub(crate) mod testing;
 pub(crate) mod traps;
 
+pub(crate) use bits::pack_flags;
 pub(crate) use buf::{Boxed, Buf};
 pub use error::{Error, ErrorKind, Result};
 pub(crate) use executor::Executor;
 pub use executor::ParallelFor;
 pub use heap::{Allocator, Heap};
+pub(crate) use index::index_type;
 pub(crate) use isa::{Isa, prefetch};
 pub(crate) use suggest::Suggestion;
 pub use suggest::nearest_name;

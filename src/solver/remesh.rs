@@ -4,7 +4,7 @@
 use super::queries::need_finite;
 use super::{Key, ScalarData, Solver};
 use crate::fem::Level;
-use crate::mesh::{Refinement, Shapes};
+use crate::mesh::{ElementId, Refinement, Shapes, VertexId};
 use crate::runtime::{Buf, Result, Runtime};
 
 /// Before a new run, bisections are undone while the parent's η_T² would stay below this multiple of the mean.
@@ -36,7 +36,7 @@ fn coarsen(
     from: &Level,
     marks: &[u8],
     into: &mut Level,
-) -> Result<(Buf<u32>, Buf<u32>)> {
+) -> Result<(Buf<ElementId>, Buf<VertexId>)> {
     let (mut first_child, mut kept) = (Buf::new(from.u.heap()), Buf::new(from.u.heap()));
     from.grid
         .mesh
@@ -74,9 +74,9 @@ pub(super) fn without_needless_refinement(
             level
                 .grid
                 .mesh
-                .element(element)
+                .element(crate::mesh::ElementId::new(element))
                 .iter()
-                .any(|&vertex| vertex as usize >= floor)
+                .any(|&vertex| vertex.index() >= floor)
         };
         let needless = level
             .indicators
@@ -91,7 +91,7 @@ pub(super) fn without_needless_refinement(
         }
         let children = first_child
             .windows(2)
-            .map(|pair| &level.indicators[pair[0] as usize..pair[1] as usize]);
+            .map(|pair| &level.indicators[pair[0].index()..pair[1].index()]);
         coarser
             .indicators
             .extend(children.map(|eta2| {
@@ -157,7 +157,7 @@ impl Solver {
         self.need_marks(marks)?;
         let (_, kept) = coarsen(&self.shapes, &self.level, marks, &mut self.work.next)?;
         need_finite("u on the coarser mesh", &self.work.next.u)?;
-        self.state.floor = kept.partition_point(|&vertex| (vertex as usize) < self.state.floor);
+        self.state.floor = kept.partition_point(|&vertex| vertex.index() < self.state.floor);
         self.state.tracked = false;
         self.replace_level();
         Ok(())

@@ -158,10 +158,10 @@ impl Solver {
         let (grid, base) = (&self.level.grid, self.index_base() as i32);
         (0..grid.mesh.element_count()).flat_map(move |element| {
             let (cell, swap) = (
-                grid.mesh.element(element),
+                grid.mesh.element(crate::mesh::ElementId::new(element)),
                 usize::from(!grid.is_positive(element)),
             );
-            (0..cell.len()).map(move |i| cell[if i < 2 { i ^ swap } else { i }] as i32 + base)
+            (0..cell.len()).map(move |i| cell[if i < 2 { i ^ swap } else { i }].raw() as i32 + base)
         })
     }
 
@@ -180,12 +180,10 @@ impl Solver {
     pub fn facets(&self) -> impl Iterator<Item = (i32, impl Iterator<Item = i32>)> {
         let (mesh, base) = (&self.level.grid.mesh, self.index_base() as i32);
         mesh.facets().iter().map(move |facet| {
-            let corners = mesh.element(facet.element as usize).iter().enumerate();
             (
                 facet.tag,
-                corners
-                    .filter(|corner| corner.0 != facet.local.into())
-                    .map(move |corner| *corner.1 as i32 + base),
+                mesh.facet_vertices(facet.side())
+                    .map(move |vertex| vertex.raw() as i32 + base),
             )
         })
     }

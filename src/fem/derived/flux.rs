@@ -45,9 +45,9 @@ pub(crate) fn boundary_flux(context: &Context, level: &Level, tag: i32) -> Resul
     let mut chosen = Buf::filled(heap, grid.mesh.element_count(), 0u8)?;
     for facet in grid.mesh.facets() {
         let outer = grid
-            .across((facet.element as usize, facet.local.into()))
+            .across((facet.element.index(), facet.local.into()))
             .is_none();
-        chosen[facet.element as usize] |=
+        chosen[facet.element.index()] |=
             u8::from(facet.tag == tag || (tag == ALL && outer)) << facet.local;
     }
     ensure!(
@@ -128,7 +128,7 @@ fn reaction(
         for node in grid
             .basis
             .on_facet(face.local)
-            .map(|i| grid.nodes(face.element)[i] as usize)
+            .map(|i| grid.nodes(face.element)[i].index())
         {
             w[node] += f64::from(is_chosen(face));
             uses[node] += 1;
@@ -140,7 +140,7 @@ fn reaction(
     let touches = |element: usize| {
         grid.nodes(element)
             .iter()
-            .any(|&node| w[node as usize] > 0.0)
+            .any(|&node| w[node.index()] > 0.0)
     };
 
     let (mut total, rule, needs) = (

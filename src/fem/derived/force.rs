@@ -30,17 +30,17 @@ pub(crate) fn force(
     let mut gamma = Buf::filled(&context.runtime.heap, mesh.vertex_count(), 0.0)?;
     (0..mesh.element_count())
         .filter(|&e| in_body(e))
-        .flat_map(|e| mesh.element(e))
-        .for_each(|&v| gamma[v as usize] = 1.0);
+        .flat_map(|e| mesh.element(crate::mesh::ElementId::new(e)))
+        .for_each(|&v| gamma[v.index()] = 1.0);
     grid.descent()
         .prolong(mesh.coarse_vertex_count()..mesh.vertex_count(), &mut gamma);
 
     let in_shell = |&e: &usize| {
         !in_body(e)
             && mesh
-                .element(e)
+                .element(crate::mesh::ElementId::new(e))
                 .iter()
-                .any(|&vertex| gamma[vertex as usize] > 0.0)
+                .any(|&vertex| gamma[vertex.index()] > 0.0)
     };
     let (mut force, mut torque, rule) = (Vector3::zeros(), Vector3::zeros(), rule_of(grid));
     let needs = Needs {
@@ -54,8 +54,8 @@ pub(crate) fn force(
         needs,
         &mut sites((0..mesh.element_count()).filter(in_shell), &rule),
         &mut |at| {
-            let cell = mesh.element(at.site.element);
-            let corner = |i: usize| gamma[*cell.get(i).unwrap_or(&cell[0]) as usize];
+            let cell = mesh.element(crate::mesh::ElementId::new(at.site.element));
+            let corner = |i: usize| gamma[cell.get(i).unwrap_or(&cell[0]).index()];
             let value: f64 = (0..cell.len()).map(|i| corner(i) * at.site.lambda[i]).sum();
             let slope = at.chart.gradients * Vector3::from_fn(|k, _| corner(k + 1) - corner(0));
             let stress = slope * (at.potential - at.flux_source.dot(&at.gradient))

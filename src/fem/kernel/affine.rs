@@ -51,7 +51,7 @@ impl Batch {
         let cells = &level.grid.mesh.cells::<V>()[elements.start..];
         // One loop for all, so that their cache misses overlap.
         for l in 0..count {
-            let cell = cells[l].map(|vertex| vertex as usize);
+            let cell = cells[l].map(|vertex| vertex.index());
             self.frame.set_corners::<D, V>(l, points, cell);
             put(&mut self.u, l, cell.map(|vertex| u[vertex]));
             if let Some((_, delta)) = &mut step {
@@ -65,10 +65,10 @@ impl Batch {
                 .0
             {
                 for vertex in pair[0] {
-                    prefetch(points, vertex as usize);
-                    prefetch(u, vertex as usize);
+                    prefetch(points, vertex.index());
+                    prefetch(u, vertex.index());
                     if step.is_some() {
-                        prefetch(direction, vertex as usize);
+                        prefetch(direction, vertex.index());
                     }
                 }
             }

@@ -72,7 +72,7 @@ impl Frame {
     pub fn gather<const D: usize, const V: usize>(&mut self, mesh: &Mesh, elements: Range<usize>) {
         let (points, cells) = (mesh.points::<D>(), &mesh.cells::<V>()[elements]);
         for (l, cell) in (0..BATCH).zip(cells) {
-            self.set_corners::<D, V>(l, points, cell.map(|vertex| vertex as usize));
+            self.set_corners::<D, V>(l, points, cell.map(|vertex| vertex.index()));
         }
         self.invert::<D>(cells.len());
     }

@@ -119,9 +119,9 @@ impl<'a> Batch<'a> {
             [self.elements.start * nodes..self.elements.end * nodes];
         // Differences from the first node keep the digits of the derivatives on small elements.
         for (l, cell) in (0..BATCH).zip(cells.chunks_exact(nodes)) {
-            base[l] = values[cell[0] as usize * stride];
+            base[l] = values[cell[0].index() * stride];
             self.nodal.iter_mut().zip(cell).for_each(|(lane, &node)| {
-                lane[l] = scale * (values[node as usize * stride] - base[l])
+                lane[l] = scale * (values[node.index() * stride] - base[l])
             });
         }
         Table::by_rows(&self.tables.jets, nodes).times(
@@ -165,7 +165,7 @@ impl<'a> Batch<'a> {
             );
             for (point, cell) in self.points.as_chunks_mut::<D>().0.iter_mut().zip(cells) {
                 *point = (0..V).fold([0.0; D], |sum, i| {
-                    add(sum, lambda[i], vertices[cell[i] as usize])
+                    add(sum, lambda[i], vertices[cell[i].index()])
                 });
             }
         }
@@ -481,7 +481,7 @@ pub(super) fn advance<const D: usize, const V: usize>(
                     {
                         let radius = || {
                             (1..V)
-                                .map(|k| mesh.points::<D>()[cell[(i + k) % V] as usize][0])
+                                .map(|k| mesh.points::<D>()[cell[(i + k) % V].index()][0])
                                 .sum::<f64>()
                                 / D as f64
                         };

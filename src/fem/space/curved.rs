@@ -29,7 +29,7 @@ impl Grid {
         let mut offsets = Buf::filled(heap, self.node_count(), Vector3::zeros())?;
         let mut on_shape = Buf::filled(heap, self.node_count(), false)?;
         for facet in facets {
-            let nodes = self.nodes(facet.element as usize);
+            let nodes = self.nodes(facet.element.index());
             let inner = basis.on_facet(facet.local.into()).filter(|&i| i >= corners);
             let weights: heapless::Vec<_, MAX_NODES> =
                 inner.clone().map(|i| basis.point(i)).collect();
@@ -37,27 +37,26 @@ impl Grid {
             mesh.curve_points(shapes, facet, &weights, points)?;
             for (i, point) in inner.zip(points.chunks_exact(self.dimension())) {
                 let point = Vector3::new(point[0], point[1], point.get(2).copied().unwrap_or(0.0));
-                offsets[nodes[i] as usize] = point - self.position(nodes[i]);
-                on_shape[nodes[i] as usize] = true;
+                offsets[nodes[i].index()] = point - self.position(nodes[i]);
+                on_shape[nodes[i].index()] = true;
             }
         }
         let elements = 0..mesh.element_count();
         let curved = Buf::collect(
             heap,
-            elements.map(|e| self.nodes(e).iter().any(|&node| on_shape[node as usize])),
+            elements.map(|e| self.nodes(e).iter().any(|&node| on_shape[node.index()])),
         )?;
         for element in (0..curved.len()).filter(|&e| curved[e]) {
             let (nodes, mut given) = (self.nodes(element), [Vector3::zeros(); MAX_NODES]);
             for (offset, &node) in given
                 .iter_mut()
                 .zip(nodes)
-                .filter(|(_, node)| on_shape[**node as usize])
+                .filter(|(_, node)| on_shape[node.index()])
             {
-                *offset = offsets[node as usize];
+                *offset = offsets[node.index()];
             }
-            for i in (corners..nodes.len()).filter(|&i| !on_shape[nodes[i] as usize]) {
-                offsets[nodes[i] as usize] =
-                    blend(basis, &given, i, |j| on_shape[nodes[j] as usize]);
+            for i in (corners..nodes.len()).filter(|&i| !on_shape[nodes[i].index()]) {
+                offsets[nodes[i].index()] = blend(basis, &given, i, |j| on_shape[nodes[j].index()]);
             }
         }
         self.curved = curved;
@@ -68,10 +67,9 @@ impl Grid {
 
     /// Whether a point outside the straight element lies between one of its facets and that facet's shape.
     pub(super) fn covers(&self, shapes: &Shapes, element: usize, lambda: Barycentric) -> bool {
-        let facets = self.mesh.facets();
-        let own =
-            facets[facets.partition_point(|facet| (facet.element as usize) < element)..].iter();
-        own.take_while(|facet| facet.element as usize == element)
+        self.mesh
+            .facets_of(crate::mesh::ElementId::new(element))
+            .iter()
             .filter(|facet| self.mesh.is_curved(shapes, facet))
             .any(|facet| {
                 // The shape's height over the facet's centre bounds its height elsewhere, within a factor of about 2.
@@ -120,7 +118,7 @@ impl Grid {
                 }
                 drop(points);
                 for i in 0..self.basis.len() {
-                    let node = self.nodes(element)[i] as usize;
+                    let node = self.nodes(element)[i].index();
                     let back = offsets[node] * if round < HALVINGS { 0.5 } else { 1.0 };
                     offsets[node] -= back;
                     self.shift(node, -back);

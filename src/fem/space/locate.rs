@@ -1,7 +1,7 @@
 //! Finding the element that holds a point, where facets may be curved.
 
 use super::{Barycentric, Grid};
-use crate::mesh::{Locator, Shapes};
+use crate::mesh::{Location, Locator, Shapes};
 use nalgebra::Vector3;
 
 /// A point between a chord and its curve has no barycentric coordinate below minus this in some straight element.
@@ -19,7 +19,11 @@ impl Grid {
         shapes: &Shapes,
         point: &[f64],
     ) -> Option<(usize, Barycentric)> {
-        let (inside, corners) = (locator.locate(&self.mesh, point), self.dimension() + 1);
+        let pair = |at: Location| (at.element.index(), at.barycentric);
+        let (inside, corners) = (
+            locator.locate(&self.mesh, point).map(pair),
+            self.dimension() + 1,
+        );
         if shapes.is_empty() || inside.is_some_and(|(element, _)| !self.is_curved(element)) {
             return inside;
         }
@@ -27,7 +31,7 @@ impl Grid {
         let at = Vector3::from_fn(|d, _| point.get(d).copied().unwrap_or(0.0));
         let centre = core::array::from_fn(|i| f64::from(i < corners) / corners as f64);
         let start = inside
-            .or_else(|| locator.nearest(&self.mesh, point, SLACK))?
+            .or_else(|| locator.nearest(&self.mesh, point, SLACK).map(pair))?
             .0;
         let (mut queue, mut best, mut next) =
             (heapless::Vec::<usize, TRIES>::from_iter([start]), None, 0);

@@ -6,7 +6,7 @@ mod locate;
 mod transfer;
 
 use crate::linalg::{Descent, Positions};
-use crate::mesh::{Mesh, NONE, Shapes};
+use crate::mesh::{ElementId, Mesh, NONE, NodeId, Shapes, Side};
 use crate::runtime::{Buf, Heap, Result};
 pub(crate) use lagrange::{Barycentric, Lagrange, MAX_DEGREE, MAX_NODES, from_facet};
 use nalgebra::{Matrix3, Vector3};
@@ -15,7 +15,7 @@ use nalgebra::{Matrix3, Vector3};
 pub(crate) struct Grid {
     pub mesh: Mesh,
     pub basis: Lagrange,
-    element_nodes: Buf<u32>,
+    element_nodes: Buf<NodeId>,
     /// Each further node is the mean of `degree` vertices, listed here in order with repetition.
     parents: Buf<u32>,
     positions: Buf<f64>,
@@ -89,7 +89,7 @@ impl Grid {
             Limit,
             "the space of degree {degree} would have more than 2^30 element nodes"
         );
-        element_nodes.resize(entries, 0)?;
+        element_nodes.resize(entries, NodeId::new(0))?;
         let mut table = Buf::filled(
             parents.heap(),
             entries
@@ -117,7 +117,7 @@ impl Grid {
             for (node, alpha) in nodes.iter_mut().zip(&basis.nodes).skip(corners) {
                 let (mut key, mut filled) = ([0; 2 * MAX_DEGREE], 0);
                 for &i in &order[..corners] {
-                    key[filled..filled + MAX_DEGREE].fill(cell[i]);
+                    key[filled..filled + MAX_DEGREE].fill(cell[i].raw());
                     filled += usize::from(alpha[i]);
                 }
                 let key = &key[..degree];
@@ -126,7 +126,7 @@ impl Grid {
                     table[slot] = (parents.len() / degree) as u32;
                     parents.extend_from_slice(key)?;
                 }
-                *node = vertices as u32 + table[slot];
+                *node = crate::mesh::NodeId::from_raw(vertices as u32 + table[slot]);
             }
         }
         Ok(())
@@ -162,7 +162,7 @@ impl Grid {
     }
 
     /// The nodes of all elements.
-    pub fn element_nodes(&self) -> &[u32] {
+    pub fn element_nodes(&self) -> &[NodeId] {
         if self.basis.degree == 1 {
             self.mesh.elements()
         } else {
@@ -171,7 +171,7 @@ impl Grid {
     }
 
     #[inline]
-    pub fn nodes(&self, element: usize) -> &[u32] {
+    pub fn nodes(&self, element: usize) -> &[NodeId] {
         &self.element_nodes()[element * self.basis.len()..][..self.basis.len()]
     }
 
@@ -188,9 +188,9 @@ impl Grid {
     }
 
     #[inline]
-    pub fn position(&self, node: u32) -> Vector3<f64> {
+    pub fn position(&self, node: NodeId) -> Vector3<f64> {
         let point =
-            &self.positions().coordinates[node as usize * self.dimension()..][..self.dimension()];
+            &self.positions().coordinates[node.index() * self.dimension()..][..self.dimension()];
         Vector3::new(point[0], point[1], point.get(2).copied().unwrap_or(0.0))
     }
 
@@ -209,7 +209,7 @@ impl Grid {
         Descent {
             first: self.mesh.coarse_vertex_count(),
             arity: 2,
-            parents: self.mesh.parents().as_flattened(),
+            parents: crate::mesh::NodeId::as_raw(self.mesh.parents().as_flattened()),
         }
     }
 
@@ -220,8 +220,10 @@ impl Grid {
     /// The other side of a facet, as an element and its local facet; `None` on the boundary.
     #[inline]
     pub fn across(&self, (element, facet): (usize, usize)) -> Option<(usize, usize)> {
-        let link = self.mesh.neighbours()[element * (self.dimension() + 1) + facet];
-        (link != NONE).then_some((link as usize / 4, link as usize % 4))
+        let other = self
+            .mesh
+            .across(Side::new(ElementId::new(element), facet))?;
+        Some((other.element().index(), other.local()))
     }
 
     /// Whether an element's vertices are in the positive orientation.
@@ -314,7 +316,7 @@ impl Grid {
         self.nodes(element)
             .iter()
             .zip(self.basis.values(lambda))
-            .map(|(&node, value)| u[node as usize] * value)
+            .map(|(&node, value)| u[node.index()] * value)
             .sum()
     }
 
@@ -327,10 +329,10 @@ impl Grid {
         chart: &Chart,
     ) -> (f64, Vector3<f64>) {
         let nodes = self.nodes(element);
-        let (base, mut value, mut slopes) = (u[nodes[0] as usize], 0.0, Vector3::zeros());
+        let (base, mut value, mut slopes) = (u[nodes[0].index()], 0.0, Vector3::zeros());
         for (&node, jet) in nodes.iter().zip(self.basis.jets(lambda)) {
-            value += (u[node as usize] - base) * jet.0;
-            slopes += (u[node as usize] - base) * Vector3::from(jet.1);
+            value += (u[node.index()] - base) * jet.0;
+            slopes += (u[node.index()] - base) * Vector3::from(jet.1);
         }
         (base + value, chart.gradients * slopes)
     }

@@ -13,14 +13,14 @@ fn random_refinement_is_conforming_nested_and_shape_regular() {
             assert_consistent(&fine);
             assert_same_facets(&first, &fine);
             assert!(fine.coordinates().starts_with(mesh.coordinates()) && !work.moved());
-            for (v, &[a, b]) in (fine.coarse_vertex_count() as u32..).zip(fine.parents()) {
+            for (v, &[a, b]) in (fine.coarse_vertex_count() as u32..).zip(fine.raw_parents()) {
                 assert_eq!(fine.point(v), (fine.point(a) + fine.point(b)) / 2.0);
             }
-            for (e, range) in work.first_child().windows(2).enumerate() {
+            for (e, range) in work.raw_first_child().windows(2).enumerate() {
                 let children = range[0] as usize..range[1] as usize;
                 assert!(
                     children.len() > 1
-                        || marks[e] == 0 && fine.element(children.start) == mesh.element(e)
+                        || marks[e] == 0 && fine.raw_element(children.start) == mesh.raw_element(e)
                 );
                 let mut shares = 0.0;
                 for child in children {
@@ -51,7 +51,7 @@ fn bisect_naively(mesh: &Mesh, marks: &[u8]) -> BTreeSet<[[u64; 2]; 3]> {
     };
     let triangle = |cell: &[u32; 3]| cell.map(|v| mesh.points::<2>()[v as usize].map(f64::to_bits));
     let mut triangles: Vec<_> = mesh
-        .cells()
+        .raw_cells()
         .iter()
         .map(triangle)
         .zip(marks.iter().map(|&mark| mark != 0))
@@ -155,7 +155,7 @@ fn kuhn_meshes_need_no_closure_and_repeat_their_shapes() {
 #[test]
 fn the_unit_of_length_changes_no_label() {
     let (lattice, cube) = (ring(6, TAU), named("cube"));
-    let plain = |mesh: &Mesh| (mesh.coordinates().to_vec(), mesh.elements().to_vec());
+    let plain = |mesh: &Mesh| (mesh.coordinates().to_vec(), mesh.raw_elements().to_vec());
     for (dimension, (x, elements)) in [
         (2, plain(&lattice)),
         (3, plain(&cube)),
@@ -176,7 +176,7 @@ fn the_unit_of_length_changes_no_label() {
         assert!(
             [1e-9, 0.0254, 3e7]
                 .iter()
-                .all(|&scale| at(scale).elements() == at(1.0).elements())
+                .all(|&scale| at(scale).raw_elements() == at(1.0).raw_elements())
         );
     }
 }
@@ -220,7 +220,7 @@ fn refinement_stops_before_floating_point_runs_out() {
             &heap(),
             mesh.dimension(),
             mesh.coordinates(),
-            mesh.elements(),
+            mesh.raw_elements(),
             &[],
             0,
         )

@@ -65,7 +65,7 @@ fn grown(first: &Mesh, shapes: &Shapes, size: usize, share: f64) -> Mesh {
         &heap(),
         mesh.dimension(),
         mesh.coordinates(),
-        mesh.elements(),
+        mesh.raw_elements(),
         &[],
         0,
     )
@@ -111,7 +111,7 @@ fn assert_curved(mesh: &Mesh, shapes: &Shapes, check: impl Fn(&Facet, Point) -> 
             .zip(points.chunks(dimension).map(geometry::padded))
         {
             let name: BTreeMap<_, _> = mesh
-                .element(facet.element as usize)
+                .raw_element(facet.element.index())
                 .iter()
                 .zip(*node)
                 .filter(|entry| entry.1 > 0)
@@ -265,7 +265,7 @@ fn second_order_facets_follow_their_patches() {
             &heap(),
             dimension,
             &coordinates,
-            flat.elements(),
+            flat.raw_elements(),
             &classes,
             0,
         )
@@ -295,7 +295,7 @@ fn second_order_facets_follow_their_patches() {
         assert!(
             mesh.facets()
                 .iter()
-                .any(|facet| mesh.across(facet.side()) != NONE)
+                .any(|facet| mesh.raw_across(facet.raw_side()) != NONE)
         );
         assert_curved(&coarsened(&mesh, &everywhere(&mesh)).0, &shapes, |_, x| {
             on_a_side(x)

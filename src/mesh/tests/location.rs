@@ -8,7 +8,7 @@ fn every_point_of_a_graded_mesh_is_found() {
         let (dimension, mut random) = (mesh.dimension(), Random(7));
         for _ in 0..60 {
             let marks: Vec<u8> = (0..mesh.element_count())
-                .map(|e| mesh.element(e).contains(&1).into())
+                .map(|e| mesh.raw_element(e).contains(&1).into())
                 .collect();
             mesh = refined(&mesh, &marks);
         }
@@ -23,7 +23,7 @@ fn every_point_of_a_graded_mesh_is_found() {
                 .sum::<Point>()
                 / weights.iter().sum::<f64>();
             let (e, found) = locator
-                .locate(&mesh, &point.as_slice()[..dimension])
+                .raw_locate(&mesh, &point.as_slice()[..dimension])
                 .unwrap();
             let image: Point = mesh
                 .simplex(e)
@@ -42,16 +42,22 @@ fn points_outside_are_found_only_within_the_slack() {
     let mesh = ring(16, TAU);
     let locator = Locator::new(&heap(), &mesh).unwrap();
     for point in [[0.0, 0.0], [2.000_001, 0.0], [f64::NAN, 0.0], [1e300, 0.0]] {
-        assert!(locator.locate(&mesh, &point).is_none());
+        assert!(locator.raw_locate(&mesh, &point).is_none());
     }
     for (s, c) in (0..100).map(|i| f64::from(i).sin_cos()) {
-        let (e, _) = locator.nearest(&mesh, &[2.0 * c, 2.0 * s], 0.1).unwrap();
+        let (e, _) = locator
+            .raw_nearest(&mesh, &[2.0 * c, 2.0 * s], 0.1)
+            .unwrap();
         assert!(
             mesh.simplex(e)
                 .corners
                 .iter()
                 .any(|x| (x - Point::new(2.0 * c, 2.0 * s, 0.0)).norm() < 0.4)
         );
-        assert!(locator.nearest(&mesh, &[2.5 * c, 2.5 * s], 0.1).is_none());
+        assert!(
+            locator
+                .raw_nearest(&mesh, &[2.5 * c, 2.5 * s], 0.1)
+                .is_none()
+        );
     }
 }

@@ -119,7 +119,7 @@ fn copied(mesh: &Mesh) -> Mesh {
 fn coarsened(mesh: &Mesh, marks: &[u8]) -> (Mesh, Buf<u32>, Buf<u32>) {
     let (mut coarse, mut first_child, mut kept) =
         (Mesh::empty(&heap()), Buf::new(&heap()), Buf::new(&heap()));
-    mesh.coarsen(marks, &mut coarse, &mut first_child, &mut kept)
+    mesh.raw_coarsen(marks, &mut coarse, &mut first_child, &mut kept)
         .unwrap();
     (coarse, first_child, kept)
 }
@@ -156,11 +156,11 @@ fn total_measure(mesh: &Mesh) -> f64 {
 fn assert_same(a: &Mesh, b: &Mesh) {
     assert!(
         a.coordinates() == b.coordinates()
-            && a.parents() == b.parents()
-            && a.elements() == b.elements()
+            && a.raw_parents() == b.raw_parents()
+            && a.raw_elements() == b.raw_elements()
     );
     assert!(
-        a.neighbours() == b.neighbours()
+        a.raw_neighbours() == b.raw_neighbours()
             && a.classes() == b.classes()
             && a.generations[..] == b.generations[..]
     );
@@ -208,7 +208,7 @@ fn measure(mesh: &Mesh, element: usize) -> f64 {
 }
 
 fn facet_points(mesh: &Mesh, facet: &Facet) -> Vec<Point> {
-    mesh.side_points(facet.side()).collect()
+    mesh.side_points(facet.raw_side()).collect()
 }
 
 /// The length or area of the facets of each tag.
@@ -231,16 +231,20 @@ fn assert_consistent(mesh: &Mesh) {
     sides.sort_unstable();
     for sharing in sides.chunk_by(|a, b| a.0 == b.0) {
         match *sharing {
-            [(_, a)] => assert!(mesh.across(a) == NONE && !mesh.records(a).is_empty()),
+            [(_, a)] => assert!(mesh.raw_across(a) == NONE && !mesh.records(a).is_empty()),
             [(_, a), (_, b)] => {
-                assert!(mesh.across(a) == b && mesh.across(b) == a && mesh.records(b).is_empty())
+                assert!(
+                    mesh.raw_across(a) == b
+                        && mesh.raw_across(b) == a
+                        && mesh.records(b).is_empty()
+                )
             }
             _ => panic!("three elements share a facet"),
         }
     }
     assert!(
         mesh.facets()
-            .is_sorted_by(|a, b| (a.side(), a.tag) < (b.side(), b.tag))
+            .is_sorted_by(|a, b| (a.raw_side(), a.tag) < (b.raw_side(), b.tag))
     );
     assert_eq!(
         mesh.coordinates().len(),
@@ -248,7 +252,7 @@ fn assert_consistent(mesh: &Mesh) {
     );
     assert!(
         (mesh.coarse_vertex_count() as u32..)
-            .zip(mesh.parents())
+            .zip(mesh.raw_parents())
             .all(|(v, ends)| ends[0] < v && ends[1] < v)
     );
 }

@@ -8,14 +8,14 @@ fn assert_matched(mesh: &Mesh, tags: &[i32], image: &dyn Fn(i32, Point) -> Point
     for &tag in tags {
         let twins = || mesh.twins().iter().filter(|twin| twin.tag == tag);
         for k in 0..2 {
-            let mut paired: Vec<u32> = twins().map(|twin| twin.sides()[k]).collect();
+            let mut paired: Vec<u32> = twins().map(|twin| twin.raw_sides()[k]).collect();
             paired.sort_unstable();
             assert!(
                 paired.into_iter().eq(mesh
                     .facets()
                     .iter()
                     .filter(|f| f.tag == tag + k as i32)
-                    .map(Facet::side))
+                    .map(Facet::raw_side))
             );
         }
         for twin in twins() {
@@ -55,11 +55,11 @@ fn mapped(mesh: &Mesh, map: impl Fn(Point) -> Point) -> Mesh {
     let coordinates: Vec<f64> = (0..mesh.vertex_count() as u32)
         .flat_map(|v| <[f64; 3]>::from(map(mesh.point(v))))
         .collect();
-    let mut image = Mesh::new(&heap(), 3, &coordinates, mesh.elements(), &[], 0).unwrap();
+    let mut image = Mesh::new(&heap(), 3, &coordinates, mesh.raw_elements(), &[], 0).unwrap();
     let (vertices, tags): (Vec<_>, Vec<_>) = mesh
         .facets()
         .iter()
-        .map(|f| (mesh.side_vertices(f.side()), f.tag))
+        .map(|f| (mesh.side_vertices(f.raw_side()), f.tag))
         .unzip();
     image.tag_facets(vertices.as_flattened(), &tags).unwrap();
     image

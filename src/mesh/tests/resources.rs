@@ -34,7 +34,7 @@ fn a_refused_allocation_leaks_nothing() {
                     .iter()
                     .find(|facet| facet.tag == 4)
                     .unwrap()
-                    .side(),
+                    .raw_side(),
             );
             let middle = (mesh.point(a) + mesh.point(b)) / 2.0 + Point::y() * 0.01;
             shapes.set_midpoints(&mut mesh, &[[a, b]], &middle.as_slice()[..dimension])?;
@@ -42,7 +42,7 @@ fn a_refused_allocation_leaks_nothing() {
                 (Mesh::empty(heap), Refinement::new(heap), everywhere(&mesh));
             mesh.refine(&Runtime::new(heap), &shapes, &marks, &mut fine, &mut work)?;
             Locator::new(heap, &fine)?;
-            fine.coarsen(
+            fine.raw_coarsen(
                 &everywhere(&fine),
                 &mut mesh,
                 &mut Buf::new(heap),

@@ -123,12 +123,12 @@ fn one_bisected_element_among_many_is_noticed_after_rounding() {
         let mesh = load(dimension, text);
         for e in (0..mesh.element_count())
             .step_by(17)
-            .filter(|&e| mesh.across(4 * e as u32 + 2) != NONE)
+            .filter(|&e| mesh.raw_across(4 * e as u32 + 2) != NONE)
         {
             let (mut x, mut elements, cell) = (
                 mesh.coordinates().to_vec(),
-                mesh.elements().to_vec(),
-                mesh.element(e),
+                mesh.raw_elements().to_vec(),
+                mesh.raw_element(e),
             );
             let middle = (mesh.point(cell[0]) + mesh.point(cell[1])) / 2.0;
             x.extend(
@@ -215,7 +215,7 @@ fn unusual_meshes_are_accepted_and_so_are_their_refinements() {
                 &heap(),
                 mesh.dimension(),
                 mesh.coordinates(),
-                mesh.elements(),
+                mesh.raw_elements(),
                 &[],
                 0,
             )
@@ -244,7 +244,7 @@ fn built_in_meshes_have_their_sizes_and_tags() {
         assert!(
             Locator::new(&heap(), &named(name))
                 .unwrap()
-                .locate(&named(name), &notch)
+                .raw_locate(&named(name), &notch)
                 .is_none()
         );
     }
