@@ -20,11 +20,18 @@ FC := gfortran
 endif
 export CARGO CARGO_TARGET_DIR CC CXX FC
 
+# Where need-packages unpacks what it cannot install. The system's own programs come first.
+UNPACKED := $(CURDIR)/build/packages
+MULTIARCH := $(shell $(CC) -print-multiarch 2>/dev/null)
+UNPACKED_LIBRARIES := $(UNPACKED)/usr/lib/$(MULTIARCH):$(UNPACKED)/lib/$(MULTIARCH):$(UNPACKED)/usr/lib
+export PATH := $(PATH):$(UNPACKED)/usr/bin
+export LD_LIBRARY_PATH := $(if $(LD_LIBRARY_PATH),$(LD_LIBRARY_PATH):)$(UNPACKED_LIBRARIES)
+
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # Cargo schedules its own jobs, and would warn of a job server that it cannot reach.
 cargo := MAKEFLAGS= MFLAGS= $(CARGO)
 
-.PHONY: all run test test-tools test-programs tools bench clean
+.PHONY: all run test test-tools test-programs tools system-tools bench clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
@@ -50,10 +57,13 @@ test-programs:
 test: test-tools
 	$(cargo) $(TESTS) --no-fail-fast
 
-# All that test, check and lint would install, with one run of apt.
+# All that test, check and lint would install. What is missing of one does not hold up the others.
 tools:
-	@scripts/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv $$(scripts/build-cortex-m7 --packages)
-	@$(MAKE) --no-print-directory test-tools lint-tools
+	@$(MAKE) --no-print-directory --keep-going -j1 system-tools test-tools lint-tools
+
+system-tools:
+	@scripts/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv \
+	    $$(scripts/build-cortex-m7 --packages)
 
 bench:
 	@scripts/need-packages libsuitesparse-dev libopenblas0-serial

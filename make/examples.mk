@@ -3,8 +3,8 @@
 # A newer compiler's new warning must not stop a user's build, so only the checks and CI make errors of them.
 WARNINGS = -Wall -Wextra -pedantic $(if $(CI)$(filter check%,$(MAKECMDGOALS)),-Werror)
 
-HAVE_CXX := $(shell command -v $(firstword $(CXX)))
-HAVE_FC := $(shell command -v $(firstword $(FC)))
+HAVE_CXX := $(shell PATH="$(PATH)" command -v $(firstword $(CXX)))
+HAVE_FC := $(shell PATH="$(PATH)" command -v $(firstword $(FC)))
 HAVE_OPENMP := $(shell $(CC) -fopenmp -include omp.h -E -x c /dev/null >/dev/null 2>&1 && echo yes)
 
 EXAMPLES := $(patsubst c-examples/%.c,build/examples/%,$(wildcard c-examples/*.c)) \
