@@ -21,16 +21,16 @@ set(library_dir "${PROJECT_BINARY_DIR}/lib")
 set(static "${library_dir}/libailfem.a")
 set(shared "${library_dir}/libailfem.so")
 file(MAKE_DIRECTORY "${library_dir}")
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.rs clib/*)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.rs tooling/clib/*)
 
 add_custom_command(OUTPUT "${static}"
     COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS
         "${AILFEM_CARGO}" build --locked --profile ${AILFEM_PROFILE} -p ailfem-clib --target-dir "${target_dir}"
-    COMMAND scripts/seal-archive "${target_dir}/${profile_dir}/libailfem_clib.a" "${static}"
+    COMMAND tooling/scripts/seal-archive "${target_dir}/${profile_dir}/libailfem_clib.a" "${static}"
     DEPENDS ${sources} Cargo.toml Cargo.lock
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" USES_TERMINAL VERBATIM)
 add_custom_command(OUTPUT "${shared}"
-    COMMAND scripts/link-shared "${static}" "${library_dir}" ${version} "${CMAKE_C_COMPILER}"
+    COMMAND tooling/scripts/link-shared "${static}" "${library_dir}" ${version} "${CMAKE_C_COMPILER}"
     DEPENDS "${static}"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" VERBATIM)
 if(AILFEM_SHARED)
@@ -39,6 +39,6 @@ else()
     add_custom_target(ailfem_library ALL DEPENDS "${static}")
 endif()
 
-include(cmake/ailfem-targets.cmake)
+include(tooling/cmake/ailfem-targets.cmake)
 _ailfem_define_targets("${PROJECT_SOURCE_DIR}/include" "${library_dir}")
 add_dependencies(ailfem::ailfem ailfem_library)

@@ -37,7 +37,7 @@ cargo := MAKEFLAGS= MFLAGS= $(CARGO)
 
 all: libraries build/bin/ailfem examples
 
-include make/libraries.mk make/examples.mk make/install.mk make/hosts.mk make/check.mk make/lint.mk
+include $(patsubst %,tooling/make/%.mk,libraries examples install hosts check lint)
 
 run: build/examples/lshape
 	build/examples/lshape $(ELEMENTS)
@@ -46,8 +46,8 @@ run: build/examples/lshape
 TEST_PACKAGES := g++ gfortran libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1
 
 test-tools:
-	@scripts/need-packages $(TEST_PACKAGES)
-	@$(if $(AILFEM_PYTHON),,scripts/need-venv build/venv tests/requirements.txt)
+	@tooling/scripts/need-packages $(TEST_PACKAGES)
+	@$(if $(AILFEM_PYTHON),,tooling/scripts/need-venv build/venv tests/requirements.txt)
 
 TESTS := test --locked --workspace --exclude ailfem-bench
 
@@ -62,12 +62,12 @@ tools:
 	@$(MAKE) --no-print-directory --keep-going -j1 system-tools test-tools lint-tools
 
 system-tools:
-	@scripts/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv \
-	    $$(scripts/build-cortex-m7 --packages)
+	@tooling/scripts/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv \
+	    $$(tooling/scripts/build-cortex-m7 --packages)
 
 bench:
-	@scripts/need-packages libsuitesparse-dev libopenblas0-serial
-	@scripts/need-venv build/bench-venv benches/requirements.txt
+	@tooling/scripts/need-packages libsuitesparse-dev libopenblas0-serial
+	@tooling/scripts/need-venv build/bench-venv benches/requirements.txt
 	$(cargo) run --locked --release -p ailfem-bench --bin cholesky
 	AILFEM_PYTHON="$$PWD/build/bench-venv/bin/python" $(cargo) run --locked --release -p ailfem-bench --bin adaptive
 

@@ -1,7 +1,7 @@
-//! Replays the inputs that fuzzing found faults with, through the fuzzer's own targets. See fuzz/README.md.
+//! Replays the inputs that fuzzing found faults with, through the fuzzer's own targets. README.md
+//! in this folder says how to fuzz.
 #![cfg(all(feature = "std", feature = "capi"))]
 
-#[path = "../../fuzz/src/targets/mod.rs"]
 mod targets;
 
 use ailfem::{Algorithm, Discretization, Heap, Result, Trial};

@@ -5,7 +5,7 @@ lint: lint-format lint-rust lint-python
 
 lint-format:
 	$(cargo) fmt --all --check
-	$(cargo) fmt --manifest-path fuzz/Cargo.toml --check
+	$(cargo) fmt --manifest-path tests/fuzz/fuzzer/Cargo.toml --check
 
 # A directory of its own lets this run beside a build. Nothing is linked, so libFuzzer need not be compiled.
 clippy := CUSTOM_LIBFUZZER_PATH=/unused/libfuzzer.a $(cargo) clippy --locked --keep-going --target-dir "$(CARGO_TARGET_DIR)/lint"
@@ -14,12 +14,12 @@ lint-rust:
 	$(clippy) --workspace --all-targets -- -D warnings
 	$(clippy) -p ailfem --no-default-features -- -D warnings
 	$(clippy) -p ailfem --no-default-features --features capi,freestanding -- -D warnings
-	$(clippy) --manifest-path fuzz/Cargo.toml --all-targets -- -D warnings
+	$(clippy) --manifest-path tests/fuzz/fuzzer/Cargo.toml --all-targets -- -D warnings
 
 PYTHON_FILES = $(sort $(shell git ls-files '*.py'; git grep -l '^.!/usr/bin/env python'))
 
 lint-tools:
-	@scripts/need-venv build/lint-venv checks/lint-requirements.txt
+	@tooling/scripts/need-venv build/lint-venv tests/checks/lint-requirements.txt
 
 # The tests' Python has numpy and matplotlib, with their types. NGSolve has none.
 lint-python: lint-tools test-tools

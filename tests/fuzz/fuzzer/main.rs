@@ -1,6 +1,7 @@
 //! Drives one target with libFuzzer. A fault does not end the run: the first input of each kind is shrunk and saved.
 #![no_main]
 
+#[path = "../targets/mod.rs"]
 mod targets;
 
 use std::collections::HashSet;

@@ -6,14 +6,14 @@ BARE_METAL_PACKAGES := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
 PETSC_PACKAGES := pkg-config petsc-dev openmpi-bin
 
 bare-metal-tools:
-	@scripts/need-packages $(BARE_METAL_PACKAGES)
+	@tooling/scripts/need-packages $(BARE_METAL_PACKAGES)
 
 petsc-tools:
-	@scripts/need-packages $(PETSC_PACKAGES)
+	@tooling/scripts/need-packages $(PETSC_PACKAGES)
 
-build/bare-metal/libailfem.a: $(KERNEL_SOURCES) scripts/build-cortex-m7 scripts/seal-archive | bare-metal-tools
+build/bare-metal/libailfem.a: $(KERNEL_SOURCES) tooling/scripts/build-cortex-m7 tooling/scripts/seal-archive | bare-metal-tools
 	@mkdir -p $(@D)
-	scripts/build-cortex-m7 $@
+	tooling/scripts/build-cortex-m7 $@
 
 # Other cases of the example, for the check. On the desktop its buffer is larger, so that it passes every level.
 case_degree4 := -DDEGREE=4

@@ -27,10 +27,10 @@ main_job() {
         fail "$1 printed no level with more than $2 elements"
 }
 
-# Builds checks/cmake-user with these options, in a directory whose name has a space, and runs its programs.
+# Builds tests/checks/cmake-user with these options, in a directory whose name has a space, and runs its programs.
 cmake_user() {
     rm -rf "cmake user"
-    cp -R "$checkout/checks/cmake-user" "cmake user"
+    cp -R "$checkout/tests/checks/cmake-user" "cmake user"
     cp "$checkout"/c-examples/lshape.{c,cpp,f90} "cmake user"
     silently cmake -S "cmake user" -B "cmake user/build" "$@"
     silently cmake --build "cmake user/build" --parallel 2

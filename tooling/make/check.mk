@@ -1,4 +1,4 @@
-# The slower checks. Each is a script in checks/ with a target check-NAME.
+# The slower checks. Each is a script in tests/checks/ with a target check-NAME.
 
 # The longest first.
 CHECKS := $(addprefix check-,packages bare-metal valgrind installed petsc symbols abi)
@@ -7,32 +7,32 @@ CHECK_PACKAGES := g++ gfortran cmake git valgrind $(PETSC_PACKAGES) $(BARE_METAL
 .PHONY: check check-tools abi-baseline $(CHECKS)
 
 check-tools:
-	@scripts/need-packages $(CHECK_PACKAGES)
+	@tooling/scripts/need-packages $(CHECK_PACKAGES)
 
 # A second make, which sees the compilers that were just installed. Unless told otherwise it runs two jobs at a time.
 check: check-tools $(filter all run test,$(MAKECMDGOALS))
 	@$(MAKE) --no-print-directory --keep-going $(if $(filter -j%,$(MAKEFLAGS)),,-j2) $(CHECKS)
 
 check-packages:
-	@checks/packages
+	@tests/checks/packages
 
 check-bare-metal: $(foreach case,lshape degree4 fichera,build/bare-metal/$(case).elf build/bare-metal/$(case).desktop)
-	@QEMU='$(QEMU)' checks/bare-metal $(basename $(filter %.elf,$^))
+	@QEMU='$(QEMU)' tests/checks/bare-metal $(basename $(filter %.elf,$^))
 
 check-valgrind: $(EXAMPLES)
-	@checks/valgrind $^
+	@tests/checks/valgrind $^
 
 check-installed: libraries build/bin/ailfem
-	@PROFILE=$(PROFILE) checks/installed
+	@PROFILE=$(PROFILE) tests/checks/installed
 
 check-petsc: build/petsc/gamg build/petsc/sweep
-	@checks/petsc
+	@tests/checks/petsc
 
 check-symbols: libraries
-	@checks/symbols
+	@tests/checks/symbols
 
 check-abi: libraries
-	@checks/abi
+	@tests/checks/abi
 
 abi-baseline: libraries
-	@checks/abi --add
+	@tests/checks/abi --add

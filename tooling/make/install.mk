@@ -18,7 +18,7 @@ install: libraries build/bin/ailfem
 	install -m 644 build/lib/libailfem.a "$(root)/$(LIBDIR)"
 	install -m 755 build/lib/libailfem.so.$(VERSION) "$(root)/$(LIBDIR)"
 	cp -Pf build/lib/libailfem.so build/lib/libailfem.so.0 "$(root)/$(LIBDIR)"
-	install -m 644 cmake/ailfem-targets.cmake "$(root)/$(LIBDIR)/cmake/ailfem"
-	umask 022 && $(configure) clib/ailfem.pc.in >"$(root)/$(LIBDIR)/pkgconfig/ailfem.pc"
+	install -m 644 tooling/cmake/ailfem-targets.cmake "$(root)/$(LIBDIR)/cmake/ailfem"
+	umask 022 && $(configure) tooling/clib/ailfem.pc.in >"$(root)/$(LIBDIR)/pkgconfig/ailfem.pc"
 	umask 022 && for file in ailfem-config.cmake ailfem-config-version.cmake; do \
-	    $(configure) cmake/$$file.in >"$(root)/$(LIBDIR)/cmake/ailfem/$$file" || exit; done
+	    $(configure) tooling/cmake/$$file.in >"$(root)/$(LIBDIR)/cmake/ailfem/$$file" || exit; done

@@ -4,7 +4,7 @@
 libraries: build/lib/libailfem.a build/lib/libailfem.so
 
 CARGO_OUTPUT := $(CARGO_TARGET_DIR)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
-KERNEL_SOURCES := Cargo.toml Cargo.lock clib/Cargo.toml clib/lib.rs $(shell find src -name '*.rs')
+KERNEL_SOURCES := Cargo.toml Cargo.lock tooling/clib/Cargo.toml tooling/clib/lib.rs $(shell find src -name '*.rs')
 COMMAND_SOURCES := cli/Cargo.toml $(shell find cli/src -type f)
 # What a program needs beside the static library.
 STATIC_LIBS := -lpthread -ldl -lm
@@ -18,13 +18,13 @@ build/obj/profile-$(PROFILE):
 LIBRARY_GOALS := run libraries examples build/lib/% build/examples/%
 PACKAGES := -p ailfem-clib $(if $(filter-out $(LIBRARY_GOALS),$(or $(MAKECMDGOALS),all)),-p ailfem-cli)
 
-build/lib/libailfem.a: $(KERNEL_SOURCES) scripts/seal-archive build/obj/profile-$(PROFILE)
+build/lib/libailfem.a: $(KERNEL_SOURCES) tooling/scripts/seal-archive build/obj/profile-$(PROFILE)
 	@mkdir -p $(@D)
 	$(cargo) build --locked --profile $(PROFILE) $(PACKAGES)
-	scripts/seal-archive "$(CARGO_OUTPUT)/libailfem_clib.a" $@
+	tooling/scripts/seal-archive "$(CARGO_OUTPUT)/libailfem_clib.a" $@
 
-build/lib/libailfem.so: build/lib/libailfem.a clib/ailfem.map scripts/link-shared
-	scripts/link-shared $< $(@D) $(VERSION) $(CC) $(LDFLAGS)
+build/lib/libailfem.so: build/lib/libailfem.a tooling/clib/ailfem.map tooling/scripts/link-shared
+	tooling/scripts/link-shared $< $(@D) $(VERSION) $(CC) $(LDFLAGS)
 
 build/bin/ailfem: $(COMMAND_SOURCES) build/lib/libailfem.a
 	@mkdir -p $(@D)
