@@ -228,8 +228,8 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let _ = (items, index);
 }
 
-#[cfg(test)]
 #[deny(unsafe_code)]
+#[cfg(test)]
 mod tests {
     use super::Isa;
 
