@@ -44,3 +44,12 @@ pub use solver::{
     Cholesky, Force, PointValues, ScalarData, Solver, Status, VectorData, option_names,
     result_names,
 };
+
+// `cargo test` runs the manual's Rust programs. Like the tests' data, the pages are not packaged.
+#[cfg(all(doctest, feature = "std"))]
+mod manual {
+    #[doc = include_str!("../docs/rust.md")]
+    mod rust {}
+    #[doc = include_str!("../docs/cholesky.md")]
+    mod cholesky {}
+}
