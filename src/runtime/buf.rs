@@ -1,4 +1,6 @@
-//! Fallible containers on a [`Heap`]. A refused request leaves a container as it was.
+//! A growable array on a [`Heap`]. A refused request leaves it as it was.
+
+#![allow(unsafe_code)]
 
 use super::{Executor, Heap, Result};
 use core::alloc::Layout;
@@ -6,7 +8,8 @@ use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
 
-/// A growable array. `reserve` and `resize` take exactly what they are asked for; `push` and `extend` grow ahead.
+/// A growable array. `reserve` and `resize` take exactly what they are asked for; `push` and
+/// `extend` grow ahead.
 pub(crate) struct Buf<T> {
     data: NonNull<T>,
     len: usize,
@@ -47,16 +50,16 @@ impl<T> Buf<T> {
     }
 
     fn set_capacity(&mut self, capacity: usize) -> Result {
-        let (Ok(old), Ok(new)) = (
-            Layout::array::<T>(self.capacity),
-            Layout::array::<T>(capacity),
-        ) else {
+        let old = Layout::array::<T>(self.capacity);
+        let new = Layout::array::<T>(capacity);
+        let (Ok(old), Ok(new)) = (old, new) else {
             return Err(error!(
                 Memory,
                 "out of memory: {capacity} items do not fit the address space"
             ));
         };
-        // SAFETY: `data` is this heap's block for `self.capacity` items, or dangling when that is zero.
+        // SAFETY: `data` is this heap's block for `self.capacity` items, or dangling when that is
+        // zero.
         self.data = unsafe { self.heap.reallocate(self.data.cast(), old, new) }?.cast();
         self.capacity = capacity;
         Ok(())
@@ -74,12 +77,9 @@ impl<T> Buf<T> {
 
     #[cold]
     fn grow(&mut self, more: usize) -> Result {
-        self.set_capacity(
-            self.len
-                .saturating_add(more)
-                .max(self.capacity + self.capacity / 2)
-                .max(4),
-        )
+        let needed = self.len.saturating_add(more);
+        let ahead = self.capacity + self.capacity / 2;
+        self.set_capacity(needed.max(ahead).max(4))
     }
 
     #[inline]
@@ -100,9 +100,11 @@ impl<T> Buf<T> {
     }
 
     pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Result {
-        let (mut items, before) = (items.into_iter(), self.len);
-        if items.size_hint().0 > self.capacity - self.len {
-            self.grow(items.size_hint().0)?;
+        let mut items = items.into_iter();
+        let before = self.len;
+        let (at_least, _) = items.size_hint();
+        if at_least > self.capacity - self.len {
+            self.grow(at_least)?;
         }
         items
             .try_for_each(|item| self.push(item))
@@ -159,13 +161,15 @@ impl<T: Copy> Buf<T> {
         Ok(())
     }
 
-    /// As [`Self::resize`], with the new items written by all threads, which shares out the page faults of fresh memory.
+    /// As [`Self::resize`], with the new items written by all threads, which shares out the page
+    /// faults of fresh memory.
     pub fn resize_on(&mut self, executor: &Executor, len: usize, value: T) -> Result
     where
         T: Send + Sync,
     {
         self.reserve(len)?;
-        // SAFETY: the items from `self.len` up to `len` lie within the capacity, and nothing else refers to them.
+        // SAFETY: the items from `self.len` up to `len` lie within the capacity, and nothing else
+        // refers to them.
         let tail = unsafe {
             core::slice::from_raw_parts_mut(
                 self.data.add(self.len).cast::<MaybeUninit<T>>().as_ptr(),
@@ -239,88 +243,6 @@ impl<T> Drop for Buf<T> {
     }
 }
 
-/// One value on a heap, which may be a trait object.
-pub(crate) struct Boxed<T: ?Sized> {
-    value: NonNull<T>,
-    heap: Heap,
-}
-
-// SAFETY: a `Boxed` owns its value, as a `Box` does.
-unsafe impl<T: Send + ?Sized> Send for Boxed<T> {}
-// SAFETY: as above.
-unsafe impl<T: Sync + ?Sized> Sync for Boxed<T> {}
-
-impl<T> Boxed<T> {
-    pub fn new(heap: &Heap, value: T) -> Result<Self> {
-        let (none, one) = (Layout::new::<[T; 0]>(), Layout::new::<T>());
-        // SAFETY: there is no old block, and the new one fits a `T`.
-        unsafe {
-            let place = heap
-                .reallocate(NonNull::<T>::dangling().cast(), none, one)?
-                .cast::<T>();
-            place.write(value);
-            Ok(Self {
-                value: place,
-                heap: heap.clone(),
-            })
-        }
-    }
-
-    /// The value's address, which stays the same when the box moves.
-    #[cfg(feature = "capi")]
-    pub fn address(&self) -> NonNull<T> {
-        self.value
-    }
-
-    /// Forgets the value's type. `coerce` is the identity, `|value| value`, at a trait object's type.
-    pub fn erase<U: ?Sized>(self, coerce: fn(&mut T) -> &mut U) -> Boxed<U> {
-        let mut this = core::mem::ManuallyDrop::new(self);
-        let address = this.value.cast::<u8>();
-        let value = NonNull::from(coerce(&mut this));
-        // SAFETY: `value` was just made from a reference.
-        assert!(
-            value.cast() == address
-                && Layout::for_value(unsafe { value.as_ref() }) == Layout::new::<T>()
-        );
-        // SAFETY: `this` is never dropped, so its handle moves.
-        Boxed {
-            value,
-            heap: unsafe { core::ptr::read(&this.heap) },
-        }
-    }
-}
-
-impl<T: ?Sized> Deref for Boxed<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        // SAFETY: the value is ours until we drop.
-        unsafe { self.value.as_ref() }
-    }
-}
-
-impl<T: ?Sized> DerefMut for Boxed<T> {
-    fn deref_mut(&mut self) -> &mut T {
-        // SAFETY: the value is ours until we drop.
-        unsafe { self.value.as_mut() }
-    }
-}
-
-impl<T: ?Sized> Drop for Boxed<T> {
-    fn drop(&mut self) {
-        let layout = Layout::for_value(&**self);
-        // SAFETY: the block came from this heap with the value's layout; releasing cannot be refused.
-        unsafe {
-            self.value.drop_in_place();
-            let _ = self.heap.reallocate(
-                self.value.cast(),
-                layout,
-                Layout::from_size_align_unchecked(0, layout.align()),
-            );
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -339,19 +261,6 @@ mod tests {
     }
 
     #[test]
-    fn an_erased_value_drops_and_returns_its_memory() {
-        let heap = heap();
-        let before = heap.live_bytes();
-        let inner = Buf::filled(&heap, 9, 2.0).unwrap();
-        let sum: Boxed<dyn Fn() -> f64> = Boxed::new(&heap, move || -> f64 { inner.iter().sum() })
-            .unwrap()
-            .erase(|value| value);
-        assert_eq!(sum(), 18.0);
-        drop(sum);
-        assert_eq!(heap.live_bytes(), before);
-    }
-
-    #[test]
     fn every_kind_of_heap_keeps_contents_through_growth() {
         let buffer = std::vec![core::mem::MaybeUninit::uninit(); 16 << 20].leak();
         for heap in [
@@ -360,9 +269,12 @@ mod tests {
             Heap::in_buffer(&mut buffer[1..]).unwrap(),
         ] {
             let mut buf = Buf::new(&heap);
-            (0..1_000_000u32).for_each(|i| buf.push(i).unwrap());
+            for i in 0..1_000_000u32 {
+                buf.push(i).unwrap();
+            }
             assert!(buf.iter().copied().eq(0..1_000_000));
-            assert!(buf.reserve(usize::MAX / 2).is_err() && heap.peak_bytes() >= 4_000_000);
+            assert!(buf.reserve(usize::MAX / 2).is_err());
+            assert!(heap.peak_bytes() >= 4_000_000);
         }
     }
 }

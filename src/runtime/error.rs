@@ -118,7 +118,8 @@ macro_rules! error {
     };
 }
 
-/// `ensure!(condition, Mesh, "…")` returns that error unless the condition holds. A comparison with NaN does not.
+/// `ensure!(condition, Mesh, "…")` returns that error unless the condition holds. A comparison with
+/// NaN does not.
 macro_rules! ensure {
     ($condition:expr, $kind:ident, $($message:tt)+) => {
         match $condition {

@@ -1,17 +1,25 @@
 //! Parallel loops, on the host's threads or on a pool of our own.
 //!
-//! Results are the same bits for any number of threads as long as callers cut their work into items that do not
-//! depend on that number, and combine the items' results in order. Items never allocate.
+//! Results are the same bits for any number of threads as long as callers cut their work into items
+//! that do not depend on that number, and combine the items' results in order. Items never
+//! allocate.
 
 use super::lock::Lock;
 use super::{Boxed, Error, Result};
 
 /// Threads that a host lends.
 pub trait ParallelFor: Send + Sync {
-    /// Calls `task(i)` once for each `i` below `count`, on any threads, and returns when all calls have.
+    /// Calls `task(i)` once for each `i` below `count`, on any threads, and returns when all calls
+    /// have.
     fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync));
 }
 
+struct Failure {
+    item_index: usize,
+    error: Error,
+}
+
+/// Runs parallel loops.
 pub(crate) struct Executor {
     threads: usize,
     lent: Option<Boxed<dyn ParallelFor>>,
@@ -68,8 +76,8 @@ impl Executor {
         Ok(())
     }
 
-    /// Runs `worker` up to `count` times at once. The last call is on this thread, so that all the work gets done
-    /// even if the host's loop dropped some.
+    /// Runs `worker` up to `count` times at once. The last call is on this thread, so that all the
+    /// work gets done even if the host's loop dropped some.
     fn launch(&self, count: usize, worker: &(dyn Fn(usize) + Sync)) {
         if let Some(lent) = self.lent.as_ref().filter(|_| count > 1) {
             lent.run(count, worker);
@@ -81,8 +89,8 @@ impl Executor {
         worker(0);
     }
 
-    /// Calls `body` for each item, handing them out in order. Each running thread has one entry of `scratch` to
-    /// itself, so its length bounds the width of the loop.
+    /// Calls `body` for each item, handing them out in order. Each running thread has one entry of
+    /// `scratch` to itself, so its length bounds the width of the loop.
     pub fn for_each_with<S: Send, I>(
         &self,
         scratch: &mut [S],
@@ -91,11 +99,11 @@ impl Executor {
     ) where
         I: Iterator + Send,
     {
-        let width = self
-            .threads
-            .min(scratch.len())
-            .min(items.size_hint().1.unwrap_or(usize::MAX));
-        let (scratch, items) = (Lock::new(scratch.iter_mut()), Lock::new(items.fuse()));
+        let (_, most_items) = items.size_hint();
+        let width = self.threads.min(scratch.len());
+        let width = width.min(most_items.unwrap_or(usize::MAX));
+        let scratch = Lock::new(scratch.iter_mut());
+        let items = Lock::new(items.fuse());
         self.launch(width, &|_| {
             if let Some(own) = scratch.with(Iterator::next) {
                 while let Some(item) = items.with(Iterator::next) {
@@ -120,23 +128,26 @@ impl Executor {
     where
         I: Iterator + Send,
     {
-        let failure = Lock::new(None::<(usize, Error)>);
+        let failure = Lock::new(None::<Failure>);
         let items = items
             .enumerate()
             .take_while(|_| failure.with(|failure| failure.is_none()));
-        self.for_each_with(scratch, items, |own, (index, item)| {
+        self.for_each_with(scratch, items, |own, (item_index, item)| {
             if let Err(error) = body(own, item) {
                 failure.with(|failure| {
                     if failure
                         .as_ref()
-                        .is_none_or(|(earliest, _)| index < *earliest)
+                        .is_none_or(|known| item_index < known.item_index)
                     {
-                        *failure = Some((index, error));
+                        *failure = Some(Failure { item_index, error });
                     }
                 });
             }
         });
-        failure.into_inner().map_or(Ok(()), |(_, error)| Err(error))
+        match failure.into_inner() {
+            Some(Failure { error, .. }) => Err(error),
+            None => Ok(()),
+        }
     }
 }
 
@@ -150,7 +161,9 @@ mod tests {
             let executor = runtime(threads).executor;
             let mut counts = [0; 1000];
             executor.for_each(counts.chunks_mut(7), |chunk| {
-                chunk.iter_mut().for_each(|count| *count += 1)
+                for count in chunk {
+                    *count += 1;
+                }
             });
             assert_eq!(counts, [1; 1000]);
             let failed = executor.try_for_each_with(&mut [(); 5], 0..1000, |(), i| {

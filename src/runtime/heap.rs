@@ -1,62 +1,20 @@
 //! The source of every byte: a shared handle on an allocator, which also counts what is in use.
 
-use super::Result;
+#![allow(unsafe_code)]
+
 use super::lock::Lock;
 use super::region::Region;
+use super::{Allocator, Error, Result};
 use core::alloc::Layout;
 use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-/// Memory that a host lends. It is called from one thread at a time, and never for zero bytes.
-///
-/// # Safety
-/// A block that is returned must fit its layout, and stay valid and unshared until it is released, even if the
-/// allocator is moved.
-pub unsafe trait Allocator: Send {
-    /// A new block, or `None` to refuse.
-    fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>>;
+/// The most handles on one heap. Only handles that are forgotten can be so many. The other half of
+/// the range is room for the threads that pass the limit at once, each by one.
+const MOST_HANDLES: usize = usize::MAX / 2;
 
-    /// Takes a block back.
-    ///
-    /// # Safety
-    /// `block` came from this allocator with this layout, and is not used again.
-    unsafe fn release(&mut self, block: NonNull<u8>, layout: Layout);
-
-    /// Changes a block's size and keeps its contents. On `None` the block is untouched.
-    ///
-    /// # Safety
-    /// `block` came from this allocator with layout `old`, and `new` has the same alignment.
-    unsafe fn resize(
-        &mut self,
-        block: NonNull<u8>,
-        old: Layout,
-        new: Layout,
-    ) -> Option<NonNull<u8>> {
-        // SAFETY: the caller's contract is that of `relocate`.
-        unsafe { relocate(self, block, old, new) }
-    }
-}
-
-/// Resizes by allocating, copying and releasing.
-///
-/// # Safety
-/// As for [`Allocator::resize`].
-pub(super) unsafe fn relocate<A: Allocator + ?Sized>(
-    allocator: &mut A,
-    block: NonNull<u8>,
-    old: Layout,
-    new: Layout,
-) -> Option<NonNull<u8>> {
-    let moved = allocator.allocate(new)?;
-    // SAFETY: both blocks are live, distinct, and at least this long.
-    unsafe {
-        moved.copy_from_nonoverlapping(block, old.size().min(new.size()));
-        allocator.release(block, old);
-    }
-    Some(moved)
-}
-
+/// An allocator, with the bytes that it has handed out.
 struct Account<A: ?Sized> {
     live: usize,
     peak: usize,
@@ -101,7 +59,7 @@ impl Heap {
     /// A heap on the system's allocator.
     #[cfg(feature = "std")]
     pub fn system() -> Result<Self> {
-        Self::new(super::system::System)
+        Self::new(super::system::SystemAllocator)
     }
 
     /// A heap inside `buffer`, which calls no other allocator.
@@ -151,10 +109,10 @@ impl Heap {
     }
 
     fn with_account<R>(&self, action: impl FnOnce(&mut Account<dyn Allocator>) -> R) -> R {
-        // SAFETY: the account lives with the header, and the lock makes the access exclusive.
-        self.header()
-            .account
-            .with(|account| action(unsafe { account.0.as_mut() }))
+        self.header().account.with(|AccountPointer(account)| {
+            // SAFETY: the account lives with the header, and the lock makes the access exclusive.
+            action(unsafe { account.as_mut() })
+        })
     }
 
     /// Turns a block of layout `old` into one of layout `new`. A size of zero stands for no block.
@@ -168,17 +126,17 @@ impl Heap {
         new: Layout,
     ) -> Result<NonNull<u8>> {
         self.with_account(|account| {
-            // SAFETY: the caller vouches for the block.
-            let result = unsafe {
-                match (old.size(), new.size()) {
-                    (0, 0) => Some(block),
-                    (0, _) => account.allocator.allocate(new),
-                    (_, 0) => {
-                        account.allocator.release(block, old);
-                        NonNull::new(core::ptr::without_provenance_mut(new.align()))
-                    }
-                    _ => account.allocator.resize(block, old, new),
+            let allocator = &mut account.allocator;
+            let result = match (old.size(), new.size()) {
+                (0, 0) => Some(block),
+                (0, _) => allocator.allocate(new),
+                (_, 0) => {
+                    // SAFETY: the caller vouches for the block.
+                    unsafe { allocator.release(block, old) };
+                    NonNull::new(core::ptr::without_provenance_mut(new.align()))
                 }
+                // SAFETY: the caller vouches for the block and the alignment.
+                _ => unsafe { allocator.resize(block, old, new) },
             };
             let block = result.ok_or_else(|| refusal(new.size(), account.live))?;
             account.record(old.size(), new.size());
@@ -188,7 +146,7 @@ impl Heap {
 }
 
 #[cold]
-fn refusal(bytes: usize, live: usize) -> super::Error {
+fn refusal(bytes: usize, live: usize) -> Error {
     error!(
         Memory,
         "out of memory: {bytes} bytes were refused, with {live} in use"
@@ -198,17 +156,21 @@ fn refusal(bytes: usize, live: usize) -> super::Error {
 /// # Safety
 /// `header` heads a `Block<A>` to which no handle is left.
 unsafe fn destroy<A: Allocator>(header: NonNull<Header>) {
-    // SAFETY: the allocator is moved out before the block that held it goes back.
-    unsafe {
-        let mut allocator =
-            (&raw const (*header.cast::<Block<A>>().as_ptr()).account.allocator).read();
-        allocator.release(header.cast(), Layout::new::<Block<A>>());
-    }
+    let block = header.cast::<Block<A>>().as_ptr();
+    // SAFETY: the block is alive, and nothing reads its allocator again.
+    let mut allocator = unsafe { (&raw const (*block).account.allocator).read() };
+    // SAFETY: `Heap::new` took the block from this allocator, which has now moved out of it.
+    unsafe { allocator.release(header.cast(), Layout::new::<Block<A>>()) };
 }
 
 impl Clone for Heap {
     fn clone(&self) -> Self {
-        self.header().handles.fetch_add(1, Ordering::Relaxed);
+        let handles = &self.header().handles;
+        if handles.fetch_add(1, Ordering::Relaxed) >= MOST_HANDLES {
+            // A count that wrapped would free the heap under its handles.
+            handles.fetch_sub(1, Ordering::Relaxed);
+            panic!("too many handles on one heap");
+        }
         Self(self.0)
     }
 }
@@ -219,5 +181,82 @@ impl Drop for Heap {
             // SAFETY: this was the last handle.
             unsafe { (self.header().destroy)(self.0) }
         }
+    }
+}
+
+#[cfg(all(test, feature = "std"))]
+mod tests {
+    use super::*;
+    use crate::runtime::Buf;
+    use crate::runtime::system::SystemAllocator;
+    use crate::runtime::testing::heap;
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+    use std::sync::mpsc;
+    use std::thread;
+    use std::time::Duration;
+
+    #[test]
+    fn the_count_of_handles_cannot_wrap() {
+        let heap = heap();
+        let handles = &heap.header().handles;
+        handles.store(MOST_HANDLES, Ordering::Relaxed);
+        assert!(catch_unwind(AssertUnwindSafe(|| heap.clone())).is_err());
+        assert_eq!(handles.swap(1, Ordering::Relaxed), MOST_HANDLES);
+    }
+
+    const PAUSE: Duration = Duration::from_millis(300);
+
+    /// Blocks in a request for one byte, and tells when that begins and ends.
+    struct Slow(mpsc::Sender<&'static str>);
+
+    // SAFETY: the blocks are those of the system's allocator.
+    unsafe impl Allocator for Slow {
+        fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
+            if layout.size() == 1 {
+                self.0.send("begins").unwrap();
+                thread::sleep(PAUSE);
+                self.0.send("ends").unwrap();
+            }
+            SystemAllocator.allocate(layout)
+        }
+
+        unsafe fn release(&mut self, block: NonNull<u8>, layout: Layout) {
+            // SAFETY: the block came from there.
+            unsafe { SystemAllocator.release(block, layout) }
+        }
+    }
+
+    /// The processor time that this thread has used, where that can be read.
+    fn processor_time() -> Duration {
+        #[cfg(all(target_os = "linux", not(miri)))]
+        {
+            let mut time = MaybeUninit::<libc::timespec>::zeroed();
+            // SAFETY: the call writes one `timespec`, for which zeros are valid too.
+            let time = unsafe {
+                assert_eq!(
+                    libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, time.as_mut_ptr()),
+                    0
+                );
+                time.assume_init()
+            };
+            Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+        }
+        #[cfg(not(all(target_os = "linux", not(miri))))]
+        Duration::ZERO
+    }
+
+    #[test]
+    fn a_thread_sleeps_until_a_blocked_allocator_returns() {
+        let (sender, events) = mpsc::channel();
+        let heap = Heap::new(Slow(sender)).unwrap();
+        thread::scope(|scope| {
+            scope.spawn(|| Buf::filled(&heap, 1, 0u8).unwrap());
+            assert_eq!(events.recv(), Ok("begins"));
+            let before = processor_time();
+            Buf::filled(&heap, 2, 0u8).unwrap();
+            let used = processor_time() - before;
+            assert_eq!(events.try_recv(), Ok("ends"), "the two calls overlapped");
+            assert!(used < PAUSE / 15, "waiting took {used:?} of a core");
+        });
     }
 }

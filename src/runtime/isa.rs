@@ -1,6 +1,8 @@
 //! The processor's vector instructions, found at run time without std, and the macros that
 //! compile a kernel once for each set of them.
 
+#![allow(unsafe_code)]
+
 /// An instruction set that this processor is known to run: holding one is the proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Isa(Width);

@@ -1,4 +1,7 @@
-//! A spin lock, for critical sections of a few instructions where there is no operating system to ask.
+//! A lock that needs neither std nor memory. A waiting thread spins at first, and with std then
+//! sleeps. It stands in for std's `Mutex` there too, which on some systems calls `malloc`.
+
+#![allow(unsafe_code)]
 
 use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicBool, Ordering};
@@ -28,8 +31,8 @@ impl<T> Lock<T> {
     }
 
     pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> R {
-        while self.held.swap(true, Ordering::Acquire) {
-            core::hint::spin_loop();
+        if self.held.swap(true, Ordering::Acquire) {
+            wait_and_take(&self.held);
         }
         let _release = Release(&self.held);
         // SAFETY: the flag is ours until `_release` drops.
@@ -39,4 +42,33 @@ impl<T> Lock<T> {
     pub fn into_inner(self) -> T {
         self.value.into_inner()
     }
+}
+
+#[cold]
+fn wait_and_take(held: &AtomicBool) {
+    let mut attempts = 0;
+    while held.swap(true, Ordering::Acquire) {
+        pause(attempts);
+        attempts = attempts.saturating_add(1);
+    }
+}
+
+/// Passes the time after so many vain attempts. Most locks are held for a few instructions, but a
+/// heap's is held while the host's allocator runs, which may block.
+#[cfg(feature = "std")]
+fn pause(attempts: u32) {
+    const SPINS: u32 = 4096;
+    const LONGEST_SLEEP_MICROS: u32 = 2000;
+    match attempts.checked_sub(SPINS) {
+        None => core::hint::spin_loop(),
+        Some(sleeps) => {
+            let micros = sleeps.saturating_mul(20).min(LONGEST_SLEEP_MICROS);
+            std::thread::sleep(core::time::Duration::from_micros(micros.into()));
+        }
+    }
+}
+
+#[cfg(not(feature = "std"))]
+fn pause(_attempts: u32) {
+    core::hint::spin_loop();
 }

@@ -1,8 +1,11 @@
-//! What the host lends: memory, threads and the processor's vector units. Also the error type that all else returns.
+//! What the host lends: memory, threads and the processor's vector units. Also the error type that
+//! all else returns.
 
 #[macro_use]
 mod error;
+mod allocator;
 mod bits;
+mod boxed;
 mod buf;
 mod executor;
 mod heap;
@@ -10,6 +13,8 @@ mod index;
 #[macro_use]
 pub(crate) mod isa;
 mod lock;
+#[cfg(all(feature = "std", target_os = "linux"))]
+mod pages;
 #[cfg(feature = "std")]
 mod pool;
 mod region;
@@ -20,12 +25,14 @@ mod system;
 pub(crate) mod testing;
 pub(crate) mod traps;
 
+pub use allocator::Allocator;
 pub(crate) use bits::pack_flags;
-pub(crate) use buf::{Boxed, Buf};
+pub(crate) use boxed::Boxed;
+pub(crate) use buf::Buf;
 pub use error::{Error, ErrorKind, Result};
 pub(crate) use executor::Executor;
 pub use executor::ParallelFor;
-pub use heap::{Allocator, Heap};
+pub use heap::Heap;
 pub(crate) use index::index_type;
 pub(crate) use isa::{Isa, prefetch};
 pub(crate) use suggest::Suggestion;

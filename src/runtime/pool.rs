@@ -1,11 +1,13 @@
 //! The threads that a solver owns when the host lends none.
 
 use super::Result;
+use core::cell::Cell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// Waking a thread takes as long as a typical loop of a solve, so the workers stay awake this long after one.
+/// Waking a thread takes as long as a typical loop of a solve, so the workers stay awake this long
+/// after one.
 const LINGER: Duration = Duration::from_millis(4);
 
 pub(super) struct Pool {
@@ -53,7 +55,7 @@ impl Pool {
 /// Keeps a worker looking for jobs until none has come for a while.
 fn linger() {
     // A lingering worker may pick up another such job; nested, they would pile up on its stack.
-    std::thread_local!(static LINGERING: core::cell::Cell<bool> = const { core::cell::Cell::new(false) });
+    std::thread_local!(static LINGERING: Cell<bool> = const { Cell::new(false) });
     if LINGERING.replace(true) {
         return;
     }

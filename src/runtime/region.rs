@@ -1,11 +1,15 @@
-//! An allocator inside a caller's buffer: two-level segregated fit, with its bookkeeping at the buffer's start.
+//! An allocator inside a caller's buffer: two-level segregated fit, with its bookkeeping at the
+//! buffer's start.
+
+#![allow(unsafe_code)]
 
 use super::{Allocator, Result};
 use core::alloc::Layout;
 use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 
-/// 26 size classes of 8 steps each: single blocks of up to 2 GiB on a 64-bit host, in 2 KiB of bookkeeping.
+/// 26 size classes of 8 steps each: single blocks of up to 2 GiB on a 64-bit host, in 2 KiB of
+/// bookkeeping.
 type Tlsf = rlsf::Tlsf<'static, u32, u8, 26, 8>;
 
 pub(super) struct Region(&'static mut Tlsf);
@@ -23,7 +27,8 @@ impl Region {
             buffer.len()
         );
         let (front, pool) = buffer.split_at_mut(head);
-        // SAFETY: the last `size_of::<Tlsf>()` bytes of `front` are aligned for it, and ours for good.
+        // SAFETY: the last `size_of::<Tlsf>()` bytes of `front` are aligned for it, and ours for
+        // good.
         let tlsf = unsafe {
             let place = front
                 .as_mut_ptr()

@@ -17,13 +17,18 @@ pub fn nearest_name<'a>(
 
 /// Levenshtein's distance, one row at a time.
 fn distance(a: &[u8], b: &[u8]) -> u8 {
-    let (a, b) = (&a[..a.len().min(LONGEST)], &b[..b.len().min(LONGEST)]);
+    let a = &a[..a.len().min(LONGEST)];
+    let b = &b[..b.len().min(LONGEST)];
     let mut row: [u8; LONGEST + 1] = core::array::from_fn(|j| j as u8);
     for x in a {
         let mut diagonal = row[0];
         row[0] += 1;
         for (j, y) in b.iter().enumerate() {
-            let replace = diagonal + u8::from(!x.eq_ignore_ascii_case(y));
+            let replace = if x.eq_ignore_ascii_case(y) {
+                diagonal
+            } else {
+                diagonal + 1
+            };
             diagonal = row[j + 1];
             row[j + 1] = replace.min(row[j] + 1).min(diagonal + 1);
         }
@@ -42,8 +47,10 @@ impl<'a> Suggestion<'a> {
 
 impl fmt::Display for Suggestion<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0
-            .map_or(Ok(()), |name| write!(f, "; did you mean '{name}'?"))
+        match self.0 {
+            Some(name) => write!(f, "; did you mean '{name}'?"),
+            None => Ok(()),
+        }
     }
 }
 

@@ -1,36 +1,48 @@
-//! The system's allocator. On Linux, large blocks are mapped directly: they then grow without a copy, and leave no
-//! holes in the host's heap. Huge pages are left to the system's policy, because in a virtual machine that returns
-//! free memory to its host, fresh ones cost four times as much as small pages.
+//! The system's allocator. On Linux, large blocks are mapped directly: they then grow without a
+//! copy, and leave no holes in the host's heap. Huge pages are left to the system's policy, because
+//! in a virtual machine that returns free memory to its host, fresh ones cost four times as much as
+//! small pages.
 
-use super::Allocator;
+#![allow(unsafe_code)]
 
+use super::allocator::{Allocator, relocate};
+#[cfg(target_os = "linux")]
+use super::pages;
 use core::alloc::{GlobalAlloc, Layout};
 use core::ptr::NonNull;
 
-pub(super) struct System;
+pub(super) struct SystemAllocator;
 
-/// Mid-sized blocks get room to grow in, so that a mesh's buffers seldom move. Room that is not used is not touched.
-/// They start on a cache line, as mappings do.
+/// Smaller blocks get just what they ask for.
+const SMALL: usize = 1 << 12;
+/// The room of a block from `SMALL` up to this size.
+const MEDIUM: usize = 1 << 15;
+/// The room of a block from `MEDIUM` up to this size. From here on, Linux maps blocks.
+const LARGE: usize = 1 << 20;
+const CACHE_LINE: usize = 64;
+
+/// Mid-sized blocks get room to grow in, so that a mesh's buffers seldom move. Room that is not
+/// used is not touched. They start on a cache line, as mappings do.
 fn roomy(layout: Layout) -> Layout {
-    if !(1 << 12..1 << 20).contains(&layout.size()) {
-        return layout;
-    }
-    Layout::from_size_align(
-        if layout.size() < 1 << 15 {
-            1 << 15
-        } else {
-            1 << 20
-        },
-        layout.align().max(64),
-    )
-    .unwrap_or(layout)
+    let room = match layout.size() {
+        SMALL..MEDIUM => MEDIUM,
+        MEDIUM..LARGE => LARGE,
+        _ => return layout,
+    };
+    Layout::from_size_align(room, layout.align().max(CACHE_LINE)).unwrap_or(layout)
 }
 
-// SAFETY: each block comes from `std::alloc::System` or from a private mapping, and its size tells which.
-unsafe impl Allocator for System {
+#[cfg(target_os = "linux")]
+fn is_mapped(layout: Layout) -> bool {
+    layout.size() >= LARGE && layout.align() <= 4096
+}
+
+// SAFETY: each block comes from `std::alloc::System` or from a private mapping, and its size tells
+// which.
+unsafe impl Allocator for SystemAllocator {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
         #[cfg(target_os = "linux")]
-        if pages::serve(layout) {
+        if is_mapped(layout) {
             return pages::map(layout.size());
         }
         // SAFETY: a heap never asks for zero bytes.
@@ -39,7 +51,7 @@ unsafe impl Allocator for System {
 
     unsafe fn release(&mut self, block: NonNull<u8>, layout: Layout) {
         #[cfg(target_os = "linux")]
-        if pages::serve(layout) {
+        if is_mapped(layout) {
             // SAFETY: a block of this layout is a mapping.
             return unsafe { pages::unmap(block, layout.size()) };
         }
@@ -54,15 +66,15 @@ unsafe impl Allocator for System {
         new: Layout,
     ) -> Option<NonNull<u8>> {
         #[cfg(target_os = "linux")]
-        if pages::serve(old) && pages::serve(new) {
+        if is_mapped(old) && is_mapped(new) {
             // SAFETY: a block of this layout is a mapping.
             return unsafe { pages::remap(block, old.size(), new.size()) };
         }
-        if roomy(old) == roomy(new) && old.size().max(new.size()) < 1 << 20 {
+        if roomy(old) == roomy(new) && old.size().max(new.size()) < LARGE {
             return Some(block);
         }
         #[cfg(target_os = "linux")]
-        if pages::serve(new) {
+        if is_mapped(new) {
             let moved = pages::map(new.size())?;
             // SAFETY: the old block is ours and smaller than the new one, and is not used again.
             unsafe {
@@ -73,61 +85,6 @@ unsafe impl Allocator for System {
             return Some(moved);
         }
         // SAFETY: the caller's contract is that of `relocate`.
-        unsafe { super::heap::relocate(self, block, old, new) }
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod pages {
-    use core::alloc::Layout;
-    use core::ptr::{NonNull, null_mut};
-
-    pub fn serve(layout: Layout) -> bool {
-        layout.size() >= 1 << 20 && layout.align() <= 4096
-    }
-
-    fn checked(address: *mut libc::c_void) -> Option<NonNull<u8>> {
-        NonNull::new(address.cast()).filter(|_| address != libc::MAP_FAILED)
-    }
-
-    pub fn map(bytes: usize) -> Option<NonNull<u8>> {
-        let (access, kind) = (
-            libc::PROT_READ | libc::PROT_WRITE,
-            libc::MAP_PRIVATE | libc::MAP_ANONYMOUS,
-        );
-        // SAFETY: a fresh anonymous mapping touches nothing else.
-        checked(unsafe { libc::mmap(null_mut(), bytes, access, kind, -1, 0) })
-    }
-
-    /// # Safety
-    /// `block` was mapped with `old` bytes.
-    pub unsafe fn remap(block: NonNull<u8>, old: usize, new: usize) -> Option<NonNull<u8>> {
-        // SAFETY: the range is one whole mapping of ours.
-        checked(unsafe { libc::mremap(block.as_ptr().cast(), old, new, libc::MREMAP_MAYMOVE) })
-    }
-
-    /// # Safety
-    /// `block` was mapped with `bytes` bytes, and is not used again.
-    pub unsafe fn unmap(block: NonNull<u8>, bytes: usize) {
-        // SAFETY: the range is one whole mapping of ours.
-        unsafe { libc::munmap(block.as_ptr().cast(), bytes) };
-    }
-
-    /// Gives the whole pages of a block back to the system, which `free` would keep resident.
-    ///
-    /// # Safety
-    /// `block` is ours for `bytes` bytes, and its contents are not needed again.
-    pub unsafe fn discard(block: NonNull<u8>, bytes: usize) {
-        // A multiple of every page size.
-        const STEP: usize = 1 << 16;
-        let skipped = block.align_offset(STEP).min(bytes);
-        // SAFETY: the range lies within the block.
-        unsafe {
-            libc::madvise(
-                block.add(skipped).as_ptr().cast(),
-                (bytes - skipped) / STEP * STEP,
-                libc::MADV_DONTNEED,
-            )
-        };
+        unsafe { relocate(self, block, old, new) }
     }
 }

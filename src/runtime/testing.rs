@@ -1,4 +1,7 @@
-//! For unit tests: an allocator that hands out garbage and can be told to refuse, and seeded random numbers.
+//! For unit tests: an allocator that hands out garbage and can be told to refuse, and seeded random
+//! numbers.
+
+#![allow(unsafe_code)]
 
 use super::{Allocator, ErrorKind, Heap, Result, Runtime};
 use core::alloc::Layout;
@@ -13,7 +16,8 @@ struct Hostile {
 unsafe impl Allocator for Hostile {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
         self.grants = self.grants.checked_sub(1)?;
-        // SAFETY: the size is not zero, and the block is that long. All ones is a NaN, and no valid index.
+        // SAFETY: the size is not zero, and the block is that long. All ones is a NaN, and no valid
+        // index.
         unsafe {
             NonNull::new(std::alloc::alloc(layout))
                 .inspect(|block| block.write_bytes(0xff, layout.size()))
@@ -36,14 +40,13 @@ pub fn runtime(threads: usize) -> Runtime {
     runtime
 }
 
-/// Runs `job` with the first, second, … request refused, until it succeeds, and returns how many it needs.
-/// Each refusal must come back as a memory error, and leak nothing.
+/// Runs `job` with the first, second, … request refused, until it succeeds, and returns how many it
+/// needs. Each refusal must come back as a memory error, and leak nothing.
 pub fn fail_each_allocation(job: impl Fn(&Heap) -> Result) -> usize {
     let succeeds = |&requests: &usize| {
-        let heap = Heap::new(Hostile {
-            grants: requests + 1,
-        })
-        .unwrap();
+        // The heap itself takes one block.
+        let grants = requests + 1;
+        let heap = Heap::new(Hostile { grants }).unwrap();
         let before = heap.live_bytes();
         let result = job(&heap);
         assert_eq!(

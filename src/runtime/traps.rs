@@ -1,6 +1,9 @@
 //! Floating-point traps, held back while the user's formulas run.
 //!
-//! A valid formula may overflow or divide by zero on the way to its value, or in the branch that it does not select.
+//! A valid formula may overflow or divide by zero on the way to its value, or in the branch that it
+//! does not select.
+
+#![allow(unsafe_code)]
 
 /// Runs `code` with every trap disabled, then restores the host's traps and exception flags.
 /// Results must leave `code` through memory, which orders them before the restoration.
@@ -80,7 +83,13 @@ mod control {
         let (control, status): (u64, u64);
         // SAFETY: this only reads the two registers.
         unsafe {
-            asm!("mrs {}, fpcr", "mrs {}, fpsr", out(reg) control, out(reg) status, options(nostack))
+            asm!(
+                "mrs {}, fpcr",
+                "mrs {}, fpsr",
+                out(reg) control,
+                out(reg) status,
+                options(nostack),
+            )
         };
         restore([control & !TRAPS, status]);
         [control, status]
