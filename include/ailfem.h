@@ -1,20 +1,25 @@
 /*
- * ailfem: adaptive finite elements for  -div sigma + c u = g,  with the flux  sigma = A(grad u) - f.
+ * ailfem: adaptive finite elements for  -div sigma + c u = g,  with  sigma = A(grad u) - f.
  * The guide is docs/c.md. MIT OR Apache-2.0.
  *
- * Status     0 is success. A negative status is an error: the handle is as it was, or at its last finished level, and
- *            usable. A positive one is a valid result short of the goal. For both, ailfem_last_error names the cause.
- * Pointers   Each must be valid for its count, and may be NULL only where stated or for a count of 0. Input arrays and
- *            strings (UTF-8) are copied. Outputs overlap nothing else. A `capacity` is the number of entries in the
- *            array that follows it.
- * Indices    Vertices, elements, levels, steps, rows and columns count from the option index_base, 0 by default.
- *            Regions and tags are labels, and are never shifted.
- * Callbacks  A callback and its `user` must stay valid until it is replaced or the handle destroyed. Its arrays hold
- *            for that call only. It returns 0, or anything else to stop the solve; it never throws or jumps out.
- *            It may use other handles; a call on its own gets AILFEM_ERROR_STATE.
- * Threads    There is no global state, and a handle serves one thread at a time. With "threads" above 1, callbacks may
- *            run on other threads, but one at a time unless the option thread_safe_callbacks is 1.
- * Traps      No call traps or changes the floating-point flags. Callbacks run in the caller's floating-point mode.
+ * Status     0 is success. A negative status is an error: the handle is as it was, or at its last
+ *            finished level, and usable. A positive one is a valid result short of the goal. For
+ *            both, ailfem_last_error names the cause.
+ * Pointers   Each must be valid for its count, and may be NULL only where stated or for a count of
+ *            0. Input arrays and strings (UTF-8) are copied. Outputs overlap nothing else. A
+ *            `capacity` is the number of entries in the array that follows it.
+ * Indices    Vertices, elements, levels, steps, rows and columns count from the option index_base,
+ *            0 by default. Regions and tags are labels, and are never shifted.
+ * Callbacks  A callback and its `user` must stay valid until it is replaced or the handle
+ *            destroyed. Its arrays hold for that call only. It returns 0, or anything else to stop
+ *            the solve; it never throws or jumps out. It may use other handles; a call on its own
+ *            gets AILFEM_ERROR_STATE.
+ * Threads    There is no global state, and a handle serves one thread at a time. Callbacks run on
+ *            the thread that made the call, whatever the option "threads" is. Only with the option
+ *            thread_safe_callbacks at 1 may those of laws and fields (ailfem_coefficient_fn,
+ *            ailfem_flux_fn, ailfem_field_fn) run on other threads, several at once.
+ * Traps      No call traps or changes the floating-point flags. Callbacks run in the caller's
+ *            floating-point mode.
  */
 
 #ifndef AILFEM_H
@@ -98,7 +103,8 @@
 // In `gives`: the law's callback can fill `derivative`. Otherwise finite differences are used.
 #define AILFEM_GIVES_DERIVATIVE 1
 
-// In `gives`: the law's callback can fill `potential`. Otherwise the flux is integrated, at more cost.
+// In `gives`: the law's callback can fill `potential`. Otherwise the flux is integrated, at more
+// cost.
 #define AILFEM_GIVES_POTENTIAL 2
 
 // For the host's linear solver: the matrix is that of the call before.
@@ -110,15 +116,15 @@
 // Neither is.
 #define AILFEM_NEW_PATTERN 2
 
-// A sparse Cholesky factorization, for the host's own symmetric positive definite matrices. Analyze once for a
-// pattern, factor each matrix with that pattern, and solve as often as needed.
+// A sparse Cholesky factorization, for the host's own symmetric positive definite matrices.
+// Analyze once for a pattern, factor each matrix with that pattern, and solve as often as needed.
 typedef struct ailfem_cholesky ailfem_cholesky;
 
 // One adaptive problem: a mesh, an equation, options, and the last finished level.
 typedef struct ailfem_solver ailfem_solver;
 
-// Returns a block of at least `bytes` > 0 bytes at a multiple of `alignment`, a power of two; or NULL to refuse.
-// A block that is not aligned is released at once, and counts as a refusal.
+// Returns a block of at least `bytes` > 0 bytes at a multiple of `alignment`, a power of two; or
+// NULL to refuse. A block that is not aligned is released at once, and counts as a refusal.
 typedef void *(*ailfem_allocate_fn)(void *user, size_t bytes, size_t alignment);
 
 // Takes a block back, with the size and alignment that it was asked for with.
@@ -127,9 +133,9 @@ typedef void (*ailfem_release_fn)(void *user, void *block, size_t bytes, size_t 
 // Moves each of `points`, [count][dimension], onto the host's curve or surface.
 typedef int32_t (*ailfem_projection_fn)(void *user, int32_t count, double *points);
 
-// The coefficient of the law A = mu(x, t) grad u, with t = |grad u|^2. `points` is [count][dimension], and the rest
-// are [count]. Fill `mu`, and those that are not NULL of `derivative` (d mu / dt) and `potential` (half the integral
-// of mu from 0 to t).
+// The coefficient of the law A = mu(x, t) grad u, with t = |grad u|^2. `points` is
+// [count][dimension], and the rest are [count]. Fill `mu`, and those that are not NULL of
+// `derivative` (d mu / dt) and `potential` (half the integral of mu from 0 to t).
 typedef int32_t (*ailfem_coefficient_fn)(void *user,
                                          int32_t count,
                                          const double *points,
@@ -138,9 +144,9 @@ typedef int32_t (*ailfem_coefficient_fn)(void *user,
                                          double *derivative,
                                          double *potential);
 
-// A general flux A(x, grad u) = dW / d(grad u), with W(x, 0) = 0. `points`, `gradients` and `flux` are
-// [count][dimension]. Fill `flux`, and those that are not NULL of `derivative` (dA / d(grad u), symmetric,
-// [count][dimension][dimension]) and `potential` (W, [count]).
+// A general flux A(x, grad u) = dW / d(grad u), with W(x, 0) = 0. `points`, `gradients` and `flux`
+// are [count][dimension]. Fill `flux`, and those that are not NULL of `derivative` (dA /
+// d(grad u), symmetric, [count][dimension][dimension]) and `potential` (W, [count]).
 typedef int32_t (*ailfem_flux_fn)(void *user,
                                   int32_t count,
                                   const double *points,
@@ -149,11 +155,12 @@ typedef int32_t (*ailfem_flux_fn)(void *user,
                                   double *derivative,
                                   double *potential);
 
-// Data at `points`, [count][dimension]. `values` is [count] for a scalar, and [count][dimension] for a vector.
+// Data at `points`, [count][dimension]. `values` is [count] for a scalar, and [count][dimension]
+// for a vector.
 typedef int32_t (*ailfem_field_fn)(void *user, int32_t count, const double *points, double *values);
 
-// The state after one linearization step, under the names of the results. Only the library makes one; later versions
-// may add members at its end.
+// The state after one linearization step, under the names of the results. Only the library makes
+// one; later versions may add members at its end. A result that has no member is read by name.
 typedef struct ailfem_record {
     // The levels of the run so far, this one included.
     int64_t levels;
@@ -186,12 +193,14 @@ typedef int32_t (*ailfem_progress_fn)(void *user, const struct ailfem_record *re
 // One task of a parallel loop. Its index counts from 0, whatever index_base is.
 typedef void (*ailfem_task_fn)(void *context, int32_t index);
 
-// Calls task(context, i) once for each i from 0 to count - 1, on any threads, and returns when all calls have.
+// Calls task(context, i) once for each i from 0 to count - 1, on any threads, and returns when all
+// calls have.
 typedef void (*ailfem_parallel_for_fn)(void *user, int32_t count, ailfem_task_fn task, void *context);
 
-// Solves A x = rhs, starting from x = 0. A is symmetric and positive definite, in compressed rows with both triangles
-// and ascending columns. `row_starts`, [rows + 1], and `columns` count from index_base. `coordinates`,
-// [rows][dimension], says where each unknown lies. `change` is AILFEM_SAME_MATRIX, _NEW_VALUES or _NEW_PATTERN.
+// Solves A x = rhs, starting from x = 0. A is symmetric and positive definite, in compressed rows
+// with both triangles and ascending columns. `row_starts`, [rows + 1], and `columns` count from
+// index_base. `coordinates`, [rows][dimension], says where each unknown lies. `change` is
+// AILFEM_SAME_MATRIX, _NEW_VALUES or _NEW_PATTERN.
 typedef int32_t (*ailfem_linear_solver_fn)(void *user,
                                            int32_t change,
                                            int32_t rows,
@@ -215,7 +224,8 @@ const char *ailfem_version(void);
 // The name of a status, such as "AILFEM_ERROR_MESH"; or "unknown status".
 const char *ailfem_status_name(int32_t status);
 
-// Creates a solver on the system's allocator; hosted builds only. On failure *out is NULL, here and below.
+// Creates a solver on the system's allocator; hosted builds only. On failure *out is NULL, here
+// and below.
 int32_t ailfem_create(struct ailfem_solver **out);
 
 // Creates a solver that takes every byte, its own included, from the host's callbacks.
@@ -224,22 +234,24 @@ int32_t ailfem_create_with_allocator(ailfem_allocate_fn allocate,
                                      void *user,
                                      struct ailfem_solver **out);
 
-// Creates a solver that lives in `buffer`, of any alignment, and calls no allocator. The buffer is the solver's until
-// it is destroyed.
+// Creates a solver that lives in `buffer`, of any alignment, and calls no allocator. The buffer is
+// the solver's until it is destroyed.
 int32_t ailfem_create_in_buffer(void *buffer, size_t bytes, struct ailfem_solver **out);
 
-// Frees a solver. It does nothing for NULL, and nothing when called from one of that solver's callbacks.
+// Frees a solver. It does nothing for NULL, and nothing when called from one of that solver's
+// callbacks.
 void ailfem_destroy(struct ailfem_solver *solver);
 
-// Why the last call on this solver did not return 0, in one line of UTF-8; or "" if it did. The string is never NULL,
-// and holds until the next call.
+// Why the last call on this solver did not return 0, in one line of UTF-8; or "" if it did. The
+// string is never NULL, and holds until the next call.
 const char *ailfem_last_error(const struct ailfem_solver *solver);
 
-// Sets a conforming mesh of triangles (dimension 2) or tetrahedra (3), in either orientation. `coordinates` is
-// [vertex_count][dimension] and `elements` [element_count][dimension + 1]. `regions` has a number >= 0 for each
-// element, or is NULL for region 0.
+// Sets a conforming mesh of triangles (dimension 2) or tetrahedra (3), in either orientation.
+// `coordinates` is [vertex_count][dimension] and `elements` [element_count][dimension + 1].
+// `regions` has a number >= 0 for each element, or is NULL for region 0.
 //
-// The solution, the history, tags and shapes go with the old mesh. Options, laws, sources and conditions stay.
+// The solution, the history, tags and shapes go with the old mesh. Options, laws, sources and
+// conditions stay.
 int32_t ailfem_set_mesh(struct ailfem_solver *solver,
                         int32_t dimension,
                         int32_t vertex_count,
@@ -248,24 +260,35 @@ int32_t ailfem_set_mesh(struct ailfem_solver *solver,
                         const int32_t *elements,
                         const int32_t *regions);
 
-// Sets the mesh "lshape" or "fichera", whose boundary has the tag 1; or "square" or "cube", whose sides x = 0, x = 1,
-// y = 0, ... have the tags 1, 2, 3, ...
+// Sets the mesh "lshape" or "fichera", whose boundary has the tag 1; or "square" or "cube", whose
+// sides x = 0, x = 1, y = 0, ... have the tags 1, 2, 3, ...
 int32_t ailfem_set_builtin_mesh(struct ailfem_solver *solver, const char *name);
 
-// Adds a positive tag to each of some facets, on the boundary or inside. `facets` is [count][dimension], vertices of
-// the mesh as it now is. A facet may have several tags, and they survive refinement.
-int32_t ailfem_tag_facets(struct ailfem_solver *solver, int32_t count, const int32_t *facets, const int32_t *tags);
+// Adds a positive tag to each of some facets, on the boundary or inside. `facets` is
+// [count][dimension], vertices of the mesh as it now is. A facet may have several tags, and they
+// survive refinement.
+int32_t ailfem_tag_facets(struct ailfem_solver *solver,
+                          int32_t count,
+                          const int32_t *facets,
+                          const int32_t *tags);
 
 // Gives a positive tag to every facet of the boundary that has none.
 int32_t ailfem_tag_boundary(struct ailfem_solver *solver, int32_t tag);
 
 // Says that the facets of a tag lie on a circle, so that new nodes are put on it. `center` is [2].
-int32_t ailfem_set_circle(struct ailfem_solver *solver, int32_t tag, const double *center, double radius);
+int32_t ailfem_set_circle(struct ailfem_solver *solver,
+                          int32_t tag,
+                          const double *center,
+                          double radius);
 
 // Says that the facets of a tag lie on a sphere. `center` is [3].
-int32_t ailfem_set_sphere(struct ailfem_solver *solver, int32_t tag, const double *center, double radius);
+int32_t ailfem_set_sphere(struct ailfem_solver *solver,
+                          int32_t tag,
+                          const double *center,
+                          double radius);
 
-// Says that the facets of a tag lie on the cylinder around the line through `point` along `axis`, both [3].
+// Says that the facets of a tag lie on the cylinder around the line through `point` along `axis`,
+// both [3].
 int32_t ailfem_set_cylinder(struct ailfem_solver *solver,
                             int32_t tag,
                             const double *point,
@@ -273,13 +296,17 @@ int32_t ailfem_set_cylinder(struct ailfem_solver *solver,
                             double radius);
 
 // Says that the facets of a tag lie on the host's own curve or surface.
-int32_t ailfem_set_projection(struct ailfem_solver *solver, int32_t tag, ailfem_projection_fn project, void *user);
+int32_t ailfem_set_projection(struct ailfem_solver *solver,
+                              int32_t tag,
+                              ailfem_projection_fn project,
+                              void *user);
 
-// Bisects the elements whose mark is not 0, and as many more as conformity needs. There is one mark for each element.
-// The next step solves on the new mesh.
+// Bisects the elements whose mark is not 0, and as many more as conformity needs. There is one
+// mark for each element. The next step solves on the new mesh.
 int32_t ailfem_refine(struct ailfem_solver *solver, int32_t count, const uint8_t *marks);
 
-// Undoes those of the newest bisections all of whose elements are marked. Repeated calls reach the first mesh.
+// Undoes those of the newest bisections all of whose elements are marked. Repeated calls reach the
+// first mesh.
 int32_t ailfem_coarsen(struct ailfem_solver *solver, int32_t count, const uint8_t *marks);
 
 // Gives a region a built-in law A(grad u), with t = |grad u|^2:
@@ -298,7 +325,8 @@ int32_t ailfem_set_law(struct ailfem_solver *solver,
                        int32_t count,
                        const double *parameters);
 
-// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y, z.
+// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y,
+// z.
 int32_t ailfem_set_law_formula(struct ailfem_solver *solver, int32_t region, const char *mu);
 
 // Gives a region a steel's B-H curve of `count` points, in T and A/m.
@@ -323,7 +351,10 @@ int32_t ailfem_set_law_flux(struct ailfem_solver *solver,
                             void *user);
 
 // Sets the source g in a region. It is 0 until then.
-int32_t ailfem_set_source(struct ailfem_solver *solver, int32_t region, ailfem_field_fn g, void *user);
+int32_t ailfem_set_source(struct ailfem_solver *solver,
+                          int32_t region,
+                          ailfem_field_fn g,
+                          void *user);
 
 // The same with a constant.
 int32_t ailfem_set_source_constant(struct ailfem_solver *solver, int32_t region, double g);
@@ -332,10 +363,16 @@ int32_t ailfem_set_source_constant(struct ailfem_solver *solver, int32_t region,
 int32_t ailfem_set_source_formula(struct ailfem_solver *solver, int32_t region, const char *g);
 
 // Sets the vector f in a region, as for a permanent magnet. It is 0 until then.
-int32_t ailfem_set_flux_source(struct ailfem_solver *solver, int32_t region, ailfem_field_fn f, void *user);
+int32_t ailfem_set_flux_source(struct ailfem_solver *solver,
+                               int32_t region,
+                               ailfem_field_fn f,
+                               void *user);
 
 // The same with a constant of `count` components, 2 or 3.
-int32_t ailfem_set_flux_source_constant(struct ailfem_solver *solver, int32_t region, int32_t count, const double *f);
+int32_t ailfem_set_flux_source_constant(struct ailfem_solver *solver,
+                                        int32_t region,
+                                        int32_t count,
+                                        const double *f);
 
 // The same with formulas in x, y, z, with commas between them.
 int32_t ailfem_set_flux_source_formula(struct ailfem_solver *solver, int32_t region, const char *f);
@@ -343,9 +380,12 @@ int32_t ailfem_set_flux_source_formula(struct ailfem_solver *solver, int32_t reg
 // Sets the reaction coefficient c >= 0 in a region. It is 0 until then.
 int32_t ailfem_set_reaction(struct ailfem_solver *solver, int32_t region, double c);
 
-// Prescribes u on the facets of a tag. With no condition set at all, u = 0 on the whole boundary. Once any is set,
-// the rest has zero flux.
-int32_t ailfem_set_dirichlet(struct ailfem_solver *solver, int32_t tag, ailfem_field_fn u, void *user);
+// Prescribes u on the facets of a tag. With no condition set at all, u = 0 on the whole boundary.
+// Once any is set, the rest has zero flux.
+int32_t ailfem_set_dirichlet(struct ailfem_solver *solver,
+                             int32_t tag,
+                             ailfem_field_fn u,
+                             void *user);
 
 // The same with a constant.
 int32_t ailfem_set_dirichlet_constant(struct ailfem_solver *solver, int32_t tag, double u);
@@ -353,7 +393,8 @@ int32_t ailfem_set_dirichlet_constant(struct ailfem_solver *solver, int32_t tag,
 // The same with a formula in x, y, z.
 int32_t ailfem_set_dirichlet_formula(struct ailfem_solver *solver, int32_t tag, const char *u);
 
-// Prescribes the flux sigma . n = h on the facets of a tag, with n outward. On interior facets h is a line source.
+// Prescribes the flux sigma . n = h on the facets of a tag, with n outward. On interior facets h
+// is a line source.
 int32_t ailfem_set_flux(struct ailfem_solver *solver, int32_t tag, ailfem_field_fn h, void *user);
 
 // The same with a constant.
@@ -363,17 +404,30 @@ int32_t ailfem_set_flux_constant(struct ailfem_solver *solver, int32_t tag, doub
 int32_t ailfem_set_flux_formula(struct ailfem_solver *solver, int32_t tag, const char *h);
 
 // Prescribes sigma . n + alpha u = h on the facets of a tag, with alpha >= 0.
-int32_t ailfem_set_robin(struct ailfem_solver *solver, int32_t tag, double alpha, ailfem_field_fn h, void *user);
+int32_t ailfem_set_robin(struct ailfem_solver *solver,
+                         int32_t tag,
+                         double alpha,
+                         ailfem_field_fn h,
+                         void *user);
 
 // The same with a constant.
-int32_t ailfem_set_robin_constant(struct ailfem_solver *solver, int32_t tag, double alpha, double h);
+int32_t ailfem_set_robin_constant(struct ailfem_solver *solver,
+                                  int32_t tag,
+                                  double alpha,
+                                  double h);
 
 // The same with a formula in x, y, z.
-int32_t ailfem_set_robin_formula(struct ailfem_solver *solver, int32_t tag, double alpha, const char *h);
+int32_t ailfem_set_robin_formula(struct ailfem_solver *solver,
+                                 int32_t tag,
+                                 double alpha,
+                                 const char *h);
 
-// Makes u on the facets of `tag` equal to `sign`, 1 or -1, times u on those of `partner`. The two must match under a
-// translation or a rotation.
-int32_t ailfem_set_periodic(struct ailfem_solver *solver, int32_t tag, int32_t partner, int32_t sign);
+// Makes u on the facets of `tag` equal to `sign`, 1 or -1, times u on those of `partner`. The two
+// must match under a translation or a rotation.
+int32_t ailfem_set_periodic(struct ailfem_solver *solver,
+                            int32_t tag,
+                            int32_t partner,
+                            int32_t sign);
 
 // Starts the next run from this function, which is evaluated at once and not kept.
 int32_t ailfem_set_initial_guess(struct ailfem_solver *solver, ailfem_field_fn u, void *user);
@@ -388,7 +442,9 @@ int32_t ailfem_set_initial_guess_formula(struct ailfem_solver *solver, const cha
 int32_t ailfem_set_initial_values(struct ailfem_solver *solver, int32_t count, const double *u);
 
 // Gives the exact solution by its gradient, a vector, so that the results have "error".
-int32_t ailfem_set_exact_gradient(struct ailfem_solver *solver, ailfem_field_fn gradient, void *user);
+int32_t ailfem_set_exact_gradient(struct ailfem_solver *solver,
+                                  ailfem_field_fn gradient,
+                                  void *user);
 
 // The same with formulas in x, y, z, with commas between them.
 int32_t ailfem_set_exact_gradient_formula(struct ailfem_solver *solver, const char *gradient);
@@ -396,7 +452,8 @@ int32_t ailfem_set_exact_gradient_formula(struct ailfem_solver *solver, const ch
 // The same with a formula for u itself, which is differentiated.
 int32_t ailfem_set_exact_solution_formula(struct ailfem_solver *solver, const char *u);
 
-// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the options stay.
+// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the
+// options stay.
 int32_t ailfem_reset_equation(struct ailfem_solver *solver);
 
 // Sets a numeric option, such as "degree", "threads", "index_base" or "max_elements".
@@ -405,56 +462,75 @@ int32_t ailfem_set_int(struct ailfem_solver *solver, const char *option, int64_t
 // Sets a numeric option, such as "tolerance", "relative_tolerance", "theta" or "lambda".
 int32_t ailfem_set_real(struct ailfem_solver *solver, const char *option, double value);
 
-// Sets any option from text: a name, as for "scheme", "indicator" and "linear_solver", or a number.
+// Sets any option from text: a name, as for "scheme", "indicator" and "linear_solver", or a
+// number.
 int32_t ailfem_set_string(struct ailfem_solver *solver, const char *option, const char *value);
 
 // Calls `progress` after each step. NULL ends that.
 int32_t ailfem_set_progress(struct ailfem_solver *solver, ailfem_progress_fn progress, void *user);
 
-// Runs parallel loops on the host's threads; the option "threads" says how many tasks a loop has. NULL takes the
-// threads back. No result depends on either.
-int32_t ailfem_set_parallel_for(struct ailfem_solver *solver, ailfem_parallel_for_fn parallel_for, void *user);
+// Runs parallel loops on the host's threads; the option "threads" says how many tasks a loop has.
+// NULL takes the threads back. No result depends on either.
+int32_t ailfem_set_parallel_for(struct ailfem_solver *solver,
+                                ailfem_parallel_for_fn parallel_for,
+                                void *user);
 
 // Has the host solve each linear system. NULL returns to the built-in solvers.
-int32_t ailfem_set_linear_solver(struct ailfem_solver *solver, ailfem_linear_solver_fn solve, void *user);
+int32_t ailfem_set_linear_solver(struct ailfem_solver *solver,
+                                 ailfem_linear_solver_fn solve,
+                                 void *user);
 
-// Solves, estimates, marks and refines until the goal is met. After a change of the problem this is a new run, with a
-// new history, from the last mesh and solution. Otherwise it goes on from the last finished level.
+// Solves, estimates, marks and refines until the goal is met. After a change of the problem this
+// is a new run, with a new history, from the last mesh and solution. Otherwise it goes on from the
+// last finished level.
 int32_t ailfem_solve(struct ailfem_solver *solver);
 
-// Finishes one more level, for hosts that own the loop: the present mesh if it is not solved yet, otherwise its
-// refinement. It returns AILFEM_MORE until the goal is met.
+// Finishes one more level, for hosts that own the loop: the present mesh if it is not solved yet,
+// otherwise its refinement. It returns AILFEM_MORE until the goal is met.
 int32_t ailfem_step(struct ailfem_solver *solver);
 
-// A whole-number option, or a count of the mesh or the last finished level: "dimension", "elements", "vertices",
-// "facets", "named_regions", "named_boundaries", "unknowns", "levels", "steps" (on this level), "total_steps",
-// "linear_iterations", "peak_bytes".
+// A whole-number option, or a count of the mesh or the last finished level, such as "dimension",
+// "elements", "vertices", "facets", "named_regions", "named_boundaries", "unknowns", "levels",
+// "steps" (on this level), "total_steps", "linear_iterations", "peak_bytes".
 int32_t ailfem_get_int(const struct ailfem_solver *solver, const char *name, int64_t *out);
 
-// A numeric option, or any result of the last finished level: the counts, "estimator", "energy", "integral" (of u),
-// "energy_norm", "error", "seconds" and others.
+// A numeric option, or any result of the last finished level: the counts, "estimator", "energy",
+// "integral" (of u), "energy_norm", "error", "seconds" and others.
 int32_t ailfem_get_real(const struct ailfem_solver *solver, const char *name, double *out);
 
 // The value of an option that takes a name. `capacity` includes the terminator.
-int32_t ailfem_get_string(const struct ailfem_solver *solver, const char *option, int64_t capacity, char *out);
+int32_t ailfem_get_string(const struct ailfem_solver *solver,
+                          const char *option,
+                          int64_t capacity,
+                          char *out);
 
 // A result of one of the run's "levels" finished levels, counted from index_base.
-int32_t ailfem_get_level_result(const struct ailfem_solver *solver, int32_t level, const char *name, double *out);
+int32_t ailfem_get_level_result(const struct ailfem_solver *solver,
+                                int32_t level,
+                                const char *name,
+                                double *out);
 
 // A result after one of the run's "total_steps" steps, counted from index_base.
-int32_t ailfem_get_step_result(const struct ailfem_solver *solver, int32_t step, const char *name, double *out);
+int32_t ailfem_get_step_result(const struct ailfem_solver *solver,
+                               int32_t step,
+                               const char *name,
+                               double *out);
 
 // Copies the vertices, [vertices][dimension]. Those of the first mesh come first, in their order.
-int32_t ailfem_get_vertices(const struct ailfem_solver *solver, int64_t capacity, double *coordinates);
+int32_t ailfem_get_vertices(const struct ailfem_solver *solver,
+                            int64_t capacity,
+                            double *coordinates);
 
 // Copies the elements' vertices, [elements][dimension + 1], positively oriented.
-int32_t ailfem_get_elements(const struct ailfem_solver *solver, int64_t capacity, int32_t *elements);
+int32_t ailfem_get_elements(const struct ailfem_solver *solver,
+                            int64_t capacity,
+                            int32_t *elements);
 
 // Copies each element's region, [elements].
 int32_t ailfem_get_regions(const struct ailfem_solver *solver, int64_t capacity, int32_t *regions);
 
-// Copies the vertices, [facets][dimension], of the boundary's facets and of the tagged ones inside. A facet is listed
-// once for each of its tags.
+// Copies the vertices, [facets][dimension], of the boundary's facets and of the tagged ones
+// inside. A facet is listed once for each of its tags.
 int32_t ailfem_get_facets(const struct ailfem_solver *solver, int64_t capacity, int32_t *facets);
 
 // Copies the tags of those facets, [facets]; 0 stands for none.
@@ -464,12 +540,16 @@ int32_t ailfem_get_facet_tags(const struct ailfem_solver *solver, int64_t capaci
 int32_t ailfem_get_solution(const struct ailfem_solver *solver, int64_t capacity, double *u);
 
 // Copies each element's error indicator, [elements]. Their squares add up to that of "estimator".
-int32_t ailfem_get_indicators(const struct ailfem_solver *solver, int64_t capacity, double *indicators);
+int32_t ailfem_get_indicators(const struct ailfem_solver *solver,
+                              int64_t capacity,
+                              double *indicators);
 
-// Evaluates the solution at `points`, [count][dimension], into those outputs that are not NULL: `u`, [count];
-// `gradients` and `fluxes` (sigma), [count][dimension]; and the `elements` that hold the points, [count].
+// Evaluates the solution at `points`, [count][dimension], into those outputs that are not NULL:
+// `u`, [count]; `gradients` and `fluxes` (sigma), [count][dimension]; and the `elements` that hold
+// the points, [count].
 //
-// A point outside the mesh gets zeros and the element -1, and the status is then AILFEM_POINTS_OUTSIDE.
+// A point outside the mesh gets zeros and the element -1, and the status is then
+// AILFEM_POINTS_OUTSIDE.
 int32_t ailfem_evaluate(struct ailfem_solver *solver,
                         int32_t count,
                         const double *points,
@@ -478,16 +558,19 @@ int32_t ailfem_evaluate(struct ailfem_solver *solver,
                         double *fluxes,
                         int32_t *elements);
 
-// An integral over a region, or over the whole mesh: "measure", "integral" (of u), "energy" (the stored one, of W)
-// or "coenergy".
-int32_t ailfem_get_integral(const struct ailfem_solver *solver, int32_t region, const char *name, double *out);
+// An integral over a region, or over the whole mesh: "measure", "integral" (of u), "energy" (the
+// stored one, of W) or "coenergy".
+int32_t ailfem_get_integral(const struct ailfem_solver *solver,
+                            int32_t region,
+                            const char *name,
+                            double *out);
 
 // The integral of sigma . n over the facets of a tag, or over the whole boundary, with n outward.
 int32_t ailfem_get_boundary_flux(const struct ailfem_solver *solver, int32_t tag, double *out);
 
-// The magnetic force on the body that `count` regions make up, and the torque about `center`; in 2D for each unit of
-// depth. `center`, `force` and `torque` are [3] in any dimension. `center` may be NULL for the origin, and `torque`
-// may be NULL.
+// The magnetic force on the body that `count` regions make up, and the torque about `center`; in
+// 2D for each unit of depth. `center`, `force` and `torque` are [3] in any dimension. `center` may
+// be NULL for the origin, and `torque` may be NULL.
 int32_t ailfem_get_force(const struct ailfem_solver *solver,
                          int32_t count,
                          const int32_t *regions,
@@ -495,14 +578,18 @@ int32_t ailfem_get_force(const struct ailfem_solver *solver,
                          double *force,
                          double *torque);
 
-// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`. Physical groups become regions
-// and tags. Otherwise this is like ailfem_set_mesh.
-int32_t ailfem_read_gmsh(struct ailfem_solver *solver, size_t size, const void *bytes, double scale);
+// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`. Physical
+// groups become regions and tags. Otherwise this is like ailfem_set_mesh.
+int32_t ailfem_read_gmsh(struct ailfem_solver *solver,
+                         size_t size,
+                         const void *bytes,
+                         double scale);
 
 // The same by path. Like all functions that end in _file, it needs a hosted build.
 int32_t ailfem_read_gmsh_file(struct ailfem_solver *solver, const char *path, double scale);
 
-// Gives a region the B-H curve in a text table. `columns` is NULL, or replaces the table's header: "B (T), H (A/m)".
+// Gives a region the B-H curve in a text table. `columns` is NULL, or replaces the table's header:
+// "B (T), H (A/m)".
 int32_t ailfem_read_bh_table(struct ailfem_solver *solver,
                              int32_t region,
                              size_t size,
@@ -510,27 +597,10 @@ int32_t ailfem_read_bh_table(struct ailfem_solver *solver,
                              const char *columns);
 
 // The same by path.
-int32_t ailfem_read_bh_table_file(struct ailfem_solver *solver, int32_t region, const char *path, const char *columns);
-
-// The number of the region with this physical name.
-int32_t ailfem_get_region_number(const struct ailfem_solver *solver, const char *name, int32_t *out);
-
-// The tag of the boundary with this physical name.
-int32_t ailfem_get_boundary_number(const struct ailfem_solver *solver, const char *name, int32_t *out);
-
-// One of the mesh's "named_regions", counted from index_base: its name and, unless `number` is NULL, its number.
-int32_t ailfem_get_region_name(const struct ailfem_solver *solver,
-                               int32_t index,
-                               int64_t capacity,
-                               char *name,
-                               int32_t *number);
-
-// The same for its "named_boundaries".
-int32_t ailfem_get_boundary_name(const struct ailfem_solver *solver,
-                                 int32_t index,
-                                 int64_t capacity,
-                                 char *name,
-                                 int32_t *number);
+int32_t ailfem_read_bh_table_file(struct ailfem_solver *solver,
+                                  int32_t region,
+                                  const char *path,
+                                  const char *columns);
 
 // Writes the mesh with u, gradient, flux, indicators and regions as a VTU file, for ParaView.
 int32_t ailfem_write_vtu(const struct ailfem_solver *solver, ailfem_write_fn write, void *user);
@@ -549,6 +619,31 @@ int32_t ailfem_write_history(const struct ailfem_solver *solver, ailfem_write_fn
 
 // The same by path.
 int32_t ailfem_write_history_file(const struct ailfem_solver *solver, const char *path);
+
+// The number of the region with this physical name.
+int32_t ailfem_get_region_number(const struct ailfem_solver *solver,
+                                 const char *name,
+                                 int32_t *out);
+
+// The tag of the boundary with this physical name.
+int32_t ailfem_get_boundary_number(const struct ailfem_solver *solver,
+                                   const char *name,
+                                   int32_t *out);
+
+// One of the mesh's "named_regions", counted from index_base: its name and, unless `number` is
+// NULL, its number.
+int32_t ailfem_get_region_name(const struct ailfem_solver *solver,
+                               int32_t index,
+                               int64_t capacity,
+                               char *name,
+                               int32_t *number);
+
+// The same for its "named_boundaries".
+int32_t ailfem_get_boundary_name(const struct ailfem_solver *solver,
+                                 int32_t index,
+                                 int64_t capacity,
+                                 char *name,
+                                 int32_t *number);
 
 // As ailfem_create.
 int32_t ailfem_cholesky_create(struct ailfem_cholesky **out);
@@ -569,18 +664,22 @@ void ailfem_cholesky_destroy(struct ailfem_cholesky *cholesky);
 const char *ailfem_cholesky_last_error(const struct ailfem_cholesky *cholesky);
 
 // Sets "index_base" or "threads".
-int32_t ailfem_cholesky_set_int(struct ailfem_cholesky *cholesky, const char *option, int64_t value);
+int32_t ailfem_cholesky_set_int(struct ailfem_cholesky *cholesky,
+                                const char *option,
+                                int64_t value);
 
 // As ailfem_set_parallel_for. Call it before setting "threads", or a pool is started for nothing.
 int32_t ailfem_cholesky_set_parallel_for(struct ailfem_cholesky *cholesky,
                                          ailfem_parallel_for_fn parallel_for,
                                          void *user);
 
-// Orders the unknowns and finds the structure of the factor. The pattern is in compressed rows, or columns:
-// `row_starts` is [rows + 1] and `columns` [entries], both counted from index_base. It holds the lower triangle, the
-// upper one, or both. Rows need not be sorted, and repeated entries add up.
+// Orders the unknowns and finds the structure of the factor. The pattern is in compressed rows, or
+// columns: `row_starts` is [rows + 1] and `columns` [entries], both counted from index_base. It
+// holds the lower triangle, the upper one, or both. Rows need not be sorted, and repeated entries
+// add up.
 //
-// `coordinates` is NULL, or a point for each unknown, [rows][dimension], which makes analysis and factor faster.
+// `coordinates` is NULL, or a point for each unknown, [rows][dimension], which makes analysis and
+// factor faster.
 int32_t ailfem_cholesky_analyze(struct ailfem_cholesky *cholesky,
                                 int32_t rows,
                                 const int32_t *row_starts,
@@ -591,14 +690,21 @@ int32_t ailfem_cholesky_analyze(struct ailfem_cholesky *cholesky,
 
 // Factors the matrix that has these values, one for each entry of the pattern. After
 // AILFEM_ERROR_NOT_POSITIVE_DEFINITE the analysis stays, and "bad_column" tells where.
-int32_t ailfem_cholesky_factor(struct ailfem_cholesky *cholesky, int32_t count, const double *values);
+int32_t ailfem_cholesky_factor(struct ailfem_cholesky *cholesky,
+                               int32_t count,
+                               const double *values);
 
 // Replaces `count` right-hand sides, [count][rows], by their solutions.
-int32_t ailfem_cholesky_solve(struct ailfem_cholesky *cholesky, int32_t rows, int32_t count, double *x);
+int32_t ailfem_cholesky_solve(struct ailfem_cholesky *cholesky,
+                              int32_t rows,
+                              int32_t count,
+                              double *x);
 
-// An option, or "unknowns", "nonzeros" (of the factor), "flops" (of a factorization), "peak_bytes", or "bad_column":
-// the column whose pivot made the last factorization fail, or -1.
-int32_t ailfem_cholesky_get_int(const struct ailfem_cholesky *cholesky, const char *name, int64_t *out);
+// An option, or "unknowns", "nonzeros" (of the factor), "flops" (of a factorization),
+// "peak_bytes", or "bad_column": the column whose pivot made the last factorization fail, or -1.
+int32_t ailfem_cholesky_get_int(const struct ailfem_cholesky *cholesky,
+                                const char *name,
+                                int64_t *out);
 
 #ifdef __cplusplus
 }  // extern "C"

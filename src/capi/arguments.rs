@@ -1,8 +1,10 @@
-//! From C's pointers and counts to slices and strings. A count is judged before any memory is touched.
+//! From C's pointers and counts to slices and strings. A count is judged before any memory is
+//! touched.
 //!
-//! Each unsafe function here needs its pointer to be null, or valid for the count and for the rest of the C call.
+//! Each unsafe function here needs its pointer to be null, or valid for the count and for the rest
+//! of the C call.
 
-use crate::runtime::Result;
+use crate::runtime::{Result, Suggestion};
 use core::ffi::{CStr, c_char};
 
 /// The most items in one call: that of a mesh's elements.
@@ -53,6 +55,16 @@ pub(super) fn place(index: i32, base: usize, count: usize, what: &str) -> Result
     })
 }
 
+/// The value beside `name` in a table of each `what`.
+pub(super) fn look_up<T: Copy>(name: &str, table: &[(&str, T)], what: &str) -> Result<T> {
+    if let Some(&(_, value)) = table.iter().find(|&&(known, _)| known == name) {
+        return Ok(value);
+    }
+    let suggestion = Suggestion::new(name, table.iter().map(|&(known, _)| known));
+    Err(error!(Argument, "unknown {what} '{name}'{suggestion}"))
+}
+
+/// Refuses what can be seen to be no array of `len` entries.
 fn check<T>(pointer: *const T, len: usize, name: &str) -> Result {
     ensure!(!pointer.is_null(), Argument, "{name} is NULL");
     ensure!(
@@ -73,6 +85,7 @@ fn check<T>(pointer: *const T, len: usize, name: &str) -> Result {
     Ok(())
 }
 
+/// An array that the call reads.
 pub(super) unsafe fn input<'a, T>(pointer: *const T, len: usize, name: &str) -> Result<&'a [T]> {
     if len == 0 {
         return Ok(&[]);
@@ -82,6 +95,20 @@ pub(super) unsafe fn input<'a, T>(pointer: *const T, len: usize, name: &str) -> 
     Ok(unsafe { core::slice::from_raw_parts(pointer, len) })
 }
 
+/// As [`input`], where NULL stands for no array.
+pub(super) unsafe fn optional_input<'a, T>(
+    pointer: *const T,
+    len: usize,
+    name: &str,
+) -> Result<Option<&'a [T]>> {
+    if pointer.is_null() {
+        return Ok(None);
+    }
+    // SAFETY: the contracts are the same.
+    unsafe { input(pointer, len, name) }.map(Some)
+}
+
+/// An array that the call reads and overwrites.
 pub(super) unsafe fn in_out<'a, T>(pointer: *mut T, len: usize, name: &str) -> Result<&'a mut [T]> {
     if len == 0 {
         return Ok(&mut []);
@@ -91,6 +118,7 @@ pub(super) unsafe fn in_out<'a, T>(pointer: *mut T, len: usize, name: &str) -> R
     Ok(unsafe { core::slice::from_raw_parts_mut(pointer, len) })
 }
 
+/// A copy of `N` numbers.
 pub(super) unsafe fn vector<const N: usize>(pointer: *const f64, name: &str) -> Result<[f64; N]> {
     check(pointer, N, name)?;
     // SAFETY: the caller vouches for `N` values.
@@ -103,6 +131,7 @@ unsafe fn bytes<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
     Ok(unsafe { CStr::from_ptr(pointer) }.to_bytes())
 }
 
+/// A terminated string, which must be UTF-8.
 pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
     // SAFETY: the contracts are the same.
     let bytes = unsafe { bytes(pointer, name) }?;
@@ -113,6 +142,18 @@ pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a 
             cause.valid_up_to()
         )
     })
+}
+
+/// As [`text`], where NULL stands for no string.
+pub(super) unsafe fn optional_text<'a>(
+    pointer: *const c_char,
+    name: &str,
+) -> Result<Option<&'a str>> {
+    if pointer.is_null() {
+        return Ok(None);
+    }
+    // SAFETY: the contracts are the same.
+    unsafe { text(pointer, name) }.map(Some)
 }
 
 /// A path, which on Unix need not be UTF-8.
@@ -128,7 +169,8 @@ pub(super) unsafe fn path<'a>(pointer: *const c_char) -> Result<&'a std::path::P
     Ok(path.as_ref())
 }
 
-/// The host's array for a result, which need not be initialised. Without a pointer it drops what it is given.
+/// The host's array for a result, which need not be initialised. Without a pointer it drops what it
+/// is given.
 pub(super) struct Output<T> {
     pointer: *mut T,
     len: usize,
@@ -142,9 +184,11 @@ impl<T> Output<T> {
         Ok(Self { pointer, len })
     }
 
+    /// As [`Self::new`], where NULL says that the host does not want the result.
     pub unsafe fn optional(pointer: *mut T, len: usize, name: &str) -> Result<Self> {
+        let len = if pointer.is_null() { 0 } else { len };
         // SAFETY: the contracts are the same.
-        unsafe { Self::new(pointer, if pointer.is_null() { 0 } else { len }, name) }
+        unsafe { Self::new(pointer, len, name) }
     }
 
     /// An array for `len` entries, of which the host says that it has `capacity`.
@@ -158,23 +202,18 @@ impl<T> Output<T> {
         unsafe { Self::new(pointer, len, name) }
     }
 
+    /// Stores a single result.
+    pub fn set(&self, value: T) {
+        self.put(0, [value]);
+    }
+
+    /// Stores values from the place `start` on, as far as the array reaches.
     pub fn put(&self, start: usize, values: impl IntoIterator<Item = T>) {
         for (place, value) in (start..self.len).zip(values) {
             // SAFETY: the array has `len` entries.
             unsafe { self.pointer.add(place).write(value) };
         }
     }
-}
-
-/// Stores one result.
-pub(super) unsafe fn store<T>(
-    pointer: *mut T,
-    name: &str,
-    value: impl FnOnce() -> Result<T>,
-) -> Result {
-    // SAFETY: the contracts are the same.
-    unsafe { Output::new(pointer, 1, name) }?.put(0, [value()?]);
-    Ok(())
 }
 
 /// Stores a string with its terminator.
@@ -185,7 +224,7 @@ pub(super) unsafe fn store_text(
     text: &str,
 ) -> Result {
     // SAFETY: the contracts are the same.
-    unsafe { Output::within(pointer.cast::<u8>(), capacity, text.len() + 1, name) }?
-        .put(0, text.bytes().chain([0]));
+    let out = unsafe { Output::within(pointer.cast::<u8>(), capacity, text.len() + 1, name) }?;
+    out.put(0, text.bytes().chain([0]));
     Ok(())
 }

@@ -1,23 +1,22 @@
 //! The host's function pointers as the closures that the Rust API takes.
 //!
-//! Each unsafe function here needs its callback to keep the header's contract for as long as the closure lives.
+//! Each unsafe function here needs its callback to keep the header's contract for as long as the
+//! closure lives.
 
-use super::arguments::count_to;
-use super::data::FieldFn;
-use super::files::WriteFn;
-use super::handle::{Host, survives};
-use super::laws::{CoefficientFn, FluxFn};
-use super::mesh::ProjectionFn;
-use super::run::{
-    AILFEM_NEW_PATTERN, AILFEM_NEW_VALUES, AILFEM_SAME_MATRIX, LinearSolverFn, ParallelForFn,
+use super::gate::Host;
+use super::record::StepRecord;
+use super::signatures::{
+    AILFEM_NEW_PATTERN, AILFEM_NEW_VALUES, AILFEM_SAME_MATRIX, CoefficientFn, FieldFn, FluxFn,
+    LinearSolverFn, ProgressFn, ProjectionFn, WriteFn,
 };
+use crate::adapt::Record;
 use crate::linalg::LinearSystem;
 use crate::model::{CoefficientBatch, FluxBatch};
-use crate::runtime::traps::without_traps;
-use crate::runtime::{Buf, Heap, ParallelFor, Result};
+use crate::runtime::{Buf, Heap, Result};
 use core::ffi::c_void;
+use core::ops::ControlFlow;
 use core::ptr::null_mut;
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use core::sync::atomic::{AtomicUsize, Ordering};
 
 /// A function of the host with its `user` pointer.
 pub(super) struct Callback<F> {
@@ -41,15 +40,22 @@ impl<F: Copy> Callback<F> {
         })
     }
 
-    pub fn call(&self, mut call: impl FnMut(F, *mut c_void) -> i32) -> Result {
+    /// Has `call` call the function, in the host's floating-point mode.
+    pub fn run(&self, mut call: impl FnMut(F, *mut c_void)) {
+        self.host.run(|| call(self.function, self.user));
+    }
+
+    /// As [`Self::run`], for a function that returns a code. Any but 0 is an error.
+    fn call(&self, mut call: impl FnMut(F, *mut c_void) -> i32) -> Result {
         let mut code = 0;
-        self.host.run(|| code = call(self.function, self.user));
+        self.run(|function, user| code = call(function, user));
         ensure!(code == 0, Callback, "the callback returned {code}");
         Ok(())
     }
 
+    /// The number of points or vectors in an array.
     fn count(&self, points: &[f64]) -> i32 {
-        (points.len() / self.host.call().dimension) as i32
+        (points.len() / self.host.conventions().dimension) as i32
     }
 }
 
@@ -92,31 +98,18 @@ pub(super) unsafe fn coefficient(
     user: *mut c_void,
 ) -> Result<impl Fn(CoefficientBatch<'_>) -> Result> {
     let law = Callback::new(host, function, user, "mu")?;
-    Ok(
-        move |CoefficientBatch {
-                  points,
-                  t,
-                  mu,
-                  derivative,
-                  potential,
-                  ..
-              }: CoefficientBatch<'_>| {
-            let (count, derivative, potential) =
-                (t.len() as i32, or_null(derivative), or_null(potential));
-            // SAFETY: the arrays have the shapes that the header states.
-            law.call(|function, user| unsafe {
-                function(
-                    user,
-                    count,
-                    points.as_ptr(),
-                    t.as_ptr(),
-                    mu.as_mut_ptr(),
-                    derivative,
-                    potential,
-                )
-            })
-        },
-    )
+    Ok(move |batch: CoefficientBatch<'_>| {
+        let count = batch.t.len() as i32;
+        let points = batch.points.as_ptr();
+        let t = batch.t.as_ptr();
+        let mu = batch.mu.as_mut_ptr();
+        let derivative = or_null(batch.derivative);
+        let potential = or_null(batch.potential);
+        // SAFETY: the arrays have the shapes that the header states.
+        law.call(|function, user| unsafe {
+            function(user, count, points, t, mu, derivative, potential)
+        })
+    })
 }
 
 pub(super) unsafe fn flux(
@@ -125,34 +118,18 @@ pub(super) unsafe fn flux(
     user: *mut c_void,
 ) -> Result<impl Fn(FluxBatch<'_>) -> Result> {
     let law = Callback::new(host, function, user, "flux")?;
-    Ok(
-        move |FluxBatch {
-                  points,
-                  gradients,
-                  flux,
-                  derivative,
-                  potential,
-                  ..
-              }: FluxBatch<'_>| {
-            let (count, derivative, potential) = (
-                law.count(gradients),
-                or_null(derivative),
-                or_null(potential),
-            );
-            // SAFETY: the arrays have the shapes that the header states.
-            law.call(|function, user| unsafe {
-                function(
-                    user,
-                    count,
-                    points.as_ptr(),
-                    gradients.as_ptr(),
-                    flux.as_mut_ptr(),
-                    derivative,
-                    potential,
-                )
-            })
-        },
-    )
+    Ok(move |batch: FluxBatch<'_>| {
+        let count = law.count(batch.gradients);
+        let points = batch.points.as_ptr();
+        let gradients = batch.gradients.as_ptr();
+        let flux = batch.flux.as_mut_ptr();
+        let derivative = or_null(batch.derivative);
+        let potential = or_null(batch.potential);
+        // SAFETY: the arrays have the shapes that the header states.
+        law.call(|function, user| unsafe {
+            function(user, count, points, gradients, flux, derivative, potential)
+        })
+    })
 }
 
 pub(super) unsafe fn writer(
@@ -161,9 +138,25 @@ pub(super) unsafe fn writer(
     user: *mut c_void,
 ) -> Result<impl Fn(&[u8]) -> Result> {
     let write = Callback::new(host, function, user, "write")?;
-    // SAFETY: the bytes are as many as the host is told.
     Ok(move |bytes: &[u8]| {
+        // SAFETY: the bytes are as many as the host is told.
         write.call(|function, user| unsafe { function(user, bytes.len(), bytes.as_ptr().cast()) })
+    })
+}
+
+pub(super) unsafe fn progress(
+    host: Host,
+    function: ProgressFn,
+    user: *mut c_void,
+) -> Result<impl Fn(&Record) -> ControlFlow<()>> {
+    let progress = Callback::new(host, function, user, "progress")?;
+    Ok(move |record: &Record| {
+        let record = StepRecord::from(record);
+        // SAFETY: the record outlives the call.
+        match progress.call(|function, user| unsafe { function(user, &record) }) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        }
     })
 }
 
@@ -173,12 +166,12 @@ pub(super) unsafe fn linear_solver(
     user: *mut c_void,
     heap: Heap,
 ) -> Result<impl Fn(&LinearSystem<'_>, &mut [f64]) -> Result> {
-    let (solver, last_base) = (
-        Callback::new(host, function, user, "solve")?,
-        AtomicUsize::new(usize::MAX),
-    );
+    let solver = Callback::new(host, function, user, "solve")?;
+    // To the host, a pattern that counts from another base is a new one.
+    let last_base = AtomicUsize::new(usize::MAX);
     Ok(move |system: &LinearSystem<'_>, x: &mut [f64]| {
-        let (base, entries) = (host.call().index_base, system.columns.len());
+        let base = host.conventions().index_base;
+        let entries = system.columns.len();
         ensure!(
             entries < i32::MAX as usize,
             Limit,
@@ -188,101 +181,31 @@ pub(super) unsafe fn linear_solver(
         let (row_starts, columns) = if base == 0 {
             (system.row_starts, system.columns)
         } else {
-            shifted = Buf::collect(
-                &heap,
-                system
-                    .row_starts
-                    .iter()
-                    .chain(system.columns)
-                    .map(|index| index + 1),
-            )?;
+            let indices = system.row_starts.iter().chain(system.columns);
+            shifted = Buf::collect(&heap, indices.map(|index| index + 1))?;
             shifted.split_at(system.row_starts.len())
         };
-        let change = match (
-            last_base.swap(base, Ordering::Relaxed) != base || system.new_pattern,
-            system.new_values,
-        ) {
-            (true, _) => AILFEM_NEW_PATTERN,
-            (false, true) => AILFEM_NEW_VALUES,
-            (false, false) => AILFEM_SAME_MATRIX,
+        let new_base = last_base.swap(base, Ordering::Relaxed) != base;
+        let change = if new_base || system.new_pattern {
+            AILFEM_NEW_PATTERN
+        } else if system.new_values {
+            AILFEM_NEW_VALUES
+        } else {
+            AILFEM_SAME_MATRIX
         };
-        let (rows, row_starts, columns) = (
-            x.len() as i32,
-            row_starts.as_ptr().cast(),
-            columns.as_ptr().cast(),
-        );
-        let [values, coordinates, rhs] =
-            [system.values, system.coordinates, system.rhs].map(<[f64]>::as_ptr);
         // SAFETY: the arrays have the shapes that the header states, and each index fits an `i32`.
         solver.call(|function, user| unsafe {
             function(
                 user,
                 change,
-                rows,
-                row_starts,
-                columns,
-                values,
-                coordinates,
-                rhs,
+                x.len() as i32,
+                row_starts.as_ptr().cast(),
+                columns.as_ptr().cast(),
+                system.values.as_ptr(),
+                system.coordinates.as_ptr(),
+                system.rhs.as_ptr(),
                 x.as_mut_ptr(),
             )
         })
     })
-}
-
-pub(super) unsafe fn parallel_for(
-    host: Host,
-    function: ParallelForFn,
-    user: *mut c_void,
-) -> Result<impl ParallelFor> {
-    Callback::new(
-        host,
-        function.map(|function| Threads(Some(function))),
-        user,
-        "parallel_for",
-    )
-}
-
-#[derive(Clone, Copy)]
-struct Threads(ParallelForFn);
-
-/// One parallel loop, as the `context` of its tasks.
-struct Loop<'a> {
-    task: &'a (dyn Fn(usize) + Sync),
-    count: usize,
-    panicked: AtomicBool,
-}
-
-/// Runs on the host's threads, which have traps of their own and cannot be unwound through.
-unsafe extern "C" fn run_task(context: *mut c_void, index: i32) {
-    // SAFETY: the host passes on the context that it got, while its loop runs.
-    let Some(this) = (unsafe { context.cast::<Loop>().as_ref() }) else {
-        return;
-    };
-    if let Ok(index) = count_to(index, this.count - 1, "index") {
-        without_traps(&mut || {
-            _ = this
-                .panicked
-                .fetch_or(!survives(&mut || (this.task)(index)), Ordering::Relaxed)
-        });
-    }
-}
-
-impl ParallelFor for Callback<Threads> {
-    fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
-        let (Threads(Some(function)), 1..) = (self.function, count) else {
-            return;
-        };
-        let this = Loop {
-            task,
-            count,
-            panicked: AtomicBool::new(false),
-        };
-        let context = (&raw const this).cast_mut().cast();
-        // SAFETY: the host returns only when its tasks have, so `this` outlives them.
-        self.host
-            .run(|| unsafe { function(self.user, count as i32, Some(run_task), context) });
-        // A panic goes on from here to the gate.
-        assert!(!this.panicked.into_inner());
-    }
 }

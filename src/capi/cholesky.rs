@@ -1,24 +1,25 @@
 //! The handle of the sparse Cholesky factorization.
 
-use super::arguments::{count_to, exactly, in_out, input, items, store, text};
+use super::arguments::{Output, count_to, exactly, in_out, input, items, look_up, text};
+use super::gate::Conventions;
 use super::handle::{self, Object, Opaque};
-use super::lifetime::{AllocateFn, ReleaseFn};
-use super::run::ParallelForFn;
-use super::{callbacks, memory};
+use super::signatures::{AllocateFn, ParallelForFn, ReleaseFn};
+use super::{memory, threads};
 use crate::runtime::{Heap, Suggestion};
 use crate::solver::Cholesky;
 use core::ffi::{c_char, c_void};
 
-/// A sparse Cholesky factorization, for the host's own symmetric positive definite matrices. Analyze once for a
-/// pattern, factor each matrix with that pattern, and solve as often as needed.
+/// A sparse Cholesky factorization, for the host's own symmetric positive definite matrices.
+/// Analyze once for a pattern, factor each matrix with that pattern, and solve as often as needed.
 pub struct CholeskyHandle(());
 
 // SAFETY: only the functions below make pointers to it.
 unsafe impl Opaque for CholeskyHandle {
-    type Object = Factor;
+    type Object = CholeskyState;
 }
 
-pub(super) struct Factor {
+/// A factorization, with what the host may ask of it or must repeat.
+pub(super) struct CholeskyState {
     cholesky: Cholesky,
     heap: Heap,
     threads: usize,
@@ -27,7 +28,7 @@ pub(super) struct Factor {
     entries: Option<usize>,
 }
 
-impl Object for Factor {
+impl Object for CholeskyState {
     fn new(heap: &Heap) -> Self {
         Self {
             cholesky: Cholesky::new(heap),
@@ -38,15 +39,18 @@ impl Object for Factor {
         }
     }
 
-    fn conventions(&self) -> (usize, usize) {
-        (0, self.index_base)
+    fn conventions(&self) -> Conventions {
+        Conventions {
+            dimension: 0,
+            index_base: self.index_base,
+        }
     }
 }
 
 /// As ailfem_create.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_cholesky_create(out: *mut *mut CholeskyHandle) -> i32 {
-    // SAFETY: the header's contract is that of `create`.
+    // SAFETY: `out` has room for a pointer.
     unsafe { handle::create(out, memory::system) }
 }
 
@@ -58,12 +62,10 @@ pub unsafe extern "C" fn ailfem_cholesky_create_with_allocator(
     user: *mut c_void,
     out: *mut *mut CholeskyHandle,
 ) -> i32 {
-    // SAFETY: the header's contract covers those of both.
-    unsafe {
-        handle::create(out, || {
-            memory::lent::<CholeskyHandle>(allocate, release, user)
-        })
-    }
+    // SAFETY: the callbacks stay valid as long as the handle, whose creation the heap goes to.
+    let heap = || unsafe { memory::lent::<CholeskyHandle>(allocate, release, user) };
+    // SAFETY: `out` has room for a pointer.
+    unsafe { handle::create(out, heap) }
 }
 
 /// As ailfem_create_in_buffer.
@@ -73,14 +75,16 @@ pub unsafe extern "C" fn ailfem_cholesky_create_in_buffer(
     bytes: usize,
     out: *mut *mut CholeskyHandle,
 ) -> i32 {
-    // SAFETY: the header's contract covers those of both.
-    unsafe { handle::create(out, || memory::in_buffer(buffer, bytes)) }
+    // SAFETY: `buffer` has `bytes` bytes, which are the handle's until it is destroyed.
+    let heap = || unsafe { memory::in_buffer(buffer, bytes) };
+    // SAFETY: `out` has room for a pointer.
+    unsafe { handle::create(out, heap) }
 }
 
 /// As ailfem_destroy.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_cholesky_destroy(cholesky: *mut CholeskyHandle) {
-    // SAFETY: the header's contract is that of `destroy`.
+    // SAFETY: the handle is NULL or alive.
     unsafe { handle::destroy(cholesky) }
 }
 
@@ -89,7 +93,7 @@ pub unsafe extern "C" fn ailfem_cholesky_destroy(cholesky: *mut CholeskyHandle) 
 pub unsafe extern "C" fn ailfem_cholesky_last_error(
     cholesky: *const CholeskyHandle,
 ) -> *const c_char {
-    // SAFETY: the header's contract is that of `message`.
+    // SAFETY: the handle is NULL or alive.
     unsafe { handle::message(cholesky) }
 }
 
@@ -100,22 +104,25 @@ pub unsafe extern "C" fn ailfem_cholesky_set_int(
     option: *const c_char,
     value: i64,
 ) -> i32 {
-    enter!(cholesky, |this, _| match text(option, "option")? {
-        "index_base" => {
-            this.index_base = count_to(value, 1, "index_base")?;
-            this.cholesky.set_index_base(this.index_base)
+    with_handle!(cholesky, |this, _| {
+        // SAFETY: `option` is a terminated string.
+        let option = unsafe { text(option, "option") }?;
+        match option {
+            "index_base" => {
+                this.index_base = count_to(value, 1, "index_base")?;
+                this.cholesky.set_index_base(this.index_base)
+            }
+            "threads" => {
+                let threads = count_to(value, usize::MAX, "threads")?;
+                this.cholesky.set_threads(threads)?;
+                this.threads = threads;
+                Ok(())
+            }
+            _ => {
+                let suggestion = Suggestion::new(option, ["index_base", "threads"]);
+                Err(error!(Argument, "unknown option '{option}'{suggestion}"))
+            }
         }
-        "threads" => {
-            let threads = count_to(value, usize::MAX, "threads")?;
-            this.cholesky
-                .set_threads(threads)
-                .map(|()| this.threads = threads)
-        }
-        name => Err(error!(
-            Argument,
-            "unknown option '{name}'{}",
-            Suggestion::new(name, ["index_base", "threads"])
-        )),
     })
 }
 
@@ -126,24 +133,26 @@ pub unsafe extern "C" fn ailfem_cholesky_set_parallel_for(
     parallel_for: ParallelForFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(cholesky, |this, host| {
+    with_handle!(cholesky, |this, host| {
         if parallel_for.is_none() {
             this.cholesky.clear_parallel_for();
             this.threads = 1;
             return Ok(());
         }
-        this.cholesky.set_parallel_for(
-            callbacks::parallel_for(host, parallel_for, user)?,
-            this.threads,
-        )
+        // SAFETY: `parallel_for` and `user` stay valid until they are replaced or the handle is
+        // destroyed.
+        let parallel_for = unsafe { threads::lent(host, parallel_for, user) }?;
+        this.cholesky.set_parallel_for(parallel_for, this.threads)
     })
 }
 
-/// Orders the unknowns and finds the structure of the factor. The pattern is in compressed rows, or columns:
-/// `row_starts` is [rows + 1] and `columns` [entries], both counted from index_base. It holds the lower triangle, the
-/// upper one, or both. Rows need not be sorted, and repeated entries add up.
+/// Orders the unknowns and finds the structure of the factor. The pattern is in compressed rows, or
+/// columns: `row_starts` is [rows + 1] and `columns` [entries], both counted from index_base. It
+/// holds the lower triangle, the upper one, or both. Rows need not be sorted, and repeated entries
+/// add up.
 ///
-/// `coordinates` is NULL, or a point for each unknown, [rows][dimension], which makes analysis and factor faster.
+/// `coordinates` is NULL, or a point for each unknown, [rows][dimension], which makes analysis and
+/// factor faster.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_cholesky_analyze(
     cholesky: *mut CholeskyHandle,
@@ -154,29 +163,28 @@ pub unsafe extern "C" fn ailfem_cholesky_analyze(
     dimension: i32,
     coordinates: *const f64,
 ) -> i32 {
-    enter!(cholesky, |this, _| {
-        let (rows, entries) = (
-            items(rows, "rows")?,
-            count_to(entries, i32::MAX as usize, "entries")?,
-        );
-        let row_starts = input(row_starts, rows + 1, "row_starts")?;
+    with_handle!(cholesky, |this, _| {
+        let rows = items(rows, "rows")?;
+        let entries = count_to(entries, i32::MAX as usize, "entries")?;
+        // SAFETY: `row_starts` is [rows + 1].
+        let row_starts = unsafe { input(row_starts, rows + 1, "row_starts") }?;
         let counted = i64::from(row_starts[rows]) - i64::from(row_starts[0]);
         ensure!(
             counted == entries as i64,
             Argument,
             "entries is {entries}, but row_starts counts {counted}"
         );
-        let d = if coordinates.is_null() {
+        let points = if coordinates.is_null() {
             None
         } else {
-            Some(count_to(dimension, 3, "dimension")?)
+            let d = count_to(dimension, 3, "dimension")?;
+            // SAFETY: `coordinates` is [rows][dimension].
+            let coordinates = unsafe { input(coordinates, d * rows, "coordinates") }?;
+            Some((d, coordinates))
         };
-        let points = d
-            .map(|d| input(coordinates, d * rows, "coordinates").map(|points| (d, points)))
-            .transpose()?;
-        let result = this
-            .cholesky
-            .analyze(row_starts, input(columns, entries, "columns")?, points);
+        // SAFETY: `columns` is [entries].
+        let columns = unsafe { input(columns, entries, "columns") }?;
+        let result = this.cholesky.analyze(row_starts, columns, points);
         this.entries = result.is_ok().then_some(entries);
         result
     })
@@ -190,15 +198,14 @@ pub unsafe extern "C" fn ailfem_cholesky_factor(
     count: i32,
     values: *const f64,
 ) -> i32 {
-    enter!(cholesky, |this, _| {
-        let entries = this
-            .entries
-            .ok_or_else(|| error!(State, "factor needs a successful analyze first"))?;
-        this.cholesky.factor(input(
-            values,
-            exactly(count, entries, "entries in the pattern")?,
-            "values",
-        )?)
+    with_handle!(cholesky, |this, _| {
+        let Some(entries) = this.entries else {
+            return Err(error!(State, "factor needs a successful analyze first"));
+        };
+        let count = exactly(count, entries, "entries in the pattern")?;
+        // SAFETY: `values` is [count].
+        let values = unsafe { input(values, count, "values") }?;
+        this.cholesky.factor(values)
     })
 }
 
@@ -210,7 +217,7 @@ pub unsafe extern "C" fn ailfem_cholesky_solve(
     count: i32,
     x: *mut f64,
 ) -> i32 {
-    enter!(cholesky, |this, _| {
+    with_handle!(cholesky, |this, _| {
         let n = this.cholesky.unknowns();
         ensure!(
             this.entries.is_some(),
@@ -222,21 +229,28 @@ pub unsafe extern "C" fn ailfem_cholesky_solve(
             Argument,
             "rows is {rows}, but the matrix has {n}"
         );
-        this.cholesky
-            .solve(in_out(x, n.saturating_mul(items(count, "count")?), "x")?)
+        let count = items(count, "count")?;
+        // SAFETY: `x` is [count][rows].
+        let x = unsafe { in_out(x, n.saturating_mul(count), "x") }?;
+        this.cholesky.solve(x)
     })
 }
 
-/// An option, or "unknowns", "nonzeros" (of the factor), "flops" (of a factorization), "peak_bytes", or "bad_column":
-/// the column whose pivot made the last factorization fail, or -1.
+/// An option, or "unknowns", "nonzeros" (of the factor), "flops" (of a factorization),
+/// "peak_bytes", or "bad_column": the column whose pivot made the last factorization fail, or -1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_cholesky_get_int(
     cholesky: *const CholeskyHandle,
     name: *const c_char,
     out: *mut i64,
 ) -> i32 {
-    enter!(cholesky, |this, _| {
-        let (name, cholesky) = (text(name, "name")?, &this.cholesky);
+    with_handle!(cholesky, |this, _| {
+        // SAFETY: `name` is a terminated string.
+        let name = unsafe { text(name, "name") }?;
+        // SAFETY: `out` has room for one number.
+        let out = unsafe { Output::new(out, 1, "out") }?;
+        let cholesky = &this.cholesky;
+        let bad_column = cholesky.bad_column().map_or(-1, |column| column as i64);
         let counts = [
             ("index_base", this.index_base as i64),
             ("threads", this.threads as i64),
@@ -244,24 +258,9 @@ pub unsafe extern "C" fn ailfem_cholesky_get_int(
             ("nonzeros", cholesky.nonzeros() as i64),
             ("flops", cholesky.flops() as i64),
             ("peak_bytes", this.heap.peak_bytes() as i64),
-            (
-                "bad_column",
-                cholesky.bad_column().map_or(-1, |column| column as i64),
-            ),
+            ("bad_column", bad_column),
         ];
-        let unknown = || {
-            error!(
-                Argument,
-                "unknown name '{name}'{}",
-                Suggestion::new(name, counts.map(|count| count.0))
-            )
-        };
-        store(out, "out", || {
-            counts
-                .iter()
-                .find(|count| count.0 == name)
-                .map(|count| count.1)
-                .ok_or_else(unknown)
-        })
+        out.set(look_up(name, &counts, "name")?);
+        Ok(())
     })
 }

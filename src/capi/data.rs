@@ -3,17 +3,8 @@
 use super::arguments::{count_to, exactly, input, text};
 use super::callbacks::field;
 use super::lifetime::SolverHandle;
+use super::signatures::FieldFn;
 use core::ffi::{c_char, c_void};
-
-/// Data at `points`, [count][dimension]. `values` is [count] for a scalar, and [count][dimension] for a vector.
-pub type FieldFn = Option<
-    unsafe extern "C" fn(
-        user: *mut c_void,
-        count: i32,
-        points: *const f64,
-        values: *mut f64,
-    ) -> i32,
->;
 
 /// Sets the source g in a region. It is 0 until then.
 #[unsafe(no_mangle)]
@@ -23,8 +14,11 @@ pub unsafe extern "C" fn ailfem_set_source(
     g: FieldFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver
-        .set_source(region, field(host, g, user, "g")?))
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `g` and `user` stay valid until they are replaced or the handle is destroyed.
+        let g = unsafe { field(host, g, user, "g") }?;
+        solver.set_source(region, g)
+    })
 }
 
 /// The same with a constant.
@@ -34,7 +28,7 @@ pub unsafe extern "C" fn ailfem_set_source_constant(
     region: i32,
     g: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_source(region, g))
+    with_handle!(solver, |solver, _| solver.set_source(region, g))
 }
 
 /// The same with a formula in x, y, z.
@@ -44,7 +38,11 @@ pub unsafe extern "C" fn ailfem_set_source_formula(
     region: i32,
     g: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_source(region, text(g, "g")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `g` is a terminated string.
+        let g = unsafe { text(g, "g") }?;
+        solver.set_source(region, g)
+    })
 }
 
 /// Sets the vector f in a region, as for a permanent magnet. It is 0 until then.
@@ -55,8 +53,11 @@ pub unsafe extern "C" fn ailfem_set_flux_source(
     f: FieldFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver
-        .set_flux_source(region, field(host, f, user, "f")?))
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `f` and `user` stay valid until they are replaced or the handle is destroyed.
+        let f = unsafe { field(host, f, user, "f") }?;
+        solver.set_flux_source(region, f)
+    })
 }
 
 /// The same with a constant of `count` components, 2 or 3.
@@ -67,10 +68,12 @@ pub unsafe extern "C" fn ailfem_set_flux_source_constant(
     count: i32,
     f: *const f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_flux_source(
-        region,
-        input(f, count_to(count, 3, "count")?, "f")?
-    ))
+    with_handle!(solver, |solver, _| {
+        let count = count_to(count, 3, "count")?;
+        // SAFETY: `f` is [count].
+        let f = unsafe { input(f, count, "f") }?;
+        solver.set_flux_source(region, f)
+    })
 }
 
 /// The same with formulas in x, y, z, with commas between them.
@@ -80,8 +83,11 @@ pub unsafe extern "C" fn ailfem_set_flux_source_formula(
     region: i32,
     f: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver
-        .set_flux_source(region, text(f, "f")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `f` is a terminated string.
+        let f = unsafe { text(f, "f") }?;
+        solver.set_flux_source(region, f)
+    })
 }
 
 /// Sets the reaction coefficient c >= 0 in a region. It is 0 until then.
@@ -91,11 +97,11 @@ pub unsafe extern "C" fn ailfem_set_reaction(
     region: i32,
     c: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_reaction(region, c))
+    with_handle!(solver, |solver, _| solver.set_reaction(region, c))
 }
 
-/// Prescribes u on the facets of a tag. With no condition set at all, u = 0 on the whole boundary. Once any is set,
-/// the rest has zero flux.
+/// Prescribes u on the facets of a tag. With no condition set at all, u = 0 on the whole boundary.
+/// Once any is set, the rest has zero flux.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_set_dirichlet(
     solver: *mut SolverHandle,
@@ -103,8 +109,11 @@ pub unsafe extern "C" fn ailfem_set_dirichlet(
     u: FieldFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver
-        .set_dirichlet(tag, field(host, u, user, "u")?))
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `u` and `user` stay valid until they are replaced or the handle is destroyed.
+        let u = unsafe { field(host, u, user, "u") }?;
+        solver.set_dirichlet(tag, u)
+    })
 }
 
 /// The same with a constant.
@@ -114,7 +123,7 @@ pub unsafe extern "C" fn ailfem_set_dirichlet_constant(
     tag: i32,
     u: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_dirichlet(tag, u))
+    with_handle!(solver, |solver, _| solver.set_dirichlet(tag, u))
 }
 
 /// The same with a formula in x, y, z.
@@ -124,10 +133,15 @@ pub unsafe extern "C" fn ailfem_set_dirichlet_formula(
     tag: i32,
     u: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_dirichlet(tag, text(u, "u")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `u` is a terminated string.
+        let u = unsafe { text(u, "u") }?;
+        solver.set_dirichlet(tag, u)
+    })
 }
 
-/// Prescribes the flux sigma . n = h on the facets of a tag, with n outward. On interior facets h is a line source.
+/// Prescribes the flux sigma . n = h on the facets of a tag, with n outward. On interior facets h
+/// is a line source.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_set_flux(
     solver: *mut SolverHandle,
@@ -135,8 +149,11 @@ pub unsafe extern "C" fn ailfem_set_flux(
     h: FieldFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver
-        .set_flux(tag, field(host, h, user, "h")?))
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `h` and `user` stay valid until they are replaced or the handle is destroyed.
+        let h = unsafe { field(host, h, user, "h") }?;
+        solver.set_flux(tag, h)
+    })
 }
 
 /// The same with a constant.
@@ -146,7 +163,7 @@ pub unsafe extern "C" fn ailfem_set_flux_constant(
     tag: i32,
     h: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_flux(tag, h))
+    with_handle!(solver, |solver, _| solver.set_flux(tag, h))
 }
 
 /// The same with a formula in x, y, z.
@@ -156,7 +173,11 @@ pub unsafe extern "C" fn ailfem_set_flux_formula(
     tag: i32,
     h: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_flux(tag, text(h, "h")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `h` is a terminated string.
+        let h = unsafe { text(h, "h") }?;
+        solver.set_flux(tag, h)
+    })
 }
 
 /// Prescribes sigma . n + alpha u = h on the facets of a tag, with alpha >= 0.
@@ -168,11 +189,11 @@ pub unsafe extern "C" fn ailfem_set_robin(
     h: FieldFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver.set_robin(
-        tag,
-        alpha,
-        field(host, h, user, "h")?
-    ))
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `h` and `user` stay valid until they are replaced or the handle is destroyed.
+        let h = unsafe { field(host, h, user, "h") }?;
+        solver.set_robin(tag, alpha, h)
+    })
 }
 
 /// The same with a constant.
@@ -183,7 +204,7 @@ pub unsafe extern "C" fn ailfem_set_robin_constant(
     alpha: f64,
     h: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_robin(tag, alpha, h))
+    with_handle!(solver, |solver, _| solver.set_robin(tag, alpha, h))
 }
 
 /// The same with a formula in x, y, z.
@@ -194,15 +215,15 @@ pub unsafe extern "C" fn ailfem_set_robin_formula(
     alpha: f64,
     h: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_robin(
-        tag,
-        alpha,
-        text(h, "h")?
-    ))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `h` is a terminated string.
+        let h = unsafe { text(h, "h") }?;
+        solver.set_robin(tag, alpha, h)
+    })
 }
 
-/// Makes u on the facets of `tag` equal to `sign`, 1 or -1, times u on those of `partner`. The two must match under a
-/// translation or a rotation.
+/// Makes u on the facets of `tag` equal to `sign`, 1 or -1, times u on those of `partner`. The two
+/// must match under a translation or a rotation.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_set_periodic(
     solver: *mut SolverHandle,
@@ -210,7 +231,9 @@ pub unsafe extern "C" fn ailfem_set_periodic(
     partner: i32,
     sign: i32,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_periodic(tag, partner, sign))
+    with_handle!(solver, |solver, _| {
+        solver.set_periodic(tag, partner, sign)
+    })
 }
 
 /// Starts the next run from this function, which is evaluated at once and not kept.
@@ -220,8 +243,11 @@ pub unsafe extern "C" fn ailfem_set_initial_guess(
     u: FieldFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver
-        .set_initial_guess(field(host, u, user, "u")?))
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `u` and `user` are valid during this call, and are not kept.
+        let u = unsafe { field(host, u, user, "u") }?;
+        solver.set_initial_guess(u)
+    })
 }
 
 /// The same with a constant.
@@ -230,7 +256,7 @@ pub unsafe extern "C" fn ailfem_set_initial_guess_constant(
     solver: *mut SolverHandle,
     u: f64,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_initial_guess(u))
+    with_handle!(solver, |solver, _| solver.set_initial_guess(u))
 }
 
 /// The same with a formula in x, y, z.
@@ -239,7 +265,11 @@ pub unsafe extern "C" fn ailfem_set_initial_guess_formula(
     solver: *mut SolverHandle,
     u: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_initial_guess(text(u, "u")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `u` is a terminated string.
+        let u = unsafe { text(u, "u") }?;
+        solver.set_initial_guess(u)
+    })
 }
 
 /// Starts the next run from the piecewise linear function with one value at each vertex.
@@ -249,10 +279,12 @@ pub unsafe extern "C" fn ailfem_set_initial_values(
     count: i32,
     u: *const f64,
 ) -> i32 {
-    enter!(solver, |solver, _| {
+    with_handle!(solver, |solver, _| {
         solver.need_mesh()?;
         let count = exactly(count, solver.vertex_count(), "vertices")?;
-        solver.set_initial_values(input(u, count, "u")?)
+        // SAFETY: `u` is [count].
+        let u = unsafe { input(u, count, "u") }?;
+        solver.set_initial_values(u)
     })
 }
 
@@ -263,8 +295,12 @@ pub unsafe extern "C" fn ailfem_set_exact_gradient(
     gradient: FieldFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver
-        .set_exact_gradient(field(host, gradient, user, "gradient")?))
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `gradient` and `user` stay valid until they are replaced or the handle is
+        // destroyed.
+        let gradient = unsafe { field(host, gradient, user, "gradient") }?;
+        solver.set_exact_gradient(gradient)
+    })
 }
 
 /// The same with formulas in x, y, z, with commas between them.
@@ -273,8 +309,11 @@ pub unsafe extern "C" fn ailfem_set_exact_gradient_formula(
     solver: *mut SolverHandle,
     gradient: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver
-        .set_exact_gradient(text(gradient, "gradient")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `gradient` is a terminated string.
+        let gradient = unsafe { text(gradient, "gradient") }?;
+        solver.set_exact_gradient(gradient)
+    })
 }
 
 /// The same with a formula for u itself, which is differentiated.
@@ -283,13 +322,18 @@ pub unsafe extern "C" fn ailfem_set_exact_solution_formula(
     solver: *mut SolverHandle,
     u: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver.set_exact_solution(text(u, "u")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `u` is a terminated string.
+        let u = unsafe { text(u, "u") }?;
+        solver.set_exact_solution(u)
+    })
 }
 
-/// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the options stay.
+/// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the
+/// options stay.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_reset_equation(solver: *mut SolverHandle) -> i32 {
-    enter!(solver, |solver, _| {
+    with_handle!(solver, |solver, _| {
         solver.reset_equation();
         Ok(())
     })

@@ -1,7 +1,7 @@
 //! What a C archive needs in place of std.
 
-/// No input reaches this. With nothing to unwind, a defect stops at an illegal instruction, where a debugger or a fault
-/// handler finds it.
+/// No input reaches this. With nothing to unwind, a defect stops at an illegal instruction, where a
+/// debugger or a fault handler finds it.
 #[panic_handler]
 fn stop(_: &core::panic::PanicInfo) -> ! {
     loop {

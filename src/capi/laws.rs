@@ -3,6 +3,7 @@
 use super::arguments::{count_to, input, items, text};
 use super::callbacks;
 use super::lifetime::SolverHandle;
+use super::signatures::{CoefficientFn, FluxFn};
 use crate::model::{ALL, Gives};
 use crate::runtime::Result;
 use core::ffi::{c_char, c_void};
@@ -16,38 +17,9 @@ const _: () = assert!(AILFEM_ALL_REGIONS == ALL && AILFEM_ALL_BOUNDARIES == ALL)
 
 /// In `gives`: the law's callback can fill `derivative`. Otherwise finite differences are used.
 pub const AILFEM_GIVES_DERIVATIVE: i32 = 1;
-/// In `gives`: the law's callback can fill `potential`. Otherwise the flux is integrated, at more cost.
+/// In `gives`: the law's callback can fill `potential`. Otherwise the flux is integrated, at more
+/// cost.
 pub const AILFEM_GIVES_POTENTIAL: i32 = 2;
-
-/// The coefficient of the law A = mu(x, t) grad u, with t = |grad u|^2. `points` is [count][dimension], and the rest
-/// are [count]. Fill `mu`, and those that are not NULL of `derivative` (d mu / dt) and `potential` (half the integral
-/// of mu from 0 to t).
-pub type CoefficientFn = Option<
-    unsafe extern "C" fn(
-        user: *mut c_void,
-        count: i32,
-        points: *const f64,
-        t: *const f64,
-        mu: *mut f64,
-        derivative: *mut f64,
-        potential: *mut f64,
-    ) -> i32,
->;
-
-/// A general flux A(x, grad u) = dW / d(grad u), with W(x, 0) = 0. `points`, `gradients` and `flux` are
-/// [count][dimension]. Fill `flux`, and those that are not NULL of `derivative` (dA / d(grad u), symmetric,
-/// [count][dimension][dimension]) and `potential` (W, [count]).
-pub type FluxFn = Option<
-    unsafe extern "C" fn(
-        user: *mut c_void,
-        count: i32,
-        points: *const f64,
-        gradients: *const f64,
-        flux: *mut f64,
-        derivative: *mut f64,
-        potential: *mut f64,
-    ) -> i32,
->;
 
 /// No law but a table has as many parameters.
 const MOST_PARAMETERS: usize = 64;
@@ -70,26 +42,33 @@ pub unsafe extern "C" fn ailfem_set_law(
     count: i32,
     parameters: *const f64,
 ) -> i32 {
-    enter!(solver, |solver, _| {
-        let name = text(name, "name")?;
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `name` is a terminated string.
+        let name = unsafe { text(name, "name") }?;
         let count = if name == "bh_table" {
-            items(count, "count")
+            items(count, "count")?
         } else {
-            count_to(count, MOST_PARAMETERS, "count")
+            count_to(count, MOST_PARAMETERS, "count")?
         };
-        solver.set_law(region, name, input(parameters, count?, "parameters")?)
+        // SAFETY: `parameters` is [count].
+        let parameters = unsafe { input(parameters, count, "parameters") }?;
+        solver.set_law(region, name, parameters)
     })
 }
 
-/// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y, z.
+/// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y,
+/// z.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_set_law_formula(
     solver: *mut SolverHandle,
     region: i32,
     mu: *const c_char,
 ) -> i32 {
-    enter!(solver, |solver, _| solver
-        .set_law_formula(region, text(mu, "mu")?))
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `mu` is a terminated string.
+        let mu = unsafe { text(mu, "mu") }?;
+        solver.set_law_formula(region, mu)
+    })
 }
 
 /// Gives a region a steel's B-H curve of `count` points, in T and A/m.
@@ -101,9 +80,13 @@ pub unsafe extern "C" fn ailfem_set_law_table(
     b: *const f64,
     h: *const f64,
 ) -> i32 {
-    enter!(solver, |solver, _| {
+    with_handle!(solver, |solver, _| {
         let count = items(count, "count")?;
-        solver.set_law_table(region, input(b, count, "b")?, input(h, count, "h")?)
+        // SAFETY: `b` is [count].
+        let b = unsafe { input(b, count, "b") }?;
+        // SAFETY: `h` is [count].
+        let h = unsafe { input(h, count, "h") }?;
+        solver.set_law_table(region, b, h)
     })
 }
 
@@ -128,12 +111,11 @@ pub unsafe extern "C" fn ailfem_set_law_coefficient(
     mu: CoefficientFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| {
-        solver.set_law_coefficient(
-            region,
-            outputs(gives)?,
-            callbacks::coefficient(host, mu, user)?,
-        )
+    with_handle!(solver, |solver, host| {
+        let gives = outputs(gives)?;
+        // SAFETY: `mu` and `user` stay valid until they are replaced or the handle is destroyed.
+        let mu = unsafe { callbacks::coefficient(host, mu, user) }?;
+        solver.set_law_coefficient(region, gives, mu)
     })
 }
 
@@ -146,9 +128,10 @@ pub unsafe extern "C" fn ailfem_set_law_flux(
     flux: FluxFn,
     user: *mut c_void,
 ) -> i32 {
-    enter!(solver, |solver, host| solver.set_law_flux(
-        region,
-        outputs(gives)?,
-        callbacks::flux(host, flux, user)?
-    ))
+    with_handle!(solver, |solver, host| {
+        let gives = outputs(gives)?;
+        // SAFETY: `flux` and `user` stay valid until they are replaced or the handle is destroyed.
+        let flux = unsafe { callbacks::flux(host, flux, user) }?;
+        solver.set_law_flux(region, gives, flux)
+    })
 }

@@ -1,7 +1,9 @@
 //! The three kinds of memory that a handle can live on.
 
-use super::handle::{Handle, Host, Opaque};
-use super::lifetime::{AllocateFn, ReleaseFn};
+use super::arguments::in_out;
+use super::gate::Host;
+use super::handle::{Handle, Opaque};
+use super::signatures::{AllocateFn, ReleaseFn};
 use crate::runtime::{Allocator, Heap, Result};
 use core::alloc::Layout;
 use core::ffi::c_void;
@@ -20,9 +22,8 @@ pub(super) fn system() -> Result<Heap> {
 pub(super) unsafe fn in_buffer(buffer: *mut c_void, bytes: usize) -> Result<Heap> {
     ensure!(!buffer.is_null(), Argument, "buffer is NULL");
     // SAFETY: the caller vouches for the buffer.
-    Heap::in_buffer(unsafe {
-        super::arguments::in_out(buffer.cast::<MaybeUninit<u8>>(), bytes, "buffer")
-    }?)
+    let buffer = unsafe { in_out(buffer.cast::<MaybeUninit<u8>>(), bytes, "buffer") }?;
+    Heap::in_buffer(buffer)
 }
 
 /// A heap on the host's callbacks, for one handle of type `H`.
@@ -37,7 +38,7 @@ pub(super) unsafe fn lent<H: Opaque>(
     let (Some(allocate), Some(release)) = (allocate, release) else {
         return Err(error!(Argument, "allocate or release is NULL"));
     };
-    Heap::new(Lent {
+    Heap::new(HostAllocator {
         allocate,
         release,
         user,
@@ -46,9 +47,9 @@ pub(super) unsafe fn lent<H: Opaque>(
     })
 }
 
-/// The host's allocator. It gives the handle's block back last of all, so that the gate is there to refuse a call from
-/// any release.
-struct Lent {
+/// The host's allocator. It gives the handle's block back last of all, so that the gate is there to
+/// refuse a call from any release.
+struct HostAllocator {
     allocate: unsafe extern "C" fn(*mut c_void, usize, usize) -> *mut c_void,
     release: unsafe extern "C" fn(*mut c_void, *mut c_void, usize, usize),
     user: *mut c_void,
@@ -57,14 +58,15 @@ struct Lent {
     handle: Option<NonNull<u8>>,
 }
 
-// SAFETY: the header says that callbacks may run on any thread, one at a time.
-unsafe impl Send for Lent {}
+// SAFETY: the header says that the allocator runs on whichever thread calls the handle.
+unsafe impl Send for HostAllocator {}
 
-impl Lent {
+impl HostAllocator {
     fn run(&self, mut code: impl FnMut()) {
         match self.handle {
-            // SAFETY: `create` fills the handle before the next request, and it is released last.
-            Some(handle) => unsafe { Host::of(handle) }.run(code),
+            // SAFETY: the gate heads the handle, which is filled before the next request and
+            // released last.
+            Some(handle) => unsafe { Host::new(handle.cast()) }.run(code),
             None => code(),
         }
     }
@@ -85,7 +87,7 @@ impl Lent {
 }
 
 // SAFETY: the host promises blocks of the size asked for, and their alignment is checked.
-unsafe impl Allocator for Lent {
+unsafe impl Allocator for HostAllocator {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
         let mut block = core::ptr::null_mut();
         // SAFETY: the callback is valid as long as its handle.
@@ -96,9 +98,9 @@ unsafe impl Allocator for Lent {
             unsafe { self.give_back(block, layout) };
             return None;
         }
-        self.handle = self
-            .handle
-            .or((layout == self.handle_layout).then_some(block));
+        if self.handle.is_none() && layout == self.handle_layout {
+            self.handle = Some(block);
+        }
         Some(block)
     }
 
@@ -110,7 +112,7 @@ unsafe impl Allocator for Lent {
     }
 }
 
-impl Drop for Lent {
+impl Drop for HostAllocator {
     fn drop(&mut self) {
         if let Some(handle) = self.handle.take() {
             // SAFETY: `release` kept this block, and the heap is gone.

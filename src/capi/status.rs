@@ -1,6 +1,6 @@
 //! The status codes, and the version.
 
-use crate::runtime::ErrorKind;
+use crate::runtime::{Error, ErrorKind};
 use crate::solver::Status;
 use core::ffi::c_char;
 
@@ -49,6 +49,12 @@ pub const AILFEM_ERROR_LIMIT: i32 = -11;
 /// A defect in this library. Destroy the handle.
 pub const AILFEM_ERROR_INTERNAL: i32 = -12;
 
+/// A status other than 0, with the reason that becomes the handle's message.
+pub(super) struct Report {
+    pub status: i32,
+    pub reason: Error,
+}
+
 pub(super) fn of_error(kind: ErrorKind) -> i32 {
     match kind {
         ErrorKind::Argument => AILFEM_ERROR_ARGUMENT,
@@ -96,10 +102,25 @@ pub extern "C" fn ailfem_status_name(status: i32) -> *const c_char {
         };
     }
     let name = name_among! {
-        AILFEM_OK AILFEM_MORE AILFEM_ELEMENT_CAP AILFEM_OUT_OF_MEMORY AILFEM_CANCELLED AILFEM_RESOLUTION
-        AILFEM_POINTS_OUTSIDE AILFEM_ERROR_ARGUMENT AILFEM_ERROR_MEMORY AILFEM_ERROR_MESH AILFEM_ERROR_MODEL
-        AILFEM_ERROR_CALLBACK AILFEM_ERROR_NOT_POSITIVE_DEFINITE AILFEM_ERROR_NO_CONVERGENCE AILFEM_ERROR_STATE
-        AILFEM_ERROR_FORMAT AILFEM_ERROR_IO AILFEM_ERROR_LIMIT AILFEM_ERROR_INTERNAL
+        AILFEM_OK
+        AILFEM_MORE
+        AILFEM_ELEMENT_CAP
+        AILFEM_OUT_OF_MEMORY
+        AILFEM_CANCELLED
+        AILFEM_RESOLUTION
+        AILFEM_POINTS_OUTSIDE
+        AILFEM_ERROR_ARGUMENT
+        AILFEM_ERROR_MEMORY
+        AILFEM_ERROR_MESH
+        AILFEM_ERROR_MODEL
+        AILFEM_ERROR_CALLBACK
+        AILFEM_ERROR_NOT_POSITIVE_DEFINITE
+        AILFEM_ERROR_NO_CONVERGENCE
+        AILFEM_ERROR_STATE
+        AILFEM_ERROR_FORMAT
+        AILFEM_ERROR_IO
+        AILFEM_ERROR_LIMIT
+        AILFEM_ERROR_INTERNAL
     };
     name.as_ptr().cast()
 }
