@@ -1,8 +1,12 @@
 ! The Fortran 2018 module of ailfem. Compile it with your own sources, and link libailfem.
 !
-! Each procedure has the name and the meaning of a function in ailfem.h, and the guide is docs/fortran.md. Here counts
-! come from the arrays' shapes, any array may be a section, strings lose their trailing blanks, indices start at 1, and
-! callbacks are ordinary procedures with assumed-shape arrays. MIT OR Apache-2.0.
+! Each procedure has the name and the meaning of a function in ailfem.h, and the guide is
+! docs/fortran.md. Here counts come from the arrays' shapes, any array may be a section, strings
+! lose their trailing blanks, indices start at 1, and callbacks are ordinary procedures with
+! assumed-shape arrays. MIT OR Apache-2.0.
+!
+! What stands between BEGIN generated and END generated is made from ailfem.h, by
+!     AILFEM_UPDATE_HEADER=1 cargo test --test c_api header
 module ailfem
     use, intrinsic :: iso_c_binding
     implicit none
@@ -10,10 +14,10 @@ module ailfem
 
     integer, parameter :: i4 = c_int32_t, i8 = c_int64_t, dp = c_double
 
+    ! BEGIN generated constants
     integer(i4), parameter, public :: AILFEM_VERSION_MAJOR = 0
     integer(i4), parameter, public :: AILFEM_VERSION_MINOR = 1
     integer(i4), parameter, public :: AILFEM_VERSION_PATCH = 0
-
     integer(i4), parameter, public :: AILFEM_OK = 0
     integer(i4), parameter, public :: AILFEM_MORE = 1
     integer(i4), parameter, public :: AILFEM_ELEMENT_CAP = 2
@@ -21,7 +25,6 @@ module ailfem
     integer(i4), parameter, public :: AILFEM_CANCELLED = 4
     integer(i4), parameter, public :: AILFEM_RESOLUTION = 5
     integer(i4), parameter, public :: AILFEM_POINTS_OUTSIDE = 6
-
     integer(i4), parameter, public :: AILFEM_ERROR_ARGUMENT = -1
     integer(i4), parameter, public :: AILFEM_ERROR_MEMORY = -2
     integer(i4), parameter, public :: AILFEM_ERROR_MESH = -3
@@ -34,7 +37,6 @@ module ailfem
     integer(i4), parameter, public :: AILFEM_ERROR_IO = -10
     integer(i4), parameter, public :: AILFEM_ERROR_LIMIT = -11
     integer(i4), parameter, public :: AILFEM_ERROR_INTERNAL = -12
-
     integer(i4), parameter, public :: AILFEM_ALL_REGIONS = -1
     integer(i4), parameter, public :: AILFEM_ALL_BOUNDARIES = -1
     integer(i4), parameter, public :: AILFEM_GIVES_DERIVATIVE = 1
@@ -42,35 +44,110 @@ module ailfem
     integer(i4), parameter, public :: AILFEM_SAME_MATRIX = 0
     integer(i4), parameter, public :: AILFEM_NEW_VALUES = 1
     integer(i4), parameter, public :: AILFEM_NEW_PATTERN = 2
+    ! END generated constants
 
-    public :: ailfem_version, ailfem_status_name, ailfem_run_task, ailfem_create, ailfem_create_with_allocator
-    public :: ailfem_create_in_buffer, ailfem_destroy, ailfem_last_error, ailfem_set_mesh, ailfem_set_builtin_mesh
-    public :: ailfem_tag_facets, ailfem_tag_boundary, ailfem_set_circle, ailfem_set_sphere, ailfem_set_cylinder
-    public :: ailfem_set_projection, ailfem_refine, ailfem_coarsen, ailfem_set_law, ailfem_set_law_formula
-    public :: ailfem_set_law_table, ailfem_set_law_coefficient, ailfem_set_law_flux, ailfem_set_source
-    public :: ailfem_set_source_constant, ailfem_set_source_formula, ailfem_set_flux_source
-    public :: ailfem_set_flux_source_constant, ailfem_set_flux_source_formula, ailfem_set_reaction
-    public :: ailfem_set_dirichlet, ailfem_set_dirichlet_constant, ailfem_set_dirichlet_formula, ailfem_set_flux
-    public :: ailfem_set_flux_constant, ailfem_set_flux_formula, ailfem_set_robin, ailfem_set_robin_constant
-    public :: ailfem_set_robin_formula, ailfem_set_periodic, ailfem_set_initial_guess
-    public :: ailfem_set_initial_guess_constant, ailfem_set_initial_guess_formula, ailfem_set_initial_values
-    public :: ailfem_set_exact_gradient, ailfem_set_exact_gradient_formula, ailfem_set_exact_solution_formula
+    ! BEGIN generated public functions
+    public :: ailfem_version
+    public :: ailfem_status_name
+    public :: ailfem_create
+    public :: ailfem_create_with_allocator
+    public :: ailfem_create_in_buffer
+    public :: ailfem_destroy
+    public :: ailfem_last_error
+    public :: ailfem_set_mesh
+    public :: ailfem_set_builtin_mesh
+    public :: ailfem_tag_facets
+    public :: ailfem_tag_boundary
+    public :: ailfem_set_circle
+    public :: ailfem_set_sphere
+    public :: ailfem_set_cylinder
+    public :: ailfem_set_projection
+    public :: ailfem_refine
+    public :: ailfem_coarsen
+    public :: ailfem_set_law
+    public :: ailfem_set_law_formula
+    public :: ailfem_set_law_table
+    public :: ailfem_set_law_coefficient
+    public :: ailfem_set_law_flux
+    public :: ailfem_set_source
+    public :: ailfem_set_source_constant
+    public :: ailfem_set_source_formula
+    public :: ailfem_set_flux_source
+    public :: ailfem_set_flux_source_constant
+    public :: ailfem_set_flux_source_formula
+    public :: ailfem_set_reaction
+    public :: ailfem_set_dirichlet
+    public :: ailfem_set_dirichlet_constant
+    public :: ailfem_set_dirichlet_formula
+    public :: ailfem_set_flux
+    public :: ailfem_set_flux_constant
+    public :: ailfem_set_flux_formula
+    public :: ailfem_set_robin
+    public :: ailfem_set_robin_constant
+    public :: ailfem_set_robin_formula
+    public :: ailfem_set_periodic
+    public :: ailfem_set_initial_guess
+    public :: ailfem_set_initial_guess_constant
+    public :: ailfem_set_initial_guess_formula
+    public :: ailfem_set_initial_values
+    public :: ailfem_set_exact_gradient
+    public :: ailfem_set_exact_gradient_formula
+    public :: ailfem_set_exact_solution_formula
     public :: ailfem_reset_equation
-    public :: ailfem_set_int, ailfem_get_int, ailfem_set_real, ailfem_set_string, ailfem_set_progress
-    public :: ailfem_set_parallel_for, ailfem_set_linear_solver, ailfem_solve, ailfem_step, ailfem_get_real
-    public :: ailfem_get_string, ailfem_get_level_result, ailfem_get_step_result, ailfem_get_vertices
-    public :: ailfem_get_elements, ailfem_get_regions, ailfem_get_facets, ailfem_get_facet_tags, ailfem_get_solution
-    public :: ailfem_get_indicators, ailfem_evaluate, ailfem_get_integral, ailfem_get_boundary_flux, ailfem_get_force
-    public :: ailfem_read_gmsh, ailfem_read_gmsh_file, ailfem_read_bh_table, ailfem_read_bh_table_file
-    public :: ailfem_get_region_number, ailfem_get_boundary_number, ailfem_get_region_name, ailfem_get_boundary_name
-    public :: ailfem_write_vtu, ailfem_write_vtu_file, ailfem_write_msh, ailfem_write_msh_file, ailfem_write_history
-    public :: ailfem_write_history_file, ailfem_cholesky_create, ailfem_cholesky_create_with_allocator
-    public :: ailfem_cholesky_create_in_buffer, ailfem_cholesky_destroy, ailfem_cholesky_last_error
-    public :: ailfem_cholesky_set_int, ailfem_cholesky_get_int, ailfem_cholesky_set_parallel_for
-    public :: ailfem_cholesky_analyze, ailfem_cholesky_factor, ailfem_cholesky_solve
-    public :: ailfem_allocate_fn, ailfem_release_fn, ailfem_field_fn, ailfem_vector_field_fn, ailfem_projection_fn
-    public :: ailfem_coefficient_fn, ailfem_flux_fn, ailfem_progress_fn, ailfem_parallel_for_fn
-    public :: ailfem_linear_solver_fn, ailfem_write_fn
+    public :: ailfem_set_int
+    public :: ailfem_set_real
+    public :: ailfem_set_string
+    public :: ailfem_set_progress
+    public :: ailfem_set_parallel_for
+    public :: ailfem_set_linear_solver
+    public :: ailfem_solve
+    public :: ailfem_step
+    public :: ailfem_get_int
+    public :: ailfem_get_real
+    public :: ailfem_get_string
+    public :: ailfem_get_level_result
+    public :: ailfem_get_step_result
+    public :: ailfem_get_vertices
+    public :: ailfem_get_elements
+    public :: ailfem_get_regions
+    public :: ailfem_get_facets
+    public :: ailfem_get_facet_tags
+    public :: ailfem_get_solution
+    public :: ailfem_get_indicators
+    public :: ailfem_evaluate
+    public :: ailfem_get_integral
+    public :: ailfem_get_boundary_flux
+    public :: ailfem_get_force
+    public :: ailfem_read_gmsh
+    public :: ailfem_read_gmsh_file
+    public :: ailfem_read_bh_table
+    public :: ailfem_read_bh_table_file
+    public :: ailfem_write_vtu
+    public :: ailfem_write_vtu_file
+    public :: ailfem_write_msh
+    public :: ailfem_write_msh_file
+    public :: ailfem_write_history
+    public :: ailfem_write_history_file
+    public :: ailfem_get_region_number
+    public :: ailfem_get_boundary_number
+    public :: ailfem_get_region_name
+    public :: ailfem_get_boundary_name
+    public :: ailfem_cholesky_create
+    public :: ailfem_cholesky_create_with_allocator
+    public :: ailfem_cholesky_create_in_buffer
+    public :: ailfem_cholesky_destroy
+    public :: ailfem_cholesky_last_error
+    public :: ailfem_cholesky_set_int
+    public :: ailfem_cholesky_set_parallel_for
+    public :: ailfem_cholesky_analyze
+    public :: ailfem_cholesky_factor
+    public :: ailfem_cholesky_solve
+    public :: ailfem_cholesky_get_int
+    ! END generated public functions
+    public :: ailfem_run_task
+    public :: ailfem_allocate_fn, ailfem_release_fn, ailfem_field_fn, ailfem_vector_field_fn
+    public :: ailfem_projection_fn, ailfem_coefficient_fn, ailfem_flux_fn, ailfem_progress_fn
+    public :: ailfem_parallel_for_fn, ailfem_linear_solver_fn, ailfem_write_fn
 
     ! What lies behind a handle.
     type :: handle_state
@@ -98,11 +175,29 @@ module ailfem
     end type
 
     ! The state after one linearization step.
+    ! BEGIN generated record
     type, bind(c), public :: ailfem_record
-        integer(i8) :: levels, steps, total_steps, elements, vertices, unknowns, linear_iterations, peak_bytes, finished
-        real(dp) :: estimator, energy, initial_energy, energy_drop, energy_norm, integral, step_length, quotient
-        real(dp) :: seconds, error
+        integer(i8) :: levels
+        integer(i8) :: steps
+        integer(i8) :: total_steps
+        integer(i8) :: elements
+        integer(i8) :: vertices
+        integer(i8) :: unknowns
+        integer(i8) :: linear_iterations
+        integer(i8) :: peak_bytes
+        integer(i8) :: finished
+        real(dp) :: estimator
+        real(dp) :: energy
+        real(dp) :: initial_energy
+        real(dp) :: energy_drop
+        real(dp) :: energy_norm
+        real(dp) :: integral
+        real(dp) :: step_length
+        real(dp) :: quotient
+        real(dp) :: seconds
+        real(dp) :: error
     end type
+    ! END generated record
 
     ! A parallel loop, whose tasks ailfem_run_task runs.
     type, public :: ailfem_loop
@@ -111,8 +206,8 @@ module ailfem
         type(c_ptr) :: context
     end type
 
-    ! The host's callbacks. A function returns 0, or anything else to stop the solve. Points and vectors are
-    ! (dimension, count).
+    ! The host's callbacks. A function returns 0, or anything else to stop the solve. Points and
+    ! vectors are (dimension, count).
     abstract interface
         type(c_ptr) function ailfem_allocate_fn(user, bytes, alignment) bind(c)
             import
@@ -160,7 +255,8 @@ module ailfem
             integer, intent(in) :: count
             type(ailfem_loop), intent(in) :: loop
         end subroutine
-        integer function ailfem_linear_solver_fn(change, row_starts, columns, values, coordinates, rhs, x)
+        integer function ailfem_linear_solver_fn(change, row_starts, columns, values, coordinates, &
+                rhs, x)
             import
             integer(i4), intent(in) :: change, row_starts(:), columns(:)
             real(dp), intent(in) :: values(:), coordinates(:, :), rhs(:)
@@ -193,7 +289,9 @@ module ailfem
         module procedure cholesky_solve_one, cholesky_solve_many
     end interface
 
-    ! The functions of ailfem.h. Each has a body of its own: gfortran 12 loses VALUE from a shared interface.
+    ! The functions of ailfem.h. Each has a body of its own: gfortran 12 loses VALUE from a shared
+    ! interface.
+    ! BEGIN generated interfaces
     interface
         type(c_ptr) function c_version() bind(c, name='ailfem_version')
             import
@@ -202,576 +300,676 @@ module ailfem
             import
             integer(i4), value :: status
         end function
-        subroutine c_destroy(handle) bind(c, name='ailfem_destroy')
-            import
-            type(c_ptr), value :: handle
-        end subroutine
-        type(c_ptr) function c_last_error(handle) bind(c, name='ailfem_last_error')
-            import
-            type(c_ptr), value :: handle
-        end function
-        subroutine c_cholesky_destroy(handle) bind(c, name='ailfem_cholesky_destroy')
-            import
-            type(c_ptr), value :: handle
-        end subroutine
-        type(c_ptr) function c_cholesky_last_error(handle) bind(c, name='ailfem_cholesky_last_error')
-            import
-            type(c_ptr), value :: handle
-        end function
         integer(i4) function c_create(out) bind(c, name='ailfem_create')
             import
             type(c_ptr), intent(out) :: out
         end function
         integer(i4) function c_create_with_allocator(allocate, release, user, out) &
-            bind(c, name='ailfem_create_with_allocator')
+                bind(c, name='ailfem_create_with_allocator')
             import
-            type(c_funptr), value :: allocate, release
+            type(c_funptr), value :: allocate
+            type(c_funptr), value :: release
             type(c_ptr), value :: user
             type(c_ptr), intent(out) :: out
         end function
-        integer(i4) function c_create_in_buffer(buffer, bytes, out) bind(c, name='ailfem_create_in_buffer')
+        integer(i4) function c_create_in_buffer(buffer, bytes, out) &
+                bind(c, name='ailfem_create_in_buffer')
             import
             type(c_ptr), value :: buffer
             integer(c_size_t), value :: bytes
             type(c_ptr), intent(out) :: out
         end function
-        integer(i4) function c_set_mesh(handle, dimension, vertex_count, coordinates, element_count, elements, &
-            regions) bind(c, name='ailfem_set_mesh')
+        subroutine c_destroy(solver) bind(c, name='ailfem_destroy')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: dimension, vertex_count, element_count
-            real(dp), intent(in) :: coordinates(*)
-            integer(i4), intent(in) :: elements(*)
+            type(c_ptr), value :: solver
+        end subroutine
+        type(c_ptr) function c_last_error(solver) bind(c, name='ailfem_last_error')
+            import
+            type(c_ptr), value :: solver
+        end function
+        integer(i4) function c_set_mesh(solver, dimension, vertex_count, coordinates, &
+                element_count, elements, regions) bind(c, name='ailfem_set_mesh')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: dimension
+            integer(i4), value :: vertex_count
+            real(dp), intent(in), optional :: coordinates(*)
+            integer(i4), value :: element_count
+            integer(i4), intent(in), optional :: elements(*)
             integer(i4), intent(in), optional :: regions(*)
         end function
-        integer(i4) function c_set_builtin_mesh(handle, name) bind(c, name='ailfem_set_builtin_mesh')
+        integer(i4) function c_set_builtin_mesh(solver, name) &
+                bind(c, name='ailfem_set_builtin_mesh')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: name(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
         end function
-        integer(i4) function c_tag_facets(handle, count, facets, tags) bind(c, name='ailfem_tag_facets')
+        integer(i4) function c_tag_facets(solver, count, facets, tags) &
+                bind(c, name='ailfem_tag_facets')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: count
-            integer(i4), intent(in) :: facets(*), tags(*)
+            integer(i4), intent(in), optional :: facets(*)
+            integer(i4), intent(in), optional :: tags(*)
         end function
-        integer(i4) function c_tag_boundary(handle, tag) bind(c, name='ailfem_tag_boundary')
+        integer(i4) function c_tag_boundary(solver, tag) bind(c, name='ailfem_tag_boundary')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
         end function
-        integer(i4) function c_set_circle(handle, tag, center, radius) bind(c, name='ailfem_set_circle')
+        integer(i4) function c_set_circle(solver, tag, center, radius) &
+                bind(c, name='ailfem_set_circle')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            real(dp), intent(in) :: center(*)
+            real(dp), intent(in), optional :: center(*)
             real(dp), value :: radius
         end function
-        integer(i4) function c_set_sphere(handle, tag, center, radius) bind(c, name='ailfem_set_sphere')
+        integer(i4) function c_set_sphere(solver, tag, center, radius) &
+                bind(c, name='ailfem_set_sphere')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            real(dp), intent(in) :: center(*)
+            real(dp), intent(in), optional :: center(*)
             real(dp), value :: radius
         end function
-        integer(i4) function c_set_cylinder(handle, tag, point, axis, radius) bind(c, name='ailfem_set_cylinder')
+        integer(i4) function c_set_cylinder(solver, tag, point, axis, radius) &
+                bind(c, name='ailfem_set_cylinder')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            real(dp), intent(in) :: point(*), axis(*)
+            real(dp), intent(in), optional :: point(*)
+            real(dp), intent(in), optional :: axis(*)
             real(dp), value :: radius
         end function
-        integer(i4) function c_set_projection(handle, tag, callback, user) bind(c, name='ailfem_set_projection')
+        integer(i4) function c_set_projection(solver, tag, project, user) &
+                bind(c, name='ailfem_set_projection')
             import
-            type(c_ptr), value :: handle, user
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            type(c_funptr), value :: callback
+            type(c_funptr), value :: project
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_refine(handle, count, marks) bind(c, name='ailfem_refine')
+        integer(i4) function c_refine(solver, count, marks) bind(c, name='ailfem_refine')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: count
-            integer(c_int8_t), intent(in) :: marks(*)
+            integer(c_int8_t), intent(in), optional :: marks(*)
         end function
-        integer(i4) function c_coarsen(handle, count, marks) bind(c, name='ailfem_coarsen')
+        integer(i4) function c_coarsen(solver, count, marks) bind(c, name='ailfem_coarsen')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: count
-            integer(c_int8_t), intent(in) :: marks(*)
+            integer(c_int8_t), intent(in), optional :: marks(*)
         end function
-        integer(i4) function c_set_law(handle, region, name, count, parameters) bind(c, name='ailfem_set_law')
+        integer(i4) function c_set_law(solver, region, name, count, parameters) &
+                bind(c, name='ailfem_set_law')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: region, count
-            character(kind=c_char), intent(in) :: name(*)
-            real(dp), intent(in) :: parameters(*)
-        end function
-        integer(i4) function c_set_law_formula(handle, region, mu) bind(c, name='ailfem_set_law_formula')
-            import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: region
-            character(kind=c_char), intent(in) :: mu(*)
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: parameters(*)
         end function
-        integer(i4) function c_set_law_table(handle, region, count, b, h) bind(c, name='ailfem_set_law_table')
+        integer(i4) function c_set_law_formula(solver, region, mu) &
+                bind(c, name='ailfem_set_law_formula')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: region, count
-            real(dp), intent(in) :: b(*), h(*)
-        end function
-        integer(i4) function c_set_law_coefficient(handle, region, gives, callback, user) &
-            bind(c, name='ailfem_set_law_coefficient')
-            import
-            type(c_ptr), value :: handle, user
-            integer(i4), value :: region, gives
-            type(c_funptr), value :: callback
-        end function
-        integer(i4) function c_set_law_flux(handle, region, gives, callback, user) bind(c, name='ailfem_set_law_flux')
-            import
-            type(c_ptr), value :: handle, user
-            integer(i4), value :: region, gives
-            type(c_funptr), value :: callback
-        end function
-        integer(i4) function c_set_source(handle, region, callback, user) bind(c, name='ailfem_set_source')
-            import
-            type(c_ptr), value :: handle, user
+            type(c_ptr), value :: solver
             integer(i4), value :: region
-            type(c_funptr), value :: callback
+            character(kind=c_char), intent(in), optional :: mu(*)
         end function
-        integer(i4) function c_set_source_constant(handle, region, g) bind(c, name='ailfem_set_source_constant')
+        integer(i4) function c_set_law_table(solver, region, count, b, h) &
+                bind(c, name='ailfem_set_law_table')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: b(*)
+            real(dp), intent(in), optional :: h(*)
+        end function
+        integer(i4) function c_set_law_coefficient(solver, region, gives, mu, user) &
+                bind(c, name='ailfem_set_law_coefficient')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            integer(i4), value :: gives
+            type(c_funptr), value :: mu
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_law_flux(solver, region, gives, flux, user) &
+                bind(c, name='ailfem_set_law_flux')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            integer(i4), value :: gives
+            type(c_funptr), value :: flux
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_source(solver, region, g, user) &
+                bind(c, name='ailfem_set_source')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            type(c_funptr), value :: g
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_source_constant(solver, region, g) &
+                bind(c, name='ailfem_set_source_constant')
+            import
+            type(c_ptr), value :: solver
             integer(i4), value :: region
             real(dp), value :: g
         end function
-        integer(i4) function c_set_source_formula(handle, region, g) bind(c, name='ailfem_set_source_formula')
+        integer(i4) function c_set_source_formula(solver, region, g) &
+                bind(c, name='ailfem_set_source_formula')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: region
-            character(kind=c_char), intent(in) :: g(*)
+            character(kind=c_char), intent(in), optional :: g(*)
         end function
-        integer(i4) function c_set_flux_source(handle, region, callback, user) bind(c, name='ailfem_set_flux_source')
+        integer(i4) function c_set_flux_source(solver, region, f, user) &
+                bind(c, name='ailfem_set_flux_source')
             import
-            type(c_ptr), value :: handle, user
+            type(c_ptr), value :: solver
             integer(i4), value :: region
-            type(c_funptr), value :: callback
+            type(c_funptr), value :: f
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_set_flux_source_constant(handle, region, count, f) &
-            bind(c, name='ailfem_set_flux_source_constant')
+        integer(i4) function c_set_flux_source_constant(solver, region, count, f) &
+                bind(c, name='ailfem_set_flux_source_constant')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: region, count
-            real(dp), intent(in) :: f(*)
-        end function
-        integer(i4) function c_set_flux_source_formula(handle, region, f) bind(c, name='ailfem_set_flux_source_formula')
-            import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: region
-            character(kind=c_char), intent(in) :: f(*)
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: f(*)
         end function
-        integer(i4) function c_set_reaction(handle, region, c) bind(c, name='ailfem_set_reaction')
+        integer(i4) function c_set_flux_source_formula(solver, region, f) &
+                bind(c, name='ailfem_set_flux_source_formula')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            character(kind=c_char), intent(in), optional :: f(*)
+        end function
+        integer(i4) function c_set_reaction(solver, region, c) bind(c, name='ailfem_set_reaction')
+            import
+            type(c_ptr), value :: solver
             integer(i4), value :: region
             real(dp), value :: c
         end function
-        integer(i4) function c_set_dirichlet(handle, tag, callback, user) bind(c, name='ailfem_set_dirichlet')
+        integer(i4) function c_set_dirichlet(solver, tag, u, user) &
+                bind(c, name='ailfem_set_dirichlet')
             import
-            type(c_ptr), value :: handle, user
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            type(c_funptr), value :: callback
+            type(c_funptr), value :: u
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_set_dirichlet_constant(handle, tag, u) bind(c, name='ailfem_set_dirichlet_constant')
+        integer(i4) function c_set_dirichlet_constant(solver, tag, u) &
+                bind(c, name='ailfem_set_dirichlet_constant')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
             real(dp), value :: u
         end function
-        integer(i4) function c_set_dirichlet_formula(handle, tag, u) bind(c, name='ailfem_set_dirichlet_formula')
+        integer(i4) function c_set_dirichlet_formula(solver, tag, u) &
+                bind(c, name='ailfem_set_dirichlet_formula')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            character(kind=c_char), intent(in) :: u(*)
+            character(kind=c_char), intent(in), optional :: u(*)
         end function
-        integer(i4) function c_set_flux(handle, tag, callback, user) bind(c, name='ailfem_set_flux')
+        integer(i4) function c_set_flux(solver, tag, h, user) bind(c, name='ailfem_set_flux')
             import
-            type(c_ptr), value :: handle, user
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            type(c_funptr), value :: callback
+            type(c_funptr), value :: h
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_set_flux_constant(handle, tag, h) bind(c, name='ailfem_set_flux_constant')
+        integer(i4) function c_set_flux_constant(solver, tag, h) &
+                bind(c, name='ailfem_set_flux_constant')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
             real(dp), value :: h
         end function
-        integer(i4) function c_set_flux_formula(handle, tag, h) bind(c, name='ailfem_set_flux_formula')
+        integer(i4) function c_set_flux_formula(solver, tag, h) &
+                bind(c, name='ailfem_set_flux_formula')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
-            character(kind=c_char), intent(in) :: h(*)
+            character(kind=c_char), intent(in), optional :: h(*)
         end function
-        integer(i4) function c_set_robin(handle, tag, alpha, callback, user) bind(c, name='ailfem_set_robin')
+        integer(i4) function c_set_robin(solver, tag, alpha, h, user) &
+                bind(c, name='ailfem_set_robin')
             import
-            type(c_ptr), value :: handle, user
-            integer(i4), value :: tag
-            real(dp), value :: alpha
-            type(c_funptr), value :: callback
-        end function
-        integer(i4) function c_set_robin_constant(handle, tag, alpha, h) bind(c, name='ailfem_set_robin_constant')
-            import
-            type(c_ptr), value :: handle
-            integer(i4), value :: tag
-            real(dp), value :: alpha, h
-        end function
-        integer(i4) function c_set_robin_formula(handle, tag, alpha, h) bind(c, name='ailfem_set_robin_formula')
-            import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: tag
             real(dp), value :: alpha
-            character(kind=c_char), intent(in) :: h(*)
+            type(c_funptr), value :: h
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_set_periodic(handle, tag, partner, sign) bind(c, name='ailfem_set_periodic')
+        integer(i4) function c_set_robin_constant(solver, tag, alpha, h) &
+                bind(c, name='ailfem_set_robin_constant')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: tag, partner, sign
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            real(dp), value :: alpha
+            real(dp), value :: h
         end function
-        integer(i4) function c_set_initial_guess(handle, callback, user) bind(c, name='ailfem_set_initial_guess')
+        integer(i4) function c_set_robin_formula(solver, tag, alpha, h) &
+                bind(c, name='ailfem_set_robin_formula')
             import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            real(dp), value :: alpha
+            character(kind=c_char), intent(in), optional :: h(*)
         end function
-        integer(i4) function c_set_initial_guess_constant(handle, u) bind(c, name='ailfem_set_initial_guess_constant')
+        integer(i4) function c_set_periodic(solver, tag, partner, sign) &
+                bind(c, name='ailfem_set_periodic')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            integer(i4), value :: partner
+            integer(i4), value :: sign
+        end function
+        integer(i4) function c_set_initial_guess(solver, u, user) &
+                bind(c, name='ailfem_set_initial_guess')
+            import
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: u
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_initial_guess_constant(solver, u) &
+                bind(c, name='ailfem_set_initial_guess_constant')
+            import
+            type(c_ptr), value :: solver
             real(dp), value :: u
         end function
-        integer(i4) function c_set_initial_guess_formula(handle, u) bind(c, name='ailfem_set_initial_guess_formula')
+        integer(i4) function c_set_initial_guess_formula(solver, u) &
+                bind(c, name='ailfem_set_initial_guess_formula')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: u(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: u(*)
         end function
-        integer(i4) function c_set_initial_values(handle, count, values) bind(c, name='ailfem_set_initial_values')
+        integer(i4) function c_set_initial_values(solver, count, u) &
+                bind(c, name='ailfem_set_initial_values')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: count
-            real(dp), intent(in) :: values(*)
+            real(dp), intent(in), optional :: u(*)
         end function
-        integer(i4) function c_set_exact_gradient(handle, callback, user) bind(c, name='ailfem_set_exact_gradient')
+        integer(i4) function c_set_exact_gradient(solver, gradient, user) &
+                bind(c, name='ailfem_set_exact_gradient')
             import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: gradient
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_set_exact_gradient_formula(handle, gradient) &
-            bind(c, name='ailfem_set_exact_gradient_formula')
+        integer(i4) function c_set_exact_gradient_formula(solver, gradient) &
+                bind(c, name='ailfem_set_exact_gradient_formula')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: gradient(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: gradient(*)
         end function
-        integer(i4) function c_set_exact_solution_formula(handle, u) bind(c, name='ailfem_set_exact_solution_formula')
+        integer(i4) function c_set_exact_solution_formula(solver, u) &
+                bind(c, name='ailfem_set_exact_solution_formula')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: u(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: u(*)
         end function
-        integer(i4) function c_reset_equation(handle) bind(c, name='ailfem_reset_equation')
+        integer(i4) function c_reset_equation(solver) bind(c, name='ailfem_reset_equation')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
         end function
-        integer(i4) function c_set_int(handle, option, value) bind(c, name='ailfem_set_int')
+        integer(i4) function c_set_int(solver, option, value) bind(c, name='ailfem_set_int')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: option(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: option(*)
             integer(i8), value :: value
         end function
-        integer(i4) function c_get_int(handle, name, out) bind(c, name='ailfem_get_int')
+        integer(i4) function c_set_real(solver, option, value) bind(c, name='ailfem_set_real')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: name(*)
-            integer(i8), intent(inout) :: out
-        end function
-        integer(i4) function c_set_real(handle, option, value) bind(c, name='ailfem_set_real')
-            import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: option(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: option(*)
             real(dp), value :: value
         end function
-        integer(i4) function c_set_string(handle, option, value) bind(c, name='ailfem_set_string')
+        integer(i4) function c_set_string(solver, option, value) bind(c, name='ailfem_set_string')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: option(*), value(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: option(*)
+            character(kind=c_char), intent(in), optional :: value(*)
         end function
-        integer(i4) function c_set_progress(handle, callback, user) bind(c, name='ailfem_set_progress')
+        integer(i4) function c_set_progress(solver, progress, user) &
+                bind(c, name='ailfem_set_progress')
             import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: progress
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_set_parallel_for(handle, callback, user) bind(c, name='ailfem_set_parallel_for')
+        integer(i4) function c_set_parallel_for(solver, parallel_for, user) &
+                bind(c, name='ailfem_set_parallel_for')
             import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: parallel_for
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_set_linear_solver(handle, callback, user) bind(c, name='ailfem_set_linear_solver')
+        integer(i4) function c_set_linear_solver(solver, solve, user) &
+                bind(c, name='ailfem_set_linear_solver')
             import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: solve
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_solve(handle) bind(c, name='ailfem_solve')
+        integer(i4) function c_solve(solver) bind(c, name='ailfem_solve')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
         end function
-        integer(i4) function c_step(handle) bind(c, name='ailfem_step')
+        integer(i4) function c_step(solver) bind(c, name='ailfem_step')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
         end function
-        integer(i4) function c_get_real(handle, name, value) bind(c, name='ailfem_get_real')
+        integer(i4) function c_get_int(solver, name, out) bind(c, name='ailfem_get_int')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: name(*)
-            real(dp), intent(inout) :: value
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i8), intent(inout), optional :: out
         end function
-        integer(i4) function c_get_string(handle, option, capacity, out) bind(c, name='ailfem_get_string')
+        integer(i4) function c_get_real(solver, name, out) bind(c, name='ailfem_get_real')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: option(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
+            real(dp), intent(inout), optional :: out
+        end function
+        integer(i4) function c_get_string(solver, option, capacity, out) &
+                bind(c, name='ailfem_get_string')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: option(*)
             integer(i8), value :: capacity
-            character(kind=c_char), intent(inout) :: out(*)
+            character(kind=c_char), intent(inout), optional :: out(*)
         end function
-        integer(i4) function c_get_level_result(handle, level, name, value) bind(c, name='ailfem_get_level_result')
+        integer(i4) function c_get_level_result(solver, level, name, out) &
+                bind(c, name='ailfem_get_level_result')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: level
-            character(kind=c_char), intent(in) :: name(*)
-            real(dp), intent(inout) :: value
+            character(kind=c_char), intent(in), optional :: name(*)
+            real(dp), intent(inout), optional :: out
         end function
-        integer(i4) function c_get_step_result(handle, step, name, value) bind(c, name='ailfem_get_step_result')
+        integer(i4) function c_get_step_result(solver, step, name, out) &
+                bind(c, name='ailfem_get_step_result')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: step
-            character(kind=c_char), intent(in) :: name(*)
-            real(dp), intent(inout) :: value
+            character(kind=c_char), intent(in), optional :: name(*)
+            real(dp), intent(inout), optional :: out
         end function
-        integer(i4) function c_get_vertices(handle, capacity, out) bind(c, name='ailfem_get_vertices')
+        integer(i4) function c_get_vertices(solver, capacity, coordinates) &
+                bind(c, name='ailfem_get_vertices')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i8), value :: capacity
-            real(dp), intent(inout) :: out(*)
+            real(dp), intent(inout), optional :: coordinates(*)
         end function
-        integer(i4) function c_get_elements(handle, capacity, out) bind(c, name='ailfem_get_elements')
+        integer(i4) function c_get_elements(solver, capacity, elements) &
+                bind(c, name='ailfem_get_elements')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i8), value :: capacity
-            integer(i4), intent(inout) :: out(*)
-        end function
-        integer(i4) function c_get_regions(handle, capacity, out) bind(c, name='ailfem_get_regions')
-            import
-            type(c_ptr), value :: handle
-            integer(i8), value :: capacity
-            integer(i4), intent(inout) :: out(*)
-        end function
-        integer(i4) function c_get_facets(handle, capacity, out) bind(c, name='ailfem_get_facets')
-            import
-            type(c_ptr), value :: handle
-            integer(i8), value :: capacity
-            integer(i4), intent(inout) :: out(*)
-        end function
-        integer(i4) function c_get_facet_tags(handle, capacity, out) bind(c, name='ailfem_get_facet_tags')
-            import
-            type(c_ptr), value :: handle
-            integer(i8), value :: capacity
-            integer(i4), intent(inout) :: out(*)
-        end function
-        integer(i4) function c_get_solution(handle, capacity, out) bind(c, name='ailfem_get_solution')
-            import
-            type(c_ptr), value :: handle
-            integer(i8), value :: capacity
-            real(dp), intent(inout) :: out(*)
-        end function
-        integer(i4) function c_get_indicators(handle, capacity, out) bind(c, name='ailfem_get_indicators')
-            import
-            type(c_ptr), value :: handle
-            integer(i8), value :: capacity
-            real(dp), intent(inout) :: out(*)
-        end function
-        integer(i4) function c_evaluate(handle, count, points, u, gradients, fluxes, elements) &
-            bind(c, name='ailfem_evaluate')
-            import
-            type(c_ptr), value :: handle
-            integer(i4), value :: count
-            real(dp), intent(in) :: points(*)
-            real(dp), intent(inout), optional :: u(*), gradients(*), fluxes(*)
             integer(i4), intent(inout), optional :: elements(*)
         end function
-        integer(i4) function c_get_integral(handle, region, name, value) bind(c, name='ailfem_get_integral')
+        integer(i4) function c_get_regions(solver, capacity, regions) &
+                bind(c, name='ailfem_get_regions')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: region
-            character(kind=c_char), intent(in) :: name(*)
-            real(dp), intent(inout) :: value
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            integer(i4), intent(inout), optional :: regions(*)
         end function
-        integer(i4) function c_get_boundary_flux(handle, tag, value) bind(c, name='ailfem_get_boundary_flux')
+        integer(i4) function c_get_facets(solver, capacity, facets) &
+                bind(c, name='ailfem_get_facets')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: tag
-            real(dp), intent(inout) :: value
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            integer(i4), intent(inout), optional :: facets(*)
         end function
-        integer(i4) function c_get_force(handle, count, regions, center, force, torque) bind(c, name='ailfem_get_force')
+        integer(i4) function c_get_facet_tags(solver, capacity, tags) &
+                bind(c, name='ailfem_get_facet_tags')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            integer(i4), intent(inout), optional :: tags(*)
+        end function
+        integer(i4) function c_get_solution(solver, capacity, u) &
+                bind(c, name='ailfem_get_solution')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            real(dp), intent(inout), optional :: u(*)
+        end function
+        integer(i4) function c_get_indicators(solver, capacity, indicators) &
+                bind(c, name='ailfem_get_indicators')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            real(dp), intent(inout), optional :: indicators(*)
+        end function
+        integer(i4) function c_evaluate(solver, count, points, u, gradients, fluxes, elements) &
+                bind(c, name='ailfem_evaluate')
+            import
+            type(c_ptr), value :: solver
             integer(i4), value :: count
-            integer(i4), intent(in) :: regions(*)
+            real(dp), intent(in), optional :: points(*)
+            real(dp), intent(inout), optional :: u(*)
+            real(dp), intent(inout), optional :: gradients(*)
+            real(dp), intent(inout), optional :: fluxes(*)
+            integer(i4), intent(inout), optional :: elements(*)
+        end function
+        integer(i4) function c_get_integral(solver, region, name, out) &
+                bind(c, name='ailfem_get_integral')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            character(kind=c_char), intent(in), optional :: name(*)
+            real(dp), intent(inout), optional :: out
+        end function
+        integer(i4) function c_get_boundary_flux(solver, tag, out) &
+                bind(c, name='ailfem_get_boundary_flux')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            real(dp), intent(inout), optional :: out
+        end function
+        integer(i4) function c_get_force(solver, count, regions, center, force, torque) &
+                bind(c, name='ailfem_get_force')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: count
+            integer(i4), intent(in), optional :: regions(*)
             real(dp), intent(in), optional :: center(*)
-            real(dp), intent(inout) :: force(*)
+            real(dp), intent(inout), optional :: force(*)
             real(dp), intent(inout), optional :: torque(*)
         end function
-        integer(i4) function c_read_gmsh(handle, size, bytes, scale) bind(c, name='ailfem_read_gmsh')
+        integer(i4) function c_read_gmsh(solver, size, bytes, scale) &
+                bind(c, name='ailfem_read_gmsh')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(c_size_t), value :: size
-            character(kind=c_char), intent(in) :: bytes(*)
+            character(kind=c_char), intent(in), optional :: bytes(*)
             real(dp), value :: scale
         end function
-        integer(i4) function c_read_gmsh_file(handle, path, scale) bind(c, name='ailfem_read_gmsh_file')
+        integer(i4) function c_read_gmsh_file(solver, path, scale) &
+                bind(c, name='ailfem_read_gmsh_file')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: path(*)
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: path(*)
             real(dp), value :: scale
         end function
-        integer(i4) function c_read_bh_table(handle, region, size, bytes, columns) bind(c, name='ailfem_read_bh_table')
+        integer(i4) function c_read_bh_table(solver, region, size, bytes, columns) &
+                bind(c, name='ailfem_read_bh_table')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: region
             integer(c_size_t), value :: size
-            character(kind=c_char), intent(in) :: bytes(*)
+            character(kind=c_char), intent(in), optional :: bytes(*)
             character(kind=c_char), intent(in), optional :: columns(*)
         end function
-        integer(i4) function c_read_bh_table_file(handle, region, path, columns) &
-            bind(c, name='ailfem_read_bh_table_file')
+        integer(i4) function c_read_bh_table_file(solver, region, path, columns) &
+                bind(c, name='ailfem_read_bh_table_file')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: region
-            character(kind=c_char), intent(in) :: path(*)
+            character(kind=c_char), intent(in), optional :: path(*)
             character(kind=c_char), intent(in), optional :: columns(*)
         end function
-        integer(i4) function c_get_region_number(handle, name, number) bind(c, name='ailfem_get_region_number')
+        integer(i4) function c_write_vtu(solver, write, user) bind(c, name='ailfem_write_vtu')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: name(*)
-            integer(i4), intent(inout) :: number
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: write
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_get_boundary_number(handle, name, number) bind(c, name='ailfem_get_boundary_number')
+        integer(i4) function c_write_vtu_file(solver, path) bind(c, name='ailfem_write_vtu_file')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: name(*)
-            integer(i4), intent(inout) :: number
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: path(*)
         end function
-        integer(i4) function c_get_region_name(handle, index, capacity, name, number) &
-            bind(c, name='ailfem_get_region_name')
+        integer(i4) function c_write_msh(solver, write, user) bind(c, name='ailfem_write_msh')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: write
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_write_msh_file(solver, path) bind(c, name='ailfem_write_msh_file')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: path(*)
+        end function
+        integer(i4) function c_write_history(solver, write, user) &
+                bind(c, name='ailfem_write_history')
+            import
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: write
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_write_history_file(solver, path) &
+                bind(c, name='ailfem_write_history_file')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: path(*)
+        end function
+        integer(i4) function c_get_region_number(solver, name, out) &
+                bind(c, name='ailfem_get_region_number')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i4), intent(inout), optional :: out
+        end function
+        integer(i4) function c_get_boundary_number(solver, name, out) &
+                bind(c, name='ailfem_get_boundary_number')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i4), intent(inout), optional :: out
+        end function
+        integer(i4) function c_get_region_name(solver, index, capacity, name, number) &
+                bind(c, name='ailfem_get_region_name')
+            import
+            type(c_ptr), value :: solver
             integer(i4), value :: index
             integer(i8), value :: capacity
-            character(kind=c_char), intent(inout) :: name(*)
+            character(kind=c_char), intent(inout), optional :: name(*)
             integer(i4), intent(inout), optional :: number
         end function
-        integer(i4) function c_get_boundary_name(handle, index, capacity, name, number) &
-            bind(c, name='ailfem_get_boundary_name')
+        integer(i4) function c_get_boundary_name(solver, index, capacity, name, number) &
+                bind(c, name='ailfem_get_boundary_name')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: solver
             integer(i4), value :: index
             integer(i8), value :: capacity
-            character(kind=c_char), intent(inout) :: name(*)
+            character(kind=c_char), intent(inout), optional :: name(*)
             integer(i4), intent(inout), optional :: number
-        end function
-        integer(i4) function c_write_vtu(handle, callback, user) bind(c, name='ailfem_write_vtu')
-            import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
-        end function
-        integer(i4) function c_write_vtu_file(handle, path) bind(c, name='ailfem_write_vtu_file')
-            import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: path(*)
-        end function
-        integer(i4) function c_write_msh(handle, callback, user) bind(c, name='ailfem_write_msh')
-            import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
-        end function
-        integer(i4) function c_write_msh_file(handle, path) bind(c, name='ailfem_write_msh_file')
-            import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: path(*)
-        end function
-        integer(i4) function c_write_history(handle, callback, user) bind(c, name='ailfem_write_history')
-            import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
-        end function
-        integer(i4) function c_write_history_file(handle, path) bind(c, name='ailfem_write_history_file')
-            import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: path(*)
         end function
         integer(i4) function c_cholesky_create(out) bind(c, name='ailfem_cholesky_create')
             import
             type(c_ptr), intent(out) :: out
         end function
         integer(i4) function c_cholesky_create_with_allocator(allocate, release, user, out) &
-            bind(c, name='ailfem_cholesky_create_with_allocator')
+                bind(c, name='ailfem_cholesky_create_with_allocator')
             import
-            type(c_funptr), value :: allocate, release
+            type(c_funptr), value :: allocate
+            type(c_funptr), value :: release
             type(c_ptr), value :: user
             type(c_ptr), intent(out) :: out
         end function
         integer(i4) function c_cholesky_create_in_buffer(buffer, bytes, out) &
-            bind(c, name='ailfem_cholesky_create_in_buffer')
+                bind(c, name='ailfem_cholesky_create_in_buffer')
             import
             type(c_ptr), value :: buffer
             integer(c_size_t), value :: bytes
             type(c_ptr), intent(out) :: out
         end function
-        integer(i4) function c_cholesky_set_int(handle, option, value) bind(c, name='ailfem_cholesky_set_int')
+        subroutine c_cholesky_destroy(cholesky) bind(c, name='ailfem_cholesky_destroy')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: option(*)
+            type(c_ptr), value :: cholesky
+        end subroutine
+        type(c_ptr) function c_cholesky_last_error(cholesky) &
+                bind(c, name='ailfem_cholesky_last_error')
+            import
+            type(c_ptr), value :: cholesky
+        end function
+        integer(i4) function c_cholesky_set_int(cholesky, option, value) &
+                bind(c, name='ailfem_cholesky_set_int')
+            import
+            type(c_ptr), value :: cholesky
+            character(kind=c_char), intent(in), optional :: option(*)
             integer(i8), value :: value
         end function
-        integer(i4) function c_cholesky_get_int(handle, name, out) bind(c, name='ailfem_cholesky_get_int')
+        integer(i4) function c_cholesky_set_parallel_for(cholesky, parallel_for, user) &
+                bind(c, name='ailfem_cholesky_set_parallel_for')
             import
-            type(c_ptr), value :: handle
-            character(kind=c_char), intent(in) :: name(*)
-            integer(i8), intent(inout) :: out
+            type(c_ptr), value :: cholesky
+            type(c_funptr), value :: parallel_for
+            type(c_ptr), value :: user
         end function
-        integer(i4) function c_cholesky_set_parallel_for(handle, callback, user) &
-            bind(c, name='ailfem_cholesky_set_parallel_for')
+        integer(i4) function c_cholesky_analyze(cholesky, rows, row_starts, entries, columns, &
+                dimension, coordinates) bind(c, name='ailfem_cholesky_analyze')
             import
-            type(c_ptr), value :: handle, user
-            type(c_funptr), value :: callback
-        end function
-        integer(i4) function c_cholesky_analyze(handle, rows, row_starts, entries, columns, dimension, &
-            coordinates) bind(c, name='ailfem_cholesky_analyze')
-            import
-            type(c_ptr), value :: handle
-            integer(i4), value :: rows, entries, dimension
-            integer(i4), intent(in) :: row_starts(*), columns(*)
+            type(c_ptr), value :: cholesky
+            integer(i4), value :: rows
+            integer(i4), intent(in), optional :: row_starts(*)
+            integer(i4), value :: entries
+            integer(i4), intent(in), optional :: columns(*)
+            integer(i4), value :: dimension
             real(dp), intent(in), optional :: coordinates(*)
         end function
-        integer(i4) function c_cholesky_factor(handle, count, values) bind(c, name='ailfem_cholesky_factor')
+        integer(i4) function c_cholesky_factor(cholesky, count, values) &
+                bind(c, name='ailfem_cholesky_factor')
             import
-            type(c_ptr), value :: handle
+            type(c_ptr), value :: cholesky
             integer(i4), value :: count
-            real(dp), intent(in) :: values(*)
+            real(dp), intent(in), optional :: values(*)
         end function
-        integer(i4) function c_cholesky_solve(handle, rows, count, x) bind(c, name='ailfem_cholesky_solve')
+        integer(i4) function c_cholesky_solve(cholesky, rows, count, x) &
+                bind(c, name='ailfem_cholesky_solve')
             import
-            type(c_ptr), value :: handle
-            integer(i4), value :: rows, count
-            real(dp), intent(inout) :: x(*)
+            type(c_ptr), value :: cholesky
+            integer(i4), value :: rows
+            integer(i4), value :: count
+            real(dp), intent(inout), optional :: x(*)
+        end function
+        integer(i4) function c_cholesky_get_int(cholesky, name, out) &
+                bind(c, name='ailfem_cholesky_get_int')
+            import
+            type(c_ptr), value :: cholesky
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i8), intent(inout), optional :: out
         end function
     end interface
+    ! END generated interfaces
 
 contains
 
-    ! All procedures are recursive, since several threads, or a callback with a solver of its own, may be in one.
+    ! All procedures are recursive, since several threads, or a callback with a solver of its own,
+    ! may be in one.
 
     recursive function ailfem_version() result(version)
         character(:), allocatable :: version
@@ -792,22 +990,24 @@ contains
         call task(loop%context, int(i - 1, i4))
     end subroutine
 
-    ! ---- Lifetime ----------------------------------------------------------------------------------------------------
+    ! ---- Lifetime --------------------------------------------------------------------------------
 
     recursive integer(i4) function ailfem_create(solver) result(status)
         type(ailfem_solver), intent(out) :: solver
-        status = begin(solver%state)
+        status = new_state(solver%state)
         if (status == 0) status = adopt(solver%state, c_create(solver%state%handle), c_set_int)
     end function
 
-    recursive integer(i4) function ailfem_create_with_allocator(allocate, release, user, solver) result(status)
+    recursive integer(i4) function ailfem_create_with_allocator(allocate, release, user, solver) &
+            result(status)
         procedure(ailfem_allocate_fn) :: allocate
         procedure(ailfem_release_fn) :: release
         type(c_ptr), intent(in) :: user
         type(ailfem_solver), intent(out) :: solver
-        status = begin(solver%state)
+        status = new_state(solver%state)
         if (status /= 0) return
-        status = c_create_with_allocator(c_funloc(allocate), c_funloc(release), user, solver%state%handle)
+        status = c_create_with_allocator(c_funloc(allocate), c_funloc(release), user, &
+            solver%state%handle)
         status = adopt(solver%state, status, c_set_int)
     end function
 
@@ -817,7 +1017,7 @@ contains
         type(ailfem_solver), intent(out) :: solver
         status = AILFEM_ERROR_ARGUMENT
         if (.not. associated(buffer)) return
-        if (size(buffer, kind=i8) > 0) status = begin(solver%state)
+        if (size(buffer, kind=i8) > 0) status = new_state(solver%state)
         if (status /= 0) return
         status = c_create_in_buffer(c_loc(buffer), size(buffer, kind=c_size_t), solver%state%handle)
         status = adopt(solver%state, status, c_set_int)
@@ -826,10 +1026,12 @@ contains
     recursive subroutine ailfem_destroy(solver)
         type(ailfem_solver), intent(inout) :: solver
         integer(i8) :: unused
+        integer(i4) :: status
         ! From one of its own callbacks this does nothing.
-        if (c_get_int(handle(solver%state), terminated('threads'), unused) == AILFEM_ERROR_STATE) return
+        status = c_get_int(handle(solver%state), terminated('threads'), unused)
+        if (status == AILFEM_ERROR_STATE) return
         call c_destroy(handle(solver%state))
-        call finish(solver%state)
+        call free_state(solver%state)
     end subroutine
 
     recursive function ailfem_last_error(solver) result(message)
@@ -840,20 +1042,23 @@ contains
         if (message == '') call copy(c_last_error(handle(solver%state)), message)
     end function
 
-    ! ---- The mesh ----------------------------------------------------------------------------------------------------
+    ! ---- The mesh --------------------------------------------------------------------------------
 
     ! coordinates(dimension, vertices), elements(dimension + 1, elements), regions(elements).
-    recursive integer(i4) function ailfem_set_mesh(solver, coordinates, elements, regions) result(status)
+    recursive integer(i4) function ailfem_set_mesh(solver, coordinates, elements, regions) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: coordinates(:, :)
         integer(i4), intent(in) :: elements(:, :)
         integer(i4), intent(in), optional, contiguous :: regions(:)
-        status = need(solver%state, 'elements', shape(elements), [size(coordinates, 1) + 1, size(elements, 2)])
-        if (status == 0 .and. present(regions)) status = need(solver%state, 'regions', shape(regions), &
-            [size(elements, 2)])
+        status = need_shape(solver%state, 'elements', shape(elements), &
+            [size(coordinates, 1) + 1, size(elements, 2)])
+        if (status == 0 .and. present(regions)) then
+            status = need_shape(solver%state, 'regions', shape(regions), [size(elements, 2)])
+        end if
         if (status /= 0) return
-        status = c_set_mesh(handle(solver%state), size(coordinates, 1, i4), size(coordinates, 2, i4), coordinates, &
-            size(elements, 2, i4), elements, regions)
+        status = c_set_mesh(handle(solver%state), size(coordinates, 1, i4), &
+            size(coordinates, 2, i4), coordinates, size(elements, 2, i4), elements, regions)
         if (status == 0) status = note_mesh(solver%state)
     end function
 
@@ -867,8 +1072,11 @@ contains
     recursive integer(i4) function ailfem_tag_facets(solver, facets, tags) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: facets(:, :), tags(:)
-        status = need(solver%state, 'facets', shape(facets), [dimension_of(solver%state), size(tags)])
-        if (status == 0) status = c_tag_facets(handle(solver%state), size(tags, kind=i4), facets, tags)
+        status = need_shape(solver%state, 'facets', shape(facets), &
+            [dimension_of(solver%state), size(tags)])
+        if (status == 0) then
+            status = c_tag_facets(handle(solver%state), size(tags, kind=i4), facets, tags)
+        end if
     end function
 
     recursive integer(i4) function ailfem_tag_boundary(solver, tag) result(status)
@@ -881,7 +1089,7 @@ contains
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: center(:), radius
-        status = need(solver%state, 'center', shape(center), [2])
+        status = need_shape(solver%state, 'center', shape(center), [2])
         if (status == 0) status = c_set_circle(handle(solver%state), tag, center, radius)
     end function
 
@@ -889,16 +1097,17 @@ contains
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: center(:), radius
-        status = need(solver%state, 'center', shape(center), [3])
+        status = need_shape(solver%state, 'center', shape(center), [3])
         if (status == 0) status = c_set_sphere(handle(solver%state), tag, center, radius)
     end function
 
-    recursive integer(i4) function ailfem_set_cylinder(solver, tag, point, axis, radius) result(status)
+    recursive integer(i4) function ailfem_set_cylinder(solver, tag, point, axis, radius) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: point(:), axis(:), radius
-        status = need(solver%state, 'point', shape(point), [3])
-        if (status == 0) status = need(solver%state, 'axis', shape(axis), [3])
+        status = need_shape(solver%state, 'point', shape(point), [3])
+        if (status == 0) status = need_shape(solver%state, 'axis', shape(axis), [3])
         if (status == 0) status = c_set_cylinder(handle(solver%state), tag, point, axis, radius)
     end function
 
@@ -908,22 +1117,26 @@ contains
         procedure(ailfem_projection_fn) :: project
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(project), user)
-        if (status == 0) status = c_set_projection(handle(solver%state), tag, c_funloc(call_projection), user)
+        if (status == 0) then
+            status = c_set_projection(handle(solver%state), tag, c_funloc(call_projection), user)
+        end if
     end function
 
     recursive integer(i4) function ailfem_refine(solver, marks) result(status)
         type(ailfem_solver), intent(in) :: solver
         logical, intent(in) :: marks(:)
-        status = c_refine(handle(solver%state), size(marks, kind=i4), merge(1_c_int8_t, 0_c_int8_t, marks))
+        status = c_refine(handle(solver%state), size(marks, kind=i4), &
+            merge(1_c_int8_t, 0_c_int8_t, marks))
     end function
 
     recursive integer(i4) function ailfem_coarsen(solver, marks) result(status)
         type(ailfem_solver), intent(in) :: solver
         logical, intent(in) :: marks(:)
-        status = c_coarsen(handle(solver%state), size(marks, kind=i4), merge(1_c_int8_t, 0_c_int8_t, marks))
+        status = c_coarsen(handle(solver%state), size(marks, kind=i4), &
+            merge(1_c_int8_t, 0_c_int8_t, marks))
     end function
 
-    ! ---- Laws --------------------------------------------------------------------------------------------------------
+    ! ---- Laws ------------------------------------------------------------------------------------
 
     recursive integer(i4) function ailfem_set_law(solver, region, name, parameters) result(status)
         type(ailfem_solver), intent(in) :: solver
@@ -931,7 +1144,8 @@ contains
         character(*), intent(in) :: name
         real(dp), intent(in), optional :: parameters(:)
         if (present(parameters)) then
-            status = c_set_law(handle(solver%state), region, terminated(name), size(parameters, kind=i4), parameters)
+            status = c_set_law(handle(solver%state), region, terminated(name), &
+                size(parameters, kind=i4), parameters)
         else
             status = c_set_law(handle(solver%state), region, terminated(name), 0_i4, [0.0_dp])
         end if
@@ -948,11 +1162,14 @@ contains
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: b(:), h(:)
-        status = need(solver%state, 'h', shape(h), [size(b)])
-        if (status == 0) status = c_set_law_table(handle(solver%state), region, size(b, kind=i4), b, h)
+        status = need_shape(solver%state, 'h', shape(h), [size(b)])
+        if (status == 0) then
+            status = c_set_law_table(handle(solver%state), region, size(b, kind=i4), b, h)
+        end if
     end function
 
-    recursive integer(i4) function ailfem_set_law_coefficient(solver, region, gives, mu) result(status)
+    recursive integer(i4) function ailfem_set_law_coefficient(solver, region, gives, mu) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region, gives
         procedure(ailfem_coefficient_fn) :: mu
@@ -968,10 +1185,12 @@ contains
         procedure(ailfem_flux_fn) :: flux
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(flux), user)
-        if (status == 0) status = c_set_law_flux(handle(solver%state), region, gives, c_funloc(call_flux), user)
+        if (status == 0) then
+            status = c_set_law_flux(handle(solver%state), region, gives, c_funloc(call_flux), user)
+        end if
     end function
 
-    ! ---- Data and boundary conditions --------------------------------------------------------------------------------
+    ! ---- Data and boundary conditions ------------------------------------------------------------
 
     recursive integer(i4) function ailfem_set_source(solver, region, g) result(status)
         type(ailfem_solver), intent(in) :: solver
@@ -979,7 +1198,9 @@ contains
         procedure(ailfem_field_fn) :: g
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(g), user)
-        if (status == 0) status = c_set_source(handle(solver%state), region, c_funloc(call_field), user)
+        if (status == 0) then
+            status = c_set_source(handle(solver%state), region, c_funloc(call_field), user)
+        end if
     end function
 
     recursive integer(i4) function ailfem_set_source_constant(solver, region, g) result(status)
@@ -1002,7 +1223,10 @@ contains
         procedure(ailfem_vector_field_fn) :: f
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(f), user)
-        if (status == 0) status = c_set_flux_source(handle(solver%state), region, c_funloc(call_vector_field), user)
+        if (status == 0) then
+            status = c_set_flux_source(handle(solver%state), region, c_funloc(call_vector_field), &
+                user)
+        end if
     end function
 
     recursive integer(i4) function ailfem_set_flux_source_constant(solver, region, f) result(status)
@@ -1032,7 +1256,9 @@ contains
         procedure(ailfem_field_fn) :: u
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(u), user)
-        if (status == 0) status = c_set_dirichlet(handle(solver%state), tag, c_funloc(call_field), user)
+        if (status == 0) then
+            status = c_set_dirichlet(handle(solver%state), tag, c_funloc(call_field), user)
+        end if
     end function
 
     recursive integer(i4) function ailfem_set_dirichlet_constant(solver, tag, u) result(status)
@@ -1079,7 +1305,9 @@ contains
         procedure(ailfem_field_fn) :: h
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(h), user)
-        if (status == 0) status = c_set_robin(handle(solver%state), tag, alpha, c_funloc(call_field), user)
+        if (status == 0) then
+            status = c_set_robin(handle(solver%state), tag, alpha, c_funloc(call_field), user)
+        end if
     end function
 
     recursive integer(i4) function ailfem_set_robin_constant(solver, tag, alpha, h) result(status)
@@ -1108,7 +1336,9 @@ contains
         procedure(ailfem_field_fn) :: u
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(u), user)
-        if (status == 0) status = c_set_initial_guess(handle(solver%state), c_funloc(call_field), user)
+        if (status == 0) then
+            status = c_set_initial_guess(handle(solver%state), c_funloc(call_field), user)
+        end if
     end function
 
     recursive integer(i4) function ailfem_set_initial_guess_constant(solver, u) result(status)
@@ -1134,10 +1364,13 @@ contains
         procedure(ailfem_vector_field_fn) :: gradient
         type(c_ptr) :: user
         status = remember(solver%state, c_funloc(gradient), user)
-        if (status == 0) status = c_set_exact_gradient(handle(solver%state), c_funloc(call_vector_field), user)
+        if (status == 0) then
+            status = c_set_exact_gradient(handle(solver%state), c_funloc(call_vector_field), user)
+        end if
     end function
 
-    recursive integer(i4) function ailfem_set_exact_gradient_formula(solver, gradient) result(status)
+    recursive integer(i4) function ailfem_set_exact_gradient_formula(solver, gradient) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: gradient
         status = c_set_exact_gradient_formula(handle(solver%state), terminated(gradient))
@@ -1154,7 +1387,7 @@ contains
         status = c_reset_equation(handle(solver%state))
     end function
 
-    ! ---- Options, and the run ----------------------------------------------------------------------------------------
+    ! ---- Options, and the run --------------------------------------------------------------------
 
     recursive integer(i4) function set_int64(solver, option, value) result(status)
         type(ailfem_solver), intent(in) :: solver
@@ -1206,7 +1439,9 @@ contains
         type(c_ptr) :: user
         if (present(progress)) then
             status = remember(solver%state, c_funloc(progress), user)
-            if (status == 0) status = c_set_progress(handle(solver%state), c_funloc(call_progress), user)
+            if (status == 0) then
+                status = c_set_progress(handle(solver%state), c_funloc(call_progress), user)
+            end if
         else
             status = c_set_progress(handle(solver%state), c_null_funptr, c_null_ptr)
         end if
@@ -1218,7 +1453,9 @@ contains
         type(c_ptr) :: user
         if (present(parallel_for)) then
             status = remember(solver%state, c_funloc(parallel_for), user)
-            if (status == 0) status = c_set_parallel_for(handle(solver%state), c_funloc(call_parallel_for), user)
+            if (status == 0) then
+                status = c_set_parallel_for(handle(solver%state), c_funloc(call_parallel_for), user)
+            end if
         else
             status = c_set_parallel_for(handle(solver%state), c_null_funptr, c_null_ptr)
         end if
@@ -1230,7 +1467,10 @@ contains
         type(c_ptr) :: user
         if (present(solve)) then
             status = remember(solver%state, c_funloc(solve), user)
-            if (status == 0) status = c_set_linear_solver(handle(solver%state), c_funloc(call_linear_solver), user)
+            if (status == 0) then
+                status = c_set_linear_solver(handle(solver%state), c_funloc(call_linear_solver), &
+                    user)
+            end if
         else
             status = c_set_linear_solver(handle(solver%state), c_null_funptr, c_null_ptr)
         end if
@@ -1246,7 +1486,7 @@ contains
         status = c_step(handle(solver%state))
     end function
 
-    ! ---- Results -----------------------------------------------------------------------------------------------------
+    ! ---- Results ---------------------------------------------------------------------------------
 
     recursive integer(i4) function ailfem_get_real(solver, name, value) result(status)
         type(ailfem_solver), intent(in) :: solver
@@ -1264,7 +1504,8 @@ contains
         if (status == 0) value = buffer(:index(buffer, c_null_char) - 1)
     end function
 
-    recursive integer(i4) function ailfem_get_level_result(solver, level, name, value) result(status)
+    recursive integer(i4) function ailfem_get_level_result(solver, level, name, value) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: level
         character(*), intent(in) :: name
@@ -1284,16 +1525,21 @@ contains
     recursive integer(i4) function ailfem_get_vertices(solver, coordinates) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout) :: coordinates(:, :)
-        status = need(solver%state, 'coordinates', shape(coordinates), [dimension_of(solver%state), &
-            size(coordinates, 2)])
-        if (status == 0) status = c_get_vertices(handle(solver%state), size(coordinates, kind=i8), coordinates)
+        status = need_shape(solver%state, 'coordinates', shape(coordinates), &
+            [dimension_of(solver%state), size(coordinates, 2)])
+        if (status == 0) then
+            status = c_get_vertices(handle(solver%state), size(coordinates, kind=i8), coordinates)
+        end if
     end function
 
     recursive integer(i4) function ailfem_get_elements(solver, elements) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: elements(:, :)
-        status = need(solver%state, 'elements', shape(elements), [dimension_of(solver%state) + 1, size(elements, 2)])
-        if (status == 0) status = c_get_elements(handle(solver%state), size(elements, kind=i8), elements)
+        status = need_shape(solver%state, 'elements', shape(elements), &
+            [dimension_of(solver%state) + 1, size(elements, 2)])
+        if (status == 0) then
+            status = c_get_elements(handle(solver%state), size(elements, kind=i8), elements)
+        end if
     end function
 
     recursive integer(i4) function ailfem_get_regions(solver, regions) result(status)
@@ -1305,7 +1551,8 @@ contains
     recursive integer(i4) function ailfem_get_facets(solver, facets) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: facets(:, :)
-        status = need(solver%state, 'facets', shape(facets), [dimension_of(solver%state), size(facets, 2)])
+        status = need_shape(solver%state, 'facets', shape(facets), &
+            [dimension_of(solver%state), size(facets, 2)])
         if (status == 0) status = c_get_facets(handle(solver%state), size(facets, kind=i8), facets)
     end function
 
@@ -1327,20 +1574,30 @@ contains
         status = c_get_indicators(handle(solver%state), size(indicators, kind=i8), indicators)
     end function
 
-    recursive integer(i4) function ailfem_evaluate(solver, points, u, gradients, fluxes, elements) result(status)
+    recursive integer(i4) function ailfem_evaluate(solver, points, u, gradients, fluxes, elements) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: points(:, :)
         real(dp), intent(inout), optional, contiguous :: u(:), gradients(:, :), fluxes(:, :)
         integer(i4), intent(inout), optional, contiguous :: elements(:)
-        status = need(solver%state, 'points', shape(points), [dimension_of(solver%state), size(points, 2)])
-        if (status == 0 .and. present(u)) status = need(solver%state, 'u', shape(u), [size(points, 2)])
-        if (status == 0 .and. present(gradients)) status = need(solver%state, 'gradients', shape(gradients), &
-            shape(points))
-        if (status == 0 .and. present(fluxes)) status = need(solver%state, 'fluxes', shape(fluxes), shape(points))
-        if (status == 0 .and. present(elements)) status = need(solver%state, 'elements', shape(elements), &
-            [size(points, 2)])
-        if (status == 0) status = c_evaluate(handle(solver%state), size(points, 2, i4), points, u, gradients, &
-            fluxes, elements)
+        status = need_shape(solver%state, 'points', shape(points), &
+            [dimension_of(solver%state), size(points, 2)])
+        if (status == 0 .and. present(u)) then
+            status = need_shape(solver%state, 'u', shape(u), [size(points, 2)])
+        end if
+        if (status == 0 .and. present(gradients)) then
+            status = need_shape(solver%state, 'gradients', shape(gradients), shape(points))
+        end if
+        if (status == 0 .and. present(fluxes)) then
+            status = need_shape(solver%state, 'fluxes', shape(fluxes), shape(points))
+        end if
+        if (status == 0 .and. present(elements)) then
+            status = need_shape(solver%state, 'elements', shape(elements), [size(points, 2)])
+        end if
+        if (status == 0) then
+            status = c_evaluate(handle(solver%state), size(points, 2, i4), points, u, gradients, &
+                fluxes, elements)
+        end if
     end function
 
     recursive integer(i4) function ailfem_get_integral(solver, region, name, value) result(status)
@@ -1358,20 +1615,27 @@ contains
         status = c_get_boundary_flux(handle(solver%state), tag, value)
     end function
 
-    recursive integer(i4) function ailfem_get_force(solver, regions, force, torque, center) result(status)
+    recursive integer(i4) function ailfem_get_force(solver, regions, force, torque, center) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: regions(:)
         real(dp), intent(inout) :: force(:)
         real(dp), intent(inout), optional, contiguous :: torque(:)
         real(dp), intent(in), optional, contiguous :: center(:)
-        status = need(solver%state, 'force', shape(force), [3])
-        if (status == 0 .and. present(torque)) status = need(solver%state, 'torque', shape(torque), [3])
-        if (status == 0 .and. present(center)) status = need(solver%state, 'center', shape(center), [3])
-        if (status == 0) status = c_get_force(handle(solver%state), size(regions, kind=i4), regions, center, force, &
-            torque)
+        status = need_shape(solver%state, 'force', shape(force), [3])
+        if (status == 0 .and. present(torque)) then
+            status = need_shape(solver%state, 'torque', shape(torque), [3])
+        end if
+        if (status == 0 .and. present(center)) then
+            status = need_shape(solver%state, 'center', shape(center), [3])
+        end if
+        if (status == 0) then
+            status = c_get_force(handle(solver%state), size(regions, kind=i4), regions, center, &
+                force, torque)
+        end if
     end function
 
-    ! ---- Files -------------------------------------------------------------------------------------------------------
+    ! ---- Files -----------------------------------------------------------------------------------
 
     ! The bytes of a file are one string, taken whole.
     recursive integer(i4) function ailfem_read_gmsh(solver, bytes, scale) result(status)
@@ -1390,25 +1654,29 @@ contains
         if (status == 0) status = note_mesh(solver%state)
     end function
 
-    recursive integer(i4) function ailfem_read_bh_table(solver, region, bytes, columns) result(status)
+    recursive integer(i4) function ailfem_read_bh_table(solver, region, bytes, columns) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: bytes
         character(*), intent(in), optional :: columns
         if (present(columns)) then
-            status = c_read_bh_table(handle(solver%state), region, len(bytes, c_size_t), bytes, terminated(columns))
+            status = c_read_bh_table(handle(solver%state), region, len(bytes, c_size_t), bytes, &
+                terminated(columns))
         else
             status = c_read_bh_table(handle(solver%state), region, len(bytes, c_size_t), bytes)
         end if
     end function
 
-    recursive integer(i4) function ailfem_read_bh_table_file(solver, region, path, columns) result(status)
+    recursive integer(i4) function ailfem_read_bh_table_file(solver, region, path, columns) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: path
         character(*), intent(in), optional :: columns
         if (present(columns)) then
-            status = c_read_bh_table_file(handle(solver%state), region, terminated(path), terminated(columns))
+            status = c_read_bh_table_file(handle(solver%state), region, terminated(path), &
+                terminated(columns))
         else
             status = c_read_bh_table_file(handle(solver%state), region, terminated(path))
         end if
@@ -1428,7 +1696,8 @@ contains
         status = c_get_boundary_number(handle(solver%state), terminated(name), number)
     end function
 
-    recursive integer(i4) function ailfem_get_region_name(solver, place, name, number) result(status)
+    recursive integer(i4) function ailfem_get_region_name(solver, place, name, number) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: place
         character(*), intent(inout) :: name
@@ -1438,7 +1707,8 @@ contains
         if (status == 0) name = buffer(:index(buffer, c_null_char) - 1)
     end function
 
-    recursive integer(i4) function ailfem_get_boundary_name(solver, place, name, number) result(status)
+    recursive integer(i4) function ailfem_get_boundary_name(solver, place, name, number) &
+            result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: place
         character(*), intent(inout) :: name
@@ -1490,23 +1760,27 @@ contains
         status = c_write_history_file(handle(solver%state), terminated(path))
     end function
 
-    ! ---- The Cholesky handle -----------------------------------------------------------------------------------------
+    ! ---- The Cholesky handle ---------------------------------------------------------------------
 
     recursive integer(i4) function ailfem_cholesky_create(cholesky) result(status)
         type(ailfem_cholesky), intent(out) :: cholesky
-        status = begin(cholesky%state)
-        if (status == 0) status = adopt(cholesky%state, c_cholesky_create(cholesky%state%handle), c_cholesky_set_int)
+        status = new_state(cholesky%state)
+        if (status == 0) then
+            status = adopt(cholesky%state, c_cholesky_create(cholesky%state%handle), &
+                c_cholesky_set_int)
+        end if
     end function
 
-    recursive integer(i4) function ailfem_cholesky_create_with_allocator(allocate, release, user, cholesky) &
-        result(status)
+    recursive integer(i4) function ailfem_cholesky_create_with_allocator(allocate, release, user, &
+            cholesky) result(status)
         procedure(ailfem_allocate_fn) :: allocate
         procedure(ailfem_release_fn) :: release
         type(c_ptr), intent(in) :: user
         type(ailfem_cholesky), intent(out) :: cholesky
-        status = begin(cholesky%state)
+        status = new_state(cholesky%state)
         if (status /= 0) return
-        status = c_cholesky_create_with_allocator(c_funloc(allocate), c_funloc(release), user, cholesky%state%handle)
+        status = c_cholesky_create_with_allocator(c_funloc(allocate), c_funloc(release), user, &
+            cholesky%state%handle)
         status = adopt(cholesky%state, status, c_cholesky_set_int)
     end function
 
@@ -1515,19 +1789,22 @@ contains
         type(ailfem_cholesky), intent(out) :: cholesky
         status = AILFEM_ERROR_ARGUMENT
         if (.not. associated(buffer)) return
-        if (size(buffer, kind=i8) > 0) status = begin(cholesky%state)
+        if (size(buffer, kind=i8) > 0) status = new_state(cholesky%state)
         if (status /= 0) return
-        status = c_cholesky_create_in_buffer(c_loc(buffer), size(buffer, kind=c_size_t), cholesky%state%handle)
+        status = c_cholesky_create_in_buffer(c_loc(buffer), size(buffer, kind=c_size_t), &
+            cholesky%state%handle)
         status = adopt(cholesky%state, status, c_cholesky_set_int)
     end function
 
     recursive subroutine ailfem_cholesky_destroy(cholesky)
         type(ailfem_cholesky), intent(inout) :: cholesky
         integer(i8) :: unused
+        integer(i4) :: status
         ! From one of its own callbacks this does nothing.
-        if (c_cholesky_get_int(handle(cholesky%state), terminated('threads'), unused) == AILFEM_ERROR_STATE) return
+        status = c_cholesky_get_int(handle(cholesky%state), terminated('threads'), unused)
+        if (status == AILFEM_ERROR_STATE) return
         call c_cholesky_destroy(handle(cholesky%state))
-        call finish(cholesky%state)
+        call free_state(cholesky%state)
     end subroutine
 
     recursive function ailfem_cholesky_last_error(cholesky) result(message)
@@ -1568,21 +1845,25 @@ contains
         if (status == 0) status = narrow(cholesky%state, name, wide, value)
     end function
 
-    recursive integer(i4) function ailfem_cholesky_set_parallel_for(cholesky, parallel_for) result(status)
+    recursive integer(i4) function ailfem_cholesky_set_parallel_for(cholesky, parallel_for) &
+            result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         procedure(ailfem_parallel_for_fn), optional :: parallel_for
         type(c_ptr) :: user
         if (present(parallel_for)) then
             status = remember(cholesky%state, c_funloc(parallel_for), user)
-            if (status == 0) status = c_cholesky_set_parallel_for(handle(cholesky%state), &
-            c_funloc(call_parallel_for), user)
+            if (status == 0) then
+                status = c_cholesky_set_parallel_for(handle(cholesky%state), &
+                    c_funloc(call_parallel_for), user)
+            end if
         else
             status = c_cholesky_set_parallel_for(handle(cholesky%state), c_null_funptr, c_null_ptr)
         end if
     end function
 
     ! row_starts(rows + 1), columns(entries), coordinates(dimension, rows).
-    recursive integer(i4) function ailfem_cholesky_analyze(cholesky, row_starts, columns, coordinates) result(status)
+    recursive integer(i4) function ailfem_cholesky_analyze(cholesky, row_starts, columns, &
+            coordinates) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         integer(i4), intent(in) :: row_starts(:), columns(:)
         real(dp), intent(in), optional, contiguous :: coordinates(:, :)
@@ -1591,12 +1872,12 @@ contains
         dimension = 0
         if (present(coordinates)) then
             dimension = size(coordinates, 1, i4)
-            status = need(cholesky%state, 'coordinates', shape(coordinates), [size(coordinates, 1), &
-            size(row_starts) - 1])
+            status = need_shape(cholesky%state, 'coordinates', shape(coordinates), &
+                [size(coordinates, 1), size(row_starts) - 1])
         end if
         if (status /= 0) return
-        status = c_cholesky_analyze(handle(cholesky%state), size(row_starts, kind=i4) - 1_i4, row_starts, &
-            size(columns, kind=i4), columns, dimension, coordinates)
+        status = c_cholesky_analyze(handle(cholesky%state), size(row_starts, kind=i4) - 1_i4, &
+            row_starts, size(columns, kind=i4), columns, dimension, coordinates)
     end function
 
     recursive integer(i4) function ailfem_cholesky_factor(cholesky, values) result(status)
@@ -1617,9 +1898,9 @@ contains
         status = c_cholesky_solve(handle(cholesky%state), size(x, 1, i4), size(x, 2, i4), x)
     end function
 
-    ! ---- The state behind a handle -----------------------------------------------------------------------------------
+    ! ---- The state behind a handle ---------------------------------------------------------------
 
-    recursive integer(i4) function begin(state) result(status)
+    recursive integer(i4) function new_state(state) result(status)
         type(handle_state), pointer, intent(out) :: state
         allocate (state, stat=status)
         if (status == 0) return
@@ -1634,10 +1915,10 @@ contains
         procedure(c_set_int) :: set_int
         status = created
         if (status == 0) status = set_int(state%handle, terminated('index_base'), 1_i8)
-        if (created /= 0) call finish(state)
+        if (created /= 0) call free_state(state)
     end function
 
-    recursive subroutine finish(state)
+    recursive subroutine free_state(state)
         type(handle_state), pointer, intent(inout) :: state
         type(kept_procedure), pointer :: kept
         if (.not. associated(state)) return
@@ -1672,15 +1953,17 @@ contains
         if (associated(state)) dimension_of = merge(state%dimension, -2, state%dimension > 0)
     end function
 
-    ! Refuses an array of another shape than `wanted`. A negative extent leaves it to the library to miss the mesh.
-    recursive integer(i4) function need(state, name, given, wanted) result(status)
+    ! Refuses an array of another shape than `wanted`. A negative extent leaves it to the library to
+    ! miss the mesh.
+    recursive integer(i4) function need_shape(state, name, given, wanted) result(status)
         type(handle_state), pointer, intent(in) :: state
         character(*), intent(in) :: name
         integer, intent(in) :: given(:), wanted(:)
         status = 0
         if (.not. associated(state) .or. all(given == wanted) .or. any(wanted < 0)) return
         status = AILFEM_ERROR_ARGUMENT
-        state%complaint = name//' has the shape '//trim(shown(given))//', but must have '//shown(wanted)
+        state%complaint = name//' has the shape '//trim(shown(given))//', but must have ' &
+            //shown(wanted)
     end function
 
     ! Written without an internal file, since the host may be in an output statement.
@@ -1705,12 +1988,17 @@ contains
         character(*), intent(in) :: name
         integer(i8), intent(in) :: wide
         integer(i4), intent(inout) :: value
-        status = merge(AILFEM_OK, AILFEM_ERROR_LIMIT, wide <= huge(value))
-        if (status == 0) value = int(wide, i4)
-        if (status /= 0) state%complaint = trim(name)//' needs an integer of 64 bits'
+        if (wide <= huge(value)) then
+            status = AILFEM_OK
+            value = int(wide, i4)
+        else
+            status = AILFEM_ERROR_LIMIT
+            state%complaint = trim(name)//' needs an integer of 64 bits'
+        end if
     end function
 
-    ! The `user` by which a C callback finds one of the host's procedures. Each is kept once, as long as the handle.
+    ! The `user` by which a C callback finds one of the host's procedures. Each is kept once, as
+    ! long as the handle.
     recursive integer(i4) function remember(state, address, user) result(status)
         type(handle_state), pointer, intent(in) :: state
         type(c_funptr), value :: address
@@ -1736,7 +2024,7 @@ contains
         user = c_loc(kept)
     end function
 
-    ! ---- Strings -----------------------------------------------------------------------------------------------------
+    ! ---- Strings ---------------------------------------------------------------------------------
 
     recursive function terminated(text)
         character(*), intent(in) :: text
@@ -1759,7 +2047,7 @@ contains
         end do
     end subroutine
 
-    ! ---- From C's callbacks to the host's procedures -----------------------------------------------------------------
+    ! ---- From C's callbacks to the host's procedures ---------------------------------------------
 
     recursive type(c_funptr) function address_in(user)
         type(c_ptr), value :: user
@@ -1807,7 +2095,8 @@ contains
         call_projection = int(host(moved), i4)
     end function
 
-    recursive integer(i4) function call_coefficient(user, count, points, t, mu, derivative, potential) bind(c, name='')
+    recursive integer(i4) function call_coefficient(user, count, points, t, mu, derivative, &
+            potential) bind(c, name='')
         type(c_ptr), value :: user, points
         integer(i4), value :: count
         real(dp), intent(in) :: t(count)
@@ -1818,8 +2107,8 @@ contains
         call_coefficient = int(host(vectors(user, points, count), t, mu, derivative, potential), i4)
     end function
 
-    recursive integer(i4) function call_flux(user, count, points, gradients, flux, derivative, potential) &
-        bind(c, name='')
+    recursive integer(i4) function call_flux(user, count, points, gradients, flux, derivative, &
+            potential) bind(c, name='')
         type(c_ptr), value :: user, points, gradients, flux, derivative
         integer(i4), value :: count
         real(dp), intent(out), optional :: potential(count)
@@ -1828,9 +2117,11 @@ contains
         call c_f_procpointer(address_in(user), host)
         fluxes => vectors(user, flux, count)
         tangents => null()
-        if (c_associated(derivative)) call c_f_pointer(derivative, tangents, [size(fluxes, 1), shape(fluxes)])
-        call_flux = int(host(vectors(user, points, count), vectors(user, gradients, count), fluxes, tangents, &
-            potential), i4)
+        if (c_associated(derivative)) then
+            call c_f_pointer(derivative, tangents, [size(fluxes, 1), shape(fluxes)])
+        end if
+        call_flux = int(host(vectors(user, points, count), vectors(user, gradients, count), &
+            fluxes, tangents, potential), i4)
     end function
 
     recursive integer(i4) function call_progress(user, record) bind(c, name='')
@@ -1850,24 +2141,25 @@ contains
         call host(int(count), ailfem_loop(task, context))
     end subroutine
 
-    recursive integer(i4) function call_linear_solver(user, change, rows, row_starts, columns, values, coordinates, &
-        rhs, x) bind(c, name='')
+    recursive integer(i4) function call_linear_solver(user, change, rows, row_starts, columns, &
+            values, coordinates, rhs, x) bind(c, name='')
         type(c_ptr), value :: user, coordinates
         integer(i4), value :: change, rows
-        integer(i4), intent(in) :: row_starts(rows + 1), columns(row_starts(rows + 1) - row_starts(1))
+        integer(i4), intent(in) :: row_starts(rows + 1), &
+            columns(row_starts(rows + 1) - row_starts(1))
         real(dp), intent(in) :: values(size(columns)), rhs(rows)
         real(dp), intent(inout) :: x(rows)
         procedure(ailfem_linear_solver_fn), pointer :: host
         call c_f_procpointer(address_in(user), host)
-        call_linear_solver = int(host(change, row_starts, columns, values, vectors(user, coordinates, rows), rhs, &
-            x), i4)
+        call_linear_solver = int(host(change, row_starts, columns, values, &
+            vectors(user, coordinates, rows), rhs, x), i4)
     end function
 
-    recursive integer(i4) function call_write(user, length, bytes) bind(c, name='')
+    recursive integer(i4) function call_write(user, size, bytes) bind(c, name='')
         type(c_ptr), value :: user, bytes
-        integer(c_size_t), value :: length
+        integer(c_size_t), value :: size
         procedure(ailfem_write_fn), pointer :: host
-        character(length), pointer :: text
+        character(size), pointer :: text
         call c_f_procpointer(address_in(user), host)
         call c_f_pointer(bytes, text)
         call_write = int(host(text), i4)

@@ -1,104 +1,110 @@
-//! The committed header is what cbindgen makes, and the Fortran module and the C++ wrapper have all of it.
+//! The committed header is what cbindgen makes, and the Fortran module and the C++ wrapper follow
+//! it.
+//!
+//! `AILFEM_UPDATE_HEADER=1 cargo test --test c_api header` writes the header and the module's
+//! generated parts anew.
 
+use crate::declarations::{HEADER, is_name, without_comments};
+use crate::{fortran_callbacks, fortran_generator};
+use std::sync::LazyLock;
 use std::{env, fs};
 
-fn is_name(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
+const MODULE_PATH: &str = "include/ailfem.f90";
 
-/// A file of include/ without the comments that begin with `comment`.
-fn code(file: &str, comment: &str) -> String {
-    let text = fs::read_to_string(format!("include/{file}")).unwrap();
-    text.lines()
-        .flat_map(|line| [line.split(comment).next().unwrap(), "\n"])
-        .collect()
-}
+/// Read once, so that no test sees it half written.
+static MODULE: LazyLock<String> = LazyLock::new(|| fs::read_to_string(MODULE_PATH).unwrap());
 
-/// The header's functions, each with the names of its parameters.
-pub fn functions() -> Vec<(String, Vec<String>)> {
-    let last_name = |text: &str| text.rsplit(|c| !is_name(c)).next().unwrap().to_owned();
-    let header = code("ailfem.h", "//");
-    let declarations = header
-        .split_once("extern \"C\" {")
-        .unwrap()
-        .1
-        .split(';')
-        .filter_map(|text| text.split_once('('));
-    let functions: Vec<_> = declarations
-        .map(|(head, list)| {
-            let names = list.trim_end_matches(')').split(',').map(last_name);
-            (
-                last_name(head),
-                names.filter(|name| name != "void").collect(),
-            )
-        })
-        .collect();
+/// The file must hold `made`, or is made to if that was asked for.
+fn assert_current(path: &str, made: &str) {
+    if env::var_os("AILFEM_UPDATE_HEADER").is_some() {
+        fs::write(path, made).unwrap();
+    }
+    let committed = fs::read_to_string(path).unwrap();
+    let pairs = committed.lines().zip(made.lines());
+    let line = 1 + pairs.take_while(|(old, new)| old == new).count();
     assert!(
-        functions.len() > 80
-            && functions
-                .iter()
-                .all(|(name, _)| name.starts_with("ailfem_")),
-        "{functions:?}"
+        committed == made,
+        "{path} is stale from line {line} on; run this test with AILFEM_UPDATE_HEADER=1"
     );
-    functions
-}
-
-fn has_word(text: &str, word: &str) -> bool {
-    text.split(|c| !is_name(c)).any(|other| other == word)
 }
 
 #[test]
 fn the_header_is_up_to_date() {
-    let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
-    let mut made = Vec::new();
-    cbindgen::Builder::new()
-        .with_config(config)
-        .with_src("src/capi/mod.rs")
-        .generate()
-        .unwrap()
-        .write(&mut made);
-    if env::var_os("AILFEM_UPDATE_HEADER").is_some() {
-        fs::write("include/ailfem.h", &made).unwrap();
-    }
-    let committed = fs::read("include/ailfem.h").unwrap();
-    assert!(
-        committed == made,
-        "include/ailfem.h is stale; run this test with AILFEM_UPDATE_HEADER=1"
-    );
+    assert_current("include/ailfem.h", &HEADER.text);
 }
 
 #[test]
-fn the_fortran_module_has_every_function_and_constant() {
-    let module = code("ailfem.f90", "!");
-    let public: Vec<_> = module
-        .lines()
-        .filter(|line| line.trim().starts_with("public ::"))
-        .collect();
-    for (name, _) in functions() {
-        let bound = module.contains(&format!("name='{name}')"));
+fn the_generated_parts_of_the_fortran_module_are_up_to_date() {
+    assert_current(MODULE_PATH, &fortran_generator::update(&MODULE, &HEADER));
+}
+
+#[test]
+fn the_fortran_module_takes_each_callback_as_the_header_gives_it() {
+    let mismatches = fortran_callbacks::mismatches(&MODULE, &HEADER);
+    assert!(mismatches.is_empty(), "{mismatches:#?}");
+}
+
+#[test]
+fn a_mismatch_planted_in_the_fortran_module_is_found() {
+    let module = fortran_generator::update(&MODULE, &HEADER);
+    let planted = |right: &str, wrong: &str| {
+        assert!(module.contains(right), "{right}");
+        module.replacen(right, wrong, 1)
+    };
+
+    for [right, wrong] in [
+        ["AILFEM_MORE = 1", "AILFEM_MORE = 2"],
+        ["integer(i8) :: finished", "integer(i4) :: finished"],
+        ["real(dp), value :: radius", "real(dp) :: radius"],
+    ] {
+        let spoilt = planted(right, wrong);
         assert!(
-            bound && public.iter().any(|line| has_word(line, &name)),
-            "ailfem.f90 misses {name}"
+            fortran_generator::update(&spoilt, &HEADER) != spoilt,
+            "{wrong}"
         );
     }
-    let header = code("ailfem.h", "//");
-    for (name, value) in header
-        .lines()
-        .filter_map(|line| line.strip_prefix("#define ")?.split_once(' '))
-    {
+
+    for [right, wrong] in [
+        [
+            "call_field(user, count, points, values)",
+            "call_field(user, count, points)",
+        ],
+        [
+            "call_field(user, count, points, values)",
+            "call_field(user, count, values, points)",
+        ],
+        [
+            "integer(i4) function call_field",
+            "integer(i8) function call_field",
+        ],
+        [
+            "integer(i4), value :: change, rows",
+            "integer(i8), value :: change, rows",
+        ],
+        [
+            "integer(i4), value :: change, rows",
+            "integer(i4) :: change, rows",
+        ],
+        ["intent(in) :: t(count)", "intent(out) :: t(count)"],
+        ["intent(in) :: t(count)", "intent(in) :: t(:)"],
+        ["function call_progress(", "function call_other("],
+    ] {
+        let spoilt = planted(right, wrong);
         assert!(
-            module.contains(&format!("public :: {name} = {value}\n")),
-            "ailfem.f90 misses {name} = {value}"
+            !fortran_callbacks::mismatches(&spoilt, &HEADER).is_empty(),
+            "{wrong}"
         );
     }
 }
 
 #[test]
 fn the_cpp_wrapper_has_every_function() {
-    let wrapper = code("ailfem.hpp", "//");
-    for (name, _) in functions() {
+    let wrapper = without_comments(&fs::read_to_string("include/ailfem.hpp").unwrap(), "//");
+    for function in &HEADER.functions {
+        let name = &function.name;
+        let is_used = wrapper.split(|c| !is_name(c)).any(|word| word == name);
         assert!(
-            name == "ailfem_version" || has_word(&wrapper, &name),
+            is_used || name == "ailfem_version",
             "ailfem.hpp misses {name}"
         );
     }

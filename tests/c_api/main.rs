@@ -1,9 +1,13 @@
-//! The C ABI, the C++ wrapper and the Fortran module, tested by programs in those languages. Each checks its own
-//! results, and fails by its exit code.
+//! The C ABI, the C++ wrapper and the Fortran module, tested by programs in those languages. Each
+//! checks its own results, and fails by its exit code.
 
+mod declarations;
+mod fortran_callbacks;
+mod fortran_generator;
 mod header;
 mod toolchain;
 
+use declarations::HEADER;
 use toolchain::Program;
 
 /// One test for each program, which runs with these arguments.
@@ -32,7 +36,7 @@ programs! { "c-examples":
 programs! { "tests/c_api":
     the_skewed_runs_agree_on_every_level = "skewed.c";
     faulty_meshes_are_named_and_unusual_ones_solved = "meshes.c";
-    results_and_callbacks_are_what_the_header_says = "results.c";
+    callbacks_run_on_the_threads_that_the_header_names = "callers.c";
     extreme_input_traps_no_host = "traps.c";
     a_solve_fits_a_small_stack_and_solvers_share_nothing = "threads.c";
     the_wrapper_works_and_carries_exceptions = "wrapper.cpp";
@@ -43,7 +47,8 @@ programs! { "tests/c_api":
 fn example_static_buffer_has_no_way_to_allocate() {
     let program = Program::freestanding("c-examples/static_buffer.c");
     program.run(&[]);
-    // These few are all that it can call in the C library; the rest belong to the compiler's start-up code.
+    // These few are all that it can call in the C library; the rest belong to the compiler's
+    // start-up code.
     let harmless = [
         "memcpy", "memmove", "memset", "memcmp", "bcmp", "strlen", "printf", "fprintf", "stderr",
     ];
@@ -58,19 +63,39 @@ fn example_static_buffer_has_no_way_to_allocate() {
     );
 }
 
-/// misuse.c prints each function that it calls, with the number of arguments for which it tried bad values.
+/// misuse.c prints each function that it calls, with the number of arguments for which it tried bad
+/// values.
 #[test]
 fn every_argument_of_every_function_is_misused_in_vain() {
     let report = Program::hosted("tests/c_api/misuse.c").run(&[]);
-    let missed: Vec<_> = header::functions()
-        .into_iter()
-        .map(|(name, parameters)| {
-            format!(
-                "{name} {}",
-                parameters.iter().filter(|&name| name != "user").count()
-            )
-        })
-        .filter(|wanted| !report.lines().any(|line| line == wanted))
-        .collect();
+    let mut missed = Vec::new();
+    for function in &HEADER.functions {
+        let parameters = function.parameters.iter();
+        let count = parameters
+            .filter(|parameter| parameter.name != "user")
+            .count();
+        let wanted = format!("{} {count}", function.name);
+        if !report.lines().any(|line| line == wanted) {
+            missed.push(wanted);
+        }
+    }
     assert!(missed.is_empty(), "misuse.c does not cover {missed:?}");
+}
+
+/// results.c prints each member of `ailfem_record` that it found equal to the result of that name.
+#[test]
+fn results_and_callbacks_are_what_the_header_says() {
+    let report = Program::hosted("tests/c_api/results.c").run(&[]);
+    // `finished` is no result: it picks the steps that results.c compares with the levels.
+    for member in HEADER
+        .record
+        .iter()
+        .filter(|member| member.name != "finished")
+    {
+        let name = &member.name;
+        assert!(
+            report.lines().any(|line| line == name),
+            "results.c does not compare {name}"
+        );
+    }
 }

@@ -3,10 +3,13 @@
 
 enum { ROOM = 40000 };
 
-/* u = 1 + 2x - y with mu = 3, whose flux is (6, -3). Robin's h with alpha = 2 on x = 1 is 6 + 2u. */
+/* u = 1 + 2x - y with mu = 3, whose flux is (6, -3). Robin's h with alpha = 2 on x = 1 is 6 +
+ * 2u. */
 static int32_t linear_u(void *affine, int32_t count, const double *x, double *u) {
     const double *a = affine;
-    for (int32_t i = 0; i < count; i++) u[i] = a[0] + a[1] * (1 + 2 * x[2 * i] - x[2 * i + 1]);
+    for (int32_t i = 0; i < count; i++) {
+        u[i] = a[0] + a[1] * (1 + 2 * x[2 * i] - x[2 * i + 1]);
+    }
     return 0;
 }
 
@@ -21,36 +24,53 @@ static void arrays(int32_t base) {
     OK(ailfem_set_flux(s, 3, linear_u, (double[]){3, 0}));
     OK(ailfem_set_flux_constant(s, 4, -3));
     OK(ailfem_solve(s)); /* with g = 1, to refine */
-    double eta2 = 0, area = 0, flux, measure;
+    double eta2 = 0;
+    double area = 0;
+    double flux;
+    double measure;
     OK(ailfem_get_indicators(s, ROOM, eta));
-    for (int32_t e = 0; e < whole(s, "elements"); e++) eta2 += eta[e] * eta[e];
+    for (int32_t e = 0; e < whole(s, "elements"); e++) {
+        eta2 += eta[e] * eta[e];
+    }
     NEAR(sqrt(eta2), real(s, "estimator"), 1e-12);
     OK(ailfem_set_source_constant(s, ALL, 0));
     OK(ailfem_set_string(s, "linear_solver", "cholesky"));
     OK(ailfem_step(s));
 
-    int32_t vertices = whole(s, "vertices"), elements = whole(s, "elements");
+    int32_t vertices = whole(s, "vertices");
+    int32_t elements = whole(s, "elements");
     GIVES(ailfem_get_vertices(s, 2 * vertices - 1, x[0]), AILFEM_ERROR_ARGUMENT, "capacity");
     u[vertices] = 77;
     OK(ailfem_get_vertices(s, 2 * vertices, x[0]));
     OK(ailfem_get_solution(s, ROOM, u));
     OK(ailfem_get_elements(s, 3 * elements, cells[0]));
     CHECK(u[vertices] == 77);
-    for (int32_t v = 0; v < vertices; v++) NEAR(u[v], 1 + 2 * x[v][0] - x[v][1], 1e-12);
+    for (int32_t v = 0; v < vertices; v++) {
+        NEAR(u[v], 1 + 2 * x[v][0] - x[v][1], 1e-12);
+    }
     for (int32_t e = 0; e < elements; e++) {
-        const double *a = x[cells[e][0] - base], *b = x[cells[e][1] - base], *c = x[cells[e][2] - base];
+        const double *a = x[cells[e][0] - base];
+        const double *b = x[cells[e][1] - base];
+        const double *c = x[cells[e][2] - base];
         area += ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2;
-        OK(ailfem_evaluate(s, 1, (double[]){(a[0] + b[0] + c[0]) / 3, (a[1] + b[1] + c[1]) / 3}, NULL, NULL,
-            NULL, labels));
+        const double centroid[] = {(a[0] + b[0] + c[0]) / 3, (a[1] + b[1] + c[1]) / 3};
+        OK(ailfem_evaluate(s, 1, centroid, NULL, NULL, NULL, labels));
         CHECK(labels[0] == e + base);
     }
     NEAR(area, 1, 1e-13);
     OK(ailfem_get_facets(s, 2 * ROOM, facets[0]));
     OK(ailfem_get_facet_tags(s, ROOM, labels));
-    for (int32_t f = 0; f < 2 * whole(s, "facets"); f++)
-        CHECK(x[facets[f / 2][f % 2] - base][(labels[f / 2] - 1) / 2] == (labels[f / 2] - 1) % 2);
+    for (int32_t f = 0; f < whole(s, "facets"); f++) {
+        /* The tags 1 to 4 are the sides x = 0, x = 1, y = 0 and y = 1. */
+        int32_t axis = (labels[f] - 1) / 2;
+        int32_t side = (labels[f] - 1) % 2;
+        CHECK(x[facets[f][0] - base][axis] == side);
+        CHECK(x[facets[f][1] - base][axis] == side);
+    }
 
-    double points[] = {0.5, 0.25, 2, 0.5, 1, 1, -1, 0}, gradients[8], fluxes[8];
+    double points[] = {0.5, 0.25, 2, 0.5, 1, 1, -1, 0};
+    double gradients[8];
+    double fluxes[8];
     GIVES(ailfem_evaluate(s, 4, points, u, gradients, fluxes, labels), AILFEM_POINTS_OUTSIDE,
           base ? "2 of 4 points, first of all point 2" : "2 of 4 points, first of all point 1");
     for (int i = 0; i < 4; i++) {
@@ -66,36 +86,66 @@ static void arrays(int32_t base) {
     ailfem_destroy(s);
 }
 
-struct heard { ailfem_record records[200]; int32_t count, stop_after; };
+struct heard {
+    ailfem_record records[200];
+    int32_t count, stop_after;
+};
 
 static int32_t listen(void *user, const ailfem_record *record) {
     struct heard *heard = user;
-    heard->records[heard->count++] = *record;
+    heard->records[heard->count] = *record;
+    heard->count++;
     return record->finished && record->levels == heard->stop_after;
+}
+
+/* Each member of a step's record is the result of its name. The names are printed, so that the
+ * test can see that none is left out. */
+static void compare_record(const ailfem_solver *s, const ailfem_record *r, int32_t step,
+                           int32_t base) {
+#define MEMBER(name) \
+    { \
+        #name, (double)r->name \
+    }
+    const struct {
+        const char *name;
+        double value;
+    } members[] = {
+        MEMBER(levels),      MEMBER(steps),    MEMBER(total_steps),       MEMBER(elements),
+        MEMBER(vertices),    MEMBER(unknowns), MEMBER(linear_iterations), MEMBER(peak_bytes),
+        MEMBER(estimator),   MEMBER(energy),   MEMBER(initial_energy),    MEMBER(energy_drop),
+        MEMBER(energy_norm), MEMBER(integral), MEMBER(step_length),       MEMBER(quotient),
+        MEMBER(seconds),     MEMBER(error),
+    };
+    for (int k = 0; k < LENGTH(members); k++) {
+        const char *name = members[k].name;
+        double value;
+        OK(ailfem_get_step_result(s, step + base, name, &value));
+        NEAR(value, members[k].value, 0);
+        if (r->finished) {
+            OK(ailfem_get_level_result(s, (int32_t)r->levels - 1 + base, name, &value));
+            NEAR(value, members[k].value, 0);
+        }
+        puts(name);
+    }
 }
 
 static void history(int32_t base) {
     static struct heard heard;
     ailfem_solver *s = problem("lshape", 1000);
-    heard.count = 0, heard.stop_after = 3;
+    heard.count = 0;
+    heard.stop_after = 3;
     OK(ailfem_set_int(s, "index_base", base));
     OK(ailfem_set_real(s, "lambda", 1e-3));
     OK(ailfem_set_exact_gradient_formula(s, "0, 0"));
     OK(ailfem_set_progress(s, listen, &heard));
     GIVES(ailfem_solve(s), AILFEM_CANCELLED, "cancelled");
     CHECK(whole(s, "levels") == 3 && whole(s, "total_steps") == heard.count && heard.count > 3);
-    double value;
     for (int32_t step = 0; step < heard.count; step++) {
-        const ailfem_record *r = &heard.records[step];
-#define SAME(member) \
-    OK(ailfem_get_step_result(s, step + base, #member, &value)), CHECK(value == (double)r->member), \
-        r->finished ? OK(ailfem_get_level_result(s, (int32_t)r->levels - 1 + base, #member, &value)) : (void)0, \
-        CHECK(value == (double)r->member)
-        SAME(levels), SAME(steps), SAME(total_steps), SAME(elements), SAME(vertices), SAME(unknowns);
-        SAME(linear_iterations), SAME(peak_bytes), SAME(estimator), SAME(energy), SAME(initial_energy), SAME(error);
-        SAME(energy_drop), SAME(energy_norm), SAME(integral), SAME(step_length), SAME(quotient), SAME(seconds);
+        compare_record(s, &heard.records[step], step, base);
     }
-    GIVES(ailfem_get_level_result(s, 3 + base, "energy", &value), AILFEM_ERROR_ARGUMENT, "no level");
+    double value;
+    GIVES(ailfem_get_level_result(s, 3 + base, "energy", &value), AILFEM_ERROR_ARGUMENT,
+          "no level");
     GIVES(ailfem_get_step_result(s, base - 1, "energy", &value), AILFEM_ERROR_ARGUMENT, "no step");
     int32_t before = heard.count;
     OK(ailfem_set_progress(s, NULL, NULL));
@@ -106,33 +156,44 @@ static void history(int32_t base) {
 }
 
 static int32_t failing(void *user, int32_t count, const double *points, double *values) {
-    return (void)user, (void)count, (void)points, (void)values, 42;
+    (void)user;
+    (void)count;
+    (void)points;
+    (void)values;
+    return 42;
 }
 
 /* Each form of the paper's law, and the host's linear solver, reach the published energy. */
 static void callbacks(int32_t base) {
     ailfem_cholesky *c;
-    CHECK(!ailfem_cholesky_create(&c) && !ailfem_cholesky_set_int(c, "index_base", base));
+    CHECK(!ailfem_cholesky_create(&c));
+    CHECK(!ailfem_cholesky_set_int(c, "index_base", base));
     for (int32_t form = 0; form < 9; form++) {
         int32_t dimension = 2;
         ailfem_solver *s = problem("lshape", 0);
         OK(ailfem_set_int(s, "degree", 3));
         OK(ailfem_set_real(s, "tolerance", 1e-2));
-        if (form < 4) OK(ailfem_set_law_coefficient(s, ALL, form, coefficient, NULL));
-        else if (form < 8) OK(ailfem_set_law_flux(s, ALL, form - 4, flux_law, &dimension));
-        else OK(ailfem_set_linear_solver(s, by_cholesky, c)), OK(ailfem_set_string(s, "scheme", "zarantonello"));
+        if (form < 4) {
+            OK(ailfem_set_law_coefficient(s, ALL, form, coefficient, NULL));
+        } else if (form < 8) {
+            OK(ailfem_set_law_flux(s, ALL, form - 4, flux_law, &dimension));
+        } else {
+            OK(ailfem_set_linear_solver(s, by_cholesky, c));
+            OK(ailfem_set_string(s, "scheme", "zarantonello"));
+        }
         OK(ailfem_set_int(s, "index_base", base));
         OK(ailfem_solve(s));
         NEAR(real(s, "energy"), -0.054028964318, 1e-5);
         int64_t rows;
-        CHECK(!ailfem_cholesky_get_int(c, "unknowns", &rows) && rows == (form < 8 ? 0 : whole(s, "unknowns")));
+        CHECK(!ailfem_cholesky_get_int(c, "unknowns", &rows));
+        CHECK(rows == (form < 8 ? 0 : whole(s, "unknowns")));
         OK(ailfem_set_source(s, 0, failing, NULL));
         GIVES(ailfem_solve(s), AILFEM_ERROR_CALLBACK, "the callback returned 42");
         ailfem_destroy(s);
     }
     int64_t column;
-    CHECK(!ailfem_cholesky_analyze(c, 2, (int32_t[]){base, base + 1, base + 2}, 2, (int32_t[]){base, base + 1},
-        0, NULL));
+    CHECK(!ailfem_cholesky_analyze(c, 2, (int32_t[]){base, base + 1, base + 2}, 2,
+                                   (int32_t[]){base, base + 1}, 0, NULL));
     CHECK(ailfem_cholesky_factor(c, 2, (double[]){1, -1}) == AILFEM_ERROR_NOT_POSITIVE_DEFINITE);
     CHECK(!ailfem_cholesky_get_int(c, "bad_column", &column) && column == base + 1);
     ailfem_cholesky_destroy(c);
@@ -150,7 +211,9 @@ static void own_marks(void) {
     ailfem_destroy(s);
 }
 
-static int32_t append(void *file, size_t size, const void *bytes) { return fwrite(bytes, 1, size, file) != size; }
+static int32_t append(void *file, size_t size, const void *bytes) {
+    return fwrite(bytes, 1, size, file) != size;
+}
 
 static void files(int32_t base) {
     ailfem_solver *s = problem("square", 1);
@@ -173,7 +236,8 @@ static void files(int32_t base) {
     for (int32_t k = 0; k < 4; k++) {
         OK(ailfem_get_region_name(s, k + base, sizeof name, name, &number));
         OK(ailfem_get_region_number(s, name, &again));
-        CHECK(number == again && !strcmp(name, ((char *[]){"", "air", "iron", "coil_plus", "coil_minus"})[number]));
+        CHECK(number == again);
+        CHECK(!strcmp(name, ((char *[]){"", "air", "iron", "coil_plus", "coil_minus"})[number]));
     }
     OK(ailfem_get_boundary_name(s, base, 6, name, &number));
     CHECK(number == 5 && !strcmp(name, "outer"));
@@ -183,19 +247,31 @@ static void files(int32_t base) {
 
 /* An allocator that forgets the alignment is refused, and gets its blocks back. */
 static void *askew(void *live, size_t bytes, size_t alignment) {
-    return (void)alignment, ++*(int *)live, (char *)malloc(bytes + 1) + 1;
+    (void)alignment;
+    ++*(int *)live;
+    return (char *)malloc(bytes + 1) + 1;
 }
 
 static void unskew(void *live, void *block, size_t bytes, size_t alignment) {
-    (void)bytes, (void)alignment, --*(int *)live, free((char *)block - 1);
+    (void)bytes;
+    (void)alignment;
+    --*(int *)live;
+    free((char *)block - 1);
 }
 
 int main(void) {
     feenableexcept(TRAPS);
-    for (int32_t base = 0; base <= 1; base++) arrays(base), history(base), callbacks(base), files(base);
+    for (int32_t base = 0; base <= 1; base++) {
+        arrays(base);
+        history(base);
+        callbacks(base);
+        files(base);
+    }
     own_marks();
     int live = 0;
     ailfem_solver *s;
-    CHECK(ailfem_create_with_allocator(askew, unskew, &live, &s) == AILFEM_ERROR_MEMORY && !s && live == 0);
+    CHECK(ailfem_create_with_allocator(askew, unskew, &live, &s) == AILFEM_ERROR_MEMORY);
+    CHECK(!s);
+    CHECK(live == 0);
     return 0;
 }
