@@ -1,5 +1,6 @@
-/* Fichera's corner, a cube with one octant removed, with quadratic tetrahedra. The solution u = r^(1/2) is singular at
- * the corner, where uniform refinement would reach only the rate -1/3, at any degree.
+/* Fichera's corner, a cube with one octant removed, with quadratic tetrahedra. The solution u =
+ * r^(1/2) is singular at the corner, where uniform refinement would reach only the rate -1/3, at
+ * any degree.
  *
  *   $ ./fichera [OUT.vtu]
  *    elements       error   rate
@@ -30,21 +31,37 @@ int main(int argc, char **argv) {
 
     /* The host owns the loop, and prints a row whenever the elements have doubled. */
     int32_t status = failed ? AILFEM_ERROR_ARGUMENT : AILFEM_MORE;
-    double elements = 0, error = 0, shown_elements = 0, shown_error = 0, rate = 0;
+    double elements = 0;
+    double error = 0;
+    double shown_elements = 0;
+    double shown_error = 0;
+    double rate = 0;
     printf(" elements       error   rate\n");
     while (status == AILFEM_MORE) {
         status = ailfem_step(solver);
-        if (status != AILFEM_OK && status != AILFEM_MORE) break;
+        if (status != AILFEM_OK && status != AILFEM_MORE) {
+            break;
+        }
         ailfem_get_real(solver, "elements", &elements);
         ailfem_get_real(solver, "error", &error);
-        if (elements < 2 * shown_elements) continue;
+        if (elements < 2 * shown_elements) {
+            continue;
+        }
         printf("%9.0f %11.4e", elements, error);
-        if (shown_elements > 0) printf(" %6.2f", rate = log(error / shown_error) / log(elements / shown_elements));
+        if (shown_elements > 0) {
+            rate = log(error / shown_error) / log(elements / shown_elements);
+            printf(" %6.2f", rate);
+        }
         printf("\n");
-        shown_elements = elements, shown_error = error;
+        shown_elements = elements;
+        shown_error = error;
     }
-    if (status == AILFEM_OK && argc > 1) status = ailfem_write_vtu_file(solver, argv[1]);
-    if (status != AILFEM_OK) fprintf(stderr, "%s\n", ailfem_last_error(solver));
+    if (status == AILFEM_OK && argc > 1) {
+        status = ailfem_write_vtu_file(solver, argv[1]);
+    }
+    if (status != AILFEM_OK) {
+        fprintf(stderr, "%s\n", ailfem_last_error(solver));
+    }
     ailfem_destroy(solver);
     return status != AILFEM_OK || !(rate < -0.5); /* the optimal rate is -2/3 */
 }

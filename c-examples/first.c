@@ -1,4 +1,5 @@
-/* The first example: -div((1 + exp(-|grad u|^2)) grad u) = 1 on an L-shape, with u = 0 on its boundary.
+/* The first example: -div((1 + exp(-|grad u|^2)) grad u) = 1 on an L-shape, with u = 0 on its
+ * boundary.
  *
  *   $ ./first
  *   886 elements, energy -0.05402896, u(-0.5, 0.5) = 0.066629

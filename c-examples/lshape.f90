@@ -14,22 +14,28 @@ contains
     pure function times(f, g)
         real(dp), intent(in) :: f(6), g(6)
         real(dp) :: times(6)
-        times = f * g(1) + f(1) * g + [-f(1) * g(1), 0.0_dp, 0.0_dp, 2 * f(2) * g(2), f(2) * g(3) + f(3) * g(2), &
-            2 * f(3) * g(3)]
+        times = f * g(1) + f(1) * g + [-f(1) * g(1), 0.0_dp, 0.0_dp, &
+            2 * f(2) * g(2), f(2) * g(3) + f(3) * g(2), 2 * f(3) * g(3)]
     end function
 
-    ! u = Im z^(2/3) * cos(phi) * (1 - x^2)(1 - y^2) with its derivatives, for z = x + iy and phi from 0 to 3 pi / 2.
+    ! u = Im z^(2/3) * cos(phi) * (1 - x^2)(1 - y^2) with its derivatives, for z = x + iy and phi
+    ! from 0 to 3 pi / 2.
     pure function solution(x, y)
         real(dp), intent(in) :: x, y
         real(dp) :: solution(6), r, c, s, phi, p, q
         complex(dp) :: a, da, dda
-        r = sqrt(x**2 + y**2); c = x / r; s = y / r; p = 1 - x**2; q = 1 - y**2
+        r = sqrt(x**2 + y**2)
+        c = x / r
+        s = y / r
+        p = 1 - x**2
+        q = 1 - y**2
         phi = 3 * atan(1.0_dp) + atan2(-x - y, y - x)
         a = r**(2.0_dp / 3) * cmplx(cos(2 * phi / 3), sin(2 * phi / 3), dp)
         da = 2 * a * cmplx(c, -s, dp) / (3 * r)
         dda = -da * cmplx(c, -s, dp) / (3 * r)
         solution = times([a%im, da%im, da%re, dda%im, dda%re, -dda%im], &
-            [c, [s * s, -c * s] / r, [-3 * c * s * s, s * (2 - 3 * s * s), c * (2 - 3 * c * c)] / r**2])
+            [c, [s * s, -c * s] / r, &
+            [-3 * c * s * s, s * (2 - 3 * s * s), c * (2 - 3 * c * c)] / r**2])
         solution = times(solution, [p * q, -2 * x * q, -2 * y * p, -2 * q, 4 * x * y, -2 * p])
     end function
 
@@ -65,7 +71,8 @@ program lshape
     use ailfem
     use singular_solution
     implicit none
-    character(*), parameter :: columns(5) = [character(9) :: 'elements', 'steps', 'estimator', 'error', 'energy']
+    character(*), parameter :: columns(5) = [character(9) :: 'elements', 'steps', 'estimator', &
+        'error', 'energy']
     type(ailfem_solver) :: solver
     character(32) :: elements = '100000'
     real(dp) :: row(5), middle(5), rate

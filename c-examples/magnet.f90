@@ -1,5 +1,6 @@
-! A C-shaped iron core that saturates as the current rises: the field in its gap, and the force on one side of its
-! coil. Each solve starts from the last mesh and solution. SI units; u is the vector potential, so B = (u_y, -u_x).
+! A C-shaped iron core that saturates as the current rises: the field in its gap, and the force on
+! one side of its coil. Each solve starts from the last mesh and solution. SI units; u is the vector
+! potential, so B = (u_y, -u_x).
 !
 !   $ ./magnet_f tests/data/ccore.msh
 !   J (A/mm^2)  elements  gap B_y (T)  F_x on coil (N/m)  energy (J/m)
@@ -12,7 +13,8 @@ program magnet
     use, intrinsic :: iso_fortran_env, only: dp => real64
     use ailfem
     implicit none
-    real(dp), parameter :: mu0 = 16e-7_dp * atan(1.0_dp), gap(2, 1) = reshape([0.03_dp, 0.0_dp], [2, 1])
+    real(dp), parameter :: mu0 = 16e-7_dp * atan(1.0_dp)
+    real(dp), parameter :: gap(2, 1) = reshape([0.03_dp, 0.0_dp], [2, 1])
     real(dp), parameter :: densities(5) = [1e6_dp, 2e6_dp, 4e6_dp, 8e6_dp, 1.5e7_dp]
     type(ailfem_solver) :: solver
     character(4096) :: path
@@ -29,9 +31,11 @@ program magnet
     call check(ailfem_get_region_number(solver, 'coil_minus', minus))
     call check(ailfem_get_boundary_number(solver, 'outer', outer))
 
-    ! 2. The reluctivity H/B as a function of t = B^2. For a measured curve there is ailfem_read_bh_table_file.
+    ! 2. The reluctivity H/B as a function of t = B^2. For a measured curve there is
+    ! ailfem_read_bh_table_file.
     call check(ailfem_set_law(solver, AILFEM_ALL_REGIONS, 'constant', [1 / mu0]))
-    call check(ailfem_set_law_formula(solver, iron, '(5e-4 + (1 - 5e-4) * t^4 / (t^4 + 2e4)) / (4e-7 * pi)'))
+    call check(ailfem_set_law_formula(solver, iron, &
+        '(5e-4 + (1 - 5e-4) * t^4 / (t^4 + 2e4)) / (4e-7 * pi)'))
     call check(ailfem_set_dirichlet_constant(solver, outer, 0.0_dp))
     call check(ailfem_set_int(solver, 'degree', 2))
     call check(ailfem_set_real(solver, 'relative_tolerance', 2e-2_dp))
@@ -46,12 +50,17 @@ program magnet
         call check(ailfem_get_real(solver, 'energy', energy))
         call check(ailfem_evaluate(solver, gap, gradients=gradient))
         call check(ailfem_get_force(solver, [plus], force))
-        print '(f10.1, i10, f13.4, f19.3, f14.3)', 1e-6_dp * densities(k), elements, -gradient(1, 1), force(1), energy
+        print '(f10.1, i10, f13.4, f19.3, f14.3)', 1e-6_dp * densities(k), elements, &
+            -gradient(1, 1), force(1), energy
     end do
 
-    ! 4. The check: the last row against values from NGSolve, and the force against the integral of J x B = J grad u.
-    if (abs(gradient(1, 1) + 1.4318_dp) > 2e-3_dp .or. abs(energy + 122.982_dp) > 2e-2_dp) error stop 'wrong field'
-    if (abs(force(1) / lorentz(plus, densities(size(densities))) - 1) > 2e-2_dp) error stop 'wrong force'
+    ! 4. The check: the last row against values from NGSolve, and the force against the integral of
+    ! J x B = J grad u.
+    if (abs(gradient(1, 1) + 1.4318_dp) > 2e-3_dp) error stop 'wrong field'
+    if (abs(energy + 122.982_dp) > 2e-2_dp) error stop 'wrong energy'
+    if (abs(force(1) / lorentz(plus, densities(size(densities))) - 1) > 2e-2_dp) then
+        error stop 'wrong force'
+    end if
     call ailfem_destroy(solver)
 contains
     ! The x component of the force on a region's current, by the midpoint rule.

@@ -1,5 +1,5 @@
-! Lends the host's OpenMP threads to the solver, which then starts none of its own. The result has the same bits as on
-! one thread. Compile with -fopenmp.
+! Lends the host's OpenMP threads to the solver, which then starts none of its own. The result has
+! the same bits as on one thread. Compile with -fopenmp.
 !
 !   $ ./openmp_f
 !   the same bits on 1 thread and on 2
@@ -38,7 +38,8 @@ contains
         call check(ailfem_set_parallel_for(solver, parallel_for))
         call check(ailfem_set_int(solver, 'threads', threads))
         call check(ailfem_set_builtin_mesh(solver, 'lshape'))
-        call check(ailfem_set_law(solver, AILFEM_ALL_REGIONS, 'exponential', [1.0_dp, 1.0_dp, 1.0_dp]))
+        call check(ailfem_set_law(solver, AILFEM_ALL_REGIONS, 'exponential', &
+            [1.0_dp, 1.0_dp, 1.0_dp]))
         call check(ailfem_set_source_constant(solver, AILFEM_ALL_REGIONS, 1.0_dp))
         call check(ailfem_set_int(solver, 'max_elements', 50000))
         call check(ailfem_solve(solver))

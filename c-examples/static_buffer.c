@@ -28,8 +28,11 @@ int main(void) {
         || ailfem_get_int(solver, "elements", &elements)
         || ailfem_get_real(solver, "energy", &energy);
 
-    if (failed) fprintf(stderr, "%s\n", ailfem_last_error(solver));
-    else printf("4 MiB hold %d elements, energy %.6f\n", (int)elements, energy);
+    if (failed) {
+        fprintf(stderr, "%s\n", ailfem_last_error(solver));
+    } else {
+        printf("4 MiB hold %d elements, energy %.6f\n", (int)elements, energy);
+    }
     ailfem_destroy(solver);
     double excess = energy + 0.054028964; /* over the exact energy */
     return failed || !(excess > 0 && excess < 2e-4);

@@ -1,8 +1,10 @@
-// A thin C++17 wrapper of ailfem.h, whose comments hold here too. The guide is docs/c.md. MIT OR Apache-2.0.
+// A thin C++17 wrapper of ailfem.h, whose comments hold here too. The guide is docs/c.md.
+// MIT OR Apache-2.0.
 //
-// A negative status is thrown as ailfem::Error. A callback is any callable that takes the C callback's arguments after
-// `user`, and returns nothing or the C callback's code. It is moved into the handle. If it throws, on any thread, the
-// library's call ends in good order and the exception is thrown again from there.
+// A negative status is thrown as ailfem::Error. A callback is any callable that takes the C
+// callback's arguments after `user`, and returns nothing or the C callback's code. It is moved into
+// the handle. If it throws, on any thread, the library's call ends in good order and the exception
+// is thrown again from there.
 #ifndef AILFEM_HPP
 #define AILFEM_HPP
 
@@ -28,20 +30,25 @@ namespace ailfem {
 
 class Error : public std::runtime_error {
 public:
-    Error(int32_t status, const std::string &message) : std::runtime_error(message), status_(status) {}
+    Error(int32_t status, const std::string &message)
+        : std::runtime_error(message), status_(status) {}
     int32_t status() const noexcept { return status_; }
 
 private:
     int32_t status_;
 };
 
-// An array argument: any contiguous container, a braced list, or Span<T>(pointer, size). It copies nothing.
+// An array argument: any contiguous container, a braced list, or Span<T>(pointer, size). It copies
+// nothing.
 template <class T> class Span {
 public:
     Span() = default;
     explicit Span(T *data, size_t size) : data_(data), size_(size) {}
-    Span(const std::initializer_list<std::remove_const_t<T>> &list) : Span(std::data(list), list.size()) {}
-    template <class C, class = std::enable_if_t<std::is_convertible_v<decltype(std::data(std::declval<C &>())), T *>>>
+    Span(const std::initializer_list<std::remove_const_t<T>> &list)
+        : Span(std::data(list), list.size()) {}
+    template <class C,
+              class = std::enable_if_t<
+                  std::is_convertible_v<decltype(std::data(std::declval<C &>())), T *>>>
     Span(C &&container) : Span(std::data(container), std::size(container)) {}
 
     T *data() const noexcept { return data_; }
@@ -57,21 +64,36 @@ namespace detail {
 // The number of items in an array with `each` entries for one.
 template <class T> int32_t count(Span<T> array, int32_t each, const char *name) {
     const size_t width = static_cast<size_t>(std::max<int32_t>(each, 1));
-    if (array.size() % width != 0 || array.size() / width > INT32_MAX)
-        throw Error(AILFEM_ERROR_ARGUMENT, std::string(name) + " has " + std::to_string(array.size())
-                                               + " entries, which is no valid count times " + std::to_string(width));
+    if (array.size() % width != 0 || array.size() / width > INT32_MAX) {
+        throw Error(AILFEM_ERROR_ARGUMENT,
+                    std::string(name) + " has " + std::to_string(array.size())
+                        + " entries, which is no valid count times " + std::to_string(width));
+    }
     return static_cast<int32_t>(array.size() / width);
 }
 
 template <class T> T *sized(Span<T> array, size_t size, const char *name) {
-    if (array.size() != size)
-        throw Error(AILFEM_ERROR_ARGUMENT, std::string(name) + " has " + std::to_string(array.size())
-                                               + " entries, but needs " + std::to_string(size));
+    if (array.size() != size) {
+        throw Error(AILFEM_ERROR_ARGUMENT,
+                    std::string(name) + " has " + std::to_string(array.size())
+                        + " entries, but needs " + std::to_string(size));
+    }
     return array.data();
 }
 
 // What a callback is for. With a region or tag, it names the callback that a new one replaces.
-enum class Slot { law, source, flux_source, condition, projection, exact, progress, threads, linear_solver, passing };
+enum class Slot {
+    law,
+    source,
+    flux_source,
+    condition,
+    projection,
+    exact,
+    progress,
+    threads,
+    linear_solver,
+    passing
+};
 
 // The part of a handle that callbacks point to, and that therefore never moves.
 struct Shared {
@@ -83,18 +105,26 @@ struct Shared {
     // The code that `body` returns, if any; or 1 if it throws.
     template <class Body> int32_t guard(Body body) noexcept {
         try {
-            if constexpr (std::is_void_v<decltype(body())>) return body(), 0;
-            else return static_cast<int32_t>(body());
+            if constexpr (std::is_void_v<decltype(body())>) {
+                body();
+                return 0;
+            } else {
+                return static_cast<int32_t>(body());
+            }
         } catch (...) {
             const std::lock_guard<std::mutex> lock(mutex);
-            if (!thrown) thrown = std::current_exception();
+            if (!thrown) {
+                thrown = std::current_exception();
+            }
             return 1;
         }
     }
 
     void rethrow() {
         const std::lock_guard<std::mutex> lock(mutex);
-        if (thrown) std::rethrow_exception(std::exchange(thrown, nullptr));
+        if (thrown) {
+            std::rethrow_exception(std::exchange(thrown, nullptr));
+        }
     }
 
     static void *allocate(void *user, size_t bytes, size_t alignment) noexcept {
@@ -103,7 +133,8 @@ struct Shared {
         shared.guard([&] {
             try {
                 block = shared.memory->allocate(bytes, alignment);
-            } catch (const std::bad_alloc &) { // a refusal, which the library reports in its own way
+            } catch (const std::bad_alloc &) {
+                // A refusal, which the library reports in its own way.
             }
         });
         return block;
@@ -119,15 +150,16 @@ template <class F> struct Closure {
     Shared &shared;
     F function;
 
-    template <class Result, class... Arguments> static Result call(void *user, Arguments... arguments) noexcept {
+    template <class Result, class... Arguments>
+    static Result call(void *user, Arguments... arguments) noexcept {
         Closure &self = *static_cast<Closure *>(user);
         return static_cast<Result>(self.shared.guard([&] { return self.function(arguments...); }));
     }
 };
 
 // What the two kinds of handle have in common, given their C functions.
-template <class C, auto Create, auto CreateWithAllocator, auto CreateInBuffer, auto Destroy, auto LastError,
-          auto SetInt, auto GetInt, auto SetParallelFor>
+template <class C, auto Create, auto CreateWithAllocator, auto CreateInBuffer, auto Destroy,
+          auto LastError, auto SetInt, auto GetInt, auto SetParallelFor>
 class Handle {
 public:
     // On the system's allocator.
@@ -157,25 +189,34 @@ public:
     void set_int(const std::string &option, int64_t value) { call(SetInt, option.c_str(), value); }
     int64_t get_int(const std::string &name) const { return fetch<int64_t>(GetInt, name.c_str()); }
 
-    // parallel_for(count, task) calls task(i) once for each i from 0 to count - 1, on any threads. It returns, or
-    // throws, only when those that it began have ended.
+    // parallel_for(count, task) calls task(i) once for each i from 0 to count - 1, on any threads.
+    // It returns, or throws, only when those that it began have ended.
     template <class F> void set_parallel_for(F parallel_for) {
-        auto loop = [run = std::move(parallel_for)](int32_t count, ailfem_task_fn task, void *context) mutable {
+        auto loop = [run = std::move(parallel_for)](int32_t count, ailfem_task_fn task,
+                                                    void *context) mutable {
             run(count, [task, context](int32_t index) { task(context, index); });
         };
         lend<ailfem_parallel_for_fn>(Slot::threads, 0, std::move(loop), SetParallelFor);
     }
-    void set_parallel_for(std::nullptr_t) { replace(Slot::threads, 0, SetParallelFor, nullptr, nullptr); }
+    void set_parallel_for(std::nullptr_t) {
+        replace(Slot::threads, 0, SetParallelFor, nullptr, nullptr);
+    }
 
 protected:
-    template <class Function, class... Arguments> int32_t call(Function function, Arguments... arguments) const {
+    template <class Function, class... Arguments>
+    int32_t call(Function function, Arguments... arguments) const {
         const int32_t status = function(handle_, arguments...);
-        if (shared_) shared_->rethrow();
-        if (status < 0) throw Error(status, last_error());
+        if (shared_) {
+            shared_->rethrow();
+        }
+        if (status < 0) {
+            throw Error(status, last_error());
+        }
         return status;
     }
 
-    template <class T, class Function, class... Arguments> T fetch(Function function, Arguments... arguments) const {
+    template <class T, class Function, class... Arguments>
+    T fetch(Function function, Arguments... arguments) const {
         T value{};
         call(function, arguments..., &value);
         return value;
@@ -190,21 +231,33 @@ protected:
 
     // Calls a function whose last arguments are a callback of type Fn and its `user`.
     template <class Fn, class F, class Function, class... Arguments>
-    void lend(Slot slot, int32_t number, F callback, Function function, Arguments... arguments) const {
-        if (!shared_) throw Error(AILFEM_ERROR_ARGUMENT, "the handle has been moved from");
-        std::shared_ptr<void> closure = std::make_shared<Closure<F>>(Closure<F>{*shared_, std::move(callback)});
-        std::shared_ptr<void> *place = slot == Slot::passing ? nullptr : &shared_->callbacks[{slot, number}];
-        const int32_t status = function(handle_, arguments..., static_cast<Fn>(&Closure<F>::call), closure.get());
-        if (status == AILFEM_OK && place) place->swap(closure);
+    void lend(Slot slot, int32_t number, F callback, Function function,
+              Arguments... arguments) const {
+        if (!shared_) {
+            throw Error(AILFEM_ERROR_ARGUMENT, "the handle has been moved from");
+        }
+        std::shared_ptr<void> closure =
+            std::make_shared<Closure<F>>(Closure<F>{*shared_, std::move(callback)});
+        std::shared_ptr<void> *place =
+            slot == Slot::passing ? nullptr : &shared_->callbacks[{slot, number}];
+        const int32_t status =
+            function(handle_, arguments..., static_cast<Fn>(&Closure<F>::call), closure.get());
+        if (status == AILFEM_OK && place) {
+            place->swap(closure);
+        }
         call([status](C *) { return status; });
     }
 
 private:
-    template <class Function, class... Arguments> void create(Function function, Arguments... arguments) {
+    template <class Function, class... Arguments>
+    void create(Function function, Arguments... arguments) {
         const int32_t status = function(arguments..., &handle_);
-        if (status == AILFEM_OK) return;
+        if (status == AILFEM_OK) {
+            return;
+        }
         shared_->rethrow();
-        throw Error(status, std::string("no handle could be created: ") + ailfem_status_name(status));
+        throw Error(status,
+                    std::string("no handle could be created: ") + ailfem_status_name(status));
     }
 
     std::unique_ptr<Shared> shared_ = std::make_unique<Shared>();
@@ -213,7 +266,8 @@ private:
 
 } // namespace detail
 
-// The solution at some points. Vectors are [count][dimension]. A point outside the mesh has the element -1.
+// The solution at some points. Vectors are [count][dimension]. A point outside the mesh has the
+// element -1.
 struct PointValues {
     std::vector<double> u, gradients, fluxes;
     std::vector<int32_t> elements;
@@ -224,8 +278,8 @@ struct Force {
 };
 
 class Solver : public detail::Handle<ailfem_solver, ailfem_create, ailfem_create_with_allocator,
-                                     ailfem_create_in_buffer, ailfem_destroy, ailfem_last_error, ailfem_set_int,
-                                     ailfem_get_int, ailfem_set_parallel_for> {
+                                     ailfem_create_in_buffer, ailfem_destroy, ailfem_last_error,
+                                     ailfem_set_int, ailfem_get_int, ailfem_set_parallel_for> {
     using Slot = detail::Slot;
     using Reals = Span<const double>;
     using Integers = Span<const int32_t>;
@@ -238,8 +292,11 @@ public:
     void set_mesh(int32_t dimension, Reals coordinates, Integers elements, Integers regions = {}) {
         const int32_t width = std::clamp<int32_t>(dimension, 2, 3);
         const int32_t count = detail::count(elements, width + 1, "elements");
-        call(ailfem_set_mesh, dimension, detail::count(coordinates, width, "coordinates"), coordinates.data(), count,
-             elements.data(), regions.size() ? detail::sized(regions, size_t(count), "regions") : nullptr);
+        const int32_t *labels =
+            regions.size() ? detail::sized(regions, size_t(count), "regions") : nullptr;
+        const int32_t vertices = detail::count(coordinates, width, "coordinates");
+        call(ailfem_set_mesh, dimension, vertices, coordinates.data(), count, elements.data(),
+             labels);
     }
     void set_builtin_mesh(Text name) { call(ailfem_set_builtin_mesh, name.c_str()); }
     void tag_facets(Integers facets, Integers tags) {
@@ -254,14 +311,20 @@ public:
     void set_sphere(int32_t tag, std::array<double, 3> center, double radius) {
         call(ailfem_set_sphere, tag, center.data(), radius);
     }
-    void set_cylinder(int32_t tag, std::array<double, 3> point, std::array<double, 3> axis, double radius) {
+    void set_cylinder(int32_t tag, std::array<double, 3> point, std::array<double, 3> axis,
+                      double radius) {
         call(ailfem_set_cylinder, tag, point.data(), axis.data(), radius);
     }
     template <class F> void set_projection(int32_t tag, F project) {
-        lend<ailfem_projection_fn>(Slot::projection, tag, std::move(project), ailfem_set_projection, tag);
+        lend<ailfem_projection_fn>(Slot::projection, tag, std::move(project), ailfem_set_projection,
+                                   tag);
     }
-    void refine(Span<const uint8_t> marks) { call(ailfem_refine, detail::count(marks, 1, "marks"), marks.data()); }
-    void coarsen(Span<const uint8_t> marks) { call(ailfem_coarsen, detail::count(marks, 1, "marks"), marks.data()); }
+    void refine(Span<const uint8_t> marks) {
+        call(ailfem_refine, detail::count(marks, 1, "marks"), marks.data());
+    }
+    void coarsen(Span<const uint8_t> marks) {
+        call(ailfem_coarsen, detail::count(marks, 1, "marks"), marks.data());
+    }
 
     // Laws.
     void set_law(int32_t region, Text name, Reals parameters = {}) {
@@ -273,13 +336,16 @@ public:
     }
     void set_law_table(int32_t region, Reals b, Reals h) {
         const int32_t count = detail::count(b, 1, "b");
-        replace(Slot::law, region, ailfem_set_law_table, region, count, b.data(), detail::sized(h, b.size(), "h"));
+        replace(Slot::law, region, ailfem_set_law_table, region, count, b.data(),
+                detail::sized(h, b.size(), "h"));
     }
     template <class F> void set_law_coefficient(int32_t region, int32_t gives, F mu) {
-        lend<ailfem_coefficient_fn>(Slot::law, region, std::move(mu), ailfem_set_law_coefficient, region, gives);
+        lend<ailfem_coefficient_fn>(Slot::law, region, std::move(mu), ailfem_set_law_coefficient,
+                                    region, gives);
     }
     template <class F> void set_law_flux(int32_t region, int32_t gives, F flux) {
-        lend<ailfem_flux_fn>(Slot::law, region, std::move(flux), ailfem_set_law_flux, region, gives);
+        lend<ailfem_flux_fn>(Slot::law, region, std::move(flux), ailfem_set_law_flux, region,
+                             gives);
     }
 
     // Data. Each Data is a constant, a formula or a callback.
@@ -289,10 +355,11 @@ public:
     }
     template <class Data = Reals> void set_flux_source(int32_t region, Data f) {
         auto constant = [](ailfem_solver *solver, int32_t number, Reals vector) {
-            return ailfem_set_flux_source_constant(solver, number, detail::count(vector, 1, "f"), vector.data());
+            return ailfem_set_flux_source_constant(solver, number, detail::count(vector, 1, "f"),
+                                                   vector.data());
         };
-        set(Slot::flux_source, region, std::move(f), ailfem_set_flux_source, constant, ailfem_set_flux_source_formula,
-            region);
+        set(Slot::flux_source, region, std::move(f), ailfem_set_flux_source, constant,
+            ailfem_set_flux_source_formula, region);
     }
     void set_reaction(int32_t region, double c) { call(ailfem_set_reaction, region, c); }
     template <class Data> void set_dirichlet(int32_t tag, Data u) {
@@ -304,33 +371,47 @@ public:
             ailfem_set_flux_formula, tag);
     }
     template <class Data> void set_robin(int32_t tag, double alpha, Data h) {
-        set(Slot::condition, tag, std::move(h), ailfem_set_robin, ailfem_set_robin_constant, ailfem_set_robin_formula,
-            tag, alpha);
+        set(Slot::condition, tag, std::move(h), ailfem_set_robin, ailfem_set_robin_constant,
+            ailfem_set_robin_formula, tag, alpha);
     }
-    void set_periodic(int32_t tag, int32_t partner, int32_t sign = 1) { call(ailfem_set_periodic, tag, partner, sign); }
+    void set_periodic(int32_t tag, int32_t partner, int32_t sign = 1) {
+        call(ailfem_set_periodic, tag, partner, sign);
+    }
     template <class Data> void set_initial_guess(Data u) {
-        set(Slot::passing, 0, std::move(u), ailfem_set_initial_guess, ailfem_set_initial_guess_constant,
-            ailfem_set_initial_guess_formula);
+        set(Slot::passing, 0, std::move(u), ailfem_set_initial_guess,
+            ailfem_set_initial_guess_constant, ailfem_set_initial_guess_formula);
     }
-    void set_initial_values(Reals u) { call(ailfem_set_initial_values, detail::count(u, 1, "u"), u.data()); }
+    void set_initial_values(Reals u) {
+        call(ailfem_set_initial_values, detail::count(u, 1, "u"), u.data());
+    }
     // Formulas or a callback.
     template <class Data> void set_exact_gradient(Data gradient) {
-        set(Slot::exact, 0, std::move(gradient), ailfem_set_exact_gradient, nullptr, ailfem_set_exact_gradient_formula);
+        set(Slot::exact, 0, std::move(gradient), ailfem_set_exact_gradient, nullptr,
+            ailfem_set_exact_gradient_formula);
     }
-    void set_exact_solution(Text u) { replace(Slot::exact, 0, ailfem_set_exact_solution_formula, u.c_str()); }
+    void set_exact_solution(Text u) {
+        replace(Slot::exact, 0, ailfem_set_exact_solution_formula, u.c_str());
+    }
     void reset_equation() { call(ailfem_reset_equation); }
 
     // Options, and the run.
     void set_real(Text option, double value) { call(ailfem_set_real, option.c_str(), value); }
-    void set_string(Text option, Text value) { call(ailfem_set_string, option.c_str(), value.c_str()); }
+    void set_string(Text option, Text value) {
+        call(ailfem_set_string, option.c_str(), value.c_str());
+    }
     // progress(const ailfem_record &) returns nothing, or true to cancel.
     template <class F> void set_progress(F progress) {
-        auto hear = [hear = std::move(progress)](const ailfem_record *record) mutable { return hear(*record); };
+        auto hear = [hear = std::move(progress)](const ailfem_record *record) mutable {
+            return hear(*record);
+        };
         lend<ailfem_progress_fn>(Slot::progress, 0, std::move(hear), ailfem_set_progress);
     }
-    void set_progress(std::nullptr_t) { replace(Slot::progress, 0, ailfem_set_progress, nullptr, nullptr); }
+    void set_progress(std::nullptr_t) {
+        replace(Slot::progress, 0, ailfem_set_progress, nullptr, nullptr);
+    }
     template <class F> void set_linear_solver(F solve) {
-        lend<ailfem_linear_solver_fn>(Slot::linear_solver, 0, std::move(solve), ailfem_set_linear_solver);
+        lend<ailfem_linear_solver_fn>(Slot::linear_solver, 0, std::move(solve),
+                                      ailfem_set_linear_solver);
     }
     void set_linear_solver(std::nullptr_t) {
         replace(Slot::linear_solver, 0, ailfem_set_linear_solver, nullptr, nullptr);
@@ -352,31 +433,43 @@ public:
     double get_step_result(int32_t step, Text name) const {
         return fetch<double>(ailfem_get_step_result, step, name.c_str());
     }
-    std::vector<double> get_vertices() const { return copy(ailfem_get_vertices, size("dimension") * size("vertices")); }
+    std::vector<double> get_vertices() const {
+        return copy(ailfem_get_vertices, size("dimension") * size("vertices"));
+    }
     std::vector<int32_t> get_elements() const {
         return copy(ailfem_get_elements, (size("dimension") + 1) * size("elements"));
     }
     std::vector<int32_t> get_regions() const { return copy(ailfem_get_regions, size("elements")); }
-    std::vector<int32_t> get_facets() const { return copy(ailfem_get_facets, size("dimension") * size("facets")); }
-    std::vector<int32_t> get_facet_tags() const { return copy(ailfem_get_facet_tags, size("facets")); }
+    std::vector<int32_t> get_facets() const {
+        return copy(ailfem_get_facets, size("dimension") * size("facets"));
+    }
+    std::vector<int32_t> get_facet_tags() const {
+        return copy(ailfem_get_facet_tags, size("facets"));
+    }
     std::vector<double> get_solution() const { return copy(ailfem_get_solution, size("vertices")); }
-    std::vector<double> get_indicators() const { return copy(ailfem_get_indicators, size("elements")); }
+    std::vector<double> get_indicators() const {
+        return copy(ailfem_get_indicators, size("elements"));
+    }
     PointValues evaluate(Reals points) {
-        const int32_t count = detail::count(points, static_cast<int32_t>(size("dimension")), "points");
+        const int32_t count =
+            detail::count(points, static_cast<int32_t>(size("dimension")), "points");
         const std::vector<double> vectors(points.size());
-        PointValues at{std::vector<double>(size_t(count)), vectors, vectors, std::vector<int32_t>(size_t(count))};
-        call(ailfem_evaluate, count, points.data(), at.u.data(), at.gradients.data(), at.fluxes.data(),
-             at.elements.data());
+        PointValues at{std::vector<double>(size_t(count)), vectors, vectors,
+                       std::vector<int32_t>(size_t(count))};
+        call(ailfem_evaluate, count, points.data(), at.u.data(), at.gradients.data(),
+             at.fluxes.data(), at.elements.data());
         return at;
     }
     double get_integral(int32_t region, Text name) const {
         return fetch<double>(ailfem_get_integral, region, name.c_str());
     }
-    double get_boundary_flux(int32_t tag) const { return fetch<double>(ailfem_get_boundary_flux, tag); }
+    double get_boundary_flux(int32_t tag) const {
+        return fetch<double>(ailfem_get_boundary_flux, tag);
+    }
     Force get_force(Integers regions, std::array<double, 3> center = {}) const {
         Force action{};
-        call(ailfem_get_force, detail::count(regions, 1, "regions"), regions.data(), center.data(), action.force.data(),
-             action.torque.data());
+        call(ailfem_get_force, detail::count(regions, 1, "regions"), regions.data(), center.data(),
+             action.force.data(), action.torque.data());
         return action;
     }
 
@@ -384,15 +477,22 @@ public:
     void read_gmsh(std::string_view bytes, double scale = 1) {
         call(ailfem_read_gmsh, bytes.size(), bytes.data(), scale);
     }
-    void read_gmsh_file(Text path, double scale = 1) { call(ailfem_read_gmsh_file, path.c_str(), scale); }
+    void read_gmsh_file(Text path, double scale = 1) {
+        call(ailfem_read_gmsh_file, path.c_str(), scale);
+    }
     void read_bh_table(int32_t region, std::string_view bytes, const char *columns = nullptr) {
-        replace(Slot::law, region, ailfem_read_bh_table, region, bytes.size(), bytes.data(), columns);
+        replace(Slot::law, region, ailfem_read_bh_table, region, bytes.size(), bytes.data(),
+                columns);
     }
     void read_bh_table_file(int32_t region, Text path, const char *columns = nullptr) {
         replace(Slot::law, region, ailfem_read_bh_table_file, region, path.c_str(), columns);
     }
-    int32_t get_region_number(Text name) const { return fetch<int32_t>(ailfem_get_region_number, name.c_str()); }
-    int32_t get_boundary_number(Text name) const { return fetch<int32_t>(ailfem_get_boundary_number, name.c_str()); }
+    int32_t get_region_number(Text name) const {
+        return fetch<int32_t>(ailfem_get_region_number, name.c_str());
+    }
+    int32_t get_boundary_number(Text name) const {
+        return fetch<int32_t>(ailfem_get_boundary_number, name.c_str());
+    }
     std::multimap<int32_t, std::string> get_region_names() const {
         return names(ailfem_get_region_name, "named_regions");
     }
@@ -411,29 +511,37 @@ private:
 
     template <class Data, class Callback, class Constant, class Formula, class... Arguments>
     void set(Slot slot, int32_t number, Data data, [[maybe_unused]] Callback callback,
-             [[maybe_unused]] Constant constant, [[maybe_unused]] Formula formula, Arguments... arguments) {
-        if constexpr (std::is_invocable_v<Data &, int32_t, const double *, double *>)
+             [[maybe_unused]] Constant constant, [[maybe_unused]] Formula formula,
+             Arguments... arguments) {
+        if constexpr (std::is_invocable_v<Data &, int32_t, const double *, double *>) {
             lend<ailfem_field_fn>(slot, number, std::move(data), callback, arguments...);
-        else if constexpr (std::is_convertible_v<Data, std::string_view>)
+        } else if constexpr (std::is_convertible_v<Data, std::string_view>) {
             replace(slot, number, formula, arguments..., std::string(data).c_str());
-        else
+        } else {
             replace(slot, number, constant, arguments..., data);
+        }
     }
 
-    template <class T> std::vector<T> copy(int32_t (*get)(const ailfem_solver *, int64_t, T *), size_t size) const {
+    template <class T>
+    std::vector<T> copy(int32_t (*get)(const ailfem_solver *, int64_t, T *), size_t size) const {
         std::vector<T> values(size);
         call(get, static_cast<int64_t>(size), values.data());
         return values;
     }
 
-    template <class Function> std::multimap<int32_t, std::string> names(Function get_name, const char *count) const {
+    template <class Function>
+    std::multimap<int32_t, std::string> names(Function get_name, const char *count) const {
         std::multimap<int32_t, std::string> all;
         std::string name(64, '\0');
         const int32_t first = static_cast<int32_t>(size("index_base"));
-        for (int32_t index = first, end = first + static_cast<int32_t>(size(count)), number = 0; index < end; index++) {
+        const int32_t end = first + static_cast<int32_t>(size(count));
+        for (int32_t index = first; index < end; index++) {
+            int32_t number = 0;
             // The index is valid, so only the capacity can be at fault.
-            while (get_name(get(), index, int64_t(name.size()), name.data(), &number) == AILFEM_ERROR_ARGUMENT)
+            while (get_name(get(), index, int64_t(name.size()), name.data(), &number)
+                   == AILFEM_ERROR_ARGUMENT) {
                 name.resize(2 * name.size());
+            }
             all.emplace(number, name.c_str());
         }
         return all;
@@ -447,17 +555,20 @@ private:
     }
 };
 
-class Cholesky : public detail::Handle<ailfem_cholesky, ailfem_cholesky_create, ailfem_cholesky_create_with_allocator,
-                                       ailfem_cholesky_create_in_buffer, ailfem_cholesky_destroy,
-                                       ailfem_cholesky_last_error, ailfem_cholesky_set_int, ailfem_cholesky_get_int,
-                                       ailfem_cholesky_set_parallel_for> {
+class Cholesky
+    : public detail::Handle<
+          ailfem_cholesky, ailfem_cholesky_create, ailfem_cholesky_create_with_allocator,
+          ailfem_cholesky_create_in_buffer, ailfem_cholesky_destroy, ailfem_cholesky_last_error,
+          ailfem_cholesky_set_int, ailfem_cholesky_get_int, ailfem_cholesky_set_parallel_for> {
 public:
     using Handle::Handle;
 
-    void analyze(Span<const int32_t> row_starts, Span<const int32_t> columns, Span<const double> coordinates = {}) {
+    void analyze(Span<const int32_t> row_starts, Span<const int32_t> columns,
+                 Span<const double> coordinates = {}) {
         const int32_t rows = detail::count(row_starts, 1, "row_starts") - 1;
-        call(ailfem_cholesky_analyze, rows, row_starts.data(), detail::count(columns, 1, "columns"), columns.data(),
-             detail::count(coordinates, rows, "coordinates"), coordinates.size() ? coordinates.data() : nullptr);
+        call(ailfem_cholesky_analyze, rows, row_starts.data(), detail::count(columns, 1, "columns"),
+             columns.data(), detail::count(coordinates, rows, "coordinates"),
+             coordinates.size() ? coordinates.data() : nullptr);
     }
     void factor(Span<const double> values) {
         call(ailfem_cholesky_factor, detail::count(values, 1, "values"), values.data());

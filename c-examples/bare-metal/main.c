@@ -1,5 +1,6 @@
-/* The L-shape on a Cortex-M7 with no operating system: refines until a static buffer of 256 KiB is full. Nothing here
- * is special to the board, so the same file builds for a desktop. The guide is docs/bare-metal.md.
+/* The L-shape on a Cortex-M7 with no operating system: refines until a static buffer of 256 KiB
+ * is full. Nothing here is special to the board, so the same file builds for a desktop. The
+ * guide is docs/bare-metal.md.
  *
  *   $ make run-bare-metal
  */
@@ -20,9 +21,10 @@ static unsigned char buffer[BUFFER_KIB * 1024];
 
 static int32_t report(void *user, const ailfem_record *r) {
     (void)user;
-    if (r->finished)
-        printf("%5d %9d %5d %17.10e %17.13f %10d\n", (int)r->levels - 1, (int)r->elements, (int)r->steps, r->estimator,
-               r->energy, (int)r->peak_bytes);
+    if (r->finished) {
+        printf("%5d %9d %5d %17.10e %17.13f %10d\n", (int)r->levels - 1, (int)r->elements,
+               (int)r->steps, r->estimator, r->energy, (int)r->peak_bytes);
+    }
     return 0;
 }
 
@@ -44,8 +46,11 @@ int main(void) {
         /* 3. The last level that fitted is the result, and can be read as usual. */
         || ailfem_get_int(solver, "elements", &elements);
 
-    if (failed) fprintf(stderr, "%s\n", ailfem_last_error(solver));
-    else printf("the buffer of %d KiB is full at %d elements\n", BUFFER_KIB, (int)elements);
+    if (failed) {
+        fprintf(stderr, "%s\n", ailfem_last_error(solver));
+    } else {
+        printf("the buffer of %d KiB is full at %d elements\n", BUFFER_KIB, (int)elements);
+    }
     ailfem_destroy(solver);
     return failed;
 }

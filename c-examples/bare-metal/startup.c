@@ -1,4 +1,5 @@
-/* From reset to main on a Cortex-M7, with output by semihosting. It also measures how deep the stack has been. */
+/* From reset to main on a Cortex-M7, with output by semihosting. It also measures how deep the
+ * stack has been. */
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -22,11 +23,15 @@ __attribute__((noinline)) static int run(void) {
 
     volatile uint32_t *word, *in_use;
     __asm__ volatile("mov %0, sp" : "=r"(in_use));
-    for (word = stack_bottom; word < in_use; word++) *word = PAINT;
+    for (word = stack_bottom; word < in_use; word++) {
+        *word = PAINT;
+    }
     int status = main();
-    for (word = stack_bottom; *word == PAINT; word++) {}
+    for (word = stack_bottom; *word == PAINT; word++) {
+    }
 
-    printf("stack: %d of %d bytes\n", 4 * (int)(stack_top - word), 4 * (int)(stack_top - stack_bottom));
+    printf("stack: %d of %d bytes\n", 4 * (int)(stack_top - word),
+           4 * (int)(stack_top - stack_bottom));
     fflush(stdout);
     return status || word == stack_bottom;
 }

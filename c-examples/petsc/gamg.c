@@ -1,5 +1,5 @@
-/* Lends PETSc's CG with algebraic multigrid to ailfem as its linear solver, and compares with the built-in Cholesky.
- * PETSc's options apply, such as -ksp_monitor or -pc_type hypre.
+/* Lends PETSc's CG with algebraic multigrid to ailfem as its linear solver, and compares with
+ * the built-in Cholesky. PETSc's options apply, such as -ksp_monitor or -pc_type hypre.
  *
  *   $ make build/petsc/gamg && build/petsc/gamg
  */
@@ -7,8 +7,9 @@
 #include <math.h>
 #include <petscksp.h>
 
-_Static_assert(sizeof(PetscInt) == sizeof(int32_t) && sizeof(PetscScalar) == sizeof(double),
-               "the arrays are passed as they are, so PETSc must have 32-bit indices and real doubles");
+_Static_assert(
+    sizeof(PetscInt) == sizeof(int32_t) && sizeof(PetscScalar) == sizeof(double),
+    "the arrays are passed as they are, so PETSc must have 32-bit indices and real doubles");
 
 typedef struct {
     Mat matrix;
@@ -24,13 +25,15 @@ static PetscErrorCode release(lent *petsc) {
 }
 
 /* A nonzero return, which PetscCall makes of any error, stops the solve. */
-static int32_t solve(void *user, int32_t change, int32_t rows, const int32_t *row_starts, const int32_t *columns,
-                     const double *values, const double *coordinates, const double *rhs, double *x) {
+static int32_t solve(void *user, int32_t change, int32_t rows, const int32_t *row_starts,
+                     const int32_t *columns, const double *values, const double *coordinates,
+                     const double *rhs, double *x) {
     lent *petsc = user;
     (void)coordinates;
     PetscFunctionBeginUser;
 
-    /* 1. The arrays hold for this call only, so PETSc copies them. It keeps its hierarchy while the matrix stays. */
+    /* 1. The arrays hold for this call only, so PETSc copies them. It keeps its hierarchy while
+     * the matrix stays. */
     if (change == AILFEM_NEW_PATTERN) {
         PC pc;
         PetscCall(release(petsc));
@@ -46,8 +49,9 @@ static int32_t solve(void *user, int32_t change, int32_t rows, const int32_t *ro
         PetscCall(KSPSetErrorIfNotConverged(petsc->ksp, PETSC_TRUE));
         PetscCall(KSPSetFromOptions(petsc->ksp));
     } else if (change == AILFEM_NEW_VALUES) {
-        for (PetscInt row = 0; row < rows; row++)
+        for (PetscInt row = 0; row < rows; row++) {
             PetscCall(MatSetValuesRow(petsc->matrix, row, values + row_starts[row]));
+        }
         PetscCall(MatAssemblyBegin(petsc->matrix, MAT_FINAL_ASSEMBLY));
         PetscCall(MatAssemblyEnd(petsc->matrix, MAT_FINAL_ASSEMBLY));
     }
@@ -66,7 +70,9 @@ static int32_t solve(void *user, int32_t change, int32_t rows, const int32_t *ro
     PetscFunctionReturn(0);
 }
 
-typedef struct { double elements, steps, energy; } result;
+typedef struct {
+    double elements, steps, energy;
+} result;
 
 /* The L-shape with g = 1: by PETSc or, for NULL, by the built-in Cholesky. */
 static int lshape(lent *petsc, result *out) {
@@ -83,9 +89,12 @@ static int lshape(lent *petsc, result *out) {
         || ailfem_get_real(solver, "elements", &out->elements)
         || ailfem_get_real(solver, "total_steps", &out->steps)
         || ailfem_get_real(solver, "energy", &out->energy);
-    if (failed) fprintf(stderr, "%s\n", ailfem_last_error(solver));
-    else printf("%-8s %.0f elements, %.0f steps, energy %.13f\n", petsc ? "PETSc" : "built-in", out->elements,
-                out->steps, out->energy);
+    if (failed) {
+        fprintf(stderr, "%s\n", ailfem_last_error(solver));
+    } else {
+        printf("%-8s %.0f elements, %.0f steps, energy %.13f\n", petsc ? "PETSc" : "built-in",
+               out->elements, out->steps, out->energy);
+    }
     ailfem_destroy(solver);
     return failed;
 }
@@ -97,11 +106,15 @@ int main(int argc, char **argv) {
     int failed = lshape(&petsc, &theirs) || lshape(NULL, &ours);
     PetscCall(release(&petsc));
     PetscCall(PetscFinalize());
-    if (failed) return 1;
+    if (failed) {
+        return 1;
+    }
 
-    failed = petsc.systems == 0 || theirs.elements != ours.elements || theirs.steps != ours.steps
+    failed = petsc.systems == 0
+        || theirs.elements != ours.elements
+        || theirs.steps != ours.steps
         || !(fabs(theirs.energy - ours.energy) < 1e-12);
-    printf("PETSc solved %d systems in at most %d iterations each; the results %s\n", (int)petsc.systems,
-           (int)petsc.most_iterations, failed ? "DIFFER" : "agree");
+    printf("PETSc solved %d systems in at most %d iterations each; the results %s\n",
+           (int)petsc.systems, (int)petsc.most_iterations, failed ? "DIFFER" : "agree");
     return failed;
 }

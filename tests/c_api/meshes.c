@@ -5,7 +5,7 @@ static ailfem_solver *s;
 
 #define SET(d, points, ...) \
     ailfem_set_mesh(s, d, LENGTH(points), points[0], LENGTH(((int32_t[]){__VA_ARGS__})) / (d + 1), \
-        (int32_t[]){__VA_ARGS__}, NULL)
+                    (int32_t[]){__VA_ARGS__}, NULL)
 #define REFUSED(words, ...) GIVES(SET(__VA_ARGS__), AILFEM_ERROR_MESH, words)
 
 static void faulty(void) {
@@ -19,7 +19,8 @@ static void faulty(void) {
     REFUSED("element 2 is folded over element 1", 2, flat, 1, 2, 3, 2, 3, 6);
     REFUSED("element 3 shares the edge (2, 3)", 2, flat, 1, 2, 3, 2, 3, 4, 2, 3, 7);
     REFUSED("element 3 has a hanging node", 2, flat, 2, 5, 4, 5, 3, 4, 1, 2, 3);
-    double solid[][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {1, 1, 0}, {0, 0, 1}, {0, 0, -1}, {0.5, 0, 0}, {0.1, 0.1, 2}};
+    double solid[][3] = {{0, 0, 0}, {1, 0, 0},  {0, 1, 0},   {1, 1, 0},
+                         {0, 0, 1}, {0, 0, -1}, {0.5, 0, 0}, {0.1, 0.1, 2}};
     REFUSED("element 1 has vertex 9", 3, solid, 1, 2, 3, 9);
     REFUSED("element 1 is flat", 3, solid, 1, 2, 3, 4);
     REFUSED("element 2 repeats element 1", 3, solid, 1, 2, 3, 5, 5, 3, 1, 2);
@@ -28,7 +29,8 @@ static void faulty(void) {
     REFUSED("element 1 has a hanging node", 3, solid, 1, 2, 3, 5, 1, 7, 3, 6, 7, 2, 3, 6);
     const double bad[] = {NAN, INFINITY, -INFINITY, 1e308};
     for (int i = 0; i < LENGTH(bad); i++) {
-        flat[3][1] = solid[5][2] = bad[i];
+        flat[3][1] = bad[i];
+        solid[5][2] = bad[i];
         REFUSED("element 2: vertex 4", 2, flat, 1, 2, 3, 2, 3, 4);
         REFUSED("element 2: vertex 6", 3, solid, 1, 2, 3, 5, 1, 2, 3, 6);
     }
@@ -68,7 +70,9 @@ static void unusual(void) {
 static void too_fine(void) {
     static uint8_t marks[20000];
     double triangle[][2] = {{1, 1}, {2, 1}, {1, 2}};
-    int32_t status = SET(2, triangle, 1, 2, 3), rounds = 0, element;
+    int32_t status = SET(2, triangle, 1, 2, 3);
+    int32_t rounds = 0;
+    int32_t element;
     for (; status == AILFEM_OK; rounds++) {
         OK(ailfem_evaluate(s, 1, triangle[0], NULL, NULL, NULL, &element));
         int32_t count = whole(s, "elements");

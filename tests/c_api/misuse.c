@@ -1,18 +1,22 @@
-/* Every function of the header gets bad values for each argument, no handle, no mesh, and a call from each kind of
- * callback. Each refusal must have a negative status and a message, leave the solver as it was, and raise no trap.
+/* Every function of the header gets bad values for each argument, no handle, no mesh, and a call
+ * from each kind of callback. Each refusal must have a negative status and a message, leave the
+ * solver as it was, and raise no trap.
  *
- * A call is written once, with each argument wrapped in a function that says what it is. On each round one wrapper
- * swaps its argument for a bad one. */
+ * A call is written once, with each argument wrapped in a function that says what it is. On each
+ * round one wrapper swaps its argument for a bad one. */
 #include "check.h"
 
 /* ---- Bad arguments ---- */
 
-static int chosen = -1, offered, wrapped;
+static int chosen = -1;
+static int offered;
+static int wrapped;
 
 /* Which of its `count` bad values this wrapper is to give, or -1. */
 static int turn(int count) {
     int which = chosen - offered;
-    offered += count, wrapped++;
+    offered += count;
+    wrapped++;
     return which >= 0 && which < count ? which : -1;
 }
 
@@ -23,17 +27,39 @@ static int turn(int count) {
 
 static char endless[5000];
 
-static int32_t number(int32_t good) { AMONG(int32_t, good, -2, INT32_MIN, INT32_MAX); }
-static int32_t label(int32_t good) { AMONG(int32_t, good, -2, INT32_MIN); }
-static int64_t wide(int64_t good) { AMONG(int64_t, good, -1, INT64_MIN, INT64_MAX); }
-static int64_t capacity(int64_t good) { AMONG(int64_t, good, 1, 0, -1, INT64_MIN); }
-static size_t size(size_t good) { AMONG(size_t, good, 0, SIZE_MAX, SIZE_MAX / 2 + 1); }
-static double value(double good) { AMONG(double, good, NAN, __builtin_nans(""), INFINITY, -INFINITY); }
-static const char *text(const char *good) { AMONG(const char *, good, NULL, "", "no/such", "\xff\xfe", endless); }
-static const char *target(const char *good) { AMONG(const char *, good, NULL, "", "no/such", endless); }
-static const char *optional_text(const char *good) { AMONG(const char *, good, "no/such", "\xff\xfe"); }
-static void *array(void *good) { AMONG(void *, good, NULL, (char *)good + 1); }
-static void *optional(void *good) { AMONG(void *, good, (char *)good + 1); }
+static int32_t number(int32_t good) {
+    AMONG(int32_t, good, -2, INT32_MIN, INT32_MAX);
+}
+static int32_t label(int32_t good) {
+    AMONG(int32_t, good, -2, INT32_MIN);
+}
+static int64_t wide(int64_t good) {
+    AMONG(int64_t, good, -1, INT64_MIN, INT64_MAX);
+}
+static int64_t capacity(int64_t good) {
+    AMONG(int64_t, good, 1, 0, -1, INT64_MIN);
+}
+static size_t size(size_t good) {
+    AMONG(size_t, good, 0, SIZE_MAX, SIZE_MAX / 2 + 1);
+}
+static double value(double good) {
+    AMONG(double, good, NAN, __builtin_nans(""), INFINITY, -INFINITY);
+}
+static const char *text(const char *good) {
+    AMONG(const char *, good, NULL, "", "no/such", "\xff\xfe", endless);
+}
+static const char *target(const char *good) {
+    AMONG(const char *, good, NULL, "", "no/such", endless);
+}
+static const char *optional_text(const char *good) {
+    AMONG(const char *, good, "no/such", "\xff\xfe");
+}
+static void *array(void *good) {
+    AMONG(void *, good, NULL, (char *)good + 1);
+}
+static void *optional(void *good) {
+    AMONG(void *, good, (char *)good + 1);
+}
 #define NEEDED(pointer) (turn(1) == 0 ? NULL : (pointer))
 #define ANY(argument) (turn(0), argument)
 
@@ -42,7 +68,9 @@ static const double *spoilt(const double *good, int count, int may_be_null) {
     double *copy = memcpy(copies[wrapped % 4], good, (size_t)count * sizeof *good);
     const double bad[] = {NAN, __builtin_nans(""), -INFINITY};
     int which = turn(5 - may_be_null);
-    if (which >= 0 && which < 3) copy[count - 1] = bad[which];
+    if (which >= 0 && which < 3) {
+        copy[count - 1] = bad[which];
+    }
     return which == 3 ? (void *)((char *)copy + 1) : which == 4 ? NULL : copy;
 }
 
@@ -50,7 +78,9 @@ static const int32_t *indices(const int32_t *good, int count, int may_be_null) {
     static int32_t copies[4][32];
     int32_t *copy = memcpy(copies[wrapped % 4], good, (size_t)count * sizeof *good);
     int which = turn(4 - may_be_null);
-    if (which == 0 || which == 1) copy[count - 1] = which ? INT32_MIN : -2;
+    if (which == 0 || which == 1) {
+        copy[count - 1] = which ? INT32_MIN : -2;
+    }
     return which == 2 ? (void *)((char *)copy + 1) : which == 3 ? NULL : copy;
 }
 
@@ -75,19 +105,25 @@ static void analyze_and_factor(void) {
 }
 
 static void prepare(enum need need) {
-    if (mode == NO_HANDLE || mode == FROM_CALLBACK) return;
+    if (mode == NO_HANDLE || mode == FROM_CALLBACK) {
+        return;
+    }
     ailfem_destroy(s);
     ailfem_cholesky_destroy(c);
-    CHECK(!ailfem_create(&s) && !ailfem_cholesky_create(&c));
-    if (mode == TOO_EARLY) return;
+    CHECK(!ailfem_create(&s));
+    CHECK(!ailfem_cholesky_create(&c));
+    if (mode == TOO_EARLY) {
+        return;
+    }
     analyze_and_factor();
     if (need == MAGNET) {
         OK(ailfem_read_gmsh_file(s, "data/ccore.msh", 1e-3));
     } else if (need == TETRAHEDRON) {
         OK(ailfem_set_mesh(s, 3, 4, (double[]){4, 0, 3, -4, 0, 3, 0, 4, -3, 0, -4, -3}, 1,
-            (int32_t[]){0, 1, 2, 3}, NULL));
+                           (int32_t[]){0, 1, 2, 3}, NULL));
     } else {
-        OK(ailfem_set_mesh(s, 2, 5, (double[]){DIAMOND_POINTS}, 4, (int32_t[]){DIAMOND_CELLS}, NULL));
+        OK(ailfem_set_mesh(s, 2, 5, (double[]){DIAMOND_POINTS}, 4, (int32_t[]){DIAMOND_CELLS},
+                           NULL));
         OK(ailfem_tag_facets(s, 2, (int32_t[]){1, 2, 3, 4}, (int32_t[]){2, 3}));
     }
     OK(ailfem_tag_boundary(s, 1));
@@ -99,17 +135,36 @@ static void prepare(enum need need) {
 
 /* Judges one round of a call, and says whether another follows. */
 static int judge(const char *call, enum need need, int32_t status, double energy) {
-    const char *message = strstr(call, "cholesky") ? ailfem_cholesky_last_error(c) : ailfem_last_error(s);
+    const char *message =
+        strstr(call, "cholesky") ? ailfem_cholesky_last_error(c) : ailfem_last_error(s);
     int spoiling = mode == BAD_ARGUMENTS && chosen < offered;
-    int refused = status < 0 && status != AILFEM_ERROR_INTERNAL && *message, right = refused;
-    if (mode == BAD_ARGUMENTS && !spoiling) right = status >= 0;
-    if (mode == NO_HANDLE) right = status == AILFEM_ERROR_ARGUMENT && strstr(message, "NULL");
-    if (mode == TOO_EARLY && need == EARLY) right = status == AILFEM_OK && !*message;
-    if (mode == FROM_CALLBACK) right = status == AILFEM_ERROR_STATE && strstr(message, "callback");
-    if (!right) FAIL("mode %d, round %d: %s gave %s, '%s'\n", mode, chosen, call, ailfem_status_name(status), message);
-    if (mode != FROM_CALLBACK) CHECK(!fetestexcept(TRAPS));
-    if (spoiling) CHECK(real(s, "energy") == energy && whole(s, "levels") == 1);
-    if (mode == BAD_ARGUMENTS && !spoiling) printf("%.*s %d\n", (int)strcspn(call, "("), call, wrapped + 1);
+    int refused = status < 0 && status != AILFEM_ERROR_INTERNAL && *message;
+    int right = refused;
+    if (mode == BAD_ARGUMENTS && !spoiling) {
+        right = status >= 0;
+    }
+    if (mode == NO_HANDLE) {
+        right = status == AILFEM_ERROR_ARGUMENT && strstr(message, "NULL");
+    }
+    if (mode == TOO_EARLY && need == EARLY) {
+        right = status == AILFEM_OK && !*message;
+    }
+    if (mode == FROM_CALLBACK) {
+        right = status == AILFEM_ERROR_STATE && strstr(message, "callback");
+    }
+    if (!right) {
+        FAIL("mode %d, round %d: %s gave %s, '%s'\n", mode, chosen, call,
+             ailfem_status_name(status), message);
+    }
+    if (mode != FROM_CALLBACK) {
+        CHECK(!fetestexcept(TRAPS));
+    }
+    if (spoiling) {
+        CHECK(real(s, "energy") == energy && whole(s, "levels") == 1);
+    }
+    if (mode == BAD_ARGUMENTS && !spoiling) {
+        printf("%.*s %d\n", (int)strcspn(call, "("), call, wrapped + 1);
+    }
     return spoiling;
 }
 
@@ -118,17 +173,36 @@ static int judge(const char *call, enum need need, int32_t status, double energy
         prepare(need); \
         double energy = mode == BAD_ARGUMENTS ? real(s, "energy") : 0; \
         chosen = mode == BAD_ARGUMENTS ? 0 : -1; \
-        while (offered = wrapped = 0, judge(#call, need, call, energy)) chosen++; \
+        offered = wrapped = 0; \
+        while (judge(#call, need, call, energy)) { \
+            chosen++; \
+            offered = wrapped = 0; \
+        } \
     } while (0)
 
 /* ---- Callbacks, each of which tries every call the first time that it runs ---- */
 
-enum kind { ALLOCATE, RELEASE, FIELD, VECTOR, PROJECTION, COEFFICIENT, FLUX, PROGRESS, PARALLEL, LINEAR, WRITE, KINDS };
+enum kind {
+    ALLOCATE,
+    RELEASE,
+    FIELD,
+    VECTOR,
+    PROJECTION,
+    COEFFICIENT,
+    FLUX,
+    PROGRESS,
+    PARALLEL,
+    LINEAR,
+    WRITE,
+    KINDS
+};
 static int pending[KINDS];
 static void every_call(void);
 
 static void intrude(enum kind kind) {
-    if (!pending[kind]) return;
+    if (!pending[kind]) {
+        return;
+    }
     pending[kind] = 0;
     every_call();
     ailfem_destroy(s);
@@ -141,51 +215,87 @@ static void intrude(enum kind kind) {
 static long blocks;
 
 static void *allocate(void *user, size_t bytes, size_t alignment) {
-    (void)user, intrude(ALLOCATE), blocks++;
+    (void)user;
+    intrude(ALLOCATE);
+    blocks++;
     return aligned_alloc(alignment, (bytes + alignment - 1) / alignment * alignment);
 }
 static void release(void *user, void *block, size_t bytes, size_t alignment) {
-    (void)user, (void)alignment, intrude(RELEASE);
-    if (s) CHECK(ailfem_solve(s) == AILFEM_ERROR_STATE); /* even from the last release of all */
-    free(memset(block, 0, bytes)), blocks--;
+    (void)user;
+    (void)alignment;
+    intrude(RELEASE);
+    if (s) {
+        CHECK(ailfem_solve(s) == AILFEM_ERROR_STATE); /* even from the last release of all */
+    }
+    free(memset(block, 0, bytes));
+    blocks--;
 }
 static int32_t field(void *user, int32_t count, const double *points, double *values) {
-    (void)user, intrude(FIELD);
-    for (int32_t i = 0; i < count; i++) values[i] = 2 + points[2 * i];
+    (void)user;
+    intrude(FIELD);
+    for (int32_t i = 0; i < count; i++) {
+        values[i] = 2 + points[2 * i];
+    }
     return 0;
 }
 static int32_t vector(void *user, int32_t count, const double *points, double *values) {
-    (void)user, intrude(VECTOR), memcpy(values, points, 2 * (size_t)count * sizeof *values);
+    (void)user;
+    intrude(VECTOR);
+    memcpy(values, points, 2 * (size_t)count * sizeof *values);
     return 0;
 }
 static int32_t project(void *user, int32_t count, double *points) {
-    return (void)user, (void)count, (void)points, intrude(PROJECTION), 0;
+    (void)user;
+    (void)count;
+    (void)points;
+    intrude(PROJECTION);
+    return 0;
 }
-static int32_t mu(void *user, int32_t count, const double *x, const double *t, double *out, double *d, double *w) {
-    return intrude(COEFFICIENT), coefficient(user, count, x, t, out, d, w);
+static int32_t mu(void *user, int32_t count, const double *x, const double *t, double *out,
+                  double *d, double *w) {
+    intrude(COEFFICIENT);
+    return coefficient(user, count, x, t, out, d, w);
 }
-static int32_t flux(void *user, int32_t count, const double *x, const double *g, double *out, double *d, double *w) {
-    return (void)user, intrude(FLUX), flux_law(&(int32_t){2}, count, x, g, out, d, w);
+static int32_t flux(void *user, int32_t count, const double *x, const double *g, double *out,
+                    double *d, double *w) {
+    (void)user;
+    intrude(FLUX);
+    return flux_law(&(int32_t){2}, count, x, g, out, d, w);
 }
 static int32_t progress(void *user, const ailfem_record *record) {
-    return (void)user, (void)record, intrude(PROGRESS), 0;
+    (void)user;
+    (void)record;
+    intrude(PROGRESS);
+    return 0;
 }
 static void parallel_for(void *user, int32_t count, ailfem_task_fn task, void *context) {
-    (void)user, intrude(PARALLEL);
-    task(NULL, 0), task(context, -1), task(context, count); /* these do nothing */
-    for (int32_t i = 0; i < count; i++) task(context, i);
+    (void)user;
+    intrude(PARALLEL);
+    task(NULL, 0);
+    task(context, -1);
+    task(context, count); /* these do nothing */
+    for (int32_t i = 0; i < count; i++) {
+        task(context, i);
+    }
 }
-static int32_t linear(void *user, int32_t change, int32_t rows, const int32_t *starts, const int32_t *columns,
-                      const double *values, const double *points, const double *rhs, double *x) {
-    return intrude(LINEAR), by_cholesky(user, change, rows, starts, columns, values, points, rhs, x);
+static int32_t linear(void *user, int32_t change, int32_t rows, const int32_t *starts,
+                      const int32_t *columns, const double *values, const double *points,
+                      const double *rhs, double *x) {
+    intrude(LINEAR);
+    return by_cholesky(user, change, rows, starts, columns, values, points, rhs, x);
 }
 static int32_t sink(void *user, size_t count, const void *bytes) {
-    return (void)user, (void)count, (void)bytes, intrude(WRITE), 0;
+    (void)user;
+    (void)count;
+    (void)bytes;
+    intrude(WRITE);
+    return 0;
 }
 
 /* ---- The calls ---- */
 
-static const char TABLE[] = "0 0\n1 100\n2 9000\n", COLUMNS[] = "B (T), H (A/m)";
+static const char TABLE[] = "0 0\n1 100\n2 9000\n";
+static const char COLUMNS[] = "B (T), H (A/m)";
 static const char *msh;
 static size_t msh_size;
 
@@ -196,8 +306,9 @@ static void every_call(void) {
     static uint8_t marks[4];
     static char name[32];
 
-    CALL(EARLY, ailfem_set_mesh(s, number(2), number(5), REALS(DIAMOND_POINTS), number(4), INDICES(DIAMOND_CELLS),
-                                indices(LIST(int32_t, 1, 1, 2, 2), 1)));
+    CALL(EARLY,
+         ailfem_set_mesh(s, number(2), number(5), REALS(DIAMOND_POINTS), number(4),
+                         INDICES(DIAMOND_CELLS), indices(LIST(int32_t, 1, 1, 2, 2), 1)));
     CALL(EARLY, ailfem_set_builtin_mesh(s, text("cube")));
     CALL(DIAMOND, ailfem_tag_facets(s, number(1), INDICES(0, 1), INDICES(7)));
     CALL(DIAMOND, ailfem_tag_boundary(s, label(7)));
@@ -262,16 +373,20 @@ static void every_call(void) {
     CALL(DIAMOND, ailfem_get_facet_tags(s, capacity(4), array(n)));
     CALL(DIAMOND, ailfem_get_solution(s, capacity(INT64_MAX), array(x)));
     CALL(DIAMOND, ailfem_get_indicators(s, capacity(4), array(x)));
-    CALL(DIAMOND, ailfem_evaluate(s, number(1), REALS(0.1, 0.2), optional(x[0]), optional(x[1]),
-        optional(x[2]), optional(n)));
+    CALL(DIAMOND,
+         ailfem_evaluate(s, number(1), REALS(0.1, 0.2), optional(x[0]), optional(x[1]),
+                         optional(x[2]), optional(n)));
     CALL(DIAMOND, ailfem_get_integral(s, number(0), text("coenergy"), array(x)));
     CALL(DIAMOND, ailfem_get_boundary_flux(s, number(1), array(x)));
-    CALL(MAGNET, ailfem_get_force(s, number(1), INDICES(2), spoilt(LIST(double, 0, 0, 0), 1),
-        array(x[0]), optional(x[1])));
+    CALL(MAGNET,
+         ailfem_get_force(s, number(1), INDICES(2), spoilt(LIST(double, 0, 0, 0), 1), array(x[0]),
+                          optional(x[1])));
 
     CALL(EARLY, ailfem_read_gmsh(s, size(msh_size), NEEDED(msh), value(1)));
     CALL(EARLY, ailfem_read_gmsh_file(s, text("data/ccore.msh"), value(1)));
-    CALL(EARLY, ailfem_read_bh_table(s, label(0), size(strlen(TABLE)), NEEDED(TABLE), optional_text(COLUMNS)));
+    CALL(EARLY,
+         ailfem_read_bh_table(s, label(0), size(strlen(TABLE)), NEEDED(TABLE),
+                              optional_text(COLUMNS)));
     CALL(EARLY, ailfem_read_bh_table_file(s, label(0), text("steel.txt"), optional_text(COLUMNS)));
     CALL(MAGNET, ailfem_get_region_number(s, text("iron"), array(n)));
     CALL(MAGNET, ailfem_get_boundary_number(s, text("outer"), array(n)));
@@ -289,8 +404,9 @@ static void every_cholesky_call(void) {
     static int64_t k[2];
     CALL(EARLY, ailfem_cholesky_set_int(c, text("threads"), wide(1)));
     CALL(EARLY, ailfem_cholesky_set_parallel_for(c, ANY(parallel_for), NULL));
-    CALL(EARLY, ailfem_cholesky_analyze(c, number(2), INDICES(0, 1, 3), number(3), INDICES(0, 0, 1), number(1),
-                                        spoilt(LIST(double, 0, 1), 1)));
+    CALL(EARLY,
+         ailfem_cholesky_analyze(c, number(2), INDICES(0, 1, 3), number(3), INDICES(0, 0, 1),
+                                 number(1), spoilt(LIST(double, 0, 1), 1)));
     CALL(DIAMOND, ailfem_cholesky_factor(c, number(3), REALS(4, 2, 5)));
     CALL(DIAMOND, ailfem_cholesky_solve(c, number(2), number(1), (double *)REALS(8, 12)));
     CALL(EARLY, ailfem_cholesky_get_int(c, text("nonzeros"), array(k)));
@@ -299,11 +415,15 @@ static void every_cholesky_call(void) {
 /* A call that makes a handle has only its status to give. */
 #define CREATE(handle, destroy, call) \
     for (chosen = 0, offered = 1; chosen <= offered; chosen++) { \
-        offered = wrapped = 0, handle[0] = NULL; \
+        offered = wrapped = 0; \
+        handle[0] = NULL; \
         int32_t status = call; \
-        CHECK(chosen < offered ? status < 0 && !handle[0] && strstr(ailfem_status_name(status), "ERROR") : !status); \
+        CHECK(chosen < offered \
+                  ? status < 0 && !handle[0] && strstr(ailfem_status_name(status), "ERROR") \
+                  : !status); \
         destroy(handle[0]); \
-        if (!status) printf("%.*s %d\n", (int)strcspn(#call, "("), #call, wrapped); \
+        if (!status) \
+            printf("%.*s %d\n", (int)strcspn(#call, "("), #call, wrapped); \
     }
 
 static void lifetimes(void) {
@@ -311,19 +431,24 @@ static void lifetimes(void) {
     ailfem_solver *a[2];
     ailfem_cholesky *b[2];
     CREATE(a, ailfem_destroy, ailfem_create(array(a)));
-    CREATE(a, ailfem_destroy, ailfem_create_with_allocator(NEEDED(allocate), NEEDED(release), NULL, array(a)));
+    CREATE(a, ailfem_destroy,
+           ailfem_create_with_allocator(NEEDED(allocate), NEEDED(release), NULL, array(a)));
     CREATE(a, ailfem_destroy, ailfem_create_in_buffer(NEEDED(buffer + 1), size(60000), array(a)));
     CREATE(b, ailfem_cholesky_destroy, ailfem_cholesky_create(array(b)));
-    CREATE(b, ailfem_cholesky_destroy,
+    CREATE(
+        b, ailfem_cholesky_destroy,
         ailfem_cholesky_create_with_allocator(NEEDED(allocate), NEEDED(release), NULL, array(b)));
-    CREATE(b, ailfem_cholesky_destroy, ailfem_cholesky_create_in_buffer(NEEDED(buffer + 1), size(60000), array(b)));
-    for (size_t bytes = 0; bytes < 3000; bytes += 7)
+    CREATE(b, ailfem_cholesky_destroy,
+           ailfem_cholesky_create_in_buffer(NEEDED(buffer + 1), size(60000), array(b)));
+    for (size_t bytes = 0; bytes < 3000; bytes += 7) {
         CHECK(ailfem_create_in_buffer(buffer, bytes, a) == AILFEM_ERROR_MEMORY);
+    }
     CHECK(blocks == 0);
 
     char version[32];
     sprintf(version, "%d.%d.%d", AILFEM_VERSION_MAJOR, AILFEM_VERSION_MINOR, AILFEM_VERSION_PATCH);
-    CHECK(!strcmp(ailfem_version(), version) && !strcmp(ailfem_status_name(INT32_MIN), "unknown status"));
+    CHECK(!strcmp(ailfem_version(), version));
+    CHECK(!strcmp(ailfem_status_name(INT32_MIN), "unknown status"));
     CHECK(!strcmp(ailfem_status_name(AILFEM_ERROR_MESH), "AILFEM_ERROR_MESH"));
     /* `CREATE`, `judge` and `intrude` give the last four NULL, and a busy handle. */
     puts("ailfem_version 0\nailfem_status_name 1\nailfem_destroy 1\nailfem_last_error 1");
@@ -331,15 +456,22 @@ static void lifetimes(void) {
 }
 
 static void *allocate_for_cholesky(void *user, size_t bytes, size_t alignment) {
-    if (c) every_cholesky_call(), ailfem_cholesky_destroy(c), ++*(int *)user;
+    if (c) {
+        every_cholesky_call();
+        ailfem_cholesky_destroy(c);
+        ++*(int *)user;
+    }
     return allocate(NULL, bytes, alignment);
 }
 
 static void from_callbacks(void) {
     mode = FROM_CALLBACK;
     ailfem_cholesky *factor;
-    CHECK(!ailfem_cholesky_create(&factor) && !ailfem_create_with_allocator(allocate, release, NULL, &s));
-    for (int kind = 0; kind < KINDS; kind++) pending[kind] = 1;
+    CHECK(!ailfem_cholesky_create(&factor));
+    CHECK(!ailfem_create_with_allocator(allocate, release, NULL, &s));
+    for (int kind = 0; kind < KINDS; kind++) {
+        pending[kind] = 1;
+    }
     OK(ailfem_set_builtin_mesh(s, "square"));
     OK(ailfem_set_projection(s, 1, project, NULL));
     OK(ailfem_set_source(s, ALL, field, NULL));
@@ -354,9 +486,12 @@ static void from_callbacks(void) {
     OK(ailfem_set_int(s, "max_elements", 20000));
     OK(ailfem_solve(s));
     OK(ailfem_write_history(s, sink, NULL));
-    for (int kind = 0; kind < KINDS; kind++) CHECK(!pending[kind]);
+    for (int kind = 0; kind < KINDS; kind++) {
+        CHECK(!pending[kind]);
+    }
     pending[RELEASE] = 1;
-    ailfem_destroy(s), s = NULL;
+    ailfem_destroy(s);
+    s = NULL;
     ailfem_cholesky_destroy(factor);
 
     int intrusions = 0;
@@ -375,8 +510,10 @@ int main(void) {
     for (mode = BAD_ARGUMENTS; mode < FROM_CALLBACK; mode++) {
         every_call();
         every_cholesky_call();
-        ailfem_destroy(s), s = NULL;
-        ailfem_cholesky_destroy(c), c = NULL;
+        ailfem_destroy(s);
+        s = NULL;
+        ailfem_cholesky_destroy(c);
+        c = NULL;
     }
     lifetimes();
     from_callbacks();

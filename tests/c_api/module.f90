@@ -105,20 +105,27 @@ contains
             decay = exp(-sum(g**2))
             flux(:, i) = (1 + decay) * g
             if (present(potential)) potential(i) = (sum(g**2) + 1 - decay) / 2
-            if (present(derivative)) derivative(:, :, i) = (1 + decay) * reshape([1, 0, 0, 1], [2, 2]) &
-                - 2 * decay * spread(g, 1, 2) * spread(g, 2, 2)
+            if (present(derivative)) then
+                derivative(:, :, i) = (1 + decay) * reshape([1, 0, 0, 1], [2, 2]) &
+                    - 2 * decay * spread(g, 1, 2) * spread(g, 2, 2)
+            end if
         end do
         flux_law = 0
     end function
 
-    integer function linear_solver(change, row_starts, columns, values, coordinates, rhs, x) result(status)
+    integer function linear_solver(change, row_starts, columns, values, coordinates, rhs, x) &
+            result(status)
         integer, intent(in) :: change, row_starts(:), columns(:)
         real(dp), intent(in) :: values(:), coordinates(:, :), rhs(:)
         real(dp), intent(inout) :: x(:)
         status = 0
         x = rhs
-        if (change == AILFEM_NEW_PATTERN) status = ailfem_cholesky_analyze(factor, row_starts, columns, coordinates)
-        if (status == 0 .and. change /= AILFEM_SAME_MATRIX) status = ailfem_cholesky_factor(factor, values)
+        if (change == AILFEM_NEW_PATTERN) then
+            status = ailfem_cholesky_analyze(factor, row_starts, columns, coordinates)
+        end if
+        if (status == 0 .and. change /= AILFEM_SAME_MATRIX) then
+            status = ailfem_cholesky_factor(factor, values)
+        end if
         if (status == 0) status = ailfem_cholesky_solve(factor, x)
     end function
 
@@ -141,8 +148,8 @@ program test_module
     use test_callbacks
     implicit none
     call gives(ailfem_solve(s), AILFEM_ERROR_ARGUMENT, 'NULL')
-    call check(ailfem_version() == achar(48 + AILFEM_VERSION_MAJOR)//'.'//achar(48 + AILFEM_VERSION_MINOR)//'.' &
-        //achar(48 + AILFEM_VERSION_PATCH), 'version')
+    call check(ailfem_version() == achar(48 + AILFEM_VERSION_MAJOR)//'.' &
+        //achar(48 + AILFEM_VERSION_MINOR)//'.'//achar(48 + AILFEM_VERSION_PATCH), 'version')
     call arrays()
     call callbacks()
     call files()
@@ -157,10 +164,12 @@ contains
         cells = reshape([1, 2, 3, 4, 1, 3, 4, 7], [4, 2])
         call ok(ailfem_create_with_allocator(host_allocate, host_release, c_loc(live), s))
         call gives(ailfem_get_elements(s, corners), AILFEM_ERROR_STATE, 'no mesh')
-        call gives(ailfem_set_mesh(s, xyz(1:2, :), cells), AILFEM_ERROR_ARGUMENT, 'shape (4, 2), but must have (3, 2)')
+        call gives(ailfem_set_mesh(s, xyz(1:2, :), cells), AILFEM_ERROR_ARGUMENT, &
+            'shape (4, 2), but must have (3, 2)')
         call gives(ailfem_set_mesh(s, xyz(1:2, :), cells(1:3, :), [1]), AILFEM_ERROR_ARGUMENT, &
             'regions has the shape (1)')
-        call gives(ailfem_set_mesh(s, xyz(1:2, :), cells(2:4, :)), AILFEM_ERROR_MESH, 'element 2 has vertex 7')
+        call gives(ailfem_set_mesh(s, xyz(1:2, :), cells(2:4, :)), AILFEM_ERROR_MESH, &
+            'element 2 has vertex 7')
         call ok(ailfem_set_mesh(s, xyz(1:2, :), cells(1:3, :), regions=cells(4, :)))
         call ok(ailfem_tag_facets(s, reshape([1, 4, 2, 3, 1, 2, 3, 4], [2, 4]), [1, 2, 3, 4]))
         call ok(ailfem_set_law(s, AILFEM_ALL_REGIONS, name, [2.0_dp]))
@@ -176,19 +185,23 @@ contains
         call ok(ailfem_get_int(s, 'vertices', vertices))
         x = -1
         u = -1
-        call gives(ailfem_get_vertices(s, x), AILFEM_ERROR_ARGUMENT, '(3, 20), but must have (2, 20)')
+        call gives(ailfem_get_vertices(s, x), AILFEM_ERROR_ARGUMENT, &
+            '(3, 20), but must have (2, 20)')
         call gives(ailfem_get_solution(s, u(:4)), AILFEM_ERROR_ARGUMENT, 'capacity of 4')
         call ok(ailfem_get_vertices(s, x(2:3, :)))
         call ok(ailfem_get_solution(s, u(::2)))
-        call check(vertices == 5 .and. all(abs(u(::2) - x(2, :)) < 1e-12_dp) .and. all(u(2::2) < 0), 'solution')
+        call check(vertices == 5 .and. all(abs(u(::2) - x(2, :)) < 1e-12_dp) &
+            .and. all(u(2::2) < 0), 'solution')
         call ok(ailfem_get_elements(s, corners))
         call check(minval(corners(:, :4)) == 1 .and. maxval(corners(:, :4)) == 5, 'elements')
         points = reshape([0.25_dp, 0.5_dp, 9.0_dp, 9.0_dp], [2, 2])
         call gives(ailfem_evaluate(s, points, u(:3)), AILFEM_ERROR_ARGUMENT, 'u has the shape (3)')
         call gives(ailfem_evaluate(s, points, u(1:3:2), fluxes=fluxes, elements=holders), &
             AILFEM_POINTS_OUTSIDE, 'point 2')
-        call check(abs(u(1) - 0.25_dp) + abs(fluxes(1, 1) - 1) < 1e-12_dp .and. holders(2) == -1, 'evaluate')
-        call gives(ailfem_get_level_result(s, 0, 'energy', value), AILFEM_ERROR_ARGUMENT, 'counted from 1')
+        call check(abs(u(1) - 0.25_dp) + abs(fluxes(1, 1) - 1) < 1e-12_dp .and. holders(2) == -1, &
+            'evaluate')
+        call gives(ailfem_get_level_result(s, 0, 'energy', value), AILFEM_ERROR_ARGUMENT, &
+            'counted from 1')
         call ok(ailfem_get_step_result(s, 1, 'integral', value))
         call ok(ailfem_get_string(s, 'scheme', word))
         call check(abs(value - 0.5_dp) < 1e-12_dp .and. word == 'newton' .and. live > 0, 'results')
@@ -248,12 +261,14 @@ contains
         call ok(ailfem_read_gmsh_file(s, 'data/ccore.msh    ', 1.0_dp))
         call ok(ailfem_write_msh(s, append))
         call ok(ailfem_read_gmsh(s, written, 1e-3_dp))
-        call ok(ailfem_read_bh_table(s, -1, '0 0'//new_line('a')//'1 100'//new_line('a')//'2 9000', 'B (T), H (A/m)'))
+        call ok(ailfem_read_bh_table(s, -1, '0 0'//new_line('a')//'1 100'//new_line('a') &
+            //'2 9000', 'B (T), H (A/m)'))
         call ok(ailfem_get_integral(s, AILFEM_ALL_REGIONS, 'measure', area))
         call ok(ailfem_get_region_name(s, 4, name, number))
         call ok(ailfem_get_region_number(s, name, again))
         call ok(ailfem_get_boundary_name(s, 1, name))
-        call check(abs(area - 0.04_dp) < 1e-14_dp .and. number == again .and. name == 'outer', 'files')
+        call check(abs(area - 0.04_dp) < 1e-14_dp .and. number == again .and. name == 'outer', &
+            'files')
         call ailfem_destroy(s)
     end subroutine
 
@@ -266,8 +281,8 @@ contains
         call ok(ailfem_cholesky_factor(factor, [4.0_dp, 2.0_dp, 5.0_dp]))
         call ok(ailfem_cholesky_solve(factor, x(::2, :)))
         call check(all(abs(x - reshape([1, 0, 2, 1, 0, 0], [3, 2])) < 1e-14_dp), 'cholesky')
-        call check(ailfem_cholesky_factor(factor, [4.0_dp, 0.0_dp, -5.0_dp]) == AILFEM_ERROR_NOT_POSITIVE_DEFINITE, &
-            'pivot')
+        call check(ailfem_cholesky_factor(factor, &
+            [4.0_dp, 0.0_dp, -5.0_dp]) == AILFEM_ERROR_NOT_POSITIVE_DEFINITE, 'pivot')
         call check(index(ailfem_cholesky_last_error(factor), 'column 2') > 0, 'message')
         call ok(ailfem_cholesky_get_int(factor, 'bad_column', column))
         call check(column == 2, 'column')

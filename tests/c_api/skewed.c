@@ -3,24 +3,36 @@
 
 static int32_t source(void *user, int32_t count, const double *points, double *g) {
     (void)user;
-    for (int32_t i = 0; i < count; i++) g[i] = 5 + 2 * points[2 * i] - points[2 * i + 1];
+    for (int32_t i = 0; i < count; i++) {
+        g[i] = 5 + 2 * points[2 * i] - points[2 * i + 1];
+    }
     return 0;
 }
 
 int main(void) {
     static double coordinates[2 * 113];
     static int32_t triangles[3 * 192];
-    FILE *mesh = fopen("data/skewed.txt", "r"), *table = fopen("data/skewed.csv", "r");
+    FILE *mesh = fopen("data/skewed.txt", "r");
+    FILE *table = fopen("data/skewed.csv", "r");
     CHECK(mesh && table && fscanf(mesh, "113 192") == 0 && fscanf(table, "%*s") == 0);
-    for (int i = 0; i < LENGTH(coordinates); i++) CHECK(fscanf(mesh, "%lf", &coordinates[i]) == 1);
-    for (int i = 0; i < LENGTH(triangles); i++) CHECK(fscanf(mesh, "%d", &triangles[i]) == 1);
+    for (int i = 0; i < LENGTH(coordinates); i++) {
+        CHECK(fscanf(mesh, "%lf", &coordinates[i]) == 1);
+    }
+    for (int i = 0; i < LENGTH(triangles); i++) {
+        CHECK(fscanf(mesh, "%d", &triangles[i]) == 1);
+    }
 
     ailfem_solver *s = NULL;
     char scheme[32];
     double damping, lambda, theta, estimator, energy;
-    int level, elements, vertices, steps, runs = 0;
-    while (fscanf(table, " %31[^,],%lf,%lf,%lf,%d,%d,%d,%d,%lf,%lf", scheme, &damping, &lambda, &theta, &level,
-                  &elements, &vertices, &steps, &estimator, &energy) == 10) {
+    int level;
+    int elements;
+    int vertices;
+    int steps;
+    int runs = 0;
+    while (fscanf(table, " %31[^,],%lf,%lf,%lf,%d,%d,%d,%d,%lf,%lf", scheme, &damping, &lambda,
+                  &theta, &level, &elements, &vertices, &steps, &estimator, &energy)
+           == 10) {
         if (level == 0) {
             runs++;
             ailfem_destroy(s);

@@ -7,14 +7,18 @@
 #include <cstdlib>
 #include <thread>
 
-#define CHECK(...) ((__VA_ARGS__) ? void() : (std::fprintf(stderr, "line %d: %s\n", __LINE__, #__VA_ARGS__), \
-    std::exit(1)))
+#define CHECK(...) \
+    ((__VA_ARGS__) \
+         ? void() \
+         : (std::fprintf(stderr, "line %d: %s\n", __LINE__, #__VA_ARGS__), std::exit(1)))
 
 using ailfem::Solver;
 constexpr int32_t ALL = AILFEM_ALL_REGIONS;
 
 // Not a std::exception, so only the very object can come back.
-struct Thrown { int code; };
+struct Thrown {
+    int code;
+};
 
 template <class F> static bool throws(int code, F action) {
     try {
@@ -29,7 +33,8 @@ template <class F> static bool refused(int32_t status, const char *words, F acti
     try {
         action();
     } catch (const ailfem::Error &error) {
-        return error.status() == status && std::string(error.what()).find(words) != std::string::npos;
+        return error.status() == status
+            && std::string(error.what()).find(words) != std::string::npos;
     }
     return false;
 }
@@ -79,15 +84,22 @@ static void exceptions() {
     // From a thread that is not the caller's.
     s.set_parallel_for([](int32_t count, auto task) {
         std::vector<std::thread> threads;
-        for (int32_t i = 0; i < count; i++) threads.emplace_back(task, i);
-        for (std::thread &thread : threads) thread.join();
+        for (int32_t i = 0; i < count; i++) {
+            threads.emplace_back(task, i);
+        }
+        for (std::thread &thread : threads) {
+            thread.join();
+        }
     });
     s.set_int("thread_safe_callbacks", 1);
-    s.set_law_coefficient(ALL, 0, [caller = std::this_thread::get_id()](int32_t count, auto, auto, double *mu,
-        auto...) {
-        if (std::this_thread::get_id() != caller) throw Thrown{10};
-        std::fill_n(mu, count, 1.0);
-    });
+    s.set_law_coefficient(
+        ALL, 0,
+        [caller = std::this_thread::get_id()](int32_t count, auto, auto, double *mu, auto...) {
+            if (std::this_thread::get_id() != caller) {
+                throw Thrown{10};
+            }
+            std::fill_n(mu, count, 1.0);
+        });
     CHECK(throws(10, solve));
     s.set_parallel_for(nullptr);
     s.set_law(ALL, "exponential", std::array<double, 3>{1, 1, 1});
@@ -96,12 +108,17 @@ static void exceptions() {
 
 // Counts its bytes, and throws at one request.
 struct Memory : std::pmr::memory_resource {
-    size_t live = 0, limit = SIZE_MAX;
+    size_t live = 0;
+    size_t limit = SIZE_MAX;
     int countdown = -1;
 
     void *do_allocate(size_t bytes, size_t alignment) override {
-        if (countdown-- == 0) throw Thrown{11};
-        if (live + bytes > limit) throw std::bad_alloc();
+        if (countdown-- == 0) {
+            throw Thrown{11};
+        }
+        if (live + bytes > limit) {
+            throw std::bad_alloc();
+        }
         live += bytes;
         return std::pmr::new_delete_resource()->allocate(bytes, alignment);
     }
@@ -109,15 +126,20 @@ struct Memory : std::pmr::memory_resource {
         live -= bytes;
         std::pmr::new_delete_resource()->deallocate(block, bytes, alignment);
     }
-    bool do_is_equal(const memory_resource &other) const noexcept override { return this == &other; }
+    bool do_is_equal(const memory_resource &other) const noexcept override {
+        return this == &other;
+    }
 };
 
 static void ownership() {
     Memory memory;
     const auto token = std::make_shared<double>(1);
     {
-        Solver first = problem(Solver(memory)), second;
-        const auto source = [token](int32_t count, const double *, double *g) { std::fill_n(g, count, *token); };
+        Solver first = problem(Solver(memory));
+        Solver second;
+        const auto source = [token](int32_t count, const double *, double *g) {
+            std::fill_n(g, count, *token);
+        };
         first.set_source(ALL, source);
         first.set_source(ALL, source);
         CHECK(refused(AILFEM_ERROR_ARGUMENT, "region -5", [&] { first.set_source(-5, source); }));
@@ -129,7 +151,8 @@ static void ownership() {
         CHECK(throws(11, [&] { (void)third.solve(); }));
         memory.limit = 1 << 20;
         third.set_int("max_elements", 1000000);
-        CHECK(third.solve() == AILFEM_OUT_OF_MEMORY && third.last_error().find("out of memory") != std::string::npos);
+        CHECK(third.solve() == AILFEM_OUT_OF_MEMORY);
+        CHECK(third.last_error().find("out of memory") != std::string::npos);
         memory.limit = SIZE_MAX;
         third.set_int("max_elements", 5000);
         solves(third);
@@ -146,8 +169,10 @@ static void ownership() {
 static void arguments() {
     Solver s;
     const double corners[] = {0, 0, 1, 0, 1, 1, 0, 1};
-    CHECK(refused(AILFEM_ERROR_ARGUMENT, "elements has 4", [&] { s.set_mesh(2, corners, {0, 1, 2, 3}); }));
-    CHECK(refused(AILFEM_ERROR_ARGUMENT, "regions has 1", [&] { s.set_mesh(2, corners, {0, 1, 2, 0, 2, 3}, {1}); }));
+    CHECK(refused(AILFEM_ERROR_ARGUMENT, "elements has 4",
+                  [&] { s.set_mesh(2, corners, {0, 1, 2, 3}); }));
+    CHECK(refused(AILFEM_ERROR_ARGUMENT, "regions has 1",
+                  [&] { s.set_mesh(2, corners, {0, 1, 2, 0, 2, 3}, {1}); }));
     s.set_mesh(2, corners, {0, 1, 2, 0, 2, 3}, {4, 7});
     s.tag_facets({0, 3, 1, 2, 0, 1, 2, 3}, {1, 2, 3, 4});
     s.set_law(ALL, "constant", {2});
@@ -160,10 +185,18 @@ static void arguments() {
     s.set_exact_gradient("1, 0");
     s.refine(std::vector<uint8_t>{1, 1});
     s.set_initial_guess(0.5);
-    CHECK(s.solve() == AILFEM_OK && s.get_real("error") < 1e-12 && s.get_string("scheme") == "newton");
-    const std::vector<double> x = s.get_vertices(), u = s.get_solution();
-    for (size_t v = 0; v < u.size(); v++) CHECK(std::abs(u[v] - x[2 * v]) < 1e-12);
-    CHECK(u.size() == 5 && s.get_elements().size() == 12 && s.get_regions().size() == 4 && s.get_facets().size() == 8);
+    CHECK(s.solve() == AILFEM_OK);
+    CHECK(s.get_real("error") < 1e-12);
+    CHECK(s.get_string("scheme") == "newton");
+    const std::vector<double> x = s.get_vertices();
+    const std::vector<double> u = s.get_solution();
+    for (size_t v = 0; v < u.size(); v++) {
+        CHECK(std::abs(u[v] - x[2 * v]) < 1e-12);
+    }
+    CHECK(u.size() == 5);
+    CHECK(s.get_elements().size() == 12);
+    CHECK(s.get_regions().size() == 4);
+    CHECK(s.get_facets().size() == 8);
     const ailfem::PointValues at = s.evaluate({9, 9, 0.25, 0.5});
     CHECK(at.elements[0] == -1 && std::abs(at.u[1] - 0.25) + std::abs(at.fluxes[2] - 1) < 1e-12);
 
