@@ -36,7 +36,7 @@ programs! { "c-examples":
 programs! { "tests/c_api":
     the_skewed_runs_agree_on_every_level = "skewed.c";
     faulty_meshes_are_named_and_unusual_ones_solved = "meshes.c";
-    callbacks_run_on_the_threads_that_the_header_names = "callers.c";
+    callbacks_run_on_the_promised_threads = "callers.c";
     extreme_input_traps_no_host = "traps.c";
     a_solve_fits_a_small_stack_and_solvers_share_nothing = "threads.c";
     the_wrapper_works_and_carries_exceptions = "wrapper.cpp";
@@ -84,7 +84,7 @@ fn every_argument_of_every_function_is_misused_in_vain() {
 
 /// results.c prints each member of `ailfem_record` that it found equal to the result of that name.
 #[test]
-fn results_and_callbacks_are_what_the_header_says() {
+fn results_and_callbacks_are_as_promised() {
     let report = Program::hosted("tests/c_api/results.c").run(&[]);
     // `finished` is no result: it picks the steps that results.c compares with the levels.
     for member in HEADER
