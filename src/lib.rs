@@ -18,6 +18,8 @@
 //! The crate is `no_std` and does not link `alloc`: every byte comes from a [`Heap`]. The default feature `std` adds
 //! the system's allocator, a thread pool, a clock and files by path.
 #![no_std]
+// The few files that need `unsafe` allow it by name.
+#![deny(unsafe_code, unsafe_op_in_unsafe_fn)]
 
 #[cfg(any(feature = "std", test))]
 extern crate std;

@@ -1,5 +1,7 @@
 //! The `ailfem` command: its arguments, and how it ends.
 
+#![forbid(unsafe_code)]
+
 mod failure;
 mod output;
 mod problem;

@@ -1,6 +1,8 @@
 //! SIMD kernels on the blocks of one row: adding entries, and the product with a vector.
 //! Every instruction set gives the same bits.
 
+#![allow(unsafe_code)]
+
 use super::matrix::BLOCK;
 use crate::runtime::Isa;
 #[cfg(target_arch = "x86_64")]

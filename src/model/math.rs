@@ -68,6 +68,7 @@ pub(crate) fn add_scaled<const N: usize>(mut a: [f64; N], s: f64, b: [f64; N]) -
 
 /// The square root. On x86-64 libm's is inline assembly, which stays scalar, while the optimiser widens this one.
 #[inline(always)]
+#[allow(unsafe_code)]
 pub(crate) fn sqrt(x: f64) -> f64 {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     // SAFETY: the target has SSE2.

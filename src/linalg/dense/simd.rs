@@ -1,5 +1,7 @@
 //! The few vector operations that the kernels are written in, and their portable form.
 
+#![allow(unsafe_code)]
+
 use super::{LANES, Lanes};
 
 /// Arithmetic on eight lanes. A value of an implementing type proves that the processor has the instructions.

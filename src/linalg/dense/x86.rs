@@ -1,5 +1,7 @@
 //! The vector operations in AVX2 and AVX-512. Both fuse the multiplication, so they give the same bits.
 
+#![allow(unsafe_code)]
+
 use super::simd::Simd;
 use super::{LANES, Lanes};
 use crate::runtime::Isa;

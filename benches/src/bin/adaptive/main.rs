@@ -3,6 +3,8 @@
 //! `cargo run --release -p ailfem-bench --bin adaptive -- [SECTION]...`, with `AILFEM_PYTHON` naming a Python that
 //! has benches/requirements.txt. The plots go to build/bench.
 
+#![forbid(unsafe_code)]
+
 #[path = "../../../../tests/common/paper.rs"]
 #[expect(dead_code, reason = "these runs leave out the exact solution")]
 mod paper;

@@ -2,6 +2,8 @@
 //!
 //! `cargo run --release -p ailfem-bench --bin cholesky -- [REPEATS [paper | square | cube]]`
 
+#![forbid(unsafe_code)]
+
 mod matrix;
 #[path = "../../../../tests/common/paper.rs"]
 mod paper;
