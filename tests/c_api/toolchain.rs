@@ -1,5 +1,6 @@
 //! Builds the static libraries once a test run, and programs in C, C++ and Fortran against them.
 
+use serde_json::Value;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -15,44 +16,29 @@ static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
 
 /// The kernel as cargo has already compiled it for this test, packed with its dependencies.
 static HOSTED: LazyLock<PathBuf> = LazyLock::new(|| {
-    let (source, archive) = (FOLDER.join("archive.rs"), FOLDER.join("libailfem.a"));
+    let source = FOLDER.join("archive.rs");
+    let archive = FOLDER.join("libailfem.a");
     fs::write(&source, "extern crate ailfem;").unwrap();
     let rlib = compiled_kernel();
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    rustc
-        .args(["--crate-type", "staticlib", "--extern"])
-        .arg(format!("ailfem={}", rlib.display()));
-    output(
-        rustc
-            .arg("-L")
-            .arg(rlib.parent().unwrap())
-            .arg(source)
-            .arg("-o")
-            .arg(&archive),
-    );
+    rustc.args(["--crate-type", "staticlib"]);
+    rustc.arg(format!("--extern=ailfem={}", rlib.display()));
+    rustc.arg("-L").arg(rlib.parent().unwrap());
+    output(rustc.arg(source).arg("-o").arg(&archive));
     archive
 });
 
 static FREESTANDING: LazyLock<PathBuf> = LazyLock::new(|| {
-    let (target, mut cargo) = (FOLDER.join("target"), Command::new(env!("CARGO")));
-    cargo.args([
-        "rustc",
-        "--lib",
-        "--crate-type",
-        "staticlib",
-        "--profile",
-        "freestanding",
-        "--no-default-features",
-    ]);
-    // Unoptimised, it compiles in a fraction of the time, and still has every reference that it could have.
-    cargo
-        .env("CARGO_PROFILE_FREESTANDING_OPT_LEVEL", "0")
-        .env("CARGO_PROFILE_FREESTANDING_LTO", "off");
-    output(
-        cargo
-            .args(["--features", "capi,freestanding", "--target-dir"])
-            .arg(&target),
-    );
+    let target = FOLDER.join("target");
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["rustc", "--lib", "--crate-type", "staticlib"]);
+    cargo.args(["--profile", "freestanding"]);
+    cargo.args(["--no-default-features", "--features", "capi,freestanding"]);
+    // Unoptimised, it compiles in a fraction of the time, and still has every reference that it
+    // could have.
+    cargo.env("CARGO_PROFILE_FREESTANDING_OPT_LEVEL", "0");
+    cargo.env("CARGO_PROFILE_FREESTANDING_LTO", "off");
+    output(cargo.arg("--target-dir").arg(&target));
     target.join("freestanding/libailfem.a")
 });
 
@@ -81,26 +67,43 @@ fn output(command: &mut Command) -> String {
     out
 }
 
-/// The newest build of the kernel beside this test that has the C ABI and std. The test's own is such a build, so the
-/// newest is not stale. Asking cargo instead would compile anew whenever the outer command selects other packages.
+/// The library that cargo links into this test, as cargo itself names it.
+///
+/// Cargo finds nothing to build if it is asked for the same packages as the outer command was,
+/// since those decide the features of the dependencies. `make test` passes its selection on.
 fn compiled_kernel() -> PathBuf {
-    let folder = std::env::current_exe().unwrap().with_file_name("");
-    let builds = fs::read_dir(&folder).unwrap().filter_map(|entry| {
-        let rlib = entry.ok()?.path();
-        let stem = rlib
-            .file_name()?
-            .to_str()?
-            .strip_prefix("libailfem-")?
-            .strip_suffix(".rlib")?;
-        let sources = fs::read_to_string(folder.join(format!("ailfem-{stem}.d"))).ok()?;
-        let built = rlib.metadata().ok()?.modified().ok()?;
-        (sources.contains("src/capi/mod.rs") && sources.contains("src/runtime/system.rs"))
-            .then_some((built, rlib))
-    });
-    builds
-        .max()
-        .expect("the tests need the features std and capi")
-        .1
+    // This test is TARGET/PROFILE/deps/c_api-HASH.
+    let test = std::env::current_exe().unwrap();
+    let profile_folder = test.ancestors().nth(2).unwrap();
+    let profile = match profile_folder.file_name().unwrap().to_str().unwrap() {
+        "debug" => "test",
+        name => name,
+    };
+    let selection = std::env::var("AILFEM_TEST_SELECTION").unwrap_or_default();
+
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["test", "--no-run", "--test", env!("CARGO_CRATE_NAME")]);
+    cargo.args(["--message-format", "json", "--profile", profile]);
+    cargo.args(selection.split_whitespace());
+    cargo
+        .arg("--target-dir")
+        .arg(profile_folder.parent().unwrap());
+    let rlibs: Vec<PathBuf> = output(&mut cargo).lines().filter_map(kernel_rlib).collect();
+    let [rlib] = rlibs.try_into().expect("cargo builds the kernel once");
+    rlib
+}
+
+/// The kernel's rlib, if this message of cargo's reports it.
+fn kernel_rlib(line: &str) -> Option<PathBuf> {
+    let message: Value = serde_json::from_str(line).ok()?;
+    if message["target"]["name"] != "ailfem" {
+        return None;
+    }
+    let files = message["filenames"].as_array()?;
+    let mut paths = files.iter().filter_map(Value::as_str);
+    paths
+        .find(|path| path.ends_with(".rlib"))
+        .map(PathBuf::from)
 }
 
 fn compiler(cpp: bool) -> Command {
@@ -161,22 +164,23 @@ impl Program {
         }
         fs::create_dir_all(folder.join("data")).unwrap();
         for file in ["ccore.msh", "skewed.txt", "skewed.csv"] {
-            fs::copy(
-                Path::new("tests/data").join(file),
-                folder.join("data").join(file),
-            )
-            .unwrap();
+            let original = Path::new("tests/data").join(file);
+            fs::copy(original, folder.join("data").join(file)).unwrap();
         }
-        let (program, is_fortran) = (folder.join("program"), source.ends_with(".f90"));
+        let program = folder.join("program");
+        let is_fortran = source.ends_with(".f90");
         let mut command = if is_fortran {
             fortran()
         } else {
             compiler(source.ends_with(".cpp"))
         };
-        command
-            .args(source.contains("openmp").then_some("-fopenmp"))
-            .arg(source)
-            .args(is_fortran.then(|| &*MODULE));
+        if source.contains("openmp") {
+            command.arg("-fopenmp");
+        }
+        command.arg(source);
+        if is_fortran {
+            command.arg(&*MODULE);
+        }
         output(command.arg(archive).args(libraries).arg("-o").arg(&program));
         Self(program)
     }
