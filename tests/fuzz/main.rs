@@ -10,19 +10,17 @@ use std::{fs, panic, path::Path};
 #[test]
 fn no_kept_input_faults_and_the_valid_ones_are_solved() {
     let mut failed = Vec::new();
-    for (name, target) in targets::ALL {
+    for targets::Target { name, run } in targets::ALL {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
             .join("tests/fuzz/inputs")
             .join(name);
         assert!(
-            target(&fs::read(folder.join("valid")).unwrap()),
+            run(&fs::read(folder.join("valid")).unwrap()),
             "the valid input of {name} is not solved"
         );
-        for path in fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path())
-        {
-            if panic::catch_unwind(|| target(&fs::read(&path).unwrap())).is_err() {
+        for entry in fs::read_dir(folder).unwrap() {
+            let path = entry.unwrap().path();
+            if panic::catch_unwind(|| run(&fs::read(&path).unwrap())).is_err() {
                 failed.push(path);
             }
         }
@@ -33,7 +31,9 @@ fn no_kept_input_faults_and_the_valid_ones_are_solved() {
 /// What made `calls/unbounded-energy-is-slow` slow, as a count.
 #[test]
 fn an_energy_without_a_minimum_is_refused_after_few_trials() {
-    struct Incline(usize);
+    struct Incline {
+        trials: usize,
+    }
 
     impl Discretization for Incline {
         fn linearize(&mut self, _: f64) -> Result<f64> {
@@ -41,7 +41,7 @@ fn an_energy_without_a_minimum_is_refused_after_few_trials() {
         }
 
         fn try_step(&mut self, length: f64) -> Result<Trial> {
-            self.0 += 1;
+            self.trials += 1;
             Ok(Trial {
                 drop: length,
                 noise: 0.0,
@@ -61,13 +61,13 @@ fn an_energy_without_a_minimum_is_refused_after_few_trials() {
         }
     }
 
-    let mut incline = Incline(0);
+    let mut incline = Incline { trials: 0 };
     let error = Algorithm::new(&Heap::system().unwrap())
         .run(&mut incline, |_, _| true)
         .unwrap_err();
     assert!(
-        error.message().contains("without bound") && incline.0 <= 15,
+        error.message().contains("without bound") && incline.trials <= 15,
         "{error}, after {} trials",
-        incline.0
+        incline.trials
     );
 }

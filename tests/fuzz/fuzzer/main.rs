@@ -1,4 +1,5 @@
-//! Drives one target with libFuzzer. A fault does not end the run: the first input of each kind is shrunk and saved.
+//! Drives one target with libFuzzer. A fault does not end the run: the first input of each kind is
+//! shrunk and saved.
 #![no_main]
 
 #[path = "../targets/mod.rs"]
@@ -17,10 +18,9 @@ const SHRINKING: f64 = 2.0;
 static TARGET: LazyLock<targets::Target> = LazyLock::new(|| {
     let name = env::var("FUZZ_TARGET").unwrap_or_default();
     targets::ALL
-        .iter()
-        .find(|target| target.0 == name)
+        .into_iter()
+        .find(|target| target.name == name)
         .expect("FUZZ_TARGET is mesh, table, formula or calls")
-        .1
 });
 static BUDGET: LazyLock<f64> = LazyLock::new(|| {
     env::var("FUZZ_SECONDS").map_or(f64::MAX, |text| {
@@ -60,17 +60,17 @@ fn note_panic(info: &panic::PanicHookInfo) {
 
 fn fault_of(bytes: &[u8]) -> Option<Fault> {
     let start = cpu_seconds();
-    _ = panic::catch_unwind(|| TARGET(bytes));
+    _ = panic::catch_unwind(|| (TARGET.run)(bytes));
     let seconds = cpu_seconds() - start;
-    let slow = || Fault {
-        kind: format!("slow {start}"),
-        report: format!("slow: {seconds:.1} s"),
-    };
-    FIRST_PANIC
-        .lock()
-        .unwrap()
-        .take()
-        .or_else(|| (seconds > SLOW).then(slow))
+    let panicked = FIRST_PANIC.lock().unwrap().take();
+    if panicked.is_none() && seconds > SLOW {
+        // Each slow input is a kind of its own.
+        return Some(Fault {
+            kind: format!("slow {start}"),
+            report: format!("slow: {seconds:.1} s"),
+        });
+    }
+    panicked
 }
 
 /// Removes ever shorter runs of bytes while the fault stays of its kind.
@@ -89,21 +89,23 @@ fn shrink(mut bytes: Vec<u8>, kind: &str) -> Vec<u8> {
     bytes
 }
 
+fn save(bytes: &[u8], fault: &Fault) {
+    let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(&fault.kind);
+    let path = format!("fault-{:08x}", hash as u32);
+    let mut bytes = bytes.to_vec();
+    if !fault.kind.starts_with("slow") {
+        bytes = shrink(bytes, &fault.kind);
+    }
+    fs::write(&path, bytes).expect("the working folder is writable");
+    eprintln!("FAULT {path}: {}", fault.report.replace('\n', " "));
+}
+
 fn fuzz(bytes: &[u8]) {
-    if let Some(fault) =
-        fault_of(bytes).filter(|fault| KINDS.lock().unwrap().insert(fault.kind.clone()))
-    {
-        let path = format!(
-            "fault-{:08x}",
-            BuildHasherDefault::<DefaultHasher>::new().hash_one(&fault.kind) as u32
-        );
-        let bytes = if fault.kind.starts_with("slow") {
-            bytes.to_vec()
-        } else {
-            shrink(bytes.to_vec(), &fault.kind)
-        };
-        fs::write(&path, bytes).expect("the working folder is writable");
-        eprintln!("FAULT {path}: {}", fault.report.replace('\n', " "));
+    if let Some(fault) = fault_of(bytes) {
+        let is_new = KINDS.lock().unwrap().insert(fault.kind.clone());
+        if is_new {
+            save(bytes, &fault);
+        }
     }
     if cpu_seconds() > *BUDGET {
         // SAFETY: libFuzzer handles this signal, by printing its counts and leaving.

@@ -1,7 +1,7 @@
 //! The targets whose bytes are a file or a formula. What is accepted goes on to a short solve.
 
 use super::meter::Meter;
-use super::{TRACE, assert_finite};
+use super::report::{TRACE, assert_finite};
 use ailfem::{ALL, ErrorKind, Heap, Result, Solver, Status, evaluate_constant, result_names};
 
 /// A Gmsh file. Its length chooses the degree, and whether two tags are paired.
@@ -16,7 +16,7 @@ pub fn mesh(bytes: &[u8]) -> bool {
         if bytes.len() % 4 >= 2 {
             let tags: Vec<i32> = solver
                 .facets()
-                .map(|facet| facet.0)
+                .map(|(tag, _)| tag)
                 .filter(|&tag| tag > 0)
                 .collect();
             if let (Some(&tag), Some(&partner)) = (tags.iter().min(), tags.iter().max()) {
@@ -38,23 +38,19 @@ pub fn mesh(bytes: &[u8]) -> bool {
 
 /// A B-H table. A first line that begins with `@` is the argument `columns`.
 pub fn table(bytes: &[u8]) -> bool {
-    let line = bytes
-        .iter()
-        .position(|&byte| byte == b'\n')
-        .filter(|_| bytes[0] == b'@');
-    let columns = line.map(|end| String::from_utf8_lossy(&bytes[1..end]));
+    let (columns, rows) = match bytes.iter().position(|&byte| byte == b'\n') {
+        Some(end) if bytes[0] == b'@' => {
+            let columns = String::from_utf8_lossy(&bytes[1..end]);
+            (Some(columns), &bytes[end + 1..])
+        }
+        _ => (None, bytes),
+    };
+    let schemes = ["newton", "kacanov", "newton", "zarantonello"];
     with_solver(|solver| {
-        solver.read_bh_table(
-            ALL,
-            &bytes[line.map_or(0, |end| end + 1)..],
-            columns.as_deref(),
-        )?;
+        solver.read_bh_table(ALL, rows, columns.as_deref())?;
         set_fan(solver)?;
         solver.set_int("max_elements", 6)?;
-        solver.set_string(
-            "scheme",
-            ["newton", "kacanov", "newton", "zarantonello"][bytes.len() % 4],
-        )?;
+        solver.set_string("scheme", schemes[bytes.len() % 4])?;
         solver.set_source(ALL, [1e2, 1e4, 1e7][bytes.len() % 3])?;
         Ok(solve(solver))
     })
@@ -96,7 +92,7 @@ fn with_solver(job: impl FnOnce(&mut Solver) -> Result<bool>) -> bool {
     solver.set_int("max_steps", 20).unwrap();
     let solved = allow(job(&mut solver)) == Some(true);
     drop(solver);
-    meter.assert_settled();
+    meter.assert_modest_and_freed();
     solved
 }
 
@@ -131,13 +127,9 @@ fn solve(solver: &mut Solver) -> bool {
 /// Every result that is given must be finite.
 fn examine(solver: &mut Solver) {
     for name in result_names() {
-        assert_finite(
-            name,
-            solver
-                .steps()
-                .iter()
-                .filter_map(|record| solver.get_recorded(record, name).ok()),
-        );
+        for record in solver.steps() {
+            assert_finite(name, solver.get_recorded(record, name).ok());
+        }
     }
     assert_finite("a vertex", solver.vertices().iter().copied());
     assert_finite("the solution", solver.solution().iter().copied());

@@ -4,6 +4,8 @@ use std::ffi::{c_char, c_void};
 
 pub type Handle = *mut c_void;
 
+pub const ERROR_STATE: i32 = -8;
+
 #[repr(C)]
 pub struct Record {
     pub counts: [i64; 9],

@@ -1,4 +1,5 @@
-//! Values from the fuzzer's bytes. Most are plausible, so that a sequence gets far, and a few are extreme.
+//! Values from the fuzzer's bytes. Most are plausible, so that a sequence gets far, and a few are
+//! extreme.
 //!
 //! The kept inputs mean what they do only under this decoding.
 
@@ -30,9 +31,28 @@ const SIZES: [f64; 20] = [
     f64::NAN,
 ];
 
+const ODD_INTEGERS: [i32; 12] = [
+    0,
+    1,
+    2,
+    3,
+    4,
+    7,
+    -1,
+    -2,
+    65_536,
+    i32::MAX - 1,
+    i32::MAX,
+    i32::MIN,
+];
+
 pub struct Bytes<'a>(pub &'a [u8]);
 
 impl Bytes<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// 0 once there are no more.
     pub fn byte(&mut self) -> u8 {
         self.0.split_off_first().copied().unwrap_or(0)
@@ -64,20 +84,7 @@ impl Bytes<'_> {
     pub fn int(&mut self, usual: &[i32]) -> i32 {
         match usize::from(self.byte()) {
             code @ ..244 => usual[code % usual.len()],
-            code => [
-                0,
-                1,
-                2,
-                3,
-                4,
-                7,
-                -1,
-                -2,
-                65_536,
-                i32::MAX - 1,
-                i32::MAX,
-                i32::MIN,
-            ][code - 244],
+            code => ODD_INTEGERS[code - 244],
         }
     }
 
@@ -98,13 +105,10 @@ impl Bytes<'_> {
     pub fn text(&mut self, usual: &[&CStr]) -> CString {
         match usize::from(self.byte()) {
             code @ ..252 => usual[code % usual.len()].into(),
-            _ => CString::new(
-                (0..40)
-                    .map(|_| self.byte())
-                    .take_while(|&byte| byte != 0)
-                    .collect::<Vec<_>>(),
-            )
-            .unwrap(),
+            _ => {
+                let text = (0..40).map(|_| self.byte()).take_while(|&byte| byte != 0);
+                CString::new(text.collect::<Vec<_>>()).unwrap()
+            }
         }
     }
 

@@ -1,6 +1,18 @@
 //! Sequences of calls on the Cholesky handle.
 
-use super::*;
+use super::abi::*;
+use super::bytes::Bytes;
+use super::call::{MOST_CALLS, call, judge};
+use super::handle::{Lifetime, with_handle};
+use super::host;
+use crate::targets::meter::Meter;
+use crate::targets::report::assert_finite;
+
+const LIFETIME: Lifetime = Lifetime {
+    in_buffer: ailfem_cholesky_create_in_buffer,
+    with_allocator: ailfem_cholesky_create_with_allocator,
+    destroy: ailfem_cholesky_destroy,
+};
 
 struct Factor {
     handle: Handle,
@@ -11,24 +23,17 @@ struct Factor {
 }
 
 pub fn run(bytes: &mut Bytes) -> bool {
-    let create = (
-        ailfem_cholesky_create_in_buffer as _,
-        ailfem_cholesky_create_with_allocator as _,
-        ailfem_cholesky_destroy as _,
-    );
-    with_handle(bytes, create, |handle, meter, bytes| {
-        let (mut this, mut solved) = (
-            Factor {
-                handle,
-                base: 0,
-                rows: 0,
-                values: Vec::new(),
-            },
-            false,
-        );
+    with_handle(bytes, &LIFETIME, |handle, meter, bytes| {
+        let mut factor = Factor {
+            handle,
+            base: 0,
+            rows: 0,
+            values: Vec::new(),
+        };
+        let mut solved = false;
         for _ in 0..MOST_CALLS {
-            if !bytes.0.is_empty() {
-                solved |= this.act(bytes, meter);
+            if !bytes.is_empty() {
+                solved |= factor.act(bytes, meter);
             }
         }
         solved
@@ -45,81 +50,72 @@ impl Factor {
     fn act(&mut self, bytes: &mut Bytes, meter: &Meter) -> bool {
         match bytes.below(11) {
             0 | 1 => self.analyze(bytes),
-            2 | 3 => {
-                let scale = bytes.real();
-                let mut values: Vec<f64> = self.values.iter().map(|value| scale * value).collect();
-                bytes.disturb(&mut values, Bytes::real);
-                call!(
-                    self,
-                    ailfem_cholesky_factor,
-                    bytes.count(values.len()),
-                    &values
-                );
-            }
-            4 | 5 => {
-                let sides = bytes.pick(&[1, 2, 0, 5, 9]);
-                let mut x = vec![bytes.real(); sides * self.rows];
-                let solved = call!(
-                    self,
-                    ailfem_cholesky_solve,
-                    self.rows as i32,
-                    sides as i32,
-                    x.as_mut_ptr()
-                );
-                assert_finite(
-                    "a linear system's solution",
-                    x.into_iter().filter(|_| solved),
-                );
-                return solved;
-            }
-            6 => {
-                let base = bytes.int(&[1, 0]);
-                if call!(
-                    self,
-                    ailfem_cholesky_set_int,
-                    c"index_base".as_ptr(),
-                    i64::from(base)
-                ) {
-                    self.base = base;
-                }
-            }
-            7 => {
-                _ = call!(
-                    self,
-                    ailfem_cholesky_set_int,
-                    c"threads".as_ptr(),
-                    bytes.pick(&[2_i64, 1, 3, 0, -1, i64::MAX])
-                )
-            }
-            8 => {
-                let threads: ParallelForFn = (bytes.below(4) < 3).then_some(host::parallel_for);
-                call!(
-                    self,
-                    ailfem_cholesky_set_parallel_for,
-                    threads,
-                    Handle::default()
-                );
-            }
-            9 => {
-                let (name, mut out) = (
-                    bytes.text(&[c"unknowns", c"nonzeros", c"flops", c"bad_column"]),
-                    0,
-                );
-                call!(self, ailfem_cholesky_get_int, &name, &raw mut out);
-                assert!(out >= -1, "a count of {out}");
-            }
+            2 | 3 => self.factor(bytes),
+            4 | 5 => return self.solve(bytes),
+            6 => self.set_index_base(bytes),
+            7 => self.set_threads(bytes),
+            8 => self.set_parallel_for(bytes),
+            9 => self.query(bytes),
             _ => meter.refuse(bytes.below(64)),
         }
         false
     }
 
-    /// Row i has its diagonal, and a few entries at (a·i + b) mod the rows: in the lower triangle, or anywhere.
+    fn factor(&self, bytes: &mut Bytes) {
+        let scale = bytes.real();
+        let mut values: Vec<f64> = self.values.iter().map(|value| scale * value).collect();
+        bytes.disturb(&mut values, Bytes::real);
+        let count = bytes.count(values.len());
+        call!(self, ailfem_cholesky_factor, count, &values);
+    }
+
+    fn solve(&self, bytes: &mut Bytes) -> bool {
+        let sides: i32 = bytes.pick(&[1, 2, 0, 5, 9]);
+        let mut x = vec![bytes.real(); sides as usize * self.rows];
+        let rows = self.rows as i32;
+        let solved = call!(self, ailfem_cholesky_solve, rows, sides, x.as_mut_ptr());
+        if solved {
+            assert_finite("a linear system's solution", x);
+        }
+        solved
+    }
+
+    fn set_index_base(&mut self, bytes: &mut Bytes) {
+        let option = c"index_base".as_ptr();
+        let base = bytes.int(&[1, 0]);
+        if call!(self, ailfem_cholesky_set_int, option, i64::from(base)) {
+            self.base = base;
+        }
+    }
+
+    fn set_threads(&self, bytes: &mut Bytes) {
+        let threads = bytes.pick(&[2_i64, 1, 3, 0, -1, i64::MAX]);
+        call!(self, ailfem_cholesky_set_int, c"threads".as_ptr(), threads);
+    }
+
+    fn set_parallel_for(&self, bytes: &mut Bytes) {
+        let threads: ParallelForFn = (bytes.below(4) < 3).then_some(host::parallel_for);
+        let user = Handle::default();
+        call!(self, ailfem_cholesky_set_parallel_for, threads, user);
+    }
+
+    fn query(&self, bytes: &mut Bytes) {
+        let name = bytes.text(&[c"unknowns", c"nonzeros", c"flops", c"bad_column"]);
+        let mut out = 0;
+        call!(self, ailfem_cholesky_get_int, &name, &raw mut out);
+        assert!(out >= -1, "a count of {out}");
+    }
+
+    /// Row i has its diagonal, and a few entries at (a·i + b) mod the rows: in the lower triangle,
+    /// or anywhere.
     fn analyze(&mut self, bytes: &mut Bytes) {
-        let (rows, lower) = (usize::from(bytes.byte()), bytes.below(4) < 3);
+        let rows = usize::from(bytes.byte());
+        let lower = bytes.below(4) < 3;
         let strides: Vec<[usize; 2]> = (0..bytes.below(6))
             .map(|_| [bytes.below(4), bytes.byte().into()])
             .collect();
-        let (mut starts, mut columns) = (vec![self.base], Vec::new());
+        let mut starts = vec![self.base];
+        let mut columns = Vec::new();
         self.values.clear();
         for row in 0..rows {
             let others = strides
@@ -134,7 +130,8 @@ impl Factor {
         }
         bytes.disturb(&mut starts, |bytes| bytes.int(&[0, 1, 2, 5, 9]));
         bytes.disturb(&mut columns, |bytes| bytes.int(&[0, 1, 2, 5, 9]));
-        let (dimension, scale) = (bytes.int(&[0, 2, 3, 1]), bytes.real());
+        let dimension = bytes.int(&[0, 2, 3, 1]);
+        let scale = bytes.real();
         let mut points: Vec<f64> = (0..3 * rows).map(|i| scale * (i * i % 23) as f64).collect();
         bytes.disturb(&mut points, Bytes::real);
         let points = if dimension == 0 {

@@ -1,103 +1,131 @@
 //! The calls that set or change the mesh.
 
-use super::*;
+use super::abi::*;
+use super::bytes::Bytes;
+use super::call::call;
+use super::host;
+use super::session::Session;
 
-/// A dimension, coordinates and elements.
-const MESHES: [(usize, &[f64], &[i32]); 8] = [
-    (
-        2,
-        &[0., 0., 1., 0., 1., 1., 0., 1., 0.5, 0.5],
-        &[0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4],
-    ),
-    (
-        2,
-        &[0., 0., 1., 0., 0., 1., -1., 0., 0., -1.],
-        &[0, 1, 2, 0, 2, 3, 0, 3, 4, 0, 4, 1],
-    ),
-    (2, &[0., 0., 1., 0., 0., 1.], &[0, 1, 2]),
-    (
-        2,
-        &[0., 0., 1., 0., 0., 1., 2., 0., 3., 0., 2., 1.],
-        &[0, 1, 2, 3, 4, 5],
-    ),
-    (2, &[0., 0., 1., 0., 1., 1., 0., 1.], &[0, 1, 2, 0, 2, 3]),
-    (
-        3,
-        &[0., 0., 0., 1., 0., 0., 0., 1., 0., 0., 0., 1.],
-        &[0, 1, 2, 3],
-    ),
-    (
-        3,
-        &[0., 0., 0., 1., 0., 0., 0., 1., 0., 0., 0., 1., 0., 0., -1.],
-        &[0, 1, 2, 3, 0, 1, 2, 4],
-    ),
-    (
-        3,
-        &[
+struct SmallMesh {
+    dimension: usize,
+    coordinates: &'static [f64],
+    elements: &'static [i32],
+}
+
+const MESHES: [SmallMesh; 8] = [
+    SmallMesh {
+        dimension: 2,
+        coordinates: &[0., 0., 1., 0., 1., 1., 0., 1., 0.5, 0.5],
+        elements: &[0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4],
+    },
+    SmallMesh {
+        dimension: 2,
+        coordinates: &[0., 0., 1., 0., 0., 1., -1., 0., 0., -1.],
+        elements: &[0, 1, 2, 0, 2, 3, 0, 3, 4, 0, 4, 1],
+    },
+    SmallMesh {
+        dimension: 2,
+        coordinates: &[0., 0., 1., 0., 0., 1.],
+        elements: &[0, 1, 2],
+    },
+    SmallMesh {
+        dimension: 2,
+        coordinates: &[0., 0., 1., 0., 0., 1., 2., 0., 3., 0., 2., 1.],
+        elements: &[0, 1, 2, 3, 4, 5],
+    },
+    SmallMesh {
+        dimension: 2,
+        coordinates: &[0., 0., 1., 0., 1., 1., 0., 1.],
+        elements: &[0, 1, 2, 0, 2, 3],
+    },
+    SmallMesh {
+        dimension: 3,
+        coordinates: &[0., 0., 0., 1., 0., 0., 0., 1., 0., 0., 0., 1.],
+        elements: &[0, 1, 2, 3],
+    },
+    SmallMesh {
+        dimension: 3,
+        coordinates: &[0., 0., 0., 1., 0., 0., 0., 1., 0., 0., 0., 1., 0., 0., -1.],
+        elements: &[0, 1, 2, 3, 0, 1, 2, 4],
+    },
+    SmallMesh {
+        dimension: 3,
+        coordinates: &[
             0., 0., 0., 1., 0., 0., 0., 1., 0., 1., 1., 0., 0., 0., 1., 1., 0., 1., 0., 1., 1., 1.,
             1., 1.,
         ],
-        &[
+        elements: &[
             0, 1, 3, 7, 0, 1, 5, 7, 0, 2, 3, 7, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 6, 7,
         ],
-    ),
+    },
 ];
 
 impl Session<'_, '_> {
     pub fn set_mesh(&mut self, bytes: &mut Bytes) {
-        if let Some(&(d, coordinates, elements)) = MESHES.get(bytes.below(MESHES.len() + 1)) {
-            let (scale, base) = (bytes.real(), self.size(c"index_base") as i32);
-            let mut coordinates: Vec<f64> = coordinates.iter().map(|x| scale * x).collect();
-            let mut elements: Vec<i32> = elements.iter().map(|vertex| vertex + base).collect();
-            let (mut regions, mut counts) = (
-                vec![0; 6],
-                [coordinates.len() / d, elements.len() / (d + 1)].map(|n| n as i32),
-            );
-            regions[0] = 1;
-            match bytes.below(8) {
-                0..3 => {}
-                3 => bytes.disturb(&mut coordinates, Bytes::real),
-                4 => bytes.disturb(&mut elements, |bytes| bytes.int(&[0, 1, 2, 3, 4, 5])),
-                5 => bytes.disturb(&mut regions, Bytes::region),
-                6 => counts = counts.map(|count| bytes.count(count as usize)),
-                _ => {
-                    let (stretch, shift) = (bytes.real(), bytes.real());
-                    coordinates
-                        .iter_mut()
-                        .step_by(d)
-                        .for_each(|x| *x = stretch * *x + shift);
-                }
-            }
-            if call!(
-                self,
-                ailfem_set_mesh,
-                d as i32,
-                counts[0],
-                &coordinates,
-                counts[1],
-                &elements,
-                &regions
-            ) {
-                self.shared.dimension.set(d);
-                self.tag_sides(bytes.below(2) == 0);
-            }
-        } else {
-            let names = [
-                c"square", c"cube", c"square", c"square", c"cube", c"lshape", c"fichera",
-            ];
-            call!(self, ailfem_set_builtin_mesh, &bytes.text(&names));
-            self.shared.dimension.set(self.size(c"dimension"));
+        match MESHES.get(bytes.below(MESHES.len() + 1)) {
+            Some(mesh) => self.set_small_mesh(mesh, bytes),
+            None => self.set_builtin_mesh(bytes),
         }
     }
 
-    /// Tags the sides x = 0, x = 1, y = 0, y = 1 with 1 to 4 and the rest with 5; or else all with 1.
-    fn tag_sides(&mut self, apart: bool) {
-        let (d, base, count) = (
-            self.size(c"dimension"),
-            self.size(c"index_base"),
-            self.size(c"facets"),
+    fn set_small_mesh(&mut self, mesh: &SmallMesh, bytes: &mut Bytes) {
+        let d = mesh.dimension;
+        let scale = bytes.real();
+        let base = self.size(c"index_base") as i32;
+        let mut coordinates: Vec<f64> = mesh.coordinates.iter().map(|x| scale * x).collect();
+        let mut elements: Vec<i32> = mesh.elements.iter().map(|vertex| vertex + base).collect();
+        let mut regions = vec![1, 0, 0, 0, 0, 0];
+        let mut vertex_count = (coordinates.len() / d) as i32;
+        let mut element_count = (elements.len() / (d + 1)) as i32;
+        match bytes.below(8) {
+            0..3 => {}
+            3 => bytes.disturb(&mut coordinates, Bytes::real),
+            4 => bytes.disturb(&mut elements, |bytes| bytes.int(&[0, 1, 2, 3, 4, 5])),
+            5 => bytes.disturb(&mut regions, Bytes::region),
+            6 => {
+                vertex_count = bytes.count(vertex_count as usize);
+                element_count = bytes.count(element_count as usize);
+            }
+            _ => {
+                let stretch = bytes.real();
+                let shift = bytes.real();
+                for x in coordinates.iter_mut().step_by(d) {
+                    *x = stretch * *x + shift;
+                }
+            }
+        }
+        let accepted = call!(
+            self,
+            ailfem_set_mesh,
+            d as i32,
+            vertex_count,
+            &coordinates,
+            element_count,
+            &elements,
+            &regions
         );
-        let (mut facets, mut x) = (vec![0; d * count], vec![0.0; d * self.size(c"vertices")]);
+        if accepted {
+            self.shared.dimension.set(d);
+            self.tag_sides(bytes.below(2) == 0);
+        }
+    }
+
+    fn set_builtin_mesh(&mut self, bytes: &mut Bytes) {
+        let names = [
+            c"square", c"cube", c"square", c"square", c"cube", c"lshape", c"fichera",
+        ];
+        call!(self, ailfem_set_builtin_mesh, &bytes.text(&names));
+        self.shared.dimension.set(self.size(c"dimension"));
+    }
+
+    /// Tags the sides x = 0, x = 1, y = 0, y = 1 with 1 to 4 and the rest with 5; or else all with
+    /// 1.
+    fn tag_sides(&mut self, apart: bool) {
+        let d = self.size(c"dimension");
+        let base = self.size(c"index_base");
+        let count = self.size(c"facets");
+        let mut facets = vec![0; d * count];
+        let mut x = vec![0.0; d * self.size(c"vertices")];
         call!(
             self,
             ailfem_get_facets,
@@ -116,7 +144,8 @@ impl Session<'_, '_> {
     }
 
     pub fn set_tags_or_shape(&mut self, bytes: &mut Bytes) {
-        let (tag, origin) = (bytes.tag(), vec![0.0; 3]);
+        let tag = bytes.tag();
+        let origin = vec![0.0; 3];
         match bytes.below(8) {
             0 | 1 => {
                 let facet: Vec<i32> = (0..3)
@@ -149,11 +178,10 @@ impl Session<'_, '_> {
 
     /// Refines or coarsens, at times over and over.
     pub fn remesh(&mut self, bytes: &mut Bytes) {
-        let (how, pattern) = (bytes.below(8), bytes.byte());
-        let (rounds, miscount) = (
-            bytes.pick(&[1, 1, 1, 2, 3, 1, 1, 120]),
-            bytes.int(&[i32::MAX]),
-        );
+        let how = bytes.below(8);
+        let pattern = bytes.byte();
+        let rounds = bytes.pick(&[1, 1, 1, 2, 3, 1, 1, 120]);
+        let miscount = bytes.int(&[i32::MAX]);
         for _ in 0..rounds {
             let before = self.size(c"elements");
             let mark = |element: usize| match how % 4 {
@@ -161,10 +189,8 @@ impl Session<'_, '_> {
                 1 => u8::from(element == usize::from(pattern) % before),
                 _ => pattern & (1 << (element % 8)),
             };
-            let (marks, count) = (
-                (0..before).map(mark).collect::<Vec<_>>(),
-                miscount.min(before as i32),
-            );
+            let marks = (0..before).map(mark).collect::<Vec<_>>();
+            let count = miscount.min(before as i32);
             let done = match how {
                 0..4 => self.is_small() && call!(self, ailfem_refine, count, &marks),
                 _ => call!(self, ailfem_coarsen, count, &marks),

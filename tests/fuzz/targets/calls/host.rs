@@ -1,10 +1,12 @@
 //! The host's side: its memory, and callbacks that fail or give strange values when told to.
 //!
-//! The library calls each function here with the arrays that the header states, and with the `user` that came with it.
+//! The library calls each function here with the arrays that the header states, and with the `user`
+//! that came with it.
 
-use super::super::meter::Meter;
 use super::abi::*;
 use super::bytes::Bytes;
+use crate::targets::meter::Meter;
+use crate::targets::report::TRACE;
 use ailfem::Allocator;
 use std::alloc::Layout;
 use std::cell::Cell;
@@ -45,14 +47,16 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(shared: &'a Shared, bytes: &mut Bytes) -> Self {
-        let (size, kind, when) = (bytes.real(), bytes.below(6), usize::from(bytes.byte()));
+        let size = bytes.real();
+        let kind = bytes.below(6);
+        let when = usize::from(bytes.byte());
         let mischief = match kind {
             0..3 => Mischief::None,
             3 => Mischief::Fail,
             4 => Mischief::Give(bytes.real()),
             _ => Mischief::CallBack,
         };
-        if *super::TRACE {
+        if *TRACE {
             eprintln!(
                 "callback of size {size:?}: {mischief:?} at call {}, lasting {}",
                 when / 2,
@@ -72,41 +76,53 @@ impl<'a> Script<'a> {
     /// The callback's return value, after any mischief with its `output`.
     fn finish(&self, output: &mut [f64]) -> i32 {
         let call = self.calls.fetch_add(1, Relaxed);
-        match if call == self.at || (self.lasts && call > self.at) {
-            self.mischief
-        } else {
-            Mischief::None
-        } {
+        let is_due = call == self.at || (self.lasts && call > self.at);
+        if !is_due {
+            return 0;
+        }
+        match self.mischief {
             Mischief::None => {}
             Mischief::Fail => return 7,
-            Mischief::Give(value) => output.last_mut().into_iter().for_each(|last| *last = value),
-            // SAFETY: the solver is in a call, so it is alive and must refuse both.
-            Mischief::CallBack => unsafe {
-                ailfem_destroy(self.shared.solver.get());
-                self.shared
-                    .let_back_in
-                    .fetch_or(ailfem_step(self.shared.solver.get()) != -8, Relaxed);
-            },
+            Mischief::Give(value) => {
+                if let Some(last) = output.last_mut() {
+                    *last = value;
+                }
+            }
+            Mischief::CallBack => self.call_back(),
         }
         0
     }
+
+    fn call_back(&self) {
+        let solver = self.shared.solver.get();
+        // SAFETY: the solver is in a call, so it is alive and must refuse both.
+        let status = unsafe {
+            ailfem_destroy(solver);
+            ailfem_step(solver)
+        };
+        self.shared
+            .let_back_in
+            .fetch_or(status != ERROR_STATE, Relaxed);
+    }
+
+    fn dimension(&self) -> usize {
+        self.shared.dimension.get()
+    }
 }
 
-/// A callback's script, its dimension and its count.
-unsafe fn open<'a>(user: *mut c_void, count: i32) -> (&'a Script<'a>, usize, usize) {
+/// The script behind a callback's `user`.
+unsafe fn script<'a>(user: *mut c_void) -> &'a Script<'a> {
     // SAFETY: scripts outlive their solver.
-    let script = unsafe { &*user.cast::<Script>() };
-    (script, script.shared.dimension.get(), count as usize)
+    unsafe { &*user.cast::<Script>() }
 }
 
 /// An output, which is empty if it is not asked for.
 unsafe fn output<'a>(pointer: *mut f64, len: usize) -> &'a mut [f64] {
-    // SAFETY: see the module.
     if pointer.is_null() {
-        &mut []
-    } else {
-        unsafe { from_raw_parts_mut(pointer, len) }
+        return &mut [];
     }
+    // SAFETY: see the module.
+    unsafe { from_raw_parts_mut(pointer, len) }
 }
 
 /// size · (1 + x), in each component.
@@ -118,13 +134,15 @@ pub unsafe extern "C" fn field<const VECTOR: bool>(
 ) -> i32 {
     // SAFETY: see the module.
     unsafe {
-        let (script, d, n) = open(user, count);
-        let (points, width) = (from_raw_parts(at, n * d), if VECTOR { d } else { 1 });
+        let script = script(user);
+        let d = script.dimension();
+        let n = count as usize;
+        let points = from_raw_parts(at, n * d);
+        let width = if VECTOR { d } else { 1 };
         let values = output(out, n * width);
-        values
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, value)| *value = script.size * (1.0 + points[i / width * d]));
+        for (i, value) in values.iter_mut().enumerate() {
+            *value = script.size * (1.0 + points[i / width * d]);
+        }
         script.finish(values)
     }
 }
@@ -133,11 +151,15 @@ pub unsafe extern "C" fn field<const VECTOR: bool>(
 pub unsafe extern "C" fn projection(user: *mut c_void, count: i32, points: *mut f64) -> i32 {
     // SAFETY: see the module.
     unsafe {
-        let (script, d, n) = open(user, count);
+        let script = script(user);
+        let d = script.dimension();
+        let n = count as usize;
         let points = output(points, n * d);
         for point in points.chunks_mut(d).filter(|_| script.size != 0.0) {
             let radius = point.iter().map(|x| x * x).sum::<f64>().sqrt();
-            point.iter_mut().for_each(|x| *x *= script.size / radius);
+            for x in point {
+                *x *= script.size / radius;
+            }
         }
         script.finish(points)
     }
@@ -155,20 +177,19 @@ pub unsafe extern "C" fn coefficient(
 ) -> i32 {
     // SAFETY: see the module.
     unsafe {
-        let (script, _, n) = open(user, count);
-        let (t, outputs) = (
-            from_raw_parts(t, n),
-            [mu, derivative, potential].map(|pointer| output(pointer, n)),
-        );
-        outputs[0]
-            .iter_mut()
-            .zip(t)
-            .for_each(|(mu, t)| *mu = script.size + t);
-        outputs[1].fill(1.0);
-        outputs[2]
-            .iter_mut()
-            .zip(t)
-            .for_each(|(w, t)| *w = t * (script.size / 2.0 + t / 4.0));
+        let script = script(user);
+        let n = count as usize;
+        let t = from_raw_parts(t, n);
+        let [mu, derivative, potential] =
+            [mu, derivative, potential].map(|pointer| output(pointer, n));
+        for (mu, t) in mu.iter_mut().zip(t) {
+            *mu = script.size + t;
+        }
+        derivative.fill(1.0);
+        for (w, t) in potential.iter_mut().zip(t) {
+            *w = t * (script.size / 2.0 + t / 4.0);
+        }
+        let outputs = [mu, derivative, potential];
         script.finish(outputs[script.at % 3])
     }
 }
@@ -185,24 +206,25 @@ pub unsafe extern "C" fn flux(
 ) -> i32 {
     // SAFETY: see the module.
     unsafe {
-        let (script, d, n) = open(user, count);
-        let (p, a) = (from_raw_parts(gradients, n * d), script.size);
-        let outputs = [
-            output(flux, n * d),
-            output(derivative, n * d * d),
-            output(potential, n),
-        ];
-        outputs[0]
-            .iter_mut()
-            .zip(p)
-            .for_each(|(flux, p)| *flux = p * (a + p * p));
-        for (i, (row, p)) in outputs[1].chunks_mut(d).zip(p).enumerate() {
+        let script = script(user);
+        let d = script.dimension();
+        let n = count as usize;
+        let p = from_raw_parts(gradients, n * d);
+        let a = script.size;
+        let flux = output(flux, n * d);
+        let derivative = output(derivative, n * d * d);
+        let potential = output(potential, n);
+        for (flux, p) in flux.iter_mut().zip(p) {
+            *flux = p * (a + p * p);
+        }
+        for (i, (row, p)) in derivative.chunks_mut(d).zip(p).enumerate() {
             row.fill(0.0);
             row[i % d] = a + 3.0 * p * p;
         }
-        for (w, p) in outputs[2].iter_mut().zip(p.chunks(d)) {
+        for (w, p) in potential.iter_mut().zip(p.chunks(d)) {
             *w = p.iter().map(|p| p * p * (a / 2.0 + p * p / 4.0)).sum();
         }
+        let outputs = [flux, derivative, potential];
         script.finish(outputs[script.at % 3])
     }
 }
@@ -221,30 +243,36 @@ pub unsafe extern "C" fn linear_solver(
 ) -> i32 {
     // SAFETY: see the module.
     unsafe {
-        let (script, _, n) = open(user, rows);
-        let (x, index) = (output(x, n), |of: *const i32, i| {
-            *of.add(i) as usize - script.shared.index_base.get()
-        });
+        let script = script(user);
+        let n = rows as usize;
+        let x = output(x, n);
+        let base = script.shared.index_base.get();
+        let index = |array: *const i32, i| *array.add(i) as usize - base;
         for row in (0..10).flat_map(|_| 0..n) {
-            let (mut residual, mut diagonal) = (*rhs.add(row), 0.0);
+            let mut residual = *rhs.add(row);
+            let mut diagonal = 0.0;
             for entry in index(starts, row)..index(starts, row + 1) {
-                residual -= *values.add(entry) * x[index(columns, entry)];
-                diagonal += if index(columns, entry) == row {
-                    *values.add(entry)
-                } else {
-                    0.0
-                };
+                let column = index(columns, entry);
+                let value = *values.add(entry);
+                residual -= value * x[column];
+                if column == row {
+                    diagonal += value;
+                }
             }
             x[row] += residual / diagonal;
         }
-        x.iter_mut().for_each(|x| *x *= script.size);
+        for x in x.iter_mut() {
+            *x *= script.size;
+        }
         script.finish(x)
     }
 }
 
 pub unsafe extern "C" fn progress(user: *mut c_void, record: *const Record) -> i32 {
     // SAFETY: see the module.
-    let ((script, ..), Record { counts, reals }) = unsafe { (open(user, 0), &*record) };
+    let script = unsafe { script(user) };
+    // SAFETY: see the module.
+    let Record { counts, reals } = unsafe { &*record };
     let sound = counts.iter().all(|&count| count >= 0) && reals.iter().all(|real| real.is_finite());
     script.shared.bad_record.fetch_or(!sound, Relaxed);
     script.finish(&mut [])
@@ -261,10 +289,10 @@ pub unsafe extern "C" fn parallel_for(
     task: TaskFn,
     context: *mut c_void,
 ) {
-    // SAFETY: see the module.
-    (0..count)
-        .rev()
-        .for_each(|index| unsafe { task.unwrap()(context, index) });
+    for index in (0..count).rev() {
+        // SAFETY: see the module.
+        unsafe { task.unwrap()(context, index) };
+    }
 }
 
 pub unsafe extern "C" fn allocate(
@@ -284,10 +312,8 @@ pub unsafe extern "C" fn release(
     bytes: usize,
     alignment: usize,
 ) {
-    let (block, layout) = (
-        NonNull::new(block.cast()).unwrap(),
-        Layout::from_size_align(bytes, alignment).unwrap(),
-    );
+    let block = NonNull::new(block.cast()).unwrap();
+    let layout = Layout::from_size_align(bytes, alignment).unwrap();
     // SAFETY: the meter outlives its handle, and the block came from `allocate`.
     unsafe { (*meter.cast::<Meter>()).clone().release(block, layout) }
 }

@@ -1,6 +1,11 @@
 //! The calls that set the equation and the options.
 
-use super::*;
+use super::abi::*;
+use super::bytes::Bytes;
+use super::call::call;
+use super::host;
+use super::session::Session;
+use std::ffi::CStr;
 
 const LAWS: [(&CStr, &[f64]); 10] = [
     (c"constant", &[1.0]),
@@ -72,7 +77,8 @@ const VECTOR: FieldFn = Some(host::field::<true>);
 
 impl Session<'_, '_> {
     pub fn set_law(&mut self, bytes: &mut Bytes) {
-        let (region, gives) = (bytes.region(), [0, 1, 2, 3]);
+        let region = bytes.region();
+        let gives = [0, 1, 2, 3];
         match bytes.below(8) {
             0..4 => {
                 let (name, usual) = bytes.pick(&LAWS);
@@ -94,13 +100,15 @@ impl Session<'_, '_> {
                 &bytes.text(&COEFFICIENTS)
             ),
             5 => {
-                let [mut b, mut h] = [vec![0.0, 1.0, 1.5, 2.0], vec![0.0, 200.0, 2000.0, 5e4]];
+                let mut b = vec![0.0, 1.0, 1.5, 2.0];
+                let mut h = vec![0.0, 200.0, 2000.0, 5e4];
                 bytes.disturb(&mut b, Bytes::real);
                 bytes.disturb(&mut h, Bytes::real);
                 call!(self, ailfem_set_law_table, region, bytes.count(4), &b, &h)
             }
             6 => {
-                let (gives, user) = (bytes.int(&gives), self.script(bytes));
+                let gives = bytes.int(&gives);
+                let user = self.script(bytes);
                 call!(
                     self,
                     ailfem_set_law_coefficient,
@@ -261,7 +269,9 @@ impl Session<'_, '_> {
     }
 
     pub fn set_hook(&mut self, bytes: &mut Bytes) {
-        let (which, given, user) = (bytes.below(3), bytes.below(4) < 3, self.script(bytes));
+        let which = bytes.below(3);
+        let given = bytes.below(4) < 3;
+        let user = self.script(bytes);
         match which {
             0 => call!(
                 self,
