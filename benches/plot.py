@@ -1,4 +1,7 @@
-"""Draws error against time from NAME.json, a list of [label, [[seconds, estimator, energy], ...]], into NAME.png."""
+"""Draws error against time from NAME.json into NAME.png.
+
+The data are a list of [label, [[seconds, estimator, energy], ...]].
+"""
 
 import json
 import math
@@ -15,8 +18,10 @@ def main(data: Path) -> None:
     figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes = figure.add_subplot(xlabel="seconds", ylabel="error in the energy norm, √(E − E*)")
     for label, history in json.loads(data.read_text()):
-        known = [(seconds, energy - EXACT_ENERGY) for seconds, _, energy in history if energy - EXACT_ENERGY > 5e-12]
-        axes.loglog([point[0] for point in known], [math.sqrt(point[1]) for point in known], ".-", label=label)
+        known = [(time, energy) for time, _, energy in history if energy - EXACT_ENERGY > 5e-12]
+        times = [time for time, _ in known]
+        errors = [math.sqrt(energy - EXACT_ENERGY) for _, energy in known]
+        axes.loglog(times, errors, ".-", label=label)
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(data.with_suffix(".png"), dpi=110)

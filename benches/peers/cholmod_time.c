@@ -16,14 +16,18 @@ static double residual(cholmod_sparse *a, cholmod_dense *x, cholmod_dense *b, ch
     double one[2] = {1, 0}, minus_one[2] = {-1, 0};
     cholmod_dense *r = cholmod_copy_dense(b, c);
     cholmod_sdmult(a, 0, one, minus_one, x, r, c);
-    double size = cholmod_norm_dense(r, 0, c) / (cholmod_norm_sparse(a, 0, c) * cholmod_norm_dense(x, 0, c));
+    double scale = cholmod_norm_sparse(a, 0, c) * cholmod_norm_dense(x, 0, c);
+    double size = cholmod_norm_dense(r, 0, c) / scale;
     cholmod_free_dense(&r, c);
     return size;
 }
 
 int main(int argc, char **argv) {
     FILE *file = argc == 2 ? fopen(argv[1], "r") : NULL;
-    if (!file) return fprintf(stderr, "usage: cholmod_time MATRIX.mtx\n"), 2;
+    if (!file) {
+        fprintf(stderr, "usage: cholmod_time MATRIX.mtx\n");
+        return 2;
+    }
     cholmod_common c;
     cholmod_start(&c);
     cholmod_sparse *a = cholmod_read_sparse(file, &c);
@@ -42,7 +46,8 @@ int main(int argc, char **argv) {
         if (!x) return 1;
         printf("{\"ordering\": \"%s\", \"analyze\": %.4f, \"factor\": %.4f, \"solve\": %.4f, "
                "\"nonzeros\": %.0f, \"flops\": %.3g, \"residual\": %.3g}\n",
-               metis ? "METIS" : "AMD", t1 - t0, t2 - t1, t3 - t2, c.lnz, c.fl, residual(a, x, b, &c));
+               metis ? "METIS" : "AMD", t1 - t0, t2 - t1, t3 - t2, c.lnz, c.fl,
+               residual(a, x, b, &c));
         cholmod_free_dense(&x, &c);
         cholmod_free_factor(&l, &c);
     }

@@ -1,4 +1,5 @@
-//! Times the sparse Cholesky factorization beside faer and CHOLMOD, on one thread, and judges its targets.
+//! Times the sparse Cholesky factorization beside faer and CHOLMOD, on one thread, and judges its
+//! targets.
 //!
 //! `cargo run --release -p ailfem-bench --bin cholesky -- [REPEATS [paper | square | cube]]`
 
@@ -8,150 +9,149 @@ mod matrix;
 #[path = "../../../../tests/common/paper.rs"]
 mod paper;
 mod peers;
+mod timing;
 
+use ailfem_bench::{Result, Verdicts};
 use matrix::Matrix;
+use peers::Peers;
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Instant;
+use timing::{Phases, Timing, timed};
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
-
-/// By default every solver starts afresh this often, in turn with the others, and its best time in each phase counts.
+/// By default every solver starts afresh this often, in turn with the others, and its best time in
+/// each phase counts.
 const REPEATS: usize = 4;
 /// The largest relative residual that is accepted from any solver.
 const RESIDUAL: f64 = 1e-12;
-/// How ailfem runs: the name, whether it gets the coordinates, and the threads.
-const OURS: [(&str, bool, usize); 3] = [
-    ("ailfem, coordinates", true, 1),
-    ("ailfem, none", false, 1),
-    ("ailfem, coordinates, 2 threads", true, 2),
+
+/// One way to run ailfem.
+#[derive(Clone, Copy)]
+struct Variant {
+    name: &'static str,
+    with_points: bool,
+    threads: usize,
+}
+
+const OURS: [Variant; 3] = [
+    Variant {
+        name: "ailfem, coordinates",
+        with_points: true,
+        threads: 1,
+    },
+    Variant {
+        name: "ailfem, none",
+        with_points: false,
+        threads: 1,
+    },
+    Variant {
+        name: "ailfem, coordinates, 2 threads",
+        with_points: true,
+        threads: 2,
+    },
 ];
 
-/// One solver on one matrix.
-struct Timing {
-    solver: String,
-    /// Seconds to analyse, factor and solve.
-    phases: [f64; 3],
-    nonzeros: f64,
-    residual: f64,
+/// Our times on one thread, over those of the fastest peer.
+struct Ratios {
+    total: f64,
+    factor: f64,
+    total_without_points: f64,
 }
 
-impl Timing {
-    fn total(&self) -> f64 {
-        self.phases.iter().sum()
-    }
-
-    fn factor(&self) -> f64 {
-        self.phases[1]
-    }
-}
-
-fn timed<T>(seconds: &mut f64, action: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = action();
-    *seconds = start.elapsed().as_secs_f64();
-    result
-}
-
-fn time_ailfem(matrix: &Matrix, solver: &str, with_points: bool, threads: usize) -> Result<Timing> {
+fn time_ailfem(matrix: &Matrix, variant: Variant) -> Result<Timing> {
     let mut cholesky = ailfem::Cholesky::new(&ailfem::Heap::system()?);
-    cholesky.set_threads(threads)?;
-    let (mut phases, mut x) = ([0.0; 3], vec![1.0; matrix.order()]);
-    let points = with_points.then_some((matrix.dimension, &matrix.points[..]));
-    timed(&mut phases[0], || {
+    cholesky.set_threads(variant.threads)?;
+    let mut phases = Phases::default();
+    let mut x = vec![1.0; matrix.order()];
+    let points = variant
+        .with_points
+        .then_some((matrix.dimension, &matrix.points[..]));
+    timed(&mut phases.analyze, || {
         cholesky.analyze(&matrix.row_starts, &matrix.columns, points)
     })?;
-    timed(&mut phases[1], || cholesky.factor(&matrix.values))?;
-    timed(&mut phases[2], || cholesky.solve(&mut x))?;
+    timed(&mut phases.factor, || cholesky.factor(&matrix.values))?;
+    timed(&mut phases.solve, || cholesky.solve(&mut x))?;
     Ok(Timing {
-        solver: solver.into(),
+        solver: variant.name.into(),
         phases,
         nonzeros: cholesky.nonzeros() as f64,
         residual: matrix.residual(&x),
     })
 }
 
-/// ailfem with coordinates, without, and on two threads; then the peers.
-fn time_all(
-    matrix: &Matrix,
-    peers: &peers::Peers,
-    file: &Path,
-    repeats: usize,
-) -> Result<Vec<Timing>> {
+/// The best times of each of [`OURS`], and then of the peers.
+fn time_all(matrix: &Matrix, peers: &Peers, file: &Path, repeats: usize) -> Result<Vec<Timing>> {
     matrix.write_market(file)?;
     let mut best: Vec<Timing> = Vec::new();
     for repeat in 0..repeats {
-        // On a virtual machine the first to run pays for memory that the host has taken back, so take turns.
+        // On a virtual machine the first to run pays for memory that the host has taken back, so
+        // take turns.
         let mut ours = OURS;
         ours.rotate_left(repeat % OURS.len());
-        let time =
-            |(solver, with_points, threads)| time_ailfem(matrix, solver, with_points, threads);
-        let mut round = ours.into_iter().map(time).collect::<Result<Vec<_>>>()?;
+        let mut round = Vec::new();
+        for variant in ours {
+            round.push(time_ailfem(matrix, variant)?);
+        }
         round.rotate_right(repeat % OURS.len());
         // Huge pages help some phases of a peer and hurt others.
         round.extend(peers.time(file, repeat % 2 == 1)?);
-        if let Some(wrong) = round
-            .iter()
-            .find(|timing| timing.residual.is_nan() || timing.residual > RESIDUAL)
+        for Timing {
+            solver, residual, ..
+        } in &round
         {
-            return Err(format!("{} left a residual of {:e}", wrong.solver, wrong.residual).into());
+            if residual.is_nan() || *residual > RESIDUAL {
+                return Err(format!("{solver} left a residual of {residual:e}").into());
+            }
         }
         for (timing, earlier) in round.iter_mut().zip(&best) {
-            timing.phases =
-                std::array::from_fn(|phase| timing.phases[phase].min(earlier.phases[phase]));
+            timing.phases = timing.phases.best(earlier.phases);
         }
         best = round;
     }
+    std::fs::remove_file(file)?;
     Ok(best)
 }
 
-/// Prints a matrix's rows of the table. Returns the ratios to the fastest peer that have a target.
-fn report(name: &str, matrix: &Matrix, timings: &[Timing]) -> [f64; 3] {
-    let fastest = |time: fn(&Timing) -> f64| {
-        timings[OURS.len()..]
-            .iter()
-            .map(time)
-            .fold(f64::INFINITY, f64::min)
-    };
-    let (total, factor) = (fastest(Timing::total), fastest(Timing::factor));
+/// Prints a matrix's rows of the table.
+fn report(name: &str, matrix: &Matrix, timings: &[Timing]) -> Ratios {
+    let mut fastest_total = f64::INFINITY;
+    let mut fastest_factor = f64::INFINITY;
+    for peer in &timings[OURS.len()..] {
+        fastest_total = fastest_total.min(peer.phases.total());
+        fastest_factor = fastest_factor.min(peer.phases.factor);
+    }
     println!("{name}, {} unknowns", matrix.order());
     for timing in timings {
+        let phases = timing.phases;
         print!("  {:31}{:9.1}", timing.solver, timing.nonzeros / 1e6);
-        timing
-            .phases
-            .iter()
-            .chain([&timing.total()])
-            .for_each(|seconds| print!("{seconds:9.3}"));
-        println!(
-            "{:13.2}{:12.2}",
-            timing.factor() / factor,
-            timing.total() / total
-        );
+        for seconds in [phases.analyze, phases.factor, phases.solve, phases.total()] {
+            print!("{seconds:9.3}");
+        }
+        print!("{:13.2}", phases.factor / fastest_factor);
+        println!("{:12.2}", phases.total() / fastest_total);
     }
-    [
-        timings[0].total() / total,
-        timings[0].factor() / factor,
-        timings[1].total() / total,
-    ]
+    let with_points = timings[0].phases;
+    let without_points = timings[1].phases;
+    Ratios {
+        total: with_points.total() / fastest_total,
+        factor: with_points.factor / fastest_factor,
+        total_without_points: without_points.total() / fastest_total,
+    }
 }
 
-/// Times the matrix named by `only`, or all. Returns whether no target was missed.
-fn run(repeats: usize, only: Option<&str>) -> Result<bool> {
+/// Times the matrix named by `only`, or all.
+fn compare(repeats: usize, only: Option<&str>, verdicts: &mut Verdicts) -> Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let build = root.join("../build/bench");
     std::fs::create_dir_all(&build)?;
-    let (peers, file) = (
-        peers::Peers::build(&root.join("peers"), &build)?,
-        build.join("matrix.mtx"),
-    );
+    let peers = Peers::build(&root.join("peers"), &build)?;
+    let file = build.join("matrix.mtx");
     println!("Seconds, the best of {repeats}; ratios are to the fastest peer.");
     println!(
         "{:33}L (10⁶)  analyse   factor    solve    total factor ratio total ratio",
         ""
     );
-    let measure = |name, matrix: Matrix| -> Result<_> {
+    let measure = |name, matrix: Matrix| -> Result<Ratios> {
         let timings = time_all(&matrix, &peers, &file, repeats)?;
-        std::fs::remove_file(&file)?;
         Ok(report(name, &matrix, &timings))
     };
     let wanted = |name| only.is_none_or(|only| only == name);
@@ -161,43 +161,31 @@ fn run(repeats: usize, only: Option<&str>) -> Result<bool> {
     if wanted("cube") {
         measure("Seven-point grid 36³", Matrix::grid(36, 3))?;
     }
-    if !wanted("paper") {
-        return Ok(true);
-    }
-    let ratios = measure("The paper's last matrix", Matrix::paper(&build)?)?;
-
-    println!("\nTargets on the paper's last matrix, one thread");
-    let targets = [
-        ("analyse + factor + solve", 0.6),
-        ("factor alone", 1.0),
-        ("total without coordinates", 1.0),
-    ];
-    let mut all_met = true;
-    for ((name, most), ratio) in targets.into_iter().zip(ratios) {
-        println!(
-            "  {name:27}{ratio:5.2}, at most {most:.1}: {}",
-            if ratio <= most { "met" } else { "MISSED" }
+    if wanted("paper") {
+        let ratios = measure("The paper's last matrix", Matrix::paper(&build)?)?;
+        println!("\nTargets on the paper's last matrix, one thread");
+        verdicts.at_most("analyse + factor + solve", ratios.total, 0.6);
+        verdicts.at_most("factor alone", ratios.factor, 1.0);
+        verdicts.at_most(
+            "total without coordinates",
+            ratios.total_without_points,
+            1.0,
         );
-        all_met &= ratio <= most;
     }
-    Ok(all_met)
+    Ok(())
+}
+
+fn run(arguments: &[&str], verdicts: &mut Verdicts) -> Result<()> {
+    let repeats = arguments.first().map_or(Ok(REPEATS), |text| text.parse());
+    match (arguments, repeats) {
+        (["faer", file], _) => peers::time_faer(Path::new(file)),
+        ([] | [_] | [_, "paper" | "square" | "cube"], Ok(repeats @ 1..)) => {
+            compare(repeats, arguments.get(1).copied(), verdicts)
+        }
+        _ => Err("the arguments are [REPEATS [paper | square | cube]]".into()),
+    }
 }
 
 fn main() -> ExitCode {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
-    let repeats = arguments
-        .first()
-        .map_or(Ok(REPEATS), |repeats| repeats.parse());
-    let outcome = match (&arguments[..], repeats) {
-        (["faer", file], _) => peers::time_faer(Path::new(file)).map(|()| true),
-        ([] | [_] | [_, "paper" | "square" | "cube"], Ok(repeats @ 1..)) => {
-            run(repeats, arguments.get(1).copied())
-        }
-        _ => Err("the arguments are [REPEATS [paper | square | cube]]".into()),
-    };
-    match outcome.inspect_err(|error| eprintln!("error: {error}")) {
-        Ok(true) => ExitCode::SUCCESS,
-        _ => ExitCode::FAILURE,
-    }
+    ailfem_bench::main(run)
 }

@@ -1,7 +1,9 @@
-//! faer and CHOLMOD. Each runs in a process of its own, which prints a line of JSON for each of its orderings.
+//! faer and CHOLMOD. Each runs in a process of its own, which prints a line of JSON for each of its
+//! orderings.
 
 use crate::matrix::Matrix;
-use crate::{Result, Timing, timed};
+use crate::timing::{Phases, Timing, timed};
+use ailfem_bench::{Result, output};
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::cholesky::factorize_symbolic_cholesky;
 use faer::sparse::linalg::solvers::{Llt, SymbolicLlt};
@@ -16,7 +18,8 @@ pub struct Peers {
     core: Option<&'static str>,
 }
 
-/// OpenBLAS's kernels for the widest vectors here. Left alone, it uses slow ones on a processor newer than itself.
+/// OpenBLAS's kernels for the widest vectors here. Left alone, it uses slow ones on a processor
+/// newer than itself.
 fn widest_core() -> Option<&'static str> {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx512vl") {
@@ -25,21 +28,6 @@ fn widest_core() -> Option<&'static str> {
         return Some("Haswell");
     }
     None
-}
-
-/// Runs a command to its end, and returns what it wrote to stdout and stderr.
-fn output(command: &mut Command) -> Result<[String; 2]> {
-    let name = command.get_program().to_string_lossy().into_owned();
-    let output = command
-        .output()
-        .map_err(|cause| format!("cannot run {name}: {cause}"))?;
-    let texts =
-        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    if output.status.success() {
-        Ok(texts)
-    } else {
-        Err(format!("{name} failed: {}", texts[1]).into())
-    }
 }
 
 impl Peers {
@@ -66,20 +54,14 @@ impl Peers {
 
         let probe = build.join("probe.mtx");
         Matrix::grid(2, 2).write_market(&probe)?;
-        let [_, notes] = output(
-            peers
-                .command(&peers.cholmod)
-                .arg(&probe)
-                .env("OPENBLAS_VERBOSE", "2"),
-        )?;
+        let mut cholmod = peers.command(&peers.cholmod);
+        let notes = output(cholmod.arg(&probe).env("OPENBLAS_VERBOSE", "2"))?.err;
         let core = notes
             .lines()
             .rev()
             .find_map(|line| line.strip_prefix("Core: "));
-        println!(
-            "CHOLMOD runs on OpenBLAS's {} kernels.",
-            core.ok_or("CHOLMOD needs libopenblas0-serial")?
-        );
+        let core = core.ok_or("CHOLMOD needs libopenblas0-serial")?;
+        println!("CHOLMOD runs on OpenBLAS's {core} kernels.");
         Ok(peers)
     }
 
@@ -89,7 +71,9 @@ impl Peers {
         command
             .env_remove("OPENBLAS_L2_SIZE")
             .env_remove("OPENBLAS_CORETYPE");
-        command.envs(self.core.map(|core| ("OPENBLAS_CORETYPE", core)));
+        if let Some(core) = self.core {
+            command.env("OPENBLAS_CORETYPE", core);
+        }
         command
             .env("OPENBLAS_NUM_THREADS", "1")
             .env("OMP_THREAD_LIMIT", "1");
@@ -98,22 +82,18 @@ impl Peers {
 
     /// Runs each peer once on a Matrix Market file, with or without huge pages.
     pub fn time(&self, file: &Path, huge_pages: bool) -> Result<Vec<Timing>> {
-        let pages = [(
-            "GLIBC_TUNABLES",
-            format!("glibc.malloc.hugetlb={}", u8::from(huge_pages)),
-        )];
-        let [faer, _] = output(
-            self.command(&std::env::current_exe()?)
-                .arg("faer")
-                .arg(file)
-                .envs(pages.clone()),
-        )?;
-        let [cholmod, _] = output(self.command(&self.cholmod).arg(file).envs(pages))?;
-        let lines = faer
-            .lines()
-            .map(|line| ("faer", line))
-            .chain(cholmod.lines().map(|line| ("CHOLMOD", line)));
-        lines.map(|(peer, line)| parse(peer, line)).collect()
+        let tunables = format!("glibc.malloc.hugetlb={}", u8::from(huge_pages));
+        let mut faer = self.command(&std::env::current_exe()?);
+        faer.arg("faer");
+        let cholmod = self.command(&self.cholmod);
+        let mut timings = Vec::new();
+        for (peer, mut command) in [("faer", faer), ("CHOLMOD", cholmod)] {
+            let printed = output(command.arg(file).env("GLIBC_TUNABLES", &tunables))?;
+            for line in printed.out.lines() {
+                timings.push(parse(peer, line)?);
+            }
+        }
+        Ok(timings)
     }
 }
 
@@ -129,7 +109,11 @@ fn parse(peer: &str, line: &str) -> Result<Timing> {
             "{peer}, {}",
             fields["ordering"].as_str().unwrap_or_default()
         ),
-        phases: [number("analyze")?, number("factor")?, number("solve")?],
+        phases: Phases {
+            analyze: number("analyze")?,
+            factor: number("factor")?,
+            solve: number("solve")?,
+        },
         nonzeros: number("nonzeros")?,
         residual: number("residual")?,
     })
@@ -138,25 +122,31 @@ fn parse(peer: &str, line: &str) -> Result<Timing> {
 /// The whole of faer's process. It is built without threads.
 pub fn time_faer(file: &Path) -> Result<()> {
     let matrix = Matrix::read_market(file)?;
-    let (n, side) = (matrix.order(), Side::Upper);
+    let n = matrix.order();
+    let side = Side::Upper;
     let [starts, rows] = [&matrix.row_starts, &matrix.columns]
         .map(|all| all.iter().map(|&i| i as u32).collect::<Vec<_>>());
     // The rows of the lower triangle are the columns of the upper one.
     let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
-    let ([mut analyze, mut factor, mut solve], mut x) = ([0.0; 3], Mat::<f64>::ones(n, 1));
-    let symbolic = timed(&mut analyze, || SymbolicLlt::try_new(pattern, side))?;
+    let mut phases = Phases::default();
+    let mut x = Mat::<f64>::ones(n, 1);
+    let symbolic = timed(&mut phases.analyze, || SymbolicLlt::try_new(pattern, side))?;
     let values = SparseColMatRef::new(pattern, &matrix.values);
-    let llt = timed(&mut factor, || {
+    let llt = timed(&mut phases.factor, || {
         Llt::try_new_with_symbolic(symbolic, values, side)
     })?;
-    timed(&mut solve, || llt.solve_in_place(&mut x));
+    timed(&mut phases.solve, || llt.solve_in_place(&mut x));
     let nonzeros =
         factorize_symbolic_cholesky(pattern, side, Default::default(), Default::default())?
             .len_val();
     let residual = matrix.residual(x.col_as_slice(0));
     let line = serde_json::json!({
-        "ordering": "AMD", "analyze": analyze, "factor": factor, "solve": solve,
-        "nonzeros": nonzeros, "residual": residual,
+        "ordering": "AMD",
+        "analyze": phases.analyze,
+        "factor": phases.factor,
+        "solve": phases.solve,
+        "nonzeros": nonzeros,
+        "residual": residual,
     });
     println!("{line}");
     Ok(())
