@@ -2,8 +2,8 @@
 # make run        the paper's L-shape past a million elements, from C
 # make test       every test; installs the packages that it lacks
 # make check      the slower checks of installing, linking and hosts; likewise
-# make bench      timings beside the peers; likewise
-# make lint       rustfmt, clippy, ruff and mypy
+# make bench      timings beside an earlier commit and the peers; likewise
+# make lint       rustfmt, clippy, ruff, mypy and the layers
 # make install    into PREFIX, below DESTDIR
 # make clean
 #
@@ -23,21 +23,23 @@ export CARGO CARGO_TARGET_DIR CC CXX FC
 # Where need-packages unpacks what it cannot install. The system's own programs come first.
 UNPACKED := $(CURDIR)/build/packages
 MULTIARCH := $(shell $(CC) -print-multiarch 2>/dev/null)
-UNPACKED_LIBRARIES := $(UNPACKED)/usr/lib/$(MULTIARCH):$(UNPACKED)/lib/$(MULTIARCH):$(UNPACKED)/usr/lib
+UNPACKED_LIBRARIES := $(UNPACKED)/usr/lib/$(MULTIARCH):$(UNPACKED)/lib/$(MULTIARCH)
+UNPACKED_LIBRARIES := $(UNPACKED_LIBRARIES):$(UNPACKED)/usr/lib
 export PATH := $(PATH):$(UNPACKED)/usr/bin
 export LD_LIBRARY_PATH := $(if $(LD_LIBRARY_PATH),$(LD_LIBRARY_PATH):)$(UNPACKED_LIBRARIES)
 
+SCRIPTS := tooling/scripts
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # Cargo schedules its own jobs, and would warn of a job server that it cannot reach.
 cargo := MAKEFLAGS= MFLAGS= $(CARGO)
 
-.PHONY: all run test test-tools test-programs tools system-tools bench clean
+.PHONY: all run test test-tools test-programs tools system-tools clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
 all: libraries build/bin/ailfem examples
 
-include $(patsubst %,tooling/make/%.mk,libraries examples install hosts check lint)
+include $(patsubst %,tooling/make/%.mk,libraries examples install hosts check lint bench)
 
 run: build/examples/lshape
 	build/examples/lshape $(ELEMENTS)
@@ -46,30 +48,25 @@ run: build/examples/lshape
 TEST_PACKAGES := g++ gfortran libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1
 
 test-tools:
-	@tooling/scripts/need-packages $(TEST_PACKAGES)
-	@$(if $(AILFEM_PYTHON),,tooling/scripts/need-venv build/venv tests/requirements.txt)
+	@$(SCRIPTS)/need-packages $(TEST_PACKAGES)
+	@$(if $(AILFEM_PYTHON),,$(SCRIPTS)/need-venv build/venv tests/requirements.txt)
 
-TESTS := test --locked --workspace --exclude ailfem-bench
+# tests/c_api asks cargo for the library with this selection too, so that nothing is built twice.
+export AILFEM_TEST_SELECTION := --workspace --exclude ailfem-bench
 
 test-programs:
-	$(cargo) $(TESTS) --no-run
+	$(cargo) test --locked $(AILFEM_TEST_SELECTION) --no-run
 
 test: test-tools
-	$(cargo) $(TESTS) --no-fail-fast
+	$(cargo) test --locked $(AILFEM_TEST_SELECTION) --no-fail-fast
 
 # All that test, check and lint would install. What is missing of one does not hold up the others.
 tools:
 	@$(MAKE) --no-print-directory --keep-going -j1 system-tools test-tools lint-tools
 
 system-tools:
-	@tooling/scripts/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv \
-	    $$(tooling/scripts/build-cortex-m7 --packages)
-
-bench:
-	@tooling/scripts/need-packages libsuitesparse-dev libopenblas0-serial
-	@tooling/scripts/need-venv build/bench-venv benches/requirements.txt
-	$(cargo) run --locked --release -p ailfem-bench --bin cholesky
-	AILFEM_PYTHON="$$PWD/build/bench-venv/bin/python" $(cargo) run --locked --release -p ailfem-bench --bin adaptive
+	@$(SCRIPTS)/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv \
+	    $$($(SCRIPTS)/build-cortex-m7 --packages)
 
 # A target directory elsewhere may be shared with other projects, and is left alone.
 clean:

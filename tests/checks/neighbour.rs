@@ -7,9 +7,8 @@ pub extern "C" fn neighbour_sum(count: i32) -> i32 {
     let thread = std::thread::spawn(move || {
         std::panic::resume_unwind(Box::new(numbers.iter().sum::<i32>()))
     });
-    thread
-        .join()
-        .err()
-        .and_then(|payload| payload.downcast().ok())
-        .map_or(0, |sum| *sum)
+    match thread.join() {
+        Err(payload) => payload.downcast().map_or(0, |sum| *sum),
+        Ok(()) => 0,
+    }
 }

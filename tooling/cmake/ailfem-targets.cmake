@@ -1,5 +1,5 @@
-# Defines ailfem::ailfem and, if the project has enabled Fortran, ailfem::fortran; for an installed tree and a
-# fetched one alike. The library is the static one unless AILFEM_SHARED is on.
+# Defines ailfem::ailfem and, if the project has enabled Fortran, ailfem::fortran; for an installed
+# tree and a fetched one alike. The library is the static one unless AILFEM_SHARED is on.
 cmake_policy(VERSION 3.16)
 
 function(_ailfem_define_targets include_dir library_dir)
@@ -11,12 +11,15 @@ function(_ailfem_define_targets include_dir library_dir)
         else()
             add_library(ailfem::ailfem STATIC IMPORTED GLOBAL)
             set_target_properties(ailfem::ailfem PROPERTIES
-                IMPORTED_LOCATION "${library_dir}/libailfem.a" INTERFACE_LINK_LIBRARIES "pthread;dl;m")
+                IMPORTED_LOCATION "${library_dir}/libailfem.a"
+                INTERFACE_LINK_LIBRARIES "pthread;dl;m")
         endif()
-        set_target_properties(ailfem::ailfem PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${include_dir}")
+        set_target_properties(ailfem::ailfem PROPERTIES
+            INTERFACE_INCLUDE_DIRECTORIES "${include_dir}")
     endif()
 
-    # A .mod file serves only the compiler that made it, so the module is compiled in the user's project.
+    # A .mod file serves only the compiler that made it, so the module is compiled in the user's
+    # project.
     get_property(languages GLOBAL PROPERTY ENABLED_LANGUAGES)
     if("Fortran" IN_LIST languages AND NOT TARGET ailfem::fortran)
         set(module_dir "${CMAKE_CURRENT_BINARY_DIR}/ailfem_modules")

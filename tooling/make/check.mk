@@ -1,23 +1,29 @@
 # The slower checks. Each is a script in tests/checks/ with a target check-NAME.
 
 # The longest first.
-CHECKS := $(addprefix check-,packages bare-metal valgrind installed petsc symbols abi)
+CHECKS := $(addprefix check-,packages sanitizer bare-metal valgrind installed petsc symbols abi)
 CHECK_PACKAGES := g++ gfortran cmake git valgrind $(PETSC_PACKAGES) $(BARE_METAL_PACKAGES)
 
 .PHONY: check check-tools abi-baseline $(CHECKS)
 
 check-tools:
-	@tooling/scripts/need-packages $(CHECK_PACKAGES)
+	@$(SCRIPTS)/need-packages $(CHECK_PACKAGES)
 
-# A second make, which sees the compilers that were just installed. Unless told otherwise it runs two jobs at a time.
+# A second make, which sees the compilers that were just installed. Unless told otherwise it runs
+# two jobs at a time.
 check: check-tools $(filter all run test,$(MAKECMDGOALS))
 	@$(MAKE) --no-print-directory --keep-going $(if $(filter -j%,$(MAKEFLAGS)),,-j2) $(CHECKS)
 
 check-packages:
 	@tests/checks/packages
 
-check-bare-metal: $(foreach case,lshape degree4 fichera,build/bare-metal/$(case).elf build/bare-metal/$(case).desktop)
-	@QEMU='$(QEMU)' tests/checks/bare-metal $(basename $(filter %.elf,$^))
+BARE_METAL_CASES := $(addprefix build/bare-metal/,lshape degree4 fichera)
+
+check-bare-metal: $(BARE_METAL_CASES:=.elf) $(BARE_METAL_CASES:=.desktop)
+	@QEMU='$(QEMU)' tests/checks/bare-metal $(BARE_METAL_CASES)
+
+check-sanitizer:
+	@tests/checks/sanitizer
 
 check-valgrind: $(EXAMPLES)
 	@tests/checks/valgrind $^

@@ -1,15 +1,18 @@
 # c-examples/NAME.c becomes build/examples/NAME; NAME.cpp and NAME.f90 become NAME_cpp and NAME_f.
 
-# A newer compiler's new warning must not stop a user's build, so only the checks and CI make errors of them.
+# A newer compiler's new warning must not stop a user's build, so only the checks and CI make errors
+# of them.
 WARNINGS = -Wall -Wextra -pedantic $(if $(CI)$(filter check%,$(MAKECMDGOALS)),-Werror)
 
 HAVE_CXX := $(shell PATH="$(PATH)" command -v $(firstword $(CXX)))
 HAVE_FC := $(shell PATH="$(PATH)" command -v $(firstword $(FC)))
 HAVE_OPENMP := $(shell $(CC) -fopenmp -include omp.h -E -x c /dev/null >/dev/null 2>&1 && echo yes)
 
-EXAMPLES := $(patsubst c-examples/%.c,build/examples/%,$(wildcard c-examples/*.c)) \
-    $(if $(HAVE_CXX),$(patsubst c-examples/%.cpp,build/examples/%_cpp,$(wildcard c-examples/*.cpp))) \
-    $(if $(HAVE_FC),$(patsubst c-examples/%.f90,build/examples/%_f,$(wildcard c-examples/*.f90)))
+# The programs of the sources with the extension $1. Their names end in $2.
+examples_in = $(patsubst c-examples/%.$1,build/examples/%$2,$(wildcard c-examples/*.$1))
+EXAMPLES := $(call examples_in,c,) \
+    $(if $(HAVE_CXX),$(call examples_in,cpp,_cpp)) \
+    $(if $(HAVE_FC),$(call examples_in,f90,_f))
 EXAMPLES := $(filter-out $(if $(HAVE_OPENMP),,build/examples/openmp%),$(EXAMPLES))
 
 .PHONY: examples
@@ -18,7 +21,8 @@ examples: $(EXAMPLES)
 	@$(if $(HAVE_FC),,echo "The Fortran examples are left out: $(FC) is not installed.")
 	@$(if $(HAVE_OPENMP),,echo "The OpenMP examples are left out: $(CC) has no OpenMP.")
 
-link_example = $(if $(filter openmp%,$(@F)),-fopenmp) build/lib/libailfem.a $(LDFLAGS) $(STATIC_LIBS) -o $@
+link_example = $(if $(filter openmp%,$(@F)),-fopenmp) \
+    build/lib/libailfem.a $(LDFLAGS) $(STATIC_LIBS) -o $@
 
 build/examples/%: c-examples/%.c include/ailfem.h build/lib/libailfem.a
 	@mkdir -p $(@D)

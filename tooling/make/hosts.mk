@@ -6,37 +6,44 @@ BARE_METAL_PACKAGES := gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
 PETSC_PACKAGES := pkg-config petsc-dev openmpi-bin
 
 bare-metal-tools:
-	@tooling/scripts/need-packages $(BARE_METAL_PACKAGES)
+	@$(SCRIPTS)/need-packages $(BARE_METAL_PACKAGES)
 
 petsc-tools:
-	@tooling/scripts/need-packages $(PETSC_PACKAGES)
+	@$(SCRIPTS)/need-packages $(PETSC_PACKAGES)
 
-build/bare-metal/libailfem.a: $(KERNEL_SOURCES) tooling/scripts/build-cortex-m7 tooling/scripts/seal-archive | bare-metal-tools
+build/bare-metal/libailfem.a: $(KERNEL_SOURCES) $(SCRIPTS)/build-cortex-m7 $(SCRIPTS)/seal-archive \
+    | bare-metal-tools
 	@mkdir -p $(@D)
-	tooling/scripts/build-cortex-m7 $@
+	$(SCRIPTS)/build-cortex-m7 $@
 
-# Other cases of the example, for the check. On the desktop its buffer is larger, so that it passes every level.
+# Other cases of the example, for the check. On the desktop its buffer is larger, so that it passes
+# every level.
 case_degree4 := -DDEGREE=4
 case_fichera := -DDEGREE=2 -DMESH='"fichera"'
 kib_lshape := 256
 kib_degree4 := 3072
 kib_fichera := 2048
 
-build/bare-metal/%.elf: $(wildcard c-examples/bare-metal/*) include/ailfem.h build/bare-metal/libailfem.a
-	arm-none-eabi-gcc -mcpu=cortex-m7 -mfpu=fpv5-d16 -mfloat-abi=hard -std=c11 $(WARNINGS) -Os -Iinclude \
-	    $(case_$*) -DBUFFER_KIB=$(kib_$*) $(filter %.c %.a,$^) -T $(filter %.ld,$^) \
+build/bare-metal/%.elf: $(wildcard c-examples/bare-metal/*) include/ailfem.h \
+    build/bare-metal/libailfem.a
+	arm-none-eabi-gcc -mcpu=cortex-m7 -mfpu=fpv5-d16 -mfloat-abi=hard -std=c11 $(WARNINGS) \
+	    -Os -Iinclude $(case_$*) -DBUFFER_KIB=$(kib_$*) \
+	    $(filter %.c %.a,$^) -T $(filter %.ld,$^) \
 	    --specs=rdimon.specs -nostartfiles -Wl,--gc-sections,-z,noexecstack -o $@
 
 build/bare-metal/%.desktop: c-examples/bare-metal/main.c include/ailfem.h build/lib/libailfem.a
 	@mkdir -p $(@D)
-	$(CC) -std=c11 $(WARNINGS) $(CFLAGS) -Iinclude $(case_$*) -DBUFFER_KIB='(2 * $(kib_$*))' $< $(link_example)
+	$(CC) -std=c11 $(WARNINGS) $(CFLAGS) -Iinclude $(case_$*) \
+	    -DBUFFER_KIB='(2 * $(kib_$*))' $< $(link_example)
 
-QEMU := qemu-system-arm -M mps2-an500 -nic none -display none -monitor none -serial none -semihosting -kernel
+QEMU := qemu-system-arm -M mps2-an500 -nic none -display none -monitor none -serial none \
+    -semihosting -kernel
 
-run-bare-metal: build/bare-metal/lshape.elf
+run-bare-metal: build/bare-metal/lshape.elf | bare-metal-tools
 	$(QEMU) $<
 
 build/petsc/%: c-examples/petsc/%.c include/ailfem.h build/lib/libailfem.a | petsc-tools
 	@mkdir -p $(@D)
-	mpicc -std=c11 $(WARNINGS) $(CFLAGS) -Iinclude $$(pkg-config --cflags petsc | sed 's/-I/-isystem /g') $< \
+	mpicc -std=c11 $(WARNINGS) $(CFLAGS) -Iinclude \
+	    $$(pkg-config --cflags petsc | sed 's/-I/-isystem /g') $< \
 	    $(link_example) -Wl,--as-needed $$(pkg-config --libs petsc)

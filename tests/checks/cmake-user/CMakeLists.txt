@@ -1,4 +1,5 @@
-# A user's project: the L-shape in three languages, on an installed ailfem or, given GIT_URL, a fetched one.
+# A user's project: the L-shape in three languages, on an installed ailfem or, given GIT_URL, a
+# fetched one.
 cmake_minimum_required(VERSION 3.16)
 project(user LANGUAGES C CXX Fortran)
 
