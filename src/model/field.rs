@@ -48,15 +48,9 @@ impl Field {
     ) -> Result {
         match self {
             Self::Constant(value) => values.fill(*value),
-            Self::Formula(formula) => formula.evaluate(
-                isa,
-                Inputs {
-                    dimension,
-                    points,
-                    t: &[],
-                },
-                values,
-            ),
+            Self::Formula(formula) => {
+                formula.evaluate(isa, Inputs::of_points(dimension, points), values)
+            }
             Self::Callback(_) if values.is_empty() => {}
             Self::Callback(callback) => {
                 values.fill(0.0);
@@ -107,10 +101,7 @@ impl VectorField {
     }
 
     pub fn calls_host(&self) -> bool {
-        match self {
-            Self::Formulas(components) => components.iter().any(Field::calls_host),
-            _ => matches!(self, Self::Callback(_)),
-        }
+        matches!(self, Self::Callback(_))
     }
 
     /// One finite vector for each point, as `[count][dimension]`.
@@ -122,9 +113,11 @@ impl VectorField {
         values: &mut [f64],
     ) -> Result {
         match self {
-            Self::Constant(vector) => values
-                .chunks_exact_mut(dimension)
-                .for_each(|v| v.copy_from_slice(&vector[..dimension])),
+            Self::Constant(vector) => {
+                for value in values.chunks_exact_mut(dimension) {
+                    value.copy_from_slice(&vector[..dimension]);
+                }
+            }
             Self::Formulas(components) => {
                 by_component(dimension, points, values, |axis, points, component| {
                     components[axis].evaluate(isa, dimension, points, component)
@@ -135,11 +128,7 @@ impl VectorField {
                     let scalar = &mut [0.0; BATCH][..component.len()];
                     formula.differentiate(
                         isa,
-                        Inputs {
-                            dimension,
-                            points,
-                            t: &[],
-                        },
+                        Inputs::of_points(dimension, points),
                         Variable::Axis(axis),
                         scalar,
                         component,
@@ -171,10 +160,9 @@ fn by_component(
     {
         for axis in 0..dimension {
             fill(axis, points, &mut component[..values.len() / dimension])?;
-            values
-                .chunks_exact_mut(dimension)
-                .zip(component)
-                .for_each(|(vector, value)| vector[axis] = value);
+            for (vector, value) in values.chunks_exact_mut(dimension).zip(component) {
+                vector[axis] = value;
+            }
         }
     }
     Ok(())

@@ -66,7 +66,8 @@ pub(crate) fn add_scaled<const N: usize>(mut a: [f64; N], s: f64, b: [f64; N]) -
     a
 }
 
-/// The square root. On x86-64 libm's is inline assembly, which stays scalar, while the optimiser widens this one.
+/// The square root. On x86-64 libm's is inline assembly, which stays scalar, while the optimiser
+/// widens this one.
 #[inline(always)]
 #[allow(unsafe_code)]
 pub(crate) fn sqrt(x: f64) -> f64 {
@@ -86,7 +87,8 @@ fn scale_of(shifted: f64) -> f64 {
     f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
 }
 
-/// e^x and e^x − 1, for x ≤ 709. Below −708 they are those of −708, and from 710 on they are not finite.
+/// e^x and e^x − 1, for x ≤ 709. Below −708 they are those of −708, and from 710 on they are not
+/// finite.
 #[inline(always)]
 pub(super) fn exp_and_expm1(x: f64) -> (f64, f64) {
     // x = k ln 2 + r. The Padé approximant e^r = (even + odd) / (even − odd) errs by 2e-19.
@@ -104,7 +106,8 @@ pub(super) fn exp_and_expm1(x: f64) -> (f64, f64) {
 
 #[inline(always)]
 pub(super) fn exp(x: f64) -> f64 {
-    exp_and_expm1(x).0
+    let (value, _) = exp_and_expm1(x);
+    value
 }
 
 /// k and ln m, where x = 2^k m and 1/√2 ≤ m < √2.
@@ -115,7 +118,8 @@ fn split_logarithm(x: f64) -> (f64, f64) {
         .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits())
         >> 52;
     let k = f64::from_bits(ROUND.to_bits() | biased) - (ROUND + 1023.0);
-    let f = f64::from_bits(x.to_bits().wrapping_sub(biased.wrapping_sub(1023) << 52)) - 1.0;
+    let exponent_bits = biased.wrapping_sub(1023) << 52;
+    let f = f64::from_bits(x.to_bits().wrapping_sub(exponent_bits)) - 1.0;
     // ln(1 + f) = 2 artanh w = f − w (f − 2 Σ w^(2j) / (2j + 1)), with w = f / (2 + f) and j ≥ 1.
     let w = f / (2.0 + f);
     let z = w * w;
@@ -172,8 +176,10 @@ mod tests {
         for _ in 0..200_000 {
             let x = (2.0 * random.unit() - 1.0) * 700.0 * two_to(-(random.below(40) as i32));
             close("exp", x, exp(x), libm::exp(x), 2.0);
-            close("expm1", x, exp_and_expm1(x).1, libm::expm1(x), 3.0);
-            let (positive, y) = (libm::exp(x), 16.0 * random.unit() - 8.0);
+            let (_, expm1) = exp_and_expm1(x);
+            close("expm1", x, expm1, libm::expm1(x), 3.0);
+            let positive = libm::exp(x);
+            let y = 16.0 * random.unit() - 8.0;
             close("ln", positive, ln(positive), libm::log(positive), 2.0);
             close(
                 "ln_1p",
@@ -193,6 +199,7 @@ mod tests {
                 );
             }
         }
-        assert!(!is_finite(exp(800.0)) && exp(-1e300) < 1e-307);
+        assert!(!is_finite(exp(800.0)));
+        assert!(exp(-1e300) < 1e-307);
     }
 }

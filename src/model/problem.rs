@@ -1,4 +1,5 @@
-//! The whole equation, −div(𝔄(∇u) − f) + c u = g with its boundary conditions, and which setting holds where.
+//! The whole equation, −div(𝔄(∇u) − f) + c u = g with its boundary conditions, and which setting
+//! holds where.
 
 use super::{Condition, Field, Law, VectorField};
 use crate::runtime::{Buf, Heap, Result};
@@ -10,34 +11,45 @@ static ZERO: Field = Field::Constant(0.0);
 static NO_FLUX_SOURCE: VectorField = VectorField::Constant([0.0; 3]);
 
 /// One value for each region or tag that has been given one.
-pub(crate) struct Settings<T>(Buf<(i32, T)>);
+pub(crate) struct Settings<T> {
+    /// Sorted by key.
+    entries: Buf<Keyed<T>>,
+}
+
+struct Keyed<T> {
+    key: i32,
+    value: T,
+}
 
 impl<T> Settings<T> {
     fn new(heap: &Heap) -> Self {
-        Self(Buf::new(heap))
+        Self {
+            entries: Buf::new(heap),
+        }
     }
 
     /// Makes sure that the next [`Self::set`] succeeds.
     pub fn reserve(&mut self) -> Result {
-        self.0.reserve((self.0.len() + 1).next_power_of_two())
+        self.entries
+            .reserve((self.entries.len() + 1).next_power_of_two())
     }
 
     pub fn set(&mut self, key: i32, value: T) -> Result {
-        match self.0.binary_search_by_key(&key, |entry| entry.0) {
-            Ok(place) => self.0[place].1 = value,
+        match self.entries.binary_search_by_key(&key, |entry| entry.key) {
+            Ok(place) => self.entries[place].value = value,
             Err(place) => {
-                self.0.push((key, value))?;
-                self.0[place..].rotate_right(1);
+                self.entries.push(Keyed { key, value })?;
+                self.entries[place..].rotate_right(1);
             }
         }
         Ok(())
     }
 
     pub fn get(&self, key: i32) -> Option<&T> {
-        self.0
-            .binary_search_by_key(&key, |entry| entry.0)
+        self.entries
+            .binary_search_by_key(&key, |entry| entry.key)
             .ok()
-            .map(|place| &self.0[place].1)
+            .map(|place| &self.entries[place].value)
     }
 
     /// The value of the first of `keys` that has one, or else that of [`ALL`].
@@ -46,11 +58,11 @@ impl<T> Settings<T> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (i32, &T)> {
-        self.0.iter().map(|(key, value)| (*key, value))
+        self.entries.iter().map(|entry| (entry.key, &entry.value))
     }
 
     pub fn keys(&self) -> impl Iterator<Item = i32> {
-        self.iter().map(|entry| entry.0).filter(|&key| key != ALL)
+        self.iter().map(|(key, _)| key).filter(|&key| key != ALL)
     }
 }
 
@@ -81,8 +93,9 @@ impl Regions {
     }
 
     pub fn of(&self, class: u16) -> &[i32] {
-        &self.numbers
-            [self.starts[usize::from(class)] as usize..self.starts[usize::from(class) + 1] as usize]
+        let start = self.starts[usize::from(class)] as usize;
+        let end = self.starts[usize::from(class) + 1] as usize;
+        &self.numbers[start..end]
     }
 
     pub fn contains(&self, class: u16, region: i32) -> bool {
@@ -90,7 +103,8 @@ impl Regions {
     }
 }
 
-/// How a two-dimensional mesh stands for a body. In the axisymmetric forms x is the radius and y the axis.
+/// How a two-dimensional mesh stands for a body. In the axisymmetric forms x is the radius and y
+/// the axis.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Symmetry {
     Cartesian,
@@ -196,35 +210,45 @@ impl Problem {
     }
 
     pub fn is_periodic(&self, tag: i32) -> bool {
-        self.conditions.iter().any(|(key, condition)| {
-            matches!(condition, Condition::Periodic { partner, .. } if key == tag || *partner == tag)
-        })
+        self.conditions
+            .iter()
+            .any(|(key, condition)| match *condition {
+                Condition::Periodic { partner, .. } => key == tag || partner == tag,
+                _ => false,
+            })
+    }
+
+    /// Checks that the region of each setting is in the mesh.
+    fn check_regions(&self) -> Result {
+        let regions = self
+            .laws
+            .keys()
+            .chain(self.sources.keys())
+            .chain(self.flux_sources.keys())
+            .chain(self.reactions.keys());
+        for region in regions {
+            ensure!(
+                self.regions.numbers.contains(&region),
+                Argument,
+                "region {region} has a setting, but no element of the mesh lies in it"
+            );
+        }
+        Ok(())
     }
 
     /// Checks that each region has a law and each setting a region.
     pub fn traits(&self) -> Result<Traits> {
-        let mut keys = self.laws.keys().chain(self.sources.keys());
-        let unknown = |region: &i32| !self.regions.numbers.contains(region);
-        if let Some(region) = keys.find(unknown).or(self
-            .flux_sources
-            .keys()
-            .chain(self.reactions.keys())
-            .find(unknown))
-        {
-            return Err(error!(
-                Argument,
-                "region {region} has a setting, but no element of the mesh lies in it"
-            ));
-        }
+        self.check_regions()?;
+        let exact_calls_host = self
+            .exact_gradient
+            .as_ref()
+            .is_some_and(VectorField::calls_host);
+        let conditions_call_host = self
+            .conditions
+            .iter()
+            .any(|(_, condition)| condition.field().is_some_and(Field::calls_host));
         let mut traits = Traits {
-            data_call_host: self
-                .exact_gradient
-                .as_ref()
-                .is_some_and(VectorField::calls_host)
-                || self
-                    .conditions
-                    .iter()
-                    .any(|(_, condition)| condition.field().is_some_and(Field::calls_host)),
+            data_call_host: exact_calls_host || conditions_call_host,
             varying_flux: self.symmetry != Symmetry::Cartesian,
             ..Traits::default()
         };

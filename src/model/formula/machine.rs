@@ -2,14 +2,14 @@
 //!
 //! The stack has a fixed size. A deeper formula takes fewer samples at a time.
 
-use super::{Binary, Op, Unary, Variable};
+use super::code::{Binary, NESTING, Op, Program, SLOTS, Unary, Variable};
 use crate::model::math::{self, all};
 use crate::runtime::Isa;
 use crate::runtime::traps::without_traps;
 
 /// Numbers on the stack. An open `if` holds two operands, so the deepest formula still fits.
 const STACK: usize = 512;
-const _: () = assert!(2 * super::parse::NESTING + super::share::SLOTS < STACK);
+const _: () = assert!(2 * NESTING + SLOTS < STACK);
 const WIDEST: usize = 64;
 
 /// The variables' values. Those that the formula does not use may be empty.
@@ -22,6 +22,14 @@ pub(in crate::model) struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
+    pub fn of_points(dimension: usize, points: &'a [f64]) -> Self {
+        Self {
+            dimension,
+            points,
+            t: &[],
+        }
+    }
+
     pub fn of_t(t: &'a [f64]) -> Self {
         Self {
             dimension: 0,
@@ -31,22 +39,30 @@ impl<'a> Inputs<'a> {
     }
 }
 
-/// Evaluates `code`, which needs `depth` places on the stack above `slots` kept ones, and differentiates it if asked to.
+/// The variable to differentiate by, and where the derivatives go.
+pub(super) struct Derivative<'a> {
+    pub by: Variable,
+    pub slopes: &'a mut [f64],
+}
+
+/// Evaluates a program, and differentiates it if asked to.
 pub(super) fn run(
     isa: Isa,
-    code: &[Op],
-    (depth, slots): (usize, usize),
+    program: Program,
     inputs: Inputs,
     values: &mut [f64],
-    mut derivative: Option<(Variable, &mut [f64])>,
+    mut derivative: Option<Derivative>,
 ) {
+    let Program { code, depth, slots } = program;
     let width = (1 << (STACK / (depth + slots)).ilog2()).min(WIDEST);
-    let by = derivative.as_ref().map(|derivative| derivative.0);
-    let (mut stack, mut slope_stack) = ([0.0; STACK], by.map(|_| [0.0; STACK]));
+    let by = derivative.as_ref().map(|derivative| derivative.by);
+    let mut stack = [0.0; STACK];
+    let mut slope_stack = by.map(|_| [0.0; STACK]);
     let slope_stack = slope_stack.as_mut().map_or(&mut [][..], |stack| stack);
     without_traps(&mut || {
         for (chunk, values) in values.chunks_mut(width).enumerate() {
-            let (first, count) = (chunk * width, values.len());
+            let first = chunk * width;
+            let count = values.len();
             let mut machine = Machine {
                 values: &mut stack,
                 slopes: slope_stack,
@@ -62,7 +78,7 @@ pub(super) fn run(
                 },
             );
             values.copy_from_slice(&stack[slots * count..][..count]);
-            if let Some((_, slopes)) = &mut derivative {
+            if let Some(Derivative { slopes, .. }) = &mut derivative {
                 slopes[first..first + count]
                     .copy_from_slice(&slope_stack[slots * count..][..count]);
             }
@@ -88,7 +104,8 @@ impl Machine<'_> {
     /// Takes `N` operands, and leaves the first of them on the stack for the result.
     #[inline(always)]
     fn operands<const N: usize>(&mut self) -> [Row<'_>; N] {
-        let (count, base) = (self.count, self.top - N * self.count);
+        let count = self.count;
+        let base = self.top - N * self.count;
         self.top = base + count;
         let mut values = &mut self.values[base..];
         let mut slopes = self.slopes.get_mut(base..).unwrap_or_default();
@@ -131,28 +148,32 @@ impl Machine<'_> {
                 self.copy(usize::from(slot) * self.count, self.top);
                 self.top += self.count;
             }
-            Op::If => {
-                let [condition, yes, no] = self.operands();
-                for i in 0..condition.slopes.len() {
-                    condition.slopes[i] = if condition.values[i] != 0.0 {
-                        yes.slopes[i]
-                    } else {
-                        no.slopes[i]
-                    };
-                }
-                for ((value, &yes), &no) in condition
-                    .values
-                    .iter_mut()
-                    .zip(&*yes.values)
-                    .zip(&*no.values)
-                {
-                    *value = unless_nan(*value, 0.0, if *value != 0.0 { yes } else { no });
-                }
-            }
+            Op::If => select(self.operands()),
         }
     }
 }
 
+/// `if(condition, yes, no)`, into the row of the condition.
+#[inline(always)]
+fn select([condition, yes, no]: [Row; 3]) {
+    for i in 0..condition.slopes.len() {
+        condition.slopes[i] = if condition.values[i] != 0.0 {
+            yes.slopes[i]
+        } else {
+            no.slopes[i]
+        };
+    }
+    for ((value, &yes), &no) in condition
+        .values
+        .iter_mut()
+        .zip(&*yes.values)
+        .zip(&*no.values)
+    {
+        *value = unless_nan(*value, 0.0, if *value != 0.0 { yes } else { no });
+    }
+}
+
+/// The variable's values from sample `first` on. If `seeded`, it is the one to differentiate by.
 #[inline(always)]
 fn load(row: Row, variable: Variable, inputs: Inputs, first: usize, seeded: bool) {
     match variable {
@@ -188,6 +209,7 @@ fn unless_nan(a: f64, b: f64, result: f64) -> f64 {
     }
 }
 
+/// −1, 0 or 1, without a branch so that its loops vectorise.
 #[inline(always)]
 fn sign(x: f64) -> f64 {
     unless_nan(x, 0.0, f64::from(x > 0.0) - f64::from(x < 0.0))
@@ -203,7 +225,8 @@ fn map(row: Row, f: impl Fn(f64) -> f64, slope: impl Fn(f64, f64) -> f64) {
     } else {
         for (x, dx) in row.values.iter_mut().zip(row.slopes) {
             let y = f(*x);
-            (*x, *dx) = (y, chain(*dx, slope(*x, y)));
+            *dx = chain(*dx, slope(*x, y));
+            *x = y;
         }
     }
 }
@@ -303,7 +326,8 @@ fn zip(
     } else {
         for ((a, &b), (da, &db)) in values.zip(left.slopes.iter_mut().zip(&*right.slopes)) {
             let y = f(*a, b);
-            (*a, *da) = (y, slope([*a, b, y], *da, db));
+            *da = slope([*a, b, y], *da, db);
+            *a = y;
         }
     }
 }
@@ -340,17 +364,9 @@ fn binary(function: Binary, rows: [Row; 2]) {
             |[a, b, _], da, db| if a > b { da } else { db },
         ),
         Binary::Compare([less, equal, greater]) => {
-            zip(
-                rows,
-                |a, b| {
-                    unless_nan(
-                        a,
-                        b,
-                        f64::from((a < b) & less | (a == b) & equal | (a > b) & greater),
-                    )
-                },
-                flat,
-            );
+            // `&` and `|` keep the loop free of branches.
+            let holds = |a: f64, b: f64| (a < b) & less | (a == b) & equal | (a > b) & greater;
+            zip(rows, |a, b| unless_nan(a, b, f64::from(holds(a, b))), flat);
         }
         // The left operand may guard the right, as in `x > 0 && log(x) < 1`.
         Binary::And => zip(

@@ -1,6 +1,8 @@
-//! From text to postfix code by the shunting-yard algorithm, which needs no recursion. Constants fold on the way.
+//! From text to postfix code by the shunting-yard algorithm, which needs no recursion. Constants
+//! fold on the way.
 
-use super::{Binary, Formula, Inputs, Op, Scope, Unary, Variable, machine};
+use super::code::{Binary, NESTING, Op, Program, Scope, Unary, Variable};
+use super::machine::{self, Inputs};
 use crate::model::math::is_finite;
 use crate::runtime::traps::without_traps;
 use crate::runtime::{Buf, Error, Heap, Isa, Result, Suggestion};
@@ -8,8 +10,6 @@ use core::fmt::Display;
 
 /// The longest formula, in bytes.
 const LONGEST: usize = 65_536;
-/// The most parentheses and operators that may be open at once.
-pub(super) const NESTING: usize = 128;
 /// Integer powers up to this one become multiplications.
 const LARGEST_INTEGER_POWER: f64 = 64.0;
 
@@ -100,7 +100,8 @@ const OPERATORS: [(&str, Binary, Precedence); 15] = [
     ("||", Binary::Or, Precedence::Or),
 ];
 
-/// What waits for its operands. `at` is the offset of an opening parenthesis, and `function` indexes `NAMES`.
+/// What waits for its operands. `at` is the offset of an opening parenthesis, and `function`
+/// indexes `NAMES`.
 #[derive(Clone, Copy)]
 enum Open {
     Operator(Op, Precedence),
@@ -119,14 +120,14 @@ struct Parser<'a> {
     code: Buf<Op>,
 }
 
-/// Compiles `text` from byte `start` to its end, or to a comma outside all parentheses; then also returns the offset
-/// after that comma.
+/// Compiles `text` from byte `start` to its end, or to a comma outside all parentheses; then also
+/// returns the offset after that comma.
 pub(super) fn until_comma(
     heap: &Heap,
     text: &str,
     start: usize,
     scope: Scope,
-) -> Result<(Formula, Option<usize>)> {
+) -> Result<(Buf<Op>, Option<usize>)> {
     ensure!(
         text.len() <= LONGEST,
         Limit,
@@ -141,19 +142,7 @@ pub(super) fn until_comma(
         code: Buf::new(heap),
     };
     let next = parser.expression()?;
-    let (code, slots) = super::share::share(heap, &parser.code)?;
-    let heights = code.iter().scan(0, |height, op| {
-        *height = *height + 1 - op.operands();
-        Some(*height)
-    });
-    Ok((
-        Formula {
-            depth: heights.max().unwrap_or(1),
-            code,
-            slots,
-        },
-        next,
-    ))
+    Ok((parser.code, next))
 }
 
 fn column(text: &str, at: usize) -> usize {
@@ -161,6 +150,18 @@ fn column(text: &str, at: usize) -> usize {
         .char_indices()
         .take_while(|&(offset, _)| offset < at)
         .count()
+}
+
+/// A finite number. Any letter in `word` marks its exponent.
+fn parse_number(word: &str) -> Option<f64> {
+    let mut spelt = heapless::String::<128>::new();
+    for c in word.chars() {
+        let c = if c.is_ascii_alphabetic() { 'e' } else { c };
+        spelt.push(c).ok()?;
+    }
+    let mut value = None;
+    without_traps(&mut || value = spelt.parse().ok().filter(|&value| is_finite(value)));
+    value
 }
 
 /// A mistake at byte `at` of `text`.
@@ -178,7 +179,9 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, symbol: &str) -> bool {
         let found = self.rest().starts_with(symbol);
-        self.at += if found { symbol.len() } else { 0 };
+        if found {
+            self.at += symbol.len();
+        }
         found
     }
 
@@ -230,7 +233,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads signs, opening parentheses and function names, up to and including a number or variable.
+    /// Reads signs, opening parentheses and function names, up to and including a number or
+    /// variable.
     fn operand(&mut self) -> Result {
         loop {
             if self.eat("-") || self.eat("−") {
@@ -248,9 +252,11 @@ impl<'a> Parser<'a> {
                 return self.number();
             } else if self.rest().starts_with(char::is_alphabetic) {
                 let index = self.name()?;
-                if NAMES[index].1.operands() == 0 {
-                    return self.emit(NAMES[index].1);
-                } else if !self.eat("(") {
+                let (_, op) = NAMES[index];
+                if op.operands() == 0 {
+                    return self.emit(op);
+                }
+                if !self.eat("(") {
                     return Err(self.expected("'(' after a function's name"));
                 }
                 self.defer(Open::Parenthesis {
@@ -266,7 +272,7 @@ impl<'a> Parser<'a> {
 
     fn operator(&mut self) -> Result {
         let at = self.at;
-        let Some(&(_, binary, precedence)) = OPERATORS.iter().find(|operator| self.eat(operator.0))
+        let Some(&(_, binary, precedence)) = OPERATORS.iter().find(|(symbol, ..)| self.eat(symbol))
         else {
             return Err(self.expected("an operator such as '*'"));
         };
@@ -296,16 +302,7 @@ impl<'a> Parser<'a> {
                 tail.trim_start_matches(|c: char| c.is_ascii_digit())
             });
         let word = &rest[..rest.len() - after_exponent.len()];
-        let mut spelt = heapless::String::<128>::new();
-        let mut value = None;
-        if word.chars().all(|c| {
-            spelt
-                .push(if c.is_ascii_alphabetic() { 'e' } else { c })
-                .is_ok()
-        }) {
-            without_traps(&mut || value = spelt.parse().ok().filter(|&value| is_finite(value)));
-        }
-        let value = value.ok_or_else(|| {
+        let value = parse_number(word).ok_or_else(|| {
             fault(
                 self.text,
                 self.at,
@@ -328,21 +325,17 @@ impl<'a> Parser<'a> {
             Op::Load(_) => self.scope >= Scope::Space,
             _ => true,
         };
-        let Some(index) = NAMES.iter().position(|name| name.0 == word) else {
-            let nearest = Suggestion::new(
-                word,
-                NAMES
-                    .iter()
-                    .filter(|name| allowed(name.1))
-                    .map(|name| name.0),
-            );
+        let Some(index) = NAMES.iter().position(|&(name, _)| name == word) else {
+            let known = NAMES.iter().filter(|&&(_, op)| allowed(op));
+            let nearest = Suggestion::new(word, known.map(|&(name, _)| name));
             return Err(fault(
                 self.text,
                 self.at,
                 format_args!("unknown name '{word:.40}'{nearest}"),
             ));
         };
-        if !allowed(NAMES[index].1) {
+        let (_, op) = NAMES[index];
+        if !allowed(op) {
             let valid = if self.scope == Scope::Space {
                 "only x, y and z"
             } else {
@@ -371,7 +364,8 @@ impl<'a> Parser<'a> {
         let Some((name, op)) = function.map(|index| NAMES[index]) else {
             return Ok(());
         };
-        let (wanted, given) = (op.operands(), commas + 1);
+        let wanted = op.operands();
+        let given = commas + 1;
         if wanted != given {
             let plural = if wanted == 1 { "" } else { "s" };
             return Err(fault(
@@ -386,7 +380,11 @@ impl<'a> Parser<'a> {
     fn defer(&mut self, open: Open) -> Result {
         self.open.push(open).map_err(|_| {
             let column = column(self.text, self.at) - 1;
-            error!(Limit, "formula, column {column}: nested past the limit of {NESTING} open parentheses and operators")
+            error!(
+                Limit,
+                "formula, column {column}: nested past the limit of {NESTING} open parentheses \
+                 and operators"
+            )
         })
     }
 
@@ -401,6 +399,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Appends an instruction. Simple powers become cheaper ones, and constant operands fold.
     fn emit(&mut self, mut op: Op) -> Result {
         if let (Op::Binary(Binary::Power), Some(&Op::Number(exponent))) = (op, self.code.last())
             && is_finite(exponent)
@@ -423,14 +422,12 @@ impl<'a> Parser<'a> {
         self.code.push(op)?;
         if folds {
             let mut value = [0.0];
-            machine::run(
-                Isa::PORTABLE,
-                &self.code[first..],
-                (op.operands(), 0),
-                Inputs::of_t(&[]),
-                &mut value,
-                None,
-            );
+            let program = Program {
+                code: &self.code[first..],
+                depth: op.operands(),
+                slots: 0,
+            };
+            machine::run(Isa::PORTABLE, program, Inputs::of_t(&[]), &mut value, None);
             self.code.truncate(first);
             self.code.push(Op::Number(value[0]))?;
         }

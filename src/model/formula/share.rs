@@ -1,53 +1,59 @@
-//! Has a formula compute each of its repeated parts once. Formulas that come from differentiating by machine, or from
-//! substituting definitions, consist of little else.
+//! Has a formula compute each of its repeated parts once. Formulas that come from differentiating
+//! by machine, or from substituting definitions, consist of little else.
 
-use super::Op;
+use super::code::{Op, SLOTS};
 use crate::runtime::{Buf, Heap, Result};
 
-/// The most parts that are kept, at the bottom of the machine's stack.
-pub(super) const SLOTS: usize = 48;
 /// A part without a function call is worth a slot from this many instructions on.
 const LONG: usize = 12;
 
 /// The part of the code that ends at an instruction.
 #[derive(Clone, Copy)]
-struct Part {
+struct Subformula {
     start: usize,
     /// The end of the first part that is the same.
     first: usize,
     /// The `first` of its operands.
     operands: [usize; 3],
+    /// Whether it holds a costly function.
     calls: bool,
     slot: Option<u8>,
 }
 
-/// The code with [`Op::Keep`] after the first of equal parts and [`Op::Recall`] for the others, and the slots used.
+/// The code with [`Op::Keep`] after the first of equal parts and [`Op::Recall`] for the others, and
+/// the slots used.
 pub(super) fn share(heap: &Heap, code: &[Op]) -> Result<(Buf<Op>, usize)> {
     let mut into = Buf::new(heap);
-    let (mut parts, mut slots, mut end) = (find_parts(heap, code)?, 0, code.len());
+    let mut parts = find_parts(heap, code)?;
+    let mut slots = 0;
+    let mut end = code.len();
     // Backward, so that the largest repeated part is met before those inside it.
     while let Some(at) = end.checked_sub(1) {
-        let Part {
+        let Subformula {
             start,
             first,
             calls,
             slot,
             ..
         } = parts[at];
-        if first != at
-            && parts[first].slot.is_none()
-            && slots < SLOTS
-            && (calls || at - start >= LONG)
-        {
-            (parts[first].slot, slots) = (Some(slots as u8), slots + 1);
+        let repeated = first != at;
+        let worth_keeping = calls || at - start >= LONG;
+        if repeated && worth_keeping && parts[first].slot.is_none() && slots < SLOTS {
+            parts[first].slot = Some(slots as u8);
+            slots += 1;
         }
         end = at;
         match parts[first].slot {
-            Some(slot) if first != at => {
+            Some(slot) if repeated => {
                 into.push(Op::Recall(slot))?;
                 end = start;
             }
-            _ => into.extend(slot.map(Op::Keep).into_iter().chain([code[at]]))?,
+            _ => {
+                if let Some(slot) = slot {
+                    into.push(Op::Keep(slot))?;
+                }
+                into.push(code[at])?;
+            }
         }
     }
     into.reverse();
@@ -55,8 +61,8 @@ pub(super) fn share(heap: &Heap, code: &[Op]) -> Result<(Buf<Op>, usize)> {
 }
 
 /// Numbers the parts by value, with a hash table on their operands.
-fn find_parts(heap: &Heap, code: &[Op]) -> Result<Buf<Part>> {
-    let mut parts = Buf::<Part>::with_capacity(heap, code.len())?;
+fn find_parts(heap: &Heap, code: &[Op]) -> Result<Buf<Subformula>> {
+    let mut parts = Buf::<Subformula>::with_capacity(heap, code.len())?;
     let mut table = Buf::filled(heap, (2 * code.len()).next_power_of_two(), usize::MAX)?;
     let bits = |op: Op| {
         if let Op::Number(value) = op {
@@ -66,7 +72,7 @@ fn find_parts(heap: &Heap, code: &[Op]) -> Result<Buf<Part>> {
         }
     };
     for (at, &op) in code.iter().enumerate() {
-        let mut part = Part {
+        let mut part = Subformula {
             start: at,
             first: at,
             operands: [0; 3],
@@ -75,8 +81,9 @@ fn find_parts(heap: &Heap, code: &[Op]) -> Result<Buf<Part>> {
         };
         for operand in &mut part.operands[..op.operands()] {
             let inner = parts[part.start - 1];
-            (*operand, part.start, part.calls) =
-                (inner.first, inner.start, part.calls || inner.calls);
+            *operand = inner.first;
+            part.start = inner.start;
+            part.calls |= inner.calls;
         }
         let mix = |hash: u64, word: u64| {
             (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
@@ -96,7 +103,7 @@ fn find_parts(heap: &Heap, code: &[Op]) -> Result<Buf<Part>> {
             place = (place + 1) % table.len();
         }
         table[place] = table[place].min(at);
-        parts.push(Part {
+        parts.push(Subformula {
             first: table[place],
             ..part
         })?;

@@ -1,4 +1,4 @@
-use super::parse::NESTING;
+use super::code::NESTING;
 use crate::model::{Field, VectorField, evaluate_constant};
 use crate::runtime::testing::{Random, fail_each_allocation, heap};
 use crate::runtime::{Boxed, ErrorKind, Isa, Result};
@@ -38,10 +38,8 @@ fn precedence_is_that_of_mathematics() {
     ] {
         let folded = evaluate_constant(&heap(), &text.replace('x', "3")).unwrap();
         let run = values(text, Isa::detect(), &[3.0, 0.0, 0.0]).unwrap()[0];
-        assert!(
-            (folded - value).abs() < 1e-15 && run == folded,
-            "{text}: {folded}, {run}"
-        );
+        assert!((folded - value).abs() < 1e-15, "{text}: {folded}, {run}");
+        assert!(run == folded, "{text}: {folded}, {run}");
     }
 }
 
@@ -88,10 +86,11 @@ fn values_match_std_and_gradients_match_differences_on_every_instruction_set() {
         };
         let portable = on(Isa::PORTABLE);
         assert!(Isa::available().all(|isa| on(isa) == portable), "{text}");
+        let (found_values, found_gradients) = portable;
         for (i, p) in points.chunks(3).enumerate() {
             let truth = f(p[0], p[1], p[2]);
             assert!(
-                (portable.0[i] - truth).abs() < 1e-14 * truth.abs().max(1.0),
+                (found_values[i] - truth).abs() < 1e-14 * truth.abs().max(1.0),
                 "{text}"
             );
             for axis in 0..3 {
@@ -101,7 +100,7 @@ fn values_match_std_and_gradients_match_differences_on_every_instruction_set() {
                     .iter()
                     .sum::<f64>();
                 assert!(
-                    (portable.1[3 * i + axis] - slope).abs()
+                    (found_gradients[3 * i + axis] - slope).abs()
                         < 1e-7 * (truth.abs() + slope.abs() + 1.0),
                     "{text}"
                 );
@@ -193,7 +192,8 @@ fn random_text_gives_a_finite_value_or_an_error() {
         "x", "y", "0", "2.5", "1e300", "(", ")", ",", "-", "*", "/", "^", "<", "&&", "if(", "min(",
         "ln(", "é",
     ];
-    let (mut random, mut valid) = (Random(3), 0);
+    let mut random = Random(3);
+    let mut valid = 0;
     for _ in 0..50_000 {
         let text: String = (0..1 + random.below(9))
             .map(|_| words[random.below(words.len())])
@@ -226,7 +226,9 @@ fn an_undefined_branch_raises_no_exception() {
 
 #[test]
 fn vectors_split_at_outer_commas_and_callbacks_are_checked() {
-    let (heap, isa, mut out) = (heap(), Isa::detect(), [0.0; 4]);
+    let heap = heap();
+    let isa = Isa::detect();
+    let mut out = [0.0; 4];
     assert_eq!(
         VectorField::formulas(&heap, "max(1, 2), 2^2")
             .unwrap()
@@ -260,7 +262,8 @@ fn vectors_split_at_outer_commas_and_callbacks_are_checked() {
     let error = field
         .evaluate(isa, 2, &[1.0, 2.0, 4.0, 3.0], &mut out)
         .unwrap_err();
-    assert!(field.calls_host() && error.message().contains("inf at the point [4.0, 3.0]"));
+    assert!(field.calls_host());
+    assert!(error.message().contains("inf at the point [4.0, 3.0]"));
     assert!(
         fail_each_allocation(|heap| VectorField::formulas(heap, "x + y * z, sin(x), 1").map(drop))
             >= 3
@@ -280,15 +283,11 @@ fn repeated_parts_are_computed_once_and_give_the_same() {
         .map(|k| format!(" + (exp(z / {k}) - exp(z / {k}))"))
         .collect();
     for text in [twice.clone(), twice + &many] {
-        let (value, gradient) = (
-            values(&text, Isa::detect(), &[3.0, 4.0, 1.0]),
-            gradients(&text, Isa::detect(), &[3.0, 4.0, 1.0]),
-        );
+        let value = values(&text, Isa::detect(), &[3.0, 4.0, 1.0]);
+        let gradient = gradients(&text, Isa::detect(), &[3.0, 4.0, 1.0]);
         assert!((value.unwrap()[0] - 1.0 - 4f64.atan2(3.0)).abs() < 1e-15);
-        gradient
-            .unwrap()
-            .iter()
-            .zip([-0.16, 0.12, 0.0])
-            .for_each(|(found, exact)| assert!((found - exact).abs() < 1e-15));
+        for (found, exact) in gradient.unwrap().iter().zip([-0.16, 0.12, 0.0]) {
+            assert!((found - exact).abs() < 1e-15);
+        }
     }
 }

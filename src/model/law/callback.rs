@@ -2,7 +2,8 @@
 
 use crate::runtime::Result;
 
-/// Which optional outputs a law's callback can fill. The others are computed from its values, at more cost.
+/// Which optional outputs a law's callback can fill. The others are computed from its values, at
+/// more cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Gives {
     /// Without it, finite differences are used.
@@ -11,7 +12,8 @@ pub struct Gives {
     pub potential: bool,
 }
 
-/// A request for the coefficient of the law 𝔄 = μ(x, |∇u|²) ∇u. Fill `mu`, and each optional output that is present.
+/// A request for the coefficient of the law 𝔄 = μ(x, |∇u|²) ∇u. Fill `mu`, and each optional output
+/// that is present.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct CoefficientBatch<'a> {

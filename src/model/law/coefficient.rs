@@ -1,10 +1,15 @@
-//! The user's μ(x, t), as a formula or a callback, completed by whatever derivative and potential it lacks.
+//! The user's μ(x, t), as a formula or a callback, completed by whatever derivative and potential
+//! it lacks.
 
+use super::batch::{BATCH, Lane, Samples};
+use super::callback::{CoefficientBatch, CoefficientFn, Gives};
+use super::closed::Constant;
+use super::fused::fused;
 use super::isotropic::{Coefficient, Span, TINY, bad_mu};
 use super::quadrature::{self, SHORT_STEP, Subset, points_of, subset};
+use super::response::{AnyResponse, Properties, boxed};
 use super::tabulate::Potential;
-use super::{BATCH, CoefficientBatch, CoefficientFn, Gives, Lane, Samples};
-use crate::model::formula::{Formula, Inputs, Variable};
+use crate::model::formula::{Formula, Inputs, Scope, Variable};
 use crate::model::math::{is_finite, is_positive, max, min, sqrt, two_to};
 use crate::runtime::{Boxed, Heap, Result};
 
@@ -21,29 +26,34 @@ pub(super) enum UserCoefficient {
     Callback(Boxed<CoefficientFn>, Gives),
 }
 
+/// The law of a formula for μ in t, x, y and z.
+pub(super) fn from_formula(heap: &Heap, text: &str) -> Result<AnyResponse> {
+    let formula = Formula::new(heap, text, Scope::Law)?;
+    if let Some(mu) = formula.constant()? {
+        ensure!(is_positive(mu), Model, "mu = {mu:?} is not positive");
+        return fused(heap, Constant { mu });
+    }
+    let law = if !formula.uses_t() {
+        UserCoefficient::Linear(formula)
+    } else if formula.uses_points() {
+        UserCoefficient::Mixed(formula)
+    } else {
+        let potential = Potential::new(heap, &formula)?;
+        UserCoefficient::Tabulated(formula, potential)
+    };
+    boxed(heap, law)
+}
+
 fn check_mu(t: &[f64], mu: &[f64]) -> Result {
-    mu.iter()
-        .zip(t)
-        .find(|(mu, _)| !is_positive(**mu))
-        .map_or(Ok(()), |(&mu, &t)| Err(bad_mu(mu, t)))
+    for (&mu, &t) in mu.iter().zip(t) {
+        if !is_positive(mu) {
+            return Err(bad_mu(mu, t));
+        }
+    }
+    Ok(())
 }
 
 impl UserCoefficient {
-    pub fn formula(heap: &Heap, formula: Formula) -> Result<Self> {
-        Ok(match (formula.uses_t(), formula.uses_points()) {
-            (false, _) => Self::Linear(formula),
-            (true, true) => Self::Mixed(formula),
-            (true, false) => {
-                let potential = Potential::new(heap, &formula)?;
-                Self::Tabulated(formula, potential)
-            }
-        })
-    }
-
-    pub fn needs_points(&self) -> bool {
-        !matches!(self, Self::Tabulated(..))
-    }
-
     fn gives_potential(&self) -> bool {
         matches!(self, Self::Callback(_, gives) if gives.potential)
     }
@@ -60,15 +70,12 @@ impl UserCoefficient {
         let dimension = s.dimension;
         match self {
             Self::Linear(formula) | Self::Tabulated(formula, _) | Self::Mixed(formula) => {
-                formula.evaluate(
-                    s.isa,
-                    Inputs {
-                        dimension,
-                        points,
-                        t,
-                    },
-                    mu,
-                );
+                let inputs = Inputs {
+                    dimension,
+                    points,
+                    t,
+                };
+                formula.evaluate(s.isa, inputs, mu);
             }
             Self::Callback(..) if t.is_empty() => {}
             Self::Callback(callback, _) => {
@@ -88,20 +95,16 @@ impl UserCoefficient {
 
     /// μ and t μ′.
     fn slopes(&self, s: &Samples, t: &[f64], mu: &mut [f64], slope: &mut [f64]) -> Result {
-        let (dimension, points) = (s.dimension, s.points);
+        let dimension = s.dimension;
+        let points = s.points;
         match self {
             Self::Linear(formula) | Self::Tabulated(formula, _) | Self::Mixed(formula) => {
-                formula.differentiate(
-                    s.isa,
-                    Inputs {
-                        dimension,
-                        points,
-                        t,
-                    },
-                    Variable::T,
-                    mu,
-                    slope,
-                );
+                let inputs = Inputs {
+                    dimension,
+                    points,
+                    t,
+                };
+                formula.differentiate(s.isa, inputs, Variable::T, mu, slope);
             }
             Self::Callback(callback, gives) if gives.derivative && !t.is_empty() => {
                 mu.fill(0.0);
@@ -116,23 +119,21 @@ impl UserCoefficient {
                 })?;
                 for (slope, &t) in slope.iter_mut().zip(t) {
                     // Masking the bits keeps an infinite derivative at t = 0 out of the product.
-                    *slope =
-                        t * f64::from_bits(slope.to_bits() & u64::from(t > 0.0).wrapping_neg());
+                    let mask = u64::from(t > 0.0).wrapping_neg();
+                    *slope = t * f64::from_bits(slope.to_bits() & mask);
                 }
             }
             Self::Callback(..) => {
                 // Chosen so that μ + 2 t μ′ becomes the secant of μ s from s to (1 + INCREMENT) s.
                 let beside = &mut [0.0; BATCH][..t.len()];
-                beside
-                    .iter_mut()
-                    .zip(t)
-                    .for_each(|(beside, t)| *beside = t * ((1.0 + INCREMENT) * (1.0 + INCREMENT)));
+                for (beside, t) in beside.iter_mut().zip(t) {
+                    *beside = t * ((1.0 + INCREMENT) * (1.0 + INCREMENT));
+                }
                 self.values(s, points, t, mu, None)?;
                 self.values(s, points, beside, slope, None)?;
-                slope
-                    .iter_mut()
-                    .zip(&*mu)
-                    .for_each(|(slope, mu)| *slope = (*slope - mu) * (0.5 + 0.5 / INCREMENT));
+                for (slope, mu) in slope.iter_mut().zip(&*mu) {
+                    *slope = (*slope - mu) * (0.5 + 0.5 / INCREMENT);
+                }
             }
         }
         check_mu(t, mu)
@@ -152,37 +153,37 @@ impl UserCoefficient {
         }
         let [mut low, mut length, mut t, mut means] = [[0.0; BATCH]; 4];
         for i in 0..s.count {
-            let (s0, s1) = (sqrt(span.before[i]), sqrt(span.after[i]));
-            (low[i], length[i]) = (min(s0, s1), span.difference[i] / max(s0 + s1, TINY));
+            let s0 = sqrt(span.before[i]);
+            let s1 = sqrt(span.after[i]);
+            low[i] = min(s0, s1);
+            length[i] = span.difference[i] / max(s0 + s1, TINY);
         }
         let mut room = [0.0; 3 * BATCH];
         let mut flux = |samples: &[u8], tau: &[f64], values: &mut [f64]| {
             let size = |k: usize| {
                 low[usize::from(samples[k])] + tau[k] * length[usize::from(samples[k])].abs()
             };
-            (0..samples.len()).for_each(|k| t[k] = size(k) * size(k));
-            self.values(
-                s,
-                points_of(s, samples, &mut room),
-                &t[..samples.len()],
-                values,
-                None,
-            )?;
-            (0..samples.len()).for_each(|k| values[k] *= size(k));
+            for k in 0..samples.len() {
+                t[k] = size(k) * size(k);
+            }
+            let points = points_of(s, samples, &mut room);
+            self.values(s, points, &t[..samples.len()], values, None)?;
+            for k in 0..samples.len() {
+                values[k] *= size(k);
+            }
             Ok(())
         };
         quadrature::short(short, &mut flux, &mut means)?;
         quadrature::adaptive(long.clone(), &mut flux, &mut means)?;
-        short
-            .iter()
-            .chain(&long)
-            .map(|&i| usize::from(i))
-            .for_each(|i| change[i] = means[i] * length[i]);
+        for i in short.iter().chain(&long).map(|&i| usize::from(i)) {
+            change[i] = means[i] * length[i];
+        }
         Ok(())
     }
 
-    /// μ and ψ after the span, and ψ's change where that comes cheaply. Returns the samples where it does not.
-    fn arrive(
+    /// μ and ψ after the span, and ψ's change where that comes cheaply. Returns the samples where
+    /// it does not.
+    fn at_end(
         &self,
         s: &Samples,
         span: &Span,
@@ -190,63 +191,54 @@ impl UserCoefficient {
         mu: &mut Lane,
         psi: &mut Lane,
     ) -> Result<Subset> {
-        let (n, t) = (s.count, &span.after);
+        let n = s.count;
+        let t = &span.after;
         psi.fill(0.0);
-        self.values(
-            s,
-            s.points,
-            &t[..n],
-            &mut mu[..n],
-            self.gives_potential().then_some(&mut psi[..n]),
-        )?;
-        let open = match self {
+        let potential = self.gives_potential().then_some(&mut psi[..n]);
+        self.values(s, s.points, &t[..n], &mut mu[..n], potential)?;
+        let remaining = match self {
             Self::Linear(_) => {
-                (0..n).for_each(|i| {
-                    (psi[i], change[i]) = (0.5 * mu[i] * t[i], 0.5 * mu[i] * span.difference[i])
-                });
+                for i in 0..n {
+                    psi[i] = 0.5 * mu[i] * t[i];
+                    change[i] = 0.5 * mu[i] * span.difference[i];
+                }
                 Subset::new()
             }
             Self::Tabulated(_, potential) => potential.advance(n, span, change, psi),
             _ => subset(n, |_| true),
         };
-        if !open.is_empty() && !self.gives_potential() {
-            self.integrate(
-                s,
-                &Span {
-                    before: [0.0; BATCH],
-                    after: *t,
-                    difference: *t,
-                },
-                &[],
-                open.clone(),
-                psi,
-            )?;
+        if !remaining.is_empty() && !self.gives_potential() {
+            self.integrate(s, &Span::from_zero(t), &[], remaining.clone(), psi)?;
         }
-        Ok(open)
+        Ok(remaining)
     }
 }
 
 impl Coefficient for UserCoefficient {
+    fn properties(&self) -> Properties {
+        Properties {
+            linear: matches!(self, Self::Linear(_)),
+            needs_points: !matches!(self, Self::Tabulated(..)),
+            calls_host: matches!(self, Self::Callback(..)),
+        }
+    }
+
     fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, differential: Option<&mut Lane>) -> Result {
-        let (t, mu) = (&t[..s.count], &mut mu[..s.count]);
+        let t = &t[..s.count];
+        let mu = &mut mu[..s.count];
         let Some(differential) = differential else {
             return self.values(s, s.points, t, mu, None);
         };
         self.slopes(s, t, mu, &mut differential[..s.count])?;
-        differential
-            .iter_mut()
-            .zip(mu)
-            .for_each(|(slope, mu)| *slope = *mu + 2.0 * *slope);
+        for (slope, mu) in differential.iter_mut().zip(mu) {
+            *slope = *mu + 2.0 * *slope;
+        }
         Ok(())
     }
 
     fn psi(&self, s: &Samples, t: &Lane, psi: &mut Lane) -> Result {
-        let span = Span {
-            before: *t,
-            after: *t,
-            difference: [0.0; BATCH],
-        };
-        self.arrive(s, &span, &mut [0.0; BATCH], &mut [0.0; BATCH], psi)
+        let span = Span::at(t);
+        self.at_end(s, &span, &mut [0.0; BATCH], &mut [0.0; BATCH], psi)
             .map(drop)
     }
 
@@ -258,14 +250,15 @@ impl Coefficient for UserCoefficient {
         mu: &mut Lane,
         psi: &mut Lane,
     ) -> Result {
-        let mut long = self.arrive(s, span, change, mu, psi)?;
+        let mut long = self.at_end(s, span, change, mu, psi)?;
         let is_short = |&i: &u8| {
             span.difference[usize::from(i)].abs() <= 2.0 * SHORT_STEP * span.before[usize::from(i)]
         };
         let short: Subset = long.iter().copied().filter(is_short).collect();
         long.retain(|i| !is_short(i));
         if self.gives_potential() && !long.is_empty() {
-            let (n, mut before) = (s.count, [0.0; BATCH]);
+            let n = s.count;
+            let mut before = [0.0; BATCH];
             self.values(
                 s,
                 s.points,
@@ -273,13 +266,13 @@ impl Coefficient for UserCoefficient {
                 &mut [0.0; BATCH][..n],
                 Some(&mut before[..n]),
             )?;
-            (0..n).for_each(|i| {
+            for i in 0..n {
                 change[i] = if is_finite(before[i]) {
                     psi[i] - before[i]
                 } else {
                     before[i]
                 }
-            });
+            }
             long.clear();
         }
         self.integrate(s, span, &short, long, change)

@@ -1,35 +1,43 @@
 //! Laws in closed form, each operation as one vectorised routine from gradients to results.
 
-use super::closed::ClosedForm;
+use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
+use super::closed::{ClosedForm, MuAndDifferential};
 use super::isotropic::radial_excess;
-use super::{Advanced, BATCH, Lane, PACKED, Response, Samples, Tensor};
+use super::response::{AnyResponse, Properties, Response, boxed};
 use crate::model::math::{is_finite, is_positive};
 use crate::model::{add_scaled, dot};
-use crate::runtime::{Error, Result};
+use crate::runtime::{Error, Heap, Result};
 
-pub(super) struct Fused<L>(pub L);
+struct Fused<L> {
+    law: L,
+}
+
+pub(super) fn fused(heap: &Heap, law: impl ClosedForm) -> Result<AnyResponse> {
+    boxed(heap, Fused { law })
+}
 
 /// The gradients of a batch, with zeros in place of stale entries, which might overflow.
 #[derive(Clone, Copy)]
-pub(super) struct Masked<'a, const D: usize>(&'a [Lane; 3], &'a [u64; BATCH]);
+pub(super) struct Masked<'a, const D: usize> {
+    vectors: &'a [Lane; 3],
+    mask: &'a [u64; BATCH],
+}
 
 impl<'a, const D: usize> Masked<'a, D> {
     #[inline(always)]
     pub fn new(vectors: &'a [Lane; 3], count: usize) -> Self {
         static MASKS: [[u64; BATCH]; 2] = [[u64::MAX; BATCH], [0; BATCH]];
-        Self(
-            vectors,
-            MASKS.as_flattened()[BATCH.saturating_sub(count)..]
-                .first_chunk()
-                .unwrap_or(&MASKS[0]),
-        )
+        // The window that starts with `count` words of ones.
+        let window = &MASKS.as_flattened()[BATCH.saturating_sub(count)..];
+        let mask = window.first_chunk().unwrap_or(&MASKS[0]);
+        Self { vectors, mask }
     }
 
     #[inline(always)]
     pub fn get(self, i: usize) -> [f64; D] {
         let mut vector = [0.0; D];
         for k in 0..D {
-            vector[k] = f64::from_bits(self.0[k][i].to_bits() & self.1[i]);
+            vector[k] = f64::from_bits(self.vectors[k][i].to_bits() & self.mask[i]);
         }
         vector
     }
@@ -54,12 +62,19 @@ pub(super) fn out_of_range(s: &Samples, step: Option<&[Lane; 3]>) -> Error {
     )
 }
 
-/// Runs a loop in the batch's dimension and on its instruction set. The loop tells whether all its values were valid.
+/// Runs a loop in the batch's dimension and on its instruction set. The loop tells whether all its
+/// values were valid.
 macro_rules! run {
     ($s:ident, $step:expr, $law:ident.$method:ident($($argument:expr),*)) => {{
         let valid = $s.isa.vectorize(
             #[inline(always)]
-            || if $s.dimension == 2 { $law.$method::<2>($s, $($argument),*) } else { $law.$method::<3>($s, $($argument),*) },
+            || {
+                if $s.dimension == 2 {
+                    $law.$method::<2>($s, $($argument),*)
+                } else {
+                    $law.$method::<3>($s, $($argument),*)
+                }
+            },
         );
         if valid { Ok(()) } else { Err(out_of_range($s, $step)) }
     }};
@@ -68,10 +83,12 @@ macro_rules! run {
 impl<L: ClosedForm> Fused<L> {
     #[inline(always)]
     fn fluxes<const D: usize>(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> bool {
-        let (law, gradient, mut valid) = (self.0, Masked::<D>::new(s.gradient, s.count), true);
+        let law = self.law;
+        let gradient = Masked::<D>::new(s.gradient, s.count);
+        let mut valid = true;
         for i in 0..BATCH {
             let q = gradient.get(i);
-            let (mu, _) = law.at(dot(q, q));
+            let mu = law.at(dot(q, q)).mu;
             valid &= is_finite(dot(q, q)) & is_positive(mu);
             weight[i] = mu;
             for k in 0..D {
@@ -106,11 +123,13 @@ impl<L: ClosedForm> Fused<L> {
         flux: &mut [Lane; 3],
         tensor: &mut [Lane; 6],
     ) -> bool {
-        let (law, gradient, mut valid) = (self.0, Masked::<D>::new(s.gradient, s.count), true);
+        let law = self.law;
+        let gradient = Masked::<D>::new(s.gradient, s.count);
+        let mut valid = true;
         for i in 0..BATCH {
             let q = gradient.get(i);
             let t = dot(q, q);
-            let (mu, differential) = law.at(t);
+            let MuAndDifferential { mu, differential } = law.at(t);
             valid &= is_finite(t + differential) & is_positive(mu);
             let excess = radial_excess(t, mu, differential);
             for row in 0..D {
@@ -126,10 +145,12 @@ impl<L: ClosedForm> Fused<L> {
 
     #[inline(always)]
     fn potentials<const D: usize>(&self, s: &Samples, psi: &mut Lane) -> bool {
-        let (law, gradient, mut valid) = (self.0, Masked::<D>::new(s.gradient, s.count), true);
+        let law = self.law;
+        let gradient = Masked::<D>::new(s.gradient, s.count);
+        let mut valid = true;
         for i in 0..BATCH {
             let t = dot(gradient.get(i), gradient.get(i));
-            psi[i] = law.across(t, t, 0.0).2;
+            psi[i] = law.across(t, t, 0.0).psi;
             valid &= is_finite(psi[i] + t);
         }
         valid
@@ -137,36 +158,35 @@ impl<L: ClosedForm> Fused<L> {
 
     #[inline(always)]
     fn steps<const D: usize>(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> bool {
-        let (law, gradient, step) = (
-            self.0,
-            Masked::<D>::new(s.gradient, s.count),
-            Masked::new(step, s.count),
-        );
-        let (
-            Advanced {
-                change,
-                flux,
-                weight,
-                psi,
-            },
-            mut valid,
-        ) = (out, true);
-        // Three short loops overlap more iterations than one long one. The outputs carry t₀, t₁ and dt between them.
+        let law = self.law;
+        let gradient = Masked::<D>::new(s.gradient, s.count);
+        let step = Masked::new(step, s.count);
+        let Advanced {
+            change,
+            flux,
+            weight,
+            psi,
+        } = out;
+        let mut valid = true;
+        // Three short loops overlap more iterations than one long one. The outputs carry t₀, t₁ and
+        // dt between them.
         for i in 0..BATCH {
-            let (q, d) = (gradient.get(i), step.get(i));
+            let q = gradient.get(i);
+            let d = step.get(i);
             let moved = add_scaled(q, 1.0, d);
-            (change[i], weight[i], psi[i]) = (
-                dot(q, q),
-                dot(moved, moved),
-                dot(d, add_scaled(q, 1.0, moved)),
-            );
+            change[i] = dot(q, q);
+            weight[i] = dot(moved, moved);
+            psi[i] = dot(d, add_scaled(q, 1.0, moved));
             valid &= is_finite(weight[i]);
             for k in 0..D {
                 flux[k][i] = moved[k];
             }
         }
         for i in 0..BATCH {
-            (change[i], weight[i], psi[i]) = law.across(change[i], weight[i], psi[i]);
+            let end = law.across(change[i], weight[i], psi[i]);
+            change[i] = end.change;
+            weight[i] = end.mu;
+            psi[i] = end.psi;
         }
         for i in 0..BATCH {
             valid &= is_finite(change[i] + psi[i]) & is_positive(weight[i]);
@@ -179,6 +199,13 @@ impl<L: ClosedForm> Fused<L> {
 }
 
 impl<L: ClosedForm> Response for Fused<L> {
+    fn properties(&self) -> Properties {
+        Properties {
+            linear: L::LINEAR,
+            ..Properties::default()
+        }
+    }
+
     fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
         run!(s, None, self.fluxes(flux, weight))
     }

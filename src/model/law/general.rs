@@ -1,9 +1,11 @@
 //! The user's general flux 𝔄(x, q), completed by whatever derivative and potential it lacks.
 
+use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
+use super::callback::{FluxBatch, FluxFn, Gives};
 use super::coefficient::INCREMENT;
 use super::linear::{is_symmetric, pivots, symmetric_part};
 use super::quadrature::{self, SHORT_STEP, Subset, points_of, subset};
-use super::{Advanced, BATCH, FluxBatch, FluxFn, Gives, Lane, PACKED, Response, Samples, Tensor};
+use super::response::{Properties, Response};
 use crate::model::math::{is_finite, max, sqrt, two_to};
 use crate::runtime::{Boxed, Result};
 
@@ -23,16 +25,8 @@ pub(super) struct General {
     pub gives: Gives,
 }
 
-pub(super) fn check(tensor: Tensor) -> Result {
-    ensure!(
-        tensor == Tensor::Tangent,
-        Model,
-        "scheme 'kacanov' needs a law of the form mu(x, t) grad u; for a general flux use 'newton' or 'zarantonello'"
-    );
-    Ok(())
-}
-
-fn dot(dimension: usize, a: &[Lane; 3], b: &[Lane; 3], i: usize) -> f64 {
+/// a · b for sample `i`.
+fn dot_at(dimension: usize, a: &[Lane; 3], b: &[Lane; 3], i: usize) -> f64 {
     (0..dimension).map(|k| a[k][i] * b[k][i]).sum()
 }
 
@@ -41,8 +35,8 @@ fn gradient_of(s: &Samples, i: usize) -> heapless::Vec<f64, 3> {
 }
 
 impl General {
-    /// Calls the host for the listed samples and checks what it returns. Outputs are in the order of the list.
-    /// `gradient(k, i, axis)` is the gradient for sample `i`, the list's `k`-th.
+    /// Calls the host for the listed samples and checks what it returns. Outputs are in the order
+    /// of the list. `gradient(k, i, axis)` is the gradient for sample `i`, the list's `k`-th.
     fn call(
         &self,
         s: &Samples,
@@ -51,14 +45,16 @@ impl General {
         mut derivative: Option<&mut [f64]>,
         mut potential: Option<&mut [f64]>,
     ) -> Result<Vectors> {
-        let (dimension, n) = (s.dimension, samples.len());
+        let dimension = s.dimension;
+        let n = samples.len();
         let [mut room, mut gradients, mut flux] = [[0.0; 3 * BATCH]; 3];
         if n == 0 {
             return Ok(flux);
         }
         for (k, &i) in samples.iter().enumerate() {
-            (0..dimension)
-                .for_each(|axis| gradients[k * dimension + axis] = gradient(k, i.into(), axis));
+            for axis in 0..dimension {
+                gradients[k * dimension + axis] = gradient(k, i.into(), axis);
+            }
         }
         (self.callback)(FluxBatch {
             dimension,
@@ -113,7 +109,8 @@ impl General {
         flux: &[Lane; 3],
         take: &mut dyn FnMut(usize, [f64; 6]),
     ) -> Result {
-        let (d, mut matrices) = (s.dimension, [0.0; 9 * BATCH]);
+        let d = s.dimension;
+        let mut matrices = [0.0; 9 * BATCH];
         let matrices = &mut matrices[..samples.len() * d * d];
         if self.gives.derivative {
             self.call(
@@ -124,7 +121,9 @@ impl General {
                 None,
             )?;
         } else {
-            (0..d).try_for_each(|axis| self.differences(s, samples, flux, axis, matrices))?;
+            for axis in 0..d {
+                self.differences(s, samples, flux, axis, matrices)?;
+            }
         }
         for (matrix, i) in matrices
             .chunks_exact(d * d)
@@ -148,8 +147,8 @@ impl General {
         Ok(())
     }
 
-    /// One column of each derivative. The increment is a fraction of |q|, and grows until the flux responds, as it
-    /// must at q = 0 when 𝔄(0) is not zero.
+    /// One column of each derivative. The increment is a fraction of |q|, and grows until the flux
+    /// responds, as it must at q = 0 when 𝔄(0) is not zero.
     fn differences(
         &self,
         s: &Samples,
@@ -158,22 +157,23 @@ impl General {
         column: usize,
         matrices: &mut [f64],
     ) -> Result {
-        let (d, mut open, mut factor) = (s.dimension, samples.clone(), INCREMENT);
-        let (mut place, mut size) = ([0u8; BATCH], [0.0; BATCH]);
+        let d = s.dimension;
+        let mut open = samples.clone();
+        let mut factor = INCREMENT;
+        let mut place = [0u8; BATCH];
+        let mut size = [0.0; BATCH];
         for (k, i) in samples.iter().map(|&i| usize::from(i)).enumerate() {
-            (place[i], size[i]) = (
-                k as u8,
-                max(sqrt(dot(d, s.gradient, s.gradient, i)), NEGLIGIBLE),
-            );
+            place[i] = k as u8;
+            size[i] = max(sqrt(dot_at(d, s.gradient, s.gradient, i)), NEGLIGIBLE);
         }
         for _ in 0..GROWTHS {
             let moved = |i: usize, axis: usize| {
-                s.gradient[axis][i]
-                    + if axis == column {
-                        factor * size[i]
-                    } else {
-                        0.0
-                    }
+                let increment = if axis == column {
+                    factor * size[i]
+                } else {
+                    0.0
+                };
+                s.gradient[axis][i] + increment
             };
             let beside = self.call(s, &open, |_, i, axis| moved(i, axis), None, None)?;
             let mut unresolved = Subset::new();
@@ -181,19 +181,18 @@ impl General {
                 .chunks_exact(d)
                 .zip(open.iter().map(|&i| usize::from(i)))
             {
-                let (matrix, increment) = (
-                    &mut matrices[usize::from(place[i]) * d * d..],
-                    moved(i, column) - s.gradient[column][i],
-                );
-                (0..d).for_each(|row| {
-                    matrix[row * d + column] = (beside[row] - flux[row][i]) / increment
-                });
-                if (beside[column] - flux[column][i]).abs() < RESOLVED * sqrt(dot(d, flux, flux, i))
-                {
+                let matrix = &mut matrices[usize::from(place[i]) * d * d..];
+                let increment = moved(i, column) - s.gradient[column][i];
+                for row in 0..d {
+                    matrix[row * d + column] = (beside[row] - flux[row][i]) / increment;
+                }
+                let response = (beside[column] - flux[column][i]).abs();
+                if response < RESOLVED * sqrt(dot_at(d, flux, flux, i)) {
                     unresolved.extend([i as u8]);
                 }
             }
-            (open, factor) = (unresolved, factor * GROWTH);
+            open = unresolved;
+            factor *= GROWTH;
             if open.is_empty() {
                 break;
             }
@@ -201,18 +200,20 @@ impl General {
         Ok(())
     }
 
-    /// The secant (𝔄(q) − 𝔄(0)) · q / |q|², or the tangent's mean eigenvalue where q is too small for that.
+    /// The secant (𝔄(q) − 𝔄(0)) · q / |q|², or the tangent's mean eigenvalue where q is too small
+    /// for that.
     fn weights(&self, s: &Samples, flux: &[Lane; 3], weight: &mut Lane) -> Result {
-        let (d, mut small) = (s.dimension, Subset::new());
+        let d = s.dimension;
+        let mut small = Subset::new();
         let at_zero = self.call(s, &subset(s.count, |_| true), |_, _, _| 0.0, None, None)?;
         weight.fill(1.0);
         for i in 0..s.count {
-            let t = dot(d, s.gradient, s.gradient, i);
+            let t = dot_at(d, s.gradient, s.gradient, i);
             let rise: f64 = (0..d)
                 .map(|k| (flux[k][i] - at_zero[i * d + k]) * s.gradient[k][i])
                 .sum();
             if t < NEGLIGIBLE * NEGLIGIBLE
-                || rise.abs() <= RESOLVED * sqrt(dot(d, flux, flux, i)) * sqrt(t)
+                || rise.abs() <= RESOLVED * sqrt(dot_at(d, flux, flux, i)) * sqrt(t)
             {
                 small.extend([i as u8]);
                 continue;
@@ -268,6 +269,24 @@ impl General {
 }
 
 impl Response for General {
+    fn properties(&self) -> Properties {
+        Properties {
+            linear: false,
+            needs_points: true,
+            calls_host: true,
+        }
+    }
+
+    fn check(&self, _: usize, tensor: Tensor) -> Result {
+        ensure!(
+            tensor == Tensor::Tangent,
+            Model,
+            "scheme 'kacanov' needs a law of the form mu(x, t) grad u; for a general flux use \
+             'newton' or 'zarantonello'"
+        );
+        Ok(())
+    }
+
     fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
         self.values(s, flux, None)?;
         self.weights(s, flux, weight)
@@ -280,15 +299,14 @@ impl Response for General {
         flux: &mut [Lane; 3],
         tensor: &mut [Lane; 6],
     ) -> Result {
-        check(kind)?;
+        self.check(s.dimension, kind)?;
         self.values(s, flux, None)?;
         let tensor = &mut tensor[..3 * (s.dimension - 1)];
         tensor.as_flattened_mut().fill(0.0);
         let mut store = |i: usize, packed: [f64; 6]| {
-            tensor
-                .iter_mut()
-                .zip(packed)
-                .for_each(|(lane, entry)| lane[i] = entry)
+            for (lane, entry) in tensor.iter_mut().zip(packed) {
+                lane[i] = entry;
+            }
         };
         self.tangents(s, &subset(s.count, |_| true), flux, &mut store)
     }
@@ -302,10 +320,14 @@ impl Response for General {
     }
 
     fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result {
-        let (d, q, mut moved) = (s.dimension, s.gradient, [[0.0; BATCH]; 3]);
-        (0..d).for_each(|axis| {
-            (0..s.count).for_each(|i| moved[axis][i] = q[axis][i] + step[axis][i])
-        });
+        let d = s.dimension;
+        let q = s.gradient;
+        let mut moved = [[0.0; BATCH]; 3];
+        for axis in 0..d {
+            for i in 0..s.count {
+                moved[axis][i] = q[axis][i] + step[axis][i];
+            }
+        }
         let after = Samples {
             gradient: &moved,
             ..*s
@@ -313,23 +335,19 @@ impl Response for General {
         self.values(&after, out.flux, self.gives.potential.then_some(out.psi))?;
         self.weights(&after, out.flux, out.weight)?;
         let is_short =
-            |i: usize| dot(d, step, step, i) <= SHORT_STEP * SHORT_STEP * dot(d, q, q, i);
+            |i: usize| dot_at(d, step, step, i) <= SHORT_STEP * SHORT_STEP * dot_at(d, q, q, i);
         let mut long = subset(s.count, |i| !is_short(i));
         out.change.fill(0.0);
         if !self.gives.potential {
             self.potential(&after, out.psi)?;
         } else if !long.is_empty() {
             self.potential(s, out.change)?;
-            (0..s.count).for_each(|i| out.change[i] = out.psi[i] - out.change[i]);
+            for i in 0..s.count {
+                out.change[i] = out.psi[i] - out.change[i];
+            }
             long.clear();
         }
-        self.work(
-            s,
-            Some(q),
-            step,
-            &subset(s.count, is_short),
-            long,
-            out.change,
-        )
+        let short = subset(s.count, is_short);
+        self.work(s, Some(q), step, &short, long, out.change)
     }
 }

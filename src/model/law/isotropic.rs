@@ -2,24 +2,51 @@
 //!
 //! With s = |q|, the law is monotone if μ and the differential d(μ s)/ds = μ + 2 t μ′ are positive.
 
-use super::{Advanced, BATCH, Lane, PACKED, Response, Samples, Tensor};
+use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
+use super::response::{Properties, Response};
 use crate::model::math::{all, is_finite, is_positive, max};
 use crate::runtime::{Error, Result};
 
 /// Stands in for a zero divisor whose numerator vanishes too.
 pub(super) const TINY: f64 = 1e-300;
 /// The least ratio of differential to μ for which the rounded tangent is still positive definite.
-const FLATTEST: f64 = 1e-14;
+const LEAST_DIFFERENTIAL: f64 = 1e-14;
 
-/// t before and after a step. Their difference is computed from the step, so it has no cancellation.
+/// t before and after a step. Their difference is computed from the step, so it has no
+/// cancellation.
 pub(super) struct Span {
     pub before: Lane,
     pub after: Lane,
     pub difference: Lane,
 }
 
+impl Span {
+    /// A step of zero.
+    pub fn at(t: &Lane) -> Self {
+        Self {
+            before: *t,
+            after: *t,
+            difference: [0.0; BATCH],
+        }
+    }
+
+    /// The step from zero to t.
+    pub fn from_zero(t: &Lane) -> Self {
+        Self {
+            before: [0.0; BATCH],
+            after: *t,
+            difference: *t,
+        }
+    }
+}
+
 /// A scalar coefficient. Past `s.count` every t is zero, and the outputs there may be left alone.
-pub(super) trait Coefficient {
+pub(super) trait Coefficient: Send + Sync {
+    fn properties(&self) -> Properties {
+        Properties::default()
+    }
+
+    /// μ(t), and μ + 2 t μ′ if that is asked for.
     fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, differential: Option<&mut Lane>) -> Result;
 
     /// ψ(t) = ½ ∫₀ᵗ μ: its change over the span, and μ and ψ after it.
@@ -33,20 +60,20 @@ pub(super) trait Coefficient {
     ) -> Result;
 
     fn psi(&self, s: &Samples, t: &Lane, psi: &mut Lane) -> Result {
-        let span = Span {
-            before: *t,
-            after: *t,
-            difference: [0.0; BATCH],
-        };
+        let span = Span::at(t);
         self.advance(s, &span, &mut [0.0; BATCH], &mut [0.0; BATCH], psi)
     }
 }
 
 impl<C: Coefficient> Response for C {
+    fn properties(&self) -> Properties {
+        Coefficient::properties(self)
+    }
+
     fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
         let t = squares(s);
         self.mu(s, &t, weight, None)?;
-        scale(s, &t, weight, None, flux)
+        set_flux(s, &t, weight, None, flux)
     }
 
     fn linearize(
@@ -56,11 +83,14 @@ impl<C: Coefficient> Response for C {
         flux: &mut [Lane; 3],
         tensor: &mut [Lane; 6],
     ) -> Result {
-        let (t, mut mu, mut differential) = (squares(s), [1.0; BATCH], [1.0; BATCH]);
+        let t = squares(s);
+        let mut mu = [1.0; BATCH];
+        let mut differential = [1.0; BATCH];
         self.mu(s, &t, &mut mu, Some(&mut differential))?;
-        scale(s, &t, &mut mu, None, flux)?;
+        set_flux(s, &t, &mut mu, None, flux)?;
         if let Some(i) = first_failure(s, &differential, is_positive) {
-            let (value, t) = (differential[i], t[i]);
+            let value = differential[i];
+            let t = t[i];
             return Err(error!(
                 Model,
                 "the law is not monotone: mu + 2 t dmu/dt = {value:?} at t = {t:?}"
@@ -84,7 +114,7 @@ impl<C: Coefficient> Response for C {
         };
         span.measure(s, step);
         Coefficient::advance(self, s, &span, out.change, out.weight, out.psi)?;
-        scale(s, &span.after, out.weight, Some(step), out.flux)?;
+        set_flux(s, &span.after, out.weight, Some(step), out.flux)?;
         check_energy(s, &span.after, out.psi)?;
         check_energy(s, &span.before, out.change)
     }
@@ -114,7 +144,8 @@ impl Span {
             || {
                 for (q, d) in s.gradient[..s.dimension].iter().zip(step) {
                     for i in 0..s.count.min(BATCH) {
-                        let (q, d) = (q[i], d[i]);
+                        let q = q[i];
+                        let d = d[i];
                         self.before[i] += q * q;
                         self.after[i] += (q + d) * (q + d);
                         self.difference[i] += d * (q + (q + d));
@@ -159,7 +190,7 @@ fn check_energy(s: &Samples, t: &Lane, energy: &mut Lane) -> Result {
 }
 
 /// Checks μ, and sets the flux to μ (q + step).
-fn scale(
+fn set_flux(
     s: &Samples,
     t: &Lane,
     mu: &mut Lane,
@@ -190,7 +221,7 @@ fn scale(
 /// The tangent is μ I + excess · q qᵀ, with excess = (differential − μ) / t.
 #[inline(always)]
 pub(super) fn radial_excess(t: f64, mu: f64, differential: f64) -> f64 {
-    (max(differential, FLATTEST * mu) - mu) / max(t, TINY)
+    (max(differential, LEAST_DIFFERENTIAL * mu) - mu) / max(t, TINY)
 }
 
 /// The secant μ I, or the tangent.
@@ -213,11 +244,9 @@ fn tensors(
             }
             for row in 0..s.dimension {
                 for column in 0..=row {
-                    let (entry, a, b) = (
-                        &mut tensor[PACKED[row][column]],
-                        &s.gradient[row],
-                        &s.gradient[column],
-                    );
+                    let entry = &mut tensor[PACKED[row][column]];
+                    let a = &s.gradient[row];
+                    let b = &s.gradient[column];
                     let diagonal = if row == column { mu } else { &[0.0; BATCH] };
                     for i in 0..BATCH {
                         entry[i] = diagonal[i] + along[i] * a[i] * b[i];

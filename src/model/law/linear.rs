@@ -1,7 +1,8 @@
 //! The anisotropic linear law 𝔄(q) = T q.
 
+use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
 use super::fused::{Masked, out_of_range};
-use super::{Advanced, BATCH, Lane, PACKED, Response, Samples, Tensor};
+use super::response::{Properties, Response};
 use crate::model::math::{all, is_finite, is_positive, sqrt};
 use crate::model::{add_scaled, dot};
 use crate::runtime::Result;
@@ -73,23 +74,11 @@ impl Anisotropic {
         })
     }
 
-    pub fn check(&self, dimension: usize) -> Result {
-        let (has, needs) = (self.dimension.pow(2), dimension.pow(2));
-        ensure!(
-            has == needs,
-            Model,
-            "law 'tensor' has {has} entries, but a mesh in {dimension}D needs {needs}"
-        );
-        Ok(())
-    }
-
     #[inline(always)]
     fn steps<const D: usize>(&self, s: &Samples, step: &[Lane; 3], out: Advanced) {
-        let (packed, gradient, step) = (
-            self.packed,
-            Masked::<D>::new(s.gradient, s.count),
-            Masked::new(step, s.count),
-        );
+        let packed = self.packed;
+        let gradient = Masked::<D>::new(s.gradient, s.count);
+        let step = Masked::new(step, s.count);
         let apply = |q: [f64; D]| {
             let mut product = [0.0; D];
             for row in 0..D {
@@ -101,12 +90,11 @@ impl Anisotropic {
         };
         for i in 0..BATCH {
             // W(q + d) − W(q) = d · T (2q + d) / 2.
-            let (q, d) = (gradient.get(i), step.get(i));
+            let q = gradient.get(i);
+            let d = step.get(i);
             let flux = apply(add_scaled(q, 1.0, d));
-            (out.change[i], out.psi[i]) = (
-                0.5 * dot(d, add_scaled(apply(q), 1.0, flux)),
-                0.5 * dot(add_scaled(q, 1.0, d), flux),
-            );
+            out.change[i] = 0.5 * dot(d, add_scaled(apply(q), 1.0, flux));
+            out.psi[i] = 0.5 * dot(add_scaled(q, 1.0, d), flux);
             for k in 0..D {
                 out.flux[k][i] = flux[k];
             }
@@ -114,6 +102,7 @@ impl Anisotropic {
         *out.weight = [self.weight; BATCH];
     }
 
+    /// The flux, the weight and the potential, as the end of a step of zero.
     fn evaluate(
         &self,
         s: &Samples,
@@ -121,20 +110,35 @@ impl Anisotropic {
         weight: &mut Lane,
         psi: &mut Lane,
     ) -> Result {
-        self.advance(
-            s,
-            &[[0.0; BATCH]; 3],
-            Advanced {
-                change: &mut [0.0; BATCH],
-                flux,
-                weight,
-                psi,
-            },
-        )
+        let out = Advanced {
+            change: &mut [0.0; BATCH],
+            flux,
+            weight,
+            psi,
+        };
+        self.advance(s, &[[0.0; BATCH]; 3], out)
     }
 }
 
 impl Response for Anisotropic {
+    fn properties(&self) -> Properties {
+        Properties {
+            linear: true,
+            ..Properties::default()
+        }
+    }
+
+    fn check(&self, dimension: usize, _: Tensor) -> Result {
+        let has = self.dimension.pow(2);
+        let needs = dimension.pow(2);
+        ensure!(
+            has == needs,
+            Model,
+            "law 'tensor' has {has} entries, but a mesh in {dimension}D needs {needs}"
+        );
+        Ok(())
+    }
+
     fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
         self.evaluate(s, flux, weight, &mut [0.0; BATCH])
     }
@@ -146,11 +150,13 @@ impl Response for Anisotropic {
         flux: &mut [Lane; 3],
         tensor: &mut [Lane; 6],
     ) -> Result {
-        tensor
+        for (lane, entry) in tensor
             .iter_mut()
             .zip(self.packed)
             .take(3 * (s.dimension - 1))
-            .for_each(|(lane, entry)| lane.fill(entry));
+        {
+            lane.fill(entry);
+        }
         self.flux(s, flux, &mut [0.0; BATCH])
     }
 

@@ -1,9 +1,9 @@
 //! A piecewise polynomial f on x ≥ 0, and its integrals without cancellation.
 
-use super::{BATCH, Lane};
+use super::batch::{BATCH, Lane};
 use crate::runtime::{Buf, Heap, Result};
 
-struct Piece<const N: usize> {
+struct Polynomial<const N: usize> {
     /// The local coordinate is u = (x − start) · scale.
     scale: f64,
     /// The integral of f from 0 to the start.
@@ -15,7 +15,7 @@ struct Piece<const N: usize> {
 /// Pieces of `N` coefficients each. The last one goes on for ever.
 pub(super) struct Piecewise<const N: usize> {
     starts: Buf<f64>,
-    pieces: Buf<Piece<N>>,
+    pieces: Buf<Polynomial<N>>,
 }
 
 impl<const N: usize> Piecewise<N> {
@@ -32,12 +32,12 @@ impl<const N: usize> Piecewise<N> {
 
     /// From `start` on, f = Σ cₖ uᵏ with u = (x − start) / width.
     pub fn push(&mut self, start: f64, width: f64, c: [f64; N]) -> Result {
-        let before = self
-            .len()
-            .checked_sub(1)
-            .map_or(0.0, |last| self.within(last, start, start).0);
+        let (before, _) = match self.len().checked_sub(1) {
+            Some(last) => self.within(last, start, start),
+            None => (0.0, 0.0),
+        };
         self.starts.push(start)?;
-        self.pieces.push(Piece {
+        self.pieces.push(Polynomial {
             scale: 1.0 / width,
             before,
             mean: core::array::from_fn(|k| c[k] / (k + 1) as f64),
@@ -52,17 +52,20 @@ impl<const N: usize> Piecewise<N> {
             .saturating_sub(1)
     }
 
-    /// The piece of each of the first `count` values. The bisections run side by side, so their loads overlap.
+    /// The piece of each of the first `count` values. The bisections run side by side, so their
+    /// loads overlap.
     pub fn find_each(&self, x: &Lane, count: usize) -> [usize; BATCH] {
-        let (starts, mut found) = (&self.starts[..], [0; BATCH]);
-        for (found, x) in found
-            .as_chunks_mut::<8>()
-            .0
+        let starts = &self.starts[..];
+        let mut found = [0; BATCH];
+        let (found_groups, _) = found.as_chunks_mut::<8>();
+        let (x_groups, _) = x.as_chunks::<8>();
+        for (found, x) in found_groups
             .iter_mut()
-            .zip(x.as_chunks::<8>().0)
+            .zip(x_groups)
             .take(count.div_ceil(8))
         {
-            let (mut low, mut size) = ([0usize; 8], starts.len());
+            let mut low = [0usize; 8];
+            let mut size = starts.len();
             while size > 1 {
                 let half = size / 2;
                 for i in 0..8 {
@@ -81,11 +84,9 @@ impl<const N: usize> Piecewise<N> {
     #[inline(always)]
     pub fn value_and_slope(&self, j: usize, x: f64) -> (f64, f64) {
         let piece = &self.pieces[j];
-        let (u, mut value, mut slope) = (
-            (x - self.starts[j]) * piece.scale,
-            N as f64 * piece.mean[N - 1],
-            0.0,
-        );
+        let u = (x - self.starts[j]) * piece.scale;
+        let mut value = N as f64 * piece.mean[N - 1];
+        let mut slope = 0.0;
         for k in (0..N - 1).rev() {
             slope = slope * u + value;
             value = value * u + (k + 1) as f64 * piece.mean[k];
@@ -97,9 +98,12 @@ impl<const N: usize> Piecewise<N> {
     /// The mean is a divided difference, which Horner's scheme gives without dividing.
     #[inline(always)]
     fn within(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
-        let (piece, start) = (&self.pieces[j], self.starts[j]);
-        let (u, v) = ((x - start) * piece.scale, (other - start) * piece.scale);
-        let (mut from_start, mut between) = (piece.mean[N - 1], piece.mean[N - 1]);
+        let piece = &self.pieces[j];
+        let start = self.starts[j];
+        let u = (x - start) * piece.scale;
+        let v = (other - start) * piece.scale;
+        let mut from_start = piece.mean[N - 1];
+        let mut between = piece.mean[N - 1];
         for k in (0..N - 1).rev() {
             from_start = from_start * u + piece.mean[k];
             between = between * v + from_start;
@@ -107,7 +111,8 @@ impl<const N: usize> Piecewise<N> {
         (piece.before + (x - start) * from_start, between)
     }
 
-    /// The integral of f from 0 to `x`, which lies in piece `j`, and its mean between `x` and any `other`.
+    /// The integral of f from 0 to `x`, which lies in piece `j`, and its mean between `x` and any
+    /// `other`.
     #[inline(always)]
     pub fn integral_and_mean(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
         if self.starts[j] <= other && self.starts.get(j + 1).is_none_or(|&end| other < end) {
@@ -120,18 +125,17 @@ impl<const N: usize> Piecewise<N> {
     /// As `within`, when `other` lies in another piece.
     fn across(&self, j: usize, x: f64, other: f64) -> (f64, f64) {
         let k = self.find(other);
-        // Each of the two points, its piece, and the piece that starts at the knot facing the other point.
+        // Each of the two points, its piece, and the piece that starts at the knot facing the other
+        // point.
         let (near, far) = if other < x { (j, k + 1) } else { (j + 1, k) };
         let (Some(&near_knot), Some(&far_knot)) = (self.starts.get(near), self.starts.get(far))
         else {
             return self.within(j, x, other);
         };
         let (integral, near_mean) = self.within(j, x, near_knot);
-        let ends =
-            (x - near_knot) * near_mean + (far_knot - other) * self.within(k, other, far_knot).1;
-        (
-            integral,
-            (ends + (self.pieces[near].before - self.pieces[far].before)) / (x - other),
-        )
+        let (_, far_mean) = self.within(k, other, far_knot);
+        let ends = (x - near_knot) * near_mean + (far_knot - other) * far_mean;
+        let between = self.pieces[near].before - self.pieces[far].before;
+        (integral, (ends + between) / (x - other))
     }
 }

@@ -1,8 +1,9 @@
 //! Integrals over 0 ≤ τ ≤ 1, one for each sample, with the integrand evaluated in batches.
 //!
-//! Each sample adapts on its own, so its result does not depend on its neighbours. All tolerances are relative.
+//! Each sample adapts on its own, so its result does not depend on its neighbours. All tolerances
+//! are relative.
 
-use super::{BATCH, Lane, Samples};
+use super::batch::{BATCH, Lane, Samples};
 use crate::model::math::two_to;
 use crate::runtime::Result;
 
@@ -12,7 +13,8 @@ pub(super) type Subset = heapless::Vec<u8, BATCH>;
 /// `f(samples, tau, values)` evaluates the integrand of each listed sample at its τ.
 pub(super) type Integrand<'a> = dyn FnMut(&[u8], &[f64], &mut [f64]) -> Result + 'a;
 
-/// Up to this size of a step, relative to the gradient, `short` is as accurate as a difference of potentials.
+/// Up to this size of a step, relative to the gradient, `short` is as accurate as a difference of
+/// potentials.
 pub(super) const SHORT_STEP: f64 = 1e-4;
 
 /// The positive nodes of the 12-point Gauss rule on [−1, 1], with their weights.
@@ -24,41 +26,68 @@ const GAUSS: [(f64, f64); 6] = [
     (0.904_117_256_370_474_9, 0.106_939_325_995_318_4),
     (0.981_560_634_246_719_2, 0.047_175_336_386_511_8),
 ];
-/// The interpolant through the Gauss nodes is compared with the integrand at ±PROBE. That also finds what happens
-/// outside the nodes, as on a ray that is a thousand times longer than the law's own scale.
+/// The interpolant through the Gauss nodes is compared with the integrand at ±PROBE. That also
+/// finds what happens outside the nodes, as on a ray that is a thousand times longer than the law's
+/// own scale.
 const PROBE: f64 = 1.0 - 2e-5;
-/// For the interpolant's error. That of the Gauss rule is about its square, unless the integrand has a kink.
+/// For the interpolant's error. That of the Gauss rule is about its square, unless the integrand
+/// has a kink.
 const TOLERANCE: f64 = 1e-8;
 const MOST_ROUNDS: i32 = 1000;
 
-/// For each node: its place in [0, 1], its weight, and its weights in the mismatches at the two probes.
-const RULE: [[f64; 4]; 14] = {
-    let mut rule = [[0.0; 4]; 14];
+/// A point at which the integrand is evaluated.
+#[derive(Clone, Copy)]
+struct RulePoint {
+    /// In [0, 1].
+    place: f64,
+    weight: f64,
+    /// Its weights in the mismatches at the two probes.
+    to_left: f64,
+    to_right: f64,
+}
+
+/// The twelve Gauss nodes, and then the two probes.
+const RULE: [RulePoint; 14] = {
+    let left_probe = RulePoint {
+        place: 0.5 - 0.5 * PROBE,
+        weight: 0.0,
+        to_left: -1.0,
+        to_right: 0.0,
+    };
+    let mut rule = [left_probe; 14];
     let mut j = 0;
     while j < 12 {
-        rule[j] = [
-            0.5 + 0.5 * node(j),
-            0.5 * GAUSS[j / 2].1,
-            lagrange(j, -PROBE),
-            lagrange(j, PROBE),
-        ];
+        let (_, weight) = GAUSS[j / 2];
+        rule[j] = RulePoint {
+            place: 0.5 + 0.5 * node(j),
+            weight: 0.5 * weight,
+            to_left: lagrange(j, -PROBE),
+            to_right: lagrange(j, PROBE),
+        };
         j += 1;
     }
-    rule[12] = [0.5 - 0.5 * PROBE, 0.0, -1.0, 0.0];
-    rule[13] = [0.5 + 0.5 * PROBE, 0.0, 0.0, -1.0];
+    rule[13] = RulePoint {
+        place: 0.5 + 0.5 * PROBE,
+        weight: 0.0,
+        to_left: 0.0,
+        to_right: -1.0,
+    };
     rule
 };
 
 const fn node(j: usize) -> f64 {
+    let (positive, _) = GAUSS[j / 2];
     if j.is_multiple_of(2) {
-        GAUSS[j / 2].0
+        positive
     } else {
-        -GAUSS[j / 2].0
+        -positive
     }
 }
 
+/// The polynomial that is 1 at node `j` and 0 at the others.
 const fn lagrange(j: usize, x: f64) -> f64 {
-    let (mut product, mut k) = (1.0, 0);
+    let mut product = 1.0;
+    let mut k = 0;
     while k < 12 {
         if k != j {
             product *= (x - node(k)) / (node(j) - node(k));
@@ -92,7 +121,9 @@ pub(super) fn points_of<'a>(
 /// The two-point Gauss rule.
 pub(super) fn short(samples: &[u8], f: &mut Integrand, integrals: &mut Lane) -> Result {
     const OFFSET: f64 = 0.288_675_134_594_812_9;
-    let (n, mut left, mut right) = (samples.len(), [0.0; BATCH], [0.0; BATCH]);
+    let n = samples.len();
+    let mut left = [0.0; BATCH];
+    let mut right = [0.0; BATCH];
     if n > 0 {
         f(samples, &[0.5 - OFFSET; BATCH][..n], &mut left[..n])?;
         f(samples, &[0.5 + OFFSET; BATCH][..n], &mut right[..n])?;
@@ -103,36 +134,41 @@ pub(super) fn short(samples: &[u8], f: &mut Integrand, integrals: &mut Lane) -> 
     Ok(())
 }
 
-/// Walks from 0 to 1 over intervals that halve where the integrand is rough, and double again after.
+/// Walks from 0 to 1 over intervals that halve where the integrand is rough, and double again
+/// after.
 pub(super) fn adaptive(mut active: Subset, f: &mut Integrand, integrals: &mut Lane) -> Result {
-    let (mut start, mut width, mut size) = ([0.0; BATCH], [1.0; BATCH], [0.0f64; BATCH]);
-    let (mut tau, mut values) = ([0.0; BATCH], [0.0; BATCH]);
-    active.iter().for_each(|&i| integrals[usize::from(i)] = 0.0);
+    let mut start = [0.0; BATCH];
+    let mut width = [1.0; BATCH];
+    let mut size = [0.0f64; BATCH];
+    let mut tau = [0.0; BATCH];
+    let mut values = [0.0; BATCH];
+    for &i in active.iter() {
+        integrals[usize::from(i)] = 0.0;
+    }
     for round in 0..MOST_ROUNDS {
         let n = active.len();
         if n == 0 {
             return Ok(());
         }
         let [mut mean, mut magnitude, mut left, mut right] = [[0.0; BATCH]; 4];
-        for [place, weight, to_left, to_right] in RULE {
+        for point in RULE {
             for (tau, &i) in tau.iter_mut().zip(&active) {
-                *tau = start[usize::from(i)] + place * width[usize::from(i)];
+                *tau = start[usize::from(i)] + point.place * width[usize::from(i)];
             }
             f(&active, &tau[..n], &mut values[..n])?;
             for k in 0..n {
-                mean[k] += weight * values[k];
-                magnitude[k] += weight * values[k].abs();
-                left[k] += to_left * values[k];
-                right[k] += to_right * values[k];
+                mean[k] += point.weight * values[k];
+                magnitude[k] += point.weight * values[k].abs();
+                left[k] += point.to_left * values[k];
+                right[k] += point.to_right * values[k];
             }
         }
         // A noisy integrand would never meet a fixed tolerance.
         let tolerance = TOLERANCE * two_to(round / 32);
         for (k, i) in active.iter().map(|&i| usize::from(i)).enumerate() {
             size[i] = size[i].max(width[i] * magnitude[k]);
-            if width[i] * (left[k].abs() + right[k].abs()) > tolerance * size[i]
-                && width[i] > two_to(-40)
-            {
+            let mismatch = width[i] * (left[k].abs() + right[k].abs());
+            if mismatch > tolerance * size[i] && width[i] > two_to(-40) {
                 width[i] *= 0.5;
                 continue;
             }

@@ -1,9 +1,10 @@
 //! The potential of a formula μ(t), from polynomials fitted to μ when the law is made.
 //!
-//! Each binade of t is halved until Chebyshev interpolation converges on every part, and neighbours on which μ is the
-//! same constant merge. The table ends where μ stops being positive and finite, which may be far beyond any use.
+//! Each binade of t is halved until Chebyshev interpolation converges on every part, and neighbours
+//! on which μ is the same constant merge. The table ends where μ stops being positive and finite,
+//! which may be far beyond any use.
 
-use super::Lane;
+use super::batch::Lane;
 use super::isotropic::Span;
 use super::piecewise::Piecewise;
 use super::quadrature::Subset;
@@ -29,7 +30,8 @@ pub(super) struct Potential {
     valid: core::ops::Range<f64>,
 }
 
-/// Interpolation at the extrema of a Chebyshev polynomial. They include both ends, so no kink can hide beside one.
+/// Interpolation at the extrema of a Chebyshev polynomial. They include both ends, so no kink can
+/// hide beside one.
 struct Fitter<'a> {
     formula: &'a Formula,
     isa: Isa,
@@ -61,17 +63,21 @@ impl Fitter<'_> {
 
 /// Σ cₖ Tₖ(2u − 1) in powers of u, by Tₖ₊₁ = (4u − 2) Tₖ − Tₖ₋₁.
 fn monomials(c: &[f64; TERMS]) -> [f64; TERMS] {
-    let (mut previous, mut current, mut sum) = ([0.0; TERMS], [0.0; TERMS], [0.0; TERMS]);
-    (previous[0], previous[1], current[0]) = (-1.0, 2.0, 1.0);
+    let mut previous = [0.0; TERMS];
+    let mut current = [0.0; TERMS];
+    let mut sum = [0.0; TERMS];
+    // T₋₁ = T₁ = 2u − 1, and T₀ = 1.
+    previous[..2].copy_from_slice(&[-1.0, 2.0]);
+    current[0] = 1.0;
     for coefficient in c {
         let mut next = [0.0; TERMS];
         for j in 0..TERMS {
             sum[j] += coefficient * current[j];
-            next[j] = j.checked_sub(1).map_or(0.0, |lower| 4.0 * current[lower])
-                - 2.0 * current[j]
-                - previous[j];
+            let raised = if j == 0 { 0.0 } else { 4.0 * current[j - 1] };
+            next[j] = raised - 2.0 * current[j] - previous[j];
         }
-        (previous, current) = (current, next);
+        previous = current;
+        current = next;
     }
     sum
 }
@@ -85,19 +91,20 @@ impl Potential {
         let cosines = core::array::from_fn(|k| {
             libm::cos(core::f64::consts::PI * k as f64 / (TERMS - 1) as f64)
         });
+        let fitter = Fitter {
+            formula,
+            isa: Isa::detect(),
+            cosines,
+        };
         let mut result = Ok(());
-        without_traps(&mut || {
-            result = table.fill(&Fitter {
-                formula,
-                isa: Isa::detect(),
-                cosines,
-            })
-        });
+        without_traps(&mut || result = table.fill(&fitter));
         result.map(|()| table)
     }
 
     fn fill(&mut self, fitter: &Fitter) -> Result {
-        let (mut width, mut level) = (1.0 / RANGE, None);
+        let mut width = 1.0 / RANGE;
+        // The value of the last piece, if that is constant.
+        let mut constant: Option<f64> = None;
         while self.valid.end < RANGE && self.mu.len() < MOST_PIECES {
             let start = self.valid.end;
             let Some(mut c) = fitter.fit(start, width) else {
@@ -113,9 +120,12 @@ impl Potential {
                 }
             }
             let flat = all(&c[1..], |term| term.abs() <= FLAT * c[0]);
-            if !(flat && level.is_some_and(|level: f64| (c[0] - level).abs() <= FLAT * level)) {
-                level = flat.then_some(c[0]);
-                c[if flat { 1 } else { TERMS }..].fill(0.0);
+            let continues = |value: f64| (c[0] - value).abs() <= FLAT * value;
+            if !(flat && constant.is_some_and(continues)) {
+                constant = flat.then_some(c[0]);
+                if flat {
+                    c[1..].fill(0.0);
+                }
                 self.mu.push(start, width, monomials(&c))?;
             }
             self.valid.end += width;
@@ -133,18 +143,14 @@ impl Potential {
     /// ψ after the span and its change over it. Returns the samples that the table does not cover.
     pub fn advance(&self, count: usize, span: &Span, change: &mut Lane, psi: &mut Lane) -> Subset {
         let mut uncovered = Subset::new();
-        for (i, &piece) in self
-            .mu
-            .find_each(&span.after, count)
-            .iter()
-            .enumerate()
-            .take(count)
-        {
+        let pieces = self.mu.find_each(&span.after, count);
+        for (i, &piece) in pieces.iter().enumerate().take(count) {
             if self.covers(span.before[i]) && self.covers(span.after[i]) {
                 let (integral, mean) =
                     self.mu
                         .integral_and_mean(piece, span.after[i], span.before[i]);
-                (psi[i], change[i]) = (0.5 * integral, 0.5 * mean * span.difference[i]);
+                psi[i] = 0.5 * integral;
+                change[i] = 0.5 * mean * span.difference[i];
             } else {
                 uncovered.extend([i as u8]);
             }

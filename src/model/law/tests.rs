@@ -1,6 +1,7 @@
+use super::batch::PACKED;
 use super::*;
-use crate::runtime::ErrorKind;
 use crate::runtime::testing::{Random, fail_each_allocation, heap};
+use crate::runtime::{Boxed, ErrorKind, Isa, Result};
 use core::f64::consts::PI;
 use std::{boxed::Box, string::String, vec, vec::Vec};
 
@@ -33,22 +34,18 @@ fn formula(text: &str) -> Law {
 /// A callback from μ, μ′ and ψ as functions of x and t.
 fn coefficient(gives: Gives, f: impl Fn(f64, f64) -> [f64; 3] + Send + Sync + 'static) -> Law {
     let callback = move |mut batch: CoefficientBatch<'_>| -> Result {
-        assert!(
-            batch.derivative.is_some() <= gives.derivative
-                && batch.potential.is_some() <= gives.potential
-        );
+        assert!(gives.derivative || batch.derivative.is_none());
+        assert!(gives.potential || batch.potential.is_none());
         assert_eq!(batch.points.len(), batch.t.len() * batch.dimension);
         for (i, &t) in batch.t.iter().enumerate() {
             let [mu, derivative, potential] = f(batch.points[i * batch.dimension], t);
             batch.mu[i] = mu;
-            batch
-                .derivative
-                .iter_mut()
-                .for_each(|out| out[i] = derivative);
-            batch
-                .potential
-                .iter_mut()
-                .for_each(|out| out[i] = potential);
+            if let Some(out) = &mut batch.derivative {
+                out[i] = derivative;
+            }
+            if let Some(out) = &mut batch.potential {
+                out[i] = potential;
+            }
         }
         Ok(())
     };
@@ -66,20 +63,19 @@ fn general(
         for (i, q) in batch.gradients.chunks(d).enumerate() {
             let [mu, derivative, potential] = f(batch.points[i * d], q.iter().map(|q| q * q).sum());
             for j in 0..d {
-                batch.flux[i * d + j] = mu * q[j] + f64::from(j == 0) * offset;
-                for (k, out) in (0..d).zip(
-                    batch
-                        .derivative
-                        .iter_mut()
-                        .flat_map(|out| &mut out[(i * d + j) * d..]),
-                ) {
-                    *out = f64::from(j == k) * mu + 2.0 * derivative * q[j] * q[k];
+                batch.flux[i * d + j] = mu * q[j];
+                if let Some(out) = &mut batch.derivative {
+                    let row = &mut out[(i * d + j) * d..];
+                    for k in 0..d {
+                        row[k] = 2.0 * derivative * q[j] * q[k];
+                    }
+                    row[j] += mu;
                 }
             }
-            batch
-                .potential
-                .iter_mut()
-                .for_each(|out| out[i] = potential + offset * q[0]);
+            batch.flux[i * d] += offset;
+            if let Some(out) = &mut batch.potential {
+                out[i] = potential + offset * q[0];
+            }
         }
         Ok(())
     };
@@ -180,7 +176,7 @@ fn laws() -> Vec<(&'static str, Law, Mu)> {
     ]
 }
 
-struct Batch {
+struct TestBatch {
     dimension: usize,
     count: usize,
     points: Vec<f64>,
@@ -198,16 +194,16 @@ struct Outputs {
     change: Lane,
 }
 
-impl Batch {
+impl TestBatch {
     /// Gradients from 1e-3 to 30 with one of zero, and steps from 1e-9 to 1000 times as long.
     fn random(dimension: usize, seed: u64) -> Self {
-        let (mut random, count) = (Random(seed), 61);
-        let (mut q, mut step) = ([[1e120; BATCH]; 3], [[1e120; BATCH]; 3]);
+        let mut random = Random(seed);
+        let count = 61;
+        let mut q = [[1e120; BATCH]; 3];
+        let mut step = [[1e120; BATCH]; 3];
         for i in 0..count {
-            let (size, ratio) = (
-                10f64.powf(4.5 * random.unit() - 3.0),
-                10f64.powi(i as i32 % 13 - 9),
-            );
+            let size = 10f64.powf(4.5 * random.unit() - 3.0);
+            let ratio = 10f64.powi(i as i32 % 13 - 9);
             for k in 0..dimension {
                 q[k][i] = if i == 8 {
                     0.0
@@ -273,9 +269,9 @@ impl Batch {
             &mut out.weight[1],
             &mut out.psi[1],
         )?;
-        out.flux
-            .iter_mut()
-            .for_each(|flux| flux[self.dimension..].fill([0.0; BATCH]));
+        for flux in out.flux.iter_mut() {
+            flux[self.dimension..].fill([0.0; BATCH]);
+        }
         out.tangent[3 * (self.dimension - 1)..].fill([0.0; BATCH]);
         Ok(Box::new(out))
     }
@@ -295,59 +291,67 @@ fn mean(f: impl Fn(f64) -> f64, low: f64, high: f64) -> f64 {
     if high - low <= 1e-12 * high {
         return f(low);
     }
-    let (mut right, mut sum) = (high, 0.0);
+    let mut right = high;
+    let mut sum = 0.0;
     while right > low.max(1e-9 * high) {
         let width = right - (0.995 * right).max(low);
         let terms = [7.0, 32.0, 12.0, 32.0, 7.0]
             .iter()
             .zip(0..)
             .map(|(w, k)| w * f(right - 0.25 * width * k as f64));
-        (sum, right) = (sum + width / 90.0 * terms.sum::<f64>(), right - width);
+        sum += width / 90.0 * terms.sum::<f64>();
+        right -= width;
     }
     sum / (high - low)
 }
 
 #[track_caller]
-fn assert_near(what: (&str, &str, usize), value: f64, truth: f64, allowed: f64) {
+fn assert_near(law: &str, what: &str, sample: usize, value: f64, truth: f64, allowed: f64) {
     assert!(
         (value - truth).abs() <= allowed,
-        "{what:?}: {value:e} against {truth:e}, allowed {allowed:e}"
+        "{law}, {what} of sample {sample}: {value:e} against {truth:e}, allowed {allowed:e}"
     );
 }
 
 #[test]
 fn every_law_gives_the_flux_tangent_and_energies_of_its_coefficient() {
     for (name, law, mu) in laws() {
-        for batch in [Batch::random(2, 1), Batch::random(3, 2)] {
+        for batch in [TestBatch::random(2, 1), TestBatch::random(3, 2)] {
             let out = batch.run(&law, Isa::detect()).unwrap();
             for i in 0..batch.count {
-                let ([q, d], mu) = (batch.sample(i), |t: f64| {
-                    mu(batch.points[i * batch.dimension], t)
-                });
-                let (moved, flux) = ([0, 1, 2].map(|k| q[k] + d[k]), |s: f64| mu(s * s) * s);
+                let [q, d] = batch.sample(i);
+                let mu = |t: f64| mu(batch.points[i * batch.dimension], t);
+                let moved = [0, 1, 2].map(|k| q[k] + d[k]);
+                let flux = |s: f64| mu(s * s) * s;
                 let [s0, s1] = [q, moved].map(|q| dot(q, q).sqrt());
                 for (n, (q, s)) in [(q, s0), (moved, s1)].into_iter().enumerate() {
                     assert_near(
-                        (name, "weight", i),
+                        name,
+                        "weight",
+                        i,
                         out.weight[n][i],
                         mu(s * s),
                         1e-13 * mu(s * s),
                     );
-                    (0..3).for_each(|k| {
+                    for k in 0..3 {
                         assert_near(
-                            (name, "flux", i),
+                            name,
+                            "flux",
+                            i,
                             out.flux[n][k][i],
                             mu(s * s) * q[k],
                             1e-13 * flux(s),
-                        )
-                    });
+                        );
+                    }
                     let psi = s * mean(flux, 0.0, s);
-                    assert_near((name, "psi", i), out.psi[n][i], psi, 1e-10 * psi);
+                    assert_near(name, "psi", i, out.psi[n][i], psi, 1e-10 * psi);
                 }
                 let average = mean(flux, s0.min(s1), s0.max(s1));
                 let change = average * (dot(d, q) + dot(d, moved)) / (s0 + s1);
                 assert_near(
-                    (name, "change", i),
+                    name,
+                    "change",
+                    i,
                     out.change[i],
                     change,
                     1e-10 * average * dot(d, d).sqrt(),
@@ -358,10 +362,13 @@ fn every_law_gives_the_flux_tangent_and_energies_of_its_coefficient() {
                     (flux(1.00001 * s0) - flux(0.99999 * s0)) / (2e-5 * s0)
                 };
                 for (j, k) in (0..batch.dimension).flat_map(|j| (0..=j).map(move |k| (j, k))) {
-                    let entry = f64::from(j == k) * mu(s0 * s0)
-                        + (along - mu(s0 * s0)) * q[j] * q[k] / (s0 * s0).max(1e-99);
+                    let diagonal = if j == k { mu(s0 * s0) } else { 0.0 };
+                    let entry =
+                        diagonal + (along - mu(s0 * s0)) * q[j] * q[k] / (s0 * s0).max(1e-99);
                     assert_near(
-                        (name, "tangent", i),
+                        name,
+                        "tangent",
+                        i,
                         out.tangent[PACKED[j][k]][i],
                         entry,
                         1e-5 * (along + mu(s0 * s0)),
@@ -385,9 +392,9 @@ fn instruction_sets_agree_to_the_bit_and_raise_no_exception() {
         .chain(others)
     {
         for batch in [
-            Batch::random(2, 3),
-            Batch::along_x(&[0.0, 1e-200, 1e-160, 1e-30, 1e3]),
-            Batch::along_x(&[]),
+            TestBatch::random(2, 3),
+            TestBatch::along_x(&[0.0, 1e-200, 1e-160, 1e-30, 1e3]),
+            TestBatch::along_x(&[]),
         ] {
             let portable = batch.run(&law, Isa::PORTABLE).unwrap();
             for isa in Isa::available() {
@@ -410,7 +417,7 @@ fn instruction_sets_agree_to_the_bit_and_raise_no_exception() {
 
 #[test]
 fn the_secant_is_mu_times_the_identity() {
-    let batch = Batch::random(3, 4);
+    let batch = TestBatch::random(3, 4);
     let s = Samples {
         isa: Isa::detect(),
         dimension: 3,
@@ -418,14 +425,15 @@ fn the_secant_is_mu_times_the_identity() {
         points: &[],
         gradient: &batch.q,
     };
-    let (mut flux, mut tensor) = ([[0.0; BATCH]; 3], [[1.0; BATCH]; 6]);
+    let mut flux = [[0.0; BATCH]; 3];
+    let mut tensor = [[1.0; BATCH]; 6];
     formula(STEEL)
         .linearize(&s, Tensor::Secant, &mut flux, &mut tensor)
         .unwrap();
     for i in 0..batch.count {
         let mu = steel(dot(batch.sample(i)[0], batch.sample(i)[0]));
         for (lane, entry) in tensor.iter().zip([mu, 0.0, mu, 0.0, 0.0, mu]) {
-            assert_near(("steel", "secant", i), lane[i], entry, 1e-14 * mu);
+            assert_near("steel", "secant", i, lane[i], entry, 1e-14 * mu);
         }
     }
 }
@@ -434,64 +442,57 @@ fn the_secant_is_mu_times_the_identity() {
 fn a_tensor_law_is_its_matrix() {
     let matrix = [4.0, 1.0, 0.5, 1.0, 3.0, -1.0, 0.5, -1.0, 2.0];
     let apply = |q: [f64; 3]| [0, 3, 6].map(|row| (0..3).map(|k| matrix[row + k] * q[k]).sum());
-    let (law, batch) = (named("tensor", &matrix), Batch::random(3, 5));
+    let law = named("tensor", &matrix);
+    let batch = TestBatch::random(3, 5);
     let out = batch.run(&law, Isa::detect()).unwrap();
     for i in 0..batch.count {
         let [q, d] = batch.sample(i);
-        let (change, size) = (
-            dot(d, apply(q)) + 0.5 * dot(d, apply(d)),
-            dot(d, d) + (dot(d, d) * dot(q, q)).sqrt(),
-        );
-        assert_near(("tensor", "change", i), out.change[i], change, 1e-14 * size);
+        let change = dot(d, apply(q)) + 0.5 * dot(d, apply(d));
+        let size = dot(d, d) + (dot(d, d) * dot(q, q)).sqrt();
+        assert_near("tensor", "change", i, out.change[i], change, 1e-14 * size);
         assert_near(
-            ("tensor", "psi", i),
+            "tensor",
+            "psi",
+            i,
             out.psi[0][i],
             0.5 * dot(q, apply(q)),
             1e-14 * dot(q, q),
         );
         assert_near(
-            ("tensor", "weight", i),
+            "tensor",
+            "weight",
+            i,
             out.weight[1][i],
             16.25f64.cbrt(),
             1e-14,
         );
-        assert_eq!(
-            (
-                out.flux[0].map(|lane| lane[i]),
-                out.tangent.map(|lane| lane[i])
-            ),
-            (apply(q), [4., 1., 3., 0.5, -1., 2.])
-        );
+        assert_eq!(out.flux[0].map(|lane| lane[i]), apply(q));
+        assert_eq!(out.tangent.map(|lane| lane[i]), [4., 1., 3., 0.5, -1., 2.]);
     }
     assert!(
         law.check(2, Tensor::Secant)
             .unwrap_err()
             .message()
             .contains("needs 4")
-            && law.is_linear()
     );
+    assert!(law.is_linear());
 }
 
 #[test]
 fn a_table_passes_through_its_points_and_ends_with_the_slope_of_vacuum() {
-    let (law, sizes) = (
-        named("bh_table", &CURVE),
-        [0.01, 0.1, 1.0, 1.5, 1.8, 2.0, 2.5, 50.0, 0.0],
-    );
-    let out = Batch::along_x(&sizes).run(&law, Isa::detect()).unwrap();
+    let law = named("bh_table", &CURVE);
+    let sizes = [0.01, 0.1, 1.0, 1.5, 1.8, 2.0, 2.5, 50.0, 0.0];
+    let out = TestBatch::along_x(&sizes).run(&law, Isa::detect()).unwrap();
     for (i, h) in [50.0, 190.0, 340.0, 930.0, 9400.0, 21e3]
         .into_iter()
         .enumerate()
     {
-        assert_near(("table", "H", i), out.flux[0][0][i], h, 1e-13 * h);
+        assert_near("table", "H", i, out.flux[0][0][i], h, 1e-13 * h);
     }
-    (6..8).for_each(|i| assert_near(("table", "vacuum", i), out.tangent[0][i] * MU0, 1.0, 1e-13));
-    assert_near(
-        ("table", "initial slope", 8),
-        out.weight[0][8],
-        5000.0,
-        1e-9,
-    );
+    for i in 6..8 {
+        assert_near("table", "vacuum", i, out.tangent[0][i] * MU0, 1.0, 1e-13);
+    }
+    assert_near("table", "initial slope", 8, out.weight[0][8], 5000.0, 1e-9);
     let without_origin = Law::table(
         &heap(),
         &sizes[..6],
@@ -499,7 +500,7 @@ fn a_table_passes_through_its_points_and_ends_with_the_slope_of_vacuum() {
     )
     .unwrap();
     assert!(
-        Batch::along_x(&sizes)
+        TestBatch::along_x(&sizes)
             .run(&without_origin, Isa::detect())
             .unwrap()
             == out
@@ -518,9 +519,10 @@ fn any_rising_table_is_monotone_and_smooth_and_has_the_energy_of_its_curve() {
                 })
                 .collect()
         };
-        let (b, h) = (column(1.0), column(6.0));
+        let b = column(1.0);
+        let h = column(6.0);
         let law = Law::table(&heap(), &b, &h).unwrap();
-        let run = |batch: &Batch| batch.run(&law, Isa::detect()).unwrap();
+        let run = |batch: &TestBatch| batch.run(&law, Isa::detect()).unwrap();
         let knots = [&[0.0], &b[..], &[1.25 * b[6], 2.0 * b[6]]].concat();
         let mut energy = 0.0;
         for pair in knots.windows(2) {
@@ -528,33 +530,34 @@ fn any_rising_table_is_monotone_and_smooth_and_has_the_energy_of_its_curve() {
             let sizes: Vec<f64> = (0..=60)
                 .map(|k| pair[0] + (pair[1] - pair[0]) * k as f64 / 60.0)
                 .collect();
-            let out = run(&Batch::along_x(&sizes));
+            let out = run(&TestBatch::along_x(&sizes));
             energy += (pair[1] - pair[0]) / 6.0
                 * (out.flux[0][0][0] + 4.0 * out.flux[0][0][30] + out.flux[0][0][60]);
-            assert_near(("table", "psi", 60), out.psi[0][60], energy, 1e-13 * energy);
+            assert_near("table", "psi", 60, out.psi[0][60], energy, 1e-13 * energy);
             assert_near(
-                ("table", "change", 30),
+                "table",
+                "change",
+                30,
                 out.change[30],
                 out.psi[1][30] - out.psi[0][30],
                 1e-13 * out.psi[1][30],
             );
-            let mut across = Batch::along_x(&[pair[1] * (1.0 - 1e-13), pair[1] * (1.0 + 1e-13)]);
+            let mut across =
+                TestBatch::along_x(&[pair[1] * (1.0 - 1e-13), pair[1] * (1.0 + 1e-13)]);
             across.step[0][..2].copy_from_slice(&[2e-13 * pair[1], -2e-13 * pair[1]]);
-            let (near, work) = (run(&across), 2e-13 * pair[1] * out.flux[0][0][60]);
+            let near = run(&across);
+            let work = 2e-13 * pair[1] * out.flux[0][0][60];
             assert_near(
-                ("table", "slope", 0),
+                "table",
+                "slope",
+                0,
                 near.tangent[0][0],
                 near.tangent[0][1],
                 1e-3 * near.tangent[0][0],
             );
-            (0..2).for_each(|i| {
-                assert_near(
-                    ("table", "work", i),
-                    near.change[i].abs(),
-                    work,
-                    1e-5 * work,
-                )
-            });
+            for i in 0..2 {
+                assert_near("table", "work", i, near.change[i].abs(), work, 1e-5 * work);
+            }
         }
     }
 }
@@ -571,10 +574,12 @@ fn kinks_jumps_and_extreme_scales_keep_the_energy() {
             allowed,
         )
     }) {
-        let out = Batch::along_x(&sizes).run(&law, Isa::detect()).unwrap();
+        let out = TestBatch::along_x(&sizes).run(&law, Isa::detect()).unwrap();
         for (i, s) in sizes.into_iter().enumerate() {
             assert_near(
-                ("kinked", "psi", i),
+                "kinked",
+                "psi",
+                i,
                 out.psi[1][i],
                 kinked(4.0 * s * s),
                 allowed * kinked(4.0 * s * s),
@@ -589,19 +594,23 @@ fn kinks_jumps_and_extreme_scales_keep_the_energy() {
             coefficient(NOTHING, scaled),
             general(NOTHING, 0.0, scaled),
         ] {
-            let out = Batch::along_x(&sizes.map(|s| s * unit))
+            let out = TestBatch::along_x(&sizes.map(|s| s * unit))
                 .run(&law, Isa::detect())
                 .unwrap();
             for (i, s) in sizes.into_iter().enumerate() {
                 let [mu, derivative, psi] = graded_exponential(1.0, s * s);
                 assert_near(
-                    (&text, "psi", i),
+                    &text,
+                    "psi",
+                    i,
                     out.psi[0][i] / (unit * unit),
                     psi,
                     1e-11 * psi,
                 );
                 assert_near(
-                    (&text, "tangent", i),
+                    &text,
+                    "tangent",
+                    i,
                     out.tangent[0][i],
                     mu + 2.0 * s * s * derivative,
                     1e-5,
@@ -614,13 +623,13 @@ fn kinks_jumps_and_extreme_scales_keep_the_energy() {
 #[test]
 fn a_flux_that_does_not_vanish_at_zero_keeps_its_weight_and_tangent() {
     let law = general(NOTHING, 1e3, graded_exponential);
-    let out = Batch::along_x(&[0.0, 1e-14, 1e-4])
+    let out = TestBatch::along_x(&[0.0, 1e-14, 1e-4])
         .run(&law, Isa::detect())
         .unwrap();
     for i in 0..3 {
-        [out.weight[0], out.tangent[0], out.tangent[2]]
-            .iter()
-            .for_each(|lane| assert_near(("", "", i), lane[i], 2.0, 1e-3));
+        for lane in [out.weight[0], out.tangent[0], out.tangent[2]].iter() {
+            assert_near("offset", "weight or tangent", i, lane[i], 2.0, 1e-3);
+        }
     }
     assert!(
         law.check(2, Tensor::Secant)
@@ -673,7 +682,7 @@ fn bad_parameters_are_refused_by_name() {
         assert!(error.message().contains(message), "{error}");
     }
     assert!(
-        Batch::along_x(&[1.5f64.sqrt()])
+        TestBatch::along_x(&[1.5f64.sqrt()])
             .run(&named("exponential", &[1.0, 2.24, 1.0]), Isa::detect())
             .is_ok()
     );
@@ -683,7 +692,7 @@ fn bad_parameters_are_refused_by_name() {
 fn a_law_that_goes_wrong_names_the_value() {
     let falling = |_, t: f64| [1.0 / (1.0 + t), 0.0, 0.0];
     let message = |law: Law| -> String {
-        let error = Batch::along_x(&[0.25, 2.0])
+        let error = TestBatch::along_x(&[0.25, 2.0])
             .run(&law, Isa::detect())
             .err()
             .unwrap();
@@ -698,14 +707,14 @@ fn a_law_that_goes_wrong_names_the_value() {
         general(NOTHING, 0.0, falling),
     ] {
         let message = message(law);
+        assert!(message.contains("not monotone"), "{message}");
         assert!(
-            message.contains("not monotone")
-                && (message.contains("-0.12") || message.contains("-0.1199")),
+            (message.contains("-0.12") || message.contains("-0.1199")),
             "{message}"
         );
     }
     let overflow =
-        Batch::along_x(&[1.0, 1e30]).run(&named("power", &[1.0, 20.0, 1.0]), Isa::detect());
+        TestBatch::along_x(&[1.0, 1e30]).run(&named("power", &[1.0, 20.0, 1.0]), Isa::detect());
     assert!(
         overflow
             .err()
@@ -723,7 +732,7 @@ fn a_law_that_goes_wrong_names_the_value() {
     let failing = |_: CoefficientBatch<'_>| -> Result { Err(error!(Callback, "no data")) };
     let law = Law::coefficient(Boxed::new(&heap(), failing).unwrap().erase(|f| f), NOTHING);
     assert_eq!(
-        Batch::along_x(&[1.0]).run(&law, Isa::detect()).err(),
+        TestBatch::along_x(&[1.0]).run(&law, Isa::detect()).err(),
         Some(error!(Callback, "no data"))
     );
 }

@@ -1,0 +1,42 @@
+//! What every kind of law computes.
+
+use super::batch::{Advanced, Lane, Samples, Tensor};
+use crate::runtime::{Boxed, Heap, Result};
+
+/// What a law depends on. The default is a nonlinear function of the gradient alone.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Properties {
+    pub linear: bool,
+    pub needs_points: bool,
+    pub calls_host: bool,
+}
+
+/// The methods of `Law`, which describes them.
+pub(super) trait Response: Send + Sync {
+    fn properties(&self) -> Properties;
+
+    fn check(&self, _dimension: usize, _tensor: Tensor) -> Result {
+        Ok(())
+    }
+
+    fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result;
+
+    fn linearize(
+        &self,
+        s: &Samples,
+        kind: Tensor,
+        flux: &mut [Lane; 3],
+        tensor: &mut [Lane; 6],
+    ) -> Result;
+
+    fn potential(&self, s: &Samples, psi: &mut Lane) -> Result;
+
+    fn advance(&self, s: &Samples, step: &[Lane; 3], out: Advanced) -> Result;
+}
+
+/// A law of any type.
+pub(super) type AnyResponse = Boxed<dyn Response>;
+
+pub(super) fn boxed(heap: &Heap, law: impl Response + 'static) -> Result<AnyResponse> {
+    Ok(Boxed::new(heap, law)?.erase(|law| law))
+}
