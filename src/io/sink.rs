@@ -8,7 +8,8 @@ const CAPACITY: usize = 1 << 15;
 /// Takes a file's bytes, piece by piece.
 pub(super) type Writer<'a> = dyn FnMut(&[u8]) -> Result + 'a;
 
-/// After the writer's first failure it is not called again, and [`Sink::finish`] returns that failure.
+/// After the writer's first failure it is not called again, and [`Sink::finish`] returns that
+/// failure.
 pub(super) struct Sink<'a, 'b> {
     out: &'a mut Writer<'b>,
     buffer: Buf<u8>,

@@ -1,4 +1,5 @@
-//! Bytes as text: the encodings in which people save files, and numbers as C and Fortran write them.
+//! Bytes as text: the encodings in which people save files, and numbers as C and Fortran write
+//! them.
 
 use crate::runtime::{Buf, Heap, Result};
 
@@ -9,11 +10,15 @@ const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}
 pub(super) const NUMBER_BYTES: usize = 128;
 
 /// A growable string on a heap.
-pub(super) struct Text(Buf<u8>);
+pub(super) struct Text {
+    utf8: Buf<u8>,
+}
 
 impl Text {
     pub fn new(heap: &Heap) -> Self {
-        Self(Buf::new(heap))
+        Self {
+            utf8: Buf::new(heap),
+        }
     }
 
     /// A whole file, in whichever encoding it has, without its byte-order mark.
@@ -26,9 +31,10 @@ impl Text {
         Ok(text)
     }
 
-    /// The file, if it is in UTF-16. Without a byte-order mark, the zero halves of its ASCII characters show that.
+    /// The file, if it is in UTF-16. Without a byte-order mark, the zero halves of its ASCII
+    /// characters show that.
     pub fn from_utf16(heap: &Heap, bytes: &[u8]) -> Result<Option<Self>> {
-        let start = bytes[..bytes.len().min(1024)].as_chunks::<2>().0;
+        let (start, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
         let zeros = |half: usize| start.iter().filter(|unit| unit[half] == 0).count();
         let mostly_zero =
             |half: usize| 2 * zeros(half) > start.len() && 8 * zeros(1 - half) < start.len();
@@ -45,7 +51,9 @@ impl Text {
             Format,
             "the file is truncated: it ends in the middle of a UTF-16 character"
         );
-        let mut text = Self(Buf::with_capacity(heap, units.len())?);
+        let mut text = Self {
+            utf8: Buf::with_capacity(heap, units.len())?,
+        };
         for c in char::decode_utf16(units.iter().copied().map(unit)) {
             text.push(c.unwrap_or(char::REPLACEMENT_CHARACTER))?;
         }
@@ -53,30 +61,31 @@ impl Text {
     }
 
     pub fn push(&mut self, c: char) -> Result {
-        self.0
+        self.utf8
             .extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes())
     }
 
     /// Appends UTF-8, or Windows-1252 if the bytes are not valid as that.
     pub fn push_bytes(&mut self, bytes: &[u8]) -> Result {
         if str::from_utf8(bytes).is_ok() {
-            return self.0.extend_from_slice(bytes);
+            return self.utf8.extend_from_slice(bytes);
         }
-        bytes.iter().try_for_each(|&byte| {
+        for &byte in bytes {
             let special = byte
                 .checked_sub(0x80)
                 .and_then(|i| WINDOWS_1252.chars().nth(i.into()));
-            self.push(special.unwrap_or(byte.into()))
-        })
+            self.push(special.unwrap_or(byte.into()))?;
+        }
+        Ok(())
     }
 
     pub fn as_bytes(&self) -> &[u8] {
-        &self.0
+        &self.utf8
     }
 
     /// Takes time in proportion to the length.
     pub fn as_str(&self) -> &str {
-        str::from_utf8(&self.0).unwrap_or_default()
+        str::from_utf8(&self.utf8).unwrap_or_default()
     }
 }
 
@@ -105,15 +114,14 @@ pub(super) struct Quoted<'a>(pub &'a [u8]);
 
 impl core::fmt::Display for Quoted<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        let (shown, rest) = self.0.split_at(self.0.len().min(40));
+        let Self(bytes) = self;
+        let (shown, rest) = bytes.split_at(bytes.len().min(40));
         f.write_str("\"")?;
         for chunk in shown.utf8_chunks() {
-            write!(
-                f,
-                "{}{}",
-                chunk.valid(),
-                if chunk.invalid().is_empty() { "" } else { "?" }
-            )?;
+            f.write_str(chunk.valid())?;
+            if !chunk.invalid().is_empty() {
+                f.write_str("?")?;
+            }
         }
         f.write_str(if rest.is_empty() { "\"" } else { "...\"" })
     }

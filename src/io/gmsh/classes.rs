@@ -1,8 +1,9 @@
-//! Sorts cells into classes, one for each set of physical groups, and finds the cells that MSH 2.2 repeats.
+//! Sorts cells into classes, one for each set of physical groups, and finds the cells that MSH 2.2
+//! repeats.
 
-use super::MAX_GROUPS;
-use super::cells::unordered;
-use super::sections::Contents;
+use super::contents::Contents;
+use super::groups::{GroupSet, GroupSizes, MAX_GROUPS, Share};
+use super::nodes::unordered;
 use crate::runtime::{Buf, Heap, Result};
 
 /// In place of a class: the cell stood earlier in the file, for another group.
@@ -11,18 +12,24 @@ pub(super) const REPEAT: u16 = u16::MAX;
 pub(super) struct Classes {
     /// For each of the file's cells.
     pub of_cell: Buf<u16>,
-    pub sets: GroupSets,
+    pub sets: ClassTable,
 }
 
-/// Distinct sets of groups, each ascending.
-pub(super) struct GroupSets {
+/// Class c has `groups[starts[c]..starts[c + 1]]`.
+pub(super) struct ClassGroups {
+    pub starts: Buf<u32>,
+    pub groups: Buf<i32>,
+}
+
+/// The classes so far: distinct sets of groups, each ascending.
+pub(super) struct ClassTable {
     starts: Buf<u32>,
     groups: Buf<i32>,
     /// The classes, ordered by their sets.
     order: Buf<u16>,
 }
 
-impl GroupSets {
+impl ClassTable {
     fn place(&self, class: usize) -> core::ops::Range<usize> {
         self.starts[class] as usize..self.starts[class + 1] as usize
     }
@@ -49,33 +56,27 @@ impl GroupSets {
         Ok(class)
     }
 
-    /// The starts and the groups, with each set ordered by how many of the elements a group has, then by number.
-    pub fn smallest_group_first(mut self, classes: &[u16]) -> Result<(Buf<u32>, Buf<i32>)> {
+    /// Orders each set by how many of the elements a group has, then by number.
+    pub fn smallest_group_first(mut self, classes: &[u16]) -> Result<ClassGroups> {
         let heap = self.groups.heap();
         let mut class_sizes = Buf::filled(heap, self.order.len(), 0u32)?;
-        classes
-            .iter()
-            .for_each(|&class| class_sizes[usize::from(class)] += 1);
-        let mut sizes = Buf::with_capacity(heap, self.groups.len())?;
-        for (class, &size) in class_sizes.iter().enumerate() {
-            sizes.extend(
-                self.groups[self.place(class)]
-                    .iter()
-                    .map(|&group| (group, size)),
-            )?;
+        for &class in classes.iter() {
+            class_sizes[usize::from(class)] += 1;
         }
-        sizes.sort_unstable();
-        for shares in sizes.chunk_by_mut(|a, b| a.0 == b.0) {
-            shares[0].1 = shares.iter().map(|share| share.1).sum();
+        let mut shares = Buf::with_capacity(heap, self.groups.len())?;
+        for (class, &elements) in class_sizes.iter().enumerate() {
+            let groups = &self.groups[self.place(class)];
+            shares.extend(groups.iter().map(|&group| Share { group, elements }))?;
         }
+        let sizes = GroupSizes::new(shares);
         for class in 0..class_sizes.len() {
             let place = self.place(class);
-            self.groups[place].sort_unstable_by_key(|&group| {
-                let total = sizes[sizes.partition_point(|share| share.0 < group)].1;
-                (total, group)
-            });
+            self.groups[place].sort_unstable_by_key(|&group| (sizes.of(group), group));
         }
-        Ok((self.starts, self.groups))
+        Ok(ClassGroups {
+            starts: self.starts,
+            groups: self.groups,
+        })
     }
 }
 
@@ -84,63 +85,65 @@ pub(super) fn classify(heap: &Heap, contents: &Contents, dimension: usize) -> Re
         .blocks_of(dimension)
         .map(|block| block.count as usize)
         .sum();
-    let mut sets = GroupSets {
+    let mut sets = ClassTable {
         starts: Buf::filled(heap, 1, 0)?,
         groups: Buf::new(heap),
         order: Buf::new(heap),
     };
-    let (mut of_cell, mut settled) = (
-        Buf::filled(heap, cells, REPEAT)?,
-        Buf::filled(heap, cells, false)?,
-    );
-    let suspects = possible_repeats(heap, contents, dimension)?;
-    for copies in suspects.chunk_by(|a, b| a.corners == b.corners) {
+    let mut of_cell = Buf::filled(heap, cells, REPEAT)?;
+    let mut has_copies = Buf::filled(heap, cells, false)?;
+    let candidates = possible_repeats(heap, contents, dimension)?;
+    for copies in candidates.chunk_by(|a, b| a.corners == b.corners) {
         // Copies within one group are a fault of the mesh, and stay for its validation to name.
         if copies.iter().all(|copy| copy.group == copies[0].group) {
             continue;
         }
-        let mut groups = heapless::Vec::<i32, MAX_GROUPS>::new();
-        for &Suspect { cell, group, .. } in copies {
-            let kept = group == 0 || groups.contains(&group) || groups.push(group).is_ok();
+        let mut groups = GroupSet::default();
+        for &PossibleRepeat { cell, group, .. } in copies {
+            let kept = groups.add(group);
             ensure!(
                 kept,
                 Limit,
                 "an element of group {group} is in more than {MAX_GROUPS} physical groups"
             );
-            settled[cell as usize] = true;
+            has_copies[cell as usize] = true;
         }
-        groups.sort_unstable();
-        of_cell[copies[0].cell as usize] = sets.class_of(&groups)?;
+        of_cell[copies[0].cell as usize] = sets.class_of(groups.as_slice())?;
     }
     let mut first = 0;
     for block in contents.blocks_of(dimension) {
         let cells = first..first + block.count as usize;
         first = cells.end;
-        if settled[cells.clone()].contains(&false) {
+        if has_copies[cells.clone()].contains(&false) {
             let class = sets.class_of(contents.groups(block))?;
-            cells
-                .filter(|&cell| !settled[cell])
-                .for_each(|cell| of_cell[cell] = class);
+            for cell in cells.filter(|&cell| !has_copies[cell]) {
+                of_cell[cell] = class;
+            }
         }
     }
     Ok(Classes { of_cell, sets })
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Suspect {
+struct PossibleRepeat {
     corners: [u32; 4],
     cell: u32,
     group: i32,
 }
 
-/// The cells all of whose corners touch several groups, sorted so that copies meet. In most files there are few.
-fn possible_repeats(heap: &Heap, contents: &Contents, dimension: usize) -> Result<Buf<Suspect>> {
+/// The cells all of whose corners touch several groups, sorted so that copies meet. In most files
+/// there are few.
+fn possible_repeats(
+    heap: &Heap,
+    contents: &Contents,
+    dimension: usize,
+) -> Result<Buf<PossibleRepeat>> {
     const UNTOUCHED: i32 = -1;
     const SEVERAL: i32 = -2;
-    let mut suspects = Buf::new(heap);
+    let mut candidates = Buf::new(heap);
     let groups = || contents.blocks_of(dimension).map(|block| block.group);
     if groups().min() == groups().max() {
-        return Ok(suspects);
+        return Ok(candidates);
     }
     let cells = || {
         contents.blocks_of(dimension).flat_map(|block| {
@@ -165,13 +168,13 @@ fn possible_repeats(heap: &Heap, contents: &Contents, dimension: usize) -> Resul
             .iter()
             .all(|&node| touched[node as usize] == SEVERAL)
         {
-            suspects.push(Suspect {
+            candidates.push(PossibleRepeat {
                 corners: unordered(corners),
                 cell,
                 group,
             })?;
         }
     }
-    suspects.sort_unstable();
-    Ok(suspects)
+    candidates.sort_unstable();
+    Ok(candidates)
 }

@@ -14,9 +14,17 @@ pub(super) struct Nodes {
 /// Either way, memory grows with the count of nodes and not with their numbers.
 enum Index {
     /// The place of node `lowest + i`.
-    Table { lowest: u64, places: Buf<u32> },
-    /// Numbers and places, sorted.
-    Sorted(Buf<(u64, u32)>),
+    Table {
+        lowest: u64,
+        places: Buf<u32>,
+    },
+    Sorted(Buf<Numbered>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Numbered {
+    number: u64,
+    place: u32,
 }
 
 impl Nodes {
@@ -30,7 +38,8 @@ impl Nodes {
 
     /// Makes `find` work, once all nodes are there.
     pub fn build_index(&mut self) -> Result {
-        let (heap, numbers) = (self.numbers.heap(), &self.numbers);
+        let heap = self.numbers.heap();
+        let numbers = &self.numbers;
         let (Some(&lowest), Some(&highest)) = (numbers.iter().min(), numbers.iter().max()) else {
             return Ok(());
         };
@@ -45,12 +54,16 @@ impl Nodes {
             }
             Index::Table { lowest, places }
         } else {
-            let mut pairs = Buf::collect(heap, numbered)?;
-            pairs.sort_unstable();
-            if let Some(pair) = pairs.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-                return twice(pair[0].0);
+            let entries = numbered.map(|(number, place)| Numbered { number, place });
+            let mut entries = Buf::collect(heap, entries)?;
+            entries.sort_unstable();
+            if let Some(pair) = entries
+                .windows(2)
+                .find(|pair| pair[0].number == pair[1].number)
+            {
+                return twice(pair[0].number);
             }
-            Index::Sorted(pairs)
+            Index::Sorted(entries)
         };
         Ok(())
     }
@@ -62,10 +75,17 @@ impl Nodes {
                 .get(usize::try_from(number.checked_sub(*lowest)?).ok()?)
                 .copied()
                 .filter(|&place| place != NONE),
-            Index::Sorted(pairs) => pairs
-                .binary_search_by_key(&number, |pair| pair.0)
+            Index::Sorted(entries) => entries
+                .binary_search_by_key(&number, |entry| entry.number)
                 .ok()
-                .map(|i| pairs[i].1),
+                .map(|i| entries[i].place),
         }
     }
+}
+
+/// Up to four nodes as a set.
+pub(super) fn unordered(nodes: &[u32]) -> [u32; 4] {
+    let mut set = core::array::from_fn(|i| nodes.get(i).copied().unwrap_or(NONE));
+    set.sort_unstable();
+    set
 }

@@ -1,8 +1,9 @@
 //! From the file's links between entities to links between whole physical groups.
 
-use super::cells::Vertices;
-use super::sections::{Contents, Periodic};
-use super::{Link, MAX_GROUPS};
+use super::contents::{Contents, Periodic};
+use super::groups::{GroupSizes, MAX_GROUPS, Share};
+use super::mesh_file::Link;
+use super::vertices::Vertices;
 use crate::runtime::{Buf, Heap, Result};
 use nalgebra::{Matrix3x4, Vector3};
 
@@ -34,81 +35,52 @@ impl Side {
     }
 }
 
-/// A link joins two groups if one map takes every facet of the one to the other. That leaves out a group such as
-/// "all walls", which merely contains a periodic side.
+/// A group of a master entity, and an equally large group of its copy.
+struct Pairing<'a> {
+    /// The two groups, the lower first.
+    groups: [i32; 2],
+    /// The number of the map from the master to the copy.
+    map: usize,
+    master: &'a Side,
+    copy: &'a Side,
+}
+
+/// A link joins two groups if one map takes every facet of the one to the other. That leaves out a
+/// group such as "all walls", which merely contains a periodic side.
 pub(super) fn links(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Result<Buf<Link>> {
     let mut links = Buf::new(heap);
-    let mut records = Buf::collect(
-        heap,
-        contents
-            .periodic
-            .iter()
-            .filter(|p| p.dimension + 1 == vertices.dimension),
-    )?;
+    let of_facets = |record: &&Periodic| record.dimension + 1 == vertices.dimension;
+    let mut records = Buf::collect(heap, contents.periodic.iter().filter(of_facets))?;
     if records.is_empty() {
         return Ok(links);
     }
     records.sort_unstable_by_key(|record| (record.copy, record.master, record.node_pairs.start));
     let sides = sides(heap, contents, vertices)?;
-    let sides_of = |entity| {
-        let found = &sides[sides.partition_point(|s| s.entity < entity)
-            ..sides.partition_point(|s| s.entity <= entity)];
-        ensure!(
-            found.len() <= MAX_GROUPS,
-            Limit,
-            "entity {entity} is in more than {MAX_GROUPS} physical groups"
-        );
-        Ok(found)
-    };
-    let mut group_sizes = Buf::collect(heap, sides.iter().map(|side| (side.group, side.facets)))?;
-    group_sizes.sort_unstable();
-    for shares in group_sizes.chunk_by_mut(|a, b| a.0 == b.0) {
-        shares[0].1 = shares.iter().map(|share| share.1).sum();
-    }
-    let size = |group| group_sizes[group_sizes.partition_point(|share| share.0 < group)].1;
+    let shares = sides.iter().map(|side| Share {
+        group: side.group,
+        elements: side.facets as u32,
+    });
+    let sizes = GroupSizes::new(Buf::collect(heap, shares)?);
 
-    // Every way to pair a group of a master with an equally large group of its copy.
-    let (mut maps, mut pairings) = (Buf::new(heap), Buf::new(heap));
+    let mut maps = Buf::new(heap);
+    let mut pairings = Buf::new(heap);
     for repeats in records.chunk_by(|a, b| a.copy == b.copy) {
         let record = repeats[0];
-        let Some(map) = map_of(record, contents, vertices) else {
-            continue;
-        };
-        for from in sides_of(record.master)? {
-            for to in sides_of(record.copy)? {
-                if from.group != to.group
-                    && from.facets == to.facets
-                    && size(from.group) == size(to.group)
-                {
-                    pairings.push((
-                        (from.group.min(to.group), from.group.max(to.group)),
-                        maps.len(),
-                        from,
-                        to,
-                    ))?;
-                }
-            }
+        if let Some(map) = map_of(record, contents, vertices) {
+            add_pairings(record, maps.len(), &sides, &sizes, &mut pairings)?;
+            maps.push(map)?;
         }
-        maps.push(map)?;
     }
-    pairings.sort_unstable_by_key(|&(groups, map, from, _)| (groups, map, from.group));
-    for pairings in pairings.chunk_by(|a, b| a.0 == b.0) {
-        let (_, map, first, second) = pairings[0];
-        // Some of a group's entities may be masters, and others copies.
-        let matched = pairings.iter().map(|&(_, _, a, b)| {
-            if a.group == first.group {
-                (a, b)
-            } else {
-                (b, a)
-            }
-        });
-        let matched = matched
-            .filter(|(from, to)| maps_onto(&maps[map], from.centre(), to.centre(), vertices));
-        if matched.map(|(from, _)| from.facets).sum::<usize>() == size(first.group) {
-            let transform = core::array::from_fn(|i| maps[map][(i / 4, i % 4)]);
+    pairings.sort_unstable_by_key(|pairing| (pairing.groups, pairing.map, pairing.master.group));
+    for pairings in pairings.chunk_by(|a, b| a.groups == b.groups) {
+        let first = &pairings[0];
+        let map = &maps[first.map];
+        let tag = first.master.group;
+        if facets_mapped(tag, map, pairings, vertices) == sizes.of(tag) {
+            let transform = core::array::from_fn(|i| map[(i / 4, i % 4)]);
             links.push(Link {
-                tag: first.group,
-                partner: second.group,
+                tag,
+                partner: first.copy.group,
                 transform,
             })?;
         }
@@ -116,21 +88,74 @@ pub(super) fn links(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Re
     Ok(links)
 }
 
+/// Every way to pair a group of the record's master with an equally large group of its copy.
+fn add_pairings<'a>(
+    record: &Periodic,
+    map: usize,
+    sides: &'a [Side],
+    sizes: &GroupSizes,
+    pairings: &mut Buf<Pairing<'a>>,
+) -> Result {
+    for master in sides_of(record.master, sides)? {
+        for copy in sides_of(record.copy, sides)? {
+            let equally_large =
+                master.facets == copy.facets && sizes.of(master.group) == sizes.of(copy.group);
+            if master.group != copy.group && equally_large {
+                let groups = [master.group.min(copy.group), master.group.max(copy.group)];
+                pairings.push(Pairing {
+                    groups,
+                    map,
+                    master,
+                    copy,
+                })?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// How many facets of `group` the map takes to those that they are paired with.
+fn facets_mapped(group: i32, map: &Map, pairings: &[Pairing], vertices: &Vertices) -> usize {
+    let mut facets = 0;
+    for &Pairing { master, copy, .. } in pairings {
+        // Some of a group's entities may be masters, and others copies.
+        let [from, to] = if master.group == group {
+            [master, copy]
+        } else {
+            [copy, master]
+        };
+        if maps_onto(map, from.centre(), to.centre(), vertices) {
+            facets += from.facets;
+        }
+    }
+    facets
+}
+
+fn sides_of(entity: i32, sides: &[Side]) -> Result<&[Side]> {
+    let start = sides.partition_point(|side| side.entity < entity);
+    let end = sides.partition_point(|side| side.entity <= entity);
+    ensure!(
+        end - start <= MAX_GROUPS,
+        Limit,
+        "entity {entity} is in more than {MAX_GROUPS} physical groups"
+    );
+    Ok(&sides[start..end])
+}
+
 /// Sorted by entity and group.
 fn sides(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Result<Buf<Side>> {
     let dimension = vertices.dimension;
     let mut parts = Buf::new(heap);
     for block in contents.blocks_of(dimension - 1) {
-        let (mut facets, mut moment) = (0, Vector3::zeros());
-        for corners in contents
-            .elements(block)
-            .map(|(_, nodes)| &nodes[..dimension])
-        {
+        let mut facets = 0;
+        let mut moment = Vector3::zeros();
+        for (_, nodes) in contents.elements(block) {
+            let corners = &nodes[..dimension];
             if vertices.contains_all(corners) {
                 facets += 1;
-                corners.iter().for_each(|&node| {
-                    moment += vertices.position(&contents.nodes, node) / dimension as f64
-                });
+                for &node in corners.iter() {
+                    moment += vertices.position(&contents.nodes, node) / dimension as f64;
+                }
             }
         }
         if facets > 0 {
@@ -160,17 +185,19 @@ fn map_of(record: &Periodic, contents: &Contents, vertices: &Vertices) -> Option
     let Some(rows) = record.affine else {
         return fitted(record, contents, vertices);
     };
-    let (axes, dimension) = (vertices.axes, vertices.dimension);
+    let axes = vertices.axes;
+    let dimension = vertices.dimension;
     // A flat surface's constant coordinate goes into the shift.
     Some(Map::from_fn(|i, j| match j {
-        3 if i < dimension => rows[axes[i]][3] + rows[axes[i]][axes[2]] * vertices.level,
+        3 if i < dimension => rows[axes[i]][3] + rows[axes[i]][axes[2]] * vertices.height,
         _ if i < dimension && j < dimension => rows[axes[i]][axes[j]],
-        _ => f64::from(i == j),
+        _ if i == j => 1.0,
+        _ => 0.0,
     }))
 }
 
-/// The shift, with a turn about z, that takes the master's nodes p to the copy's nodes q, if there is one.
-/// About the two centres, (cos φ, sin φ) is parallel to (Σ p·q, Σ p×q).
+/// The shift, with a turn about z, that takes the master's nodes p to the copy's nodes q, if there
+/// is one. About the two centres, (cos φ, sin φ) is parallel to (Σ p·q, Σ p×q).
 fn fitted(record: &Periodic, contents: &Contents, vertices: &Vertices) -> Option<Map> {
     let position = |number| Some(vertices.position(&contents.nodes, contents.nodes.find(number)?));
     let pairs = || {
@@ -178,14 +205,22 @@ fn fitted(record: &Periodic, contents: &Contents, vertices: &Vertices) -> Option
             .iter()
             .filter_map(|&[p, q]| Some((position(p)?, position(q)?)))
     };
-    let count = Some(pairs().count()).filter(|&count| count >= vertices.dimension)? as f64;
+    let count = pairs().count();
+    if count < vertices.dimension {
+        return None;
+    }
+    let count = count as f64;
     let (from, to) = pairs()
         .map(|(p, q)| (p / count, q / count))
-        .reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
-    let arms = pairs().map(|(p, q)| ((p - from).xy(), (q - to).xy()));
-    let (dot, cross) = arms.fold((0.0, 0.0), |(dot, cross), (p, q)| {
-        (dot + p.dot(&q), cross + p.perp(&q))
-    });
+        .reduce(|(sum_p, sum_q), (p, q)| (sum_p + p, sum_q + q))?;
+    let mut dot = 0.0;
+    let mut cross = 0.0;
+    for (p, q) in pairs() {
+        let p = (p - from).xy();
+        let q = (q - to).xy();
+        dot += p.dot(&q);
+        cross += p.perp(&q);
+    }
     [0.0, libm::atan2(cross, dot)]
         .into_iter()
         .find_map(|angle| {

@@ -1,11 +1,12 @@
-//! A cursor that reads the values of an MSH file, as text or in binary, and knows where an error happened.
+//! A cursor that reads the values of an MSH file, as text or in binary, and knows where an error
+//! happened.
 
 use crate::io::text::{Quoted, parse_real};
 use crate::runtime::{Error, Result};
 
 /// How a binary file stores numbers.
 #[derive(Clone, Copy)]
-pub(super) struct Binary {
+pub(super) struct BinaryFormat {
     pub big_endian: bool,
     /// Whether counts and the numbers of nodes and elements have eight bytes, not four.
     pub wide: bool,
@@ -16,7 +17,7 @@ pub(super) struct Scanner<'a> {
     at: usize,
     /// Where the last value began.
     mark: usize,
-    pub binary: Option<Binary>,
+    pub binary: Option<BinaryFormat>,
     /// Binary files have stretches of text too.
     as_text: bool,
 }
@@ -32,7 +33,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Puts the place of the last value in front of a message. Lines are counted only now, which keeps reading fast.
+    /// Puts the place of the last value in front of a message. Lines are counted only now, which
+    /// keeps reading fast.
     #[cold]
     pub fn locate(&self, error: Error) -> Error {
         if self.binary.is_some() {
@@ -42,18 +44,16 @@ impl<'a> Scanner<'a> {
             b'\r' => self.bytes.get(i + 1) != Some(&b'\n'),
             byte => byte == b'\n',
         };
-        error.within(format_args!(
-            "line {}",
-            1 + (0..self.mark).filter(ends_line).count()
-        ))
+        let line = 1 + (0..self.mark).filter(ends_line).count();
+        error.within(format_args!("line {line}"))
     }
 
-    /// A place to come back to with `blame`.
+    /// Where the last value began, for [`Self::report_errors_at`].
     pub fn mark(&self) -> usize {
         self.mark
     }
 
-    pub fn blame(&mut self, mark: usize) {
+    pub fn report_errors_at(&mut self, mark: usize) {
         self.mark = mark;
     }
 
@@ -90,7 +90,9 @@ impl<'a> Scanner<'a> {
     pub fn accept(&mut self, word: &[u8]) -> bool {
         let before = self.at;
         let found = self.word() == word;
-        self.at = if found { self.at } else { before };
+        if !found {
+            self.at = before;
+        }
         found
     }
 
@@ -110,7 +112,8 @@ impl<'a> Scanner<'a> {
         self.as_text = self.binary.is_none();
     }
 
-    /// Checks that a line of text holds no more values, so that a damaged one cannot shift all that follow.
+    /// Checks that a line of text holds no more values, so that a damaged one cannot shift all that
+    /// follow.
     #[inline(always)]
     pub fn end_record(&mut self) -> Result {
         if self.as_text {
@@ -175,7 +178,8 @@ impl<'a> Scanner<'a> {
         ))
     }
 
-    /// Refuses a truncated file before memory is spent on it. The search runs from the end, where the word usually is.
+    /// Refuses a truncated file before memory is spent on it. The search runs from the end, where
+    /// the word usually is.
     pub fn expect_later(&mut self, word: &str) -> Result {
         let rest = self.rest();
         if !(0..rest.len())
@@ -217,14 +221,16 @@ impl<'a> Scanner<'a> {
     /// A whole word of up to 19 digits, which cannot overflow.
     #[inline(always)]
     fn digits(&mut self) -> Option<u64> {
-        let (rest, mut value, mut length) = (self.rest(), 0u64, 0);
+        let rest = self.rest();
+        let mut value = 0u64;
+        let mut length = 0;
         while let Some(digit @ 0..=9) = rest.get(length).map(|byte| byte.wrapping_sub(b'0')) {
             value = value.wrapping_mul(10).wrapping_add(digit.into());
             length += 1;
         }
         self.at += length;
-        ((1..=19).contains(&length) && rest.get(length).is_none_or(|&byte| byte <= b' '))
-            .then_some(value)
+        let ends_word = rest.get(length).is_none_or(|&byte| byte <= b' ');
+        ((1..=19).contains(&length) && ends_word).then_some(value)
     }
 
     /// A count, or the number of a node or element.
@@ -248,7 +254,9 @@ impl<'a> Scanner<'a> {
         }
         self.skip_blanks();
         let negative = self.rest().first() == Some(&b'-');
-        self.at += usize::from(negative);
+        if negative {
+            self.at += 1;
+        }
         let size = self.digits().and_then(|size| i32::try_from(size).ok());
         size.map(|size| if negative { -size } else { size })
             .ok_or_else(|| self.unexpected("a 32-bit integer"))
@@ -284,7 +292,8 @@ impl<'a> Scanner<'a> {
         Ok(value)
     }
 
-    /// Passes numbers that are not needed. They may be infinite, as the bounds of an empty entity are.
+    /// Passes numbers that are not needed. They may be infinite, as the bounds of an empty entity
+    /// are.
     #[inline(always)]
     pub fn skip_reals(&mut self, count: usize) -> Result {
         for _ in 0..count {
@@ -297,7 +306,8 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// A count of things with at least `values` numbers each, for which the rest of the file must have room.
+    /// A count of things with at least `values` numbers each, for which the rest of the file must
+    /// have room.
     #[inline(always)]
     pub fn count(&mut self, things: &str, values: usize) -> Result<usize> {
         let count = self.size()?;
@@ -306,7 +316,8 @@ impl<'a> Scanner<'a> {
         ensure!(
             count.saturating_mul(values as u64) <= room as u64,
             Format,
-            "{count} {things} cannot fit in the {} bytes that remain: the file is truncated or the count is wrong",
+            "{count} {things} cannot fit in the {} bytes that remain: the file is truncated or \
+             the count is wrong",
             self.rest().len()
         );
         Ok(count as usize)

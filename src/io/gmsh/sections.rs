@@ -1,98 +1,22 @@
 //! The grammar of MSH 2.2 and 4.1: reads the sections of either into the same `Contents`.
 
-use super::nodes::Nodes;
-use super::scanner::{Binary, Scanner};
-use super::shape::{SUPPORTED, Shape};
-use super::{MAX_GROUPS, Names};
+use super::contents::{Contents, ElementBlock, Entity, Periodic};
+use super::groups::{GroupSet, MAX_GROUPS};
+use super::scanner::{BinaryFormat, Scanner};
+use super::shape::{ElementType, SUPPORTED};
 use crate::io::text::{Quoted, parse_real};
-use crate::runtime::{Buf, ErrorKind, Heap, Result};
-use core::ops::Range;
+use crate::runtime::{ErrorKind, Heap, Result};
 
-/// The most nodes, and the most elements: indices have 32 bits, and a quadrilateral becomes two elements.
+/// The most nodes, and the most elements: indices have 32 bits, and a quadrilateral becomes two
+/// elements.
 const MAX_COUNT: usize = 1 << 30;
 
-/// What a file says.
-pub(super) struct Contents {
-    pub nodes: Nodes,
-    pub blocks: Buf<Block>,
-    pub names: Names,
-    pub periodic: Buf<Periodic>,
-    /// The numbers of matching nodes, the master's first.
-    pub node_pairs: Buf<[u64; 2]>,
-    /// The elements' numbers, and their nodes as places in `nodes`, block after block.
-    numbers: Buf<u64>,
-    connectivity: Buf<u32>,
-    /// Sorted by dimension and tag, with their places in `entity_groups`.
-    entities: Buf<((usize, i32), Range<usize>)>,
-    entity_groups: Buf<i32>,
-}
-
-/// A run of elements of one shape, entity and set of groups.
-pub(super) struct Block {
-    pub shape: Shape,
-    pub entity: i32,
-    /// The group that MSH 2.2 gives with the element, or 0.
-    pub group: i32,
-    pub count: u32,
-    first_number: usize,
-    first_node: usize,
-}
-
-/// One entity that is a copy of another.
-pub(super) struct Periodic {
-    pub dimension: usize,
-    pub master: i32,
-    pub copy: i32,
-    /// The first three rows of the map from the master to the copy.
-    pub affine: Option<[[f64; 4]; 3]>,
-    pub node_pairs: Range<usize>,
-}
-
-impl Contents {
-    pub fn blocks_of(&self, dimension: usize) -> impl Iterator<Item = &Block> {
-        self.blocks
-            .iter()
-            .filter(move |block| block.shape.dimension() == dimension)
-    }
-
-    /// The number and the nodes of each element.
-    pub fn elements(&self, block: &Block) -> impl Iterator<Item = (u64, &[u32])> {
-        let numbers = &self.numbers[block.first_number..][..block.count as usize];
-        numbers
-            .iter()
-            .copied()
-            .zip(self.connectivity[block.first_node..].chunks_exact(block.shape.nodes()))
-    }
-
-    /// The physical groups, ascending.
-    pub fn groups<'a>(&'a self, block: &'a Block) -> &'a [i32] {
-        if block.group != 0 {
-            return core::slice::from_ref(&block.group);
-        }
-        let found = self
-            .entities
-            .binary_search_by_key(&(block.shape.dimension(), block.entity), |entity| entity.0);
-        found.map_or(&[], |i| &self.entity_groups[self.entities[i].1.clone()])
-    }
-}
-
 pub(super) fn read(heap: &Heap, bytes: &[u8]) -> Result<Contents> {
-    let contents = Contents {
-        nodes: Nodes::empty(heap),
-        blocks: Buf::new(heap),
-        names: Names::new(heap),
-        periodic: Buf::new(heap),
-        node_pairs: Buf::new(heap),
-        numbers: Buf::new(heap),
-        connectivity: Buf::new(heap),
-        entities: Buf::new(heap),
-        entity_groups: Buf::new(heap),
-    };
     let mut reader = Reader {
         input: Scanner::new(bytes),
         version: None,
         unsupported: None,
-        contents,
+        contents: Contents::empty(heap),
     };
     match reader.sections() {
         Err(error) if error.kind() != ErrorKind::Memory => return Err(reader.input.locate(error)),
@@ -107,7 +31,7 @@ pub(super) fn read(heap: &Heap, bytes: &[u8]) -> Result<Contents> {
     reader
         .contents
         .entities
-        .sort_unstable_by_key(|entity| entity.0);
+        .sort_unstable_by_key(|entity| (entity.dimension, entity.tag));
     Ok(reader.contents)
 }
 
@@ -117,59 +41,27 @@ enum Version {
     Four,
 }
 
+/// A shape that is not read, and where the file first has it.
+#[derive(Clone, Copy)]
+struct Unsupported {
+    shape: ElementType,
+    mark: usize,
+}
+
 struct Reader<'a> {
     input: Scanner<'a>,
     version: Option<Version>,
-    /// The unsupported shape of the highest dimension so far, and its place. Its lines come earlier but say less.
-    unsupported: Option<(Shape, usize)>,
+    /// The unsupported shape of the highest dimension so far. Its lines come earlier but say less.
+    unsupported: Option<Unsupported>,
     contents: Contents,
 }
 
 impl Reader<'_> {
     fn sections(&mut self) -> Result {
         while let Some(name) = self.input.begin_section() {
-            let second = match name {
-                b"Nodes" | b"ParametricNodes" => !self.contents.nodes.numbers.is_empty(),
-                b"Elements" => !self.contents.blocks.is_empty(),
-                _ => false,
-            };
-            ensure!(
-                !second,
-                Format,
-                "a second section {}; save one mesh to a file",
-                Quoted(name)
-            );
-            match (name, self.version) {
-                (b"MeshFormat", _) => self.format()?,
-                (b"NOD", None) => {
-                    return Err(error!(
-                        Format,
-                        "MSH version 1 is not read; save as version 4.1 or 2.2"
-                    ));
-                }
-                (b"Nodes" | b"Elements", None) => {
-                    return Err(error!(Format, "$MeshFormat must come first"));
-                }
-                (b"PhysicalNames", _) => self.names()?,
-                (b"Entities", Some(Version::Four)) => self.entities()?,
-                (b"PartitionedEntities", _) => {
-                    return Err(error!(
-                        Format,
-                        "a partitioned mesh is not read in MSH 4.1; save it unpartitioned"
-                    ));
-                }
-                (b"Nodes", Some(Version::Four)) => self.nodes(Self::nodes_4)?,
-                (b"Nodes", _) => self.nodes(|reader| reader.nodes_2(false))?,
-                (b"ParametricNodes", Some(Version::Two)) => {
-                    self.nodes(|reader| reader.nodes_2(true))?
-                }
-                (b"Elements", Some(Version::Four)) => self.elements_4()?,
-                (b"Elements", _) => self.elements_2()?,
-                (b"Periodic", Some(version)) => self.periodic(version)?,
-                _ => self.input.skip_section(name)?,
-            }
-            if let Some((shape, mark)) = self.unsupported {
-                self.input.blame(mark);
+            self.section(name)?;
+            if let Some(Unsupported { shape, mark }) = self.unsupported {
+                self.input.report_errors_at(mark);
                 return Err(error!(Format, "the mesh has {shape}; {SUPPORTED}"));
             }
             self.input.end_section(name)?;
@@ -177,7 +69,52 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// version, whether binary, size of a size; then in binary the integer 1, which shows the byte order.
+    fn section(&mut self, name: &[u8]) -> Result {
+        let second = match name {
+            b"Nodes" | b"ParametricNodes" => !self.contents.nodes.numbers.is_empty(),
+            b"Elements" => !self.contents.blocks.is_empty(),
+            _ => false,
+        };
+        ensure!(
+            !second,
+            Format,
+            "a second section {}; save one mesh to a file",
+            Quoted(name)
+        );
+        match (name, self.version) {
+            (b"MeshFormat", _) => self.format()?,
+            (b"NOD", None) => {
+                return Err(error!(
+                    Format,
+                    "MSH version 1 is not read; save as version 4.1 or 2.2"
+                ));
+            }
+            (b"Nodes" | b"Elements", None) => {
+                return Err(error!(Format, "$MeshFormat must come first"));
+            }
+            (b"PhysicalNames", _) => self.names()?,
+            (b"Entities", Some(Version::Four)) => self.entities()?,
+            (b"PartitionedEntities", _) => {
+                return Err(error!(
+                    Format,
+                    "a partitioned mesh is not read in MSH 4.1; save it unpartitioned"
+                ));
+            }
+            (b"Nodes", Some(Version::Four)) => self.nodes(Self::nodes_4)?,
+            (b"Nodes", _) => self.nodes(|reader| reader.nodes_2(false))?,
+            (b"ParametricNodes", Some(Version::Two)) => {
+                self.nodes(|reader| reader.nodes_2(true))?
+            }
+            (b"Elements", Some(Version::Four)) => self.elements_4()?,
+            (b"Elements", _) => self.elements_2()?,
+            (b"Periodic", Some(version)) => self.periodic(version)?,
+            _ => self.input.skip_section(name)?,
+        }
+        Ok(())
+    }
+
+    /// version, whether binary, size of a size; then in binary the integer 1, which shows the byte
+    /// order.
     fn format(&mut self) -> Result {
         let word = self.input.word();
         let version = match parse_real(word) {
@@ -191,7 +128,8 @@ impl Reader<'_> {
                 ));
             }
         };
-        let (binary, size) = (self.input.int()?, self.input.int()?);
+        let binary = self.input.int()?;
+        let size = self.input.int()?;
         ensure!(
             binary == 0 || binary == 1,
             Format,
@@ -212,7 +150,7 @@ impl Reader<'_> {
                 Format,
                 "the mark of the byte order is damaged"
             );
-            self.input.binary = Some(Binary {
+            self.input.binary = Some(BinaryFormat {
                 big_endian,
                 wide: version == Version::Four && size == 8,
             });
@@ -223,10 +161,12 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// dimension, number, "name". Gmsh does not escape quotes, so a name runs to the last one on its line.
+    /// dimension, number, "name". Gmsh does not escape quotes, so a name runs to the last one on
+    /// its line.
     fn names(&mut self) -> Result {
         for _ in 0..self.input.count("names", 3)? {
-            let (dimension, number) = (self.input.dimension()?, self.input.group()?);
+            let dimension = self.input.dimension()?;
+            let number = self.input.group()?;
             let name = match self.input.line().trim_ascii() {
                 [b'"', name @ .., b'"'] => name,
                 [b'"', ..] => {
@@ -244,43 +184,47 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// tag, position or bounding box, physical groups, bounding entities.
+    /// Four counts, and then the points, curves, surfaces and volumes.
     fn entities(&mut self) -> Result {
-        let Self {
-            input, contents, ..
-        } = self;
-        input.begin_data();
+        self.input.begin_data();
         let mut counts = [0; 4];
         for count in &mut counts {
-            *count = input.count("entities", 5)?;
+            *count = self.input.count("entities", 5)?;
         }
-        for dimension in 0..4 {
-            for _ in 0..counts[dimension] {
-                let tag = input.int()?;
-                input.skip_reals(if dimension == 0 { 3 } else { 6 })?;
-                let mut groups = heapless::Vec::<i32, MAX_GROUPS>::new();
-                for _ in 0..input.count("groups", 1)? {
-                    let group = input.group()?;
-                    let kept = group == 0 || groups.contains(&group) || groups.push(group).is_ok();
-                    ensure!(
-                        kept,
-                        Limit,
-                        "entity {tag} is in more than {MAX_GROUPS} physical groups"
-                    );
-                }
-                groups.sort_unstable();
-                let start = contents.entity_groups.len();
-                contents.entity_groups.extend_from_slice(&groups)?;
-                contents
-                    .entities
-                    .push(((dimension, tag), start..start + groups.len()))?;
-                for _ in 0..if dimension == 0 {
-                    0
-                } else {
-                    input.count("bounding entities", 1)?
-                } {
-                    input.int()?;
-                }
+        for (dimension, count) in counts.into_iter().enumerate() {
+            for _ in 0..count {
+                self.entity(dimension)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// tag, position or bounding box, physical groups, bounding entities.
+    fn entity(&mut self, dimension: usize) -> Result {
+        let input = &mut self.input;
+        let tag = input.int()?;
+        input.skip_reals(if dimension == 0 { 3 } else { 6 })?;
+        let mut set = GroupSet::default();
+        for _ in 0..input.count("groups", 1)? {
+            let kept = set.add(input.group()?);
+            ensure!(
+                kept,
+                Limit,
+                "entity {tag} is in more than {MAX_GROUPS} physical groups"
+            );
+        }
+        let all_groups = &mut self.contents.entity_groups;
+        let start = all_groups.len();
+        all_groups.extend_from_slice(set.as_slice())?;
+        let groups = start..all_groups.len();
+        self.contents.entities.push(Entity {
+            dimension,
+            tag,
+            groups,
+        })?;
+        if dimension > 0 {
+            for _ in 0..input.count("bounding entities", 1)? {
+                input.int()?;
             }
         }
         Ok(())
@@ -289,7 +233,7 @@ impl Reader<'_> {
     fn nodes(&mut self, read: impl FnOnce(&mut Self) -> Result) -> Result {
         let start = self.input.mark();
         read(self)?;
-        self.input.blame(start);
+        self.input.report_errors_at(start);
         self.contents.nodes.build_index()
     }
 
@@ -319,7 +263,8 @@ impl Reader<'_> {
         ])
     }
 
-    /// number, x, y, z; if parametric also an entity's dimension and tag, and the coordinates on a curve or surface.
+    /// number, x, y, z; if parametric also an entity's dimension and tag, and the coordinates on a
+    /// curve or surface.
     fn nodes_2(&mut self, parametric: bool) -> Result {
         let total = self.reserve_nodes()?;
         self.input.line();
@@ -328,7 +273,8 @@ impl Reader<'_> {
             self.contents.nodes.numbers.push(self.input.size()?)?;
             self.point()?;
             if parametric {
-                let (dimension, _entity) = (self.input.dimension()?, self.input.int()?);
+                let dimension = self.input.dimension()?;
+                let _entity = self.input.int()?;
                 self.input.skip_reals(dimension % 3)?;
             }
             self.input.end_record()?;
@@ -339,14 +285,15 @@ impl Reader<'_> {
     /// Blocks of: dimension, entity, whether parametric, count; all numbers; all coordinates.
     fn nodes_4(&mut self) -> Result {
         self.input.begin_data();
-        let (blocks, total) = (self.input.count("blocks", 4)?, self.reserve_nodes()?);
-        let (_lowest, _highest, mut left) = (self.input.size()?, self.input.size()?, total);
+        let blocks = self.input.count("blocks", 4)?;
+        let total = self.reserve_nodes()?;
+        let _lowest = self.input.size()?;
+        let _highest = self.input.size()?;
+        let mut left = total;
         for _ in 0..blocks {
-            let (dimension, _entity, parametric) = (
-                self.input.dimension()?,
-                self.input.int()?,
-                self.input.int()?,
-            );
+            let dimension = self.input.dimension()?;
+            let _entity = self.input.int()?;
+            let parametric = self.input.int()?;
             let count = self.block_count("nodes", 4, &mut left)?;
             for _ in 0..count {
                 self.contents.nodes.numbers.push(self.input.size()?)?;
@@ -380,21 +327,22 @@ impl Reader<'_> {
     }
 
     #[inline(always)]
-    fn shape(&mut self) -> Result<Shape> {
-        let shape = Shape::of_type(self.input.int()?)?;
+    fn shape(&mut self) -> Result<ElementType> {
+        let shape = ElementType::of_type(self.input.int()?)?;
         if !shape.supported
             && self
                 .unsupported
-                .is_none_or(|(other, _)| other.dimension() < shape.dimension())
+                .is_none_or(|other| other.shape.dimension() < shape.dimension())
         {
-            self.unsupported = Some((shape, self.input.mark()));
+            let mark = self.input.mark();
+            self.unsupported = Some(Unsupported { shape, mark });
         }
         Ok(shape)
     }
 
     /// Reads an element's nodes.
     #[inline(always)]
-    fn element(&mut self, number: u64, shape: Shape, entity: i32, group: i32) -> Result {
+    fn element(&mut self, number: u64, shape: ElementType, entity: i32, group: i32) -> Result {
         let Self {
             input, contents, ..
         } = self;
@@ -406,9 +354,9 @@ impl Reader<'_> {
                 block.count += 1
             }
             _ => {
-                let (first_number, first_node) =
-                    (contents.numbers.len(), contents.connectivity.len());
-                contents.blocks.push(Block {
+                let first_number = contents.numbers.len();
+                let first_node = contents.connectivity.len();
+                contents.blocks.push(ElementBlock {
                     shape,
                     entity,
                     group,
@@ -432,7 +380,8 @@ impl Reader<'_> {
         input.end_record()
     }
 
-    /// As text: number, type, count of tags, tags, nodes. In binary, type and count of tags stand once before a run.
+    /// As text: number, type, count of tags, tags, nodes. In binary, type and count of tags stand
+    /// once before a run.
     fn elements_2(&mut self) -> Result {
         let mut left = self.total("elements", 4)?;
         self.input.line();
@@ -447,11 +396,9 @@ impl Reader<'_> {
                     self.tagged_element(number, shape, tags)?;
                 }
             } else {
-                let (number, shape, tags) = (
-                    self.input.size()?,
-                    self.shape()?,
-                    self.input.count("tags", 1)?,
-                );
+                let number = self.input.size()?;
+                let shape = self.shape()?;
+                let tags = self.input.count("tags", 1)?;
                 self.tagged_element(number, shape, tags)?;
                 left -= 1;
             }
@@ -461,7 +408,7 @@ impl Reader<'_> {
 
     /// The tags are the physical group, the entity, and partitions.
     #[inline(always)]
-    fn tagged_element(&mut self, number: u64, shape: Shape, tags: usize) -> Result {
+    fn tagged_element(&mut self, number: u64, shape: ElementType, tags: usize) -> Result {
         let group = if tags > 0 { self.input.group()? } else { 0 };
         let entity = if tags > 1 { self.input.int()? } else { 0 };
         for _ in 2..tags {
@@ -473,11 +420,15 @@ impl Reader<'_> {
     /// Blocks of: dimension, entity, type, count; then each element's number and nodes.
     fn elements_4(&mut self) -> Result {
         self.input.begin_data();
-        let (blocks, total) = (self.input.count("blocks", 4)?, self.total("elements", 2)?);
-        let (_lowest, _highest, mut left) = (self.input.size()?, self.input.size()?, total);
+        let blocks = self.input.count("blocks", 4)?;
+        let total = self.total("elements", 2)?;
+        let _lowest = self.input.size()?;
+        let _highest = self.input.size()?;
+        let mut left = total;
         for _ in 0..blocks {
-            let (dimension, entity, shape) =
-                (self.input.dimension()?, self.input.int()?, self.shape()?);
+            let dimension = self.input.dimension()?;
+            let entity = self.input.int()?;
+            let shape = self.shape()?;
             ensure!(
                 dimension == shape.dimension(),
                 Format,
@@ -497,7 +448,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// dimension, copy, master, perhaps a 4 × 4 matrix, pairs of nodes. MSH 2.2 has this as text even in binary files.
+    /// dimension, copy, master, perhaps a 4 × 4 matrix, pairs of nodes. MSH 2.2 has this as text
+    /// even in binary files.
     fn periodic(&mut self, version: Version) -> Result {
         let Self {
             input, contents, ..
@@ -506,9 +458,12 @@ impl Reader<'_> {
             input.begin_data();
         }
         for _ in 0..input.count("periodic links", 4)? {
-            let (dimension, copy, master) = (input.dimension()?, input.int()?, input.int()?);
+            let dimension = input.dimension()?;
+            let copy = input.int()?;
+            let master = input.int()?;
             let values = match version {
-                Version::Two => 16 * u64::from(input.accept(b"Affine")),
+                Version::Two if input.accept(b"Affine") => 16,
+                Version::Two => 0,
                 Version::Four => input.size()?,
             };
             ensure!(
@@ -525,7 +480,8 @@ impl Reader<'_> {
             }
             let start = contents.node_pairs.len();
             for _ in 0..input.count("pairs of nodes", 2)? {
-                let (copy, master) = (input.size()?, input.size()?);
+                let copy = input.size()?;
+                let master = input.size()?;
                 contents.node_pairs.push([master, copy])?;
             }
             let node_pairs = start..contents.node_pairs.len();

@@ -17,7 +17,7 @@ pub(super) enum Family {
 use Family::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(super) struct ElementType {
     pub family: Family,
     nodes: u16,
     pub supported: bool,
@@ -95,26 +95,23 @@ const TYPES: [(Family, &[Type], &[Type]); 8] = [
 pub(super) const SUPPORTED: &str =
     "only triangles, quadrilaterals and tetrahedra of order 1 or 2 are read";
 
-impl Shape {
+impl ElementType {
     pub fn of_type(number: i32) -> Result<Self> {
-        let found = TYPES.iter().find_map(|&(family, read, others)| {
-            let (i, &(_, nodes)) = read
-                .iter()
-                .chain(others)
-                .enumerate()
-                .find(|(_, known)| known.0 == number)?;
-            Some(Self {
-                family,
-                nodes,
-                supported: i < read.len(),
-            })
-        });
-        found.ok_or_else(|| {
-            error!(
-                Format,
-                "element type {number} is unknown or of an order above 5; {SUPPORTED}"
-            )
-        })
+        for (family, read, others) in TYPES {
+            for (types, supported) in [(read, true), (others, false)] {
+                if let Some(&(_, nodes)) = types.iter().find(|&&(known, _)| known == number) {
+                    return Ok(Self {
+                        family,
+                        nodes,
+                        supported,
+                    });
+                }
+            }
+        }
+        Err(error!(
+            Format,
+            "element type {number} is unknown or of an order above 5; {SUPPORTED}"
+        ))
     }
 
     pub fn nodes(self) -> usize {
@@ -149,7 +146,7 @@ impl Shape {
     }
 }
 
-impl fmt::Display for Shape {
+impl fmt::Display for ElementType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let plural = [
             "points",

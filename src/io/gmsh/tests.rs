@@ -58,9 +58,8 @@ fn areas(mesh: &MeshFile) -> Vec<f64> {
     let area = |[a, b, c]: [&[f64]; 3]| {
         ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2.0
     };
-    mesh.elements
-        .as_chunks::<3>()
-        .0
+    let (triangles, _) = mesh.elements.as_chunks::<3>();
+    triangles
         .iter()
         .map(|corners| area(corners.map(|v| point(mesh, v))))
         .collect()
@@ -72,11 +71,11 @@ fn groups(mesh: &MeshFile, element: usize) -> &[i32] {
 }
 
 #[track_caller]
-fn assert_link(mesh: &MeshFile, tags: (i32, i32), transform: [i8; 12]) {
+fn assert_link(mesh: &MeshFile, tags: [i32; 2], transform: [i8; 12]) {
     let [link] = mesh.links[..] else {
         panic!("{:?}", &mesh.links[..])
     };
-    assert_eq!((link.tag, link.partner), tags);
+    assert_eq!([link.tag, link.partner], tags);
     assert!(
         link.transform
             .iter()
@@ -88,10 +87,9 @@ fn assert_link(mesh: &MeshFile, tags: (i32, i32), transform: [i8; 12]) {
 
 #[track_caller]
 fn assert_plate(mesh: &MeshFile) {
-    assert_eq!(
-        (mesh.dimension, mesh.coordinates.len(), mesh.classes.len()),
-        (2, 2 * 15, 16)
-    );
+    assert_eq!(mesh.dimension, 2);
+    assert_eq!(mesh.coordinates.len(), 2 * 15);
+    assert_eq!(mesh.classes.len(), 16);
     for (element, area) in areas(mesh).into_iter().enumerate() {
         assert!((area - 0.125).abs() < 1e-9);
         let right = mesh.elements[3 * element..][..3]
@@ -112,18 +110,16 @@ fn assert_plate(mesh: &MeshFile) {
     );
     let names = Vec::from_iter(mesh.names.iter());
     assert_eq!(names.len(), 6);
-    assert!(
-        names.contains(&(GroupKind::Region, 2, "<b>&\" µ"))
-            && names.contains(&(GroupKind::Boundary, 4, "right side"))
-    );
-    assert_link(mesh, (3, 4), [1, 0, 0, 2, 0, 1, 0, 0, 0, 0, 1, 0]);
+    assert!(names.contains(&(GroupKind::Region, 2, "<b>&\" µ")));
+    assert!(names.contains(&(GroupKind::Boundary, 4, "right side")));
+    assert_link(mesh, [3, 4], [1, 0, 0, 2, 0, 1, 0, 0, 0, 0, 1, 0]);
 }
 
 #[test]
 fn every_format_and_encoding_gives_the_plate() {
-    PLATES
-        .into_iter()
-        .for_each(|bytes| assert_plate(&read(bytes)));
+    for bytes in PLATES {
+        assert_plate(&read(bytes));
+    }
     for plate in [PLATES[0], PLATES[2]].map(text) {
         assert_plate(&read(format!("\u{feff}{}", plate.replace('\n', " \r\n"))));
         assert_plate(&read(plate.replace('\n', "\r").trim_end()));
@@ -173,17 +169,17 @@ fn binary_files_come_in_both_byte_orders_and_sizes() {
             "\n$EndElements\n".into(),
         ];
         let mesh = read(parts.concat());
-        assert_eq!(
-            (areas(&mesh), mesh.element_numbers[0], groups(&mesh, 0)),
-            (vec![7.5], 7, &[0][..])
-        );
+        assert_eq!(areas(&mesh), vec![7.5]);
+        assert_eq!(mesh.element_numbers[0], 7);
+        assert_eq!(groups(&mesh, 0), &[0][..]);
     }
 }
 
 #[test]
 fn second_order_edges_are_curved_where_the_boundary_is() {
     let norm = |point: &[f64]| point.iter().map(|x| x * x).sum::<f64>().sqrt();
-    let (sector, octant) = (read(SECTOR), read(OCTANT));
+    let sector = read(SECTOR);
+    let octant = read(OCTANT);
     assert_eq!(sector.curved_edges.len(), 3);
     // The cap is a disc with all its vertices on the sphere, so Euler's formula counts its edges.
     let on_sphere = octant
@@ -212,7 +208,7 @@ fn second_order_edges_are_curved_where_the_boundary_is() {
             assert!((distance(a) / distance(b) - 1.0).abs() < 0.3);
         }
     }
-    assert_link(&sector, (2, 3), [0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0]);
+    assert_link(&sector, [2, 3], [0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0]);
 }
 
 #[test]
@@ -230,7 +226,7 @@ fn a_missing_map_is_fitted_and_a_wrong_one_left_out() {
     assert_plate(&without(PLATES[0], "Affine", ""));
     assert_link(
         &without(SECTOR, "16 ", "0"),
-        (2, 3),
+        [2, 3],
         [0, -1, 0, 0, 1, 0, 0, 0, 0, 0, 1, 0],
     );
     assert!(
@@ -267,28 +263,22 @@ fn repeats_are_merged_wherever_they_stand() {
         SQUARE,
         "1 2 2 7 1 1 2 3,2 2 2 7 1 1 3 4,3 2 2 -9 1 3 2 1",
     ));
-    assert_eq!(
-        (
-            &mesh.element_numbers[..],
-            groups(&mesh, 0),
-            groups(&mesh, 1)
-        ),
-        (&[1, 2][..], &[9, 7][..], &[7][..])
-    );
+    assert_eq!(&mesh.element_numbers[..], &[1, 2][..]);
+    assert_eq!(groups(&mesh, 0), &[9, 7][..]);
+    assert_eq!(groups(&mesh, 1), &[7][..]);
 }
 
 #[test]
 fn sparse_numbers_cost_no_memory_and_unused_nodes_go() {
-    let (heap, big) = (heap(), "9000000000000000000");
+    let heap = heap();
+    let big = "9000000000000000000";
     let bytes = file(
         &format!("{big} 0 0 4,5 9 9 9,70 2 0 4,3 0 1 4"),
         &format!("1 2 0 70 3 {big}"),
     );
     let mesh = read_gmsh(&heap, bytes.as_bytes()).unwrap();
-    assert_eq!(
-        (&mesh.coordinates[..], &mesh.elements[..]),
-        (&[0.0, 0.0, 2.0, 0.0, 0.0, 1.0][..], &[1, 2, 0][..])
-    );
+    assert_eq!(&mesh.coordinates[..], &[0.0, 0.0, 2.0, 0.0, 0.0, 1.0][..]);
+    assert_eq!(&mesh.elements[..], &[1, 2, 0][..]);
     assert!(heap.peak_bytes() < 2000);
 }
 
@@ -358,9 +348,11 @@ fn a_file_cut_anywhere_inside_a_section_is_refused() {
 
 #[test]
 fn a_damaged_file_is_refused_or_gives_a_consistent_mesh() {
-    let (mut random, mut accepted) = (Random(6), 0);
+    let mut random = Random(6);
+    let mut accepted = 0;
     for original in fixtures().cycle().take(12_000) {
-        let (heap, mut bytes) = (heap(), original.to_vec());
+        let heap = heap();
+        let mut bytes = original.to_vec();
         for _ in 0..1 + random.below(3) {
             let at = random.below(bytes.len());
             match random.below(4) {

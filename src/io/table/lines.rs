@@ -5,9 +5,11 @@ use crate::io::text::Text;
 use crate::runtime::{Buf, Heap, Result};
 
 const MAX_LINES: usize = 200_000;
+pub(super) const MAX_COLUMNS: usize = 64;
 const COMMENT_MARKS: [&str; 4] = ["#", "%", "!", "//"];
 
-/// The file as text, with one kind of line end and with ASCII for the characters that stand in for it.
+/// The file as text, with one kind of line end and with ASCII for the characters that stand in for
+/// it.
 pub(super) fn plain_text(heap: &Heap, bytes: &[u8]) -> Result<Text> {
     let workbook = bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0");
     ensure!(
@@ -15,7 +17,9 @@ pub(super) fn plain_text(heap: &Heap, bytes: &[u8]) -> Result<Text> {
         Format,
         "the table is a spreadsheet's own file, not text; save it as CSV"
     );
-    let (decoded, mut plain, mut previous) = (Text::decode(heap, bytes)?, Text::new(heap), ' ');
+    let decoded = Text::decode(heap, bytes)?;
+    let mut plain = Text::new(heap);
+    let mut previous = ' ';
     for c in decoded.as_str().chars() {
         match (core::mem::replace(&mut previous, c), c) {
             (_, '\0') => {
@@ -48,28 +52,12 @@ pub(super) struct Line<'a> {
     content: usize,
 }
 
-/// The lines that hold more than separators. A quoted cell may run over a few line ends.
+/// The lines that hold more than separators.
 pub(super) fn split<'a>(heap: &Heap, mut rest: &'a str) -> Result<Buf<Line<'a>>> {
-    let (mut lines, mut number) = (Buf::new(heap), 1);
+    let mut lines = Buf::new(heap);
+    let mut number = 1;
     while !rest.is_empty() {
-        let mut ends = rest
-            .match_indices('\n')
-            .map(|(end, _)| end)
-            .chain([rest.len()])
-            .take(8)
-            .enumerate();
-        let single = ends.next().unwrap_or_default();
-        let in_quotes = |end: usize| rest[..end].matches('"').count() % 2 == 1;
-        let opens_cell =
-            |(before, _): (&str, _)| before.is_empty() || before.ends_with([',', ';', '\t']);
-        let runs_on =
-            in_quotes(single.1) && rest[..single.1].rsplit_once('"').is_some_and(opens_cell);
-        let (more, end) = if runs_on {
-            ends.find(|&(_, end)| !in_quotes(end)).unwrap_or(single)
-        } else {
-            single
-        };
-        let text = &rest[..end];
+        let text = first_line(rest);
         if text.contains(|c: char| !c.is_whitespace() && !",;\"|".contains(c)) {
             ensure!(
                 lines.len() < MAX_LINES,
@@ -82,14 +70,31 @@ pub(super) fn split<'a>(heap: &Heap, mut rest: &'a str) -> Result<Buf<Line<'a>>>
                 content: comment_start(text),
             })?;
         }
-        (rest, number) = (rest.get(end + 1..).unwrap_or(""), number + more + 1);
+        rest = rest.get(text.len() + 1..).unwrap_or("");
+        number += 1 + text.matches('\n').count();
     }
     Ok(lines)
 }
 
+/// The text up to the first line end. A quoted cell may run over a few of those.
+fn first_line(text: &str) -> &str {
+    let ends = text.match_indices('\n').map(|(end, _)| end);
+    let mut candidates = ends.chain([text.len()]).take(8).map(|end| &text[..end]);
+    let single = candidates.next().unwrap_or_default();
+    let in_quotes = |line: &str| line.matches('"').count() % 2 == 1;
+    let opens_cell =
+        |(before, _): (&str, _)| before.is_empty() || before.ends_with([',', ';', '\t']);
+    if in_quotes(single) && single.rsplit_once('"').is_some_and(opens_cell) {
+        candidates.find(|line| !in_quotes(line)).unwrap_or(single)
+    } else {
+        single
+    }
+}
+
 /// A comment's mark stands at the start of a line or after a blank, outside quotes.
 fn comment_start(text: &str) -> usize {
-    let (mut quoted, mut after_blank) = (false, true);
+    let mut quoted = false;
+    let mut after_blank = true;
     for (i, c) in text.char_indices() {
         let marked = || {
             COMMENT_MARKS.iter().any(|mark| text[i..].starts_with(mark))
@@ -98,12 +103,16 @@ fn comment_start(text: &str) -> usize {
         if after_blank && !quoted && marked() {
             return i;
         }
-        (quoted, after_blank) = (quoted ^ (c == '"'), c.is_whitespace());
+        if c == '"' {
+            quoted = !quoted;
+        }
+        after_blank = c.is_whitespace();
     }
     text.len()
 }
 
-/// Whether the text begins with what a spreadsheet shows for a failed cell: #DIV/0!, #N/A, or #### for a narrow one.
+/// Whether the text begins with what a spreadsheet shows for a failed cell: #DIV/0!, #N/A, or ####
+/// for a narrow one.
 fn is_error_value(text: &str) -> bool {
     let Some(text) = text.strip_prefix('#') else {
         return false;
@@ -113,8 +122,8 @@ fn is_error_value(text: &str) -> bool {
     let narrow = cell.len() >= 2
         && cell.bytes().all(|byte| byte == b'#')
         && rest.starts_with([',', ';', '\t']);
-    capitals && (cell.ends_with(['!', '?']) || ["N/A", "NV", "N/D", "N/B"].contains(&cell))
-        || narrow
+    let known = cell.ends_with(['!', '?']) || ["N/A", "NV", "N/D", "N/B"].contains(&cell);
+    (capitals && known) || narrow
 }
 
 impl<'a> Line<'a> {
@@ -163,13 +172,14 @@ impl<'a> Line<'a> {
                 || cells.count() < 2
                 || self.numbers(separator) >= 2;
         }
-        // "Steel 1010" and "Temperature,20" are titles. "1.5x,900", "about 1.5,900" and "l,900" are not.
+        // "Steel 1010" and "Temperature,20" are titles. "1.5x,900", "about 1.5,900" and "l,900" are
+        // not.
         let word = first.chars().count() >= 4 && !first.contains(|c: char| c.is_ascii_digit());
         let pair = cells.next().is_some_and(is_number)
             && (separator != Separator::Blanks || cells.next().is_none());
-        pair && !word
-            || digits.starts_with(|c: char| c.is_ascii_digit())
-                && !first.contains(char::is_alphabetic)
+        let damaged_number = digits.starts_with(|c: char| c.is_ascii_digit())
+            && !first.contains(char::is_alphabetic);
+        (pair && !word) || damaged_number
     }
 }
 
@@ -181,7 +191,8 @@ pub(super) enum Separator {
 }
 
 impl Separator {
-    /// The one that Excel's "sep=;" declares, or else the one that makes the most lines into rows of numbers.
+    /// The one that Excel's "sep=;" declares, or else the one that makes the most lines into rows
+    /// of numbers.
     pub fn detect(lines: &[Line]) -> Self {
         let declared = lines.first().and_then(|line| {
             line.text
@@ -241,13 +252,14 @@ impl Separator {
     pub fn cells(self, text: &str) -> impl Iterator<Item = &str> {
         let mut quoted = false;
         let separates = move |c: char| {
-            quoted ^= c == '"';
-            !quoted
-                && if let Self::Char(separator) = self {
-                    c == separator
-                } else {
-                    c.is_whitespace()
-                }
+            if c == '"' {
+                quoted = !quoted;
+            }
+            match self {
+                _ if quoted => false,
+                Self::Char(separator) => c == separator,
+                Self::Blanks => c.is_whitespace(),
+            }
         };
         text.split(separates)
             .filter(move |cell| self != Self::Blanks || !cell.is_empty())

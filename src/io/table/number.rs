@@ -2,7 +2,8 @@
 
 use crate::io::text::{NUMBER_BYTES, parse_real};
 
-/// The decimal mark. The other sign may then separate thousands, as a space or an apostrophe always may.
+/// The decimal mark. The other sign may then separate thousands, as a space or an apostrophe always
+/// may.
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
     Point,
@@ -32,36 +33,35 @@ impl Mark {
             Self::Comma => (b',', b'.'),
         };
         let separates = |byte: &u8| [other, b' ', b'\''].contains(byte);
-        let (sign, rest) = cell
-            .as_bytes()
-            .split_at(usize::from(cell.starts_with(['-', '+'])));
-        let (whole, tail) = rest.split_at(
-            rest.iter()
-                .take_while(|b| b.is_ascii_digit() || separates(b))
-                .count(),
-        );
-        if let Some(separator) = whole.iter().find(|byte| separates(byte)) {
-            // One to three digits without a leading zero, then threes, and no exponent.
-            let mut groups = whole.split(|byte| byte == separator);
-            let digits = |group: &[u8]| group.iter().all(u8::is_ascii_digit);
-            let grouped = groups
-                .next()
-                .is_some_and(|first| matches!(first, [b'1'..=b'9', ..]) && first.len() <= 3)
-                && groups.all(|group| group.len() == 3 && digits(group))
-                && !tail.iter().any(u8::is_ascii_alphabetic);
-            grouped.then_some(())?;
+        let sign_length = if cell.starts_with(['-', '+']) { 1 } else { 0 };
+        let (sign, rest) = cell.as_bytes().split_at(sign_length);
+        let in_whole = |byte: &&u8| byte.is_ascii_digit() || separates(byte);
+        let (whole, tail) = rest.split_at(rest.iter().take_while(in_whole).count());
+        if let Some(&separator) = whole.iter().find(|byte| separates(byte)) {
+            let has_exponent = tail.iter().any(u8::is_ascii_alphabetic);
+            if has_exponent || !is_in_thousands(whole, separator) {
+                return None;
+            }
         }
+        if tail.contains(&other) {
+            return None;
+        }
+        let digits = whole.iter().filter(|byte| !separates(byte));
         let mut plain = heapless::Vec::<u8, NUMBER_BYTES>::new();
-        for &byte in sign
-            .iter()
-            .chain(whole.iter().filter(|byte| !separates(byte)))
-            .chain(tail)
-        {
-            (byte != other).then_some(())?;
+        for &byte in sign.iter().chain(digits).chain(tail) {
             plain.push(if byte == decimal { b'.' } else { byte }).ok()?;
         }
         parse_real(&plain)
     }
+}
+
+/// One to three digits without a leading zero, and then threes.
+fn is_in_thousands(whole: &[u8], separator: u8) -> bool {
+    let mut groups = whole.split(|&byte| byte == separator);
+    let first = groups.next().unwrap_or_default();
+    matches!(first, [b'1'..=b'9', ..])
+        && first.len() <= 3
+        && groups.all(|group| group.len() == 3 && group.iter().all(u8::is_ascii_digit))
 }
 
 pub(super) fn is_number(cell: &str) -> bool {

@@ -272,24 +272,23 @@ fn a_damaged_row_is_never_skipped() {
 #[test]
 fn cut_and_mutated_tables_give_finite_numbers_or_an_error() {
     let original = format!("sep=,\n# µ\n\"B\n(T)\",H / A·m⁻¹\n{ROWS}");
-    let (mut random, mut accepted) = (Random(6), 0);
+    let mut random = Random(6);
+    let mut accepted = 0;
     let mut check = |bytes: &[u8]| {
         if let Ok(table) = read_bh_table(&heap(), bytes, None) {
-            assert!(
-                table.b.len() == table.h.len()
-                    && table.b.iter().chain(&table.h[..]).all(|x| x.is_finite())
-            );
+            assert!(table.b.len() == table.h.len());
+            assert!(table.b.iter().chain(&table.h[..]).all(|x| x.is_finite()));
             accepted += 1;
         }
     };
-    (0..original.len()).for_each(|length| check(&original.as_bytes()[..length]));
+    for length in 0..original.len() {
+        check(&original.as_bytes()[..length]);
+    }
     for _ in 0..10_000 {
         let mut bytes = original.as_bytes()[6 * random.below(2)..].to_vec();
         for _ in 0..1 + random.below(4) {
-            let (at, byte) = (
-                random.below(bytes.len()),
-                b"019.,;\t \"#e-(/\n\r\xa0\xc3BH"[random.below(20)],
-            );
+            let at = random.below(bytes.len());
+            let byte = b"019.,;\t \"#e-(/\n\r\xa0\xc3BH"[random.below(20)];
             if random.below(2) == 0 {
                 bytes[at] = byte
             } else {

@@ -1,0 +1,56 @@
+//! The steps from a file's bytes to B and H in SI units.
+
+use super::layout::Layout;
+use super::number::Mark;
+use super::{header, lines, reading};
+use crate::runtime::{Buf, Heap, Result};
+
+pub(in crate::io) const MAX_BYTES: usize = 16 << 20;
+
+/// The rows of a table, in the file's order.
+pub(crate) struct BhTable {
+    /// In T.
+    pub b: Buf<f64>,
+    /// In A/m.
+    pub h: Buf<f64>,
+}
+
+/// `columns` takes the place of the file's header and is written like one, with an entry for each
+/// column. It may end in "decimal point" or "decimal comma".
+pub(crate) fn read_bh_table(heap: &Heap, bytes: &[u8], columns: Option<&str>) -> Result<BhTable> {
+    ensure!(
+        bytes.len() <= MAX_BYTES,
+        Limit,
+        "a table of {} bytes is over the limit of {MAX_BYTES}",
+        bytes.len()
+    );
+    let text = lines::plain_text(heap, bytes)?;
+    let lines = lines::split(heap, text.as_str())?;
+    let layout = Layout::find(heap, &lines)?;
+    let from_user = columns.is_some();
+    let (columns, mark) = match columns {
+        Some(text) => {
+            let (text, mark) = Mark::split_off(text);
+            (header::given(text, &layout)?, mark)
+        }
+        None => (header::in_file(&layout)?, None),
+    };
+    let mut values = layout.values(heap, columns.positions, mark)?;
+    let reading = reading::choose(&columns, &values, from_user)?;
+    if reading.swapped {
+        values.reverse();
+    }
+    for (column, unit) in values.iter_mut().zip(reading.units) {
+        for (value, row) in column.iter_mut().zip(layout.rows.iter()) {
+            ensure!(
+                value.abs() <= 1e100,
+                Format,
+                "line {}: {value:e} is too large for B or H",
+                row.number
+            );
+            *value *= unit.size;
+        }
+    }
+    let [b, h] = values;
+    Ok(BhTable { b, h })
+}
