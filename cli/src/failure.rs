@@ -1,6 +1,6 @@
 //! The ways in which a command falls short, with their exit codes and statuses.
 
-use crate::Json;
+use crate::json::Json;
 use ailfem::{Error, ErrorKind, Solver, Status};
 use std::fmt::Display;
 
@@ -57,18 +57,20 @@ impl Failure {
 
     /// Adds its name to each region and boundary that the library's message calls by number.
     pub fn with_names(self, solver: &Solver) -> Self {
-        let (mut message, mut before) = (String::new(), "");
+        let mut message = String::new();
+        let mut before = "";
         for piece in self.message.split_inclusive([' ', ':', ',']) {
             let word = piece.trim_end_matches([' ', ':', ',']);
-            let is_meant = |entry: &(i32, &str)| word.parse() == Ok(entry.0);
+            let is_meant = |&(number, _): &(i32, &str)| word.parse() == Ok(number);
             let named = match before {
                 "region " => solver.region_names().find(is_meant),
                 "boundary " | "tag " => solver.boundary_names().find(is_meant),
                 _ => None,
             };
-            message += &named.map_or(piece.into(), |(_, name)| {
-                format!("{word} ('{name}'){}", &piece[word.len()..])
-            });
+            match named {
+                Some((_, name)) => message += &format!("{word} ('{name}'){}", &piece[word.len()..]),
+                None => message += piece,
+            }
             before = piece;
         }
         Self { message, ..self }
@@ -97,9 +99,9 @@ impl From<Error> for Failure {
     }
 }
 
-/// How a solve ended, as a result.
-pub fn judge(solver: &Solver, ending: ailfem::Result<Status>) -> Result {
-    match ending.map_err(|error| Failure::from(error).with_names(solver))? {
+/// How a solve ended, as a result. `names` is the solver that knows the names of the groups.
+pub fn judge(solver: &Solver, names: &Solver, ending: ailfem::Result<Status>) -> Result {
+    match ending.map_err(|error| Failure::from(error).with_names(names))? {
         Status::Done => Ok(()),
         status => {
             let reason = solver.stop_reason().filter(|_| status != Status::Cancelled);
@@ -149,8 +151,6 @@ fn code(kind: ErrorKind) -> i32 {
         Io,
         Limit,
     ];
-    -1 - kinds
-        .iter()
-        .position(|&known| known == kind)
-        .unwrap_or(kinds.len()) as i32
+    let place = kinds.iter().position(|&known| known == kind);
+    -1 - place.unwrap_or(kinds.len()) as i32
 }

@@ -36,6 +36,17 @@ pub fn prepare(directory: &Path) -> Result {
     })
 }
 
+/// Adds to the end of a file.
+pub fn append(path: &Path, text: &str) -> Result {
+    let file = fs::OpenOptions::new().append(true).open(path);
+    file.and_then(|mut file| file.write_all(text.as_bytes()))
+        .map_err(|error| cannot_write(path, error))
+}
+
+fn cannot_write(path: &Path, error: io::Error) -> Failure {
+    Failure::io(format!("cannot write {}: {error}", path.display()))
+}
+
 /// Writes a file whole, or leaves what was there.
 pub fn save(path: &Path, text: &str) -> Result {
     let draft = path.with_file_name(format!(".ailfem-{}.tmp", std::process::id()));
@@ -44,6 +55,6 @@ pub fn save(path: &Path, text: &str) -> Result {
         .map_err(|error| {
             // The first failure is the one to report.
             let _ = fs::remove_file(&draft);
-            Failure::io(format!("cannot write {}: {error}", path.display()))
+            cannot_write(path, error)
         })
 }

@@ -15,7 +15,8 @@ const INTERRUPT_EXIT_CODE: i32 = 130;
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static WRITING: Mutex<()> = Mutex::new(());
 
-/// The first Ctrl-C ends the solve after its present step. The second ends the process, once no file is being written.
+/// The first Ctrl-C ends the solve after its present step. The second ends the process, once no
+/// file is being written.
 pub fn catch_interrupts() -> Result {
     let handler = || {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {

@@ -1,31 +1,12 @@
 //! What a solve found, as JSON and as tables.
 
-use crate::Json;
 use crate::failure::Result;
-use crate::problem::{Body, Output};
-use crate::table::{Table, count, long, short, vector};
+use crate::geometry::dimension;
+use crate::json::{Json, record_to_json};
+use crate::problem::{Body, OutputRequest};
+use crate::table::{TextTable, count, long, short, vector};
 use ailfem::{Force, Integrals, PointValues, Record, Solver};
 use serde_json::{Value, json};
-
-/// The JSON's keys are fixed here, so that they do not change with the library's list of results.
-const COUNTS: [&str; 8] = [
-    "elements",
-    "vertices",
-    "unknowns",
-    "levels",
-    "steps",
-    "total_steps",
-    "linear_iterations",
-    "peak_bytes",
-];
-const REALS: [&str; 6] = [
-    "estimator",
-    "energy",
-    "integral",
-    "energy_norm",
-    "error",
-    "seconds",
-];
 
 /// The answers to `[output]`.
 #[derive(Default)]
@@ -38,47 +19,26 @@ pub struct Answers {
 
 impl Answers {
     /// A failure keeps the answers found before it.
-    pub fn find(&mut self, solver: &mut Solver, output: &Output) -> Result {
+    pub fn find(&mut self, solver: &mut Solver, output: &OutputRequest) -> Result {
         for (place, point) in &output.probes {
-            self.probes
-                .push((point.clone(), place.check(solver.evaluate_at(point))?));
+            let values = place.check(solver.evaluate_at(point))?;
+            self.probes.push((point.clone(), values));
         }
         for (place, region) in &output.integrals {
-            self.integrals.push((
-                region.name.clone(),
-                place.check(solver.integrals(region.number))?,
-            ));
+            let sums = place.check(solver.integrals(region.number))?;
+            self.integrals.push((region.name.clone(), sums));
         }
         for (place, boundary) in &output.fluxes {
-            self.fluxes.push((
-                boundary.name.clone(),
-                place.check(solver.boundary_flux(boundary.number))?,
-            ));
+            let flux = place.check(solver.boundary_flux(boundary.number))?;
+            self.fluxes.push((boundary.name.clone(), flux));
         }
         for (place, body) in &output.forces {
             let regions = Vec::from_iter(body.regions.iter().map(|region| region.number));
-            self.forces.push((
-                body.clone(),
-                place.check(solver.force(&regions, body.center))?,
-            ));
+            let force = place.check(solver.force(&regions, body.center))?;
+            self.forces.push((body.clone(), force));
         }
         Ok(())
     }
-}
-
-pub fn dimension(solver: &Solver) -> Result<usize> {
-    Ok(solver.get_int("dimension")? as usize)
-}
-
-/// A result that is not known is null.
-pub fn record_to_json(solver: &Solver, record: &Record) -> Json {
-    let value = |name| solver.get_recorded(record, name).ok();
-    let counts = COUNTS
-        .iter()
-        .map(|&name| (name.into(), value(name).map(|count| count as u64).into()));
-    counts
-        .chain(REALS.iter().map(|&name| (name.into(), value(name).into())))
-        .collect()
 }
 
 fn names(body: &Body) -> Vec<&str> {
@@ -90,19 +50,36 @@ fn names(body: &Body) -> Vec<&str> {
 
 pub fn to_json(solver: &Solver, answers: &Answers) -> Result<Json> {
     let d = dimension(solver)?;
-    let probes = answers.probes.iter().map(
-        |(at, values)| json!({"at": at, "u": values.u, "gradient": values.gradient[..d], "flux": values.flux[..d]}),
-    );
-    let integrals = answers.integrals.iter().map(|(region, Integrals { measure, integral, energy, coenergy, .. })| {
-        json!({"region": region, "measure": measure, "integral": integral, "energy": energy, "coenergy": coenergy})
+    let probes = answers.probes.iter().map(|(at, values)| {
+        json!({
+            "at": at,
+            "u": values.u,
+            "gradient": values.gradient[..d],
+            "flux": values.flux[..d],
+        })
+    });
+    let integrals = answers.integrals.iter().map(|(region, sums)| {
+        json!({
+            "region": region,
+            "measure": sums.measure,
+            "integral": sums.integral,
+            "energy": sums.energy,
+            "coenergy": sums.coenergy,
+        })
     });
     let fluxes = answers
         .fluxes
         .iter()
         .map(|(boundary, flux)| json!({"boundary": boundary, "flux": flux}));
-    let forces = answers.forces.iter().map(|(body, Force { force, torque, .. })| {
-        json!({"regions": names(body), "center": body.center[..d], "force": force[..d], "torque": torque})
+    let forces = answers.forces.iter().map(|(body, action)| {
+        json!({
+            "regions": names(body),
+            "center": body.center[..d],
+            "force": action.force[..d],
+            "torque": action.torque,
+        })
     });
+    let history = solver.levels().map(|record| record_to_json(solver, record));
     let mut json = solver
         .steps()
         .last()
@@ -113,54 +90,36 @@ pub fn to_json(solver: &Solver, answers: &Answers) -> Result<Json> {
         ("integrals".into(), integrals.collect()),
         ("fluxes".into(), fluxes.collect()),
         ("forces".into(), forces.collect()),
-        (
-            "history".into(),
-            solver
-                .levels()
-                .map(|record| record_to_json(solver, record))
-                .collect(),
-        ),
+        ("history".into(), history.collect()),
     ]);
     Ok(json)
 }
 
-fn summary(solver: &Solver, last: &Record) -> Result<Table> {
-    let relative = Some(last.estimator / last.energy_norm).filter(|share| share.is_finite());
-    let rows = [
-        (
-            "elements",
-            Some(format!(
-                "{} of degree {}",
-                count(last.elements),
-                solver.get_int("degree")?
-            )),
-        ),
-        ("unknowns", Some(count(last.unknowns))),
-        (
-            "steps",
-            Some(format!(
-                "{} of {} on {} levels",
-                last.total_steps,
-                solver.get_string("scheme")?,
-                last.levels
-            )),
-        ),
-        ("estimator", Some(short(last.estimator))),
-        ("estimator / energy norm", relative.map(short)),
-        ("error", last.error.map(short)),
-        ("energy", Some(long(last.energy))),
-        ("integral of u", Some(long(last.integral))),
-        ("seconds", Some(short(last.seconds))),
-        (
-            "peak memory",
-            Some(format!("{} MB", short(last.peak_bytes as f64 / 1e6))),
-        ),
-    ];
-    let rows = rows
-        .into_iter()
-        .filter_map(|(name, value)| Some(vec![name.into(), value?]))
-        .collect();
-    Ok(Table {
+fn summary(solver: &Solver, last: &Record) -> Result<TextTable> {
+    let relative = last.estimator / last.energy_norm;
+    let degree = solver.get_int("degree")?;
+    let scheme = solver.get_string("scheme")?;
+    let elements = count(last.elements);
+    let steps = format!("{} of {scheme} on {} levels", last.total_steps, last.levels);
+    let megabytes = short(last.peak_bytes as f64 / 1e6);
+
+    let mut rows = Vec::new();
+    let mut add = |name: &str, value: String| rows.push(vec![name.into(), value]);
+    add("elements", format!("{elements} of degree {degree}"));
+    add("unknowns", count(last.unknowns));
+    add("steps", steps);
+    add("estimator", short(last.estimator));
+    if relative.is_finite() {
+        add("estimator / energy norm", short(relative));
+    }
+    if let Some(error) = last.error {
+        add("error", short(error));
+    }
+    add("energy", long(last.energy));
+    add("integral of u", long(last.integral));
+    add("seconds", short(last.seconds));
+    add("peak memory", format!("{megabytes} MB"));
+    Ok(TextTable {
         title: "Results",
         header: vec![],
         rows,
@@ -168,7 +127,7 @@ fn summary(solver: &Solver, last: &Record) -> Result<Table> {
 }
 
 /// The summary, and a table for each kind of answer that was asked for.
-pub fn to_tables(solver: &Solver, answers: &Answers) -> Result<Vec<Table>> {
+pub fn to_tables(solver: &Solver, answers: &Answers) -> Result<Vec<TextTable>> {
     let d = dimension(solver)?;
     let probes = answers.probes.iter().map(|(at, values)| {
         vec![
@@ -207,30 +166,27 @@ pub fn to_tables(solver: &Solver, answers: &Answers) -> Result<Vec<Table>> {
                 vector(&body.center[..d]),
             ]
         });
-    let mut tables = Vec::from_iter(
-        solver
-            .steps()
-            .last()
-            .map(|last| summary(solver, last))
-            .transpose()?,
-    );
+    let mut tables = Vec::new();
+    if let Some(last) = solver.steps().last() {
+        tables.push(summary(solver, last)?);
+    }
     tables.extend([
-        Table {
+        TextTable {
             title: "Probes",
             header: vec!["probe", "u", "gradient", "flux"],
             rows: probes.collect(),
         },
-        Table {
+        TextTable {
             title: "Integrals",
             header: vec!["region", "measure", "integral of u", "energy", "co-energy"],
             rows: integrals.collect(),
         },
-        Table {
+        TextTable {
             title: "Fluxes",
             header: vec!["boundary", "flux"],
             rows: fluxes.collect(),
         },
-        Table {
+        TextTable {
             title: "Forces",
             header: vec!["body", "force", "torque", "about"],
             rows: forces.collect(),

@@ -1,16 +1,20 @@
 //! `ailfem solve`.
 
+use crate::arguments::Arguments;
 use crate::failure::{self, Result};
-use crate::problem::Problem;
+use crate::json::Json;
+use crate::problem::LoadedProblem;
 use crate::results::{self, Answers};
 use crate::table::count;
-use crate::{Arguments, Json, output, progress, report};
+use crate::{output, progress, report};
 use ailfem::{Record, Solver};
 use std::path::Path;
 
 pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
-    let mut problem = Problem::load(arguments)?;
-    arguments.out.as_deref().map_or(Ok(()), output::prepare)?;
+    let mut problem = LoadedProblem::load(arguments)?;
+    if let Some(directory) = &arguments.out {
+        output::prepare(directory)?;
+    }
     progress::catch_interrupts()?;
     let quiet = arguments.json;
     let on_level = move |record: &Record| {
@@ -20,14 +24,15 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
         }
     };
     let ending = progress::follow(&mut problem.solver, String::new(), on_level, Solver::solve)?;
-    let outcome = failure::judge(&problem.solver, ending);
+    let outcome = failure::judge(&problem.solver, problem.names.of(&problem.solver), ending);
     if problem.solver.steps().is_empty() {
         return outcome;
     }
 
     let mut answers = Answers::default();
     let answered = answers.find(&mut problem.solver, &problem.output);
-    let outcome = outcome.and(answered.map_err(|failure| failure.with_names(&problem.solver)));
+    let names = problem.names.of(&problem.solver);
+    let outcome = outcome.and(answered.map_err(|failure| failure.with_names(names)));
     json.extend(results::to_json(&problem.solver, &answers)?);
     let tables = results::to_tables(&problem.solver, &answers)?;
     let mut printed = Ok(());
@@ -38,10 +43,8 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
     }
     if let Some(directory) = &arguments.out {
         progress::without_interruption(|| write_data(&problem, directory))?;
-        let (page, path) = (
-            report::page(&mut problem, &outcome, &tables)?,
-            directory.join("report.html"),
-        );
+        let page = report::page(&mut problem, &outcome, &tables)?;
+        let path = directory.join("report.html");
         progress::without_interruption(|| output::save(&path, &page))?;
         if !quiet {
             printed = printed.and(output::print(&format!(
@@ -53,17 +56,16 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
     outcome.and(printed)
 }
 
-fn write_data(problem: &Problem, directory: &Path) -> Result {
-    problem
-        .solver
-        .write_history_file(directory.join("history.csv"))?;
-    problem
-        .solver
-        .write_vtu_file(directory.join("solution.vtu"))?;
+fn write_data(problem: &LoadedProblem, directory: &Path) -> Result {
+    let solver = &problem.solver;
+    solver.write_history_file(directory.join("history.csv"))?;
+    solver.write_vtu_file(directory.join("solution.vtu"))?;
     if problem.output.msh {
-        problem
-            .solver
-            .write_msh_file(directory.join("solution.msh"))?;
+        let path = directory.join("solution.msh");
+        solver.write_msh_file(&path)?;
+        if let Some(names) = problem.names.msh_section()? {
+            output::append(&path, &names)?;
+        }
     }
     Ok(())
 }

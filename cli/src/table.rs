@@ -1,14 +1,14 @@
 //! Tables and numbers for people to read.
 
 /// A table whose first column names its rows.
-pub struct Table {
+pub struct TextTable {
     pub title: &'static str,
     /// Empty if the columns need no names.
     pub header: Vec<&'static str>,
     pub rows: Vec<Vec<String>>,
 }
 
-impl Table {
+impl TextTable {
     /// In aligned columns, after an empty line.
     pub fn to_text(&self) -> String {
         let header = Vec::from_iter(self.header.iter().map(|name| name.to_string()));
@@ -40,9 +40,12 @@ impl Table {
     }
 }
 
-/// To so many significant digits, without trailing zeros, and with an exponent only if it is far from 1.
+/// To so many significant digits, without trailing zeros, and with an exponent only if it is far
+/// from 1.
 pub fn rounded(value: f64, digits: usize) -> String {
-    let value = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
+    let text = format!("{value:.*e}", digits - 1);
+    // Adding zero takes the sign from −0.
+    let value = text.parse().unwrap_or(value) + 0.0;
     if value == 0.0 || (1e-3..1e5).contains(&value.abs()) {
         format!("{value}")
     } else {

@@ -1,14 +1,20 @@
 //! `[boundary.NAME]`: conditions and shapes.
 
-use super::entry::Entry;
+use super::entry::{TomlEntry, group_numbers};
+use super::mesh::GroupNames;
 use crate::failure::Result;
 use ailfem::{ALL, Solver};
 
 const CONDITIONS: [&str; 5] = ["dirichlet", "flux", "robin", "periodic", "antiperiodic"];
 const SHAPES: [&str; 3] = ["circle", "sphere", "cylinder"];
 
-pub fn set_all(solver: &mut Solver, dimension: usize, tables: &[Entry]) -> Result {
-    let tags = super::numbers_of(tables, |name| solver.boundary_number(name))?;
+pub fn set_all(
+    solver: &mut Solver,
+    names: &GroupNames,
+    dimension: usize,
+    tables: &[TomlEntry],
+) -> Result {
+    let tags = group_numbers(tables, |name| names.of(solver).boundary_number(name))?;
     for (table, tag) in tables.iter().zip(tags) {
         let section = table.section(&[&CONDITIONS[..], &SHAPES].concat())?;
         if let Some(shape) = section.one_of(&SHAPES)? {
@@ -19,47 +25,50 @@ pub fn set_all(solver: &mut Solver, dimension: usize, tables: &[Entry]) -> Resul
             };
             set_shape(solver, dimension, tag, shape)?;
         }
-        section
-            .one_of(&CONDITIONS)?
-            .map_or(Ok(()), |condition| set_condition(solver, tag, condition))?;
+        if let Some(condition) = section.one_of(&CONDITIONS)? {
+            set_condition(solver, names, tag, condition)?;
+        }
     }
     Ok(())
 }
 
 /// A shape needs a tag, so the part of the boundary that is in no group gets one of its own.
-fn tag_the_rest(solver: &mut Solver, shape: &Entry) -> Result<i32> {
-    if solver.facets().all(|facet| facet.0 != 0) {
+fn tag_the_rest(solver: &mut Solver, shape: &TomlEntry) -> Result<i32> {
+    if solver.facets().all(|(tag, _)| tag != 0) {
         return Err(shape.refuse(
             "here a shape is for facets in no group, and there are none; give it to a group",
         ));
     }
-    let tag = solver
-        .facets()
-        .map(|facet| facet.0)
-        .max()
-        .unwrap_or(0)
-        .saturating_add(1);
+    let highest = solver.facets().map(|(tag, _)| tag).max();
+    let tag = highest.unwrap_or(0).saturating_add(1);
     solver.tag_boundary(tag)?;
     Ok(tag)
 }
 
-fn set_condition(solver: &mut Solver, tag: i32, condition: &Entry) -> Result {
+fn set_condition(
+    solver: &mut Solver,
+    names: &GroupNames,
+    tag: i32,
+    condition: &TomlEntry,
+) -> Result {
     condition.check(match condition.key {
         "dirichlet" => solver.set_dirichlet(tag, condition.formula()?.as_str()),
         "flux" => solver.set_flux(tag, condition.formula()?.as_str()),
         "robin" => {
             let robin = condition.section(&["alpha", "value"])?;
-            let value = robin.get("value").map_or(Ok("0".into()), Entry::formula)?;
+            let value = robin
+                .get("value")
+                .map_or(Ok("0".into()), TomlEntry::formula)?;
             solver.set_robin(tag, robin.need("alpha")?.number()?, value.as_str())
         }
         key => {
-            let partner = condition.check(solver.boundary_number(&condition.name()?))?;
+            let partner = condition.check(names.of(solver).boundary_number(&condition.name()?))?;
             solver.set_periodic(tag, partner, if key == "periodic" { 1 } else { -1 })
         }
     })
 }
 
-fn set_shape(solver: &mut Solver, dimension: usize, tag: i32, entry: &Entry) -> Result {
+fn set_shape(solver: &mut Solver, dimension: usize, tag: i32, entry: &TomlEntry) -> Result {
     if (entry.key == "circle") != (dimension == 2) {
         return Err(entry.refuse(format!(
             "a mesh of dimension {dimension} cannot have a {}",
@@ -72,10 +81,8 @@ fn set_shape(solver: &mut Solver, dimension: usize, tag: i32, entry: &Entry) -> 
         &["center", "radius"]
     };
     let shape = entry.section(keys)?;
-    let (center, radius) = (
-        shape.need("center")?.point(dimension)?,
-        shape.need("radius")?.number()?,
-    );
+    let center = shape.need("center")?.point(dimension)?;
+    let radius = shape.need("radius")?.number()?;
     entry.check(match entry.key {
         "circle" => solver.set_circle(tag, [center[0], center[1]], radius),
         "sphere" => solver.set_sphere(tag, center, radius),

@@ -10,8 +10,13 @@ const MAX_BYTES: usize = 1 << 16;
 
 pub struct Definitions {
     heap: Heap,
-    /// Each formula is written out, and in parentheses.
-    formulas: Vec<(String, String)>,
+    formulas: Vec<Definition>,
+}
+
+struct Definition {
+    name: String,
+    /// Written out, and in parentheses.
+    formula: String,
 }
 
 fn in_word(c: char) -> bool {
@@ -58,8 +63,8 @@ impl Definitions {
     fn get(&self, name: &str) -> Option<&str> {
         self.formulas
             .iter()
-            .find(|entry| entry.0 == name)
-            .map(|entry| entry.1.as_str())
+            .find(|entry| entry.name == name)
+            .map(|entry| entry.formula.as_str())
     }
 
     /// `formula` must have been expanded.
@@ -72,19 +77,23 @@ impl Definitions {
             format!("there are more than {MAX_DEFINITIONS} definitions")
         } else {
             self.check(formula)?;
-            self.formulas.push((name.into(), format!("({formula})")));
+            self.formulas.push(Definition {
+                name: name.into(),
+                formula: format!("({formula})"),
+            });
             return Ok(());
         };
         Err(Error::new(ErrorKind::Argument, fault))
     }
 
-    /// Finds mistakes at the columns where the user made them: each name becomes a number of the same width.
+    /// Finds mistakes at the columns where the user made them: each name becomes a number of the
+    /// same width.
     fn check(&self, formula: &str) -> Result {
         let plain = substitute(formula, |name| {
             let known = self
                 .formulas
                 .iter()
-                .map(|entry| entry.0.as_str())
+                .map(|entry| entry.name.as_str())
                 .chain(VARIABLES)
                 .chain(CONSTANTS);
             if known.clone().any(|known| known == name) {

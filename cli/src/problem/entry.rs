@@ -1,4 +1,5 @@
-//! A value of the problem file, which knows its key and line and can be read as each of the file's types.
+//! A value of the problem file, which knows its key and line and can be read as each of the file's
+//! types.
 
 use super::definitions::Definitions;
 use super::source::{BACKSLASH_ADVICE, Place, Source};
@@ -8,7 +9,7 @@ use std::path::{Path, PathBuf};
 use toml::de::DeValue;
 
 #[derive(Clone)]
-pub struct Entry<'a> {
+pub struct TomlEntry<'a> {
     source: &'a Source,
     definitions: &'a Definitions,
     /// The last part of `full_key`.
@@ -20,11 +21,11 @@ pub struct Entry<'a> {
 
 /// A table whose keys are all known.
 pub struct Section<'a> {
-    pub whole: Entry<'a>,
-    entries: Vec<Entry<'a>>,
+    pub whole: TomlEntry<'a>,
+    entries: Vec<TomlEntry<'a>>,
 }
 
-impl<'a> Entry<'a> {
+impl<'a> TomlEntry<'a> {
     pub fn root(source: &'a Source, definitions: &'a Definitions, value: &'a DeValue<'a>) -> Self {
         Self {
             source,
@@ -37,11 +38,11 @@ impl<'a> Entry<'a> {
     }
 
     /// The same entry, to be read with other definitions.
-    pub fn under<'b>(&self, definitions: &'b Definitions) -> Entry<'b>
+    pub fn under<'b>(&self, definitions: &'b Definitions) -> TomlEntry<'b>
     where
         'a: 'b,
     {
-        Entry {
+        TomlEntry {
             definitions,
             ..self.clone()
         }
@@ -173,22 +174,18 @@ impl<'a> Entry<'a> {
 
     /// A square matrix, by rows.
     pub fn matrix(&self, dimension: usize) -> Result<Vec<f64>> {
-        Ok(self
-            .components(dimension)?
-            .iter()
-            .map(|row| row.numbers(dimension))
-            .collect::<Result<Vec<_>>>()?
-            .concat())
+        let mut matrix = Vec::new();
+        for row in self.components(dimension)? {
+            matrix.extend(row.numbers(dimension)?);
+        }
+        Ok(matrix)
     }
 
     /// An array of numbers or formulas, as the library reads it.
     pub fn vector_formula(&self, dimension: usize) -> Result<String> {
-        Ok(self
-            .components(dimension)?
-            .iter()
-            .map(Self::formula)
-            .collect::<Result<Vec<_>>>()?
-            .join(", "))
+        let components = self.components(dimension)?;
+        let formulas: Result<Vec<_>> = components.iter().map(Self::formula).collect();
+        Ok(formulas?.join(", "))
     }
 
     /// A group's name or number.
@@ -211,27 +208,23 @@ impl<'a> Entry<'a> {
                 "{text} is on a Windows drive; give a path relative to this file"
             )));
         }
-        Ok(self
-            .source
-            .path
-            .parent()
-            .unwrap_or(Path::new(""))
-            .join(text.replace('\\', "/")))
+        let directory = self.source.path.parent().unwrap_or(Path::new(""));
+        Ok(directory.join(text.replace('\\', "/")))
     }
 }
 
 impl<'a> Section<'a> {
-    pub fn get(&self, key: &str) -> Option<&Entry<'a>> {
+    pub fn get(&self, key: &str) -> Option<&TomlEntry<'a>> {
         self.entries.iter().find(|entry| entry.key == key)
     }
 
-    pub fn need(&self, key: &str) -> Result<&Entry<'a>> {
+    pub fn need(&self, key: &str) -> Result<&TomlEntry<'a>> {
         self.get(key)
             .ok_or_else(|| self.whole.refuse(format!("'{key}' is missing")))
     }
 
     /// The one of some keys that exclude each other.
-    pub fn one_of(&self, keys: &[&str]) -> Result<Option<&Entry<'a>>> {
+    pub fn one_of(&self, keys: &[&str]) -> Result<Option<&TomlEntry<'a>>> {
         let mut given = self
             .entries
             .iter()
@@ -245,7 +238,7 @@ impl<'a> Section<'a> {
     }
 
     /// A key that has a meaning only beside `owner`.
-    pub fn beside(&self, key: &str, owner: &str) -> Result<Option<&Entry<'a>>> {
+    pub fn beside(&self, key: &str, owner: &str) -> Result<Option<&TomlEntry<'a>>> {
         match self.get(key) {
             Some(entry) if self.get(owner).is_none() => {
                 Err(entry.refuse(format!("this goes only with '{owner}'")))
@@ -255,7 +248,27 @@ impl<'a> Section<'a> {
     }
 
     /// The entries of a table that may be missing.
-    pub fn entries_of(&self, key: &str) -> Result<Vec<Entry<'a>>> {
-        self.get(key).map_or(Ok(Vec::new()), Entry::entries)
+    pub fn entries_of(&self, key: &str) -> Result<Vec<TomlEntry<'a>>> {
+        self.get(key).map_or(Ok(Vec::new()), TomlEntry::entries)
     }
+}
+
+/// The number of each table under `[region]` or `[boundary]`. A name and a number must not mean the
+/// same group.
+pub fn group_numbers(
+    tables: &[TomlEntry],
+    number: impl Fn(&str) -> ailfem::Result<i32>,
+) -> Result<Vec<i32>> {
+    let mut numbers = Vec::new();
+    for table in tables {
+        let number = table.check(number(table.key))?;
+        if let Some(earlier) = numbers.iter().position(|&other| other == number) {
+            return Err(table.refuse(format!(
+                "this is the same group as '{}'",
+                tables[earlier].key
+            )));
+        }
+        numbers.push(number);
+    }
+    Ok(numbers)
 }

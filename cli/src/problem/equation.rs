@@ -1,6 +1,7 @@
 //! `[equation]` and `[region.NAME]`.
 
-use super::entry::{Entry, Section};
+use super::entry::{Section, TomlEntry, group_numbers};
+use super::mesh::GroupNames;
 use crate::failure::Result;
 use ailfem::{ALL, Solver};
 
@@ -17,7 +18,12 @@ const OF_REGION: [&str; 8] = [
 ];
 const OF_EQUATION: [&str; 3] = ["exact_solution", "exact_gradient", "initial_guess"];
 
-pub fn set_all(solver: &mut Solver, dimension: usize, file: &Section) -> Result {
+pub fn set_all(
+    solver: &mut Solver,
+    names: &GroupNames,
+    dimension: usize,
+    file: &Section,
+) -> Result {
     let equation = file
         .get("equation")
         .map(|entry| entry.section(&[&OF_REGION[..], &OF_EQUATION].concat()))
@@ -37,9 +43,8 @@ pub fn set_all(solver: &mut Solver, dimension: usize, file: &Section) -> Result 
         }
     }
     let tables = file.entries_of("region")?;
-    for (table, region) in tables.iter().zip(super::numbers_of(&tables, |name| {
-        solver.region_number(name)
-    })?) {
+    let regions = group_numbers(&tables, |name| names.of(solver).region_number(name))?;
+    for (table, region) in tables.iter().zip(regions) {
         if region == ALL && equation.is_some() {
             return Err(table.refuse("this is the same as [equation]"));
         }
@@ -49,10 +54,8 @@ pub fn set_all(solver: &mut Solver, dimension: usize, file: &Section) -> Result 
 }
 
 fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Section) -> Result {
-    let (parameters, columns) = (
-        section.beside("parameters", "law")?,
-        section.beside("columns", "bh_table")?,
-    );
+    let parameters = section.beside("parameters", "law")?;
+    let columns = section.beside("columns", "bh_table")?;
     if let Some(law) = section.one_of(&LAWS)? {
         law.check(match law.key {
             "mu" if law.value.is_array() => {
@@ -63,20 +66,15 @@ fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Sect
                 Err(_) => solver.set_law_formula(region, &law.formula()?),
             },
             "law" => {
-                let items = parameters.map_or(Ok(Vec::new()), Entry::items)?;
-                solver.set_law(
-                    region,
-                    law.text()?,
-                    &items
-                        .iter()
-                        .map(Entry::number)
-                        .collect::<Result<Vec<_>>>()?,
-                )
+                let items = parameters.map_or(Ok(Vec::new()), TomlEntry::items)?;
+                let name = law.text()?;
+                let numbers: Result<Vec<_>> = items.iter().map(TomlEntry::number).collect();
+                solver.set_law(region, name, &numbers?)
             }
             _ => solver.read_bh_table_file(
                 region,
                 law.path()?,
-                columns.map(Entry::text).transpose()?,
+                columns.map(TomlEntry::text).transpose()?,
             ),
         })?;
     }

@@ -1,14 +1,15 @@
 //! `[output]`: what to compute from the solution, and what to draw.
 
-use super::entry::{Entry, Section};
+use super::entry::{Section, TomlEntry};
+use super::mesh::GroupNames;
 use super::source::Place;
 use crate::failure::Result;
-use crate::report::{AXES, View};
+use crate::geometry::{AXES, Slice, Viewport};
 use ailfem::Solver;
 
 /// A region or boundary, and what the file calls it.
 #[derive(Clone)]
-pub struct Group {
+pub struct NamedGroup {
     pub name: String,
     pub number: i32,
 }
@@ -16,37 +17,43 @@ pub struct Group {
 /// Regions on which a force acts, and the point that the torque is about.
 #[derive(Clone)]
 pub struct Body {
-    pub regions: Vec<Group>,
+    pub regions: Vec<NamedGroup>,
     pub center: [f64; 3],
 }
 
 #[derive(Default)]
-pub struct Output {
+pub struct OutputRequest {
     pub probes: Vec<(Place, Vec<f64>)>,
-    pub integrals: Vec<(Place, Group)>,
-    pub fluxes: Vec<(Place, Group)>,
+    pub integrals: Vec<(Place, NamedGroup)>,
+    pub fluxes: Vec<(Place, NamedGroup)>,
     pub forces: Vec<(Place, Body)>,
-    pub view: View,
+    pub view: Viewport,
     pub msh: bool,
 }
 
 fn list<T>(
     section: &Section,
     key: &str,
-    mut read: impl FnMut(&Entry) -> Result<T>,
+    mut read: impl FnMut(&TomlEntry) -> Result<T>,
 ) -> Result<Vec<(Place, T)>> {
-    let items = section.get(key).map_or(Ok(Vec::new()), Entry::items)?;
+    let items = section.get(key).map_or(Ok(Vec::new()), TomlEntry::items)?;
     items
         .iter()
         .map(|item| Ok((item.place(), read(item)?)))
         .collect()
 }
 
-impl Output {
-    pub fn read(solver: &mut Solver, dimension: usize, entry: &Entry) -> Result<Self> {
+impl OutputRequest {
+    pub fn read(
+        solver: &mut Solver,
+        names: &GroupNames,
+        dimension: usize,
+        entry: &TomlEntry,
+    ) -> Result<Self> {
         let section = entry.section(&["probes", "integrals", "fluxes", "forces", "view", "msh"])?;
         let probes = list(&section, "probes", |item| item.numbers(dimension))?;
-        // A probe outside the mesh is reported before any time is spent. Other faults are the solve's to report.
+        // A probe outside the mesh is reported before any time is spent. Other faults are the
+        // solve's to report.
         for (place, point) in &probes {
             let mut inside = false;
             if solver.evaluate(point, |_, _| inside = true).is_ok() && !inside {
@@ -55,28 +62,22 @@ impl Output {
                 )));
             }
         }
-        let group = |item: &Entry, number: fn(&Solver, &str) -> ailfem::Result<i32>| {
+        let group = |item: &TomlEntry, number: fn(&Solver, &str) -> ailfem::Result<i32>| {
             let name = item.name()?;
-            Ok(Group {
-                number: item.check(number(solver, &name))?,
+            Ok(NamedGroup {
+                number: item.check(number(names.of(solver), &name))?,
                 name,
             })
         };
-        let region = |item: &Entry| group(item, Solver::region_number);
-        let body = |item: &Entry| {
+        let region = |item: &TomlEntry| group(item, Solver::region_number);
+        let body = |item: &TomlEntry| {
             let body = item.section(&["regions", "center"])?;
             let center = body
                 .get("center")
                 .map_or(Ok([0.0; 3]), |center| center.point(dimension))?;
-            Ok(Body {
-                regions: body
-                    .need("regions")?
-                    .items()?
-                    .iter()
-                    .map(region)
-                    .collect::<Result<_>>()?,
-                center,
-            })
+            let items = body.need("regions")?.items()?;
+            let regions = items.iter().map(region).collect::<Result<_>>()?;
+            Ok(Body { regions, center })
         };
         Ok(Self {
             probes,
@@ -87,18 +88,23 @@ impl Output {
             forces: list(&section, "forces", body)?,
             view: section
                 .get("view")
-                .map_or(Ok(View::default()), |entry| view(dimension, entry))?,
-            msh: section.get("msh").map_or(Ok(false), Entry::flag)?,
+                .map_or(Ok(Viewport::default()), |entry| view(dimension, entry))?,
+            msh: section.get("msh").map_or(Ok(false), TomlEntry::flag)?,
         })
     }
 }
 
 /// For each axis a range, or in 3D for one of them the number at which to slice.
-fn view(dimension: usize, entry: &Entry) -> Result<View> {
-    let (section, mut view) = (entry.section(&AXES[..dimension])?, View::default());
-    for (axis, entry) in (0..dimension).filter_map(|axis| Some((axis, section.get(AXES[axis])?))) {
+fn view(dimension: usize, entry: &TomlEntry) -> Result<Viewport> {
+    let section = entry.section(&AXES[..dimension])?;
+    let mut view = Viewport::default();
+    for axis in 0..dimension {
+        let Some(entry) = section.get(AXES[axis]) else {
+            continue;
+        };
         if dimension == 3 && !entry.value.is_array() {
-            if view.slice.replace((axis, entry.number()?)).is_some() {
+            let at = entry.number()?;
+            if view.slice.replace(Slice { axis, at }).is_some() {
                 return Err(entry.refuse("only one axis takes a single number, that of the slice"));
             }
             continue;

@@ -36,27 +36,34 @@ impl Place {
     }
 }
 
-/// The text, and whether any of it was taken for Windows-1252. Without a byte-order mark, the zero half of a first
-/// character in ASCII shows UTF-16.
+/// The text, and whether any of it was taken for Windows-1252. Without a byte-order mark, the zero
+/// half of a first character in ASCII shows UTF-16.
 fn decode(bytes: &[u8]) -> (String, bool) {
     let marked = match bytes {
         [1..=127, 0, ..] => Some(UTF_16LE),
         [0, 1..=127, ..] => Some(UTF_16BE),
-        _ => Encoding::for_bom(bytes).map(|found| found.0),
+        _ => Encoding::for_bom(bytes).map(|(encoding, _)| encoding),
     };
     if let Some(encoding) = marked {
-        return (encoding.decode(bytes).0.into(), false);
+        let (text, ..) = encoding.decode(bytes);
+        return (text.into(), false);
     }
     // Line by line, since one that was pasted in must not spoil the others.
     let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-    let text = lines
-        .map(|line| str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode(line).0, Into::into));
+    let text = lines.map(|line| match str::from_utf8(line) {
+        Ok(text) => text.into(),
+        Err(_) => {
+            let (text, ..) = WINDOWS_1252.decode(line);
+            text
+        }
+    });
     (text.collect(), str::from_utf8(bytes).is_err())
 }
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
-        let (name, mut bytes) = (path.display(), Vec::new());
+        let name = path.display();
+        let mut bytes = Vec::new();
         std::fs::File::open(path)
             .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
             .map_err(|error| Failure::input(format!("cannot read {name}: {error}")))?;
@@ -97,8 +104,8 @@ impl Source {
             .map(toml::Spanned::into_inner)
             .map_err(|error| {
                 let at = error.span().map_or(0, |span| span.start);
-                let advice =
-                    advice(self.line(at).1).map_or(String::new(), |advice| format!("; {advice}"));
+                let (_, line) = self.line(at);
+                let advice = advice(line).map_or(String::new(), |advice| format!("; {advice}"));
                 self.place(at, "")
                     .refuse(format!("{}{advice}", error.message()))
             })
@@ -107,11 +114,9 @@ impl Source {
     /// The number and the text of the line that holds a byte.
     fn line(&self, at: usize) -> (usize, &str) {
         let number = self.lines.partition_point(|&start| start <= at);
-        (
-            number,
-            &self.text[self.lines[number - 1]
-                ..self.lines.get(number).copied().unwrap_or(self.text.len())],
-        )
+        let start = self.lines[number - 1];
+        let end = self.lines.get(number).copied().unwrap_or(self.text.len());
+        (number, &self.text[start..end])
     }
 
     pub fn place(&self, at: usize, key: &str) -> Place {

@@ -19,6 +19,8 @@ const GRID: RGBColor = RGBColor(226, 230, 235);
 const SIZE: (u32, u32) = (1120, 800);
 const FONT: (&str, u32) = ("sans-serif", 32);
 
+type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
+
 /// An axis and its label. Whole numbers start from zero.
 #[derive(Clone, Copy)]
 pub enum Axis {
@@ -28,7 +30,7 @@ pub enum Axis {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Line {
+pub enum LineStyle {
     Solid,
     Dashed,
     /// Dashed, without markers.
@@ -39,43 +41,45 @@ pub struct Series {
     /// Empty for no entry in the legend.
     pub label: String,
     pub colour: RGBColor,
-    pub line: Line,
+    pub line: LineStyle,
     pub points: Vec<(f64, f64)>,
 }
 
+/// The rate of convergence −p/d.
+#[derive(Clone, Copy)]
+pub struct Slope {
+    pub degree: i64,
+    pub dimension: usize,
+}
+
 impl Series {
-    /// A guide of slope −p/d above the later part of `series`.
-    pub fn slope(series: &Series, (p, d): (i64, usize)) -> Self {
-        let (slope, later) = (
-            -(p as f64) / d as f64,
-            &series.points[series.points.len() / 3..],
-        );
-        let height = 1.6
-            * later
-                .iter()
-                .map(|(x, y)| y / x.powf(slope))
-                .fold(0.0, f64::max);
-        let ends = later.first().zip(later.last()).filter(|_| later.len() > 1);
-        let points = ends
-            .into_iter()
-            .flat_map(|(a, b)| [a.0, b.0])
-            .map(|x| (x, height * x.powf(slope)))
-            .collect();
+    /// A guide with this slope above the later part of `series`.
+    pub fn slope(series: &Series, Slope { degree, dimension }: Slope) -> Self {
+        let slope = -(degree as f64) / dimension as f64;
+        let later = &series.points[series.points.len() / 3..];
+        let heights = later.iter().map(|(x, y)| y / x.powf(slope));
+        let height = 1.6 * heights.fold(0.0, f64::max);
+        let points = match *later {
+            [(first, _), .., (last, _)] => {
+                [first, last].map(|x| (x, height * x.powf(slope))).into()
+            }
+            _ => Vec::new(),
+        };
         let label = if slope.fract() == 0.0 {
             format!("slope −{}", -slope)
         } else {
-            format!("slope −{p}/{d}")
+            format!("slope −{degree}/{dimension}")
         };
         Self {
             label,
             colour: GREY,
-            line: Line::Guide,
+            line: LineStyle::Guide,
             points,
         }
     }
 }
 
-pub struct Chart {
+pub struct LineChart {
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
@@ -94,29 +98,26 @@ impl Axis {
     }
 
     fn position(self, value: f64) -> Option<f64> {
-        Some(if matches!(self, Self::Log(_)) {
-            value.log10()
-        } else {
-            value
-        })
-        .filter(|position| position.is_finite())
+        let position = match self {
+            Self::Log(_) => value.log10(),
+            _ => value,
+        };
+        position.is_finite().then_some(position)
     }
 
     /// `headroom` is the share of the range that is added above.
     fn over(self, positions: impl Iterator<Item = f64>, headroom: f64) -> Ruler {
         let (low, high) = positions
             .map(|x| (x, x))
-            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .reduce(|(low, high), (x, _)| (low.min(x), high.max(x)))
             .unwrap_or_default();
         let (low, least) = match self {
             Self::Log(_) => (low, 0.6),
             Self::Linear(_) => (low, if high == 0.0 { 1.0 } else { 0.01 * high.abs() }),
             Self::Whole(_) => (0.0, 0.0),
         };
-        let (margin, span) = (
-            (least - (high - low)).max(0.0) / 2.0,
-            (high - low).max(least).max(1e-300),
-        );
+        let margin = (least - (high - low)).max(0.0) / 2.0;
+        let span = (high - low).max(least).max(1e-300);
         Ruler {
             axis: self,
             range: low - margin - 0.04 * span..high + margin + headroom * span,
@@ -175,7 +176,7 @@ impl ValueFormatter<f64> for Ruler {
     }
 }
 
-impl Chart {
+impl LineChart {
     /// Points that an axis cannot show, such as 0 on a logarithmic one, are left out.
     pub fn to_svg(&self) -> Result<String> {
         let mut svg = String::new();
@@ -183,7 +184,7 @@ impl Chart {
         Ok(svg)
     }
 
-    fn draw(&self, svg: &mut String) -> std::result::Result<(), Box<dyn std::error::Error>> {
+    fn draw(&self, svg: &mut String) -> Drawn {
         let position = |&(x, y): &(f64, f64)| self.x.position(x).zip(self.y.position(y));
         let all = || {
             self.series
@@ -196,10 +197,8 @@ impl Chart {
             Axis::Log(_) => (SeriesLabelPosition::LowerLeft, 0.05),
             _ => (SeriesLabelPosition::UpperRight, 0.3),
         };
-        let (x, y) = (
-            self.x.over(all().map(|point| point.0), 0.04),
-            self.y.over(all().map(|point| point.1), headroom),
-        );
+        let x = self.x.over(all().map(|(x, _)| x), 0.04);
+        let y = self.y.over(all().map(|(_, y)| y), headroom);
         let area = SVGBackend::with_string(svg, SIZE).into_drawing_area();
         area.fill(&WHITE)?;
         let mut chart = ChartBuilder::on(&area)
@@ -218,38 +217,9 @@ impl Chart {
             .light_line_style(TRANSPARENT)
             .draw()?;
         for (rank, series) in self.series.iter().enumerate() {
-            let (points, colour) = (
-                Vec::from_iter(series.points.iter().filter_map(position)),
-                series.colour,
-            );
-            if points.is_empty() {
-                continue;
-            }
-            let (line, stroke) = (series.line, colour.stroke_width(3));
-            if line != Line::Guide {
-                // Earlier series have larger markers, and so show behind later ones that coincide.
-                let radius = 7 - (rank % 3) as i32 * 3 / 2;
-                let style = if line == Line::Solid {
-                    colour.filled()
-                } else {
-                    colour.stroke_width(2)
-                };
-                chart.draw_series(
-                    points
-                        .iter()
-                        .map(|&point| Circle::new(point, radius, style)),
-                )?;
-            }
-            let drawn = match line {
-                Line::Solid => chart.draw_series(LineSeries::new(points, stroke))?,
-                _ => chart.draw_series(DashedLineSeries::new(points, 12, 8, stroke))?,
-            };
-            if !series.label.is_empty() {
-                drawn.label(&series.label).legend(move |(x, y)| {
-                    let piece = |from, to| PathElement::new([(x + from, y), (x + to, y)], stroke);
-                    let gap = if line == Line::Solid { 0 } else { 5 };
-                    EmptyElement::at((0, 0)) + piece(0, 20 - gap) + piece(20 + gap, 40)
-                });
+            let points = Vec::from_iter(series.points.iter().filter_map(position));
+            if !points.is_empty() {
+                draw_series(&mut chart, series, rank, points)?;
             }
         }
         chart
@@ -261,4 +231,40 @@ impl Chart {
             .draw()?;
         Ok(area.present()?)
     }
+}
+
+/// Draws the `rank`-th series of a chart. `points` are its positions on the two axes.
+fn draw_series<'a, 'b: 'a>(
+    chart: &mut ChartContext<'a, SVGBackend<'b>, Cartesian2d<Ruler, Ruler>>,
+    series: &Series,
+    rank: usize,
+    points: Vec<(f64, f64)>,
+) -> Drawn {
+    let Series { colour, line, .. } = *series;
+    let stroke = colour.stroke_width(3);
+    if line != LineStyle::Guide {
+        // Earlier series have larger markers, and so show behind later ones that coincide.
+        let radius = 7 - (rank % 3) as i32 * 3 / 2;
+        let style = if line == LineStyle::Solid {
+            colour.filled()
+        } else {
+            colour.stroke_width(2)
+        };
+        let markers = points
+            .iter()
+            .map(|&point| Circle::new(point, radius, style));
+        chart.draw_series(markers)?;
+    }
+    let drawn = match line {
+        LineStyle::Solid => chart.draw_series(LineSeries::new(points, stroke))?,
+        _ => chart.draw_series(DashedLineSeries::new(points, 12, 8, stroke))?,
+    };
+    if !series.label.is_empty() {
+        drawn.label(&series.label).legend(move |(x, y)| {
+            let piece = |from, to| PathElement::new([(x + from, y), (x + to, y)], stroke);
+            let gap = if line == LineStyle::Solid { 0 } else { 5 };
+            EmptyElement::at((0, 0)) + piece(0, 20 - gap) + piece(20 + gap, 40)
+        });
+    }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! The parts of a page. Users' text passes through `escape`.
 
 use crate::failure::Result;
-use crate::table::Table;
+use crate::table::TextTable;
 
 /// These keep a page small whatever the problem file holds.
 const MAX_ROWS: usize = 500;
@@ -22,12 +22,13 @@ fn clipped(text: &str, limit: usize) -> String {
 }
 
 pub fn page(title: &str, body: &str) -> String {
-    let (style, version) = (include_str!("style.css"), env!("CARGO_PKG_VERSION"));
+    let style = include_str!("style.css");
+    let version = env!("CARGO_PKG_VERSION");
     format!(
         "<!doctype html>\n<html lang=en><head><meta charset=utf-8>\n\
          <meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=Content-Security-Policy content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
-         <title>{title}</title><style>\n{style}</style></head>\n\
+         <meta http-equiv=Content-Security-Policy content=\"default-src 'none'; img-src data:; \
+         style-src 'unsafe-inline'\">\n<title>{title}</title><style>\n{style}</style></head>\n\
          <body><h1>{title}</h1>\n{body}\n<footer>ailfem {version}</footer></body></html>\n"
     )
 }
@@ -47,7 +48,7 @@ pub fn figure(title: &str, contents: &str) -> String {
     format!("<figure><h3>{title}</h3>{contents}</figure>\n")
 }
 
-pub fn table(table: &Table) -> String {
+pub fn table(table: &TextTable) -> String {
     let mut rows = String::from_iter(table.header.iter().map(|name| format!("<th>{name}")));
     for row in table.rows.iter().take(MAX_ROWS) {
         rows += "\n<tr>";

@@ -6,16 +6,15 @@ mod picture;
 mod raster;
 
 use crate::failure::Result;
-use crate::problem::Problem;
-use crate::results::dimension;
-use crate::table::{Table, count, long, short};
+use crate::geometry::dimension;
+use crate::problem::LoadedProblem;
+use crate::table::{TextTable, count, long, short};
 use ailfem::{Record, Solver};
-use chart::{Axis, Chart, Line, Series};
+use chart::{Axis, LineChart, LineStyle, Series, Slope};
 use html::escape;
 use raster::Raster;
-pub use raster::{AXES, View};
 
-pub fn page(problem: &mut Problem, outcome: &Result, tables: &[Table]) -> Result<String> {
+pub fn page(problem: &mut LoadedProblem, outcome: &Result, tables: &[TextTable]) -> Result<String> {
     let solver = &mut problem.solver;
     let mut body = html::verdict(
         outcome,
@@ -49,11 +48,14 @@ pub fn page(problem: &mut Problem, outcome: &Result, tables: &[Table]) -> Result
 }
 
 /// The optimal rate, −p/d.
-pub fn optimal_slope(solver: &Solver) -> Result<(i64, usize)> {
-    Ok((solver.get_int("degree")?, dimension(solver)?))
+pub fn optimal_slope(solver: &Solver) -> Result<Slope> {
+    Ok(Slope {
+        degree: solver.get_int("degree")?,
+        dimension: dimension(solver)?,
+    })
 }
 
-fn convergence(solver: &Solver) -> Result<Chart> {
+fn convergence(solver: &Solver) -> Result<LineChart> {
     let series = |label: &str, colour, line, value: fn(&Record) -> Option<f64>| Series {
         label: label.into(),
         colour,
@@ -64,10 +66,10 @@ fn convergence(solver: &Solver) -> Result<Chart> {
             .collect(),
     };
     let mut series = vec![
-        series("estimator", chart::COLOURS[0], Line::Solid, |record| {
+        series("estimator", chart::COLOURS[0], LineStyle::Solid, |record| {
             Some(record.estimator)
         }),
-        series("error", chart::COLOURS[1], Line::Dashed, |record| {
+        series("error", chart::COLOURS[1], LineStyle::Dashed, |record| {
             record.error
         }),
     ];
@@ -77,31 +79,24 @@ fn convergence(solver: &Solver) -> Result<Chart> {
     } else {
         "estimator and error"
     });
-    Ok(Chart {
+    Ok(LineChart {
         x: Axis::Log("elements"),
         y,
         series,
     })
 }
 
-fn levels(solver: &Solver) -> Table {
+fn levels(solver: &Solver) -> TextTable {
     let row = |record: &Record| {
-        let counts = [
-            record.levels,
-            record.elements,
-            record.unknowns,
-            record.steps,
+        vec![
+            count(record.levels),
+            count(record.elements),
+            count(record.unknowns),
+            count(record.steps),
+            short(record.estimator),
+            long(record.energy),
+            short(record.seconds),
         ]
-        .map(count);
-        [
-            &counts[..],
-            &[
-                short(record.estimator),
-                long(record.energy),
-                short(record.seconds),
-            ],
-        ]
-        .concat()
     };
     let header = vec![
         "level",
@@ -112,7 +107,7 @@ fn levels(solver: &Solver) -> Table {
         "energy",
         "seconds",
     ];
-    Table {
+    TextTable {
         title: "Levels",
         header,
         rows: solver.levels().map(row).collect(),

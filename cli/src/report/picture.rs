@@ -1,15 +1,17 @@
-//! Paints a raster: colours for a value, and ink for contour lines, edges and the outlines of regions.
+//! Paints a raster: colours for a value, and ink for contour lines, edges and the outlines of
+//! regions.
 
 use super::html;
 use super::raster::{Pixel, Raster};
 use crate::failure::{Failure, Result};
-use crate::results::dimension;
+use crate::geometry::dimension;
 use crate::table::{count, rounded, short};
 use ailfem::Solver;
 use base64::Engine;
 use colorous::Gradient;
 
-/// A pixel is one byte: one of these colours, under one of these strengths of ink. That keeps the file small.
+/// A pixel is one byte: one of these colours, under one of these strengths of ink. That keeps the
+/// file small.
 const COLOURS: usize = 63;
 const INKS: usize = 4;
 const FULL_INK: u8 = INKS as u8 - 1;
@@ -19,7 +21,7 @@ const CONTOURS: f64 = 20.0;
 const OUTLIERS: f64 = 0.002;
 
 /// From values to colours.
-struct Scale {
+struct ColourScale {
     range: [f64; 2],
     /// Whether values go past the top.
     clipped: bool,
@@ -31,20 +33,14 @@ struct Scale {
     ink: [u8; 3],
 }
 
-impl Scale {
+impl ColourScale {
     fn new(values: impl Iterator<Item = f64>, gradient: Gradient) -> Self {
         let [low, high] = values.fold([f64::MAX, f64::MIN], |[low, high], x| {
             [low.min(x), high.max(x)]
         });
         // Rounding errors on a constant are not worth colours.
-        let range = [
-            low,
-            if high - low > 1e-9 * high.abs() {
-                high
-            } else {
-                low
-            },
-        ];
+        let varies = high - low > 1e-9 * high.abs();
+        let range = [low, if varies { high } else { low }];
         Self {
             range,
             clipped: false,
@@ -127,19 +123,27 @@ impl Scale {
         };
         let ticks = String::from_iter((0..=4).map(tick));
         format!(
-            "<div class=bar style=\"background:linear-gradient(90deg{stops})\"></div><div class=ticks>{ticks}</div>"
+            "<div class=bar style=\"background:linear-gradient(90deg{stops})\"></div><div \
+             class=ticks>{ticks}</div>"
         )
     }
+}
+
+/// What a pixel shows: the colour of a value, under some ink.
+struct Paint {
+    value: f64,
+    ink: u8,
 }
 
 /// A figure in which `paint` gives each pixel's value and ink.
 fn figure(
     raster: &Raster,
-    [title, remark]: [&str; 2],
-    scale: &Scale,
-    paint: &dyn Fn(usize, Pixel) -> (f64, u8),
+    title: &str,
+    remark: &str,
+    scale: &ColourScale,
+    paint: &dyn Fn(usize, Pixel) -> Paint,
 ) -> Result<String> {
-    let index = |(value, ink): (f64, u8)| {
+    let index = |Paint { value, ink }| {
         (scale.share(value) * (COLOURS - 1) as f64 + 0.5) as u8 * INKS as u8 + ink
     };
     let pixels = raster.pixels.iter().enumerate();
@@ -168,19 +172,19 @@ fn figure(
 
 /// ln h for each element, where h = |T|^(1/d).
 fn log_sizes(solver: &Solver) -> Result<Vec<f64>> {
-    let (d, base, vertices) = (
-        dimension(solver)?,
-        solver.get_int("index_base")? as i32,
-        solver.vertices(),
-    );
+    let d = dimension(solver)?;
+    let base = solver.get_int("index_base")? as i32;
+    let vertices = solver.vertices();
     let corners = Vec::from_iter(solver.elements().map(|vertex| vertex - base));
     let size = |cell: &[i32]| {
         let x = |corner: usize, axis: usize| vertices[cell[corner] as usize * d + axis];
         let e = |i: usize, axis: usize| {
             if i < d && axis < d {
                 x(i + 1, axis) - x(0, axis)
+            } else if i == axis {
+                1.0
             } else {
-                f64::from(i == axis)
+                0.0
             }
         };
         let minor = |k: usize| {
@@ -192,9 +196,9 @@ fn log_sizes(solver: &Solver) -> Result<Vec<f64>> {
     Ok(corners.chunks_exact(d + 1).map(size).collect())
 }
 
-/// The ink of contour lines, which lie midway between multiples of the spacing. It falls with the distance from the
-/// nearest, which is the difference in value over the slope.
-fn contour_ink(raster: &Raster, scale: &Scale, at: usize, pixel: Pixel) -> u8 {
+/// The ink of contour lines, which lie midway between multiples of the spacing. It falls with the
+/// distance from the nearest, which is the difference in value over the slope.
+fn contour_ink(raster: &Raster, scale: &ColourScale, at: usize, pixel: Pixel) -> u8 {
     let level = |pixel: Pixel| scale.share(pixel.u) * CONTOURS;
     let [dx, dy, ..] = raster
         .neighbours(at)
@@ -203,85 +207,87 @@ fn contour_ink(raster: &Raster, scale: &Scale, at: usize, pixel: Pixel) -> u8 {
     ((1.45 - distance).clamp(0.0, 1.0) * f64::from(FULL_INK)).round() as u8
 }
 
-/// The solution, the mesh, and the magnitudes of gradient and flux; `None` if the raster misses the mesh.
+/// The solution, the mesh, and the magnitudes of gradient and flux; `None` if the raster misses the
+/// mesh.
 pub fn figures(solver: &Solver, raster: &Raster) -> Result<Option<String>> {
     let inside = || raster.pixels.iter().flatten();
     if inside().next().is_none() {
         return Ok(None);
     }
-    let (regions, sizes) = (Vec::from_iter(solver.regions()), log_sizes(solver)?);
-    // Lines are two pixels wide, since a browser that scales the picture down would drop thinner ones.
-    let borders = |at: usize, differs: &dyn Fn(usize) -> bool| {
-        raster
-            .neighbours(at)
-            .into_iter()
-            .flatten()
-            .any(|other| differs(other.element))
-    };
+    let regions = Vec::from_iter(solver.regions());
     let outline = |at: usize, pixel: Pixel| {
-        FULL_INK
-            * u8::from(borders(at, &|other| {
-                regions[other] != regions[pixel.element]
-            }))
+        let in_other_region = |other: usize| regions[other] != regions[pixel.element];
+        if borders(raster, at, in_other_region) {
+            FULL_INK
+        } else {
+            0
+        }
     };
 
-    let u = Scale::new(inside().map(|pixel| pixel.u), colorous::VIRIDIS);
+    let u = ColourScale::new(inside().map(|pixel| pixel.u), colorous::VIRIDIS);
     let contours = |at: usize, pixel: Pixel| contour_ink(raster, &u, at, pixel);
-    let spacing = format!(
-        "with contour lines {} apart",
-        short((u.range[1] - u.range[0]) / CONTOURS)
-    );
-    let mut html = figure(raster, ["Solution u", &spacing], &u, &|at, pixel| {
-        (pixel.u, contours(at, pixel).max(outline(at, pixel)))
-    })?;
+    let spacing = short((u.range[1] - u.range[0]) / CONTOURS);
+    let remark = format!("with contour lines {spacing} apart");
+    let paint = |at, pixel: Pixel| Paint {
+        value: pixel.u,
+        ink: contours(at, pixel).max(outline(at, pixel)),
+    };
+    let mut html = figure(raster, "Solution u", &remark, &u, &paint)?;
 
-    let size = Scale::new(
-        inside().map(|pixel| sizes[pixel.element]),
-        colorous::YELLOW_GREEN_BLUE,
-    );
-    let size = Scale {
+    html += &mesh_figure(solver, raster, outline)?;
+
+    let scale = ColourScale::of_magnitudes(inside().map(|pixel| pixel.gradient), colorous::INFERNO);
+    let paint = |at, pixel: Pixel| Paint {
+        value: pixel.gradient,
+        ink: contours(at, pixel)
+            .saturating_sub(1)
+            .max(outline(at, pixel)),
+    };
+    let remark = "with the contour lines of u";
+    html += &figure(raster, "Gradient |∇u|", remark, &scale, &paint)?;
+
+    let scale = ColourScale::of_magnitudes(inside().map(|pixel| pixel.flux), colorous::MAGMA);
+    let paint = |at, pixel: Pixel| Paint {
+        value: pixel.flux,
+        ink: outline(at, pixel),
+    };
+    html += &figure(raster, "Flux |σ|", "where σ = A(∇u) − f", &scale, &paint)?;
+    Ok(Some(html))
+}
+
+/// Whether a pixel has a neighbour whose element `differs`. That makes lines two pixels wide: a
+/// browser that scales the picture down would drop thinner ones.
+fn borders(raster: &Raster, at: usize, differs: impl Fn(usize) -> bool) -> bool {
+    let mut neighbours = raster.neighbours(at).into_iter().flatten();
+    neighbours.any(|other| differs(other.element))
+}
+
+/// The elements' edges, over colours for their sizes.
+fn mesh_figure(
+    solver: &Solver,
+    raster: &Raster,
+    outline: impl Fn(usize, Pixel) -> u8,
+) -> Result<String> {
+    let sizes = log_sizes(solver)?;
+    let inside = raster.pixels.iter().flatten();
+    let shown = inside.map(|pixel| sizes[pixel.element]);
+    let scale = ColourScale {
         logarithmic: true,
         part: [0.85, 0.14],
         ink: [16, 24, 48],
-        ..size
+        ..ColourScale::new(shown, colorous::YELLOW_GREEN_BLUE)
     };
-    let (remark, pitch) = (
-        format!("of {} elements, coloured by size", count(sizes.len())),
-        raster.pitch.ln(),
-    );
-    html += &figure(raster, ["Mesh", &remark], &size, &|at, pixel| {
-        // Edges fade where elements shrink from 13 pixels to 3, and would cover them.
-        let strength = [1.2, 1.8, 2.6]
-            .iter()
-            .filter(|&&least| sizes[pixel.element] - pitch > least)
-            .count() as u8;
-        (
-            sizes[pixel.element],
-            (strength * u8::from(borders(at, &|other| other != pixel.element)))
-                .max(outline(at, pixel)),
-        )
-    })?;
-
-    let gradient = Scale::of_magnitudes(inside().map(|pixel| pixel.gradient), colorous::INFERNO);
-    html += &figure(
-        raster,
-        ["Gradient |∇u|", "with the contour lines of u"],
-        &gradient,
-        &|at, pixel| {
-            (
-                pixel.gradient,
-                contours(at, pixel)
-                    .saturating_sub(1)
-                    .max(outline(at, pixel)),
-            )
-        },
-    )?;
-    let flux = Scale::of_magnitudes(inside().map(|pixel| pixel.flux), colorous::MAGMA);
-    html += &figure(
-        raster,
-        ["Flux |σ|", "where σ = A(∇u) − f"],
-        &flux,
-        &|at, pixel| (pixel.flux, outline(at, pixel)),
-    )?;
-    Ok(Some(html))
+    let pitch = raster.pitch.ln();
+    let paint = |at, pixel: Pixel| {
+        let value = sizes[pixel.element];
+        let mut ink = outline(at, pixel);
+        if borders(raster, at, |other| other != pixel.element) {
+            // Edges fade where elements shrink from 13 pixels to 3, and would cover them.
+            let strength = [1.2, 1.8, 2.6].partition_point(|&least| value - pitch > least);
+            ink = ink.max(strength as u8);
+        }
+        Paint { value, ink }
+    };
+    let remark = format!("of {} elements, coloured by size", count(sizes.len()));
+    figure(raster, "Mesh", &remark, &scale, &paint)
 }

@@ -1,26 +1,17 @@
-//! The solution at the pixels of a plane. That serves every degree and dimension alike, and its size does not grow
-//! with the mesh.
+//! The solution at the pixels of a plane. That serves every degree and dimension alike, and its
+//! size does not grow with the mesh.
 
 use crate::failure::Result;
-use crate::results::dimension;
+use crate::geometry::{AXES, Slice, Viewport, dimension};
 use crate::table::rounded;
 use ailfem::Solver;
 
-pub const AXES: [&str; 3] = ["x", "y", "z"];
 /// The pixels along the longer side, about twice as many as are shown.
 const SIDE: f64 = 1060.0;
 /// A thinner view is stretched to this many pixels.
 const THINNEST: f64 = 100.0;
 /// A slice moves by this share of the extent, so that it does not lie in the faces of elements.
 const NUDGE: f64 = 1e-7;
-
-/// What the user chose to see.
-#[derive(Default)]
-pub struct View {
-    pub ranges: [Option<[f64; 2]>; 3],
-    /// An axis, and the coordinate on it.
-    pub slice: Option<(usize, f64)>,
-}
 
 #[derive(Clone, Copy)]
 pub struct Pixel {
@@ -49,29 +40,40 @@ fn bounds(solver: &Solver, dimension: usize, axis: usize) -> [f64; 2] {
     })
 }
 
+/// The slice through the middle of the thinnest side of a box. Where sides are about equal, z goes
+/// before y and x.
+fn middle_slice(ranges: &[[f64; 2]]) -> Slice {
+    let extent = |axis: usize| ranges[axis][1] - ranges[axis][0];
+    let mut axis = 2;
+    for other in [1, 0] {
+        if extent(other) < 0.99 * extent(axis) {
+            axis = other;
+        }
+    }
+    let [low, high] = ranges[axis];
+    Slice {
+        axis,
+        at: low.midpoint(high),
+    }
+}
+
 fn norm([x, y, z]: [f64; 3]) -> f64 {
     (x * x + y * y + z * z).sqrt()
 }
 
 impl Raster {
-    pub fn sample(solver: &mut Solver, view: &View) -> Result<Self> {
-        let (dimension, base) = (dimension(solver)?, solver.get_int("index_base")? as usize);
+    pub fn sample(solver: &mut Solver, view: &Viewport) -> Result<Self> {
+        let dimension = dimension(solver)?;
+        let base = solver.get_int("index_base")? as usize;
         let range =
             |axis: usize| view.ranges[axis].unwrap_or_else(|| bounds(solver, dimension, axis));
         let ranges = Vec::from_iter((0..dimension).map(range));
         let extent = |axis: usize| ranges[axis][1] - ranges[axis][0];
-        let (mut normal, mut point, mut description) = (2, [0.0; 3], String::from("Shown is "));
+        let mut normal = 2;
+        let mut point = [0.0; 3];
+        let mut description = String::from("Shown is ");
         if dimension == 3 {
-            let thinnest = [1, 0].into_iter().fold(2, |best, axis| {
-                if extent(axis) < 0.99 * extent(best) {
-                    axis
-                } else {
-                    best
-                }
-            });
-            let (axis, at) = view
-                .slice
-                .unwrap_or((thinnest, ranges[thinnest][0].midpoint(ranges[thinnest][1])));
+            let Slice { axis, at } = view.slice.unwrap_or_else(|| middle_slice(&ranges));
             normal = axis;
             point[axis] = at + extent(axis) * if at < ranges[axis][1] { NUDGE } else { -NUDGE };
             description += &format!("the slice {} = {}, with ", AXES[axis], rounded(at, 4));
@@ -93,7 +95,8 @@ impl Raster {
 
         let [width, height] =
             [across, up].map(|axis| (extent(axis) / pitch).round().max(THINNEST) as usize);
-        let (mut pixels, mut points) = (vec![None; width * height], Vec::new());
+        let mut pixels = vec![None; width * height];
+        let mut points = Vec::new();
         for (row, pixels) in pixels.chunks_mut(width).enumerate() {
             point[up] = ranges[up][1] - extent(up) * (row as f64 + 0.5) / height as f64;
             points.clear();
@@ -103,7 +106,8 @@ impl Raster {
                 points.extend_from_slice(&point[..dimension]);
             }
             solver.evaluate(&points, |column, values| {
-                let (gradient, flux) = (norm(values.gradient), norm(values.flux));
+                let gradient = norm(values.gradient);
+                let flux = norm(values.flux);
                 pixels[column] = Some(Pixel {
                     element: values.element - base,
                     u: values.u,
@@ -121,21 +125,19 @@ impl Raster {
         })
     }
 
-    /// The pixels to the right of one, below, to the left and above. Past the picture's edge it stands for itself.
+    /// The pixels to the right of one, below, to the left and above. Past the picture's edge it
+    /// stands for itself.
     pub fn neighbours(&self, at: usize) -> [&Option<Pixel>; 4] {
-        let (row, column) = (at / self.width, at % self.width);
-        let right = at + usize::from(column + 1 < self.width);
+        let row = at / self.width;
+        let column = at % self.width;
+        let right = if column + 1 < self.width { at + 1 } else { at };
         let below = if row + 1 < self.height {
             at + self.width
         } else {
             at
         };
-        [
-            right,
-            below,
-            at - column.min(1),
-            at - row.min(1) * self.width,
-        ]
-        .map(|other| &self.pixels[other])
+        let left = if column > 0 { at - 1 } else { at };
+        let above = if row > 0 { at - self.width } else { at };
+        [right, below, left, above].map(|other| &self.pixels[other])
     }
 }

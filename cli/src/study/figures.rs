@@ -1,23 +1,24 @@
 //! The five figures of each setting, as files of their own and on one page.
 
-use super::{Level, Run, SCHEMES, Setting, Study};
+use super::findings::Study;
+use super::run::{FinishedLevel, Run, Scheme, Setting};
 use crate::failure::Result;
 use crate::output;
-use crate::problem::Problem;
-use crate::report::chart::{Axis, COLOURS, Chart, Line, Series};
+use crate::problem::LoadedProblem;
+use crate::report::chart::{Axis, COLOURS, LineChart, LineStyle, Series};
 use crate::report::html;
 use std::path::Path;
 
-type Quantity<'a> = &'a dyn Fn(&Level) -> Option<f64>;
+type Quantity<'a> = &'a dyn Fn(&FinishedLevel) -> Option<f64>;
 
-fn curves(runs: &[&Run], line: Line, x: Quantity, y: Quantity) -> Vec<Series> {
+fn curves(runs: &[&Run], line: LineStyle, x: Quantity, y: Quantity) -> Vec<Series> {
     let series = |run: &&Run| Series {
-        label: if line == Line::Solid {
-            SCHEMES[run.scheme].1.into()
+        label: if line == LineStyle::Solid {
+            run.scheme.title().into()
         } else {
             String::new()
         },
-        colour: COLOURS[run.scheme],
+        colour: COLOURS[run.scheme as usize],
         line,
         points: run
             .levels
@@ -28,14 +29,22 @@ fn curves(runs: &[&Run], line: Line, x: Quantity, y: Quantity) -> Vec<Series> {
     runs.iter().map(series).collect()
 }
 
-/// Each chart with the stem of its file and its title.
-fn charts(study: &Study, runs: &[&Run]) -> [(&'static str, &'static str, Chart); 5] {
+struct Figure {
+    /// What the name of its file begins with.
+    stem: &'static str,
+    title: &'static str,
+    chart: LineChart,
+}
+
+fn figures(study: &Study, runs: &[&Run]) -> [Figure; 5] {
     let elements: Quantity = &|level| Some(level.record.elements as f64);
     let convergence = |axis, x: Quantity| {
-        let mut series = curves(runs, Line::Solid, x, &|level| Some(level.record.estimator));
+        let mut series = curves(runs, LineStyle::Solid, x, &|level| {
+            Some(level.record.estimator)
+        });
         let guide = series.last().map(|last| Series::slope(last, study.slope));
         series.extend(
-            curves(runs, Line::Dashed, x, &|level| level.record.error)
+            curves(runs, LineStyle::Dashed, x, &|level| level.record.error)
                 .into_iter()
                 .chain(guide),
         );
@@ -48,54 +57,54 @@ fn charts(study: &Study, runs: &[&Run]) -> [(&'static str, &'static str, Chart);
         } else {
             "estimator"
         });
-        Chart {
+        LineChart {
             x: Axis::Log(axis),
             y,
             series,
         }
     };
-    let by_level = |y, value: Quantity| Chart {
+    let by_level = |y, value: Quantity| LineChart {
         x: Axis::Log("elements"),
         y,
-        series: curves(runs, Line::Solid, elements, value),
+        series: curves(runs, LineStyle::Solid, elements, value),
     };
     let seconds: Quantity = &|level| Some(level.record.seconds - level.seconds_data);
     let quotient: Quantity =
         &|level| Some(level.record.quotient).filter(|&quotient| quotient != 0.0);
     [
-        (
-            "elements",
-            "Convergence in the number of elements",
-            convergence("elements", elements),
-        ),
-        (
-            "time",
-            "Convergence in time",
-            convergence("seconds, without evaluating the data", seconds),
-        ),
-        (
-            "contraction",
-            "Contraction factor ϰ <span>= (E(uⁿ) − E(u*)) / (E(u⁰) − E(u*))</span>",
-            by_level(Axis::Linear("contraction factor"), &|level| {
+        Figure {
+            stem: "elements",
+            title: "Convergence in the number of elements",
+            chart: convergence("elements", elements),
+        },
+        Figure {
+            stem: "time",
+            title: "Convergence in time",
+            chart: convergence("seconds, without evaluating the data", seconds),
+        },
+        Figure {
+            stem: "contraction",
+            title: "Contraction factor ϰ <span>= (E(uⁿ) − E(u*)) / (E(u⁰) − E(u*))</span>",
+            chart: by_level(Axis::Linear("contraction factor"), &|level| {
                 study.contraction(level)
             }),
-        ),
-        (
-            "steps",
-            "Steps on each level",
-            by_level(Axis::Whole("steps"), &|level| {
+        },
+        Figure {
+            stem: "steps",
+            title: "Steps on each level",
+            chart: by_level(Axis::Whole("steps"), &|level| {
                 Some(level.record.steps as f64)
             }),
-        ),
-        (
-            "quotient",
-            "Quotient κ <span>= (E(uⁿ⁻¹) − E(uⁿ)) / ‖∇(uⁿ − uⁿ⁻¹)‖²</span>",
-            by_level(Axis::Linear("quotient"), quotient),
-        ),
+        },
+        Figure {
+            stem: "quotient",
+            title: "Quotient κ <span>= (E(uⁿ⁻¹) − E(uⁿ)) / ‖∇(uⁿ − uⁿ⁻¹)‖²</span>",
+            chart: by_level(Axis::Linear("quotient"), quotient),
+        },
     ]
 }
 
-pub fn write(study: &Study, problem: &Problem, outcome: &Result, directory: &Path) -> Result {
+pub fn write(study: &Study, problem: &LoadedProblem, outcome: &Result, directory: &Path) -> Result {
     let mut body = html::verdict(
         outcome,
         "Every run met its goal.",
@@ -108,11 +117,11 @@ pub fn write(study: &Study, problem: &Problem, outcome: &Result, directory: &Pat
             study
                 .runs
                 .iter()
-                .find(|run| (run.scheme, run.setting) == (scheme, setting.of_scheme(scheme)))
+                .find(|run| run.is(scheme, setting.of_scheme(scheme)))
         };
-        let runs = Vec::from_iter((0..SCHEMES.len()).filter_map(run_of));
+        let runs = Vec::from_iter(Scheme::ALL.into_iter().filter_map(run_of));
         body += &format!("<h2>δ<sub>Z</sub> = {damping}, λ = {lambda}</h2><div class=grid>");
-        for (stem, title, chart) in charts(study, &runs) {
+        for Figure { stem, title, chart } in figures(study, &runs) {
             if chart.series.iter().any(|series| !series.points.is_empty()) {
                 let svg = chart.to_svg()?;
                 output::save(

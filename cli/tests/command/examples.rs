@@ -4,14 +4,9 @@ use crate::*;
 use std::f64::consts::PI;
 
 fn example(name: &str, settings: &[&str]) -> Value {
-    Desk::new(name).json(
-        &[
-            &["solve", &path(&format!("examples/{name}.toml"))],
-            settings,
-        ]
-        .concat(),
-        0,
-    )
+    let file = path(&format!("examples/{name}.toml"));
+    let arguments = [&["solve", &file], settings].concat();
+    WorkDir::new(name).json(&arguments, 0)
 }
 
 /// The values are NGSolve's, of degree 3.
@@ -19,10 +14,9 @@ fn example(name: &str, settings: &[&str]) -> Value {
 fn magnet() {
     let json = example("magnet", &[]);
     assert_near(&json["energy"], -122.982, 1e-5);
-    [0.018923, 0.037172, 0.017938]
-        .iter()
-        .enumerate()
-        .for_each(|(i, &u)| assert_near(&json["probes"][i]["u"], u, 1e-4));
+    for (i, &u) in [0.018923, 0.037172, 0.017938].iter().enumerate() {
+        assert_near(&json["probes"][i]["u"], u, 1e-4);
+    }
     assert_near(&json["probes"][0]["gradient"][0], -1.4318, 1e-3);
     assert_near(
         &json["integrals"][0]["measure"],
@@ -41,26 +35,31 @@ fn paper() {
     assert_near(&json["energy"], -0.77491068653195, 1e-3);
 }
 
-/// The stress at radius r is G r / 2 whatever the fluid. That gives the shear rate γ(r), u(0) = ∫γ and Q = π∫r²γ.
+/// The stress at radius r is G r / 2 whatever the fluid. That gives the shear rate γ(r), u(0) = ∫γ
+/// and Q = π∫r²γ.
 #[test]
 fn pipe() {
-    let (radius, fall, parts) = (2e-3, 200.0, 20_000);
+    let radius = 2e-3;
+    let fall = 200.0;
+    let parts = 20_000;
     let stress = |rate: f64| {
         rate * (0.00345
             + (0.056 - 0.00345) * (1.0 + (3.313 * rate).powi(2)).powf((0.3568 - 1.0) / 2.0))
     };
-    let (mut speed, mut flow, dr) = (0.0, 0.0, radius / f64::from(parts));
+    let mut speed = 0.0;
+    let mut flow = 0.0;
+    let dr = radius / f64::from(parts);
     for r in (0..parts).map(|part| (f64::from(part) + 0.5) * dr) {
-        let rate = (0..40)
-            .map(|bit| 256.0 * 0.5f64.powi(bit))
-            .fold(0.0, |rate, step| {
-                if stress(rate + step) < fall * r / 2.0 {
-                    rate + step
-                } else {
-                    rate
-                }
-            });
-        (speed, flow) = (speed + rate * dr, flow + PI * r * r * rate * dr);
+        // Bisection for the rate that has this stress.
+        let mut rate = 0.0;
+        for bit in 0..40 {
+            let step = 256.0 * 0.5f64.powi(bit);
+            if stress(rate + step) < fall * r / 2.0 {
+                rate += step;
+            }
+        }
+        speed += rate * dr;
+        flow += PI * r * r * rate * dr;
     }
     let json = example("pipe", &[]);
     assert_near(&json["integral"], flow, 1e-6);
@@ -75,7 +74,8 @@ fn pipe() {
 /// Saint-Venant's series for the torque and the largest stress.
 #[test]
 fn torsion() {
-    let (side, g_theta) = (0.02f64, 80e9 * 0.05);
+    let side = 0.02f64;
+    let g_theta = 80e9 * 0.05;
     let sum = |term: fn(f64) -> f64| (0..2000).map(|k| term(f64::from(2 * k + 1))).sum::<f64>();
     let torque = g_theta * side.powi(4) / 3.0
         * (1.0 - 192.0 / PI.powi(5) * sum(|n| (n * PI / 2.0).tanh() / n.powi(5)));

@@ -15,9 +15,11 @@ fn root() -> &'static Path {
 }
 
 /// A directory to work in, with the tests' meshes and table.
-struct Desk(PathBuf);
+struct WorkDir {
+    path: PathBuf,
+}
 
-impl Desk {
+impl WorkDir {
     fn new(name: &str) -> Self {
         let directory = Path::new(env!("CARGO_TARGET_TMPDIR"))
             .join("command")
@@ -39,19 +41,19 @@ impl Desk {
             )
             .unwrap();
         }
-        Self(directory)
+        Self { path: directory }
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::write(self.0.join(name), contents).unwrap();
+        std::fs::write(self.path.join(name), contents).unwrap();
     }
 
     fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&std::fs::read(self.0.join(name)).unwrap()).into()
+        String::from_utf8_lossy(&std::fs::read(self.path.join(name)).unwrap()).into()
     }
 
     fn list(&self, directory: &str) -> Vec<String> {
-        let entries = std::fs::read_dir(self.0.join(directory)).unwrap();
+        let entries = std::fs::read_dir(self.path.join(directory)).unwrap();
         let mut names =
             Vec::from_iter(entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()));
         names.sort();
@@ -60,7 +62,7 @@ impl Desk {
 
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ailfem"));
-        command.current_dir(&self.0).args(arguments);
+        command.current_dir(&self.path).args(arguments);
         command
     }
 

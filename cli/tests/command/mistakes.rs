@@ -6,7 +6,7 @@ const PLATE: &str = "[mesh]\nfile = 'data/plate-4.1.msh'\n[equation]\nmu = 1\nso
 
 #[test]
 fn a_mistake_gets_its_line_and_the_nearest_name() {
-    let desk = Desk::new("mistakes");
+    let dir = WorkDir::new("mistakes");
     let nested = format!("reaction = '{}1{}'", "(".repeat(5000), ")".repeat(5000));
     let doubling = String::from_iter((1..60).map(|k| format!("a{k} = 'a{0} * a{0}'\n", k - 1)));
     for (addition, message) in [
@@ -80,30 +80,25 @@ fn a_mistake_gets_its_line_and_the_nearest_name() {
             "written out, the formula has over 65536 bytes",
         ),
     ] {
-        let json = desk.solve(format!("{PLATE}{addition}"), 2);
+        let json = dir.solve(format!("{PLATE}{addition}"), 2);
         assert_says(&json, message);
-        assert!(
-            keys(&json) == "status outcome message"
-                && json["outcome"] == "bad_input"
-                && real(&json["status"]) < 0.0
-        );
+        assert!(keys(&json) == "status outcome message");
+        assert!(json["outcome"] == "bad_input");
+        assert!(real(&json["status"]) < 0.0);
     }
-    assert_says(&desk.solve("", 2), "'mesh' is missing");
+    assert_says(&dir.solve("", 2), "'mesh' is missing");
     assert_says(
-        &desk.solve("mesh.file = 'data/plate-4.1.msh'\nregion.2.mu = 1", 2),
+        &dir.solve("mesh.file = 'data/plate-4.1.msh'\nregion.2.mu = 1", 2),
         "region 1 ('all') has no law",
     );
-    desk.write(
-        "data/plate-4.1.msh",
-        &desk.read("data/plate-4.1.msh")[..900],
-    );
-    assert_says(&desk.solve(PLATE, 2), "line 2: mesh.file: plate-4.1.msh: ");
+    dir.write("data/plate-4.1.msh", &dir.read("data/plate-4.1.msh")[..900]);
+    assert_says(&dir.solve(PLATE, 2), "line 2: mesh.file: plate-4.1.msh: ");
 }
 
 #[test]
 fn bad_arguments_also_give_one_object() {
-    let desk = Desk::new("arguments");
-    desk.write("p.toml", PLATE);
+    let dir = WorkDir::new("arguments");
+    dir.write("p.toml", PLATE);
     for (arguments, message) in [
         (&["solve"][..], "<PROBLEM.toml>"),
         (&["solve", "p.toml", "--fast"], "--fast"),
@@ -123,24 +118,25 @@ fn bad_arguments_also_give_one_object() {
             "option lambda is 0",
         ),
     ] {
-        assert_says(&desk.json(arguments, 2), message);
+        assert_says(&dir.json(arguments, 2), message);
     }
 }
 
 #[test]
 fn a_solve_that_fails_or_stops_short_exits_with_1() {
-    let desk = Desk::new("short");
-    let json = desk.solve(
+    let dir = WorkDir::new("short");
+    let json = dir.solve(
         format!("{PLATE}[solver]\ntolerance = 1e-9\nmax_elements = 100"),
         1,
     );
-    assert!(
-        json["status"] == 2 && json["outcome"] == "element_cap" && real(&json["elements"]) > 100.0
-    );
+    assert!(json["status"] == 2);
+    assert!(json["outcome"] == "element_cap");
+    assert!(real(&json["elements"]) > 100.0);
     assert_eq!(
-        desk.json(&["solve", "p.toml", "--set", "tolerance=0"], 0)["elements"],
+        dir.json(&["solve", "p.toml", "--set", "tolerance=0"], 0)["elements"],
         json["elements"]
     );
-    let json = desk.solve(format!("{PLATE}[boundary.walls]\nflux = 0"), 1);
-    assert!(json["status"] == -4 && json["outcome"] == "failed");
+    let json = dir.solve(format!("{PLATE}[boundary.walls]\nflux = 0"), 1);
+    assert!(json["status"] == -4);
+    assert!(json["outcome"] == "failed");
 }

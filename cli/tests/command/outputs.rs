@@ -3,8 +3,13 @@
 use crate::*;
 use base64::Engine;
 
-/// Each picture's width and its colours, by rows.
-fn pictures(page: &str) -> Vec<(usize, Vec<[u8; 3]>)> {
+struct Picture {
+    width: usize,
+    /// By rows.
+    colours: Vec<[u8; 3]>,
+}
+
+fn pictures(page: &str) -> Vec<Picture> {
     let decode = |rest: &str| {
         let png = base64::engine::general_purpose::STANDARD
             .decode(rest.split('"').next().unwrap())
@@ -13,10 +18,12 @@ fn pictures(page: &str) -> Vec<(usize, Vec<[u8; 3]>)> {
         decoder.set_transformations(png::Transformations::EXPAND);
         let mut reader = decoder.read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-        (
-            reader.next_frame(&mut bytes).unwrap().width as usize,
-            bytes.as_chunks().0.to_vec(),
-        )
+        let width = reader.next_frame(&mut bytes).unwrap().width as usize;
+        let (colours, _) = bytes.as_chunks();
+        Picture {
+            width,
+            colours: colours.to_vec(),
+        }
     };
     page.split("data:image/png;base64,")
         .skip(1)
@@ -26,24 +33,25 @@ fn pictures(page: &str) -> Vec<(usize, Vec<[u8; 3]>)> {
 
 #[test]
 fn the_report_shows_the_slice_the_right_way_up() {
-    let desk = Desk::new("slice");
-    desk.write(
+    let dir = WorkDir::new("slice");
+    dir.write(
         "p.toml",
-        "mesh.builtin = 'fichera'\nequation.mu = 1\nboundary.all.dirichlet = 'x + y'\noutput.view.y = 0.5",
+        "mesh.builtin = 'fichera'\nequation.mu = 1\nboundary.all.dirichlet = 'x + y'\n\
+         output.view.y = 0.5",
     );
-    desk.json(
+    dir.json(
         &["solve", "p.toml", "--out", "out", "--set", "index_base=1"],
         0,
     );
-    let page = desk.read("out/report.html");
+    let page = dir.read("out/report.html");
     assert!(
         page.contains("the slice y = 0.5, with x from -1 to 1 across, and z from -1 to 1 upward")
     );
     assert!(page.contains("<span>-0.499</span><span>0</span><span>0.5</span>"));
-    assert!(
-        !page.contains("<script") && !page.contains("href") && page.matches("src=").count() == 4
-    );
-    let (width, colours) = &pictures(&page)[0];
+    assert!(!page.contains("<script"));
+    assert!(!page.contains("href"));
+    assert!(page.matches("src=").count() == 4);
+    let Picture { width, colours } = &pictures(&page)[0];
     // The notch is white, and viridis runs from violet to yellow.
     assert_eq!(
         [colours[0], colours[width - 1], colours[colours.len() - 1]],
@@ -53,42 +61,38 @@ fn the_report_shows_the_slice_the_right_way_up() {
 
 #[test]
 fn names_stay_text_in_every_output() {
-    let desk = Desk::new("names");
-    desk.write(
+    let dir = WorkDir::new("names");
+    dir.write(
         "m.msh",
-        desk.read("data/plate-4.1.msh")
+        dir.read("data/plate-4.1.msh")
             .replace(" µ\"", "\"")
             .replace("\"all\"", "\"=1+1\""),
     );
-    let problem = "mesh.file = 'm.msh'\nregion.'=1+1' = { mu = 1, source = 1 }\nregion.'<b>&\"'.mu = 2\n\
+    let problem = "mesh.file = 'm.msh'\n\
+                   region.'=1+1' = { mu = 1, source = 1 }\nregion.'<b>&\"'.mu = 2\n\
                    output = { integrals = ['<b>&\"', '=1+1'], msh = true }";
-    desk.write("<b>.toml", problem);
-    let json = desk.json(&["solve", "<b>.toml", "--out", "out"], 0);
-    assert!(json["integrals"][0]["region"] == "<b>&\"" && json["integrals"][1]["region"] == "=1+1");
-    let text = String::from_utf8(
-        desk.command(&["solve", "<b>.toml"])
-            .output()
-            .unwrap()
-            .stdout,
-    )
-    .unwrap();
-    assert!(text.contains("\n<b>&\" ") && text.contains("\n=1+1 "));
-    let page = desk.read("out/report.html");
+    dir.write("<b>.toml", problem);
+    let json = dir.json(&["solve", "<b>.toml", "--out", "out"], 0);
+    assert!(json["integrals"][0]["region"] == "<b>&\"");
+    assert!(json["integrals"][1]["region"] == "=1+1");
+    let text =
+        String::from_utf8(dir.command(&["solve", "<b>.toml"]).output().unwrap().stdout).unwrap();
+    assert!(text.contains("\n<b>&\" "));
+    assert!(text.contains("\n=1+1 "));
+    let page = dir.read("out/report.html");
+    assert!(page.contains("<td>&lt;b&gt;&amp;&quot;<"));
+    assert!(page.contains("<td>=1+1<"));
+    assert!(!page.contains("<b>"));
     assert!(
-        page.contains("<td>&lt;b&gt;&amp;&quot;<")
-            && page.contains("<td>=1+1<")
-            && !page.contains("<b>")
-    );
-    assert!(
-        desk.read("out/solution.vtu")
+        dir.read("out/solution.vtu")
             .contains("\"region:&#60;b&#62;&#38;&#34;\"")
     );
-    assert!(!desk.read("out/history.csv").contains('='));
+    assert!(!dir.read("out/history.csv").contains('='));
     assert_eq!(
-        desk.solve(problem.replace("m.msh", "out/solution.msh"), 0)["integrals"][0]["region"],
+        dir.solve(problem.replace("m.msh", "out/solution.msh"), 0)["integrals"][0]["region"],
         "<b>&\""
     );
-    desk.json(
+    dir.json(
         &[
             "study",
             "<b>.toml",
@@ -99,34 +103,35 @@ fn names_stay_text_in_every_output() {
         ],
         0,
     );
-    assert!(
-        !desk.read("study/study.html").contains("<b>")
-            && !desk.read("study/study.csv").contains('=')
-    );
+    assert!(!dir.read("study/study.html").contains("<b>"));
+    assert!(!dir.read("study/study.csv").contains('='));
 }
 
 #[test]
 fn a_solution_of_zero_has_a_report() {
-    let desk = Desk::new("zero");
-    desk.write(
+    let dir = WorkDir::new("zero");
+    dir.write(
         "p.toml",
         "mesh.builtin = 'square'\nequation.mu = 1\noutput.view.y = [0, 1e-3]",
     );
-    desk.json(&["solve", "p.toml", "--out", "out"], 0);
-    let page = desk.read("out/report.html");
-    assert!(pictures(&page).len() == 4 && !page.contains(">NaN") && page.contains("stretched"));
+    dir.json(&["solve", "p.toml", "--out", "out"], 0);
+    let page = dir.read("out/report.html");
+    assert!(pictures(&page).len() == 4);
+    assert!(!page.contains(">NaN"));
+    assert!(page.contains("stretched"));
 }
 
 #[cfg(unix)]
 #[test]
 fn ctrl_c_keeps_and_writes_the_last_finished_level() {
     use std::io::{BufRead, BufReader};
-    let desk = Desk::new("interrupt");
-    desk.write(
+    let dir = WorkDir::new("interrupt");
+    dir.write(
         "p.toml",
-        "mesh.builtin = 'lshape'\nequation = { mu = 1, source = 1 }\nsolver.tolerance = 1e-9\noutput.view.y = [0, 0.1]",
+        "mesh.builtin = 'lshape'\nequation = { mu = 1, source = 1 }\nsolver.tolerance = 1e-9\n\
+         output.view.y = [0, 0.1]",
     );
-    let mut child = desk
+    let mut child = dir
         .command(&["solve", "p.toml", "--out", "out"])
         .stdout(std::process::Stdio::piped())
         .spawn()
@@ -152,15 +157,14 @@ fn ctrl_c_keeps_and_writes_the_last_finished_level() {
         .unwrap()
         .replace(',', "");
     assert_eq!(
-        desk.list("out"),
+        dir.list("out"),
         ["history.csv", "report.html", "solution.vtu"]
     );
-    let vtu = desk.read("out/solution.vtu");
+    let vtu = dir.read("out/solution.vtu");
+    assert!(vtu.contains(&format!("NumberOfCells=\"{elements}\"")));
+    assert!(vtu.ends_with("</VTKFile>\n"));
     assert!(
-        vtu.contains(&format!("NumberOfCells=\"{elements}\"")) && vtu.ends_with("</VTKFile>\n")
-    );
-    assert!(
-        desk.read("out/report.html")
+        dir.read("out/report.html")
             .contains("Stopped short: interrupted")
     );
 }

@@ -8,8 +8,8 @@ fn last(run: &Value) -> &Value {
 
 #[test]
 fn the_papers_settings_give_its_figures_and_findings() {
-    let desk = Desk::new("study");
-    let json = desk.json(
+    let dir = WorkDir::new("study");
+    let json = dir.json(
         &[
             "study",
             &path("examples/paper.toml"),
@@ -32,43 +32,35 @@ fn the_papers_settings_give_its_figures_and_findings() {
     assert_eq!(runs.len(), 9);
     for (run, row) in runs.iter().zip(reference.lines().skip(1)) {
         let row = Vec::from_iter(row.split(','));
-        assert!(
-            run["scheme"] == row[0]
-                && row[1].parse() == Ok(real(&run["damping"]))
-                && row[2].parse() == Ok(real(&run["lambda"]))
-        );
+        assert!(run["scheme"] == row[0]);
+        assert!(row[1].parse() == Ok(real(&run["damping"])));
+        assert!(row[2].parse() == Ok(real(&run["lambda"])));
         assert_eq!(last(run)["steps"].to_string(), row[6]);
-        assert!(
-            (0.7..0.95).contains(&real(&last(run)["contraction"]))
-                && real(&last(run)["quotient"]) > 0.25
-        );
+        assert!((0.7..0.95).contains(&real(&last(run)["contraction"])));
+        assert!(real(&last(run)["quotient"]) > 0.25);
     }
     assert!(real(&runs[0]["rate"]) > -0.45);
-    runs[1..]
-        .iter()
-        .for_each(|run| assert_near(&run["rate"], -0.5, 0.08));
-    assert_eq!(
-        (
-            desk.list("study").len(),
-            desk.read("study/study.html").matches("<svg").count()
-        ),
-        (17, 15)
-    );
-    assert!(desk.read("study/steps_0.3_0.01.svg").contains("Kačanov"));
+    for run in runs[1..].iter() {
+        assert_near(&run["rate"], -0.5, 0.08);
+    }
+    assert_eq!(dir.list("study").len(), 17);
+    assert_eq!(dir.read("study/study.html").matches("<svg").count(), 15);
+    assert!(dir.read("study/steps_0.3_0.01.svg").contains("Kačanov"));
     let levels: usize = runs
         .iter()
         .map(|run| run["history"].as_array().unwrap().len())
         .sum();
-    assert_eq!(desk.read("study/study.csv").lines().count(), levels + 1);
+    assert_eq!(dir.read("study/study.csv").lines().count(), levels + 1);
 }
 
 #[test]
 fn an_unknown_energy_is_extrapolated_and_a_diverging_scheme_reported() {
-    let desk = Desk::new("extrapolation");
-    let problem = "mesh.builtin = 'lshape'\nequation = { law = 'exponential', parameters = [1, 1, 1], source = 1 }\n\
-                   solver = { max_elements = 10000, line_search = false }";
-    desk.write("p.toml", problem);
-    let json = desk.json(
+    let dir = WorkDir::new("extrapolation");
+    let problem = "mesh.builtin = 'lshape'\n\
+         equation = { law = 'exponential', parameters = [1, 1, 1], source = 1 }\n\
+         solver = { max_elements = 10000, line_search = false }";
+    dir.write("p.toml", problem);
+    let json = dir.json(
         &["study", "p.toml", "--damping", "0.3,5", "--out", "out"],
         1,
     );
@@ -82,12 +74,10 @@ fn an_unknown_energy_is_extrapolated_and_a_diverging_scheme_reported() {
     );
     assert_eq!(outcomes, ["done", "done", "done", "failed"]);
     let miss = |energy: &Value| (real(energy) + 0.054028964318).abs();
+    assert!(json["extrapolated"] == true);
+    assert!(miss(&json["exact_energy"]) < 0.1 * miss(&last(&json["runs"][2])["energy"]));
     assert!(
-        json["extrapolated"] == true
-            && miss(&json["exact_energy"]) < 0.1 * miss(&last(&json["runs"][2])["energy"])
-    );
-    assert!(
-        desk.read("out/study.html")
+        dir.read("out/study.html")
             .contains("extrapolated from the finest run")
     );
 }

@@ -1,0 +1,99 @@
+//! The command line.
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use std::path::PathBuf;
+
+/// What both commands are given.
+pub struct Arguments {
+    pub problem: PathBuf,
+    /// Each is `OPTION=VALUE`.
+    pub settings: Vec<String>,
+    pub out: Option<PathBuf>,
+    pub json: bool,
+}
+
+impl Arguments {
+    pub fn new(matches: &ArgMatches) -> Self {
+        Self {
+            problem: matches.get_one("problem").cloned().unwrap_or_default(),
+            settings: all(matches, "set"),
+            out: matches.get_one("out").cloned(),
+            json: matches.get_flag("json"),
+        }
+    }
+}
+
+/// The options that both commands have. Each says for itself what `--out` writes.
+fn common() -> [Arg; 4] {
+    let path = value_parser!(PathBuf);
+    [
+        Arg::new("set")
+            .long("set")
+            .value_name("OPTION=VALUE")
+            .action(ArgAction::Append)
+            .help("Sets an option, in place of the file's [solver]"),
+        Arg::new("out")
+            .long("out")
+            .value_name("DIR")
+            .value_parser(path.clone()),
+        Arg::new("json")
+            .long("json")
+            .action(ArgAction::SetTrue)
+            .help("Prints one JSON object, and no tables"),
+        Arg::new("problem")
+            .value_name("PROBLEM.toml")
+            .required(true)
+            .value_parser(path)
+            .help("The problem file"),
+    ]
+}
+
+pub fn command() -> Command {
+    let list = |name: &'static str, help: &'static str| {
+        let arg = Arg::new(name).long(name).value_name("LIST").help(help);
+        arg.value_delimiter(',')
+            .action(ArgAction::Append)
+            .value_parser(value_parser!(f64))
+    };
+    let solve = Command::new("solve")
+        .about("Solves a problem to its tolerance")
+        .args(common())
+        .mut_arg("out", |arg| {
+            arg.help("Writes report.html, solution.vtu and history.csv there")
+        });
+    let study = Command::new("study")
+        .about("Compares the three linearization schemes on a problem")
+        .args(common())
+        .mut_arg("out", |arg| {
+            arg.default_value("study")
+                .help("Writes study.html, study.csv and each figure there")
+        })
+        .arg(list(
+            "damping",
+            "Zarantonello's damping parameters, such as 0.1,0.3",
+        ))
+        .arg(list(
+            "lambda",
+            "The values of lambda. With neither list, the paper's three settings are run",
+        ));
+    Command::new("ailfem")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Adaptive finite elements for -div A(grad u) = g")
+        .after_help(
+            "Exit code: 0 if the goal was met, 1 if the solve failed or stopped short, 2 for bad \
+             input.",
+        )
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([solve, study])
+}
+
+/// Every value of an argument that may be repeated.
+pub fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
+    matches
+        .get_many(name)
+        .into_iter()
+        .flatten()
+        .cloned()
+        .collect()
+}
