@@ -1,4 +1,5 @@
-//! The example of the paper's section 5: u* = r^(−1/3) sin(2φ/3) · x (1 − x²)(1 − y²) and μ(t) = 1 + exp(−t).
+//! The example of the paper's section 5: u* = r^(−1/3) sin(2φ/3) · x (1 − x²)(1 − y²) and
+//! μ(t) = 1 + exp(−t).
 
 use ailfem::{ALL, Result, Solver};
 
@@ -6,16 +7,21 @@ pub const EXACT_ENERGY: f64 = -0.77491068653195;
 
 /// [u_x, u_y, u_xx, u_xy, u_yy].
 fn derivatives(x: f64, y: f64) -> [f64; 5] {
-    let (r2, phi) = (x * x + y * y, std::f64::consts::PI + (-y).atan2(-x));
+    let r2 = x * x + y * y;
+    let phi = std::f64::consts::PI + (-y).atan2(-x);
     let (sin, cos) = (2.0 * phi / 3.0).sin_cos();
     // The harmonic a = r^(2/3) sin(2φ/3) is the imaginary part of z^(2/3).
-    let (re, a) = (r2.cbrt() * cos, r2.cbrt() * sin);
+    let re = r2.cbrt() * cos;
+    let a = r2.cbrt() * sin;
+    // k (re + i im) / z.
     let over_z =
-        |(re, im): (f64, f64), k: f64| (k * (re * x + im * y) / r2, k * (im * x - re * y) / r2);
-    let (ay, ax) = over_z((re, a), 2.0 / 3.0);
-    let (axy, axx) = over_z((ay, ax), -1.0 / 3.0);
+        |re: f64, im: f64, k: f64| [k * (re * x + im * y) / r2, k * (im * x - re * y) / r2];
+    let [ay, ax] = over_z(re, a, 2.0 / 3.0);
+    let [axy, axx] = over_z(ay, ax, -1.0 / 3.0);
     // c = cos φ and w = (1 − x²)(1 − y²).
-    let (r, r3, r5) = (r2.sqrt(), r2 * r2.sqrt(), r2 * r2 * r2.sqrt());
+    let r = r2.sqrt();
+    let r3 = r2 * r2.sqrt();
+    let r5 = r2 * r2 * r2.sqrt();
     let c = [
         x / r,
         y * y / r3,
@@ -24,7 +30,8 @@ fn derivatives(x: f64, y: f64) -> [f64; 5] {
         y * (2.0 * x * x - y * y) / r5,
         x * (2.0 * y * y - x * x) / r5,
     ];
-    let (p, q) = (1.0 - x * x, 1.0 - y * y);
+    let p = 1.0 - x * x;
+    let q = 1.0 - y * y;
     let w = [
         p * q,
         -2.0 * x * q,

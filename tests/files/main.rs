@@ -1,4 +1,5 @@
-//! Files through the solver: reading, names, writing, and other programs' reading of what is written.
+//! Files through the solver: reading, names, writing, and other programs' reading of what is
+//! written.
 
 mod memory;
 mod peers;
@@ -44,7 +45,10 @@ fn solve(solver: &mut Solver, degree: i64) -> Result {
     solver.set_law(ALL, "constant", &[2.0])?;
     solver.set_source(ALL, "1 + x")?;
     solver.set_int("degree", degree)?;
-    (0..3).try_for_each(|_| solver.step().map(drop))
+    for _ in 0..3 {
+        solver.step()?;
+    }
+    Ok(())
 }
 
 fn solved(mesh: &[u8], degree: i64) -> Solver {

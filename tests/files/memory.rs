@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 #[derive(Default)]
 struct Counts {
-    /// Counts down. The request that finds 1 fails, and if `for_good` so do all after it.
-    fuse: AtomicIsize,
+    /// The request that finds 1 fails, and if `for_good` so do all after it.
+    countdown: AtomicIsize,
     live: AtomicIsize,
 }
 
@@ -22,8 +22,8 @@ struct Failing {
 // SAFETY: the blocks are those of the global allocator.
 unsafe impl Allocator for Failing {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
-        if self.counts.fuse.fetch_sub(1, Relaxed) == 1 {
-            self.counts.fuse.store(self.for_good.into(), Relaxed);
+        if self.counts.countdown.fetch_sub(1, Relaxed) == 1 {
+            self.counts.countdown.store(self.for_good.into(), Relaxed);
             return None;
         }
         self.counts.live.fetch_add(1, Relaxed);
@@ -38,40 +38,41 @@ unsafe impl Allocator for Failing {
     }
 }
 
-/// Fails each request of `job` in turn, on one solved solver, which must stay as it was until `job` succeeds.
+/// Fails each request of `job` in turn, on one solved solver, which must stay as it was until `job`
+/// succeeds.
 fn survives(job: impl Fn(&mut Solver) -> Result<Vec<u8>>) {
     let state = |solver: &Solver| {
         [Solver::write_vtu, Solver::write_msh].map(|write| written(solver, write).unwrap())
     };
     let mut untroubled = solved(PLATE, 3);
-    let expected = (job(&mut untroubled).unwrap(), state(&untroubled));
+    let expected_bytes = job(&mut untroubled).unwrap();
+    let expected_state = state(&untroubled);
     for for_good in [false, true] {
         let counts = Arc::new(Counts::default());
-        let mut solver = Solver::with_heap(
-            &Heap::new(Failing {
-                counts: counts.clone(),
-                for_good,
-            })
-            .unwrap(),
-        );
+        let allocator = Failing {
+            counts: counts.clone(),
+            for_good,
+        };
+        let mut solver = Solver::with_heap(&Heap::new(allocator).unwrap());
         solver.read_gmsh(PLATE, 1.0).unwrap();
         solve(&mut solver, 3).unwrap();
-        let (before, live) = (state(&solver), counts.live.load(Relaxed));
+        let before = state(&solver);
+        let live = counts.live.load(Relaxed);
         for request in 1.. {
-            counts.fuse.store(request, Relaxed);
+            counts.countdown.store(request, Relaxed);
             let result = job(&mut solver);
-            counts.fuse.store(0, Relaxed);
+            counts.countdown.store(0, Relaxed);
             match result {
                 Ok(bytes) => {
-                    assert!(request > 1 && (bytes, state(&solver)) == expected);
+                    assert!(request > 1);
+                    assert!(bytes == expected_bytes);
+                    assert!(state(&solver) == expected_state);
                     break;
                 }
                 Err(error) => assert_eq!(error.kind(), ErrorKind::Memory, "{error}"),
             }
-            assert!(
-                state(&solver) == before && counts.live.load(Relaxed) == live,
-                "after request {request}"
-            );
+            assert!(state(&solver) == before, "after request {request}");
+            assert!(counts.live.load(Relaxed) == live, "after request {request}");
         }
         drop(solver);
         assert_eq!(counts.live.load(Relaxed), 0);

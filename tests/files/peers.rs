@@ -1,11 +1,14 @@
-//! VTK and Gmsh read what is written. `AILFEM_PYTHON` names a Python with the packages of `tests/requirements.txt`.
+//! VTK and Gmsh read what is written. `AILFEM_PYTHON` names a Python with the packages of
+//! `tests/requirements.txt`.
 
 use crate::*;
 use std::f64::consts::PI;
 use std::process::Command;
 
 /// The lines of `read_back.py`, in parts.
-struct Facts(Vec<Vec<String>>);
+struct Facts {
+    lines: Vec<Vec<String>>,
+}
 
 impl Facts {
     fn of(paths: &[PathBuf]) -> Self {
@@ -25,15 +28,14 @@ impl Facts {
             String::from_utf8_lossy(&output.stderr)
         );
         let text = String::from_utf8(output.stdout).unwrap();
-        Self(
-            text.lines()
-                .map(|line| line.split('\t').map(String::from).collect())
-                .collect(),
-        )
+        let parts = |line: &str| line.split('\t').map(String::from).collect();
+        Self {
+            lines: text.lines().map(parts).collect(),
+        }
     }
 
     fn about(&self, path: &Path, kind: &str) -> Vec<&[String]> {
-        self.0
+        self.lines
             .iter()
             .filter(|parts| Path::new(&parts[0]) == path && parts[1] == kind)
             .map(|parts| &parts[2..])
@@ -72,32 +74,25 @@ fn plate(degree: i64) -> Solver {
 
 /// u = (x + 2y + 3z)ᵖ lies in the space of degree p, and so is found exactly.
 fn polynomial(mesh: &str, p: i32) -> Solver {
-    let (mut solver, squares) = (Solver::new().unwrap(), if mesh == "cube" { 14 } else { 5 });
+    let mut solver = Solver::new().unwrap();
+    let squares = if mesh == "cube" { 14 } else { 5 };
     solver.set_builtin_mesh(mesh).unwrap();
     solver.set_int("degree", p.into()).unwrap();
     solver.set_string("linear_solver", "cholesky").unwrap();
     solver.set_law(ALL, "constant", &[1.0]).unwrap();
-    solver
-        .set_source(
-            ALL,
-            format!(
-                "-{} * (x + 2*y + 3*z)^{}",
-                squares * p * (p - 1),
-                (p - 2).max(0)
-            )
-            .as_str(),
-        )
-        .unwrap();
-    solver
-        .set_dirichlet(ALL, format!("(x + 2*y + 3*z)^{p}").as_str())
-        .unwrap();
+    let factor = squares * p * (p - 1);
+    let g = format!("-{factor} * (x + 2*y + 3*z)^{}", (p - 2).max(0));
+    let u = format!("(x + 2*y + 3*z)^{p}");
+    solver.set_source(ALL, g.as_str()).unwrap();
+    solver.set_dirichlet(ALL, u.as_str()).unwrap();
     solver.step().unwrap();
     solver
 }
 
 #[test]
 fn vtk_interpolates_the_solution_inside_cells_of_every_degree() {
-    let (directory, mut paths) = (scratch("vtk"), Vec::new());
+    let directory = scratch("vtk");
+    let mut paths = Vec::new();
     let mut save = |solver: &Solver| {
         paths.push(directory.join(format!("{}.vtu", paths.len())));
         solver.write_vtu_file(paths.last().unwrap()).unwrap();
@@ -116,8 +111,9 @@ fn vtk_interpolates_the_solution_inside_cells_of_every_degree() {
             assert_close(row[3], (row[0] + 2.0 * row[1] + 3.0 * row[2]).powi(p), 1e-9);
         }
     }
+    let (first_plate, _) = &others[0];
     assert_eq!(
-        facts.about(&others[0].0, "name"),
+        facts.about(first_plate, "name"),
         [["region:=1+1", "1"], [&format!("region:{MARKUP}"), "2"]]
     );
     for (path, solver) in &mut others {
@@ -137,7 +133,9 @@ fn vtk_interpolates_the_solution_inside_cells_of_every_degree() {
         );
     }
     for cell in facts.numbers(&paths[1], "cell") {
-        (0..3).for_each(|k| assert_close(cell[3 + k], k as f64 + 1.0, 1e-12));
+        for k in 0..3 {
+            assert_close(cell[3 + k], k as f64 + 1.0, 1e-12);
+        }
     }
 }
 
@@ -172,22 +170,23 @@ fn gmsh_reads_the_mesh_its_groups_and_the_solution() {
         ),
     ];
     let paths = Vec::from_iter((0..cases.len()).map(|case| directory.join(format!("{case}.msh"))));
-    cases
-        .iter()
-        .zip(&paths)
-        .for_each(|(case, path)| case.0.write_msh_file(path).unwrap());
+    for ((solver, ..), path) in cases.iter().zip(&paths) {
+        solver.write_msh_file(path).unwrap();
+    }
     let facts = Facts::of(&paths);
     for ((solver, groups, tolerance), path) in cases.iter_mut().zip(&paths) {
         let found = facts.about(path, "group");
         assert_eq!(found.len(), groups.len());
         for (parts, &(dimension, measure, name)) in found.iter().zip(*groups) {
-            assert_eq!((parts[0].parse(), parts[4].as_str()), (Ok(dimension), name));
+            assert_eq!(parts[0].parse(), Ok(dimension));
+            assert_eq!(parts[4].as_str(), name);
             assert_close(parts[3].parse().unwrap(), measure, *tolerance);
         }
         facts.assert_values_are_those_of(solver, path, tolerance.powi(2).max(1e-11));
     }
+    let (first_plate, ..) = &cases[0];
     assert_eq!(
         facts.numbers(&paths[0], "group")[3][2],
-        cases[0].0.get_real("elements").unwrap()
+        first_plate.get_real("elements").unwrap()
     );
 }

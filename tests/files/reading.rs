@@ -10,8 +10,8 @@ fn refusal<T: std::fmt::Debug>(result: Result<T>) -> String {
 /// The unit square's corners are the nodes 10 to 40, and its centre is 50.
 fn square(elements: &[&str]) -> String {
     format!(
-        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n10 0 0 0\n20 1 0 0\n30 1 1 0\n40 0 1 0\n50 .5 .5 0\n$EndNodes\n\
-         $Elements\n{}\n{}\n$EndElements\n",
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n10 0 0 0\n20 1 0 0\n30 1 1 0\n\
+         40 0 1 0\n50 .5 .5 0\n$EndNodes\n$Elements\n{}\n{}\n$EndElements\n",
         elements.len(),
         elements.join("\n")
     )
@@ -49,22 +49,18 @@ fn groups_are_found_by_name_and_number_until_the_mesh_changes() {
         "no facet of the mesh lies in boundary 'dangling'"
     );
     solver.set_builtin_mesh("cube").unwrap();
-    assert_eq!(
-        (
-            solver.region_names().count(),
-            solver.boundary_number("zmin").unwrap()
-        ),
-        (0, 5)
-    );
+    assert_eq!(solver.region_names().count(), 0);
+    assert_eq!(solver.boundary_number("zmin").unwrap(), 5);
     solver.set_builtin_mesh("lshape").unwrap();
     assert_eq!(solver.boundary_names().count(), 0);
 }
 
 #[test]
-fn a_bad_mesh_is_blamed_in_the_files_numbers_and_changes_nothing() {
+fn a_bad_mesh_is_described_in_the_files_numbers_and_changes_nothing() {
     let mut solver = solved(PLATE, 2);
     let before = written(&solver, Solver::write_msh).unwrap();
-    let (lower, upper) = ("71 2 0 10 20 30", "82 2 0 10 30 40");
+    let lower = "71 2 0 10 20 30";
+    let upper = "82 2 0 10 30 40";
     for (elements, message) in [
         (&[lower, "82 2 0 10 50 30"][..], "element 82 is flat"),
         (
@@ -133,7 +129,8 @@ fn a_table_becomes_the_law_of_its_region() {
 
 #[test]
 fn a_path_is_named_in_its_errors() {
-    let (mut solver, directory) = (Solver::new().unwrap(), scratch("paths"));
+    let mut solver = Solver::new().unwrap();
+    let directory = scratch("paths");
     std::fs::write(directory.join("cut.msh"), &PLATE[..PLATE.len() / 2]).unwrap();
     assert!(
         refusal(solver.read_gmsh_file(directory.join("cut.msh"), 1.0)).starts_with("cut.msh: ")

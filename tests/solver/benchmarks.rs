@@ -14,7 +14,8 @@ fn impose(solver: &mut Solver, u: &str) -> Result {
 
 #[test]
 fn a_wire_in_an_iron_ring() -> Result {
-    let (vacuum, density) = (1.0 / (4e-7 * PI), 4e4);
+    let vacuum = 1.0 / (4e-7 * PI);
+    let density = 4e4;
     let steel = move |t: f64| vacuum * (5e-4 + (1.0 - 5e-4) * t.powi(4) / (t.powi(4) + 2e4));
     // Ampère's law gives H, and B = −∂u/∂r.
     let b = move |r: f64| {
@@ -29,12 +30,14 @@ fn a_wire_in_an_iron_ring() -> Result {
         density / vacuum * (0.25 + (8.0f64 / 3.0).ln() / 2.0) + integral(b, 2.0, 3.0 - 1e-12);
     for (degree, elements, margin) in [(1, 20_000, 1e-3), (2, 5000, 1e-6)] {
         let mut solver = Mesh::ball(2, &[1.0, 2.0, 3.0, 4.0], |r| Some(r as i32)).solver()?;
-        (1..=4).try_for_each(|k| tag_round(&mut solver, k, k.into()))?;
+        for k in 1..=4 {
+            tag_round(&mut solver, k, k.into())?;
+        }
         solver.set_law(ALL, "constant", &[vacuum])?;
         solver.set_law_formula(2, "(5e-4 + (1 - 5e-4) * t^4 / (t^4 + 2e4)) / (4e-7 * pi)")?;
         solver.set_source(0, density)?;
         solver.set_exact_gradient(radial(move |r| -b(r)))?;
-        converges("ring", &mut solver, degree, elements);
+        converges_with_mu("ring", &mut solver, degree, elements, vacuum);
         near(
             "u on the axis",
             solver.evaluate_at(&[0.0, 0.0])?.u,
@@ -88,7 +91,8 @@ fn carreau_flow_in_a_pipe() -> Result {
         // Newton's method on μ(s²) s = 2r, which is concave, is quicker than bisection.
         solver.set_exact_gradient(radial(move |r| {
             let step = |s: f64| {
-                let (mu, t) = (viscosity(s * s), s * s);
+                let mu = viscosity(s * s);
+                let t = s * s;
                 s - (mu * s - 2.0 * r) / (mu - (mu - 0.01) * 2.0 * t / (1.0 + 4.0 * t))
             };
             -(0..8).fold(2.0 * r, |s, _| step(s))
@@ -152,7 +156,8 @@ fn nist_reentrant_corners() -> Result {
 
 #[test]
 fn nist_peak() -> Result {
-    let (mut solver, r2) = (builtin("square")?, "((x - 0.5)^2 + (y - 0.5)^2)");
+    let mut solver = builtin("square")?;
+    let r2 = "((x - 0.5)^2 + (y - 0.5)^2)";
     solver.set_source(ALL, &*format!("(4000 - 4e6 * {r2}) * exp(-1000 * {r2})"))?;
     impose(&mut solver, &format!("exp(-1000 * {r2})"))?;
     converges("peak", &mut solver, 1, 10_000);
@@ -162,7 +167,8 @@ fn nist_peak() -> Result {
 #[test]
 fn nist_wave_fronts() -> Result {
     for (alpha, elements) in [(20, 10_000), (1000, 200_000)] {
-        let (mut solver, r) = (builtin("square")?, "sqrt((x + 0.05)^2 + (y + 0.05)^2)");
+        let mut solver = builtin("square")?;
+        let r = "sqrt((x + 0.05)^2 + (y + 0.05)^2)";
         let s = format!("({alpha} * ({r} - 0.7))");
         solver.set_source(
             ALL,
@@ -176,7 +182,8 @@ fn nist_wave_fronts() -> Result {
 
 #[test]
 fn nist_kellogg_checkerboard() -> Result {
-    let (sigma, rho) = (-14.92256510455152, PI / 4.0);
+    let sigma = -14.92256510455152;
+    let rho = PI / 4.0;
     let pieces = [
         (PI / 2.0 - sigma, PI / 2.0 - rho),
         (rho, PI - sigma),

@@ -1,4 +1,5 @@
-//! A manufactured solution for each boundary condition, for interior lines, shapes and both axisymmetric forms.
+//! A manufactured solution for each boundary condition, for interior lines, shapes and both
+//! axisymmetric forms.
 
 use crate::meshes::*;
 use crate::support::*;
@@ -58,7 +59,8 @@ fn dirichlet_flux_and_robin_conditions_together() -> Result {
 
 #[test]
 fn the_estimator_sees_each_kind_of_boundary_data() -> Result {
-    // A harmonic function that lives next to y = 0, and vanishes at the first mesh's vertices there.
+    // A harmonic function that lives next to y = 0, and vanishes at the first mesh's vertices
+    // there.
     let u = "sin(4*pi*x) * exp(-4*pi*y)";
     for (kind, alpha) in [
         ("Dirichlet", None),
@@ -113,7 +115,9 @@ fn conditions_on_an_interior_line() -> Result {
 fn the_flux_through_a_line_without_a_condition() -> Result {
     let mut solver =
         Mesh::grid(&[&ticks(0.0, 1.0, 4)[..]; 2], |x| Some((x[0] < 0.5).into())).solver()?;
-    (0..=4).try_for_each(|k| tag(&mut solver, k + 1, |x| x[0] - f64::from(k) / 4.0))?;
+    for k in 0..=4 {
+        tag(&mut solver, k + 1, |x| x[0] - f64::from(k) / 4.0)?;
+    }
     solver.set_law(1, "constant", &[3.0])?;
     solver.set_dirichlet(1, 0.0)?;
     solver.set_dirichlet(5, 2.0)?;
@@ -129,10 +133,8 @@ fn the_flux_through_a_line_without_a_condition() -> Result {
 #[test]
 fn a_robin_condition_on_a_circle() -> Result {
     for (degree, elements) in [(1, 6000), (2, 2000), (4, 1000)] {
-        let (mut solver, u) = (
-            Mesh::ball(2, &[1.0], |_| Some(0)).solver()?,
-            "exp(x) * cos(y)",
-        );
+        let mut solver = Mesh::ball(2, &[1.0], |_| Some(0)).solver()?;
+        let u = "exp(x) * cos(y)";
         tag_round(&mut solver, 1, 1.0)?;
         solver.set_robin(1, 2.0, "exp(x) * ((x + 2) * cos(y) - y * sin(y))")?;
         solver.set_exact_solution(u)?;
@@ -151,7 +153,9 @@ fn the_hosts_projection_gives_the_torsion_of_an_ellipse() -> Result {
         solver.set_projection(1, |points| {
             for x in points.chunks_mut(2) {
                 let size = (x[0] / 2.0).hypot(x[1]);
-                x.iter_mut().for_each(|x| *x /= size);
+                for x in x.iter_mut() {
+                    *x /= size;
+                }
             }
             Ok(())
         })?;
@@ -230,7 +234,8 @@ fn the_magnetic_axisymmetric_form() -> Result {
 
 #[test]
 fn a_saturated_core_in_a_long_solenoid() -> Result {
-    // H is 3 throughout the core, so B solves (1 + B²) B = 3, and the flux through the core is 2π A(1) = πB.
+    // H is 3 throughout the core, so B solves (1 + B²) B = 3, and the flux through the core is 2π
+    // A(1) = πB.
     let mut solver =
         Mesh::grid(&[&[0.0, 1.0, 2.0, 3.0], &[0.0, 1.0]], |x| Some(x[0] as i32)).solver()?;
     solver.set_law_formula(0, "1 + t")?;

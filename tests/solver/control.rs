@@ -1,4 +1,5 @@
-//! The host's hand in the loop: progress, cancelling, its own marks, and a discretization of its own.
+//! The host's hand in the loop: progress, cancelling, its own marks, and a discretization of its
+//! own.
 
 use crate::example;
 use crate::meshes::*;
@@ -9,20 +10,27 @@ use ailfem::{
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-fn course(solver: &Solver) -> Vec<(usize, usize, u64)> {
-    solver
-        .steps()
-        .iter()
-        .map(|step| (step.elements, step.steps, step.energy.to_bits()))
-        .collect()
+/// What two runs must have in common at a step.
+#[derive(Debug, PartialEq)]
+struct Step {
+    elements: usize,
+    steps: usize,
+    energy_bits: u64,
+}
+
+fn course(solver: &Solver) -> Vec<Step> {
+    let step = |record: &Record| Step {
+        elements: record.elements,
+        steps: record.steps,
+        energy_bits: record.energy.to_bits(),
+    };
+    solver.steps().iter().map(step).collect()
 }
 
 #[test]
 fn progress_sees_each_step_once() -> Result {
-    let (mut solver, seen) = (
-        example::example("kacanov", 1.0, 0.01)?,
-        Arc::new(Mutex::new(Vec::<Record>::new())),
-    );
+    let mut solver = example::example("kacanov", 1.0, 0.01)?;
+    let seen = Arc::new(Mutex::new(Vec::<Record>::new()));
     let log = seen.clone();
     solver.set_progress(move |record| {
         log.lock().unwrap().push(*record);
@@ -77,7 +85,9 @@ fn steps_and_the_hosts_own_dorfler_marks_give_the_run_of_solve() -> Result {
         solver.set_string("max_elements", "3000")?;
         Ok(solver)
     };
-    let (mut whole, mut stepped, mut marked) = (make()?, make()?, make()?);
+    let mut whole = make()?;
+    let mut stepped = make()?;
+    let mut marked = make()?;
     solve(&mut whole, "");
     while stepped.step()? == Status::More {}
     while marked.step()? == Status::More {
@@ -86,11 +96,9 @@ fn steps_and_the_hosts_own_dorfler_marks_give_the_run_of_solve() -> Result {
             .map(|eta| eta * eta)
             .enumerate()
             .collect();
-        order.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let (mut marks, mut missing) = (
-            vec![0; order.len()],
-            (0.5 * marked.get_real("estimator")?).powi(2),
-        );
+        order.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        let mut marks = vec![0; order.len()];
+        let mut missing = (0.5 * marked.get_real("estimator")?).powi(2);
         for (element, eta2) in order {
             marks[element] = u8::from(missing > 0.0);
             missing -= eta2;
@@ -145,40 +153,55 @@ fn options_may_change_between_any_two_levels() -> Result {
     Ok(())
 }
 
-/// Linear elements for −(u′ + u′³)′ = 1 on (0, 1), with u(0) = 0 and no flux at 1. The unknowns are the slopes.
+/// Linear elements for −(u′ + u′³)′ = 1 on (0, 1), with u(0) = 0 and no flux at 1. The unknowns are
+/// the slopes.
 #[derive(Default)]
 struct Rod {
-    /// The ends and the slope of each element.
-    cells: Vec<(f64, f64, f64)>,
+    cells: Vec<Interval>,
     direction: Vec<f64>,
     length: f64,
     eta2: Vec<f64>,
 }
 
+#[derive(Clone, Copy)]
+struct Interval {
+    left: f64,
+    right: f64,
+    slope: f64,
+}
+
+impl Interval {
+    fn width(self) -> f64 {
+        self.right - self.left
+    }
+
+    fn middle(self) -> f64 {
+        (self.left + self.right) / 2.0
+    }
+
+    /// The flux 1 − x that balances the source, less the flux s + s³ of the slope.
+    fn residual(self) -> f64 {
+        1.0 - self.middle() - self.slope - self.slope.powi(3)
+    }
+}
+
 impl Rod {
     fn energy(&self, length: f64) -> f64 {
         let density = |s: f64, x: f64| s * s / 2.0 + s.powi(4) / 4.0 - (1.0 - x) * s;
-        self.cells
-            .iter()
-            .zip(&self.direction)
-            .map(|(&(a, b, s), d)| (b - a) * density(s + length * d, (a + b) / 2.0))
+        let cells = self.cells.iter().zip(&self.direction);
+        cells
+            .map(|(cell, d)| cell.width() * density(cell.slope + length * d, cell.middle()))
             .sum()
     }
 }
 
 impl Discretization for Rod {
     fn linearize(&mut self, _: f64) -> Result<f64> {
-        let residual = |&(a, b, s): &(f64, f64, f64)| 1.0 - (a + b) / 2.0 - s - s * s * s;
-        self.direction = self
-            .cells
-            .iter()
-            .map(|cell| residual(cell) / (1.0 + 3.0 * cell.2 * cell.2))
-            .collect();
-        Ok(self
-            .cells
-            .iter()
-            .zip(&self.direction)
-            .map(|(cell, d)| (cell.1 - cell.0) * residual(cell) * d)
+        let newton = |cell: &Interval| cell.residual() / (1.0 + 3.0 * cell.slope * cell.slope);
+        self.direction = self.cells.iter().map(newton).collect();
+        let cells = self.cells.iter().zip(&self.direction);
+        Ok(cells
+            .map(|(cell, d)| cell.width() * cell.residual() * d)
             .sum())
     }
 
@@ -191,15 +214,10 @@ impl Discretization for Rod {
     }
 
     fn accept(&mut self) -> Result<f64> {
-        self.cells
-            .iter_mut()
-            .zip(&self.direction)
-            .for_each(|(cell, d)| cell.2 += self.length * d);
-        self.eta2 = self
-            .cells
-            .iter()
-            .map(|cell| (cell.1 - cell.0).powi(3))
-            .collect();
+        for (cell, d) in self.cells.iter_mut().zip(&self.direction) {
+            cell.slope += self.length * d;
+        }
+        self.eta2 = self.cells.iter().map(|cell| cell.width().powi(3)).collect();
         Ok(self.eta2.iter().sum())
     }
 
@@ -208,9 +226,14 @@ impl Discretization for Rod {
     }
 
     fn refine(&mut self, marks: &[u8]) -> Result {
-        let split = |(&(a, b, s), &mark)| match mark {
-            0u8 => vec![(a, b, s)],
-            _ => vec![(a, (a + b) / 2.0, s), ((a + b) / 2.0, b, s)],
+        let split = |(&cell, &mark): (&Interval, &u8)| {
+            if mark == 0 {
+                return vec![cell];
+            }
+            let mut halves = vec![cell; 2];
+            halves[0].right = cell.middle();
+            halves[1].left = cell.middle();
+            halves
         };
         self.cells = self.cells.iter().zip(marks).flat_map(split).collect();
         Ok(())
@@ -220,12 +243,23 @@ impl Discretization for Rod {
 #[test]
 fn the_algorithm_drives_another_discretization() -> Result {
     let mut rod = Rod {
-        cells: vec![(0.0, 0.3, 50.0), (0.3, 1.0, -9.0)],
+        cells: vec![
+            Interval {
+                left: 0.0,
+                right: 0.3,
+                slope: 50.0,
+            },
+            Interval {
+                left: 0.3,
+                right: 1.0,
+                slope: -9.0,
+            },
+        ],
         ..Rod::default()
     };
     let eta2 = Algorithm::new(&Heap::system()?).run(&mut rod, |_, eta2| eta2 < 1e-6)?;
     within("η N", eta2.sqrt() * rod.cells.len() as f64, 1.0..1.25);
-    let end: f64 = rod.cells.iter().map(|(a, b, s)| (b - a) * s).sum();
+    let end: f64 = rod.cells.iter().map(|cell| cell.width() * cell.slope).sum();
     near(
         "u(1)",
         end,

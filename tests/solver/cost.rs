@@ -3,7 +3,7 @@
 use crate::example;
 use crate::meshes::*;
 use crate::support::*;
-use ailfem::{ALL, Error, ErrorKind, LinearSystem, Result};
+use ailfem::{ALL, Error, ErrorKind, Result};
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
@@ -16,10 +16,8 @@ fn inexact_solves_cost_no_accuracy_and_no_more_iterations_on_finer_levels() -> R
     ] {
         let [exact, inexact] = ["cholesky", "auto"].map(|linear_solver| {
             let mut solver = example::lshape("kacanov", 1.0, 0.1).unwrap();
-            solver
-                .set_builtin_mesh(name)
-                .and(solver.set_source(ALL, 1.0))
-                .unwrap();
+            solver.set_builtin_mesh(name).unwrap();
+            solver.set_source(ALL, 1.0).unwrap();
             solve(
                 &mut solver,
                 &format!("linear_solver={linear_solver} degree={degree} max_elements={elements}"),
@@ -89,7 +87,8 @@ fn cholesky_takes_over_when_cg_stalls() -> Result {
         );
         Ok(solver)
     };
-    let (exact, auto) = (run("cholesky")?, run("auto")?);
+    let exact = run("cholesky")?;
+    let auto = run("auto")?;
     within("most CG iterations", most_iterations(&auto), 30.0..=60.0);
     near(
         "E",
@@ -100,24 +99,11 @@ fn cholesky_takes_over_when_cg_stalls() -> Result {
     Ok(())
 }
 
-/// Plain CG, for a host's solver.
-pub fn conjugate_gradients(system: &LinearSystem, x: &mut [f64]) -> Result {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let (mut r, mut p) = (system.rhs.to_vec(), system.rhs.to_vec());
-    let (mut rr, goal) = (dot(&r, &r), 1e-24 * dot(&r, &r));
-    while rr > goal {
-        let product = |k: u32| system.values[k as usize] * p[system.columns[k as usize] as usize];
-        let q: Vec<f64> = system
-            .row_starts
-            .windows(2)
-            .map(|row| (row[0]..row[1]).map(product).sum())
-            .collect();
-        let (alpha, before) = (rr / dot(&p, &q), rr);
-        (0..x.len()).for_each(|i| (x[i], r[i]) = (x[i] + alpha * p[i], r[i] - alpha * q[i]));
-        rr = dot(&r, &r);
-        (0..x.len()).for_each(|i| p[i] = r[i] + rr / before * p[i]);
-    }
-    Ok(())
+/// How often the host's solver was told of something new.
+#[derive(Default)]
+struct Novelties {
+    patterns: usize,
+    matrices: usize,
 }
 
 #[test]
@@ -129,10 +115,8 @@ fn the_hosts_linear_solver_gives_the_run_of_cholesky() -> Result {
     ] {
         let options = format!("degree={degree} max_elements=400 linear_solver=cholesky");
         let exact = solve(&mut example::example(scheme, damping, 0.01)?, &options);
-        let (mut solver, news) = (
-            example::example(scheme, damping, 0.01)?,
-            Arc::new(Mutex::new([0; 2])),
-        );
+        let mut solver = example::example(scheme, damping, 0.01)?;
+        let news = Arc::new(Mutex::new(Novelties::default()));
         let counts = news.clone();
         solver.set_linear_solver(move |system, x| {
             let row = |ends: &[u32]| &system.columns[ends[0] as usize..ends[1] as usize];
@@ -142,26 +126,28 @@ fn the_hosts_linear_solver_gives_the_run_of_cholesky() -> Result {
                     .windows(2)
                     .all(|ends| row(ends).is_sorted_by(|a, b| a < b))
             );
-            assert!(system.coordinates.len() == 2 * x.len() && largest(system.coordinates) < 1.0);
+            assert!(system.coordinates.len() == 2 * x.len());
+            assert!(largest(system.coordinates) < 1.0);
             let mut counts = counts.lock().unwrap();
-            *counts = [
-                counts[0] + usize::from(system.new_pattern),
-                counts[1] + usize::from(system.new_values),
-            ];
+            if system.new_pattern {
+                counts.patterns += 1;
+            }
+            if system.new_values {
+                counts.matrices += 1;
+            }
             conjugate_gradients(system, x)
         })?;
         let last = solve(&mut solver, &options);
-        assert_eq!(
-            (last.elements, last.total_steps),
-            (exact.elements, exact.total_steps)
-        );
+        assert_eq!(last.elements, exact.elements);
+        assert_eq!(last.total_steps, exact.total_steps);
         near("η", last.estimator, exact.estimator, 1e-9);
         let matrices = if scheme == "zarantonello" {
             last.levels
         } else {
             last.total_steps
         };
-        assert_eq!(*news.lock().unwrap(), [last.levels, matrices]);
+        assert_eq!(news.lock().unwrap().patterns, last.levels);
+        assert_eq!(news.lock().unwrap().matrices, matrices);
 
         solver.set_linear_solver(|_, _| Err(Error::new(ErrorKind::Callback, "no licence")))?;
         refused(
@@ -183,6 +169,14 @@ fn the_hosts_linear_solver_gives_the_run_of_cholesky() -> Result {
     Ok(())
 }
 
+/// What a callback has been asked.
+#[derive(Default)]
+struct Asked {
+    calls: usize,
+    count: usize,
+    places: HashSet<Vec<u64>>,
+}
+
 #[test]
 fn the_source_is_evaluated_once_for_each_new_element_and_in_batches() -> Result {
     for (name, degree, elements) in [
@@ -190,12 +184,19 @@ fn the_source_is_evaluated_once_for_each_new_element_and_in_batches() -> Result 
         ("lshape", 3, 1000),
         ("fichera", 1, 5000),
     ] {
-        let (mut solver, log) = (builtin(name)?, Arc::new(Mutex::new((0, 0, HashSet::new()))));
-        let (seen, dimension) = (log.clone(), solver.get_int("dimension")? as usize);
+        let mut solver = builtin(name)?;
+        let log = Arc::new(Mutex::new(Asked::default()));
+        let seen = log.clone();
+        let dimension = solver.get_int("dimension")? as usize;
         solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
         solver.set_source(ALL, move |points: &[f64], g: &mut [f64]| {
-            let (calls, count, places) = &mut *seen.lock().unwrap();
-            (*calls, *count) = (*calls + 1, *count + g.len());
+            let Asked {
+                calls,
+                count,
+                places,
+            } = &mut *seen.lock().unwrap();
+            *calls += 1;
+            *count += g.len();
             places.extend(
                 points
                     .chunks(dimension)
@@ -208,10 +209,15 @@ fn the_source_is_evaluated_once_for_each_new_element_and_in_batches() -> Result 
             &mut solver,
             &format!("degree={degree} lambda=0.01 max_elements={elements}"),
         )?;
-        let first = solver.step().map(|_| log.lock().unwrap().1)?;
+        solver.step()?;
+        let first = log.lock().unwrap().count;
         let each = first / solver.steps()[0].elements;
         while solver.step()? == ailfem::Status::More {}
-        let (calls, count, places) = &*log.lock().unwrap();
+        let Asked {
+            calls,
+            count,
+            places,
+        } = &*log.lock().unwrap();
         assert_eq!(places.len(), *count, "a point was asked twice");
         // A forest of bisections has fewer than twice as many elements as leaves.
         within(

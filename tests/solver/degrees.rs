@@ -15,7 +15,8 @@ fn corner(name: &str) -> Result<Solver> {
 #[test]
 fn the_lshape_converges_at_half_the_degree() -> Result {
     for (degree, elements) in [(1, 30_000), (2, 10_000), (3, 8000), (4, 6000)] {
-        let (mut solver, optimal) = (corner("lshape")?, -f64::from(degree) / 2.0);
+        let mut solver = corner("lshape")?;
+        let optimal = -f64::from(degree) / 2.0;
         solve(
             &mut solver,
             &format!("degree={degree} max_elements={elements}"),
@@ -115,10 +116,8 @@ fn a_ball_keeps_the_order() -> Result {
         (3, 2500, 1e-4),
         (4, 1500, 1e-6),
     ] {
-        let (mut solver, r) = (
-            Mesh::ball(3, &[1.0], |_| Some(0)).solver()?,
-            "sqrt(x^2 + y^2 + z^2)",
-        );
+        let mut solver = Mesh::ball(3, &[1.0], |_| Some(0)).solver()?;
+        let r = "sqrt(x^2 + y^2 + z^2)";
         tag_round(&mut solver, 1, 1.0)?;
         solver.set_source(
             ALL,

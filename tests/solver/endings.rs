@@ -19,11 +19,12 @@ fn zero_data_end_after_one_step() -> Result {
             let mut solver = builtin(name)?;
             solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
             let last = solve(&mut solver, &format!("scheme={scheme} {options}"));
-            assert_eq!(
-                (last.total_steps, last.estimator, last.energy, last.quotient),
-                (1, 0.0, 0.0, 0.0)
-            );
-            assert_eq!((solver.step()?, solver.steps().len()), (Status::Done, 1));
+            assert_eq!(last.total_steps, 1);
+            assert_eq!(last.estimator, 0.0);
+            assert_eq!(last.energy, 0.0);
+            assert_eq!(last.quotient, 0.0);
+            assert_eq!(solver.step()?, Status::Done);
+            assert_eq!(solver.steps().len(), 1);
         }
     }
     Ok(())
@@ -167,7 +168,9 @@ fn a_stalled_iteration_says_so() -> Result {
                 .into_iter()
                 .flatten()
                 .zip(batch.gradients.chunks(2));
-            pairs.for_each(|(potential, q)| *potential = 1e3 * norm(q));
+            for (potential, q) in pairs {
+                *potential = 1e3 * norm(q);
+            }
             Ok(())
         },
     )?;
@@ -194,9 +197,8 @@ fn the_goals_give_their_statuses() -> Result {
     solver.set_source(ALL, 1.0)?;
     let last = solve(&mut solver, "");
     let before = *solver.levels().nth_back(1).unwrap();
-    assert!(
-        last.estimator <= 0.05 * last.energy_norm && before.estimator > 0.05 * before.energy_norm
-    );
+    assert!(last.estimator <= 0.05 * last.energy_norm);
+    assert!(before.estimator > 0.05 * before.energy_norm);
     near(
         "the energy norm",
         last.energy_norm.powi(2),

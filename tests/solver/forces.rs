@@ -10,21 +10,21 @@ const BALL: f64 = 4.0 * PI / 3.0;
 #[test]
 fn two_wires_attract_each_other() -> Result {
     // Wires of radius 1 at x = ±2, with the currents π and 2π.
-    let (force, offset) = (PI * 2.0 * PI / (2.0 * PI * 4.0), |x: &[f64]| {
-        [x[0].abs() - 2.0, x[1]]
-    });
+    let force = PI * 2.0 * PI / (2.0 * PI * 4.0);
+    let offset = |x: &[f64]| [x[0].abs() - 2.0, x[1]];
     let wire = |x: &[f64]| {
-        Some(if largest(&offset(x)) < 1.0 {
-            1 + i32::from(x[0] > 0.0)
-        } else {
-            0
+        Some(match x[0] {
+            _ if largest(&offset(x)) >= 1.0 => 0,
+            ..0.0 => 1,
+            _ => 2,
         })
     };
     let mesh = Mesh::grid(&[&ticks(-4.0, 4.0, 8), &ticks(-2.0, 2.0, 4)], wire).moved(|x| {
         let mut arm = offset(x);
         if largest(&arm) == 1.0 {
             round(&mut arm);
-            (x[0], x[1]) = ((2.0 + arm[0]).copysign(x[0]), arm[1]);
+            x[0] = (2.0 + arm[0]).copysign(x[0]);
+            x[1] = arm[1];
         }
     });
     let potential = |r2: &str| format!("if({r2} < 1, 1 - {r2}, -ln{r2}) / 4");

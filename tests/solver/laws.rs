@@ -4,7 +4,8 @@ use crate::meshes::*;
 use crate::support::*;
 use ailfem::{ALL, CoefficientBatch, Error, ErrorKind, FluxBatch, Gives, Result, Solver};
 
-/// With no flux at x = 0, u = 0 at x = 1 and g = 0.9, the flux is −0.9x; so u(0) is the integral of its slope.
+/// With no flux at x = 0, u = 0 at x = 1 and g = 0.9, the flux is −0.9x; so u(0) is the integral of
+/// its slope.
 #[track_caller]
 fn check_slab(
     what: &str,
@@ -13,30 +14,30 @@ fn check_slab(
     law: impl Fn(&mut Solver) -> Result,
 ) -> Result {
     let exact = integral(|x| slope_for(|t| mu(x, t), 0.9 * x), 0.0, 1.0);
-    for (scheme, (dimension, options, margin)) in schemes.iter().flat_map(|scheme| {
-        [
-            (2, "max_elements=1000", 5e-3),
-            (2, "degree=3 max_elements=60", 1e-4),
-            (3, "degree=2 max_elements=300", 5e-3),
-        ]
-        .map(|case| (scheme, case))
-    }) {
-        let mut solver = Mesh::unit(dimension, 2).solver()?;
-        tag(&mut solver, 1, |x| x[0] - 1.0)?;
-        solver.set_dirichlet(1, 0.0)?;
-        solver.set_source(ALL, 0.9)?;
-        law(&mut solver)?;
-        solve(
-            &mut solver,
-            &format!("scheme={scheme} lambda=0.003 {options}"),
-        );
-        let u = solver.evaluate_at(&[0.0, 0.5, 0.5][..dimension])?.u;
-        near(
-            &format!("{what}, {scheme}, {dimension}D {options}"),
-            u,
-            exact,
-            margin,
-        );
+    let cases = [
+        (2, "max_elements=1000", 5e-3),
+        (2, "degree=3 max_elements=60", 1e-4),
+        (3, "degree=2 max_elements=300", 5e-3),
+    ];
+    for scheme in schemes {
+        for (dimension, options, margin) in cases {
+            let mut solver = Mesh::unit(dimension, 2).solver()?;
+            tag(&mut solver, 1, |x| x[0] - 1.0)?;
+            solver.set_dirichlet(1, 0.0)?;
+            solver.set_source(ALL, 0.9)?;
+            law(&mut solver)?;
+            solve(
+                &mut solver,
+                &format!("scheme={scheme} lambda=0.003 {options}"),
+            );
+            let u = solver.evaluate_at(&[0.0, 0.5, 0.5][..dimension])?.u;
+            near(
+                &format!("{what}, {scheme}, {dimension}D {options}"),
+                u,
+                exact,
+                margin,
+            );
+        }
     }
     Ok(())
 }
@@ -60,14 +61,11 @@ fn the_named_laws() -> Result {
         ("minimal_surface", &[], |t| 1.0 / (1.0 + t).sqrt()),
         ("bh_table", &[1.0, 3.0, 2.0, 6.0, 3.0, 9.0], |_| 3.0),
     ];
-    cases.into_iter().try_for_each(|(name, parameters, mu)| {
-        check_slab(
-            name,
-            &SCHEMES,
-            |_, t| mu(t),
-            |solver| solver.set_law(ALL, name, parameters),
-        )
-    })
+    for (name, parameters, mu) in cases {
+        let law = |solver: &mut Solver| solver.set_law(ALL, name, parameters);
+        check_slab(name, &SCHEMES, |_, t| mu(t), law)?;
+    }
+    Ok(())
 }
 
 #[test]
@@ -117,23 +115,22 @@ fn a_coefficient_callback_needs_neither_derivative_nor_potential() -> Result {
             .enumerate()
         {
             batch.mu[i] = 1.0 + x[0] + (-t).exp();
-            batch
-                .derivative
-                .iter_mut()
-                .for_each(|derivative| derivative[i] = -(-t).exp());
-            batch
-                .potential
-                .iter_mut()
-                .for_each(|potential| potential[i] = ((1.0 + x[0]) * t - (-t).exp_m1()) / 2.0);
+            if let Some(derivative) = &mut batch.derivative {
+                derivative[i] = -(-t).exp();
+            }
+            if let Some(potential) = &mut batch.potential {
+                potential[i] = ((1.0 + x[0]) * t - (-t).exp_m1()) / 2.0;
+            }
         }
         Ok(())
     };
-    each_gives().into_iter().try_for_each(|gives| {
-        let mu = |x: f64, t: f64| 1.0 + x + (-t).exp();
+    let mu = |x: f64, t: f64| 1.0 + x + (-t).exp();
+    for gives in each_gives() {
         check_slab(&format!("{gives:?}"), &SCHEMES, mu, |solver| {
             solver.set_law_coefficient(ALL, gives, law)
-        })
-    })
+        })?;
+    }
+    Ok(())
 }
 
 #[test]
@@ -141,21 +138,17 @@ fn a_flux_callback_needs_neither_derivative_nor_potential() -> Result {
     // W = Σ q_d²/2 + q_d⁴/4, which is not isotropic.
     let law = |mut batch: FluxBatch| {
         let n = batch.dimension;
-        batch
-            .derivative
-            .iter_mut()
-            .chain(&mut batch.potential)
-            .for_each(|values| values.fill(0.0));
+        for values in batch.derivative.iter_mut().chain(&mut batch.potential) {
+            values.fill(0.0);
+        }
         for (k, &q) in batch.gradients.iter().enumerate() {
             batch.flux[k] = q + q * q * q;
-            batch
-                .derivative
-                .iter_mut()
-                .for_each(|derivative| derivative[k * n + k % n] = 1.0 + 3.0 * q * q);
-            batch
-                .potential
-                .iter_mut()
-                .for_each(|potential| potential[k / n] += q * q / 2.0 + q.powi(4) / 4.0);
+            if let Some(derivative) = &mut batch.derivative {
+                derivative[k * n + k % n] = 1.0 + 3.0 * q * q;
+            }
+            if let Some(potential) = &mut batch.potential {
+                potential[k / n] += q * q / 2.0 + q.powi(4) / 4.0;
+            }
         }
         Ok(())
     };
@@ -177,7 +170,8 @@ fn a_flux_callback_needs_neither_derivative_nor_potential() -> Result {
 
 #[test]
 fn a_first_step_beyond_the_range_of_a_law_is_shortened() -> Result {
-    // From u = 0, Newton's step has slopes of 10⁴⁸ under the first law, and past the pole of the second.
+    // From u = 0, Newton's step has slopes of 10⁴⁸ under the first law, and past the pole of the
+    // second.
     type Case = (fn(&mut Solver) -> Result, fn(f64) -> f64);
     let cases: [Case; 2] = [
         (
@@ -209,10 +203,8 @@ fn a_first_step_beyond_the_range_of_a_law_is_shortened() -> Result {
 #[test]
 fn a_tensor_and_a_varying_flux_source() -> Result {
     // For u = sin(k·x), −div T∇u = (k·Tk) u; and f = (x², 0, 0) takes 2x of the source.
-    let (u, tensor) = (
-        "sin(x + 2*y + 3*z)",
-        [3.0, 1.0, 0.5, 1.0, 2.0, -0.5, 0.5, -0.5, 1.0],
-    );
+    let u = "sin(x + 2*y + 3*z)";
+    let tensor = [3.0, 1.0, 0.5, 1.0, 2.0, -0.5, 0.5, -0.5, 1.0];
     for (name, tensor, factor, degree, elements) in [
         ("square", &[3.0, 1.0, 1.0, 2.0][..], 15, 1, 5000),
         ("cube", &tensor, 21, 2, 4000),
@@ -238,11 +230,9 @@ fn a_failing_law_or_source_names_its_region_and_leaves_the_last_level() -> Resul
     let coefficient = |mu: fn(f64) -> f64| {
         move |solver: &mut Solver| {
             solver.set_law_coefficient(7, Gives::default(), move |batch: CoefficientBatch| {
-                batch
-                    .mu
-                    .iter_mut()
-                    .zip(batch.t)
-                    .for_each(|(value, &t)| *value = mu(t));
+                for (value, &t) in batch.mu.iter_mut().zip(batch.t) {
+                    *value = mu(t);
+                }
                 Ok(())
             })
         }
@@ -311,10 +301,8 @@ fn a_failing_law_or_source_names_its_region_and_leaves_the_last_level() -> Resul
             kind,
             &["region 7", word],
         );
-        assert_eq!(
-            (solver.steps().last(), solver.solution()),
-            (Some(&last), &u[..])
-        );
+        assert_eq!(solver.steps().last(), Some(&last));
+        assert_eq!(solver.solution(), &u[..]);
         assert_eq!(solver.indicators()?.count(), last.elements);
         near(
             "u of the last level",

@@ -7,9 +7,11 @@ use std::f64::consts::PI;
 const IRON: i32 = 2;
 const VACUUM: f64 = 1.0 / (4e-7 * PI);
 
-/// The magnet with lengths in units of 1/`length` metres and μ in units of 1/`mu`, B staying in tesla.
+/// The magnet with lengths in units of 1/`length` metres and μ in units of 1/`mu`, B staying in
+/// tesla.
 fn scaled(current: f64, length: f64, mu: f64) -> Result<Solver> {
-    let (mut solver, vacuum) = (Solver::new()?, mu * VACUUM);
+    let mut solver = Solver::new()?;
+    let vacuum = mu * VACUUM;
     solver.read_gmsh(include_bytes!("../data/ccore.msh"), 1e-3 * length)?;
     solver.set_law(ALL, "constant", &[vacuum])?;
     solver.set_law_formula(
@@ -81,7 +83,8 @@ fn schemes_that_fail_on_steel_name_the_cure() -> Result {
     Ok(())
 }
 
-/// A steel with a foot, where H/B falls, a knee, a repeated point, and a first H a rounding error below zero.
+/// A steel with a foot, where H/B falls, a knee, a repeated point, and a first H a rounding error
+/// below zero.
 fn tabulate(solver: &mut Solver) -> Result {
     let b = [
         0.0, 0.01, 0.05, 0.2, 0.6, 1.0, 1.3, 1.5, 1.6, 1.7, 1.7, 1.9, 2.1, 2.2,
@@ -159,11 +162,11 @@ fn units_change_no_mesh_and_no_step_count() -> Result {
                 .collect();
             Ok((counts, solver.elements().collect::<Vec<_>>()))
         };
-        let si = run(1.0, 1.0)?;
+        let (si_counts, si_mesh) = run(1.0, 1.0)?;
         for (length, mu) in [(1e3, 4e-7 * PI), (1e-6 / 2.54, 7e11)] {
-            let other = run(length, mu)?;
-            assert_eq!(other.0, si.0, "{options}, {length}, {mu}");
-            assert!(other.1 == si.1);
+            let (counts, mesh) = run(length, mu)?;
+            assert_eq!(counts, si_counts, "{options}, {length}, {mu}");
+            assert!(mesh == si_mesh);
         }
     }
     Ok(())
@@ -176,22 +179,20 @@ fn a_current_sweep_stays_bounded_and_agrees_with_fresh_solves() -> Result {
         solver.set_source(3, 1.5e7 * current)?;
         solver.set_source(4, -1.5e7 * current)?;
         let goal = "relative_tolerance=0.1";
-        let (swept, fresh) = (solve(&mut solver, goal), solve(&mut magnet(current)?, goal));
+        let swept = solve(&mut solver, goal);
+        let fresh = solve(&mut magnet(current)?, goal);
         near(
             &format!("E at {current}, {} steps", swept.total_steps),
             swept.energy,
             fresh.energy,
             2e-3,
         );
-        within(
-            "elements",
-            swept.elements as f64,
-            ..if current == 0.0 {
-                5e4
-            } else {
-                2.0 * fresh.elements as f64
-            },
-        );
+        let most = if current == 0.0 {
+            5e4
+        } else {
+            2.0 * fresh.elements as f64
+        };
+        within("elements", swept.elements as f64, ..most);
     }
     Ok(())
 }

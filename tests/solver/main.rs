@@ -18,6 +18,7 @@ mod magnet;
 mod memory;
 mod paper;
 mod periodic;
+mod scaling;
 mod state;
 mod sweeps;
 mod threads;

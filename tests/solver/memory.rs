@@ -1,6 +1,5 @@
 //! Refused allocations, and steps that make none.
 
-use crate::cost::conjugate_gradients;
 use crate::meshes::*;
 use crate::support::*;
 use ailfem::{ALL, Allocator, ErrorKind, Heap, Result, Solver, Status};
@@ -16,13 +15,16 @@ struct Books {
     live: usize,
 }
 
-/// Hands out blocks of all ones, which is a NaN and no valid index, and refuses the requests that it is told to.
-struct Hostile(Arc<Mutex<Books>>);
+/// Hands out blocks of all ones, which is a NaN and no valid index, and refuses the requests that
+/// it is told to.
+struct Hostile {
+    books: Arc<Mutex<Books>>,
+}
 
 // SAFETY: the blocks are those of the global allocator.
 unsafe impl Allocator for Hostile {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
-        let mut books = self.0.lock().unwrap();
+        let mut books = self.books.lock().unwrap();
         books.requests += 1;
         if books.refused.contains(&books.requests) {
             return None;
@@ -36,7 +38,7 @@ unsafe impl Allocator for Hostile {
     }
 
     unsafe fn release(&mut self, block: NonNull<u8>, layout: Layout) {
-        self.0.lock().unwrap().live -= layout.size();
+        self.books.lock().unwrap().live -= layout.size();
         // SAFETY: the block came from `alloc` with this layout.
         unsafe {
             block.write_bytes(0xff, layout.size());
@@ -47,10 +49,11 @@ unsafe impl Allocator for Hostile {
 
 fn hostile() -> (Solver, Arc<Mutex<Books>>) {
     let books = Arc::<Mutex<Books>>::default();
-    (
-        Solver::with_heap(&Heap::new(Hostile(books.clone())).unwrap()),
-        books,
-    )
+    let allocator = Hostile {
+        books: books.clone(),
+    };
+    let heap = Heap::new(allocator).unwrap();
+    (Solver::with_heap(&heap), books)
 }
 
 fn solved(solver: &mut Solver) -> Result<f64> {
@@ -63,7 +66,8 @@ fn solved(solver: &mut Solver) -> Result<f64> {
     }
 }
 
-/// Makes each call of a session in turn. A refused one is repeated, and memory returns after its second failure.
+/// Makes each call of a session in turn. A refused one is repeated, and memory returns after its
+/// second failure.
 fn session(
     dimension: usize,
     options: &str,
@@ -144,9 +148,9 @@ fn session(
         }
         panic!("a call failed though memory was there");
     };
-    commands
-        .iter()
-        .for_each(|command| _ = persist(&|solver| command(solver).map(|()| 0.0)));
+    for command in commands {
+        persist(&|solver| command(solver).map(|()| 0.0));
+    }
     let answers = questions.map(persist).to_vec();
     drop(solver);
     let books = books.lock().unwrap();
@@ -158,7 +162,8 @@ fn refuse_each_request(dimension: usize, degree: usize) {
     for (linear_solver, host) in [("cholesky", false), ("multigrid", false), ("auto", true)] {
         let options = format!("degree={degree} linear_solver={linear_solver}");
         let (requests, right) = session(dimension, &options, host, 0..0);
-        // Multigrid starts its levels anew after a failure, so its iterates differ within the solver's tolerance.
+        // Multigrid starts its levels anew after a failure, so its iterates differ within the
+        // solver's tolerance.
         let margin = if linear_solver == "multigrid" {
             1e-2
         } else {
@@ -239,26 +244,32 @@ fn a_step_on_an_unchanged_mesh_allocates_nothing() -> Result {
         ("fichera", 9.0, "scheme=kacanov max_elements=3000"),
         ("fichera", 9.0, "degree=2 max_elements=1000"),
     ] {
-        let ((mut solver, books), later) = (hostile(), Arc::new(Mutex::new(vec![])));
-        let (log, mut before) = (later.clone(), 0);
+        let (mut solver, books) = hostile();
+        let later = Arc::new(Mutex::new(vec![]));
+        let log = later.clone();
+        let mut before = 0;
         solver.set_builtin_mesh(name)?;
         solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
         solver.set_source(ALL, g)?;
         solver.set_progress(move |step| {
             let now = books.lock().unwrap().requests;
-            log.lock().unwrap().extend((step.steps > 1).then_some((
-                step.levels,
-                step.steps,
-                now - before,
-            )));
+            if step.steps > 1 {
+                log.lock()
+                    .unwrap()
+                    .push((step.levels, step.steps, now - before));
+            }
             before = now;
             ControlFlow::Continue(())
         })?;
         solve(&mut solver, &format!("{options} lambda=1e-3"));
         let later = later.lock().unwrap();
-        let allocating: Vec<_> = later.iter().filter(|step| step.2 > 0).collect();
+        let allocating: Vec<_> = later
+            .iter()
+            .filter(|&&(.., requests)| requests > 0)
+            .collect();
+        assert!(later.len() > 5, "{name} {g} {options}: {allocating:?}");
         assert!(
-            later.len() > 5 && allocating.is_empty(),
+            allocating.is_empty(),
             "{name} {g} {options}: {allocating:?}"
         );
     }

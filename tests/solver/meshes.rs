@@ -36,7 +36,8 @@ pub fn mirrored(radii: &[f64]) -> Vec<f64> {
 }
 
 impl Mesh {
-    /// Boxes cut into Kuhn simplices, each mirroring its neighbours. `region(centre)` may leave a box out.
+    /// Boxes cut into Kuhn simplices, each mirroring its neighbours. `region(centre)` may leave a
+    /// box out.
     pub fn grid(axes: &[&[f64]], region: impl Fn(&[f64]) -> Option<i32>) -> Self {
         let dimension = axes.len();
         let mut mesh = Self {
@@ -101,7 +102,9 @@ impl Mesh {
     }
 
     pub fn moved(mut self, map: impl Fn(&mut [f64])) -> Self {
-        self.coordinates.chunks_mut(self.dimension).for_each(map);
+        for point in self.coordinates.chunks_mut(self.dimension) {
+            map(point);
+        }
         self
     }
 
@@ -126,15 +129,15 @@ impl Mesh {
 /// Takes squares around the origin to circles, and cubes to spheres.
 pub fn round(x: &mut [f64]) {
     let factor = largest(x) / norm(x).max(f64::MIN_POSITIVE);
-    x.iter_mut().for_each(|x| *x *= factor);
+    for x in x.iter_mut() {
+        *x *= factor;
+    }
 }
 
 /// Tags the facets, inside too, on all of whose vertices `level` is 0.
 pub fn tag(solver: &mut Solver, tag: i32, level: impl Fn(&[f64]) -> f64) -> Result {
-    let (dimension, elements) = (
-        solver.get_int("dimension")? as usize,
-        solver.elements().collect::<Vec<_>>(),
-    );
+    let dimension = solver.get_int("dimension")? as usize;
+    let elements = solver.elements().collect::<Vec<_>>();
     let on = |&vertex: &i32| {
         level(&solver.vertices()[vertex as usize * dimension..][..dimension]).abs() < 1e-9
     };
@@ -169,10 +172,8 @@ pub fn builtin(name: &str) -> Result<Solver> {
 
 /// Marks the elements for whose vertices' coordinates `choose` holds.
 pub fn marks(solver: &Solver, choose: impl Fn(&[&[f64]]) -> bool) -> Vec<u8> {
-    let (dimension, elements) = (
-        solver.get_int("dimension").unwrap() as usize,
-        solver.elements().collect::<Vec<_>>(),
-    );
+    let dimension = solver.get_int("dimension").unwrap() as usize;
+    let elements = solver.elements().collect::<Vec<_>>();
     let base = solver.get_int("index_base").unwrap() as usize;
     let point =
         |&vertex: &i32| &solver.vertices()[(vertex as usize - base) * dimension..][..dimension];
@@ -183,5 +184,9 @@ pub fn marks(solver: &Solver, choose: impl Fn(&[&[f64]]) -> bool) -> Vec<u8> {
 }
 
 pub fn refine_uniformly(solver: &mut Solver, times: usize) -> Result {
-    (0..times).try_for_each(|_| solver.refine(&vec![1; solver.get_int("elements")? as usize]))
+    for _ in 0..times {
+        let elements = solver.get_int("elements")? as usize;
+        solver.refine(&vec![1; elements])?;
+    }
+    Ok(())
 }

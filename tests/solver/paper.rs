@@ -5,7 +5,8 @@ use crate::meshes::marks;
 use crate::support::*;
 use ailfem::{ALL, Result, Solver};
 
-/// μ(t) = 1 + exp(−t) has m ≤ d(μs)/ds ≤ M with these, which are also the paper's ν and a Lipschitz constant.
+/// μ(t) = 1 + exp(−t) has m ≤ d(μs)/ds ≤ M with these, which are also the paper's ν and a Lipschitz
+/// constant.
 const LEAST: f64 = 0.553_739_679_703_140_4;
 const MOST: f64 = 2.0;
 
@@ -47,10 +48,8 @@ fn the_nine_runs_agree_with_the_reference() -> Result {
         };
         let mut solver = example::example(scheme, damping, lambda)?;
         let last = solve(&mut solver, "max_elements=100000");
-        let (root, what) = (
-            (last.elements as f64).sqrt(),
-            format!("{scheme} {damping} {lambda}"),
-        );
+        let root = (last.elements as f64).sqrt();
+        let what = format!("{scheme} {damping} {lambda}");
         near(
             &format!("{what}: η √N"),
             last.estimator * root,
@@ -72,13 +71,13 @@ fn the_nine_runs_agree_with_the_reference() -> Result {
         } else {
             &["estimator"]
         };
-        rated.iter().for_each(|name| {
+        for name in rated.iter() {
             within(
                 &format!("{what}: rate of {name}"),
                 rate(&solver, name),
                 -0.56..-0.45,
-            )
-        });
+            );
+        }
         let excess = (last.energy - EXACT_ENERGY) / last.error.unwrap().powi(2);
         within("(E − E*)/error²", excess, LEAST / 2.0..MOST / 2.0);
     }
@@ -87,7 +86,8 @@ fn the_nine_runs_agree_with_the_reference() -> Result {
 
 #[test]
 fn each_step_contracts_the_energy_and_meets_f4() -> Result {
-    // The bounds α and β of each form; (F4) holds with α/δ − M/2, and for Kačanov's with half the least μ.
+    // The bounds α and β of each form; (F4) holds with α/δ − M/2, and for Kačanov's with half the
+    // least μ.
     for (scheme, damping, beta, f4) in [
         ("zarantonello", 0.3, 1.0 / 0.3, 1.0 / 0.3 - MOST / 2.0),
         ("kacanov", 1.0, MOST, LEAST / 2.0),
@@ -140,35 +140,34 @@ fn refinement_reduces_the_estimator_and_leaves_it_elsewhere() -> Result {
     let mut solver = solved_lshape()?;
     for round in 0..4 {
         let cells = |solver: &Solver| {
-            let mut cells = solver
-                .elements()
-                .collect::<Vec<_>>()
-                .as_chunks::<3>()
-                .0
-                .to_vec();
-            cells.iter_mut().for_each(|cell| cell.sort());
+            let corners: Vec<i32> = solver.elements().collect();
+            let (cells, _) = corners.as_chunks::<3>();
+            let mut cells = cells.to_vec();
+            for cell in &mut cells {
+                cell.sort();
+            }
             cells
         };
-        let (coarse, before) = (cells(&solver), solver.indicators()?.collect::<Vec<_>>());
+        let coarse = cells(&solver);
+        let before = solver.indicators()?.collect::<Vec<_>>();
         solver.refine(&marks(&solver, |x| {
             (1e3 * x[0][0] + 7e2 * x[1][1] + f64::from(round)).sin() > 0.8
         }))?;
-        let (after, fine) = (indicators(&mut solver)?, cells(&solver));
+        let after = indicators(&mut solver)?;
+        let fine = cells(&solver);
         let split = |cells: &[[i32; 3]], eta: &[f64], other: &[[i32; 3]]| {
             [true, false].map(|kept| {
                 cells
                     .iter()
                     .zip(eta)
-                    .filter(|x| other.contains(x.0) == kept)
-                    .map(|x| x.1 * x.1)
+                    .filter(|(cell, _)| other.contains(cell) == kept)
+                    .map(|(_, eta)| eta * eta)
                     .sum::<f64>()
                     .sqrt()
             })
         };
-        let (old, new) = (
-            split(&coarse, &before, &fine),
-            split(&fine, &after, &coarse),
-        );
+        let old = split(&coarse, &before, &fine);
+        let new = split(&fine, &after, &coarse);
         near("η on the unrefined elements", new[0], old[0], 1e-12);
         within(
             "reduction",
@@ -182,11 +181,9 @@ fn refinement_reduces_the_estimator_and_leaves_it_elsewhere() -> Result {
 #[test]
 fn the_estimator_is_stable() -> Result {
     let mut solver = solved_lshape()?;
-    let (u, eta) = (
-        solver.solution().to_vec(),
-        solver.indicators()?.collect::<Vec<_>>(),
-    );
-    let outer: Vec<i32> = solver.facets().flat_map(|facet| facet.1).collect();
+    let u = solver.solution().to_vec();
+    let eta = solver.indicators()?.collect::<Vec<_>>();
+    let outer: Vec<i32> = solver.facets().flat_map(|(_, vertices)| vertices).collect();
     for size in [1e-6, 1e-2, 10.0] {
         let noise = |v: usize| {
             if outer.contains(&(v as i32)) {
@@ -205,7 +202,9 @@ fn the_estimator_is_stable() -> Result {
             .sqrt();
         let squared = |cell: &[i32]| {
             let [a, b] = [1, 2].map(|k| {
-                let (from, to, x) = (cell[0] as usize, cell[k] as usize, solver.vertices());
+                let from = cell[0] as usize;
+                let to = cell[k] as usize;
+                let x = solver.vertices();
                 [
                     x[2 * to] - x[2 * from],
                     x[2 * to + 1] - x[2 * from + 1],
@@ -237,20 +236,16 @@ fn the_estimator_is_stable() -> Result {
 fn the_history_has_the_papers_quantities() -> Result {
     let mut solver = example::example("zarantonello", 0.3, 0.01)?;
     let last = solve(&mut solver, "max_elements=2000");
-    assert_eq!(
-        (solver.steps().len(), solver.levels().count()),
-        (last.total_steps, last.levels)
-    );
+    assert_eq!(solver.steps().len(), last.total_steps);
+    assert_eq!(solver.levels().count(), last.levels);
     assert_eq!(
         solver.levels().map(|level| level.steps).sum::<usize>(),
         last.total_steps
     );
     for pair in solver.steps().windows(2).filter(|pair| !pair[0].finished) {
         assert!((pair[0].energy - pair[1].energy - pair[1].energy_drop).abs() < 1e-14);
-        assert!(
-            pair[0].energy_drop > (0.01 * pair[0].estimator).powi(2)
-                && pair[0].seconds <= pair[1].seconds
-        );
+        assert!(pair[0].energy_drop > (0.01 * pair[0].estimator).powi(2));
+        assert!(pair[0].seconds <= pair[1].seconds);
     }
     assert!(
         solver
@@ -258,7 +253,8 @@ fn the_history_has_the_papers_quantities() -> Result {
             .all(|level| level.energy_drop <= (0.01 * level.estimator).powi(2))
     );
 
-    // With a source that is integrated exactly, a level starts at the energy at which the one before ended.
+    // With a source that is integrated exactly, a level starts at the energy at which the one
+    // before ended.
     solver.set_source(ALL, 1.0)?;
     let last = solve(
         &mut solver,

@@ -17,11 +17,14 @@ fn pairs_under_a_translation() -> Result {
         ("cube", &[-1, 1, -1], 2, 6000),
         ("cube", &[-1, -1, -1], 3, 2500),
     ] {
-        let (mut solver, mut u, mut k2) = (builtin(name)?, String::from("1"), 0);
+        let mut solver = builtin(name)?;
+        let mut u = String::from("1");
+        let mut k2 = 0;
         for ((tag, axis), &sign) in [(1, "x"), (3, "y"), (5, "z")].into_iter().zip(signs) {
             let k = (3 + sign) / 2;
             solver.set_periodic(tag, tag + 1, sign)?;
-            (u, k2) = (format!("{u} * sin({k}*pi*{axis} + {tag})"), k2 + k * k);
+            u = format!("{u} * sin({k}*pi*{axis} + {tag})");
+            k2 += k * k;
         }
         solver.set_source(ALL, &*format!("{k2} * pi^2 * {u}"))?;
         solver.set_exact_solution(&u)?;
@@ -87,13 +90,16 @@ fn pairs_under_a_rotation() -> Result {
 
 #[test]
 fn the_flux_through_a_periodic_side_and_pairs_set_late() -> Result {
-    // A layered medium under a mean gradient of 1, given as f = −μ: the flux is the harmonic mean of μ.
+    // A layered medium under a mean gradient of 1, given as f = −μ: the flux is the harmonic mean
+    // of μ.
     let mesh = Mesh::grid(&[&ticks(0.0, 1.0, 4)[..]; 2], |x| {
         Some((x[0] > 0.25).into())
     });
     let mut solver = mesh.solver()?;
     for round in 0..2 {
-        (1..=2).try_for_each(|k| tag(&mut solver, k, |x| x[0] - f64::from(k - 1)))?;
+        for k in 1..=2 {
+            tag(&mut solver, k, |x| x[0] - f64::from(k - 1))?;
+        }
         if round == 0 {
             solver.set_law(1, "constant", &[9.0])?;
             solver.set_flux_source(0, [-1.0, 0.0])?;

@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex};
 
 #[test]
 fn a_callback_that_changes_after_a_refinement_is_evaluated_everywhere() -> Result {
-    let (mut solver, strength) = (builtin("lshape")?, Arc::new(Mutex::new(1.0)));
+    let mut solver = builtin("lshape")?;
+    let strength = Arc::new(Mutex::new(1.0));
     let read = strength.clone();
     solver.set_source(ALL, move |_: &[f64], g: &mut [f64]| {
         g.fill(*read.lock().unwrap());

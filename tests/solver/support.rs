@@ -1,6 +1,6 @@
 //! Running solvers and judging their results. `--nocapture` shows each figure that is judged.
 
-use ailfem::{Error, ErrorKind, Record, Result, Solver, Status};
+use ailfem::{Error, ErrorKind, LinearSystem, Record, Result, Solver, Status};
 use std::ffi::c_int;
 use std::fmt::Debug;
 use std::ops::RangeBounds;
@@ -29,10 +29,11 @@ pub fn exceptions(job: &mut dyn FnMut()) -> c_int {
 
 /// Sets options given as "name=value name=value".
 pub fn set(solver: &mut Solver, options: &str) -> Result {
-    let mut pairs = options
-        .split_whitespace()
-        .map(|pair| pair.split_once('=').unwrap());
-    pairs.try_for_each(|(name, value)| solver.set_string(name, value))
+    for pair in options.split_whitespace() {
+        let (name, value) = pair.split_once('=').unwrap();
+        solver.set_string(name, value)?;
+    }
+    Ok(())
 }
 
 /// Solves with these options. The solve must meet its goal and raise no floating-point exception.
@@ -71,32 +72,65 @@ pub fn near(what: &str, value: f64, exact: f64, margin: f64) {
     );
 }
 
-/// The slope of a result against the elements, by least squares in logarithms over the run's last decade.
-pub fn rate(solver: &Solver, name: &str) -> f64 {
+/// The levels with at least a tenth of the last one's elements.
+fn last_decade(solver: &Solver) -> impl Iterator<Item = &Record> {
     let last = solver.steps().last().unwrap().elements;
-    let levels = solver.levels().filter(|level| 10 * level.elements >= last);
-    let points: Vec<_> = levels
-        .map(|level| {
-            (
-                (level.elements as f64).ln(),
-                solver.get_recorded(level, name).unwrap().ln(),
-            )
-        })
-        .collect();
-    let mean = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
-    points.iter().map(|(x, y)| (x - mean) * y).sum::<f64>()
-        / points.iter().map(|(x, _)| (x - mean) * x).sum::<f64>()
+    solver
+        .levels()
+        .filter(move |level| 10 * level.elements >= last)
 }
 
-/// Solves to `elements`. Error and estimator must fall like N^(−p/d), give or take a share, and bound each other.
+/// The slope of a result against the elements, by least squares in logarithms over the run's last
+/// decade.
+pub fn rate(solver: &Solver, name: &str) -> f64 {
+    let point = |level: &Record| {
+        let value = solver.get_recorded(level, name).unwrap();
+        [(level.elements as f64).ln(), value.ln()]
+    };
+    let points: Vec<_> = last_decade(solver).map(point).collect();
+    let mean = points.iter().map(|[x, _]| x).sum::<f64>() / points.len() as f64;
+    let covariance: f64 = points.iter().map(|[x, y]| (x - mean) * y).sum();
+    let variance: f64 = points.iter().map(|[x, _]| (x - mean) * x).sum();
+    covariance / variance
+}
+
+/// [`converges_with_mu`], for a law whose μ is about 1.
 #[track_caller]
 pub fn converges(what: &str, solver: &mut Solver, degree: usize, elements: usize) -> Record {
+    converges_with_mu(what, solver, degree, elements, 1.0)
+}
+
+/// Solves to `elements`. Over the last decade, error and estimator must fall like N^(−p/d), give
+/// or take a share, and bound each other on every level: ½ e ≤ η ≤ 10 p e, where e is the error in
+/// the energy norm, √μ ‖∇(u − u_h)‖. Their ratio may vary by a factor of 2 at most.
+#[track_caller]
+pub fn converges_with_mu(
+    what: &str,
+    solver: &mut Solver,
+    degree: usize,
+    elements: usize,
+    mu: f64,
+) -> Record {
     let last = solve(solver, &format!("degree={degree} max_elements={elements}"));
+    let what = format!("{what}, degree {degree}");
     let optimal = -(degree as f64) / solver.get_real("dimension").unwrap();
     for name in ["estimator", "error"] {
-        let what = format!("{what}, degree {degree}: the rate of the {name}");
+        let what = format!("{what}: the rate of the {name}");
         within(&what, rate(solver, name), 1.35 * optimal..0.87 * optimal);
     }
+
+    let ratio = |level: &Record| level.estimator / (mu.sqrt() * level.error.unwrap());
+    let ratios: Vec<f64> = last_decade(solver).map(ratio).collect();
+    assert!(ratios.iter().all(|ratio| ratio.is_finite()), "{what}");
+    let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
+    let most = ratios.iter().copied().fold(0.0, f64::max);
+    within(&format!("{what}: the least η/e"), least, 0.5..);
+    within(
+        &format!("{what}: the most η/e"),
+        most,
+        ..=10.0 * degree as f64,
+    );
+    within(&format!("{what}: the spread of η/e"), most / least, ..=2.0);
     last
 }
 
@@ -105,25 +139,27 @@ pub fn converges(what: &str, solver: &mut Solver, degree: usize, elements: usize
 pub fn refused<T: Debug>(result: Result<T>, kind: ErrorKind, words: &[&str]) {
     let error: Error = result.unwrap_err();
     println!("{}: {error:?}", Location::caller());
+    assert!(error.kind() == kind, "{error:?}");
     assert!(
-        error.kind() == kind && words.iter().all(|word| error.message().contains(word)),
+        words.iter().all(|word| error.message().contains(word)),
         "{error:?}"
     );
 }
 
 /// The s ≥ 0 with μ(s²) s = `flux`, by bisection.
 pub fn slope_for(mu: impl Fn(f64) -> f64, flux: f64) -> f64 {
-    let (mut low, mut high) = (0.0, 1.0);
+    let mut low = 0.0;
+    let mut high = 1.0;
     while mu(high * high) * high < flux {
         high *= 2.0;
     }
     for _ in 0..48 {
         let middle: f64 = (low + high) / 2.0;
-        *(if mu(middle * middle) * middle < flux {
-            &mut low
+        if mu(middle * middle) * middle < flux {
+            low = middle;
         } else {
-            &mut high
-        }) = middle;
+            high = middle;
+        }
     }
     low
 }
@@ -151,6 +187,33 @@ pub fn radial(
     }
 }
 
+/// Plain CG, for a host's solver.
+pub fn conjugate_gradients(system: &LinearSystem, x: &mut [f64]) -> Result {
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let mut r = system.rhs.to_vec();
+    let mut p = r.clone();
+    let mut rr = dot(&r, &r);
+    let goal = 1e-24 * rr;
+    while rr > goal {
+        let product = |k: u32| system.values[k as usize] * p[system.columns[k as usize] as usize];
+        let rows = system.row_starts.windows(2);
+        let q: Vec<f64> = rows
+            .map(|row| (row[0]..row[1]).map(product).sum())
+            .collect();
+        let alpha = rr / dot(&p, &q);
+        for i in 0..x.len() {
+            x[i] += alpha * p[i];
+            r[i] -= alpha * q[i];
+        }
+        let before = rr;
+        rr = dot(&r, &r);
+        for i in 0..x.len() {
+            p[i] = r[i] + rr / before * p[i];
+        }
+    }
+    Ok(())
+}
+
 /// The most CG iterations that any step of the run took.
 pub fn most_iterations(solver: &Solver) -> f64 {
     let before = |pair: &[Record]| {
@@ -175,8 +238,11 @@ pub fn mean_iterations(solver: &Solver, elements: impl RangeBounds<usize>) -> f6
     let levels = solver
         .levels()
         .filter(|level| elements.contains(&level.elements));
-    let (iterations, steps) = levels.fold((0, 0), |sum, level| {
-        (sum.0 + level.linear_iterations, sum.1 + level.steps)
-    });
+    let mut iterations = 0;
+    let mut steps = 0;
+    for level in levels {
+        iterations += level.linear_iterations;
+        steps += level.steps;
+    }
     iterations as f64 / steps as f64
 }

@@ -13,18 +13,16 @@ fn values_at_many_points() -> Result {
         solver.set_law(ALL, "constant", &[3.0])?;
         solver.set_flux_source(ALL, &[1.0, 2.0, 0.0][..dimension])?;
         solver.set_dirichlet(ALL, "x*x - y*y + x*z")?;
-        (0..6).try_for_each(|_| solver.refine(&marks(&solver, |x| norm(x[0]) < 0.3)))?;
+        for _ in 0..6 {
+            solver.refine(&marks(&solver, |x| norm(x[0]) < 0.3))?;
+        }
         solve(&mut solver, "degree=2 index_base=1");
         let points: Vec<f64> = (0..6000)
             .map(|k| 1.1 * f64::from(k).powi(2).sin())
             .collect();
-        let notched = |x: &[f64]| {
-            x[0] > 0.0
-                && if dimension == 2 {
-                    x[1] < 0.0
-                } else {
-                    x[1] > 0.0 && x[2] > 0.0
-                }
+        let notched = |x: &[f64]| match dimension {
+            2 => x[0] > 0.0 && x[1] < 0.0,
+            _ => x.iter().all(|&x| x > 0.0),
         };
         let mut inside = points
             .chunks(dimension)
@@ -32,8 +30,10 @@ fn values_at_many_points() -> Result {
             .filter(|(_, x)| largest(x) <= 1.0 && !notched(x));
         let count = solver.get_int("elements")? as usize;
         solver.evaluate(&points, |index, values| {
-            let ((expected, point), [x, y, z]) = (inside.next().unwrap(), values.at);
-            assert!(index == expected && (1..=count).contains(&values.element));
+            let (expected, point) = inside.next().unwrap();
+            let [x, y, z] = values.at;
+            assert!(index == expected);
+            assert!((1..=count).contains(&values.element));
             let gradient = [2.0 * x + z, -2.0 * y, x];
             for d in 0..dimension {
                 let flux = 3.0 * gradient[d] - [1.0, 2.0, 0.0][d];
@@ -67,14 +67,17 @@ fn points_between_a_chord_and_its_curve() -> Result {
         (3, 3, 1500, 2e-2),
     ] {
         let mut solver = Mesh::ball(dimension, &[1.0, 2.0], |r| Some((r > 1.0).into())).solver()?;
-        (1..=2).try_for_each(|k| tag_round(&mut solver, k, k.into()))?;
+        for k in 1..=2 {
+            tag_round(&mut solver, k, k.into())?;
+        }
         solver.set_law(1, "constant", &[4.0])?;
         solver.set_source(ALL, 2.0 * dimension as f64)?;
         solve(
             &mut solver,
             &format!("degree={degree} max_elements={elements}"),
         );
-        let (regions, mut worst): (Vec<_>, f64) = (solver.regions().collect(), 0.0);
+        let regions: Vec<_> = solver.regions().collect();
+        let mut worst = 0f64;
         for k in 0..300 {
             let direction =
                 &[1.0, 2.3, 3.7].map(|rate| (rate * f64::from(k) + 1.0).sin())[..dimension];
@@ -86,30 +89,24 @@ fn points_between_a_chord_and_its_curve() -> Result {
             };
             for r in [0.99, 1.01, 1.99, 2.0] {
                 let values = solver.evaluate_at(&point(r))?;
-                worst = worst.max(
-                    (values.u
-                        - if r < 1.0 {
-                            1.75 - r * r
-                        } else {
-                            1.0 - r * r / 4.0
-                        })
-                    .abs(),
-                );
+                let exact = if r < 1.0 {
+                    1.75 - r * r
+                } else {
+                    1.0 - r * r / 4.0
+                };
+                worst = worst.max((values.u - exact).abs());
                 assert!(
                     degree == 1 || regions[values.element] == i32::from(r > 1.0),
                     "{:?}",
                     point(r)
                 );
             }
-            assert!(
-                solver
-                    .evaluate_at(&point(if elements > 1 && dimension == 2 {
-                        2.1
-                    } else {
-                        2.5
-                    }))
-                    .is_err()
-            );
+            let outside = if elements > 1 && dimension == 2 {
+                2.1
+            } else {
+                2.5
+            };
+            assert!(solver.evaluate_at(&point(outside)).is_err());
         }
         within("the worst error", worst, ..margin);
     }
@@ -159,10 +156,8 @@ fn implicit_time_steps() -> Result {
         .unwrap()
         .set_initial_guess("sin(pi*x) * sin(pi*y)")?;
     for step in 0..5 {
-        let (mut new, old) = (
-            solvers[step % 2].lock().unwrap(),
-            Arc::downgrade(&solvers[1 - step % 2]),
-        );
+        let mut new = solvers[step % 2].lock().unwrap();
+        let old = Arc::downgrade(&solvers[1 - step % 2]);
         new.set_reaction(ALL, 1.0 / tau)?;
         new.set_source(ALL, move |points: &[f64], g: &mut [f64]| {
             old.upgrade()
@@ -194,7 +189,8 @@ fn a_thin_reaction_layer() -> Result {
 
 #[test]
 fn callbacks_that_change_their_answer_start_a_new_run() -> Result {
-    let (mut solver, knobs) = (builtin("square")?, Arc::new(Mutex::new([1.0, 0.0, 1.0])));
+    let mut solver = builtin("square")?;
+    let knobs = Arc::new(Mutex::new([1.0, 0.0, 1.0]));
     let field = |k: usize| {
         let knobs = knobs.clone();
         move |_: &[f64], values: &mut [f64]| {
@@ -233,10 +229,13 @@ fn a_good_guess_saves_steps_and_a_wild_one_does_no_harm() -> Result {
         set(&mut solver, "lambda=1e-4 max_elements=1")?;
         Ok(solver)
     };
-    let (mut cold, mut warm, mut wild) = (make()?, make()?, make()?);
+    let mut cold = make()?;
+    let mut warm = make()?;
+    let mut wild = make()?;
     let first = solve(&mut cold, "");
     warm.set_initial_values(cold.solution())?;
-    assert!(first.steps > 3 && solve(&mut warm, "").steps == 1);
+    assert!(first.steps > 3);
+    assert!(solve(&mut warm, "").steps == 1);
     wild.set_initial_guess("1e6 * sin(50*x*y)")?;
     near("E", solve(&mut wild, "").energy, first.energy, 1e-8);
     refused(
@@ -253,7 +252,8 @@ fn a_good_guess_saves_steps_and_a_wild_one_does_no_harm() -> Result {
 }
 
 fn move_source(solver: &mut Solver, angle: f64) -> Result {
-    let (x, y) = (0.5 + 0.3 * angle.cos(), 0.5 + 0.3 * angle.sin());
+    let x = 0.5 + 0.3 * angle.cos();
+    let y = 0.5 + 0.3 * angle.sin();
     solver.set_source(
         ALL,
         &*format!("300 * exp(-200 * ((x - {x})^2 + (y - {y})^2 + (z - z/2)^2))"),
@@ -274,7 +274,9 @@ fn a_long_sweep_stays_bounded() -> Result {
             refine_uniformly(&mut solver, times)?;
             Ok(solver)
         };
-        let (mut solver, mut fresh, mut sizes) = (make()?, make()?, vec![]);
+        let mut solver = make()?;
+        let mut fresh = make()?;
+        let mut sizes = vec![];
         let angle = |k: i32| 0.4 * f64::from(k);
         for k in 0..=moves {
             move_source(&mut solver, angle(k))?;
@@ -314,13 +316,8 @@ fn a_sweep_passes_through_zero() -> Result {
         );
         solver.set_source(ALL, 0.0)?;
         for _ in 0..2 {
-            assert_eq!(
-                (
-                    solve(&mut solver, "").total_steps,
-                    largest(solver.solution())
-                ),
-                (1, 0.0)
-            );
+            assert_eq!(solve(&mut solver, "").total_steps, 1);
+            assert_eq!(largest(solver.solution()), 0.0);
             solver.set_initial_guess("sin(9*x)")?;
         }
         solver.set_source(ALL, -1.0)?;
@@ -341,10 +338,8 @@ fn without_coarsening_a_new_run_starts_on_the_last_mesh() -> Result {
     let first = solve(&mut solver, "relative_tolerance=0.15 coarsening=0");
     move_source(&mut solver, 3.0)?;
     solve(&mut solver, "");
-    assert_eq!(
-        (solver.steps()[0].levels, solver.steps()[0].elements),
-        (1, first.elements)
-    );
+    assert_eq!(solver.steps()[0].levels, 1);
+    assert_eq!(solver.steps()[0].elements, first.elements);
     Ok(())
 }
 
@@ -363,10 +358,8 @@ fn the_host_coarsens_back_to_the_first_mesh() -> Result {
         for _ in 0..40 {
             solver.coarsen(&vec![1; solver.get_int("elements")? as usize])?;
         }
-        assert_eq!(
-            (solver.vertices(), solver.solution()),
-            (&vertices[..], &u[..first.vertices])
-        );
+        assert_eq!(solver.vertices(), &vertices[..]);
+        assert_eq!(solver.solution(), &u[..first.vertices]);
         near(
             "E",
             solve(&mut solver, "max_elements=1").energy,
