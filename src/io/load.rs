@@ -1,12 +1,11 @@
-//! Gives a solver what the readers found, and words the mesh's complaints in the file's own numbers.
+//! Gives a solver what the readers found.
 
 use super::gmsh::{self, MeshFile};
 use super::table;
 use crate::Solver;
-use crate::mesh::{Mesh, NONE, Shapes};
+use crate::mesh::{Mesh, Numbering, Shapes, Side, VertexId};
 use crate::model::Regions;
-use crate::runtime::{Buf, Error, ErrorKind, Heap, Result};
-use core::fmt;
+use crate::runtime::{Buf, Error, Heap, Result};
 
 impl Solver {
     /// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`. Physical groups become
@@ -28,10 +27,7 @@ impl Solver {
             .chain(file.midpoints.iter_mut())
             .chain(shifts)
             .for_each(|x| *x *= scale);
-        let (mesh, shapes) = build(heap, &file).map_err(|error| match error.kind() {
-            ErrorKind::Mesh => Error::new(ErrorKind::Mesh, Renumbered(error.message(), &file)),
-            _ => error,
-        })?;
+        let (mesh, shapes) = build(heap, &file)?;
         let links = Buf::collect(
             heap,
             file.links
@@ -57,67 +53,49 @@ impl Solver {
     }
 }
 
+/// The mesh of a file, with its curved facets. A refusal speaks in the file's own numbers.
 fn build(heap: &Heap, file: &MeshFile) -> Result<(Mesh, Shapes)> {
-    let mut mesh = Mesh::new(
+    let numbering = Numbering::File {
+        elements: &file.element_numbers,
+        nodes: &file.node_numbers,
+    };
+    let mut mesh = Mesh::with_numbering(
         heap,
         file.dimension,
         &file.coordinates,
         &file.elements,
         &file.classes,
-        0,
+        numbering,
     )?;
     if let Err(error) = mesh.tag_facets(&file.facets, &file.facet_tags) {
-        let Some(stray) = mesh
-            .find_sides(&file.facets)?
-            .iter()
-            .position(|&side| side == NONE)
-        else {
-            return Err(error);
-        };
-        let (facet, cell) = if file.dimension == 2 {
-            ("line", "surface")
-        } else {
-            ("triangle", "volume")
-        };
-        return Err(error!(
-            Mesh,
-            "the {facet} with nodes {:?} is in physical group {}, but is no side of any cell; in Gmsh, embed it in \
-             the {cell} or use BooleanFragments",
-            &file.facets[stray * file.dimension..][..file.dimension],
-            file.facet_tags[stray]
-        ));
+        let sides = mesh.find_sides(VertexId::from_raw_slice(&file.facets))?;
+        return Err(match sides.iter().position(|&side| side == Side::NONE) {
+            Some(stray) => stray_facet(file, stray),
+            None => error,
+        });
     }
     let mut shapes = Shapes::new(heap);
     if !file.curved_edges.is_empty() {
-        shapes.set_midpoints(&mut mesh, &file.curved_edges, &file.midpoints)?;
+        shapes.set_midpoints(&mut mesh, &file.curved_edges, &file.midpoints, numbering)?;
     }
     Ok((mesh, shapes))
 }
 
-/// A message about the mesh, with each index that follows a noun replaced by the number in the file.
-struct Renumbered<'a>(&'a str, &'a MeshFile);
-
-impl fmt::Display for Renumbered<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut numbers: &[u64] = &[];
-        for piece in self.0.split_inclusive([' ', '(', ')', '[', ']', ',', ':']) {
-            let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
-            if let Some(number) = word
-                .parse()
-                .ok()
-                .and_then(|index: usize| numbers.get(index))
-            {
-                write!(f, "{number}{}", &piece[word.len()..])?;
-                continue;
-            }
-            numbers = match word {
-                "element" | "elements" => &self.1.element_numbers,
-                "vertex" | "nodes" | "edge" | "face" => &self.1.node_numbers,
-                "" | "and" => numbers,
-                _ => &[],
-            };
-            f.write_str(if piece == "vertex " { "node " } else { piece })?;
-        }
-        Ok(())
-    }
+/// Explains that one of the file's tagged facets belongs to no element.
+fn stray_facet(file: &MeshFile, stray: usize) -> Error {
+    let vertices = &file.facets[stray * file.dimension..][..file.dimension];
+    let numbers = vertices
+        .iter()
+        .map(|&vertex| file.node_numbers[vertex as usize]);
+    let nodes: heapless::Vec<u64, 3> = numbers.collect();
+    let group = file.facet_tags[stray];
+    let (facet, cell) = match file.dimension {
+        2 => ("line", "surface"),
+        _ => ("triangle", "volume"),
+    };
+    error!(
+        Mesh,
+        "the {facet} with nodes {nodes:?} is in physical group {group}, but is no side of any \
+         cell; in Gmsh, embed it in the {cell} or use BooleanFragments"
+    )
 }

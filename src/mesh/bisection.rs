@@ -1,15 +1,19 @@
-//! The rule that bisects one simplex, and the pieces into which repeated bisection cuts one of its facets.
+//! What bisection is in both dimensions: the rule for one simplex, the new vertices, and the pieces
+//! into which repeated bisection cuts a facet.
 //!
-//! A triangle (a, b, c) becomes (a, c, m) and (c, b, m), with m the middle of ab. A tetrahedron follows Maubach: with
-//! γ = 3 − generation mod 3 and m the middle of v₀v_γ, it becomes (v₀ … v_γ₋₁, m, v_γ₊₁ …) and (v₁ … v_γ, m, v_γ₊₁ …).
+//! A triangle (a, b, c) becomes (a, c, m) and (c, b, m), with m the middle of ab. A tetrahedron
+//! follows Maubach: with γ = 3 − generation mod 3 and m the middle of v₀v_γ, it becomes
+//! (v₀ … v_γ₋₁, m, v_γ₊₁ …) and (v₁ … v_γ, m, v_γ₊₁ …).
 
-use super::{Mesh, Twin};
+use super::ids::{ElementId, Side, VertexId};
+use super::order::sorting;
+use super::storage::{MAX_ELEMENTS, Mesh, Twin};
 use crate::runtime::{Buf, Result};
 
 /// Stands for the new vertex among a parent's local vertices.
 pub(super) const MIDDLE: u8 = 4;
 
-pub(super) struct Rule {
+pub(super) struct BisectionRule {
     /// The refinement edge. Child k keeps end k.
     pub ends: [u8; 2],
     /// The children's vertices, as local vertices of the parent.
@@ -17,29 +21,29 @@ pub(super) struct Rule {
 }
 
 const M: u8 = MIDDLE;
-const TRIANGLE: Rule = Rule {
+const TRIANGLE: BisectionRule = BisectionRule {
     ends: [0, 1],
     children: [[0, 2, M, 3], [2, 1, M, 3]],
 };
-const TETRAHEDRON: [Rule; 3] = [
-    Rule {
+const TETRAHEDRON: [BisectionRule; 3] = [
+    BisectionRule {
         ends: [0, 3],
         children: [[0, 1, 2, M], [1, 2, 3, M]],
     },
-    Rule {
+    BisectionRule {
         ends: [0, 2],
         children: [[0, 1, M, 3], [1, 2, M, 3]],
     },
-    Rule {
+    BisectionRule {
         ends: [0, 1],
         children: [[0, M, 2, 3], [1, M, 2, 3]],
     },
 ];
 
-impl Rule {
+impl BisectionRule {
     /// The rule for a parent of this generation.
     #[inline]
-    pub fn of(dimension: usize, generation: u16) -> &'static Rule {
+    pub fn of(dimension: usize, generation: u16) -> &'static BisectionRule {
         if dimension == 2 {
             &TRIANGLE
         } else {
@@ -65,14 +69,15 @@ impl Rule {
     }
 }
 
-/// Names a point of a facet: an affine function that differs at all the vertices that one refinement can make.
-pub(super) type Key = u64;
-const CORNER_KEYS: [Key; 3] = [0, 1 << 30, 1 << 60];
+/// Names a point of a facet: an affine function that differs at all the vertices that one
+/// refinement can make.
+pub(super) type PointKey = u64;
+const CORNER_KEYS: [PointKey; 3] = [0, 1 << 30, 1 << 60];
 /// The key of every point that is not on the facet.
-const OFF: Key = Key::MAX;
+const OFF: PointKey = PointKey::MAX;
 
 #[inline]
-pub(super) fn middle_key(a: Key, b: Key) -> Key {
+pub(super) fn middle_key(a: PointKey, b: PointKey) -> PointKey {
     if a == OFF || b == OFF {
         OFF
     } else {
@@ -82,76 +87,103 @@ pub(super) fn middle_key(a: Key, b: Key) -> Key {
 
 /// A facet of a descendant that lies in a facet of its ancestor.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Piece {
+pub(super) struct FacetPiece {
     /// Of its D vertices, ascending.
-    pub keys: [Key; 3],
+    pub keys: [PointKey; 3],
     /// The descendant's local vertices with those keys.
     pub locals: [u8; 3],
-    pub element: u32,
-    pub facet: u8,
+    pub side: Side,
+}
+
+/// Refuses a refinement that would have this many elements and vertices, if they are too many.
+pub(super) fn check_counts(elements: usize, vertices: usize) -> Result {
+    ensure!(
+        elements.max(vertices) <= MAX_ELEMENTS,
+        Limit,
+        "refinement would pass the limit of {MAX_ELEMENTS} elements or vertices"
+    );
+    Ok(())
+}
+
+/// Writes the `old` points and then the middle of each edge, whose ends may be middles themselves.
+pub(super) fn extend_by_middles(
+    old: &[f64],
+    dimension: usize,
+    edges: &[[VertexId; 2]],
+    coordinates: &mut Buf<f64>,
+) -> Result {
+    let start = old.len();
+    coordinates.resize(start + dimension * edges.len(), 0.0)?;
+    coordinates[..start].copy_from_slice(old);
+    for (i, edge) in edges.iter().enumerate() {
+        let [a, b] = edge.map(|end| dimension * end.index());
+        let middle = start + dimension * i;
+        for k in 0..dimension {
+            coordinates[middle + k] = 0.5 * (coordinates[a + k] + coordinates[b + k]);
+        }
+    }
+    Ok(())
 }
 
 impl Mesh {
-    /// Lists the pieces of the facet of `element` with the first D local vertices `corners`. The element's
-    /// descendants, as (index, generation) in depth-first order, describe its tree of bisections completely.
+    /// Lists the pieces of the facet of `element` with the first D local vertices `corners`.
+    ///
+    /// The element's `descendants` in the `fine` mesh come in depth-first order. Their generations
+    /// then describe its tree of bisections completely.
     pub(super) fn pieces(
         &self,
-        element: u32,
+        element: ElementId,
         corners: [u8; 3],
-        descendants: impl Iterator<Item = (u32, u16)>,
-        pieces: &mut Buf<Piece>,
+        fine: &Mesh,
+        descendants: impl Iterator<Item = ElementId>,
+        pieces: &mut Buf<FacetPiece>,
     ) -> Result {
         let dimension = self.dimension();
         let mut keys = [OFF; 4];
-        (0..dimension).for_each(|k| keys[usize::from(corners[k])] = CORNER_KEYS[k]);
-        let mut waiting = heapless::Vec::<_, 30>::new();
-        let mut generation = self.generations[element as usize];
+        for k in 0..dimension {
+            keys[usize::from(corners[k])] = CORNER_KEYS[k];
+        }
+        let mut generation = self.generations[element];
+        let mut second_children = heapless::Vec::<_, 30>::new();
         pieces.clear();
-        for (element, leaf) in descendants {
-            while generation < leaf {
-                let rule = Rule::of(dimension, generation);
+        for descendant in descendants {
+            while generation < fine.generations[descendant] {
+                let rule = BisectionRule::of(dimension, generation);
                 let [a, b] = rule.ends.map(|end| keys[usize::from(end)]);
                 let [first, second] = rule.split(keys, middle_key(a, b));
-                (keys, generation) = (first, generation + 1);
-                ensure!(
-                    waiting.push((second, generation)).is_ok(),
-                    Internal,
-                    "one refinement went too deep"
-                );
+                keys = first;
+                generation += 1;
+                let pushed = second_children.push((second, generation));
+                ensure!(pushed.is_ok(), Internal, "one refinement went too deep");
             }
             if keys.iter().filter(|&&key| key != OFF).count() == dimension {
-                let mut order = [0u8; 4];
-                for i in 0..4 {
-                    order[(0..4).filter(|&j| (keys[j], j) < (keys[i], i)).count()] = i as u8;
-                }
+                let order = sorting(keys);
                 let locals = [order[0], order[1], order[2]];
-                let keys = locals.map(|i| keys[usize::from(i)]);
-                pieces.push(Piece {
-                    keys,
+                pieces.push(FacetPiece {
+                    keys: locals.map(|i| keys[usize::from(i)]),
                     locals,
-                    element,
-                    facet: order[dimension],
+                    side: Side::new(descendant, order[dimension].into()),
                 })?;
             }
-            (keys, generation) = waiting.pop().unwrap_or((keys, generation));
+            if let Some(next) = second_children.pop() {
+                (keys, generation) = next;
+            }
         }
         Ok(())
     }
 
-    /// The pieces of both facets of a twin. Where the two are refined alike, their keys agree in order.
-    pub(super) fn twin_pieces<I: Iterator<Item = (u32, u16)>>(
+    /// The pieces of both facets of a twin, sorted. Where the two are refined alike, their keys
+    /// agree.
+    pub(super) fn twin_pieces<I: Iterator<Item = ElementId>>(
         &self,
         twin: &Twin,
-        descendants: impl Fn(u32) -> I,
-        pieces: &mut [Buf<Piece>; 2],
+        fine: &Mesh,
+        descendants: impl Fn(ElementId) -> I,
+        pieces: &mut [Buf<FacetPiece>; 2],
     ) -> Result {
         for (k, pieces) in pieces.iter_mut().enumerate() {
-            self.pieces(
-                twin.element[k].raw(),
-                twin.local[k],
-                descendants(twin.element[k].raw()),
-                pieces,
-            )?;
+            let element = twin.element[k];
+            self.pieces(element, twin.local[k], fine, descendants(element), pieces)?;
             pieces.sort_unstable();
         }
         Ok(())

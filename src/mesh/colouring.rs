@@ -1,20 +1,24 @@
-//! Labels tetrahedra by colouring their vertices, after Diening, Gehring and Storn, "Adaptive mesh refinement for
-//! arbitrary initial triangulations".
+//! Labels tetrahedra by colouring their vertices, after Diening, Gehring and Storn, "Adaptive mesh
+//! refinement for arbitrary initial triangulations".
 //!
-//! With each tetrahedron's vertices in the order of their colours, Maubach's bisection works on any mesh. Closure grows
-//! with the number of colours. The descendants of (v₀, v₁, v₂, v₃) are images of Kuhn simplices under a map of squared
-//! norm |v₁ − v₀|² + |v₂ − v₁|² + |v₃ − v₂|², so the shorter that path, the better their shapes.
+//! With each tetrahedron's vertices in the order of their colours, Maubach's bisection works on any
+//! mesh. Closure grows with the number of colours. The descendants of (v₀, v₁, v₂, v₃) are images
+//! of Kuhn simplices under a map of squared norm |v₁ − v₀|² + |v₂ − v₁|² + |v₃ − v₂|², so the
+//! shorter that path, the better their shapes.
 
-use super::build::Groups;
-use super::geometry::{Point, sorted};
-use super::label::{Order, TIE};
-use super::{Mesh, NONE};
+use super::ids::{ElementId, Side, VertexId};
+use super::order::{Order, sorted, sorted_pair, sorting};
+use super::simplex::{Point, TIE};
+use super::storage::{Mesh, NONE, facet_locals, side_of_cell};
+use super::vertex_sides::VertexSides;
 use crate::runtime::{Buf, Result};
+use core::f64::consts::{FRAC_1_PI, LN_2};
 
 /// Vertices choose among this many colours to shorten the paths.
 const PALETTE: usize = 16;
-/// Sweeps of that choice: at most this many, and fewer on large meshes, so as to visit at most so many elements.
+/// The most sweeps of that choice.
 const SWEEPS: usize = 8;
+/// Large meshes get fewer sweeps, so that these visit at most so many elements.
 const SWEPT_ELEMENTS: usize = 800_000;
 
 /// The twelve paths through four vertices.
@@ -24,42 +28,36 @@ const PATHS: [Order; 12] = [
     [1, 0, 2, 3], [1, 0, 3, 2], [1, 2, 0, 3], [1, 3, 0, 2], [2, 0, 1, 3], [2, 1, 0, 3],
 ];
 
+/// The three edges of a path through the corners.
+fn steps(corners: &[Point; 4], order: Order) -> [Point; 3] {
+    let [a, b, c, d] = order.map(|i| corners[usize::from(i)]);
+    [b - a, c - b, d - c]
+}
+
+/// The sum of the squared lengths of a path's edges.
 fn path_length(corners: &[Point; 4], order: Order) -> f64 {
-    order
-        .windows(2)
-        .map(|step| (corners[usize::from(step[1])] - corners[usize::from(step[0])]).norm_squared())
-        .sum()
+    steps(corners, order).iter().map(Point::norm_squared).sum()
 }
 
 fn shortest_path(corners: &[Point; 4]) -> Order {
-    let shorter =
-        |best, path| path_length(corners, path) < path_length(corners, best) * (1.0 - TIE);
-    PATHS.into_iter().fold(
-        PATHS[0],
-        |best, path| if shorter(best, path) { path } else { best },
-    )
+    let mut best = PATHS[0];
+    for path in PATHS {
+        if path_length(corners, path) < path_length(corners, best) * (1.0 - TIE) {
+            best = path;
+        }
+    }
+    best
 }
 
-/// The order that sorts four keys.
-#[inline]
-fn sorting<K: PartialOrd>(keys: [K; 4]) -> Order {
-    let mut order = [0; 4];
-    for i in 0..4 {
-        order[(0..4)
-            .filter(|&j| {
-                if j < i {
-                    keys[j] <= keys[i]
-                } else {
-                    keys[j] < keys[i]
-                }
-            })
-            .count()] = i as u8;
-    }
-    order
+/// By Pythagoras, a path with right angles has the squared length of the edge that closes it.
+fn has_right_angles(corners: &[Point; 4], order: Order) -> bool {
+    let closing = corners[usize::from(order[3])] - corners[usize::from(order[0])];
+    path_length(corners, order) <= 1.25 * closing.norm_squared()
 }
 
 impl Mesh {
-    /// The local order of each tetrahedron, such that the vertices that periodic links identify have one colour.
+    /// The local order of each tetrahedron, such that the vertices that periodic links identify
+    /// have one colour.
     pub(super) fn coloured_orders(&self) -> Result<Buf<Order>> {
         if self.twins.is_empty()
             && let Some(orders) = self.kuhn_orders()?
@@ -67,149 +65,219 @@ impl Mesh {
             return Ok(orders);
         }
         let leaders = self.periodic_leaders()?;
-        let colours = self.colours(&leaders)?;
-        // An edge joins vertices of one colour only across a period. No translation changes their order along a line.
-        let line = Point::new(1.0, core::f64::consts::FRAC_1_PI, core::f64::consts::LN_2);
-        let key = |v: u32| {
+        let colours = Colouring::find(self, &leaders)?;
+        // An edge joins vertices of one colour only across a period. No translation changes their
+        // order along a line.
+        let line = Point::new(1.0, FRAC_1_PI, LN_2);
+        let key = |vertex: VertexId| {
             (
-                colours[leaders[v as usize] as usize],
-                self.point(v).dot(&line),
-                v,
+                colours[leaders[vertex]],
+                self.point(vertex).dot(&line),
+                vertex,
             )
         };
         Buf::collect(
             self.heap(),
-            self.raw_cells().iter().map(|cell| sorting(cell.map(key))),
+            self.cells().iter().map(|cell| sorting(cell.map(key))),
         )
     }
 
-    /// Recognises boxes cut into six Kuhn simplices, each box a shifted or a mirrored copy of its neighbours.
+    /// Recognises boxes cut into six Kuhn simplices, each box a shifted or a mirrored copy of its
+    /// neighbours.
     fn kuhn_orders(&self) -> Result<Option<Buf<Order>>> {
-        let (cells, corners) = (self.raw_cells::<4>(), self.simplex(0).corners);
-        let path = shortest_path(&corners).map(usize::from);
+        let corners = self.simplex(ElementId::new(0)).corners;
+        let path = shortest_path(&corners);
         let mut orders = Buf::new(self.heap());
-        let mut all_kuhn = |key: &dyn Fn(u32) -> f64| -> Result<bool> {
-            orders.clear();
-            for (e, cell) in cells.iter().enumerate() {
-                let (order, corners) =
-                    (sorting(cell.map(|v| (key(v), v))), self.simplex(e).corners);
-                // By Pythagoras, a path with right angles has the squared length of the edge that closes it.
-                let diagonal = (corners[usize::from(order[3])] - corners[usize::from(order[0])])
-                    .norm_squared();
-                if path_length(&corners, order) > 1.25 * diagonal {
-                    return Ok(false);
-                }
-                orders.push(order)?;
-            }
-            Ok(true)
-        };
+
         // Shifted: all paths ascend along the first one's diagonal.
-        let steps = path
-            .windows(2)
-            .map(|step| (corners[step[1]] - corners[step[0]]).normalize());
-        let diagonal: Point = steps.sum();
-        if all_kuhn(&|vertex| (self.point(vertex) - corners[0]).dot(&diagonal))? {
+        let diagonal: Point = steps(&corners, path).iter().map(Point::normalize).sum();
+        let height = |vertex| (self.point(vertex) - corners[0]).dot(&diagonal);
+        if self.order_as_kuhn(&height, &mut orders)? {
             return Ok(Some(orders));
         }
-        // Mirrored: four colours suffice, and the vertices on either side of a face have the same.
+
+        // Mirrored: all paths follow the first one's colours.
+        let Some(colours) = self.mirrored_colours(path)? else {
+            return Ok(None);
+        };
+        let all_kuhn = self.order_as_kuhn(&|vertex| colours[vertex].into(), &mut orders)?;
+        Ok(all_kuhn.then_some(orders))
+    }
+
+    /// Orders the vertices of each element by `key`. Returns whether all become Kuhn simplices.
+    fn order_as_kuhn(
+        &self,
+        key: &dyn Fn(VertexId) -> f64,
+        orders: &mut Buf<Order>,
+    ) -> Result<bool> {
+        orders.clear();
+        for (element, cell) in self.element_ids().zip(self.cells()) {
+            let order = sorting(cell.map(|vertex| (key(vertex), vertex)));
+            if !has_right_angles(&self.simplex(element).corners, order) {
+                return Ok(false);
+            }
+            orders.push(order)?;
+        }
+        Ok(true)
+    }
+
+    /// Four colours, along this `path` in the first element, such that the vertices on either side
+    /// of a face have the same; `None` if there are none.
+    fn mirrored_colours(&self, path: Order) -> Result<Option<Buf<u32>>> {
+        let first = ElementId::new(0);
         let mut colours = Buf::filled(self.heap(), self.vertex_count(), NONE)?;
-        let mut reached = Buf::filled(self.heap(), cells.len(), false)?;
-        let mut front = Buf::copy_of(self.heap(), &[0u32])?;
-        (0..4).for_each(|colour| colours[cells[0][path[colour]] as usize] = colour as u32);
-        while let Some(e) = front.pop() {
-            for side in (4 * e..4 * e + 4).filter(|&side| self.raw_across(side) != NONE) {
-                let (other, colour) = (
-                    self.raw_across(side) as usize,
-                    colours[self.elements[side as usize] as usize],
-                );
-                let known = core::mem::replace(&mut colours[self.elements[other] as usize], colour);
+        let mut reached = Buf::filled(self.heap(), self.element_count(), false)?;
+        let mut pending = Buf::copy_of(self.heap(), &[first])?;
+        for (colour, local) in (0..).zip(path) {
+            colours[self.element(first)[usize::from(local)]] = colour;
+        }
+        while let Some(element) = pending.pop() {
+            for side in self.sides(element) {
+                let Some(other) = self.across(side) else {
+                    continue;
+                };
+                let colour = colours[self.opposite(side)];
+                let known = core::mem::replace(&mut colours[self.opposite(other)], colour);
                 if known != NONE && known != colour {
                     return Ok(None);
                 }
-                if !core::mem::replace(&mut reached[other / 4], true) {
-                    front.push(other as u32 / 4)?;
+                if !reached[other.element()] {
+                    reached[other.element()] = true;
+                    pending.push(other.element())?;
                 }
             }
         }
-        Ok(all_kuhn(&|vertex| colours[vertex as usize].into())?.then_some(orders))
+        Ok(Some(colours))
     }
 
-    /// For each vertex, the lowest of those that periodic links identify it with.
-    fn periodic_leaders(&self) -> Result<Buf<u32>> {
-        let mut leaders = Buf::collect(self.heap(), 0..self.vertex_count() as u32)?;
+    /// For each vertex, its *leader*: the lowest of those that periodic links identify it with.
+    fn periodic_leaders(&self) -> Result<Buf<VertexId>> {
+        let mut leaders = Buf::collect(self.heap(), self.vertex_ids())?;
         for pair in self.twins.iter().flat_map(|twin| self.twin_vertices(twin)) {
             let [a, b] = pair.map(|mut vertex| {
-                while leaders[vertex as usize] != vertex {
-                    leaders[vertex as usize] = leaders[leaders[vertex as usize] as usize];
-                    vertex = leaders[vertex as usize];
+                while leaders[vertex] != vertex {
+                    leaders[vertex] = leaders[leaders[vertex]];
+                    vertex = leaders[vertex];
                 }
                 vertex
             });
-            leaders[a.max(b) as usize] = a.min(b);
+            let [low, high] = sorted_pair(a, b);
+            leaders[high] = low;
         }
-        (0..leaders.len()).for_each(|vertex| leaders[vertex] = leaders[leaders[vertex] as usize]);
+        for vertex in self.vertex_ids() {
+            leaders[vertex] = leaders[leaders[vertex]];
+        }
         Ok(leaders)
     }
+}
 
-    /// Gives each leader a colour that none of its neighbours has: first the lowest, then that with the shortest paths.
-    fn colours(&self, leaders: &[u32]) -> Result<Buf<u32>> {
-        let leader_at = |corner: u32| leaders[self.elements[corner as usize] as usize];
-        let corners = (0..self.elements.len() as u32).map(|corner| (leader_at(corner), corner));
-        let stars = Groups::new(self.heap(), self.vertex_count(), corners)?;
-        let others =
-            |corner: u32| Self::facet_locals(corner as u8).map(|i| (corner & !3) + u32::from(i));
-        let mut colours = Buf::filled(self.heap(), self.vertex_count(), NONE)?;
+/// Colours of the leaders, such that neighbours differ.
+struct Colouring<'a> {
+    mesh: &'a Mesh,
+    leaders: &'a [VertexId],
+    /// For each leader, the faces opposite it and the vertices that it leads.
+    faces: VertexSides,
+    colours: Buf<u32>,
+}
+
+impl<'a> Colouring<'a> {
+    /// Gives each leader first the lowest free colour, and then that with the shortest paths.
+    fn find(mesh: &'a Mesh, leaders: &'a [VertexId]) -> Result<Buf<u32>> {
+        let mut colouring = Self {
+            mesh,
+            leaders,
+            faces: VertexSides::new(mesh, |side| leaders[mesh.opposite(side)])?,
+            colours: Buf::filled(mesh.heap(), mesh.vertex_count(), NONE)?,
+        };
+        colouring.take_lowest()?;
+        colouring.shorten_paths()?;
+        Ok(colouring.colours)
+    }
+
+    fn colour_of(&self, vertex: VertexId) -> u32 {
+        self.colours[self.leaders[vertex]]
+    }
+
+    fn take_lowest(&mut self) -> Result {
+        let cells = self.mesh.cells::<4>();
         // For each colour, the last vertex that found it on a neighbour.
-        let mut seen = Buf::<usize>::new(self.heap());
-        for vertex in 0..colours.len() {
-            for corner in stars.of(vertex).iter().flat_map(|&corner| others(corner)) {
-                seen.get_mut(colours[leader_at(corner) as usize] as usize)
-                    .into_iter()
-                    .for_each(|seen| *seen = vertex);
+        let mut seen_by = Buf::new(self.mesh.heap());
+        for vertex in self.mesh.vertex_ids() {
+            for &face in self.faces.of(vertex) {
+                for neighbour in side_of_cell(&cells[face.element()], face) {
+                    if let Some(seen_by) = seen_by.get_mut(self.colour_of(neighbour) as usize) {
+                        *seen_by = vertex;
+                    }
+                }
             }
-            colours[vertex] = seen
-                .iter()
-                .position(|&seen| seen != vertex)
-                .unwrap_or(seen.len()) as u32;
-            if colours[vertex] as usize == seen.len() {
-                seen.push(vertex)?;
+            let free = seen_by.iter().position(|&other| other != vertex);
+            self.colours[vertex] = free.unwrap_or(seen_by.len()) as u32;
+            if free.is_none() {
+                seen_by.push(vertex)?;
             }
         }
+        Ok(())
+    }
 
-        let sweeps = SWEEPS.min(SWEPT_ELEMENTS / self.element_count());
+    fn shorten_paths(&mut self) -> Result {
+        let mesh = self.mesh;
+        let sweeps = SWEEPS.min(SWEPT_ELEMENTS / mesh.element_count());
         if sweeps == 0 {
-            return Ok(colours);
+            return Ok(());
         }
-        let weight = |e: usize| 1.0 / libm::cbrt(self.simplex(e).determinant().abs());
-        let weights = Buf::collect(self.heap(), (0..self.element_count()).map(weight))?;
-        for vertex in (0..sweeps).flat_map(|_| 0..self.vertex_count()) {
-            // steps[c] is how much more colour c costs than colour c − 1.
-            let (mut steps, mut taken, mut total) = ([0.0; PALETTE + 1], [false; PALETTE + 1], 0.0);
-            for &corner in stars.of(vertex) {
-                let keys = others(corner)
-                    .map(|c| u64::from(colours[leader_at(c) as usize]) << 32 | u64::from(c));
-                let keys = sorted(keys);
-                let x = self.point(self.elements[corner as usize]);
-                let [p, q, r] = keys.map(|key| self.point(self.elements[key as u32 as usize]));
-                let weight = weights[corner as usize / 4] * weights[corner as usize / 4];
-                let [xp, xq, xr, pq, qr] =
-                    [x - p, x - q, x - r, p - q, q - r].map(|edge| weight * edge.norm_squared());
-                let costs = [xp + pq + qr, xp + xq + qr, pq + xq + xr, pq + qr + xr];
-                total += costs[0];
-                for k in 0..3 {
-                    let colour = ((keys[k] >> 32) as usize).min(PALETTE);
-                    steps[colour] += costs[k + 1] - costs[k];
-                    taken[colour] = true;
-                }
-            }
-            let mut least = f64::MAX;
-            for colour in 0..PALETTE {
-                total += steps[colour];
-                if !taken[colour] && total < least * (1.0 - TIE) {
-                    (colours[vertex], least) = (colour as u32, total);
-                }
+        let inverse_size = |element| 1.0 / libm::cbrt(mesh.simplex(element).determinant().abs());
+        let inverse_sizes = Buf::collect(mesh.heap(), mesh.element_ids().map(inverse_size))?;
+        for _ in 0..sweeps {
+            for vertex in mesh.vertex_ids() {
+                self.colours[vertex] = self.best_colour(vertex, &inverse_sizes);
             }
         }
-        Ok(colours)
+        Ok(())
+    }
+
+    /// The free colour that makes the paths through a vertex shortest, each relative to the size of
+    /// its element.
+    fn best_colour(&self, vertex: VertexId, inverse_sizes: &[f64]) -> u32 {
+        // Colour 0 costs `total`, and colour c + 1 costs rises[c] more than colour c.
+        let mut total = 0.0;
+        let mut rises = [0.0; PALETTE + 1];
+        let mut taken = [false; PALETTE + 1];
+        for &face in self.faces.of(vertex) {
+            let (colours, costs) = self.path_costs(face, inverse_sizes[face.element()]);
+            total += costs[0];
+            for k in 0..3 {
+                let colour = (colours[k] as usize).min(PALETTE);
+                rises[colour] += costs[k + 1] - costs[k];
+                taken[colour] = true;
+            }
+        }
+        let mut best = self.colours[vertex];
+        let mut least = f64::MAX;
+        for colour in 0..PALETTE {
+            total += rises[colour];
+            if !taken[colour] && total < least * (1.0 - TIE) {
+                best = colour as u32;
+                least = total;
+            }
+        }
+        best
+    }
+
+    /// The colours of a face's vertices p, q, r, ascending, and the lengths of the paths xpqr,
+    /// pxqr, pqxr and pqrx with the vertex x opposite.
+    #[inline]
+    fn path_costs(&self, face: Side, inverse_size: f64) -> ([u32; 3], [f64; 4]) {
+        let cell = &self.mesh.cells::<4>()[face.element()];
+        // One integer sorts faster than a pair: the colour, then the local vertex.
+        let key =
+            |local: u8| u64::from(self.colour_of(cell[usize::from(local)])) << 8 | u64::from(local);
+        let keys = sorted(facet_locals(face).map(key));
+        let x = self.mesh.point(cell[face.local()]);
+        let [p, q, r] = keys.map(|key| self.mesh.point(cell[usize::from(key as u8)]));
+        let weight = inverse_size * inverse_size;
+        let [xp, xq, xr, pq, qr] =
+            [x - p, x - q, x - r, p - q, q - r].map(|edge| weight * edge.norm_squared());
+        let costs = [xp + pq + qr, xp + xq + qr, pq + xq + xr, pq + qr + xr];
+        (keys.map(|key| (key >> 8) as u32), costs)
     }
 }

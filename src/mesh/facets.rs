@@ -1,165 +1,105 @@
-//! Tags on facets.
+//! Tags on facets, and finding facets by their vertices.
 
-use super::geometry::sorted;
-use super::{Facet, MAX_ELEMENTS, Mesh, NONE, UNTAGGED};
-use crate::runtime::{Buf, Result};
-use core::fmt;
+use super::ids::{Side, VertexId};
+use super::order::sorted;
+use super::storage::{Facet, MAX_ELEMENTS, Mesh, NONE, UNTAGGED};
+use crate::runtime::{Buf, Heap, Result};
 
-/// Prints "the edge (1, 2)" or "the face (1, 2, 3)".
-struct FacetName {
-    vertices: [usize; 3],
+/// A hash table that finds a facet in a list by its vertices. Of repeats it finds the last.
+struct FacetTable<'a> {
     dimension: usize,
+    /// The list, D vertices a facet.
+    vertices: &'a [VertexId],
+    /// Places in the list, or [`NONE`].
+    buckets: Buf<u32>,
 }
 
-impl fmt::Display for FacetName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [a, b, c] = self.vertices;
-        if self.dimension == 2 {
-            write!(f, "the edge ({a}, {b})")
-        } else {
-            write!(f, "the face ({a}, {b}, {c})")
+impl<'a> FacetTable<'a> {
+    fn new(heap: &Heap, dimension: usize, vertices: &'a [VertexId]) -> Result<Self> {
+        let count = vertices.len() / dimension;
+        let buckets = Buf::filled(heap, (2 * count + 1).next_power_of_two(), NONE)?;
+        let mut table = Self {
+            dimension,
+            vertices,
+            buckets,
+        };
+        for place in 0..count {
+            let bucket = table.bucket(table.key(place));
+            table.buckets[bucket] = place as u32;
         }
+        Ok(table)
+    }
+
+    /// The sorted vertices of a facet of the list.
+    fn key(&self, place: usize) -> [VertexId; 3] {
+        let facet = &self.vertices[self.dimension * place..][..self.dimension];
+        sorted([
+            facet[0],
+            facet[1],
+            facet.get(2).copied().unwrap_or(VertexId::NONE),
+        ])
+    }
+
+    /// The bucket that holds this key, or else the empty one where it belongs.
+    fn bucket(&self, key: [VertexId; 3]) -> usize {
+        let hash = key.iter().fold(0u64, |hash, vertex| {
+            (hash.rotate_left(29) ^ u64::from(vertex.raw())).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        });
+        let mask = self.buckets.len() - 1;
+        let mut at = (hash >> 32) as usize & mask;
+        while self.buckets[at] != NONE && self.key(self.buckets[at] as usize) != key {
+            at = (at + 1) & mask;
+        }
+        at
+    }
+
+    fn find(&self, key: [VertexId; 3]) -> Option<usize> {
+        let place = self.buckets[self.bucket(key)];
+        (place != NONE).then_some(place as usize)
     }
 }
 
 impl Mesh {
-    /// A facet by its first D vertices, for a message.
-    pub(super) fn facet_name(&self, vertices: &[u32]) -> impl fmt::Display + use<> {
-        let name = |k| {
-            vertices
-                .get(k)
-                .map_or(0, |&vertex| (vertex as usize).wrapping_add(self.index_base))
-        };
-        FacetName {
-            vertices: core::array::from_fn(name),
-            dimension: self.dimension(),
-        }
-    }
-
-    /// The records of a side, which must be the lower one of an interior facet.
-    pub(super) fn records(&self, side: u32) -> &[Facet] {
-        let from = &self.facets[self.facets.partition_point(|facet| facet.raw_side() < side)..];
-        &from[..from
-            .iter()
-            .take_while(|facet| facet.raw_side() == side)
-            .count()]
-    }
-
-    /// Adds the positive `tags[i]` to the facet with the i-th D `vertices`, on the boundary or inside.
+    /// Adds the positive `tags[i]` to the facet with the i-th D `vertices`, on the boundary or
+    /// inside.
     pub fn tag_facets(&mut self, vertices: &[u32], tags: &[i32]) -> Result {
         let dimension = self.dimension();
+        let count = tags.len();
         ensure!(
-            tags.len() <= MAX_ELEMENTS,
+            count <= MAX_ELEMENTS,
             Limit,
-            "{} facets are more than the limit of {MAX_ELEMENTS}",
-            tags.len()
+            "{count} facets are more than the limit of {MAX_ELEMENTS}"
         );
         ensure!(
-            vertices.len() == dimension * tags.len(),
+            vertices.len() == dimension * count,
             Argument,
-            "{} vertex indices are not {dimension} for each of {} facets",
-            vertices.len(),
-            tags.len()
+            "{} vertex indices are not {dimension} for each of {count} facets",
+            vertices.len()
         );
+        let vertices = VertexId::from_raw_slice(vertices);
         let sides = self.find_sides(vertices)?;
-        let mut facets = Buf::with_capacity(self.heap(), self.facets.len() + tags.len())?;
+        let mut facets = Buf::with_capacity(self.heap(), self.facets.len() + count)?;
         facets.extend_from_slice(&self.facets)?;
         for (i, (&side, &tag)) in sides.iter().zip(tags).enumerate() {
-            let (name, facet) = (
-                i + self.index_base,
-                self.facet_name(&vertices[dimension * i..]),
-            );
+            let number = i + self.index_base;
             ensure!(
                 tag > 0,
                 Argument,
-                "facet {name} has the tag {tag}, but tags must be positive"
+                "facet {number} has the tag {tag}, but tags must be positive"
             );
-            ensure!(
-                side != NONE,
-                Mesh,
-                "facet {name} with tag {tag}: no element has {facet}"
-            );
+            if side == Side::NONE {
+                let corners = vertices[dimension * i..][..dimension].iter().copied();
+                let facet = self.numbering().facet_name(corners);
+                return Err(error!(
+                    Mesh,
+                    "facet {number} with tag {tag}: no element has {facet}"
+                ));
+            }
             let patch = self.records(side).first().map_or(NONE, |facet| facet.patch);
-            facets.push(Facet {
-                element: crate::mesh::ElementId::from_raw(side / 4),
-                local: (side % 4) as u8,
-                tag,
-                patch,
-            })?;
+            facets.push(Facet::new(side, tag, patch))?;
         }
         self.set_facets(facets);
         Ok(())
-    }
-
-    /// Takes these records, in order, less repeats and the untagged records of facets that have a tag.
-    pub(super) fn set_facets(&mut self, mut facets: Buf<Facet>) {
-        facets.sort_unstable();
-        let mut kept = 0;
-        for i in 0..facets.len() {
-            let facet = facets[i];
-            let covers = |next: &Facet| {
-                next.raw_side() == facet.raw_side()
-                    && (next.tag == facet.tag || facet.tag == UNTAGGED)
-            };
-            if !facets.get(i + 1).is_some_and(covers) {
-                facets[kept] = facet;
-                kept += 1;
-            }
-        }
-        facets.truncate(kept);
-        self.facets = facets;
-    }
-
-    /// The lowest side with each D `vertices`, or [`NONE`]. One pass over the elements probes a hash table of these.
-    pub fn find_sides(&self, vertices: &[u32]) -> Result<Buf<u32>> {
-        let dimension = self.dimension();
-        let count = vertices.len() / dimension;
-        let key_of = |i: u32| {
-            let facet = &vertices[dimension * i as usize..][..dimension];
-            sorted([facet[0], facet[1], facet.get(2).copied().unwrap_or(NONE)])
-        };
-        let mut table = Buf::filled(self.heap(), (2 * count + 1).next_power_of_two(), NONE)?;
-        let probe = |table: &[u32], key: [u32; 3]| {
-            let hash = key.iter().fold(0u64, |h, &v| {
-                (h.rotate_left(29) ^ u64::from(v)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            });
-            let mut at = (hash >> 32) as usize & (table.len() - 1);
-            while table[at] != NONE && key_of(table[at]) != key {
-                at = (at + 1) & (table.len() - 1);
-            }
-            at
-        };
-        for i in 0..count as u32 {
-            let at = probe(&table, key_of(i));
-            table[at] = i;
-        }
-        let mut named = Buf::filled(self.heap(), self.vertex_count(), false)?;
-        for &vertex in vertices {
-            named
-                .get_mut(vertex as usize)
-                .into_iter()
-                .for_each(|named| *named = true);
-        }
-        let mut sides = Buf::filled(self.heap(), count, NONE)?;
-        for (e, cell) in self.elements.chunks_exact(dimension + 1).enumerate().rev() {
-            if cell
-                .iter()
-                .filter(|&&vertex| named[vertex as usize])
-                .count()
-                >= dimension
-            {
-                for side in (4 * e as u32..).take(dimension + 1) {
-                    let asked = table[probe(&table, sorted(self.side_vertices(side)))];
-                    sides
-                        .get_mut(asked as usize)
-                        .into_iter()
-                        .for_each(|found| *found = side);
-                }
-            }
-        }
-        // Of a facet that was asked for twice, the table holds the last.
-        (0..count).for_each(|i| sides[i] = sides[table[probe(&table, key_of(i as u32))] as usize]);
-        Ok(sides)
     }
 
     /// Gives the positive `tag` to each boundary facet that has none.
@@ -170,11 +110,71 @@ impl Mesh {
             "the tag is {tag}, but tags must be positive"
         );
         for i in 0..self.facets.len() {
-            if self.facets[i].tag == UNTAGGED && self.raw_across(self.facets[i].raw_side()) == NONE
-            {
+            let facet = self.facets[i];
+            if facet.tag == UNTAGGED && self.across(facet.side()).is_none() {
                 self.facets[i].tag = tag;
             }
         }
         Ok(())
+    }
+
+    /// The sides with a tag that a user has named, ascending. There must be some.
+    pub(super) fn tagged_sides(&self, tag: i32) -> Result<impl Iterator<Item = Side>> {
+        let facets = self.facets.iter().filter(move |facet| facet.tag == tag);
+        ensure!(
+            tag > 0 && facets.clone().next().is_some(),
+            Argument,
+            "no facet has the tag {tag}"
+        );
+        Ok(facets.map(Facet::side))
+    }
+
+    /// Takes these records, sorted, less repeats and the untagged records of facets with a tag.
+    pub(super) fn set_facets(&mut self, mut facets: Buf<Facet>) {
+        facets.sort_unstable();
+        let mut kept = 0;
+        for i in 0..facets.len() {
+            let facet = facets[i];
+            let covers = |next: &Facet| {
+                next.side() == facet.side() && (next.tag == facet.tag || facet.tag == UNTAGGED)
+            };
+            if !facets.get(i + 1).is_some_and(covers) {
+                facets[kept] = facet;
+                kept += 1;
+            }
+        }
+        facets.truncate(kept);
+        self.facets = facets;
+    }
+
+    /// The lowest side with each D `vertices`, or [`Side::NONE`], in one pass over the elements.
+    pub fn find_sides(&self, vertices: &[VertexId]) -> Result<Buf<Side>> {
+        let dimension = self.dimension();
+        let table = FacetTable::new(self.heap(), dimension, vertices)?;
+        let mut listed = Buf::filled(self.heap(), self.vertex_count(), false)?;
+        for vertex in vertices {
+            if let Some(listed) = listed.get_mut(vertex.index()) {
+                *listed = true;
+            }
+        }
+        let mut sides = Buf::filled(self.heap(), vertices.len() / dimension, Side::NONE)?;
+        for element in self.element_ids().rev() {
+            let cell = self.element(element);
+            if cell.iter().filter(|&&vertex| listed[vertex]).count() < dimension {
+                continue;
+            }
+            for side in self.sides(element) {
+                if let Some(place) = table.find(sorted(self.side_vertices(side))) {
+                    sides[place] = side;
+                }
+            }
+        }
+        // A facet that is listed twice has been found only in its last place.
+        for place in 0..sides.len() {
+            if let Some(last) = table.find(table.key(place)) {
+                sides[place] = sides[last];
+            }
+        }
+        Ok(sides)
     }
 }

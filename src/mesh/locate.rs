@@ -1,7 +1,8 @@
 //! Finds the element that holds a point.
 
-use super::Mesh;
-use super::geometry::{is_moderate, padded};
+use super::ids::ElementId;
+use super::simplex::{is_moderate, padded};
+use super::storage::Mesh;
 use super::tree::{BoxTree, around, widened};
 use crate::runtime::{Buf, Heap, Result};
 use core::ops::ControlFlow;
@@ -11,98 +12,79 @@ const LEAF: usize = 8;
 /// A point this far outside an element, in barycentric coordinates, is on it.
 const TOLERANCE: f64 = 1e-12;
 
-/// A tree of boxes over runs of consecutive elements that touch. It serves only the mesh that it was made for.
-pub(crate) struct Locator {
-    /// The first element of each run, and the number of elements.
-    runs: Buf<u32>,
-    tree: BoxTree,
-}
-
 /// Where a point lies.
 #[derive(Clone, Copy)]
 pub(crate) struct Location {
-    pub element: super::ElementId,
+    pub element: ElementId,
     pub barycentric: [f64; 4],
 }
 
-fn location((element, barycentric): (usize, [f64; 4])) -> Location {
-    Location {
-        element: super::ElementId::new(element),
-        barycentric,
-    }
+/// A tree of boxes over *runs* of consecutive elements that touch. It serves only the mesh that it
+/// was made for.
+pub(crate) struct Locator {
+    /// The first element of each run, and the end of the last.
+    runs: Buf<ElementId>,
+    tree: BoxTree,
 }
 
 impl Locator {
-    pub fn locate(&self, mesh: &Mesh, point: &[f64]) -> Option<Location> {
-        self.raw_locate(mesh, point).map(location)
-    }
-
-    pub fn nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<Location> {
-        self.raw_nearest(mesh, point, slack).map(location)
-    }
-
     pub fn new(heap: &Heap, mesh: &Mesh) -> Result<Locator> {
-        let (mut runs, mut start) = (Buf::new(heap), 0);
-        for e in 0..mesh.element_count() {
-            let touches = || {
-                mesh.raw_element(e)
-                    .iter()
-                    .any(|vertex| mesh.raw_element(e - 1).contains(vertex))
-            };
-            if e == 0 || e - start == LEAF || !touches() {
-                runs.push(e as u32)?;
-                start = e;
-            }
-        }
-        runs.push(mesh.element_count() as u32)?;
+        let runs = find_runs(heap, mesh)?;
         let corners = mesh.dimension() + 1;
         let tree = BoxTree::new(heap, runs.len() - 1, mesh.element_count() / LEAF, |run| {
-            let [start, end] = [run, run + 1].map(|run| corners * runs[run as usize] as usize);
+            let vertices =
+                &mesh.elements[corners * runs[run].index()..corners * runs[run + 1].index()];
             widened(
-                around(
-                    mesh.elements[start..end]
-                        .iter()
-                        .map(|&vertex| mesh.point(vertex)),
-                ),
+                around(vertices.iter().map(|&vertex| mesh.point(vertex))),
                 0.0,
             )
         })?;
         Ok(Self { runs, tree })
     }
 
-    /// An element that holds the point, up to rounding, and the point's barycentric coordinates in it.
-    pub fn raw_locate(&self, mesh: &Mesh, point: &[f64]) -> Option<(usize, [f64; 4])> {
+    /// An element that holds the point, up to rounding.
+    pub fn locate(&self, mesh: &Mesh, point: &[f64]) -> Option<Location> {
         self.best(mesh, point, 0.0)
     }
 
-    /// As [`Self::locate`], or else the element whose least barycentric coordinate is greatest and at least `-slack`.
-    pub fn raw_nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<(usize, [f64; 4])> {
-        self.raw_locate(mesh, point)
+    /// As [`Self::locate`], or else the element whose least barycentric coordinate is greatest and
+    /// at least `-slack`.
+    pub fn nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<Location> {
+        self.locate(mesh, point)
             .or_else(|| self.best(mesh, point, slack))
     }
 
-    fn best(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<(usize, [f64; 4])> {
+    fn best(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<Location> {
         let dimension = mesh.dimension();
-        let point = padded(
-            point
-                .get(..dimension)
-                .filter(|point| point.iter().all(|&x| is_moderate(x)))?,
-        );
-        let (slack, mut best, mut least) = (slack + TOLERANCE, None, f64::MIN);
-        // At most D coordinates are negative, and each leads that share of the element's extent out of its box.
-        self.tree.search(&point, dimension as f64 * slack, |run| {
-            for e in self.runs[run as usize] as usize..self.runs[run as usize + 1] as usize {
-                let simplex = mesh.simplex(e);
-                let weights = simplex.barycentric(&point);
-                let worst = weights[..=dimension]
+        let point = point.get(..dimension)?;
+        if !point.iter().all(|&x| is_moderate(x)) {
+            return None;
+        }
+        let point = padded(point);
+        let slack = slack + TOLERANCE;
+        // At most D coordinates are negative, and each leads that share of the element's extent out
+        // of its box.
+        let reach = dimension as f64 * slack;
+        let mut best = None;
+        let mut best_depth = f64::MIN;
+        self.tree.search(&point, reach, |run| {
+            for element in ElementId::range(self.runs[run].index()..self.runs[run + 1].index()) {
+                let simplex = mesh.simplex(element);
+                let barycentric = simplex.barycentric(&point);
+                let depth = barycentric[..=dimension]
                     .iter()
-                    .fold(f64::MAX, |worst, &weight| worst.min(weight));
-                if worst > least
-                    && worst >= -slack - 1.0
-                    && worst >= -slack - simplex.barycentric_noise()
+                    .copied()
+                    .fold(f64::MAX, f64::min);
+                if depth > best_depth
+                    && depth >= -slack - 1.0
+                    && depth >= -slack - simplex.barycentric_noise()
                 {
-                    (best, least) = (Some((e, weights)), worst);
-                    if worst >= 0.0 {
+                    best = Some(Location {
+                        element,
+                        barycentric,
+                    });
+                    best_depth = depth;
+                    if depth >= 0.0 {
                         return ControlFlow::Break(());
                     }
                 }
@@ -111,4 +93,21 @@ impl Locator {
         });
         best
     }
+}
+
+fn find_runs(heap: &Heap, mesh: &Mesh) -> Result<Buf<ElementId>> {
+    let mut runs = Buf::new(heap);
+    let mut previous: &[_] = &[];
+    let mut length = 0;
+    for element in mesh.element_ids() {
+        let cell = mesh.element(element);
+        if length == LEAF || !cell.iter().any(|vertex| previous.contains(vertex)) {
+            runs.push(element)?;
+            length = 0;
+        }
+        previous = cell;
+        length += 1;
+    }
+    runs.push(ElementId::new(mesh.element_count()))?;
+    Ok(runs)
 }

@@ -1,19 +1,22 @@
-//! Refinement: what triangles and tetrahedra have in common, around the two routines that bisect them.
+//! Refinement: what triangles and tetrahedra have in common, around the two routines that bisect
+//! them.
 
-use super::bisection::Piece;
-use super::{Facet, MAX_ELEMENTS, Mesh, Shapes, Twin, tetrahedra, triangles};
+use super::bisection::{FacetPiece, extend_by_middles};
+use super::ids::{ElementId, Side, child_ranges};
+use super::shapes::Shapes;
+use super::simplex::RESOLVED;
+use super::storage::{Mesh, Twin, facet_locals};
+use super::tetrahedra::TetrahedronRefiner;
+use super::triangles::TriangleRefiner;
 use crate::runtime::{Buf, Heap, Result, Runtime};
-
-/// A new element's determinant must be this many times its rounding error.
-pub(super) const RESOLVED: f64 = 64.0;
 
 /// The scratch of [`Mesh::refine`], and what it has to tell about the last refinement.
 pub(crate) struct Refinement {
-    first_child: Buf<u32>,
+    first_child: Buf<ElementId>,
     moved: bool,
-    triangles: triangles::Scratch,
-    tetrahedra: tetrahedra::Scratch,
-    pieces: [Buf<Piece>; 2],
+    triangles: TriangleRefiner,
+    tetrahedra: TetrahedronRefiner,
+    pieces: [Buf<FacetPiece>; 2],
 }
 
 impl Refinement {
@@ -21,19 +24,14 @@ impl Refinement {
         Self {
             first_child: Buf::new(heap),
             moved: false,
-            triangles: triangles::Scratch::new(heap),
-            tetrahedra: tetrahedra::Scratch::new(heap),
+            triangles: TriangleRefiner::new(heap),
+            tetrahedra: TetrahedronRefiner::new(heap),
             pieces: [Buf::new(heap), Buf::new(heap)],
         }
     }
 
-    /// Old element e became the new elements `first_child()[e]..raw_first_child()[e + 1]`.
-    pub fn first_child(&self) -> &[super::ElementId] {
-        super::ElementId::from_raw_slice(&self.first_child)
-    }
-
-    #[cfg(test)]
-    pub fn raw_first_child(&self) -> &[u32] {
+    /// Old element e became the new elements `first_child()[e]..first_child()[e + 1]`.
+    pub fn first_child(&self) -> &[ElementId] {
         &self.first_child
     }
 
@@ -41,42 +39,79 @@ impl Refinement {
     pub fn moved(&self) -> bool {
         self.moved
     }
-}
 
-pub(super) fn check_counts(elements: usize, vertices: usize) -> Result {
-    ensure!(
-        elements.max(vertices) <= MAX_ELEMENTS,
-        Limit,
-        "refinement would pass the limit of {MAX_ELEMENTS} elements or vertices"
-    );
-    Ok(())
-}
-
-/// Writes the `old` points and then the middle of each edge, whose ends may be middles themselves.
-pub(super) fn extend_by_middles(
-    old: &[f64],
-    dimension: usize,
-    edges: &[[u32; 2]],
-    coordinates: &mut Buf<f64>,
-) -> Result {
-    let start = old.len();
-    coordinates.resize(start + dimension * edges.len(), 0.0)?;
-    coordinates[..start].copy_from_slice(old);
-    for (i, edge) in edges.iter().enumerate() {
-        let [a, b] = edge.map(|end| dimension * end as usize);
-        for k in 0..dimension {
-            coordinates[start + dimension * i + k] =
-                0.5 * (coordinates[a + k] + coordinates[b + k]);
+    /// Writes the vertices and elements of the finer mesh.
+    fn bisect(&mut self, rt: &Runtime, old: &Mesh, marks: &[u8], new: &mut Mesh) -> Result {
+        let first_child = &mut self.first_child;
+        first_child.resize_on(&rt.executor, old.element_count() + 1, ElementId::default())?;
+        match old.dimension() {
+            2 => self
+                .triangles
+                .refine(&rt.executor, old, marks, new, first_child),
+            _ => self.tetrahedra.refine(old, marks, new, first_child),
         }
     }
-    Ok(())
+
+    fn inherit_facets(&mut self, old: &Mesh, new: &mut Mesh) -> Result {
+        let [pieces, _] = &mut self.pieces;
+        new.facets.clear();
+        new.facets.reserve(old.facets.len())?;
+        for records in old.facets.chunk_by(|a, b| a.element == b.element) {
+            let element = records[0].element;
+            let children = children(&self.first_child, element);
+            if children.len() == 1 {
+                for facet in records {
+                    let side = Side::new(self.first_child[element], facet.local.into());
+                    new.facets.push(facet.moved_to(side))?;
+                }
+                continue;
+            }
+            let start = new.facets.len();
+            for facet in records {
+                old.pieces(
+                    element,
+                    facet_locals(facet.side()),
+                    new,
+                    children.clone(),
+                    pieces,
+                )?;
+                new.facets
+                    .extend(pieces.iter().map(|piece| facet.moved_to(piece.side)))?;
+            }
+            new.facets[start..].sort_unstable();
+        }
+        Ok(())
+    }
+
+    fn inherit_twins(&mut self, old: &Mesh, new: &mut Mesh) -> Result {
+        new.twins.clear();
+        for twin in old.twins() {
+            let descendants = |element| children(&self.first_child, element);
+            old.twin_pieces(twin, new, descendants, &mut self.pieces)?;
+            let [own, other] = &self.pieces;
+            let pairs = own.iter().zip(other.iter());
+            let twins =
+                pairs.map(|(a, b)| Twin::new(twin.tag, [a.side, b.side], [a.locals, b.locals]));
+            new.twins.extend(twins)?;
+        }
+        Ok(())
+    }
+}
+
+fn children(
+    first_child: &[ElementId],
+    parent: ElementId,
+) -> impl ExactSizeIterator<Item = ElementId> + Clone + use<> {
+    ElementId::range(first_child[parent].index()..first_child[parent.plus(1)].index())
 }
 
 impl Mesh {
-    /// Overwrites `into` with the coarsest conforming refinement that bisects each element whose mark is not zero.
+    /// Overwrites `into` with the coarsest conforming refinement that bisects each element whose
+    /// mark is not zero.
     ///
-    /// Vertices keep their indices, and new ones follow. Children stand where their parent stood, depth first; an
-    /// element that is not bisected keeps its local order. New vertices on curved facets move onto `shapes`.
+    /// Vertices keep their indices, and new ones follow. Children stand where their parent stood,
+    /// depth first; an element that is not bisected keeps its local order. New vertices on curved
+    /// facets move onto `shapes`.
     pub fn refine(
         &self,
         rt: &Runtime,
@@ -87,39 +122,13 @@ impl Mesh {
     ) -> Result {
         self.check_marks(marks)?;
         work.moved = false;
-        into.derive_from(self, |into| {
-            work.first_child
-                .resize_on(&rt.executor, self.element_count() + 1, 0)?;
-            match self.dimension() {
-                2 => triangles::refine(
-                    self,
-                    rt,
-                    marks,
-                    into,
-                    &mut work.first_child,
-                    &mut work.triangles,
-                )?,
-                _ => tetrahedra::refine(
-                    self,
-                    marks,
-                    into,
-                    &mut work.first_child,
-                    &mut work.tetrahedra,
-                )?,
-            }
-            into.check_resolution(self, &work.first_child)?;
-            into.inherit_facets(self, work)?;
-            into.inherit_twins(self, work)?;
-            into.straight.clear();
-            if !self.straight.is_empty() {
-                extend_by_middles(
-                    &self.straight,
-                    self.dimension(),
-                    &into.parents[self.parents.len()..],
-                    &mut into.straight,
-                )?;
-            }
-            work.moved = into.snap(shapes, self.vertex_count())?;
+        into.derive_from(self, |new| {
+            work.bisect(rt, self, marks, new)?;
+            new.check_resolution(self, &work.first_child)?;
+            work.inherit_facets(self, new)?;
+            work.inherit_twins(self, new)?;
+            new.inherit_straight_points(self)?;
+            work.moved = new.snap(shapes, self.vertex_count())?;
             Ok(())
         })
     }
@@ -136,100 +145,47 @@ impl Mesh {
     }
 
     /// Refuses new elements that floating point can barely tell from flat ones.
-    fn check_resolution(&self, old: &Mesh, first_child: &[u32]) -> Result {
-        // Moved vertices void the estimate, but by far less than half of the generations.
-        let safe = self.lineage.safe_generation / if self.lineage.bent { 2 } else { 1 };
-        if self
-            .generations
-            .iter()
-            .fold(0, |deepest, &generation| generation.max(deepest))
-            <= safe
-        {
+    fn check_resolution(&self, old: &Mesh, first_child: &[ElementId]) -> Result {
+        let mut safe = self.lineage.safe_generation;
+        if self.lineage.bent {
+            // Moved vertices void the estimate, but by far less than half of the generations.
+            safe /= 2;
+        }
+        if self.generations.iter().copied().fold(0, u16::max) <= safe {
             return Ok(());
         }
-        for (e, range) in first_child
-            .windows(2)
-            .enumerate()
-            .filter(|(_, range)| range[1] - range[0] > 1)
-        {
-            for child in (range[0] as usize..range[1] as usize)
-                .filter(|&child| self.generations[child] > safe)
+        for (parent, children) in old.element_ids().zip(child_ranges(first_child)) {
+            if children.len() == 1 {
+                continue;
+            }
+            for child in ElementId::range(children).filter(|&child| self.generations[child] > safe)
             {
                 let simplex = self.simplex(child);
                 ensure!(
                     simplex.determinant().abs() > RESOLVED * simplex.noise(),
                     Limit,
-                    "element {} at {:?} is too small to bisect in floating point, after {} bisections",
-                    e + self.index_base,
+                    "element {} at {:?} is too small to bisect in floating point, after {} \
+                     bisections",
+                    self.numbering().element(parent),
                     &simplex.corners[0].as_slice()[..self.dimension()],
-                    old.generations[e]
+                    old.generations[parent]
                 );
             }
         }
         Ok(())
     }
 
-    fn inherit_facets(&mut self, old: &Mesh, work: &mut Refinement) -> Result {
-        let Refinement {
-            first_child,
-            pieces: [pieces, _],
-            ..
-        } = work;
-        self.facets.clear();
-        self.facets.reserve(old.facets.len())?;
-        for records in old.facets.chunk_by(|a, b| a.element == b.element) {
-            let (element, start) = (records[0].element.raw(), self.facets.len());
-            let children = first_child[element as usize]..first_child[element as usize + 1];
-            if children.len() == 1 {
-                records.iter().try_for_each(|&facet| {
-                    self.facets.push(Facet {
-                        element: crate::mesh::ElementId::from_raw(children.start),
-                        ..facet
-                    })
-                })?;
-                continue;
-            }
-            for facet in records {
-                let descendants = children
-                    .clone()
-                    .map(|child| (child, self.generations[child as usize]));
-                old.pieces(
-                    element,
-                    Self::facet_locals(facet.local),
-                    descendants,
-                    pieces,
-                )?;
-                self.facets.extend(pieces.iter().map(|p| Facet {
-                    element: crate::mesh::ElementId::from_raw(p.element),
-                    local: p.facet,
-                    ..*facet
-                }))?;
-            }
-            self.facets[start..].sort_unstable();
+    fn inherit_straight_points(&mut self, old: &Mesh) -> Result {
+        self.straight.clear();
+        if old.straight.is_empty() {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    fn inherit_twins(&mut self, old: &Mesh, work: &mut Refinement) -> Result {
-        self.twins.clear();
-        for twin in old.twins.iter() {
-            let descendants = |e: u32| {
-                let children = work.first_child[e as usize]..work.first_child[e as usize + 1];
-                children.map(|child| (child, self.generations[child as usize]))
-            };
-            old.twin_pieces(twin, descendants, &mut work.pieces)?;
-            self.twins.extend(
-                work.pieces[0]
-                    .iter()
-                    .zip(work.pieces[1].iter())
-                    .map(|(a, b)| Twin {
-                        tag: twin.tag,
-                        element: [a.element, b.element].map(super::ElementId::from_raw),
-                        local: [a.locals, b.locals],
-                        facet: [a.facet, b.facet],
-                    }),
-            )?;
-        }
-        Ok(())
+        let split_edges = &self.parents[old.parents.len()..];
+        extend_by_middles(
+            &old.straight,
+            old.dimension(),
+            split_edges,
+            &mut self.straight,
+        )
     }
 }

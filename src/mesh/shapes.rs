@@ -1,9 +1,9 @@
 //! The true shapes of curved facets, and projection onto them.
 
-use super::geometry::{Point, is_moderate, padded};
-use super::patches::Patch;
+use super::patch::Patch;
+use super::simplex::{Point, is_moderate, padded, write_point};
+use super::storage::{Facet, Mesh, NONE};
 use super::tree::around;
-use super::{Mesh, NONE};
 use crate::runtime::{Boxed, Buf, Heap, Result};
 
 /// The most points that a projection gets in one call.
@@ -34,25 +34,20 @@ pub(crate) enum Shape {
     Projection(Boxed<Projection>),
 }
 
-impl Shape {
-    /// The center, the axis if there is one, and the radius.
-    fn round(&self) -> Option<(Point, Option<Point>, f64)> {
-        match *self {
-            Self::Circle { center, radius } => Some((padded(&center), None, radius)),
-            Self::Sphere { center, radius } => Some((center.into(), None, radius)),
-            Self::Cylinder {
-                point,
-                axis,
-                radius,
-            } => Some((point.into(), Some(axis.into()), radius)),
-            Self::Projection(_) => None,
-        }
-    }
+/// The points at one distance from a center, or from an axis through it.
+struct RoundShape {
+    center: Point,
+    axis: Option<Point>,
+    radius: f64,
+}
 
+impl RoundShape {
     fn validate(&self, tag: i32) -> Result {
-        let Some((center, axis, radius)) = self.round() else {
-            return Ok(());
-        };
+        let Self {
+            center,
+            axis,
+            radius,
+        } = *self;
         let mut numbers = center.iter().chain(axis.iter().flatten()).chain([&radius]);
         ensure!(
             numbers.all(|&x| is_moderate(x)),
@@ -73,25 +68,78 @@ impl Shape {
     }
 
     /// Moves points onto the shape. One at the center or on the axis stays.
+    fn project(&self, dimension: usize, points: &mut [f64]) {
+        let axis = self.axis.map_or(Point::zeros(), |axis| axis.normalize());
+        for point in points.chunks_exact_mut(dimension) {
+            let foot = self.center + axis * axis.dot(&(padded(point) - self.center));
+            if let Some(outward) = (padded(point) - foot).try_normalize(0.0) {
+                write_point(&(foot + outward * self.radius), point);
+            }
+        }
+    }
+
+    fn distance(&self, point: Point) -> f64 {
+        let offset = match self.axis {
+            Some(axis) => (point - self.center).cross(&axis.normalize()),
+            None => point - self.center,
+        };
+        (offset.norm() - self.radius).abs()
+    }
+}
+
+impl Shape {
+    fn as_round(&self) -> Option<RoundShape> {
+        let round = |center, axis, radius| {
+            Some(RoundShape {
+                center,
+                axis,
+                radius,
+            })
+        };
+        match *self {
+            Self::Circle { center, radius } => round(padded(&center), None, radius),
+            Self::Sphere { center, radius } => round(center.into(), None, radius),
+            Self::Cylinder {
+                point,
+                axis,
+                radius,
+            } => round(point.into(), Some(axis.into()), radius),
+            Self::Projection(_) => None,
+        }
+    }
+
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Circle { .. } => "circle",
+            Self::Sphere { .. } => "sphere",
+            Self::Cylinder { .. } => "cylinder",
+            Self::Projection(_) => "projection",
+        }
+    }
+
+    fn fits(&self, dimension: usize) -> bool {
+        match self {
+            Self::Circle { .. } => dimension == 2,
+            Self::Sphere { .. } | Self::Cylinder { .. } => dimension == 3,
+            Self::Projection(_) => true,
+        }
+    }
+
+    fn validate(&self, tag: i32) -> Result {
+        self.as_round().map_or(Ok(()), |round| round.validate(tag))
+    }
+
+    /// Moves points onto the shape.
     fn project(&self, tag: i32, dimension: usize, points: &mut [f64]) -> Result {
         if let Self::Projection(projection) = self {
             projection(points)?;
-            let finite = points.iter().all(|&x| is_moderate(x));
             ensure!(
-                finite,
+                points.iter().all(|&x| is_moderate(x)),
                 Callback,
                 "the projection of tag {tag} gave a point that is not finite"
             );
-        }
-        let Some((center, axis, radius)) = self.round() else {
-            return Ok(());
-        };
-        let axis = axis.map_or(Point::zeros(), |axis| axis.normalize());
-        for point in points.chunks_exact_mut(dimension) {
-            let foot = center + axis * axis.dot(&(padded(point) - center));
-            if let Some(outward) = (padded(point) - foot).try_normalize(0.0) {
-                point.copy_from_slice(&(foot + outward * radius).as_slice()[..dimension]);
-            }
+        } else if let Some(round) = self.as_round() {
+            round.project(dimension, points);
         }
         Ok(())
     }
@@ -99,14 +147,14 @@ impl Shape {
 
 /// The surfaces that a point must lie on.
 #[derive(Clone, Copy)]
-pub(super) struct Constraint {
+pub(super) struct Surfaces {
     /// The two lowest places in the table of shapes, or [`NONE`].
     pub shapes: [u32; 2],
-    /// The unit normal of a straight facet, whose plane the point stays in if it has just one shape.
+    /// The unit normal of a straight facet. A point with just one shape stays in its plane.
     pub plane: Option<Point>,
 }
 
-impl Constraint {
+impl Surfaces {
     pub const FREE: Self = Self {
         shapes: [NONE; 2],
         plane: None,
@@ -118,31 +166,44 @@ impl Constraint {
             self.shapes = [first.min(shape), second.min(first.max(shape))];
         }
     }
+
+    pub fn has_shape(&self) -> bool {
+        self.shapes[0] != NONE
+    }
+
+    fn has_two_shapes(&self) -> bool {
+        self.shapes[1] != NONE
+    }
 }
 
 /// A point on its way to a shape.
 #[derive(Clone, Copy)]
-pub(super) struct Target {
+pub(super) struct MovingPoint {
     pub point: Point,
-    pub constraint: Constraint,
+    pub surfaces: Surfaces,
 }
 
-impl Target {
-    /// Takes the step that `image`, the point's projection, suggests. Returns whether another could help.
+impl MovingPoint {
+    /// Takes the step that `image`, the point's projection, suggests. Returns whether another could
+    /// help.
     fn approach(&mut self, image: Point, round: usize, last_distance: &mut f64) -> bool {
-        let (start, step) = (self.point, image - self.point);
-        let (distance, before) = (step.norm(), core::mem::replace(last_distance, step.norm()));
-        self.point = image;
-        if round > 0 && distance <= 4.0 * f64::EPSILON * image.amax()
-            || round > 1 && distance >= before
-        {
+        let start = core::mem::replace(&mut self.point, image);
+        let step = image - start;
+        let distance = step.norm();
+        let before = core::mem::replace(last_distance, distance);
+        let arrived = round > 0 && distance <= 4.0 * f64::EPSILON * image.amax();
+        let stalled = round > 1 && distance >= before;
+        if arrived || stalled {
             return false;
         }
-        let (NONE, Some(normal)) = (self.constraint.shapes[1], self.constraint.plane) else {
-            return self.constraint.shapes[1] != NONE;
+        if self.surfaces.has_two_shapes() {
+            return true;
+        }
+        let Some(normal) = self.surfaces.plane else {
+            return false;
         };
-        // Newton's step within the plane, to the shape's tangent plane. A facet that is nearly tangent itself is
-        // taken for part of the same surface.
+        // Newton's step within the plane, to the shape's tangent plane. A facet that is nearly
+        // tangent itself is taken for part of the same surface.
         let within = step - normal * normal.dot(&step);
         let transversal = within.norm_squared() > 0.05 * step.norm_squared();
         if transversal {
@@ -152,9 +213,21 @@ impl Target {
     }
 }
 
+struct TaggedShape {
+    tag: i32,
+    shape: Shape,
+}
+
+/// A point of a batch that has not arrived.
+struct Underway {
+    place: usize,
+    last_distance: f64,
+}
+
 /// The shape of each tag that has one, and the quadratic patches of a second-order first mesh.
 pub(crate) struct Shapes {
-    by_tag: Buf<(i32, Shape)>,
+    /// Sorted by tag.
+    table: Buf<TaggedShape>,
     pub(super) patches: Buf<Patch>,
     /// Counts the changes, after each of which a mesh's older vertices must move too.
     pub(super) version: u32,
@@ -163,7 +236,7 @@ pub(crate) struct Shapes {
 impl Shapes {
     pub fn new(heap: &Heap) -> Self {
         Self {
-            by_tag: Buf::new(heap),
+            table: Buf::new(heap),
             patches: Buf::new(heap),
             version: 0,
         }
@@ -172,11 +245,11 @@ impl Shapes {
     /// Gives a tag its shape, in place of any that it had.
     pub fn set(&mut self, tag: i32, shape: Shape) -> Result {
         shape.validate(tag)?;
-        match self.by_tag.binary_search_by_key(&tag, |entry| entry.0) {
-            Ok(at) => self.by_tag[at].1 = shape,
+        match self.table.binary_search_by_key(&tag, |entry| entry.tag) {
+            Ok(at) => self.table[at].shape = shape,
             Err(at) => {
-                self.by_tag.push((tag, shape))?;
-                self.by_tag[at..].rotate_right(1);
+                self.table.push(TaggedShape { tag, shape })?;
+                self.table[at..].rotate_right(1);
             }
         }
         self.version = self.version.wrapping_add(1);
@@ -185,47 +258,72 @@ impl Shapes {
 
     /// Whether every facet is straight.
     pub fn is_empty(&self) -> bool {
-        self.by_tag.is_empty() && self.patches.is_empty()
+        self.table.is_empty() && self.patches.is_empty()
     }
 
-    /// The place of a tag's shape in the table, or [`NONE`].
-    pub(super) fn find(&self, tag: i32) -> u32 {
-        self.by_tag
-            .binary_search_by_key(&tag, |entry| entry.0)
-            .map_or(NONE, |at| at as u32)
+    /// The place of a tag's shape in the table.
+    pub(super) fn find(&self, tag: i32) -> Option<u32> {
+        let at = self
+            .table
+            .binary_search_by_key(&tag, |entry| entry.tag)
+            .ok()?;
+        Some(at as u32)
     }
 
-    /// Moves each target onto its shapes, alternating between two. Runs with the same shapes go in batches.
-    pub(super) fn project(&self, dimension: usize, targets: &mut [Target]) -> Result {
-        let runs = targets.chunk_by_mut(|a, b| a.constraint.shapes == b.constraint.shapes);
-        for batch in runs.flat_map(|run| run.chunks_mut(BATCH)) {
-            let [first, second] = batch[0].constraint.shapes;
-            let mut active: heapless::Vec<(u8, f64), BATCH> =
-                (0..batch.len() as u8).map(|i| (i, 0.0)).collect();
-            for round in 0..ROUNDS {
-                let shape = if round % 2 == 1 && second != NONE {
-                    second
-                } else {
-                    first
-                };
-                let Some((tag, shape)) = self
-                    .by_tag
-                    .get(shape as usize)
-                    .filter(|_| !active.is_empty())
-                else {
-                    break;
-                };
-                let points = &mut [0.0; 3 * BATCH][..dimension * active.len()];
-                for (point, &(i, _)) in points.chunks_exact_mut(dimension).zip(&active) {
-                    point.copy_from_slice(&batch[usize::from(i)].point.as_slice()[..dimension]);
+    /// Whether the tag of this record has a shape.
+    pub(super) fn has_shape(&self, facet: &Facet) -> bool {
+        self.find(facet.tag).is_some()
+    }
+
+    /// The patch that a facet follows unless its tag has a shape.
+    pub(super) fn patch(&self, facet: &Facet) -> Option<&Patch> {
+        self.patches.get(facet.patch as usize)
+    }
+
+    /// Moves each point onto its shapes. Consecutive ones with the same shapes go in batches.
+    pub(super) fn project(&self, dimension: usize, points: &mut [MovingPoint]) -> Result {
+        for run in points.chunk_by_mut(|a, b| a.surfaces.shapes == b.surfaces.shapes) {
+            if run[0].surfaces.has_shape() {
+                for batch in run.chunks_mut(BATCH) {
+                    self.project_batch(dimension, batch)?;
                 }
-                shape.project(*tag, dimension, points)?;
-                let mut images = points.chunks_exact(dimension).map(padded);
-                active.retain_mut(|(i, distance)| {
-                    images.next().is_some_and(|image| {
-                        batch[usize::from(*i)].approach(image, round, distance)
-                    })
-                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Projects again and again, alternating between two shapes.
+    fn project_batch(&self, dimension: usize, batch: &mut [MovingPoint]) -> Result {
+        let surfaces = batch[0].surfaces;
+        let starting = (0..batch.len()).map(|place| Underway {
+            place,
+            last_distance: 0.0,
+        });
+        let mut underway: heapless::Vec<_, BATCH> = starting.collect();
+        for round in 0..ROUNDS {
+            let turn = if surfaces.has_two_shapes() {
+                round % 2
+            } else {
+                0
+            };
+            let TaggedShape { tag, shape } = &self.table[surfaces.shapes[turn] as usize];
+            let points = &mut [0.0; 3 * BATCH][..dimension * underway.len()];
+            for (point, entry) in points.chunks_exact_mut(dimension).zip(&underway) {
+                write_point(&batch[entry.place].point, point);
+            }
+            shape.project(*tag, dimension, points)?;
+            let mut images = points.chunks_exact(dimension).map(padded);
+            underway.retain_mut(
+                |Underway {
+                     place,
+                     last_distance,
+                 }| {
+                    let image = images.next();
+                    image.is_some_and(|image| batch[*place].approach(image, round, last_distance))
+                },
+            );
+            if underway.is_empty() {
+                break;
             }
         }
         Ok(())
@@ -236,55 +334,43 @@ impl Mesh {
     /// Checks that the tag exists, and that its vertices in the first mesh lie on the shape.
     pub fn check_shape(&self, tag: i32, shape: &Shape) -> Result {
         let dimension = self.dimension();
-        let (name, fits) = match shape {
-            Shape::Circle { .. } => ("circle", dimension == 2),
-            Shape::Sphere { .. } => ("sphere", dimension == 3),
-            Shape::Cylinder { .. } => ("cylinder", dimension == 3),
-            Shape::Projection(_) => ("projection", true),
-        };
+        let name = shape.name();
         ensure!(
-            fits,
+            shape.fits(dimension),
             Argument,
             "tag {tag} cannot be a {name} in a mesh of dimension {dimension}"
         );
         shape.validate(tag)?;
-        let facets = self.facets.iter().filter(|facet| facet.tag == tag);
-        ensure!(
-            tag > 0 && facets.clone().next().is_some(),
-            Argument,
-            "no facet has the tag {tag}"
-        );
-        let vertices = facets.flat_map(|facet| self.side_vertices(facet.raw_side()));
-        let mut vertices = Buf::collect(
-            self.heap(),
-            vertices.filter(|&v| (v as usize) < self.coarse_vertex_count()),
-        )?;
-        vertices.sort_unstable();
-        let distinct = || vertices.chunk_by(|a, b| a == b).map(|same| same[0]);
-        let [low, high] = around(distinct().map(|vertex| self.point(vertex)));
+
+        let corners = self
+            .tagged_sides(tag)?
+            .flat_map(|side| self.facet_vertices(side));
+        let coarse = corners.filter(|vertex| vertex.index() < self.coarse_vertex_count());
+        let mut repeated = Buf::collect(self.heap(), coarse)?;
+        repeated.sort_unstable();
+        let vertices = || repeated.chunk_by(|a, b| a == b).map(|same| same[0]);
+
         let mut images = Buf::new(self.heap());
-        distinct().try_for_each(|vertex| {
-            images.extend_from_slice(&self.point(vertex).as_slice()[..dimension])
-        })?;
-        images
-            .chunks_mut(dimension * BATCH)
-            .try_for_each(|batch| shape.project(tag, dimension, batch))?;
-        for (vertex, image) in distinct().zip(images.chunks_exact(dimension)) {
-            let (point, extent) = (self.point(vertex), (high - low).norm());
-            let distance = match shape.round() {
-                Some((center, axis, radius)) => {
-                    let offset = axis.map_or(point - center, |axis| {
-                        (point - center).cross(&axis.normalize())
-                    });
-                    (offset.norm() - radius).abs()
-                }
+        for vertex in vertices() {
+            images.extend_from_slice(&self.point(vertex).as_slice()[..dimension])?;
+        }
+        for batch in images.chunks_mut(dimension * BATCH) {
+            shape.project(tag, dimension, batch)?;
+        }
+
+        let [low, high] = around(vertices().map(|vertex| self.point(vertex)));
+        let extent = (high - low).norm();
+        for (vertex, image) in vertices().zip(images.chunks_exact(dimension)) {
+            let point = self.point(vertex);
+            let distance = match shape.as_round() {
+                Some(round) => round.distance(point),
                 None => (padded(image) - point).norm(),
             };
             ensure!(
                 distance <= ON_SHAPE * extent + 16.0 * f64::EPSILON * point.amax(),
                 Mesh,
-                "vertex {} of tag {tag}, at {:?}, is {distance:.3e} away from the {name}",
-                vertex as usize + self.index_base,
+                "{} of tag {tag}, at {:?}, is {distance:.3e} away from the {name}",
+                self.numbering().vertex_name(vertex),
                 &point.as_slice()[..dimension]
             );
         }

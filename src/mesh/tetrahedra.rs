@@ -1,27 +1,33 @@
 //! Maubach's bisection of tetrahedra, one edge at a time.
 //!
-//! An edge is split once it is the refinement edge of every tetrahedron around it; those for which it is not are
-//! bisected first. The mesh is thus conforming after each split. The work is done in a copy of the mesh, where a
-//! first child takes its parent's slot and a second is appended; at the end all move into depth-first order.
+//! An edge is split once it is the refinement edge of every tetrahedron around it; those for which
+//! it is not are bisected first. The mesh is thus conforming after each split. The work is done in
+//! a copy of the mesh, where a first child takes its parent's *slot* and a second is appended. At
+//! the end all move into depth-first order.
 
-use super::bisection::{Piece, Rule, middle_key};
-use super::refine::{check_counts, extend_by_middles};
-use super::{Mesh, NONE};
+use super::bisection::{BisectionRule, FacetPiece, check_counts, extend_by_middles, middle_key};
+use super::ids::{ElementId, Side, VertexId};
+use super::order::sorted_pair;
+use super::storage::{Mesh, Twin};
 use crate::runtime::{Buf, Heap, Result};
+use core::convert::identity;
+use core::hint::select_unpredictable;
 
-pub(super) struct Scratch {
-    /// For each slot, the next descendant of the same old element, or [`NONE`]. At the end, its final place.
-    next: Buf<u32>,
+/// The scratch for refining tetrahedra.
+pub(super) struct TetrahedronRefiner {
+    /// For each slot, the next descendant of the same old element, or [`ElementId::NONE`]. At the
+    /// end, its final place.
+    next: Buf<ElementId>,
     /// Slots that must be bisected, each for the sake of the one before.
-    waiting: Buf<u32>,
+    waiting: Buf<ElementId>,
     /// The tetrahedra around an edge, each by the side through which the walk entered it.
-    ring: Buf<u32>,
+    ring: Buf<Side>,
     /// The appended part of one array, while the rest spreads out.
     spare: Buf<[u32; 4]>,
     spare_generations: Buf<u16>,
 }
 
-impl Scratch {
+impl TetrahedronRefiner {
     pub fn new(heap: &Heap) -> Self {
         Self {
             next: Buf::new(heap),
@@ -31,71 +37,133 @@ impl Scratch {
             spare_generations: Buf::new(heap),
         }
     }
-}
 
-pub(super) fn refine(
-    mesh: &Mesh,
-    marks: &[u8],
-    into: &mut Mesh,
-    first_child: &mut [u32],
-    scratch: &mut Scratch,
-) -> Result {
-    let count = mesh.element_count();
-    let mut work = Work {
-        mesh: into,
-        scratch,
-        used: count,
-    };
-    work.make_room(count + marks.iter().filter(|&&mark| mark != 0).count())?;
-    work.mesh.elements[..4 * count].copy_from_slice(&mesh.elements);
-    work.mesh.neighbours[..4 * count].copy_from_slice(&mesh.neighbours);
-    work.mesh.generations[..count].copy_from_slice(&mesh.generations);
-    work.mesh.parents.assign(&mesh.parents)?;
-    work.scratch.next[..count].fill(NONE);
-    for e in 0..count {
-        if (marks[e] != 0) & (work.scratch.next[e] == NONE) {
-            work.bisect(e as u32)?;
+    /// Writes the vertices and elements of the `new` mesh, and where each old element's children
+    /// begin.
+    pub fn refine(
+        &mut self,
+        old: &Mesh,
+        marks: &[u8],
+        new: &mut Mesh,
+        first_child: &mut [ElementId],
+    ) -> Result {
+        let marked = marks.iter().filter(|&&mark| mark != 0).count();
+        let mut copy = WorkingCopy::new(old, marked, new, self)?;
+        for (element, &mark) in old.element_ids().zip(marks) {
+            // One branch for both tests.
+            if (mark != 0) & !copy.is_bisected(element) {
+                copy.bisect(element)?;
+            }
         }
+        copy.match_twins(old)?;
+        copy.arrange(old, first_child)?;
+        let split_edges = &new.parents[old.parents.len()..];
+        extend_by_middles(&old.coordinates, 3, split_edges, &mut new.coordinates)
     }
-    work.match_twins(mesh)?;
-    work.arrange(mesh, first_child)?;
-    extend_by_middles(
-        &mesh.coordinates,
-        3,
-        &into.parents[mesh.parents.len()..],
-        &mut into.coordinates,
-    )
 }
 
 /// A mesh under refinement. Its arrays have room for more than the `used` slots.
-struct Work<'a> {
+struct WorkingCopy<'a> {
     mesh: &'a mut Mesh,
-    scratch: &'a mut Scratch,
+    scratch: &'a mut TetrahedronRefiner,
     used: usize,
 }
 
-/// The far end γ of the refinement edge of a tetrahedron of this generation. The near end is local vertex 0.
-#[inline(always)]
-fn far_end(generation: u16) -> u32 {
-    3 - u32::from(generation % 3)
+/// How a walk around an edge ended.
+enum Walk {
+    /// The tetrahedron in this slot has the edge, but another refinement edge.
+    Blocked(ElementId),
+    /// The ring is complete, and is `closed` unless the edge is on the boundary.
+    Done { closed: bool },
 }
 
-/// The other of the two sides of a tetrahedron that hold its refinement edge. Their local facets add up to 6 − γ.
+/// The far end γ of the refinement edge of a tetrahedron of this generation. The near end is local
+/// vertex 0.
 #[inline(always)]
-fn way_out(side: u32, far: u32) -> u32 {
-    (side & !3) + 6 - far - side % 4
+fn far_end(generation: u16) -> usize {
+    3 - usize::from(generation % 3)
 }
 
-impl Work<'_> {
+/// The other of the two sides of a tetrahedron that hold its refinement edge. Their local facets
+/// add up to 6 − γ.
+#[inline(always)]
+fn way_out(side: Side, far: usize) -> Side {
+    side.with_local(6 - far - side.local())
+}
+
+/// Makes two sides each other's neighbours.
+#[inline(always)]
+fn join(neighbours: &mut [Side], a: Side, b: Side) {
+    neighbours[a.index()] = b;
+    neighbours[b.index()] = a;
+}
+
+/// The same for both halves of two split sides.
+#[inline(always)]
+fn join_halves(neighbours: &mut [Side], a: [Side; 2], b: [Side; 2]) {
+    join(neighbours, a[0], b[0]);
+    join(neighbours, a[1], b[1]);
+}
+
+/// Lets the `second` child take over the facet opposite vertex 0, and meet the `first` in its
+/// place.
+#[inline(always)]
+fn join_siblings(neighbours: &mut [Side], first: ElementId, second: ElementId, far: usize) {
+    let between = Side::new(first, 0);
+    let outer = Side::new(second, far);
+    let beyond = neighbours[between.index()];
+    neighbours[Side::new(second, 0).index()..][..4].fill(Side::NONE);
+    join(neighbours, between, Side::new(second, far - 1));
+    if beyond != Side::NONE {
+        join(neighbours, outer, beyond);
+    }
+}
+
+impl<'a> WorkingCopy<'a> {
+    /// Copies `old` into `mesh`, with room for `more` elements.
+    fn new(
+        old: &Mesh,
+        more: usize,
+        mesh: &'a mut Mesh,
+        scratch: &'a mut TetrahedronRefiner,
+    ) -> Result<Self> {
+        let used = old.element_count();
+        let mut copy = Self {
+            mesh,
+            scratch,
+            used,
+        };
+        copy.make_room(used + more)?;
+        copy.mesh.elements[..4 * used].copy_from_slice(&old.elements);
+        copy.mesh.neighbours[..4 * used].copy_from_slice(&old.neighbours);
+        copy.mesh.generations[..used].copy_from_slice(&old.generations);
+        copy.mesh.parents.assign(&old.parents)?;
+        copy.scratch.next[..used].fill(ElementId::NONE);
+        Ok(copy)
+    }
+
     fn make_room(&mut self, slots: usize) -> Result {
-        self.mesh.elements.resize(4 * slots, 0)?;
-        self.mesh.neighbours.resize(4 * slots, 0)?;
+        self.mesh.elements.resize(4 * slots, VertexId::default())?;
+        self.mesh.neighbours.resize(4 * slots, Side::NONE)?;
         self.mesh.generations.resize(slots, 0)?;
-        self.scratch.next.resize(slots, NONE)
+        self.scratch.next.resize(slots, ElementId::NONE)
+    }
+
+    /// Whether an element of the old mesh has been bisected.
+    #[inline(always)]
+    fn is_bisected(&self, element: ElementId) -> bool {
+        self.scratch.next[element] != ElementId::NONE
+    }
+
+    /// The slots of an old element's descendants, depth first.
+    fn descendants(&self, element: ElementId) -> impl Iterator<Item = ElementId> {
+        core::iter::successors(Some(element), |&slot| {
+            Some(self.scratch.next[slot]).filter(|&next| next != ElementId::NONE)
+        })
     }
 
     /// Bisects the tetrahedron in this slot, and all that conformity needs.
-    fn bisect(&mut self, mut slot: u32) -> Result {
+    fn bisect(&mut self, mut slot: ElementId) -> Result {
         self.scratch.waiting.clear();
         loop {
             match self.walk_around(slot)? {
@@ -106,9 +174,8 @@ impl Work<'_> {
                         Internal,
                         "the closure of a bisection does not end"
                     );
-                    self.scratch
-                        .waiting
-                        .push(core::mem::replace(&mut slot, other))?;
+                    self.scratch.waiting.push(slot)?;
+                    slot = other;
                 }
                 Walk::Done { closed } => {
                     self.split_ring(closed)?;
@@ -121,42 +188,41 @@ impl Work<'_> {
         }
     }
 
-    /// Collects the ring around a tetrahedron's refinement edge, from boundary to boundary if it is open.
+    /// Collects the ring around a tetrahedron's refinement edge, from boundary to boundary if it is
+    /// open.
     #[inline]
-    fn walk_around(&mut self, slot: u32) -> Result<Walk> {
-        let (vertices, neighbours, generations) = (
-            &*self.mesh.elements,
-            &*self.mesh.neighbours,
-            &*self.mesh.generations,
-        );
-        let edge_of = |slot: u32| {
-            let far = far_end(generations[slot as usize]);
-            let (a, b) = (
-                vertices[4 * slot as usize],
-                vertices[(4 * slot + far) as usize],
-            );
-            (u64::from(a.min(b)) << 32 | u64::from(a.max(b)), far)
+    fn walk_around(&mut self, slot: ElementId) -> Result<Walk> {
+        let cells = self.mesh.cells::<4>();
+        let neighbours = self.mesh.neighbours();
+        let generations = &*self.mesh.generations;
+        // A refinement edge as one number, which is compared at once.
+        let edge_of = |slot: ElementId, far: usize| {
+            let [low, high] = sorted_pair(cells[slot][0], cells[slot][far]);
+            u64::from(low.raw()) << 32 | u64::from(high.raw())
         };
-        let (edge, mut far) = edge_of(slot);
-        let (ring, mut turned) = (&mut self.scratch.ring, false);
-        let mut entry = 4 * slot + if far == 1 { 2 } else { 1 };
+        let mut far = far_end(generations[slot]);
+        let edge = edge_of(slot, far);
+        let mut entry = Side::new(slot, if far == 1 { 2 } else { 1 });
+        let mut turned = false;
+        let ring = &mut self.scratch.ring;
         ring.clear();
         loop {
             ring.push(entry)?;
             let exit = way_out(entry, far);
-            entry = neighbours[exit as usize];
-            if entry == NONE && !turned {
-                (entry, turned) = (exit, true);
+            entry = neighbours[exit.index()];
+            if entry == Side::NONE && !turned {
+                // Start again from this boundary, in the other direction.
+                entry = exit;
+                turned = true;
                 ring.clear();
-            } else if entry == NONE || entry == ring[0] {
+            } else if entry == Side::NONE || entry == ring[0] {
                 return Ok(Walk::Done {
-                    closed: entry != NONE,
+                    closed: entry != Side::NONE,
                 });
             } else {
-                let other;
-                (other, far) = edge_of(entry / 4);
-                if other != edge {
-                    return Ok(Walk::Blocked(entry / 4));
+                far = far_end(generations[entry.element()]);
+                if edge_of(entry.element(), far) != edge {
+                    return Ok(Walk::Blocked(entry.element()));
                 }
             }
         }
@@ -165,71 +231,54 @@ impl Work<'_> {
     /// Bisects each tetrahedron of the ring at one new vertex.
     #[inline]
     fn split_ring(&mut self, closed: bool) -> Result {
-        let (needed, middle) = (
-            self.used + self.scratch.ring.len(),
-            self.mesh.vertex_count(),
-        );
+        let needed = self.used + self.scratch.ring.len();
         if needed > self.mesh.generations.len() {
             self.make_room(needed + needed / 16)?;
         }
-        check_counts(needed, middle + 1)?;
-        let Mesh {
-            elements,
-            neighbours,
-            generations,
-            parents,
-            ..
-        } = &mut *self.mesh;
-        let (cells, neighbours, generations) = (
-            elements.as_chunks_mut::<4>().0,
-            &mut **neighbours,
-            &mut **generations,
-        );
-        let (ring, next) = (&*self.scratch.ring, &mut *self.scratch.next);
-        let start = ring[0] as usize / 4;
-        let (a, b) = (
-            cells[start][0],
-            cells[start][far_end(generations[start]) as usize],
-        );
-        parents.push([a.min(b), a.max(b)])?;
+        let middle = VertexId::new(self.mesh.vertex_count());
+        check_counts(needed, middle.index() + 1)?;
+        let cells = self.mesh.elements.as_chunks_mut::<4>().0;
+        let neighbours = &mut *self.mesh.neighbours;
+        let generations = &mut *self.mesh.generations;
+        let ring = &*self.scratch.ring;
+        let next = &mut *self.scratch.next;
 
-        let join = |neighbours: &mut [u32], x: [u32; 2], y: [u32; 2]| {
-            (neighbours[x[0] as usize], neighbours[y[0] as usize]) = (y[0], x[0]);
-            (neighbours[x[1] as usize], neighbours[y[1] as usize]) = (y[1], x[1]);
-        };
-        let (mut opening, mut last) = ([NONE; 2], [NONE; 2]);
-        for (second, &entry) in (self.used..).zip(ring) {
-            let first = entry as usize / 4;
-            let (cell, generation) = (cells[first], generations[first]);
+        let start = ring[0].element();
+        let a = cells[start][0];
+        let b = cells[start][far_end(generations[start])];
+        self.mesh.parents.push(sorted_pair(a, b))?;
+
+        let mut first_entry = [Side::NONE; 2];
+        let mut last_exit = [Side::NONE; 2];
+        for (second, &entry) in ElementId::range(self.used..needed).zip(ring) {
+            let first = entry.element();
+            let cell = cells[first];
+            let generation = generations[first];
             let far = far_end(generation);
-            [cells[first], cells[second]] = Rule::of(3, generation).split(cell, middle as u32);
-            (generations[first], generations[second]) = (generation + 1, generation + 1);
-            (next[first], next[second]) = (second as u32, next[first]);
+            [cells[first], cells[second]] = BisectionRule::of(3, generation).split(cell, middle);
+            generations[first] = generation + 1;
+            generations[second] = generation + 1;
+            next[second] = core::mem::replace(&mut next[first], second);
+            join_siblings(neighbours, first, second, far);
 
-            // The second child takes over the facet opposite vertex 0, and meets the first child in its place.
-            let base = 4 * second as u32;
-            let (outer, inner) = (neighbours[4 * first], base + far - 1);
-            neighbours[4 * second..][..4].fill(NONE);
-            (neighbours[4 * first], neighbours[inner as usize]) = (inner, 4 * first as u32);
-            neighbours[(base + far) as usize] = outer;
-            if outer != NONE {
-                neighbours[outer as usize] = base + far;
-            }
-            // The halves of a split side, that at vertex a first.
-            let halves = |side: u32| {
-                let other = base + side % 4 - u32::from(side % 4 < far);
-                let swap = (side ^ other) * u32::from(cell[0] != a);
-                [side ^ swap, other ^ swap]
+            // The halves of a split side, that at vertex a first, without a branch.
+            let halves = |side: Side| {
+                let other = Side::new(second, side.local() - usize::from(side.local() < far));
+                let first_at_a = cell[0] == a;
+                [
+                    select_unpredictable(first_at_a, side, other),
+                    select_unpredictable(first_at_a, other, side),
+                ]
             };
-            if second == self.used {
-                opening = halves(entry);
+            if second.index() == self.used {
+                first_entry = halves(entry);
             } else {
-                join(neighbours, last, halves(entry));
+                join_halves(neighbours, last_exit, halves(entry));
             }
-            last = halves(way_out(entry, far));
+            last_exit = halves(way_out(entry, far));
         }
         if closed {
-            join(neighbours, last, opening);
+            join_halves(neighbours, last_exit, first_entry);
         }
         self.used = needed;
         Ok(())
@@ -238,119 +287,132 @@ impl Work<'_> {
     /// Bisects until both facets of each twin are cut alike.
     fn match_twins(&mut self, old: &Mesh) -> Result {
         let mut pieces = [Buf::new(old.heap()), Buf::new(old.heap())];
-        let mut before = 0;
-        while core::mem::replace(&mut before, self.used) != self.used {
-            for twin in old.twins.iter() {
-                while twin
-                    .element
-                    .iter()
-                    .any(|&e| self.scratch.next[e.index()] != NONE)
-                {
-                    let descendants = |e: u32| {
-                        let next = |&slot: &u32| {
-                            Some(self.scratch.next[slot as usize]).filter(|&next| next != NONE)
-                        };
-                        core::iter::successors(Some(e), next)
-                            .map(|slot| (slot, self.mesh.generations[slot as usize]))
-                    };
-                    old.twin_pieces(twin, descendants, &mut pieces)?;
-                    match coarser(&pieces[0], &pieces[1])
-                        .or_else(|| coarser(&pieces[1], &pieces[0]))
-                    {
-                        Some(slot) => self.bisect(slot)?,
-                        None => break,
-                    }
+        loop {
+            let before = self.used;
+            for twin in old.twins() {
+                while let Some(slot) = self.too_coarse(old, twin, &mut pieces)? {
+                    self.bisect(slot)?;
                 }
             }
+            if self.used == before {
+                return Ok(());
+            }
         }
-        Ok(())
+    }
+
+    /// A descendant at one facet of a twin that is coarser than those at the other.
+    fn too_coarse(
+        &self,
+        old: &Mesh,
+        twin: &Twin,
+        pieces: &mut [Buf<FacetPiece>; 2],
+    ) -> Result<Option<ElementId>> {
+        if !twin
+            .element
+            .iter()
+            .any(|&element| self.is_bisected(element))
+        {
+            return Ok(None);
+        }
+        old.twin_pieces(twin, self.mesh, |element| self.descendants(element), pieces)?;
+        let [own, other] = pieces;
+        Ok(coarser(own, other).or_else(|| coarser(other, own)))
     }
 
     /// Moves the descendants of each old element together.
-    fn arrange(self, old: &Mesh, first_child: &mut [u32]) -> Result {
+    fn arrange(self, old: &Mesh, first_child: &mut [ElementId]) -> Result {
         let Self {
             mesh,
             scratch,
             used,
         } = self;
-        let (count, places) = (old.element_count(), &mut scratch.next[..used]);
         mesh.elements.truncate(4 * used);
         mesh.neighbours.truncate(4 * used);
         mesh.generations.truncate(used);
         mesh.classes.resize(used, 0)?;
-        let mut place = 0;
-        for e in 0..count {
-            first_child[e] = place;
-            let mut slot = e;
-            while let Some(next) = places.get_mut(slot) {
-                slot = core::mem::replace(next, place) as usize;
-                mesh.classes[place as usize] = old.classes[e];
-                place += 1;
+
+        // Each link of the lists gives way to the place of its slot.
+        let places = &mut scratch.next[..used];
+        let mut place = ElementId::new(0);
+        for element in old.element_ids() {
+            first_child[element] = place;
+            let mut slot = element;
+            while let Some(next) = places.get_mut(slot.index()) {
+                slot = core::mem::replace(next, place);
+                mesh.classes[place] = old.classes[element];
+                place = place.plus(1);
             }
         }
+        let count = old.element_count();
         first_child[count] = place;
-        let renumber = |side: u32| {
-            places
-                .get(side as usize / 4)
-                .map_or(NONE, |place| 4 * place + side % 4)
+
+        let renumber = |raw: u32| {
+            let side = Side::from_raw(raw);
+            let place = places.get(side.element().index());
+            place.map_or(Side::NONE, |&place| Side::new(place, side.local()))
         };
         spread(
             mesh.elements.as_chunks_mut().0,
             count,
             places,
             &mut scratch.spare,
-            |cell| cell,
+            |[a, b, c, d]: [VertexId; 4]| [a.raw(), b.raw(), c.raw(), d.raw()],
+            |[a, b, c, d]| [a, b, c, d].map(VertexId::from_raw),
         )?;
         spread(
             mesh.neighbours.as_chunks_mut().0,
             count,
             places,
             &mut scratch.spare,
+            |[a, b, c, d]: [Side; 4]| [a.raw(), b.raw(), c.raw(), d.raw()],
             |[a, b, c, d]| [renumber(a), renumber(b), renumber(c), renumber(d)],
         )?;
+        let spare = &mut scratch.spare_generations;
         spread(
             &mut mesh.generations,
             count,
             places,
-            &mut scratch.spare_generations,
-            |generation| generation,
+            spare,
+            identity,
+            identity,
         )
     }
 }
 
-enum Walk {
-    /// The tetrahedron in this slot has the edge, but another refinement edge.
-    Blocked(u32),
-    Done {
-        closed: bool,
-    },
-}
-
 /// The element of a piece with an edge whose middle is a vertex of the `others`.
-fn coarser(pieces: &[Piece], others: &[Piece]) -> Option<u32> {
-    let is_split = |piece: &&Piece| {
+fn coarser(pieces: &[FacetPiece], others: &[FacetPiece]) -> Option<ElementId> {
+    let is_split = |piece: &&FacetPiece| {
         let middles = [0, 1, 2].map(|i| middle_key(piece.keys[i], piece.keys[(i + 1) % 3]));
-        others
-            .iter()
-            .any(|other| other.keys.iter().any(|key| middles.contains(key)))
+        let mut vertices = others.iter().flat_map(|other| &other.keys);
+        vertices.any(|key| middles.contains(key))
     };
-    pieces.iter().find(is_split).map(|piece| piece.element)
+    pieces
+        .iter()
+        .find(is_split)
+        .map(|piece| piece.side.element())
 }
 
-/// Moves item i to `places[i]`, changed by `map`. The places of the first `count` ascend, so they move in place.
-fn spread<T: Copy>(
+/// Moves item i to `places[i]`, through `take` and then `put`.
+///
+/// The places of the first `count` items ascend, so these move in place. The others wait in `spare`
+/// as `take` leaves them, which lets arrays of different types share it.
+fn spread<T: Copy, Raw: Copy>(
     items: &mut [T],
     count: usize,
-    places: &[u32],
-    spare: &mut Buf<T>,
-    map: impl Fn(T) -> T,
+    places: &[ElementId],
+    spare: &mut Buf<Raw>,
+    take: impl Fn(T) -> Raw,
+    put: impl Fn(Raw) -> T,
 ) -> Result {
-    spare.assign(&items[count..])?;
-    for (i, &place) in places[..count].iter().enumerate().rev() {
-        items[place as usize] = map(items[i]);
+    spare.resize(items.len() - count, take(items[0]))?;
+    for (waiting, &item) in spare.iter_mut().zip(&items[count..]) {
+        *waiting = take(item);
     }
-    for (&item, &place) in spare.iter().zip(&places[count..]) {
-        items[place as usize] = map(item);
+    for (i, &place) in places[..count].iter().enumerate().rev() {
+        items[place] = put(take(items[i]));
+    }
+    for (&waiting, &place) in spare.iter().zip(&places[count..]) {
+        items[place] = put(waiting);
     }
     Ok(())
 }

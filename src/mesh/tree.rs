@@ -1,6 +1,6 @@
 //! A balanced tree of bounding boxes, split at the median along the longest axis.
 
-use super::geometry::{Point, lower, upper};
+use super::simplex::{Point, lower, upper};
 use crate::runtime::{Buf, Heap, Result};
 use core::ops::{ControlFlow, Range};
 
@@ -33,11 +33,40 @@ pub(super) struct BoxTree {
     items: Buf<u32>,
 }
 
+/// An item, with twice the centre of its box.
+struct Centre {
+    point: Point,
+    item: u32,
+}
+
 /// The items under a node.
 fn share(node: usize, count: usize) -> Range<usize> {
     let level = node.ilog2();
     let edge = |node: usize| (((node - (1 << level)) as u64 * count as u64) >> level) as usize;
     edge(node)..edge(node + 1)
+}
+
+/// The items in such an order that each node's lie on one side of a plane, and its sibling's on the
+/// other.
+fn sort_by_medians(
+    heap: &Heap,
+    count: usize,
+    leaves: usize,
+    bounds: impl Fn(usize) -> Bounds,
+) -> Result<Buf<u32>> {
+    let centre = |item: usize| Centre {
+        point: bounds(item).iter().sum(),
+        item: item as u32,
+    };
+    let mut centres = Buf::collect(heap, (0..count).map(centre))?;
+    for node in 1..leaves {
+        let own = &mut centres[share(node, count)];
+        let [low, high] = around(own.iter().map(|centre| centre.point));
+        let axis = (high - low).imax();
+        let median = share(2 * node, count).len();
+        own.select_nth_unstable_by(median, |a, b| a.point[axis].total_cmp(&b.point[axis]));
+    }
+    Buf::collect(heap, centres.iter().map(|centre| centre.item))
 }
 
 impl BoxTree {
@@ -46,42 +75,31 @@ impl BoxTree {
         heap: &Heap,
         count: usize,
         leaves: usize,
-        bounds: impl Fn(u32) -> Bounds,
+        bounds: impl Fn(usize) -> Bounds,
     ) -> Result<Self> {
         let leaves = 1 << leaves.min(count).max(1).ilog2();
-        let mut centres = Buf::collect(
-            heap,
-            (0..count as u32).map(|item| (bounds(item).iter().sum::<Point>(), item)),
-        )?;
-        for node in 1..leaves {
-            let (range, middle) = (share(node, count), share(2 * node, count).len());
-            let [low, high] = around(centres[range.clone()].iter().map(|centre| centre.0));
-            let axis = (high - low).imax();
-            centres[range].select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
-        }
-        let items = Buf::collect(heap, centres.iter().map(|centre| centre.1))?;
-        drop(centres);
+        let items = sort_by_medians(heap, count, leaves, &bounds)?;
         let mut nodes = Buf::filled(heap, 2 * leaves, Bounds::default())?;
-        for node in (1..2 * leaves).rev() {
-            nodes[node] = match node < leaves {
-                true => union(nodes[2 * node], nodes[2 * node + 1]),
-                false => items[share(node, count)]
-                    .iter()
-                    .map(|&item| bounds(item))
-                    .reduce(union)
-                    .unwrap_or_default(),
-            };
+        for leaf in leaves..2 * leaves {
+            let boxes = items[share(leaf, count)]
+                .iter()
+                .map(|&item| bounds(item as usize));
+            nodes[leaf] = boxes.reduce(union).unwrap_or_default();
+        }
+        for node in (1..leaves).rev() {
+            nodes[node] = union(nodes[2 * node], nodes[2 * node + 1]);
         }
         Ok(Self { nodes, items })
     }
 
-    /// Visits the items of each leaf whose box, stretched on all sides by `reach` times its size, holds the point.
+    /// Visits the items of each leaf whose box holds the point, once it is stretched on all sides
+    /// by `reach` times its size.
     #[inline]
     pub fn search<B>(
         &self,
         point: &Point,
         reach: f64,
-        mut visit: impl FnMut(u32) -> ControlFlow<B>,
+        mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> Option<B> {
         let mut node = 1;
         loop {
@@ -90,14 +108,17 @@ impl BoxTree {
                 let margin = reach * (high[k] - low[k]);
                 (low[k] - margin <= point[k]) & (point[k] <= high[k] + margin)
             };
+            // One branch for all six comparisons.
             if holds(0) & holds(1) & holds(2) {
                 if 2 * node < self.nodes.len() {
                     node *= 2;
                     continue;
                 }
                 let items = &self.items[share(node, self.items.len())];
-                if let ControlFlow::Break(found) = items.iter().try_for_each(|&item| visit(item)) {
-                    return Some(found);
+                for &item in items {
+                    if let ControlFlow::Break(found) = visit(item as usize) {
+                        return Some(found);
+                    }
                 }
             }
             // Up while this is a second child, then across.

@@ -36,6 +36,12 @@ macro_rules! index_type {
                 self.0
             }
 
+            /// The index that is `count` further on.
+            #[inline(always)]
+            pub const fn plus(self, count: u32) -> Self {
+                Self(self.0 + count)
+            }
+
             /// The indices in a range, ascending.
             #[inline(always)]
             pub fn range(

@@ -1,44 +1,39 @@
 //! Periodic links, through refinement and coarsening.
 
-use super::*;
+use super::support::*;
 use nalgebra::{Rotation3, Vector3};
 
 /// Each facet of each tag has one twin, whose vertices are the images of its own.
 fn assert_matched(mesh: &Mesh, tags: &[i32], image: &dyn Fn(i32, Point) -> Point) {
     for &tag in tags {
         let twins = || mesh.twins().iter().filter(|twin| twin.tag == tag);
-        for k in 0..2 {
-            let mut paired: Vec<u32> = twins().map(|twin| twin.raw_sides()[k]).collect();
+        for (k, own_tag) in [tag, tag + 1].into_iter().enumerate() {
+            let mut paired: Vec<Side> = twins().map(|twin| twin.sides()[k]).collect();
             paired.sort_unstable();
-            assert!(
-                paired.into_iter().eq(mesh
-                    .facets()
-                    .iter()
-                    .filter(|f| f.tag == tag + k as i32)
-                    .map(Facet::raw_side))
-            );
+            assert!(paired.into_iter().eq(mesh.tagged_sides(own_tag).unwrap()));
         }
         for twin in twins() {
             assert!((0..2).all(|k| !twin.local[k][..mesh.dimension()].contains(&twin.facet[k])));
-            assert!(
-                mesh.twin_vertices(twin)
-                    .all(|[a, b]| (image(tag, mesh.point(a)) - mesh.point(b)).norm() < 1e-9)
-            );
+            for [a, b] in mesh.twin_vertices(twin) {
+                assert!((image(tag, mesh.point(a)) - mesh.point(b)).norm() < 1e-9);
+            }
         }
     }
 }
 
 /// Links each tag to the next, then refines and coarsens at random.
 fn exercise(mut first: Mesh, tags: &[i32], image: &dyn Fn(i32, Point) -> Point) {
-    tags.iter()
-        .for_each(|&tag| first.link(tag, tag + 1, None).unwrap());
-    let (mut mesh, mut random) = (copied(&first), Random(5));
+    for &tag in tags {
+        first.link(tag, tag + 1, None).unwrap();
+    }
+    let mut mesh = copied(&first);
+    let mut random = Random(5);
     while mesh.element_count() < 5000 {
         assert_matched(&mesh, tags, image);
         assert_consistent(&mesh);
         let fine = refined(&mesh, &random_marks(&mesh, &mut random, 0.15));
         assert_matched(&fine, tags, image);
-        mesh = coarsened(&fine, &random_marks(&fine, &mut random, 0.7)).0;
+        mesh = coarsened(&fine, &random_marks(&fine, &mut random, 0.7)).mesh;
     }
     assert_same_facets(&mesh, &first);
     let mesh = coarsest(mesh);
@@ -52,16 +47,15 @@ fn shift(tag: i32, x: Point) -> Point {
 
 /// The mesh with its vertices moved, labelled anew.
 fn mapped(mesh: &Mesh, map: impl Fn(Point) -> Point) -> Mesh {
-    let coordinates: Vec<f64> = (0..mesh.vertex_count() as u32)
-        .flat_map(|v| <[f64; 3]>::from(map(mesh.point(v))))
+    let mut image = MeshArrays::of(mesh).mapped(map).build().unwrap();
+    let facets = mesh.facets().iter();
+    let tags: Vec<_> = facets.clone().map(|facet| facet.tag).collect();
+    let vertices: Vec<_> = facets
+        .flat_map(|facet| mesh.facet_vertices(facet.side()))
         .collect();
-    let mut image = Mesh::new(&heap(), 3, &coordinates, mesh.raw_elements(), &[], 0).unwrap();
-    let (vertices, tags): (Vec<_>, Vec<_>) = mesh
-        .facets()
-        .iter()
-        .map(|f| (mesh.side_vertices(f.raw_side()), f.tag))
-        .unzip();
-    image.tag_facets(vertices.as_flattened(), &tags).unwrap();
+    image
+        .tag_facets(VertexId::as_raw(&vertices), &tags)
+        .unwrap();
     image
 }
 
@@ -81,7 +75,7 @@ fn a_period_may_be_one_cell_long() {
     let elements = [
         0, 1, 2, 4, 1, 2, 4, 5, 2, 4, 5, 6, 1, 2, 3, 5, 2, 3, 5, 7, 2, 5, 6, 7,
     ];
-    let mut mesh = Mesh::new(&heap(), 3, &coordinates, &elements, &[], 0).unwrap();
+    let mut mesh = from_arrays(3, &coordinates, &elements);
     tag_where(&mut mesh, |corners| {
         (5..=6).find(|&tag| corners.iter().all(|x| x.z == f64::from(tag - 5)))
     });

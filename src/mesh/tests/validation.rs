@@ -1,22 +1,15 @@
 //! What `Mesh::new` and the tags accept and refuse.
 
-use super::*;
+use super::support::*;
 
-fn triangles(points: &[[f64; 2]], cells: &[[u32; 3]]) -> Result<Mesh> {
+/// Messages count from 1.
+fn simplices<const D: usize, const V: usize>(
+    points: &[[f64; D]],
+    cells: &[[u32; V]],
+) -> Result<Mesh> {
     Mesh::new(
         &heap(),
-        2,
-        points.as_flattened(),
-        cells.as_flattened(),
-        &[],
-        1,
-    )
-}
-
-fn tetrahedra(points: &[[f64; 3]], cells: &[[u32; 4]]) -> Result<Mesh> {
-    Mesh::new(
-        &heap(),
-        3,
+        D,
         points.as_flattened(),
         cells.as_flattened(),
         &[],
@@ -36,7 +29,7 @@ fn faulty_triangles_are_named() {
         [2.0, 2.0],
     ];
     let refused = |cells: &[[u32; 3]], words| {
-        assert_refused(triangles(&points, cells), ErrorKind::Mesh, words)
+        assert_refused(simplices(&points, cells), ErrorKind::Mesh, words)
     };
     refused(&[], "no elements");
     refused(
@@ -63,12 +56,12 @@ fn faulty_triangles_are_named() {
         "element 3 has a hanging node: vertex 5 lies on the edge (2, 3)",
     );
     assert_refused(
-        triangles(&[[0.1, 0.3], [0.2, 0.6], [0.3, 0.9]], &[[0, 1, 2]]),
+        simplices(&[[0.1, 0.3], [0.2, 0.6], [0.3, 0.9]], &[[0, 1, 2]]),
         ErrorKind::Mesh,
         "flat",
     );
     for bad in [f64::NAN, f64::INFINITY, -1e200] {
-        let mesh = triangles(&[[0.0, 0.0], [1.0, 0.0], [0.0, bad]], &[[0, 1, 2]]);
+        let mesh = simplices(&[[0.0, 0.0], [1.0, 0.0], [0.0, bad]], &[[0, 1, 2]]);
         assert_refused(
             mesh,
             ErrorKind::Mesh,
@@ -91,7 +84,7 @@ fn faulty_tetrahedra_are_named() {
         [0.1, 0.1, 2.],
     ];
     let refused = |cells: &[[u32; 4]], words| {
-        assert_refused(tetrahedra(&points, cells), ErrorKind::Mesh, words)
+        assert_refused(simplices(&points, cells), ErrorKind::Mesh, words)
     };
     refused(&[[0, 1, 2, 3]], "element 1 is flat");
     refused(&[[0, 1, 2, 4], [4, 2, 0, 1]], "element 2 repeats element 1");
@@ -118,32 +111,64 @@ fn faulty_tetrahedra_are_named() {
 }
 
 #[test]
+fn a_refusal_can_speak_in_the_numbers_of_a_file() {
+    let numbering = Numbering::File {
+        elements: &[71, 82, 93],
+        nodes: &[10, 20, 30, 40, 50],
+    };
+    let build = |middle: f64, cells: &[u32]| {
+        let points = [0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 1.0, 1.0, 0.5, middle];
+        Mesh::with_numbering(&heap(), 2, &points, cells, &[], numbering)
+    };
+    let refused = |result: Result<Mesh>, words| assert_refused(result, ErrorKind::Mesh, words);
+    refused(
+        build(0.5, &[0, 1, 1]),
+        "element 71 is flat: it repeats node 20",
+    );
+    refused(
+        build(0.5, &[0, 1, 2, 2, 1, 0]),
+        "element 82 repeats element 71",
+    );
+    refused(
+        build(f64::NAN, &[0, 1, 4]),
+        "element 71: node 50 has the coordinate NaN",
+    );
+    refused(
+        build(0.5, &[1, 4, 3, 4, 2, 3, 0, 1, 2]),
+        "element 93 has a hanging node: node 50 lies on the edge (20, 30)",
+    );
+    let mut mesh = build(0.5, &[0, 1, 2]).unwrap();
+    assert_refused(
+        Shapes::new(&heap()).set_midpoints(&mut mesh, &[[0, 1]], &[0.5, 9.0], numbering),
+        ErrorKind::Mesh,
+        "the middle node of the edge [10, 20] is farther off",
+    );
+}
+
+/// The mesh with one element alone bisected, at a middle that is rounded as in a file.
+fn with_one_bisected(mesh: &Mesh, element: ElementId) -> MeshArrays {
+    let cell = mesh.element(element);
+    let middle = (mesh.point(cell[0]) + mesh.point(cell[1])) / 2.0;
+    let rounded = middle.map(|x| (x * 1e8).round() / 1e8);
+    let new_vertex = mesh.vertex_count() as u32;
+    let mut arrays = MeshArrays::of(mesh);
+    arrays
+        .coordinates
+        .extend(rounded.iter().take(mesh.dimension()));
+    arrays.elements[cell.len() * element.index() + 1] = new_vertex;
+    arrays.elements.push(new_vertex);
+    arrays.elements.extend(VertexId::as_raw(&cell[1..]));
+    arrays
+}
+
+#[test]
 fn one_bisected_element_among_many_is_noticed_after_rounding() {
-    for (dimension, text) in [(2, SKEWED), (3, BLOCK)] {
-        let mesh = load(dimension, text);
-        for e in (0..mesh.element_count())
-            .step_by(17)
-            .filter(|&e| mesh.raw_across(4 * e as u32 + 2) != NONE)
-        {
-            let (mut x, mut elements, cell) = (
-                mesh.coordinates().to_vec(),
-                mesh.raw_elements().to_vec(),
-                mesh.raw_element(e),
-            );
-            let middle = (mesh.point(cell[0]) + mesh.point(cell[1])) / 2.0;
-            x.extend(
-                middle
-                    .iter()
-                    .take(dimension)
-                    .map(|x| (x * 1e8).round() / 1e8),
-            );
-            elements[(dimension + 1) * e + 1] = mesh.vertex_count() as u32;
-            elements.extend([mesh.vertex_count() as u32].iter().chain(&cell[1..]));
-            assert_refused(
-                Mesh::new(&heap(), dimension, &x, &elements, &[], 0),
-                ErrorKind::Mesh,
-                "hanging node",
-            );
+    for mesh in [load(2, SKEWED), load(3, BLOCK)] {
+        for element in mesh.element_ids().step_by(17) {
+            if mesh.across(Side::new(element, 2)).is_some() {
+                let result = with_one_bisected(&mesh, element).build();
+                assert_refused(result, ErrorKind::Mesh, "hanging node");
+            }
         }
     }
 }
@@ -151,15 +176,8 @@ fn one_bisected_element_among_many_is_noticed_after_rounding() {
 #[test]
 fn unusual_meshes_are_accepted_and_so_are_their_refinements() {
     let far = |text, dimension| {
-        let (x, elements) = parse(dimension, text);
-        Mesh::new(
-            &heap(),
-            dimension,
-            &x.iter().map(|x| x + 1e9).collect::<Vec<_>>(),
-            &elements,
-            &[],
-            0,
-        )
+        let arrays = MeshArrays::parse(dimension, text);
+        arrays.mapped(|x| x.add_scalar(1e9)).build()
     };
     let slit = [
         [0.0, 0.0],
@@ -178,19 +196,19 @@ fn unusual_meshes_are_accepted_and_so_are_their_refinements() {
         [1., 0., 0.],
     ];
     let meshes = [
-        triangles(&slit, &[[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 5]]),
-        tetrahedra(&cut, &[[0, 1, 2, 3], [0, 1, 3, 4], [0, 1, 4, 5]]),
+        simplices(&slit, &[[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 5]]),
+        simplices(&cut, &[[0, 1, 2, 3], [0, 1, 3, 4], [0, 1, 4, 5]]),
         // Two parts that touch in a vertex, and an unused vertex.
-        triangles(&slit, &[[0, 1, 2], [0, 3, 4]]),
-        triangles(
+        simplices(&slit, &[[0, 1, 2], [0, 3, 4]]),
+        simplices(
             &[[0., 0.], [1., 0.], [0., 1.], [5., 0.], [6., 0.], [5., 1.]],
             &[[0, 1, 2], [3, 5, 4]],
         ),
-        triangles(
+        simplices(
             &[[0., 0.], [1., 0.], [0.5, 1e-10], [0.5, -1.]],
             &[[0, 1, 2], [0, 1, 3]],
         ),
-        tetrahedra(
+        simplices(
             &[
                 [0., 0., 0.],
                 [1., 0., 0.],
@@ -205,22 +223,13 @@ fn unusual_meshes_are_accepted_and_so_are_their_refinements() {
         far(BLOCK, 3),
     ];
     for mesh in meshes {
-        let (mut mesh, mut random) = (mesh.unwrap(), Random(10));
+        let mut mesh = mesh.unwrap();
+        let mut random = Random(10);
         while mesh.element_count() < 2000 {
             mesh = refined(&mesh, &random_marks(&mesh, &mut random, 0.3));
         }
         assert_consistent(&mesh);
-        assert_consistent(
-            &Mesh::new(
-                &heap(),
-                mesh.dimension(),
-                mesh.coordinates(),
-                mesh.raw_elements(),
-                &[],
-                0,
-            )
-            .unwrap(),
-        );
+        assert_consistent(&MeshArrays::of(&mesh).build().unwrap());
     }
 }
 
@@ -233,20 +242,17 @@ fn built_in_meshes_have_their_sizes_and_tags() {
         ("fichera", 336, 7.0, &[24.0]),
     ] {
         let mesh = named(name);
-        assert!(mesh.element_count() == elements && (total_measure(&mesh) - size).abs() < 1e-13);
-        assert!(
-            tag_measures(&mesh)
-                .into_iter()
-                .eq((1..).zip(tags.iter().copied()))
+        assert_eq!(mesh.element_count(), elements);
+        assert!((total_measure(&mesh) - size).abs() < 1e-13);
+        assert_eq!(
+            tag_measures(&mesh),
+            (1..).zip(tags.iter().copied()).collect()
         );
     }
     for (name, notch) in [("lshape", [0.5, -0.5, 0.0]), ("fichera", [0.5; 3])] {
-        assert!(
-            Locator::new(&heap(), &named(name))
-                .unwrap()
-                .raw_locate(&named(name), &notch)
-                .is_none()
-        );
+        let mesh = named(name);
+        let locator = Locator::new(&heap(), &mesh).unwrap();
+        assert!(locator.locate(&mesh, &notch).is_none());
     }
     assert_refused(
         builtin(&heap(), "l-shape"),
@@ -257,7 +263,7 @@ fn built_in_meshes_have_their_sizes_and_tags() {
 
 #[test]
 fn tags_add_up_and_a_bad_one_changes_nothing() {
-    let mut mesh = triangles(
+    let mut mesh = simplices(
         &[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]],
         &[[0, 1, 2], [1, 2, 3]],
     )
@@ -281,9 +287,6 @@ fn tags_add_up_and_a_bad_one_changes_nothing() {
     );
     mesh.tag_boundary(1).unwrap();
     assert_consistent(&mesh);
-    assert!(
-        tag_measures(&mesh)
-            .into_iter()
-            .eq([(1, 3.0), (4, 1.0), (5, 1.0), (6, 2f64.sqrt())])
-    );
+    let expected = [(1, 3.0), (4, 1.0), (5, 1.0), (6, 2f64.sqrt())];
+    assert_eq!(tag_measures(&mesh), expected.into());
 }

@@ -1,0 +1,34 @@
+//! The quadratic map of one facet of a second-order first mesh.
+
+use super::simplex::Point;
+
+/// A facet as x(λ) = Σ λᵢxᵢ + 4 Σ λᵢλᵢ₊₁ bᵢ.
+#[derive(Clone, Copy)]
+pub(super) struct Patch {
+    origin: Point,
+    /// The gradients of λ₁ and λ₂ within the facet.
+    gradients: [Point; 2],
+    /// bᵢ leads from the middle of the chord from corner i to the next, to the middle node.
+    bulges: [Point; 3],
+}
+
+impl Patch {
+    /// The patch over the facet with the edges u and v from its corner 0, the `origin`.
+    pub fn new(origin: Point, u: Point, v: Point, bulges: [Point; 3]) -> Self {
+        let dual = u.cross(&v) / u.cross(&v).norm_squared();
+        Self {
+            origin,
+            gradients: [v.cross(&dual), dual.cross(&u)],
+            bulges,
+        }
+    }
+
+    /// The image of a point of the straight facet.
+    pub fn bend(&self, x: Point) -> Point {
+        let [s, t] = self
+            .gradients
+            .map(|gradient| gradient.dot(&(x - self.origin)));
+        let r = 1.0 - s - t;
+        x + (self.bulges[0] * (r * s) + self.bulges[1] * (s * t) + self.bulges[2] * (t * r)) * 4.0
+    }
+}
