@@ -1,4 +1,5 @@
 //! Typed indices, so that the compiler tells the index of a vertex from that of an element.
+
 #![allow(unsafe_code)]
 
 /// Declares a `u32` that indexes slices, and through them arrays and `Buf`s: `points[vertex]`.

@@ -1,10 +1,11 @@
-//! The assembly tree. A *front* is a dense matrix in which some supernodes are eliminated together; what they leave,
-//! its *update*, is added into its parent. Fronts are numbered children first, and every index that the factorization
-//! needs is worked out here once.
+//! The assembly tree. A *front* is a dense matrix in which some supernodes are eliminated together;
+//! what they leave, its *update*, is added into its parent. Fronts are numbered children first, and
+//! every index that the factorization needs is worked out here once.
 
-use super::supernodes::{Columns, Supernode, Supernodes};
-use crate::linalg::dense::{LANES, Packed, Shape};
-use crate::linalg::ordering::{Half, NONE};
+use super::amalgamation::Amalgamation;
+use super::supernodes::{PermutedColumns, Supernodes};
+use crate::linalg::dense::{LANES, Packed, Trapezoid};
+use crate::linalg::ordering::Half;
 use crate::runtime::{Buf, Heap, Result};
 use core::ops::Range;
 
@@ -13,7 +14,7 @@ const MOST_ROWS: u32 = if usize::BITS > 32 { 90_000 } else { 16_000 };
 
 /// Where a front's share of each array begins; the next front's is its end.
 #[derive(Clone, Copy, Default)]
-struct Starts {
+struct FrontStarts {
     value: usize,
     column: u32,
     row: u32,
@@ -22,9 +23,10 @@ struct Starts {
     subtree: u32,
 }
 
-/// An entry of the matrix: its index in the caller's values, and among the doubles of its front's strips.
+/// An entry of the matrix: its index in the caller's values, and among the doubles of its front's
+/// strips.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Entry {
+pub(super) struct FrontEntry {
     pub source: u32,
     pub target: u32,
 }
@@ -40,245 +42,156 @@ pub(super) struct Front {
 impl Front {
     /// The columns of L.
     #[inline(always)]
-    pub fn panel(&self) -> Shape {
-        Shape::new(self.columns.len(), self.rows.len())
+    pub fn panel(&self) -> Trapezoid {
+        Trapezoid::new(self.columns.len(), self.rows.len())
     }
 
+    /// The triangle that it leaves to its parent.
     #[inline(always)]
-    pub fn update(&self) -> Shape {
-        Shape::new(self.rows.len(), 0)
+    pub fn update(&self) -> Trapezoid {
+        Trapezoid::new(self.rows.len(), 0)
     }
 }
 
 pub(super) struct Fronts {
     /// The caller's unknown at each position.
     pub order: Buf<u32>,
-    starts: Buf<Starts>,
+    starts: Buf<FrontStarts>,
     /// The positions of each front's rows below its columns, ascending.
     rows: Buf<u32>,
     /// For each of these, the row of the parent's strips.
     pub places: Buf<u32>,
-    pub entries: Buf<Entry>,
+    pub entries: Buf<FrontEntry>,
     pub pattern_len: usize,
     pub nonzeros: usize,
     pub flops: f64,
 }
 
-/// A supernode with those that were joined to it.
-#[derive(Clone, Copy)]
-struct Group {
-    /// The parent supernode; later, the front of the group.
-    link: u32,
-    width: u32,
-    entries: u32,
-    /// The fronts in its subtree, without its own.
-    descendants: u32,
-    joined: bool,
-}
-
-/// Whether a child had better be eliminated in its parent's front. That stores and multiplies zeros, but saves setting
-/// up a front and moving its update.
-fn worth_joining(width: u32, below: u32, parent_rows: u32) -> bool {
-    let zeros = u64::from(width) * u64::from(parent_rows - below);
-    zeros.saturating_mul(64 + u64::from(parent_rows))
-        <= 64 * 24 + 4 * u64::from(below) * u64::from(below)
-}
-
-/// Joins supernodes into fronts. Returns the front of each supernode, and the top supernode of each front.
-fn join(heap: &Heap, columns: &Columns, supernodes: &Supernodes) -> Result<(Buf<Group>, Buf<u32>)> {
-    let nodes = &supernodes.nodes;
-    let group = |node: &Supernode| Group {
-        link: supernodes
-            .owners
-            .get(node.parent_column as usize)
-            .copied()
-            .unwrap_or(NONE),
-        width: node.width,
-        entries: columns.get(node.columns()).len() as u32,
-        descendants: 0,
-        joined: false,
-    };
-    let mut groups = Buf::collect(heap, nodes.iter().map(group))?;
-    let mut count = 0;
-    for s in 0..nodes.len() {
-        let child = groups[s];
-        if let Some(parent) = groups.get_mut(child.link as usize) {
-            let joined = worth_joining(
-                child.width,
-                nodes[s].below,
-                parent.width + nodes[child.link as usize].below,
-            );
-            let share = u32::from(joined);
-            parent.width += share * child.width;
-            parent.entries += share * child.entries;
-            parent.descendants += child.descendants + 1 - share;
-            groups[s].joined = joined;
-        }
-        count += usize::from(!groups[s].joined);
-    }
-
-    // From the roots down, each subtree takes the last free numbers of its parent's.
-    let mut tops = Buf::filled(heap, count, 0)?;
-    let mut free_ends = Buf::filled(heap, count + 1, count as u32)?;
-    for s in (0..nodes.len()).rev() {
-        let parent = groups
-            .get(groups[s].link as usize)
-            .map_or(count as u32, |parent| parent.link);
-        groups[s].link = parent;
-        if !groups[s].joined {
-            let front = free_ends[parent as usize] - 1;
-            free_ends[parent as usize] = front - groups[s].descendants;
-            (
-                groups[s].link,
-                free_ends[front as usize],
-                tops[front as usize],
-            ) = (front, front, s as u32);
-        }
-    }
-    Ok((groups, tops))
+/// The rows of one front at a time. A row's *place* is its row in the front's strips.
+struct FrontRows {
+    /// The place of each position of the given order.
+    place_of: Buf<u32>,
+    /// The final position at each place.
+    position_at: Buf<u32>,
+    /// A set of places, as bits. It is empty between uses.
+    present: Buf<u64>,
 }
 
 impl Fronts {
     /// The fronts for an elimination with the same fill as `order`.
     pub fn new(heap: &Heap, half: Half, order: &[u32]) -> Result<Self> {
-        let columns = Columns::new(heap, half, order)?;
+        let columns = PermutedColumns::new(heap, half, order)?;
         let mut supernodes = Supernodes::new(heap, &columns)?;
-        let (groups, tops) = join(heap, &columns, &supernodes)?;
+        let amalgamation = Amalgamation::new(heap, &columns, &supernodes)?;
         supernodes.owners.release();
 
-        let (mut starts, mut next) = (Buf::with_capacity(heap, tops.len() + 1)?, Starts::default());
-        for (&top, front) in tops.iter().zip(0..) {
-            let (group, below) = (groups[top as usize], supernodes.nodes[top as usize].below);
-            let (width, height) = (group.width, group.width + below);
-            ensure!(
-                height <= MOST_ROWS,
-                Limit,
-                "the Cholesky factor has a dense block of {height} rows, above {MOST_ROWS}"
-            );
-            starts.push(Starts {
-                subtree: front - group.descendants,
-                ..next
-            })?;
-            let size = width as usize * (width as usize + 1) / 2 + width as usize * below as usize;
-            next.value = next.value.saturating_add(size);
-            (next.column, next.row, next.entry) = (
-                next.column + width,
-                next.row + below,
-                next.entry + group.entries,
-            );
-        }
-        ensure!(
-            next.value < usize::MAX,
-            Memory,
-            "out of memory: the Cholesky factor does not fit the address space"
-        );
-        starts.push(next)?;
-
-        // Until `index` is done, `order` and `rows` hold positions in the given order.
-        let mut positions = Buf::filled(heap, order.len(), 0)?;
-        let mut filled = Buf::collect(heap, starts.iter().map(|starts| starts.column))?;
-        let (mut nonzeros, mut flops) = (0, 0.0);
-        for (node, group) in supernodes.nodes.iter().zip(groups.iter()) {
-            for (j, count) in node
-                .columns()
-                .zip((node.below + 1..node.below + 1 + node.width).rev())
-            {
-                positions[filled[group.link as usize] as usize] = j as u32;
-                filled[group.link as usize] += 1;
-                (nonzeros, flops) = (
-                    nonzeros + count as usize,
-                    flops + f64::from(count) * f64::from(count),
-                );
-            }
-        }
-        drop((groups, filled));
         let mut fronts = Self {
-            order: positions,
-            starts,
-            rows: Buf::filled(heap, next.row as usize, 0)?,
-            places: Buf::filled(heap, next.row as usize, 0)?,
-            entries: Buf::filled(heap, next.entry as usize, Entry::default())?,
-            pattern_len: half
-                .pattern
-                .row_starts
-                .last()
-                .map_or(0, |&end| end as usize),
-            nonzeros,
-            flops,
+            starts: lay_out(heap, &supernodes, &amalgamation)?,
+            order: Buf::filled(heap, order.len(), 0)?,
+            rows: Buf::new(heap),
+            places: Buf::new(heap),
+            entries: Buf::new(heap),
+            pattern_len: half.pattern.entry_count(),
+            nonzeros: 0,
+            flops: 0.0,
         };
-        fronts.index(heap, &columns, &supernodes, &tops, order)?;
+        // Until the end, `fronts.order` holds positions in the given order.
+        fronts.assign_columns(heap, &supernodes, &amalgamation)?;
+        drop(amalgamation.groups);
+        fronts.index(heap, &columns, &supernodes, &amalgamation.tops)?;
+        for position in fronts.order.iter_mut() {
+            *position = order[*position as usize];
+        }
         Ok(fronts)
     }
 
-    /// From the roots down, finds the place in each front of its entries and of its children's rows.
+    /// Lists the columns front by front, and counts their entries and operations.
+    fn assign_columns(
+        &mut self,
+        heap: &Heap,
+        supernodes: &Supernodes,
+        amalgamation: &Amalgamation,
+    ) -> Result {
+        let mut filled = Buf::collect(heap, self.starts.iter().map(|starts| starts.column))?;
+        for (node, group) in supernodes.nodes.iter().zip(amalgamation.groups.iter()) {
+            let next = &mut filled[group.link as usize];
+            let mut count = node.width + node.below;
+            for j in node.columns() {
+                self.order[*next as usize] = j as u32;
+                *next += 1;
+                self.nonzeros += count as usize;
+                self.flops += f64::from(count) * f64::from(count);
+                count -= 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// From the roots down, finds the place in each front of its entries and of its children's
+    /// rows.
     fn index(
         &mut self,
         heap: &Heap,
-        columns: &Columns,
+        columns: &PermutedColumns,
         supernodes: &Supernodes,
         tops: &[u32],
-        order: &[u32],
     ) -> Result {
-        let mut local = Buf::filled(heap, order.len(), 0u32)?;
-        let tallest = (0..self.len())
-            .map(|f| self.get(f).panel().strips * LANES)
-            .max()
-            .unwrap_or(0);
-        let mut present = Buf::filled(heap, tallest.div_ceil(64), 0u64)?;
-        // The final position of each row of the front.
-        let mut positions = Buf::filled(heap, tallest, 0u32)?;
+        let totals = self.starts[self.len()];
+        self.rows.resize(totals.row as usize, 0)?;
+        self.places.resize(totals.row as usize, 0)?;
+        self.entries
+            .resize(totals.entry as usize, FrontEntry::default())?;
+        let heights = (0..self.len()).map(|f| self.get(f).panel().strips * LANES);
+        let tallest = heights.max().unwrap_or(0);
+        let mut local = FrontRows {
+            place_of: Buf::filled(heap, self.order.len(), 0)?,
+            position_at: Buf::filled(heap, tallest, 0)?,
+            present: Buf::filled(heap, tallest.div_ceil(64), 0)?,
+        };
         for f in (0..self.len()).rev() {
             let front = self.get(f);
-            let shape = front.panel();
-            let own = front.columns.clone().zip(0..);
-            let below = self.rows[front.rows]
-                .iter()
-                .map(|&row| row as usize)
-                .zip(shape.tiles * LANES..);
-            for (position, place) in own.chain(below) {
-                (local[self.order[position] as usize], positions[place]) =
-                    (place as u32, position as u32);
-            }
-
-            let mut entries = self.entries[front.entries].iter_mut();
-            for (column, &j) in self.order[front.columns].iter().enumerate() {
-                for (&[row, source], entry) in columns
-                    .get(j as usize..j as usize + 1)
-                    .iter()
-                    .zip(&mut entries)
-                {
-                    let row = local[row as usize] as usize;
-                    let target = (shape.offset(row / LANES) + column) * LANES + row % LANES;
-                    *entry = Entry {
-                        source,
-                        target: target as u32,
-                    };
-                }
-            }
-
-            // A set of bits sorts a child's rows.
+            self.place_rows(&front, &mut local);
+            self.place_entries(&front, columns, &local.place_of);
             for child in children(&self.starts, f) {
-                for &row in &supernodes.rows[supernodes.nodes[tops[child] as usize].rows()] {
-                    let place = local[row as usize] as usize;
-                    present[place / 64] |= 1 << (place % 64);
-                }
-                let mut slot = self.starts[child].row as usize;
-                for (word, bits) in present[..(shape.strips * LANES).div_ceil(64)]
-                    .iter_mut()
-                    .enumerate()
-                {
-                    while *bits != 0 {
-                        let place = word * 64 + bits.trailing_zeros() as usize;
-                        (self.places[slot], self.rows[slot]) = (place as u32, positions[place]);
-                        (slot, *bits) = (slot + 1, *bits & (*bits - 1));
-                    }
-                }
+                let rows = &supernodes.rows[supernodes.nodes[tops[child] as usize].rows()];
+                let first = self.starts[child].row as usize;
+                local.sort(
+                    &front,
+                    rows,
+                    &mut self.places[first..],
+                    &mut self.rows[first..],
+                );
             }
         }
-        self.order
-            .iter_mut()
-            .for_each(|position| *position = order[*position as usize]);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn place_rows(&self, front: &Front, local: &mut FrontRows) {
+        let own = front.columns.clone().zip(0..);
+        let below = self.rows[front.rows.clone()]
+            .iter()
+            .map(|&row| row as usize);
+        for (position, place) in own.chain(below.zip(front.panel().tiles * LANES..)) {
+            local.place_of[self.order[position] as usize] = place as u32;
+            local.position_at[place] = position as u32;
+        }
+    }
+
+    #[inline(always)]
+    fn place_entries(&mut self, front: &Front, columns: &PermutedColumns, place_of: &[u32]) {
+        let shape = front.panel();
+        let mut entries = self.entries[front.entries.clone()].iter_mut();
+        for (column, &j) in self.order[front.columns.clone()].iter().enumerate() {
+            for (given, entry) in columns.column(j as usize).iter().zip(&mut entries) {
+                let row = place_of[given.row as usize] as usize;
+                let target = (shape.offset(row / LANES) + column) * LANES + row % LANES;
+                *entry = FrontEntry {
+                    source: given.source,
+                    target: target as u32,
+                };
+            }
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -292,7 +205,8 @@ impl Fronts {
 
     #[inline(always)]
     pub fn get(&self, f: usize) -> Front {
-        let (from, to) = (self.starts[f], self.starts[f + 1]);
+        let from = self.starts[f];
+        let to = self.starts[f + 1];
         Front {
             columns: from.column as usize..to.column as usize,
             rows: from.row as usize..to.row as usize,
@@ -318,26 +232,81 @@ impl Fronts {
         (0..self.len()).map(
             #[inline(always)]
             |f| {
-                let Front {
-                    columns,
-                    rows,
-                    values: own,
-                    ..
-                } = self.get(f);
+                let front = self.get(f);
                 Packed {
-                    first: columns.start,
-                    order: columns.len(),
-                    rows: &self.rows[rows],
-                    values: &values[own],
+                    first: front.columns.start,
+                    order: front.columns.len(),
+                    rows: &self.rows[front.rows],
+                    values: &values[front.values],
                 }
             },
         )
     }
 }
 
+impl FrontRows {
+    /// Writes the `places` in `front` of a child's `rows`, ascending, and their final `positions`.
+    #[inline(always)]
+    fn sort(&mut self, front: &Front, rows: &[u32], places: &mut [u32], positions: &mut [u32]) {
+        for &row in rows {
+            let place = self.place_of[row as usize] as usize;
+            self.present[place / 64] |= 1 << (place % 64);
+        }
+        let words = (front.panel().strips * LANES).div_ceil(64);
+        let mut slot = 0;
+        for (word, bits) in self.present[..words].iter_mut().enumerate() {
+            while *bits != 0 {
+                let place = word * 64 + bits.trailing_zeros() as usize;
+                *bits &= *bits - 1;
+                places[slot] = place as u32;
+                positions[slot] = self.position_at[place];
+                slot += 1;
+            }
+        }
+    }
+}
+
+/// Where each front's share of each array begins, and then the totals.
+fn lay_out(
+    heap: &Heap,
+    supernodes: &Supernodes,
+    amalgamation: &Amalgamation,
+) -> Result<Buf<FrontStarts>> {
+    let mut starts = Buf::with_capacity(heap, amalgamation.tops.len() + 1)?;
+    let mut next = FrontStarts::default();
+    for (front, &top) in (0..).zip(amalgamation.tops.iter()) {
+        let group = amalgamation.groups[top as usize];
+        let below = supernodes.nodes[top as usize].below;
+        let height = group.width + below;
+        ensure!(
+            height <= MOST_ROWS,
+            Limit,
+            "the Cholesky factor has a dense block of {height} rows, above {MOST_ROWS}"
+        );
+        starts.push(FrontStarts {
+            subtree: front - group.descendants,
+            ..next
+        })?;
+        let width = group.width as usize;
+        let values = width * (width + 1) / 2 + width * below as usize;
+        next.value = next.value.saturating_add(values);
+        next.column += group.width;
+        next.row += below;
+        next.entry += group.entries;
+    }
+    ensure!(
+        next.value < usize::MAX,
+        Memory,
+        "out of memory: the Cholesky factor does not fit the address space"
+    );
+    starts.push(next)?;
+    Ok(starts)
+}
+
 #[inline(always)]
-fn children(starts: &[Starts], f: usize) -> impl Iterator<Item = usize> {
-    let (first, mut end) = (starts[f].subtree as usize, f);
+fn children(starts: &[FrontStarts], f: usize) -> impl Iterator<Item = usize> {
+    let first = starts[f].subtree as usize;
+    let mut end = f;
     core::iter::from_fn(move || {
         let child = end.checked_sub(1).filter(|&child| child >= first)?;
         end = starts[child].subtree as usize;

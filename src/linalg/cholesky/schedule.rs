@@ -1,8 +1,9 @@
 //! Who factors which front, and where each update waits for its parent.
 //!
-//! Threads first take whole subtrees as tasks, and then share each remaining front. A thread keeps updates on two
-//! stacks that grow toward each other. A front reads its children from one and writes to the other, so that nothing is
-//! moved, and its columns lie in the gap. The schedule has no influence on any result.
+//! Threads first take whole subtrees as tasks, and then share each remaining front. A thread keeps
+//! updates on two stacks that grow toward each other. A front reads its children from one and
+//! writes to the other, so that nothing is moved, and its columns lie in the gap. The schedule has
+//! no influence on any result.
 
 use super::fronts::{Front, Fronts};
 use crate::runtime::{Buf, Heap, Result};
@@ -22,15 +23,34 @@ pub(super) enum Home {
     Handover(u32),
 }
 
+/// The vectors on each of the two stacks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct StackHeights {
+    pub low: usize,
+    pub high: usize,
+}
+
+impl StackHeights {
+    /// Frees the update at `home`, and all above it.
+    #[inline(always)]
+    pub fn pop(&mut self, home: Home) {
+        match home {
+            Home::Low(at) => self.low = at as usize,
+            Home::High(at) => self.high = at as usize,
+            Home::Handover(_) => {}
+        }
+    }
+}
+
 /// Consecutive whole subtrees.
-pub(super) struct Task {
+pub(super) struct SubtreeTask {
     pub fronts: Range<usize>,
     pub handover: Range<usize>,
 }
 
 pub(super) struct Schedule {
     pub threads: usize,
-    pub tasks: Buf<Task>,
+    pub tasks: Buf<SubtreeTask>,
     /// The fronts above the tasks, ascending.
     pub shared: Buf<u32>,
     pub homes: Buf<Home>,
@@ -43,7 +63,8 @@ pub(super) struct Schedule {
 
 /// The time that a front takes, in operations of the dense kernels.
 pub(super) fn work(front: &Front) -> f64 {
-    let (k, r) = (front.columns.len() as f64, front.rows.len() as f64);
+    let k = front.columns.len() as f64;
+    let r = front.rows.len() as f64;
     k * (k * k / 3.0 + k * r + r * r) + 20.0 * (k + r) * (k + r) + 1e4
 }
 
@@ -55,21 +76,11 @@ pub(super) fn scratch_len(front: &Front) -> usize {
 
 impl Schedule {
     pub fn new(heap: &Heap, fronts: &Fronts, threads: usize) -> Result<Self> {
-        let mut homes = Buf::filled(heap, fronts.len(), Home::Low(0))?;
-        for f in (0..fronts.len()).rev() {
-            let other = if matches!(homes[f], Home::Low(_)) {
-                Home::High(0)
-            } else {
-                Home::Low(0)
-            };
-            fronts.children(f).for_each(|child| homes[child] = other);
-        }
-        let (tasks, shared) = (Buf::new(heap), Buf::new(heap));
         let mut schedule = Self {
             threads,
-            tasks,
-            shared,
-            homes,
+            tasks: Buf::new(heap),
+            shared: Buf::new(heap),
+            homes: alternating_homes(heap, fronts)?,
             workers: 1,
             worker_len: 0,
             shared_len: 0,
@@ -79,30 +90,28 @@ impl Schedule {
             schedule.divide(heap, fronts)?;
         }
         if schedule.tasks.is_empty() && schedule.shared.is_empty() && fronts.len() > 0 {
-            schedule.tasks.push(Task {
+            schedule.tasks.push(SubtreeTask {
                 fronts: 0..fronts.len(),
                 handover: 0..0,
             })?;
         }
         schedule.workers = threads.min(schedule.tasks.len()).min(MOST_WORKERS);
         for task in schedule.tasks.iter() {
-            schedule.worker_len =
-                schedule
-                    .worker_len
-                    .max(stack(fronts, &mut schedule.homes, task.fronts.clone())?);
+            let room = place_updates(fronts, &mut schedule.homes, task.fronts.clone())?;
+            schedule.worker_len = schedule.worker_len.max(room);
         }
-        schedule.shared_len = stack(
-            fronts,
-            &mut schedule.homes,
-            schedule.shared.iter().map(|&f| f as usize),
-        )?;
+        let shared = schedule.shared.iter().map(|&f| f as usize);
+        schedule.shared_len = place_updates(fronts, &mut schedule.homes, shared)?;
         Ok(schedule)
     }
 
-    /// Makes tasks of the subtrees that hold a small share of the work, unless there is little work in all.
+    /// Makes tasks of the subtrees that hold a small share of the work, unless there is little work
+    /// in all.
     fn divide(&mut self, heap: &Heap, fronts: &Fronts) -> Result {
         let mut before = Buf::filled(heap, fronts.len() + 1, 0.0)?;
-        (0..fronts.len()).for_each(|f| before[f + 1] = before[f] + work(&fronts.get(f)));
+        for f in 0..fronts.len() {
+            before[f + 1] = before[f] + work(&fronts.get(f));
+        }
         let total = before[fronts.len()];
         if total < 4.0 * PARALLEL_WORK {
             return Ok(());
@@ -123,9 +132,10 @@ impl Schedule {
             end = subtree.start;
             match self.tasks.last_mut() {
                 Some(task) if task.fronts.start == f + 1 && is_small(end..task.fronts.end) => {
-                    (task.fronts.start, task.handover.end) = (end, self.handover_len);
+                    task.fronts.start = end;
+                    task.handover.end = self.handover_len;
                 }
-                _ => self.tasks.push(Task {
+                _ => self.tasks.push(SubtreeTask {
                     fronts: subtree,
                     handover: start..self.handover_len,
                 })?,
@@ -144,39 +154,58 @@ impl Schedule {
     }
 }
 
-fn offset(vectors: usize) -> Result<u32> {
-    let fits = i32::try_from(vectors).map(|vectors| vectors as u32);
-    fits.map_err(|_| {
-        error!(
-            Limit,
-            "the Cholesky factorization needs more than 128 GiB of work space"
-        )
-    })
+/// Puts each front's update on the other stack than its parent's, at a height yet to be found.
+fn alternating_homes(heap: &Heap, fronts: &Fronts) -> Result<Buf<Home>> {
+    let mut homes = Buf::filled(heap, fronts.len(), Home::Low(0))?;
+    for f in (0..fronts.len()).rev() {
+        let other = match homes[f] {
+            Home::Low(_) => Home::High(0),
+            _ => Home::Low(0),
+        };
+        for child in fronts.children(f) {
+            homes[child] = other;
+        }
+    }
+    Ok(homes)
 }
 
-/// Places the updates of a `sequence` of fronts that one pair of stacks serves, and returns the room that it needs.
-fn stack(
+/// A count of vectors as a [`Home`] holds it.
+fn offset(vectors: usize) -> Result<u32> {
+    ensure!(
+        vectors <= i32::MAX as usize,
+        Limit,
+        "the Cholesky factorization needs more than 128 GiB of work space"
+    );
+    Ok(vectors as u32)
+}
+
+/// Places the updates of a `sequence` of fronts that one pair of stacks serves, and returns the
+/// room that it needs.
+fn place_updates(
     fronts: &Fronts,
     homes: &mut [Home],
     sequence: impl Iterator<Item = usize>,
 ) -> Result<usize> {
-    let (mut low, mut high, mut peak) = (0, 0, 0);
+    let mut heights = StackHeights::default();
+    let mut peak = 0;
     for f in sequence {
         let front = fronts.get(f);
         let size = front.update().size();
-        peak = peak.max(low + high + size + scratch_len(&front));
+        peak = peak.max(heights.low + heights.high + size + scratch_len(&front));
         offset(peak)?;
         match &mut homes[f] {
-            Home::Low(at) => (*at, low) = (low as u32, low + size),
-            Home::High(at) => (*at, high) = (high as u32, high + size),
+            Home::Low(at) => {
+                *at = heights.low as u32;
+                heights.low += size;
+            }
+            Home::High(at) => {
+                *at = heights.high as u32;
+                heights.high += size;
+            }
             Home::Handover(_) => {}
         }
         for child in fronts.children(f) {
-            match homes[child] {
-                Home::Low(at) => low = at as usize,
-                Home::High(at) => high = at as usize,
-                Home::Handover(_) => {}
-            }
+            heights.pop(homes[child]);
         }
     }
     Ok(peak)

@@ -1,5 +1,6 @@
-//! Symbolic elimination. The rows of column j of L are those of A and those of the columns whose first row is j:
-//! Lⱼ = Aⱼ ∪ ⋃ {L꜀ : min L꜀ = j} \ {j}. A column that adds no row to the one before joins its *supernode*.
+//! Symbolic elimination. The rows of column j of L are those of A and those of the columns whose
+//! first row is j: Lⱼ = Aⱼ ∪ ⋃ {L꜀ : min L꜀ = j} \ {j}. A column that adds no row to the one before
+//! joins its *supernode*.
 //!
 //! Everything here is numbered by position in the order of elimination.
 
@@ -7,20 +8,26 @@ use crate::linalg::ordering::{Half, NONE};
 use crate::runtime::{Buf, Heap, Result};
 use core::ops::Range;
 
-/// The lower triangle of the permuted matrix, by columns.
-pub(super) struct Columns {
-    starts: Buf<u32>,
-    /// The row, and the index in the caller's values.
-    entries: Buf<[u32; 2]>,
+/// An entry of a column.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ColumnEntry {
+    pub row: u32,
+    /// Its index in the caller's values.
+    pub source: u32,
 }
 
-impl Columns {
+/// The lower triangle of the permuted matrix, by columns.
+pub(super) struct PermutedColumns {
+    starts: Buf<u32>,
+    entries: Buf<ColumnEntry>,
+}
+
+impl PermutedColumns {
     pub fn new(heap: &Heap, half: Half, order: &[u32]) -> Result<Self> {
         let mut positions = Buf::filled(heap, order.len(), 0u32)?;
-        order
-            .iter()
-            .zip(0..)
-            .for_each(|(&i, position)| positions[i as usize] = position);
+        for (position, &i) in (0..).zip(order) {
+            positions[i as usize] = position;
+        }
         let mut starts = Buf::filled(heap, order.len() + 1, 0u32)?;
         half.for_each(|i, j, _| starts[positions[i].min(positions[j]) as usize] += 1);
         let mut total = 0;
@@ -28,18 +35,27 @@ impl Columns {
             total += *start;
             *start = total;
         }
-        let mut entries = Buf::filled(heap, total as usize, [0; 2])?;
+        let mut entries = Buf::filled(heap, total as usize, ColumnEntry::default())?;
         half.for_each(|i, j, source| {
             let start = &mut starts[positions[i].min(positions[j]) as usize];
             *start -= 1;
-            entries[*start as usize] = [positions[i].max(positions[j]), source as u32];
+            entries[*start as usize] = ColumnEntry {
+                row: positions[i].max(positions[j]),
+                source: source as u32,
+            };
         });
         Ok(Self { starts, entries })
     }
 
+    /// The entries of column `j`.
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &[ColumnEntry] {
+        self.get(j..j + 1)
+    }
+
     /// The entries of these columns.
     #[inline(always)]
-    pub fn get(&self, columns: Range<usize>) -> &[[u32; 2]] {
+    pub fn get(&self, columns: Range<usize>) -> &[ColumnEntry] {
         &self.entries[self.starts[columns.start] as usize..self.starts[columns.end] as usize]
     }
 }
@@ -77,81 +93,121 @@ pub(super) struct Supernodes {
 }
 
 impl Supernodes {
-    pub fn new(heap: &Heap, columns: &Columns) -> Result<Self> {
+    pub fn new(heap: &Heap, columns: &PermutedColumns) -> Result<Self> {
         let n = columns.starts.len() - 1;
-        let (mut nodes, mut rows) = (Buf::<Supernode>::new(heap), Buf::new(heap));
         // Until column j is reached, `owners[j]` heads the list of its children.
-        let mut owners = Buf::filled(heap, n, NONE)?;
+        let mut this = Self {
+            nodes: Buf::new(heap),
+            rows: Buf::new(heap),
+            owners: Buf::filled(heap, n, NONE)?,
+        };
         // The last supernode that has each row.
         let mut marks = Buf::filled(heap, n, NONE)?;
-        let mut j = 0;
-        while j < n {
-            let (id, first, start) = (nodes.len() as u32, j, rows.len());
-            let own = columns.get(j..j + 1);
-            let bound = children(&nodes, owners[j]).fold(own.len(), |sum, child| {
-                sum.saturating_add(child.rows().len())
-            });
-            rows.extend(core::iter::repeat_n(0, bound.min(n - j)))?;
-            marks[j] = id;
-            let (all, marks, mut end) = (&mut rows[..], &mut marks[..], start);
-            let mut add = |all: &mut [u32], row: u32| {
-                all[end] = row;
-                end += usize::from(core::mem::replace(&mut marks[row as usize], id) != id);
-            };
-            own.iter().for_each(|&[row, _]| add(all, row));
-            for child in children(&nodes, owners[j]) {
-                child.rows().for_each(|slot| add(all, all[slot]));
+        let mut first = 0;
+        while first < n {
+            let start = this.rows.len();
+            this.gather_rows(columns, first, &mut marks)?;
+            let end = this.take_columns(columns, first, &marks);
+            if end > first + 1 {
+                this.drop_rows_before(end, start);
             }
-
-            let known = |row: u32| marks[row as usize] == id;
-            loop {
-                owners[j] = id;
-                j += 1;
-                let joins = j < n
-                    && known(j as u32)
-                    && columns.get(j..j + 1).iter().all(|&[row, _]| known(row))
-                    && children(&nodes, owners[j])
-                        .all(|child| all[child.rows()].iter().all(|&row| known(row)));
-                if !joins {
-                    break;
-                }
-            }
-
-            if j > first + 1 {
-                let mut kept = start;
-                for slot in start..end {
-                    let row = all[slot];
-                    all[kept] = row;
-                    kept += usize::from(row as usize >= j);
-                }
-                end = kept;
-            }
-            let parent_column = all[start..end]
-                .iter()
-                .fold(NONE, |least, &row| least.min(row));
-            rows.truncate(end);
-            ensure!(
-                end < NONE as usize,
-                Limit,
-                "the Cholesky factor of {n} unknowns has too many entries to index"
-            );
-            let sibling = owners
-                .get_mut(parent_column as usize)
-                .map_or(NONE, |head| core::mem::replace(head, id));
-            let (width, below) = ((j - first) as u32, (end - start) as u32);
-            nodes.push(Supernode {
-                first: first as u32,
-                width,
-                start: start as u32,
-                below,
-                parent_column,
-                sibling,
-            })?;
+            this.push(first..end, start)?;
+            first = end;
         }
-        Ok(Self {
-            nodes,
-            rows,
-            owners,
+        Ok(this)
+    }
+
+    /// The number of the supernode that is being made.
+    #[inline(always)]
+    fn next_id(&self) -> u32 {
+        self.nodes.len() as u32
+    }
+
+    /// Appends Lⱼ to the rows, and marks them.
+    #[inline(always)]
+    fn gather_rows(&mut self, columns: &PermutedColumns, j: usize, marks: &mut [u32]) -> Result {
+        let id = self.next_id();
+        let own = columns.column(j);
+        let children = || children(&self.nodes, self.owners[j]);
+        let bound = children().fold(own.len(), |sum, child| {
+            sum.saturating_add(child.rows().len())
+        });
+        let mut end = self.rows.len();
+        self.rows
+            .extend(core::iter::repeat_n(0, bound.min(marks.len() - j)))?;
+        marks[j] = id;
+        let rows = &mut self.rows[..];
+        // A row is always written, and kept if it is new, which needs no branch.
+        let mut add = |rows: &mut [u32], row: u32| {
+            rows[end] = row;
+            end += usize::from(core::mem::replace(&mut marks[row as usize], id) != id);
+        };
+        for entry in own {
+            add(rows, entry.row);
+        }
+        for child in children() {
+            for slot in child.rows() {
+                add(rows, rows[slot]);
+            }
+        }
+        self.rows.truncate(end);
+        Ok(())
+    }
+
+    /// Takes column `first`, and those after it that add no row. Returns their end.
+    #[inline(always)]
+    fn take_columns(&mut self, columns: &PermutedColumns, first: usize, marks: &[u32]) -> usize {
+        let id = self.next_id();
+        let known = |row: u32| marks[row as usize] == id;
+        let all_known = |child: &Supernode| self.rows[child.rows()].iter().all(|&row| known(row));
+        let mut j = first;
+        loop {
+            self.owners[j] = id;
+            j += 1;
+            let joins = j < marks.len()
+                && known(j as u32)
+                && columns.column(j).iter().all(|entry| known(entry.row))
+                && children(&self.nodes, self.owners[j]).all(all_known);
+            if !joins {
+                return j;
+            }
+        }
+    }
+
+    /// Of the rows from slot `start` on, drops those before `bound`.
+    #[inline(always)]
+    fn drop_rows_before(&mut self, bound: usize, start: usize) {
+        let rows = &mut self.rows[..];
+        let mut kept = start;
+        for slot in start..rows.len() {
+            // Always written and perhaps kept, which needs no branch.
+            let row = rows[slot];
+            rows[kept] = row;
+            kept += usize::from(row as usize >= bound);
+        }
+        self.rows.truncate(kept);
+    }
+
+    /// Adds the supernode with the rows from slot `start` on, as a child of its first row's column.
+    #[inline(always)]
+    fn push(&mut self, columns: Range<usize>, start: usize) -> Result {
+        ensure!(
+            self.rows.len() < NONE as usize,
+            Limit,
+            "the Cholesky factor of {} unknowns has too many entries to index",
+            self.owners.len()
+        );
+        let id = self.next_id();
+        let rows = &self.rows[start..];
+        let parent_column = rows.iter().copied().fold(NONE, u32::min);
+        let head = self.owners.get_mut(parent_column as usize);
+        self.nodes.push(Supernode {
+            first: columns.start as u32,
+            width: columns.len() as u32,
+            start: start as u32,
+            below: rows.len() as u32,
+            parent_column,
+            sibling: head.map_or(NONE, |head| core::mem::replace(head, id)),
         })
     }
 }

@@ -1,40 +1,48 @@
 //! The arithmetic of a front: L₁₁L₁₁ᵀ = F₁₁, L₂₁ = F₂₁L₁₁⁻ᵀ and −L₂₁L₂₁ᵀ, a band at a time.
 //!
-//! The diagonal of a finished strip holds 1/lⱼⱼ. Rows and columns that only pad a strip are zero throughout.
+//! The diagonal of a finished strip holds 1/lⱼⱼ. Rows and columns that only pad a strip are zero
+//! throughout.
 
 use super::simd::Simd;
-use super::strips::Tile;
-use super::{LANES, Lanes, Strips};
+use super::strips::{LANES, Lanes, Strips, Tile};
 use crate::runtime::Isa;
 use core::ops::Range;
 
 /// Columns multiplied in one pass, so that a strip of them stays in the first-level cache.
 const DEPTH: usize = 192;
 
-/// C ← C − A·Bᵀ for `M` pairs (C, A) of strips, in registers, `N` columns at a time. A `fresh` C counts as zero.
+/// A strip of C, from the tile that is updated on, with the same rows of A.
+struct StripPair<'a> {
+    c: &'a mut [Lanes],
+    a: &'a [Lanes],
+}
+
+/// C ← C − A·Bᵀ for `M` strips, in registers, `N` columns at a time. A `fresh` C counts as zero.
 #[inline(always)]
 fn multiply<S: Simd, const M: usize, const N: usize>(
     simd: S,
-    mut rows: [(&mut [Lanes], &[Lanes]); M],
+    mut rows: [StripPair; M],
     b: &[Lanes],
     fresh: bool,
 ) {
-    for (c, a) in &mut rows {
-        (*c, *a) = (&mut core::mem::take(c)[..LANES], &a[..b.len()]);
+    // Exact lengths spare the loops below the checks of their bounds.
+    for StripPair { c, a } in &mut rows {
+        *c = &mut core::mem::take(c)[..LANES];
+        *a = &a[..b.len()];
     }
     for first in (0..LANES / N).map(|part| part * N) {
         let mut sums = [[simd.splat(0.0); N]; M];
         if !fresh {
             for i in 0..M {
                 for j in 0..N {
-                    sums[i][j] = simd.load(&rows[i].0[first + j].0);
+                    sums[i][j] = simd.load(&rows[i].c[first + j].0);
                 }
             }
         }
         for p in 0..b.len() {
             let mut a = [simd.splat(0.0); M];
             for i in 0..M {
-                a[i] = simd.load(&rows[i].1[p].0);
+                a[i] = simd.load(&rows[i].a[p].0);
             }
             for j in 0..N {
                 let b = simd.splat(b[p].0[first + j]);
@@ -45,7 +53,7 @@ fn multiply<S: Simd, const M: usize, const N: usize>(
         }
         for i in 0..M {
             for j in 0..N {
-                rows[i].0[first + j] = simd.store(sums[i][j]);
+                rows[i].c[first + j] = simd.store(sums[i][j]);
             }
         }
     }
@@ -55,7 +63,7 @@ fn multiply<S: Simd, const M: usize, const N: usize>(
 #[inline(always)]
 fn multiply_all<'a, S: Simd>(
     simd: S,
-    mut rows: impl Iterator<Item = (&'a mut [Lanes], &'a [Lanes])>,
+    mut rows: impl Iterator<Item = StripPair<'a>>,
     b: &[Lanes],
     fresh: bool,
 ) {
@@ -103,19 +111,20 @@ fn divide<S: Simd>(simd: S, c: &mut Tile, l: &Tile) {
 /// Row j is one below lane j, and zero elsewhere.
 static BELOW: Tile = {
     let mut rows = [Lanes::ZERO; LANES];
-    let mut entry = 0;
-    while entry < LANES * LANES {
-        rows[entry / LANES].0[entry % LANES] = if entry % LANES > entry / LANES {
-            1.0
-        } else {
-            0.0
-        };
-        entry += 1;
+    let mut j = 0;
+    while j < LANES {
+        let mut lane = j + 1;
+        while lane < LANES {
+            rows[j].0[lane] = 1.0;
+            lane += 1;
+        }
+        j += 1;
     }
     rows
 };
 
-/// Factors the first `order` columns of a diagonal tile, or names the one whose pivot is not above its floor.
+/// Factors the first `order` columns of a diagonal tile, or names the one whose pivot is not above
+/// its floor.
 #[inline(always)]
 fn factor_tile<S: Simd>(
     simd: S,
@@ -135,10 +144,8 @@ fn factor_tile<S: Simd>(
             return Err(j);
         }
         inverses[j] = 1.0 / libm::sqrt(pivot);
-        tile[j] = simd.store(simd.mul(
-            simd.mul(column, simd.load(&BELOW[j].0)),
-            simd.splat(inverses[j]),
-        ));
+        let below = simd.mul(column, simd.load(&BELOW[j].0));
+        tile[j] = simd.store(simd.mul(below, simd.splat(inverses[j])));
     }
     for j in 0..LANES {
         tile[j].0[j] = inverses[j];
@@ -157,7 +164,10 @@ fn subtract_columns<S: Simd>(
 ) {
     let pairs = rows.iter_from(0).map(|(_, strip)| {
         let (a, c) = strip.split_at_mut(tile * LANES);
-        (c, &a[columns.start..])
+        StripPair {
+            c,
+            a: &a[columns.start..],
+        }
     });
     multiply_all(simd, pairs, &b[columns.clone()], false);
 }
@@ -166,14 +176,9 @@ fn subtract_columns<S: Simd>(
 fn eliminate_with<S: Simd>(simd: S, rows: &mut Strips, pivots: &Strips) {
     let done = pivots.range.start * LANES;
     for first in (0..done.div_ceil(DEPTH)).map(|pass| pass * DEPTH) {
+        let columns = first..done.min(first + DEPTH);
         for t in pivots.range.clone() {
-            subtract_columns(
-                simd,
-                rows,
-                t,
-                pivots.strip(t),
-                first..done.min(first + DEPTH),
-            );
+            subtract_columns(simd, rows, t, pivots.strip(t), columns.clone());
         }
     }
     for t in pivots.range.clone() {
@@ -187,30 +192,28 @@ fn eliminate_with<S: Simd>(simd: S, rows: &mut Strips, pivots: &Strips) {
     }
 }
 
-/// Finishes, in `rows`, the columns whose diagonal lies in the finished strips `pivots`. Earlier columns are done.
+/// Finishes, in `rows`, the columns whose diagonal lies in the finished strips `pivots`. Earlier
+/// columns are done.
 pub(crate) fn eliminate(isa: Isa, rows: &mut Strips, pivots: &Strips) {
-    dispatch!(isa, |simd| eliminate_with(simd, rows, pivots))
+    with_simd!(isa, |simd| eliminate_with(simd, rows, pivots))
 }
 
-/// Finishes strips of a triangle of order `order`, whose columns before their own diagonal block are done.
-/// Pivot j must exceed the size of lane j of `floors`; the error is the first column that fails.
+/// Finishes strips of a triangle of order `order`, whose columns before their own diagonal block
+/// are done. Pivot j must exceed the size of lane j of `floors`; the error is the first column that
+/// fails.
 pub(crate) fn factor_diagonal(
     isa: Isa,
     block: &mut Strips,
     order: usize,
     floors: &[Lanes],
 ) -> Result<(), usize> {
-    let mut rest = Strips {
-        data: block.data,
-        shape: block.shape,
-        range: block.range.clone(),
-    };
-    for t in block.range.clone() {
+    let mut rest = block.reborrow();
+    for t in rest.range.clone() {
         let pivots = rest.take_first(1);
         let (a, c) = pivots.data.split_at_mut(t * LANES);
-        dispatch!(isa, |simd| {
+        with_simd!(isa, |simd| {
             if t > 0 {
-                multiply_all(simd, core::iter::once((&mut *c, &*a)), a, false);
+                multiply_all(simd, core::iter::once(StripPair { c, a }), a, false);
             }
             factor_tile(simd, tile_mut(c, 0), order - t * LANES, &floors[t])
         })
@@ -222,21 +225,20 @@ pub(crate) fn factor_diagonal(
     Ok(())
 }
 
-/// Sets the strips `rows` of a triangle to those of −L·Lᵀ, where L is the first `depth` columns of `below`.
+/// Sets the strips `rows` of a triangle to those of −L·Lᵀ, where L is the first `depth` columns of
+/// `below`.
 pub(crate) fn negated_square(isa: Isa, rows: &mut Strips, below: &Strips, depth: usize) {
-    let (l, width) = (&*below.data, below.shape.tiles * LANES);
-    dispatch!(isa, |simd| {
+    let l = &*below.data;
+    let width = below.shape.tiles * LANES;
+    with_simd!(isa, |simd| {
         for first in (0..depth.div_ceil(DEPTH)).map(|pass| pass * DEPTH) {
             for t in 0..rows.range.end {
-                let pairs = rows
-                    .iter_from(t)
-                    .map(|(i, strip)| (&mut strip[t * LANES..], &l[i * width + first..]));
-                multiply_all(
-                    simd,
-                    pairs,
-                    &l[t * width..][first..depth.min(first + DEPTH)],
-                    first == 0,
-                );
+                let pairs = rows.iter_from(t).map(|(i, strip)| StripPair {
+                    c: &mut strip[t * LANES..],
+                    a: &l[i * width + first..],
+                });
+                let b = &l[t * width..][first..depth.min(first + DEPTH)];
+                multiply_all(simd, pairs, b, first == 0);
             }
         }
     })

@@ -1,7 +1,7 @@
 //! Extend-add: sums a small symmetric matrix into chosen rows and columns of a larger one.
 
 use super::simd::Simd;
-use super::{LANES, Lanes, Shape, Strips};
+use super::strips::{LANES, Lanes, Strips, Trapezoid};
 use crate::runtime::Isa;
 
 /// A lower triangle in strips, whose row and column i belong at `places[i]`. The places ascend.
@@ -11,35 +11,27 @@ pub(crate) struct Addend<'a> {
 }
 
 impl Addend<'_> {
-    /// Adds the entries that fall into `target`, whose trapezoid begins at row and column `shift`, a multiple of eight.
-    /// Entries above the diagonal of a diagonal tile are finite and mean nothing, in both matrices.
+    /// Adds the entries that fall into `target`, whose trapezoid begins at row and column `shift`,
+    /// a multiple of eight. Entries above the diagonal of a diagonal tile are finite and mean
+    /// nothing, in both matrices.
     pub fn add_to(&self, isa: Isa, target: &mut Strips, shift: usize) {
-        let (places, shape) = (self.places, Shape::new(self.places.len(), 0));
-        let before = |strip: usize| match strip * LANES + shift {
-            0 => 0,
-            bound => places.partition_point(|&place| (place as usize) < bound),
+        let places = self.places;
+        let shape = Trapezoid::new(places.len(), 0);
+        let before = |strip: usize| self.rows_before(strip, target.shape, shift);
+        let columns = before(0)..before(target.shape.tiles);
+        let mut row = match target.range.start {
+            0 => columns.start,
+            strip => before(strip),
         };
-        let columns = before(0)..if target.shape.tiles < target.shape.strips {
-            before(target.shape.tiles)
-        } else {
-            places.len()
-        };
-        let mut row = if target.range.start == 0 {
-            columns.start
-        } else {
-            before(target.range.start)
-        };
-        let end = if target.range.end == target.shape.strips {
-            places.len()
-        } else {
-            before(target.range.end)
-        };
-        dispatch!(isa, |simd| {
+        let end = before(target.range.end);
+        with_simd!(isa, |simd| {
             // Each turn takes the rows that share both their strip here and their strip there.
             while row < end {
-                let (first, strip) = (row, places[row] as usize / LANES);
+                let first = row;
+                let strip = places[row] as usize / LANES;
                 let mut mask = 0;
                 for &place in &places[first..end.min((first / LANES + 1) * LANES)] {
+                    // No branch: where a strip ends cannot be predicted.
                     mask |= u8::from(place as usize / LANES == strip) << (place as usize % LANES);
                 }
                 row += mask.count_ones() as usize;
@@ -49,5 +41,17 @@ impl Addend<'_> {
                 simd.spread_add(to, mask, from, first % LANES, &places[columns], shift);
             }
         })
+    }
+
+    /// How many rows belong before this strip of a target that begins at row `shift`.
+    #[inline(always)]
+    fn rows_before(&self, strip: usize, target: Trapezoid, shift: usize) -> usize {
+        match strip * LANES + shift {
+            0 => 0,
+            _ if strip == target.strips => self.places.len(),
+            bound => self
+                .places
+                .partition_point(|&place| (place as usize) < bound),
+        }
     }
 }

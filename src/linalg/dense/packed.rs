@@ -1,10 +1,10 @@
 //! Finished columns of L, stored without padding, and the triangular solves with them.
 //!
-//! Strips follow each other, each only as high as it has rows. A strip of L₁₁ is its full columns, then its own small
-//! triangle by rows, with 1/lⱼⱼ on the diagonal.
+//! Strips follow each other, each only as high as it has rows. A strip of L₁₁ is its full columns,
+//! then its own small triangle by rows, with 1/lⱼⱼ on the diagonal.
 
 use super::simd::Simd;
-use super::{LANES, Lanes, Shape};
+use super::strips::{LANES, Lanes, Trapezoid};
 use crate::runtime::Isa;
 
 /// The columns `first..first + order` of L.
@@ -22,12 +22,14 @@ fn height(count: usize, t: usize) -> usize {
     (count - t * LANES).min(LANES)
 }
 
+/// The entries of a triangle of this order, with its diagonal.
 #[inline(always)]
 fn triangle(order: usize) -> usize {
     order * (order + 1) / 2
 }
 
-/// Calls a function with a `height` of 1 to 8 as its constant, so that it unrolls and works in registers.
+/// Calls a function with a `height` of 1 to 8 as its constant, so that it unrolls and works in
+/// registers.
 macro_rules! by_height {
     ($height:expr, $function:ident $arguments:tt) => {
         match $height {
@@ -45,7 +47,8 @@ macro_rules! by_height {
 
 #[inline(always)]
 fn pack_triangle<const H: usize>(tile: &[Lanes], to: &mut [f64]) {
-    let (tile, to) = (&tile[..H], &mut to[..triangle(H)]);
+    let tile = &tile[..H];
+    let to = &mut to[..triangle(H)];
     for i in 0..H {
         for j in 0..H {
             if j <= i {
@@ -58,7 +61,9 @@ fn pack_triangle<const H: usize>(tile: &[Lanes], to: &mut [f64]) {
 /// x ← T⁻¹(x + change) for a small triangle T.
 #[inline(always)]
 fn solve_triangle<const H: usize>(t: &[f64], change: &Lanes, x: &mut [f64]) {
-    let (t, x, mut y) = (&t[..triangle(H)], &mut x[..H], [0.0; H]);
+    let t = &t[..triangle(H)];
+    let x = &mut x[..H];
+    let mut y = [0.0; H];
     for i in 0..H {
         let mut rest = x[i] + change.0[i];
         for j in 0..H {
@@ -78,7 +83,10 @@ fn solve_transposed_triangle<const H: usize>(
     sums: &[Lanes],
     x: &mut [f64],
 ) -> [f64; LANES] {
-    let (t, sums, x, mut y) = (&t[..triangle(H)], &sums[..H], &mut x[..H], [0.0; LANES]);
+    let t = &t[..triangle(H)];
+    let sums = &sums[..H];
+    let x = &mut x[..H];
+    let mut y = [0.0; LANES];
     for j in (0..H).rev() {
         let s = sums[j].0;
         let mut rest = x[j] + (((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7])));
@@ -106,13 +114,11 @@ fn pack_strip<S: Simd>(simd: S, columns: &[Lanes], height: usize, to: &mut [f64]
 
 /// Fills `to` from a finished trapezoid of `order` columns with `below` rows under its triangle.
 pub(crate) fn pack(isa: Isa, panel: &[Lanes], order: usize, below: usize, to: &mut [f64]) {
-    let shape = Shape::new(order, below);
-    dispatch!(isa, |simd| {
+    let shape = Trapezoid::new(order, below);
+    with_simd!(isa, |simd| {
         for t in 0..shape.tiles {
-            let (height, (columns, tile)) = (
-                height(order, t),
-                panel[shape.offset(t)..].split_at(t * LANES),
-            );
+            let height = height(order, t);
+            let (columns, tile) = panel[shape.offset(t)..].split_at(t * LANES);
             let to = &mut to[triangle(t * LANES)..];
             pack_strip(simd, columns, height, to);
             let to = &mut to[columns.len() * height..];
@@ -120,12 +126,8 @@ pub(crate) fn pack(isa: Isa, panel: &[Lanes], order: usize, below: usize, to: &m
         }
         for t in 0..shape.strips - shape.tiles {
             let columns = &panel[shape.offset(shape.tiles + t)..][..order];
-            pack_strip(
-                simd,
-                columns,
-                height(below, t),
-                &mut to[triangle(order) + t * LANES * order..],
-            );
+            let to = &mut to[triangle(order) + t * LANES * order..];
+            pack_strip(simd, columns, height(below, t), to);
         }
     })
 }
@@ -140,11 +142,8 @@ fn negated_product<S: Simd>(simd: S, values: &[f64], height: usize, x: &[f64]) -
         }
     } else {
         for (j, &x) in x.iter().enumerate() {
-            sum = simd.sub_product(
-                sum,
-                simd.load_first(&values[j * height..][..height]),
-                simd.splat(x),
-            );
+            let column = simd.load_first(&values[j * height..][..height]);
+            sum = simd.sub_product(sum, column, simd.splat(x));
         }
     }
     simd.store(sum)
@@ -175,8 +174,10 @@ fn subtract_transposed<S: Simd>(
 impl<'a> Packed<'a> {
     /// x ← L⁻¹x, given the blocks of L from first to last.
     pub fn forward(isa: Isa, blocks: impl Iterator<Item = Self>, x: &mut [f64]) {
-        dispatch!(isa, |simd| for block in blocks {
-            block.forward_with(simd, x);
+        with_simd!(isa, |simd| {
+            for block in blocks {
+                block.forward_with(simd, x);
+            }
         })
     }
 
@@ -187,21 +188,22 @@ impl<'a> Packed<'a> {
         x: &mut [f64],
         sums: &mut [Lanes],
     ) {
-        dispatch!(isa, |simd| for block in blocks {
-            block.backward_with(simd, x, &mut sums[..block.order]);
+        with_simd!(isa, |simd| {
+            for block in blocks {
+                block.backward_with(simd, x, &mut sums[..block.order]);
+            }
         })
     }
 
     #[inline(always)]
     fn forward_with<S: Simd>(&self, simd: S, x: &mut [f64]) {
         for t in 0..self.order.div_ceil(LANES) {
-            let (height, values) = (height(self.order, t), &self.values[triangle(t * LANES)..]);
+            let height = height(self.order, t);
+            let values = &self.values[triangle(t * LANES)..];
             let (known, own) = x[self.first..].split_at_mut(t * LANES);
             let change = negated_product(simd, values, height, known);
-            by_height!(
-                height,
-                solve_triangle(&values[known.len() * height..], &change, own)
-            );
+            let small = &values[known.len() * height..];
+            by_height!(height, solve_triangle(small, &change, own));
         }
         for (t, rows) in self.rows.chunks(LANES).enumerate() {
             let values = &self.values[triangle(self.order) + t * LANES * self.order..];
@@ -222,12 +224,11 @@ impl<'a> Packed<'a> {
             subtract_transposed(simd, values, rows.len(), &known, sums);
         }
         for t in (0..self.order.div_ceil(LANES)).rev() {
-            let (height, values) = (height(self.order, t), &self.values[triangle(t * LANES)..]);
+            let height = height(self.order, t);
+            let values = &self.values[triangle(t * LANES)..];
             let (earlier, own_sums) = sums.split_at_mut(t * LANES);
-            let (own, small) = (
-                &mut x[self.first + t * LANES..],
-                &values[earlier.len() * height..],
-            );
+            let own = &mut x[self.first + t * LANES..];
+            let small = &values[earlier.len() * height..];
             let y = by_height!(height, solve_transposed_triangle(small, own_sums, own));
             subtract_transposed(simd, values, height, &y, earlier);
         }

@@ -1,10 +1,9 @@
 //! The few vector operations that the kernels are written in, and their portable form.
 
-#![allow(unsafe_code)]
+use super::strips::{LANES, Lanes};
 
-use super::{LANES, Lanes};
-
-/// Arithmetic on eight lanes. A value of an implementing type proves that the processor has the instructions.
+/// Arithmetic on eight lanes. A value of an implementing type proves that the processor has the
+/// instructions.
 pub(super) trait Simd: Copy {
     type Vector: Copy;
     /// The registers hold a product of three strips, rather than one, by this many columns.
@@ -22,8 +21,8 @@ pub(super) trait Simd: Copy {
     /// c − a·b
     fn sub_product(self, c: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 
-    /// Adds consecutive lanes of `from[j]`, beginning at `first`, to the lanes of `to[columns[j] - shift]` that are
-    /// set in `mask`.
+    /// Adds consecutive lanes of `from[j]`, beginning at `first`, to the lanes of `to[columns[j] -
+    /// shift]` that are set in `mask`.
     #[inline(always)]
     fn spread_add(
         self,
@@ -34,13 +33,15 @@ pub(super) trait Simd: Copy {
         columns: &[u32],
         shift: usize,
     ) {
-        let (mut mask, mut source) = (mask, first);
+        let mut mask = mask;
+        let mut source = first;
         while mask != 0 {
             let lane = mask.trailing_zeros() as usize;
             for (from, &column) in from.iter().zip(columns) {
                 to[column as usize - shift].0[lane] += from.0[source % LANES];
             }
-            (mask, source) = (mask & (mask - 1), source + 1);
+            mask &= mask - 1;
+            source += 1;
         }
     }
 }
@@ -76,9 +77,9 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn store_first(self, vector: Self::Vector, to: &mut [f64]) {
-        to.iter_mut()
-            .zip(vector)
-            .for_each(|(to, value)| *to = value);
+        for (to, value) in to.iter_mut().zip(vector) {
+            *to = value;
+        }
     }
 
     #[inline(always)]
@@ -90,39 +91,4 @@ impl Simd for Portable {
     fn sub_product(self, c: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         core::array::from_fn(|i| c[i] - a[i] * b[i])
     }
-}
-
-/// Hints that `items[index]`, if there is one, will soon be read.
-#[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T], index: usize) {
-    let address = items.as_ptr().wrapping_add(index);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
-    unsafe {
-        core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-    }
-    let _ = address;
-}
-
-/// `dispatch!(isa, |simd| code)` compiles `code` once for each instruction set, and runs the copy for `isa`.
-macro_rules! dispatch {
-    ($isa:expr, |$simd:ident| $code:expr) => {
-        'chosen: {
-            #[cfg(target_arch = "x86_64")]
-            if let Some($simd) = super::x86::Avx512::new($isa) {
-                break 'chosen $simd.run(
-                    #[inline(always)]
-                    || $code,
-                );
-            } else if let Some($simd) = super::x86::Avx2::new($isa) {
-                break 'chosen $simd.run(
-                    #[inline(always)]
-                    || $code,
-                );
-            }
-            let (_, $simd) = ($isa, super::simd::Portable);
-            let result = $code;
-            break 'chosen result;
-        }
-    };
 }

@@ -21,13 +21,14 @@ pub(super) type Tile = [Lanes; LANES];
 
 /// A lower trapezoid, counted in tiles: strip t holds min(t + 1, `tiles`) of them.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct Trapezoid {
     pub strips: usize,
     pub tiles: usize,
 }
 
-impl Shape {
-    /// A triangle of order `columns` above `rows_below` full rows, which begin in a strip of their own.
+impl Trapezoid {
+    /// A triangle of order `columns` above `rows_below` full rows, which begin in a strip of their
+    /// own.
     #[inline(always)]
     pub fn new(columns: usize, rows_below: usize) -> Self {
         let tiles = columns.div_ceil(LANES);
@@ -50,6 +51,7 @@ impl Shape {
         self.offset(self.strips)
     }
 
+    /// The vectors in `strip`.
     #[inline(always)]
     pub(super) fn width(self, strip: usize) -> usize {
         (strip + 1).min(self.tiles) * LANES
@@ -59,14 +61,14 @@ impl Shape {
 /// Consecutive strips of a trapezoid.
 pub(crate) struct Strips<'a> {
     pub(super) data: &'a mut [Lanes],
-    pub(super) shape: Shape,
+    pub(super) shape: Trapezoid,
     pub(super) range: Range<usize>,
 }
 
 impl<'a> Strips<'a> {
     /// The whole trapezoid at the start of `data`.
     #[inline(always)]
-    pub fn new(data: &'a mut [Lanes], shape: Shape) -> Self {
+    pub fn new(data: &'a mut [Lanes], shape: Trapezoid) -> Self {
         Self {
             data: &mut data[..shape.size()],
             shape,
@@ -80,7 +82,8 @@ impl<'a> Strips<'a> {
         let range = self.range.start..self.range.end.min(self.range.start + count);
         let size = self.shape.offset(range.end) - self.shape.offset(range.start);
         let (data, rest) = core::mem::take(&mut self.data).split_at_mut(size);
-        (self.data, self.range.start) = (rest, range.end);
+        self.data = rest;
+        self.range.start = range.end;
         Self {
             data,
             shape: self.shape,
@@ -91,17 +94,22 @@ impl<'a> Strips<'a> {
     /// The strips in bands, from the last, which holds the most work, to the first.
     #[inline(always)]
     pub fn bands(&mut self) -> impl Iterator<Item = Strips<'_>> + Send {
-        let mut rest = Strips {
+        let count = self.range.len().div_ceil(BAND);
+        let mut rest = self.reborrow();
+        (0..count).rev().map(move |band| {
+            let earlier = rest.take_first(band * BAND);
+            core::mem::replace(&mut rest, earlier)
+        })
+    }
+
+    /// The same strips, to be split up while these stay whole.
+    #[inline(always)]
+    pub(super) fn reborrow(&mut self) -> Strips<'_> {
+        Strips {
             data: self.data,
             shape: self.shape,
             range: self.range.clone(),
-        };
-        (0..self.range.len().div_ceil(BAND))
-            .rev()
-            .map(move |earlier| {
-                let earlier = rest.take_first(earlier * BAND);
-                core::mem::replace(&mut rest, earlier)
-            })
+        }
     }
 
     #[inline(always)]
@@ -127,7 +135,8 @@ impl<'a> Strips<'a> {
         &mut self,
         first: usize,
     ) -> impl Iterator<Item = (usize, &mut [Lanes])> {
-        let (first, shape) = (first.max(self.range.start), self.shape);
+        let first = first.max(self.range.start);
+        let shape = self.shape;
         let mut rest = &mut self.data[shape.offset(first) - shape.offset(self.range.start)..];
         (first..self.range.end).map(move |t| {
             let (strip, later) = core::mem::take(&mut rest).split_at_mut(shape.width(t));

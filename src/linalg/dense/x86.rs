@@ -1,9 +1,12 @@
-//! The vector operations in AVX2 and AVX-512. Both fuse the multiplication, so they give the same bits.
+//! The vector operations in AVX2 and AVX-512. Both fuse the multiplication, so they give the same
+//! bits.
+//!
+//! A value of `Avx2` or `Avx512` is made only from an [`Isa`] that has those instructions.
 
 #![allow(unsafe_code)]
 
 use super::simd::Simd;
-use super::{LANES, Lanes};
+use super::strips::{LANES, Lanes};
 use crate::runtime::Isa;
 use core::arch::x86_64::*;
 use core::mem::transmute;
@@ -20,27 +23,14 @@ impl Avx2 {
         isa.has_avx2().then_some(Self(()))
     }
 
-    /// Runs inlined `code` with these instructions.
-    #[inline(always)]
-    pub fn run<R>(self, code: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
-        fn enabled<R>(code: impl FnOnce() -> R) -> R {
-            code()
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { enabled(code) }
-    }
-
     /// Masks of the first `count` lanes.
     #[inline(always)]
     fn first(self, count: usize) -> [__m256i; 2] {
         // SAFETY: `self` proves the features.
         unsafe {
             let count = _mm256_set1_epi64x(count as i64);
-            let (low, high) = (
-                _mm256_setr_epi64x(0, 1, 2, 3),
-                _mm256_setr_epi64x(4, 5, 6, 7),
-            );
+            let low = _mm256_setr_epi64x(0, 1, 2, 3);
+            let high = _mm256_setr_epi64x(4, 5, 6, 7);
             [
                 _mm256_cmpgt_epi64(count, low),
                 _mm256_cmpgt_epi64(count, high),
@@ -73,13 +63,14 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn store(self, vector: Self::Vector) -> Lanes {
-        // SAFETY: both are eight doubles.
+        // SAFETY: both are eight doubles, of which any bits are valid.
         unsafe { transmute(vector) }
     }
 
     #[inline(always)]
     fn load_first(self, from: &[f64]) -> Self::Vector {
-        let ([low, high], from) = (self.first(from.len()), from.as_ptr());
+        let [low, high] = self.first(from.len());
+        let from = from.as_ptr();
         // SAFETY: `self` proves the features, and lanes past the slice are masked off.
         unsafe {
             [
@@ -91,7 +82,8 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn store_first(self, vector: Self::Vector, to: &mut [f64]) {
-        let ([low, high], to) = (self.first(to.len()), to.as_mut_ptr());
+        let [low, high] = self.first(to.len());
+        let to = to.as_mut_ptr();
         // SAFETY: `self` proves the features, and lanes past the slice are masked off.
         unsafe {
             _mm256_maskstore_pd(to, low, vector[0]);
@@ -123,17 +115,6 @@ impl Avx512 {
         isa.has_avx512().then_some(Self(()))
     }
 
-    /// Runs inlined `code` with these instructions.
-    #[inline(always)]
-    pub fn run<R>(self, code: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512dq,avx512vl,avx512bw")]
-        fn enabled<R>(code: impl FnOnce() -> R) -> R {
-            code()
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { enabled(code) }
-    }
-
     /// A mask of the first `count` lanes.
     #[inline(always)]
     fn first(count: usize) -> __mmask8 {
@@ -160,7 +141,7 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn store(self, vector: Self::Vector) -> Lanes {
-        // SAFETY: both are eight doubles.
+        // SAFETY: both are eight doubles, of which any bits are valid.
         unsafe { transmute(vector) }
     }
 
@@ -209,6 +190,31 @@ impl Simd for Avx512 {
                 let to = &mut to[column as usize - shift];
                 let spread = _mm512_maskz_permutexvar_pd(mask, sources, self.load(&from.0));
                 *to = self.store(_mm512_add_pd(self.load(&to.0), spread));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn partial_loads_and_stores_keep_within_their_slices() {
+        let values: [f64; 12] = core::array::from_fn(|i| 1.0 + i as f64);
+        for isa in Isa::available() {
+            for len in 0..=values.len() {
+                let mut stored = [0.0; 12];
+                let loaded = with_simd!(isa, |simd| {
+                    simd.store_first(simd.splat(1.0), &mut stored[..len]);
+                    simd.store(simd.load_first(&values[..len]))
+                });
+                let (inside, outside) = loaded.0.split_at(len.min(LANES));
+                assert_eq!(inside, &values[..inside.len()]);
+                assert!(outside.iter().all(|&x| x == 0.0));
+                let (inside, outside) = stored.split_at(len.min(LANES));
+                assert!(inside.iter().all(|&x| x == 1.0));
+                assert!(outside.iter().all(|&x| x == 0.0));
             }
         }
     }

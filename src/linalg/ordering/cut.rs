@@ -1,8 +1,9 @@
 //! Finds and makes one cut of nested dissection, without looking at the graph.
 //!
-//! In each direction a vertex has a `key`, and a `reach` that is the largest key among itself and its neighbours.
-//! For any threshold c, no edge joins {reach < c} to {key ≥ c}, so the vertices with key < c ≤ reach separate them.
-//! Counting these rates a cut exactly. The thresholds tried are keys of vertices, so they follow any grading.
+//! In each direction a vertex has a `key`, and a `reach` that is the largest key among itself and
+//! its neighbours. For any threshold c, no edge joins {reach < c} to {key ≥ c}, so the vertices
+//! with key < c ≤ reach separate them. Counting these rates a cut exactly. The thresholds tried are
+//! keys of vertices, so they follow any grading.
 
 use crate::runtime::Isa;
 
@@ -19,7 +20,7 @@ pub(super) struct Vertex<const K: usize> {
     pub index: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Cut {
     direction: usize,
     threshold: f32,
@@ -51,39 +52,38 @@ impl Trials {
 
     #[inline(always)]
     fn count<const K: usize>(&mut self, vertices: &[Vertex<K>]) {
-        let (
-            d,
-            Self {
-                thresholds,
-                mut keys,
-                mut reaches,
-                ..
-            },
-        ) = (self.direction.min(K - 1), *self);
+        let d = self.direction.min(K - 1);
+        let thresholds = self.thresholds;
+        let mut keys = self.keys;
+        let mut reaches = self.reaches;
         for vertex in vertices {
-            // Keeps the compiler from vectorising over the vertices, with gathers, instead of over the thresholds.
+            // Keeps the compiler from vectorising over the vertices, with gathers, instead of over
+            // the thresholds.
             core::hint::black_box(());
+            // Counting without a branch lets this loop be one vector operation.
             for t in 0..TRIALS {
                 keys[t] += u32::from(vertex.key[d] < thresholds[t]);
                 reaches[t] += u32::from(vertex.reach[d] < thresholds[t]);
             }
         }
-        (self.keys, self.reaches) = (keys, reaches);
+        self.keys = keys;
+        self.reaches = reaches;
     }
 
-    /// The cut of `n` vertices with the most merit, |left|·|right| / |separator|, that leaves a share on each side.
+    /// The cut of `n` vertices with the most merit, |left|·|right| / |separator|, that leaves a
+    /// share on each side.
     #[inline(always)]
     fn best(&self, n: u32) -> Cut {
         let mut ranks = [0; TRIALS];
         for t in 0..TRIALS {
-            let (left, size, right) = (
-                self.reaches[t],
-                self.keys[t] - self.reaches[t],
-                n - self.keys[t],
-            );
+            let left = self.reaches[t];
+            let size = self.keys[t] - self.reaches[t];
+            let right = n - self.keys[t];
             let left = if left.min(right) > n / 32 { left } else { 0 };
+            // Signed integers convert in one vector instruction.
             let merit = left as i32 as f32 * right as i32 as f32 / (size + 1) as i32 as f32;
-            // Floats that are not negative compare as their bits do; the last of these make room for t.
+            // Floats that are not negative compare as their bits do; the last of these make room
+            // for t.
             ranks[t] = merit.to_bits() & !(TRIALS as u32 - 1) | t as u32;
         }
         let rank = ranks.iter().fold(0, |most, &rank| rank.max(most));
@@ -97,36 +97,35 @@ impl Trials {
         }
     }
 
-    /// New trials in the same direction, from the `sample` keys that these counts put near the middle.
+    /// New trials in the same direction, from the `sample` keys that these counts put near the
+    /// middle.
     #[inline(always)]
     fn narrowed(&self, n: u32, sample: impl Iterator<Item = f32>) -> Self {
-        let (mut low, mut high) = (f32::MIN, f32::MAX);
+        let mut low = f32::MIN;
+        let mut high = f32::MAX;
         for (&threshold, &below) in self.thresholds.iter().zip(&self.keys) {
-            low = if below < n / 8 * 3 {
-                low.max(threshold)
-            } else {
-                low
-            };
-            high = if below > n / 8 * 5 {
-                high.min(threshold)
-            } else {
-                high
-            };
+            if below < n / 8 * 3 {
+                low = low.max(threshold);
+            }
+            if below > n / 8 * 5 {
+                high = high.min(threshold);
+            }
         }
         let mut thresholds = self.thresholds;
-        thresholds
-            .iter_mut()
-            .zip(sample.filter(|&key| low < key && key < high))
-            .for_each(|(to, key)| *to = key);
+        let near_middle = sample.filter(|&key| low < key && key < high);
+        for (threshold, key) in thresholds.iter_mut().zip(near_middle) {
+            *threshold = key;
+        }
         Self::new(self.direction, thresholds)
     }
 }
 
-/// Vertex `k` of a sample. Multiples of the golden ratio spread over the part, and fall in step with no grid.
+/// Vertex `k` of a sample. Multiples of the golden ratio spread over the part, and fall in step
+/// with no grid.
 #[inline(always)]
 fn sample<const K: usize>(part: &[Vertex<K>], k: usize) -> &Vertex<K> {
-    &part
-        [((u64::from((k as u32 + 1).wrapping_mul(0x9e37_79b9)) * part.len() as u64) >> 32) as usize]
+    let fraction = (k as u32 + 1).wrapping_mul(0x9e37_79b9);
+    &part[((u64::from(fraction) * part.len() as u64) >> 32) as usize]
 }
 
 /// Counts in blocks, so that a large part is read from memory once.
@@ -142,10 +141,7 @@ fn count_all<const K: usize>(trials: &mut [Trials], part: &[Vertex<K>]) {
 impl Cut {
     /// The best of the cuts that were tried, if any of them divides the part.
     pub fn find<const K: usize>(isa: Isa, part: &[Vertex<K>]) -> Option<Self> {
-        let best = isa.vectorize(
-            #[inline(always)]
-            || Self::search(part),
-        );
+        let best = vectorize!(isa, || Self::search(part));
         (best.merit > 0).then_some(best)
     }
 
@@ -154,18 +150,12 @@ impl Cut {
         let n = part.len() as u32;
         let mut first: [_; K] = core::array::from_fn(|d| Trials::new(d, [0.0; TRIALS]));
         for t in 0..TRIALS {
-            first
-                .iter_mut()
-                .zip(sample(part, t).key)
-                .for_each(|(trials, key)| trials.thresholds[t] = key);
+            for (trials, key) in first.iter_mut().zip(sample(part, t).key) {
+                trials.thresholds[t] = key;
+            }
         }
         count_all(&mut first, part);
-        let mut cuts = [Self {
-            direction: 0,
-            threshold: 0.0,
-            size: 0,
-            merit: 0,
-        }; K];
+        let mut cuts = [Self::default(); K];
         for d in 0..K {
             cuts[d] = first[d].best(n);
         }
@@ -173,7 +163,8 @@ impl Cut {
         if part.len() < CAREFUL {
             return cuts.into_iter().fold(cuts[0], better);
         }
-        // The cuts of a large part decide the cost, so try again near the middle, in the best directions.
+        // The cuts of a large part decide the cost, so try again near the middle, in the best
+        // directions.
         cuts.sort_unstable_by_key(|cut| core::cmp::Reverse(cut.merit));
         let mut second: [_; 3] = core::array::from_fn(|k| {
             let d = cuts[k].direction;
@@ -189,8 +180,12 @@ impl Cut {
 
     /// Arranges `part` as left, right, separator, and returns the size of the left.
     pub fn apply<const K: usize>(self, part: &mut [Vertex<K>]) -> usize {
-        let (d, c) = (self.direction.min(K - 1), self.threshold);
-        let (mut left, mut next, mut end) = (0, 0, part.len());
+        let d = self.direction.min(K - 1);
+        let c = self.threshold;
+        // The left is `..left`, the right `left..next`, and the separator `end..`.
+        let mut left = 0;
+        let mut next = 0;
+        let mut end = part.len();
         while next < end {
             let is_left = part[next].reach[d] < c;
             // Two comparisons joined by "and" would branch on the side, which cannot be predicted.

@@ -7,6 +7,19 @@ pub(crate) struct Pattern<'a> {
     pub columns: &'a [u32],
 }
 
+impl Pattern<'_> {
+    /// The columns of row `i`.
+    #[inline(always)]
+    pub fn row(&self, i: usize) -> &[u32] {
+        &self.columns[self.row_starts[i] as usize..self.row_starts[i + 1] as usize]
+    }
+
+    /// The entries in all rows.
+    pub fn entry_count(&self) -> usize {
+        self.row_starts.last().map_or(0, |&end| end as usize)
+    }
+}
+
 /// A side of the diagonal, with the diagonal.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Triangle {
@@ -31,16 +44,15 @@ impl Half<'_> {
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, usize)) {
         for (i, row) in self.pattern.row_starts.windows(2).enumerate() {
             let start = row[0] as usize;
-            for (offset, &j) in self.pattern.columns[start..row[1] as usize]
-                .iter()
-                .enumerate()
-            {
-                if if self.triangle == Triangle::Lower {
-                    j as usize <= i
-                } else {
-                    j as usize >= i
-                } {
-                    visit(i, j as usize, start + offset);
+            let columns = &self.pattern.columns[start..row[1] as usize];
+            for (offset, &column) in columns.iter().enumerate() {
+                let j = column as usize;
+                let inside = match self.triangle {
+                    Triangle::Lower => j <= i,
+                    Triangle::Upper => j >= i,
+                };
+                if inside {
+                    visit(i, j, start + offset);
                 }
             }
         }
