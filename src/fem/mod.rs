@@ -13,6 +13,8 @@ mod pattern;
 mod quadrature;
 mod sample;
 mod space;
+#[cfg(test)]
+mod tests;
 mod unknowns;
 mod workspace;
 

@@ -12,6 +12,8 @@ mod ordering;
 
 mod rows;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use block::packed;
 pub(crate) use cholesky::Factorization;

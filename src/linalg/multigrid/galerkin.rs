@@ -40,7 +40,7 @@ impl Accumulator {
 }
 
 /// The matrix on the nodes below `cut`, and the node of each of its rows. The rows keep their order.
-pub(super) fn coarsen(
+pub(in crate::linalg) fn coarsen(
     heap: &Heap,
     fine: Operator,
     descent: Descent,

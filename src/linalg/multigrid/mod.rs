@@ -12,6 +12,8 @@ mod transfer;
 use super::Matrix;
 use super::direct::{Direct, Positions};
 use crate::runtime::{Buf, Heap, Result, Runtime};
+#[cfg(test)]
+pub(super) use galerkin::coarsen;
 use level::Level;
 pub(crate) use transfer::{Descent, NEGATED, signed};
 

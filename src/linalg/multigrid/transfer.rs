@@ -33,7 +33,7 @@ impl Descent<'_> {
     }
 
     /// Hands the residuals of `nodes` down to their parents.
-    pub(super) fn restrict(&self, nodes: Range<usize>, vector: &mut [f64]) {
+    pub fn restrict(&self, nodes: Range<usize>, vector: &mut [f64]) {
         let run = [restrict::<2>, restrict::<3>, restrict::<4>][self.arity - 2];
         run(self.of(nodes.clone()), nodes, vector);
     }

@@ -1,0 +1,5 @@
+//! The iterative solvers on the five-point Laplacian, whose coarser versions are known.
+
+mod cg;
+mod fixture;
+mod multigrid;
