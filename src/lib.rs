@@ -1,5 +1,6 @@
-//! An adaptive finite element solver for −div 𝔄(∇u) = g, by the method of Heid, Praetorius and Wihler: *Energy
-//! contraction and optimal convergence of adaptive iterative linearized finite element methods*.
+//! An adaptive finite element solver for −div 𝔄(∇u) = g, by the method of Heid, Praetorius and
+//! Wihler: *Energy contraction and optimal convergence of adaptive iterative linearized finite
+//! element methods*.
 //!
 //! ```
 //! use ailfem::{ALL, Solver, Status};
@@ -15,8 +16,8 @@
 //! # Ok::<(), ailfem::Error>(())
 //! ```
 //!
-//! The crate is `no_std` and does not link `alloc`: every byte comes from a [`Heap`]. The default feature `std` adds
-//! the system's allocator, a thread pool, a clock and files by path.
+//! The crate is `no_std` and does not link `alloc`: every byte comes from a [`Heap`]. The default
+//! feature `std` adds the system's allocator, a thread pool, a clock and files by path.
 #![no_std]
 // The few files that need `unsafe` allow it by name.
 #![deny(unsafe_code, unsafe_op_in_unsafe_fn)]
@@ -38,14 +39,11 @@ mod model;
 mod solver;
 
 pub use adapt::{Algorithm, Discretization, Record, Trial};
-pub use fem::Integrals;
+pub use fem::{Force, Integrals, PointValues};
 pub use linalg::LinearSystem;
 pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, evaluate_constant};
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};
-pub use solver::{
-    Cholesky, Force, PointValues, ScalarData, Solver, Status, VectorData, option_names,
-    result_names,
-};
+pub use solver::{Cholesky, ScalarData, Solver, Status, VectorData, option_names, result_names};
 
 // `cargo test` runs the manual's Rust programs. Like the tests' data, the pages are not packaged.
 #[cfg(all(doctest, feature = "std"))]

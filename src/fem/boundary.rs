@@ -1,84 +1,124 @@
-//! The facets on which a condition holds, with its data at their quadrature points, and their part in the energy.
+//! The facets on which a condition holds, with its data at their quadrature points.
 
-use super::Context;
+use super::context::Context;
 use super::quadrature::Rule;
 use super::space::{Barycentric, Grid, from_facet};
-use crate::mesh::{Facet, NONE};
-use crate::model::{ALL, Condition, Field, Symmetry, sqrt};
+use super::terms::RobinPoint;
+use crate::mesh::{Facet, NodeId, Side};
+use crate::model::{ALL, Condition, Field, sqrt};
 use crate::runtime::{Buf, Heap, Result};
 
+/// Radii up to this share of the largest lie on the axis.
+const AXIS: f64 = 1e-10;
+
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum FaceKind {
     Dirichlet,
-    /// With its α. A boundary without a condition is this, with no points.
-    Robin(f64),
+    /// Also a flux condition, and a boundary without any.
+    Robin {
+        alpha: f64,
+    },
     Periodic,
 }
 
+/// A facet with the condition that holds on it.
 #[derive(Clone, Copy)]
 pub(super) struct Face {
-    pub element: usize,
-    pub local: usize,
-    pub kind: Kind,
+    pub side: Side,
+    pub kind: FaceKind,
     /// The tag whose condition holds, or [`ALL`].
     pub tag: i32,
-    /// Its first quadrature point, or [`NONE`] if the data are such that none is needed.
-    first_point: u32,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Point {
-    /// The point's share of the facet's measure.
-    pub measure: f64,
-    /// Turns σ·n into the estimator's trace, whose squares sum to ‖σ·n‖² on the facet.
-    pub to_trace: f64,
-    pub value: f64,
-}
-
-pub(super) struct Boundary {
-    /// On one facet.
-    pub rule: Rule,
-    pub faces: Buf<Face>,
-    points: Buf<Point>,
-    /// The basis at the quadrature points: `[facet][point][node]`.
-    values: Buf<f64>,
-    /// Radii up to this lie on the axis.
-    pub axis: f64,
+    /// Its first quadrature point, unless the data are such that none is needed.
+    first_point: Option<u32>,
 }
 
 /// The Dirichlet value of a problem that sets no condition.
 static ZERO: Field = Field::Constant(0.0);
 
 impl Face {
+    /// The condition's data: u, or h.
     pub fn field<'a>(&self, context: &Context<'a>) -> &'a Field {
-        context
-            .problem
-            .conditions
-            .get(self.tag)
-            .and_then(Condition::field)
-            .unwrap_or(&ZERO)
+        let condition = context.problem.conditions.get(self.tag);
+        condition.and_then(Condition::field).unwrap_or(&ZERO)
     }
 
-    /// The other side of an interior facet.
-    pub fn across(&self, grid: &Grid) -> Option<(usize, usize)> {
-        grid.across((self.element, self.local))
-    }
-}
-
-/// Evaluates a face's data, naming its tag on failure.
-pub(super) fn evaluate(
-    context: &Context,
-    face: &Face,
-    dimension: usize,
-    points: &[f64],
-    values: &mut [f64],
-) -> Result {
-    face.field(context)
-        .evaluate(context.runtime.isa, dimension, points, values)
-        .map_err(|error| match face.tag {
+    /// Evaluates the data, naming the tag on failure.
+    pub fn evaluate(
+        &self,
+        context: &Context,
+        dimension: usize,
+        points: &[f64],
+        values: &mut [f64],
+    ) -> Result {
+        let result = self
+            .field(context)
+            .evaluate(context.runtime.isa, dimension, points, values);
+        result.map_err(|error| match self.tag {
             ALL => error.within("boundary"),
             tag => error.within(format_args!("boundary {tag}")),
         })
+    }
+
+    /// α, or 0 for another kind of condition.
+    pub fn alpha(&self) -> f64 {
+        match self.kind {
+            FaceKind::Robin { alpha } => alpha,
+            _ => 0.0,
+        }
+    }
+
+    pub fn is_robin(&self) -> bool {
+        matches!(self.kind, FaceKind::Robin { .. })
+    }
+
+    /// Constant Dirichlet data are met exactly, and σ·n = 0 adds nothing to the energy.
+    fn needs_points(&self, constant: Option<f64>) -> bool {
+        match self.kind {
+            FaceKind::Dirichlet => constant.is_none(),
+            FaceKind::Robin { alpha } => alpha > 0.0 || constant != Some(0.0),
+            FaceKind::Periodic => false,
+        }
+    }
+}
+
+/// What is kept of a quadrature point.
+#[derive(Clone, Copy)]
+struct PointData {
+    measure: f64,
+    to_trace: f64,
+    value: f64,
+}
+
+/// A quadrature point of a face.
+#[derive(Clone, Copy)]
+pub(super) struct FacePoint<'a> {
+    /// The point's measure and the data there. On a Dirichlet face the value is that of u.
+    pub data: RobinPoint,
+    /// Turns σ·n into the estimator's trace, whose squares sum to ‖σ·n‖² on the facet.
+    pub to_trace: f64,
+    /// The element's basis there.
+    pub basis: &'a [f64],
+    nodes: &'a [NodeId],
+}
+
+impl FacePoint<'_> {
+    /// The value there of a function given by node.
+    pub fn value_of(&self, function: &[f64]) -> f64 {
+        let terms = self.basis.iter().zip(self.nodes);
+        terms.map(|(value, &node)| value * function[node]).sum()
+    }
+}
+
+pub(super) struct Boundary {
+    /// On one facet.
+    pub rule: Rule,
+    /// In the order of their tags.
+    pub faces: Buf<Face>,
+    points: Buf<PointData>,
+    /// The basis at the quadrature points: `[facet][point][node]`.
+    basis_values: Buf<f64>,
+    /// Radii up to this lie on the axis.
+    axis_radius: f64,
 }
 
 impl Boundary {
@@ -87,190 +127,189 @@ impl Boundary {
             rule: Rule::new(1, 2),
             faces: Buf::new(heap),
             points: Buf::new(heap),
-            values: Buf::new(heap),
-            axis: 0.0,
+            basis_values: Buf::new(heap),
+            axis_radius: 0.0,
         }
     }
 
     /// Prepares for grids of this dimension, degree and extent.
     pub fn restart(&mut self, context: &Context, grid: &Grid) -> Result {
         self.rule = Rule::new(grid.dimension() - 1, 2 * grid.basis.degree);
-        self.values.clear();
-        for (facet, point) in
-            (0..=grid.dimension()).flat_map(|f| self.rule.points().map(move |point| (f, point)))
-        {
-            self.values
-                .extend(grid.basis.values(from_facet(facet, point)))?;
+        self.basis_values.clear();
+        for facet in 0..=grid.dimension() {
+            for point in self.rule.points() {
+                self.basis_values
+                    .extend(grid.basis.values(from_facet(facet, point)))?;
+            }
         }
         for tag in context.problem.conditions.keys() {
             ensure!(
-                grid.mesh.facets().iter().any(|f| f.tag == tag),
+                grid.mesh.facets().iter().any(|facet| facet.tag == tag),
                 Argument,
                 "boundary {tag} has a condition, but no facet"
             );
         }
-        if context.problem.symmetry != Symmetry::Cartesian {
-            ensure!(
-                grid.dimension() == 2,
-                Argument,
-                "option symmetry: an axisymmetric problem needs a mesh in 2D"
-            );
-            let radii = || {
-                grid.mesh
-                    .elements()
-                    .iter()
-                    .map(|&v| (v.index(), grid.position(v).x))
-            };
-            self.axis = 1e-10 * radii().fold(0.0, |most, (_, r)| r.max(most));
-            if let Some((vertex, r)) = radii().find(|&(_, r)| r < -self.axis) {
-                let vertex = vertex + grid.mesh.index_base;
-                return Err(error!(
-                    Mesh,
-                    "vertex {vertex} has x = {r:e}, but x is the radius of an axisymmetric problem"
-                ));
-            }
+        if context.is_axisymmetric() {
+            self.axis_radius = axis_radius(grid)?;
         }
         Ok(())
     }
 
-    /// Finds the faces of `grid`, in the order of their tags, and evaluates their data.
-    pub fn enter(&mut self, context: &Context, grid: &Grid) -> Result {
+    pub fn is_on_axis(&self, grid: &Grid, node: NodeId) -> bool {
+        grid.position(node).x <= self.axis_radius
+    }
+
+    /// Finds the faces of `grid`, and evaluates their data.
+    pub fn find_faces(&mut self, context: &Context, grid: &Grid) -> Result {
         self.faces.clear();
-        for records in grid
-            .mesh
-            .facets()
-            .chunk_by(|a, b| (a.element, a.local) == (b.element, b.local))
-        {
-            self.faces.extend(self.resolve(context, grid, records))?;
+        for records in grid.mesh.facets().chunk_by(|a, b| a.side() == b.side()) {
+            self.faces.extend(self.face_of(context, grid, records))?;
         }
         self.faces
-            .sort_unstable_by_key(|face| (face.tag, face.element, face.local));
+            .sort_unstable_by_key(|face| (face.tag, face.side));
+        self.evaluate_data(context, grid)
+    }
+
+    /// The condition on a facet with these tags: a Dirichlet condition before a periodic one, that
+    /// before any other, and then that of the lowest tag.
+    fn face_of(&self, context: &Context, grid: &Grid, records: &[Facet]) -> Option<Face> {
+        let side = records[0].side();
+        // The axis is no boundary of the body.
+        let on_axis = |vertex| self.is_on_axis(grid, vertex);
+        if context.is_axisymmetric() && grid.mesh.facet_vertices(side).all(on_axis) {
+            return None;
+        }
+        let conditions = &context.problem.conditions;
+        let face = |tag, kind| Face {
+            side,
+            kind,
+            tag,
+            first_point: None,
+        };
+        let is_periodic = |tag| !grid.mesh.twins().is_empty() && context.problem.is_periodic(tag);
+        let with_tag = |tag| match conditions.get(tag) {
+            Some(Condition::Dirichlet(_)) => Some(face(tag, FaceKind::Dirichlet)),
+            _ if is_periodic(tag) => Some(face(tag, FaceKind::Periodic)),
+            Some(&Condition::Robin { alpha, .. }) => Some(face(tag, FaceKind::Robin { alpha })),
+            _ => None,
+        };
+        let rank = |face: &Face| match face.kind {
+            FaceKind::Dirichlet => 0,
+            FaceKind::Periodic => 1,
+            FaceKind::Robin { .. } => 2,
+        };
+        let candidates = records.iter().filter_map(|record| with_tag(record.tag));
+        let own = candidates.min_by_key(|face| (rank(face), face.tag));
+        if own.is_some() || grid.mesh.across(side).is_some() {
+            return own;
+        }
+        if conditions.iter().next().is_none() {
+            return Some(face(ALL, FaceKind::Dirichlet));
+        }
+        with_tag(ALL).or(Some(face(0, FaceKind::Robin { alpha: 0.0 })))
+    }
+
+    /// Evaluates each tag's data in one batch.
+    fn evaluate_data(&mut self, context: &Context, grid: &Grid) -> Result {
+        let dimension = grid.dimension();
+        let mut coordinates = Buf::new(&context.runtime.heap);
+        let mut values = Buf::new(&context.runtime.heap);
         self.points.clear();
-        let (heap, dimension) = (&context.runtime.heap, grid.dimension());
-        let (mut places, mut values) = (Buf::new(heap), Buf::new(heap));
         for faces in self.faces.chunk_by_mut(|a, b| a.tag == b.tag) {
-            let (first, constant) = (self.points.len(), faces[0].field(context).constant());
-            places.clear();
-            for face in faces.iter_mut().filter(|face| match face.kind {
-                Kind::Dirichlet => constant.is_none(),
-                Kind::Robin(alpha) => alpha > 0.0 || constant != Some(0.0),
-                Kind::Periodic => false,
-            }) {
-                face.first_point = self.points.len() as u32;
-                let centre = grid.basis.facet_centre(face.local);
-                let straight = grid.straight_chart(face.element, centre);
-                let scale = context.problem.symmetry.density(straight.point.x)
-                    / straight.normal(face.local).norm();
+            let first = self.points.len();
+            let constant = faces[0].field(context).constant();
+            coordinates.clear();
+            for face in faces.iter_mut().filter(|face| face.needs_points(constant)) {
+                face.first_point = Some(self.points.len() as u32);
+                let (element, local) = (face.side.element(), face.side.local());
+                let straight = grid.straight_chart(element, grid.basis.facet_centre(local));
+                let scale = context.density(straight.point.x) / straight.normal(local).norm();
                 for (weight, point) in self.rule.iter() {
-                    let chart = grid.chart(face.element, from_facet(face.local, point));
-                    let area = chart.normal(face.local).norm();
-                    let measure = weight * area * context.problem.symmetry.density(chart.point.x);
-                    self.points.push(Point {
-                        measure,
+                    let chart = grid.chart(element, from_facet(local, point));
+                    let area = chart.normal(local).norm();
+                    self.points.push(PointData {
+                        measure: weight * area * context.density(chart.point.x),
                         to_trace: area * sqrt(weight * scale),
                         value: 0.0,
                     })?;
-                    places.extend_from_slice(&chart.point.as_slice()[..dimension])?;
+                    coordinates.extend_from_slice(&chart.point.as_slice()[..dimension])?;
                 }
             }
             values.resize(self.points.len() - first, 0.0)?;
-            evaluate(context, &faces[0], dimension, &places, &mut values)?;
-            self.points[first..]
-                .iter_mut()
-                .zip(values.iter())
-                .for_each(|(point, &value)| point.value = value);
+            faces[0].evaluate(context, dimension, &coordinates, &mut values)?;
+            for (point, &value) in self.points[first..].iter_mut().zip(values.iter()) {
+                point.value = value;
+            }
         }
         Ok(())
     }
 
-    /// The condition on a facet with these tags: a Dirichlet condition before any other, then that of the lowest tag.
-    fn resolve(&self, context: &Context, grid: &Grid, records: &[Facet]) -> Option<Face> {
-        let (conditions, Facet { element, local, .. }) = (&context.problem.conditions, records[0]);
-        let face = |tag, kind| Face {
-            element: element.index(),
-            local: local.into(),
-            kind,
-            tag,
-            first_point: NONE,
-        };
-        let of = |tag| match conditions.get(tag) {
-            Some(Condition::Dirichlet(_)) => Some(face(tag, Kind::Dirichlet)),
-            _ if !grid.mesh.twins().is_empty() && context.problem.is_periodic(tag) => {
-                Some(face(tag, Kind::Periodic))
-            }
-            Some(Condition::Robin { alpha, .. }) => Some(face(tag, Kind::Robin(*alpha))),
-            _ => None,
-        };
-        let own = records.iter().filter_map(|record| of(record.tag));
-        let own = own.min_by_key(|face| {
-            (
-                face.kind != Kind::Dirichlet,
-                face.kind != Kind::Periodic,
-                face.tag,
-            )
-        });
-        let free = face(0, Kind::Robin(0.0));
-        let on_axis = || {
-            let mut corners = grid
-                .mesh
-                .element(crate::mesh::ElementId::new(free.element))
-                .iter()
-                .enumerate();
-            corners.all(|(i, &vertex)| i == free.local || grid.position(vertex).x <= self.axis)
-        };
-        // The axis is no boundary of the body.
-        if context.problem.symmetry != Symmetry::Cartesian && on_axis() {
-            return None;
-        }
-        if own.is_some() || free.across(grid).is_some() {
-            return own;
-        }
-        Some(if conditions.iter().next().is_none() {
-            face(ALL, Kind::Dirichlet)
-        } else {
-            of(ALL).unwrap_or(free)
-        })
-    }
-
-    /// The face's quadrature points, each with the basis there.
-    pub fn points(
-        &self,
-        grid: &Grid,
+    /// The face's quadrature points; none if its data need none.
+    pub fn points<'a>(
+        &'a self,
+        grid: &'a Grid,
         face: &Face,
-    ) -> impl Iterator<Item = (Point, &[f64])> + Clone + use<'_> {
-        let (count, nodes) = (self.rule.len(), grid.basis.len());
-        let points = if face.first_point == NONE {
-            &[]
-        } else {
-            &self.points[face.first_point as usize..][..count]
-        };
+    ) -> impl Iterator<Item = FacePoint<'a>> + Clone + use<'a> {
+        let count = self.rule.len();
+        let nodes = grid.nodes(face.side.element());
+        let points = face
+            .first_point
+            .map_or(&[][..], |first| &self.points[first as usize..][..count]);
+        let bases =
+            self.basis_values[face.side.local() * count * nodes.len()..].chunks_exact(nodes.len());
+        let alpha = face.alpha();
         points
             .iter()
-            .copied()
-            .zip(self.values[face.local * count * nodes..].chunks_exact(nodes))
+            .zip(bases)
+            .map(move |(point, basis)| FacePoint {
+                data: RobinPoint {
+                    measure: point.measure,
+                    alpha,
+                    value: point.value,
+                },
+                to_trace: point.to_trace,
+                basis,
+                nodes,
+            })
     }
 
-    /// The quadrature points of any facet, in its element's coordinates.
-    pub fn sites(&self, local: usize) -> impl Iterator<Item = (f64, Barycentric)> + Clone {
+    /// The weights and points of the rule on any facet, in its element's coordinates.
+    pub fn rule_on(&self, local: usize) -> impl Iterator<Item = (f64, Barycentric)> + Clone {
         self.rule
             .iter()
             .map(move |(weight, point)| (weight, from_facet(local, point)))
     }
 
-    /// The faces with a flux or Robin condition that is not void, each with its α.
-    pub fn loaded(&self) -> impl Iterator<Item = (&Face, f64)> {
-        self.faces.iter().filter_map(|face| match face.kind {
-            Kind::Robin(alpha) if face.first_point != NONE => Some((face, alpha)),
-            _ => None,
-        })
+    /// The faces with a flux or Robin condition that is not void.
+    pub fn loaded_faces(&self) -> impl Iterator<Item = &Face> {
+        self.faces
+            .iter()
+            .filter(|face| face.is_robin() && face.first_point.is_some())
+    }
+
+    /// The quadrature points of them all.
+    pub fn loaded_points<'a>(&'a self, grid: &'a Grid) -> impl Iterator<Item = FacePoint<'a>> {
+        self.loaded_faces().flat_map(|face| self.points(grid, face))
     }
 }
 
-/// Σᵢ φᵢ uᵢ over the nodes of one element.
-pub(super) fn combine(basis: &[f64], nodes: &[crate::mesh::NodeId], u: &[f64]) -> f64 {
-    basis
-        .iter()
-        .zip(nodes)
-        .map(|(value, &node)| value * u[node.index()])
-        .sum()
+/// The radius up to which a point lies on the axis. Fails if the mesh is no meridian section.
+fn axis_radius(grid: &Grid) -> Result<f64> {
+    ensure!(
+        grid.dimension() == 2,
+        Argument,
+        "option symmetry: an axisymmetric problem needs a mesh in 2D"
+    );
+    let radius = |vertex: NodeId| grid.position(vertex).x;
+    let mut vertices = grid.mesh.elements().iter().copied();
+    let axis = AXIS * vertices.clone().map(radius).fold(0.0, f64::max);
+    match vertices.find(|&vertex| radius(vertex) < -axis) {
+        None => Ok(axis),
+        Some(vertex) => Err(error!(
+            Mesh,
+            "vertex {} has x = {:e}, but x is the radius of an axisymmetric problem",
+            vertex.index() + grid.mesh.index_base,
+            radius(vertex)
+        )),
+    }
 }

@@ -1,20 +1,29 @@
 //! The nodes whose values are prescribed, and those that periodicity ties to others.
 
-use super::Context;
-use super::boundary::{self, Boundary, Kind};
-use super::partition::Partition;
+use super::boundary::{Boundary, FaceKind};
+use super::context::Context;
+use super::partition::{Partition, positive};
 use super::space::Grid;
-use crate::linalg::{Descent, NEGATED, signed};
-use crate::model::{Condition, Symmetry};
+use crate::linalg::{Interpolation, SignedIndex};
+use crate::mesh::{NodeId, Twin};
+use crate::model::Condition;
 use crate::runtime::{Buf, Heap, Result};
 
 pub(super) struct Constraints {
     /// The nodes with a prescribed value, perhaps more than once.
-    pub fixed: Buf<u32>,
-    /// By node, the lowest node tied to it, with the sign between them. Empty without periodicity.
-    pub representatives: Buf<u32>,
-    /// The representatives of the parents of the vertices.
+    pub fixed: Buf<NodeId>,
+    /// By node: the lowest node tied to it, with the sign between them. Empty without periodicity.
+    pub representatives: Buf<SignedIndex>,
+    /// The representatives of the parents: those of the vertices, then those of the other nodes.
     parents: Buf<u32>,
+}
+
+/// Whether u has opposite signs on a pair of facets; `None` if the problem does not tie them.
+pub(super) fn is_antiperiodic(context: &Context, twin: &Twin) -> Option<bool> {
+    match context.problem.conditions.get(twin.tag) {
+        Some(&Condition::Periodic { negated, .. }) => Some(negated),
+        _ => None,
+    }
 }
 
 impl Constraints {
@@ -27,7 +36,7 @@ impl Constraints {
     }
 
     /// Finds the constraints of `grid` and makes `u` meet them.
-    pub fn enter(
+    pub fn impose(
         &mut self,
         context: &Context,
         grid: &Grid,
@@ -36,114 +45,119 @@ impl Constraints {
     ) -> Result {
         self.fixed.clear();
         self.representatives.clear();
-        self.prescribe(context, grid, boundary, u)?;
-        if context.problem.symmetry == Symmetry::AxisymmetricMagnetic {
-            for node in (0..u.len() as u32).filter(|&node| {
-                grid.position(crate::mesh::NodeId::from_raw(node)).x <= boundary.axis
-            }) {
-                u[node as usize] = 0.0;
-                self.fixed.push(node)?;
+        self.interpolate_dirichlet_data(context, grid, boundary, u)?;
+        if context.is_azimuthal() {
+            for node in grid.node_ids() {
+                if boundary.is_on_axis(grid, node) {
+                    self.fix_at_zero(node, u)?;
+                }
             }
         }
-        if grid.mesh.twins().is_empty() {
-            Ok(())
-        } else {
-            self.tie(context, grid, u)
+        if !grid.mesh.twins().is_empty() {
+            self.tie_periodic_nodes(context, grid, u)?;
         }
+        Ok(())
     }
 
-    /// Interpolates the Dirichlet data. Where two conditions meet, that of the higher tag holds.
-    fn prescribe(
+    fn fix_at_zero(&mut self, node: NodeId, u: &mut [f64]) -> Result {
+        u[node] = 0.0;
+        self.fixed.push(node)
+    }
+
+    /// Where two conditions meet, that of the higher tag holds.
+    fn interpolate_dirichlet_data(
         &mut self,
         context: &Context,
         grid: &Grid,
         boundary: &Boundary,
         u: &mut [f64],
     ) -> Result {
-        let (heap, dimension) = (&context.runtime.heap, grid.dimension());
-        let (mut points, mut values) = (Buf::new(heap), Buf::new(heap));
-        for faces in boundary
-            .faces
-            .chunk_by(|a, b| a.tag == b.tag)
-            .filter(|faces| faces[0].kind == Kind::Dirichlet)
-        {
+        let mut points = Buf::new(&context.runtime.heap);
+        let mut values = Buf::new(&context.runtime.heap);
+        for faces in boundary.faces.chunk_by(|a, b| a.tag == b.tag) {
+            if faces[0].kind != FaceKind::Dirichlet {
+                continue;
+            }
             let first = self.fixed.len();
             for face in faces {
-                let nodes = grid.nodes(face.element);
-                self.fixed
-                    .extend(grid.basis.on_facet(face.local).map(|i| nodes[i].raw()))?;
+                self.fixed.extend(grid.side_nodes(face.side))?;
             }
             let nodes = &self.fixed[first..];
-            grid.positions().gather(nodes, &mut points)?;
+            grid.positions()
+                .gather(NodeId::as_raw(nodes), &mut points)?;
             values.resize(nodes.len(), 0.0)?;
-            boundary::evaluate(context, &faces[0], dimension, &points, &mut values)?;
-            nodes
-                .iter()
-                .zip(values.iter())
-                .for_each(|(&node, &value)| u[node as usize] = value);
+            faces[0].evaluate(context, grid.dimension(), &points, &mut values)?;
+            for (&node, &value) in nodes.iter().zip(values.iter()) {
+                u[node] = value;
+            }
         }
         Ok(())
     }
 
-    fn tie(&mut self, context: &Context, grid: &Grid, u: &mut [f64]) -> Result {
+    fn tie_periodic_nodes(&mut self, context: &Context, grid: &Grid, u: &mut [f64]) -> Result {
         let mut sets = Partition::new(&context.runtime.heap, u.len())?;
         for twin in grid.mesh.twins() {
-            let Some(&Condition::Periodic { negated, .. }) =
-                context.problem.conditions.get(twin.tag)
-            else {
+            let Some(negated) = is_antiperiodic(context, twin) else {
                 continue;
             };
-            let nodes = twin
-                .element
-                .map(|element| crate::mesh::NodeId::as_raw(grid.nodes(element.index())));
-            for i in grid.basis.on_facet(twin.facet[0].into()) {
-                let mut alpha = [0; 4];
-                for k in 0..grid.dimension() {
-                    alpha[usize::from(twin.local[1][k])] =
-                        grid.basis.nodes[i][usize::from(twin.local[0][k])];
-                }
-                if !sets.join(
-                    nodes[0][i],
-                    nodes[1][grid.basis.index(alpha)] | if negated { NEGATED } else { 0 },
-                ) {
-                    u[nodes[0][i] as usize] = 0.0;
-                    self.fixed.push(nodes[0][i])?;
+            for [node, image] in matching_nodes(grid, twin) {
+                if !sets.join(node, positive(image).negated_if(negated)) {
+                    self.fix_at_zero(node, u)?;
                 }
             }
         }
         self.representatives
-            .extend((0..u.len() as u32).map(|node| sets.root(node)))?;
+            .extend(grid.node_ids().map(|node| sets.root(node)))?;
+
+        // A prescribed value passes to its representative, and from there to the whole set.
         for node in self.fixed.iter_mut() {
-            let (representative, value) =
-                signed(self.representatives[*node as usize], u[*node as usize]);
-            (u[representative], *node) = (value, representative as u32);
+            let representative = self.representatives[*node];
+            u[representative.index()] = representative.times(u[*node]);
+            *node = NodeId::new(representative.index());
         }
-        for (node, &representative) in self.representatives.iter().enumerate() {
-            u[node] = signed(representative, u[(representative & !NEGATED) as usize]).1;
+        for (node, representative) in self.representatives.iter().enumerate() {
+            u[node] = representative.read(u);
         }
+
+        let further = grid.higher_degree().map_or(&[][..], |nodes| nodes.parents);
+        let parents = grid.refinement().parents.iter().chain(further);
         self.parents.clear();
-        let parents = grid
-            .descent()
-            .parents
-            .iter()
-            .chain(grid.lattice().map_or(&[][..], |lattice| lattice.parents));
         self.parents
-            .extend(parents.map(|&vertex| self.representatives[vertex as usize]))
+            .extend(parents.map(|&vertex| self.representatives[vertex as usize].raw()))
     }
 
-    /// The grid's descent and lattice, in terms of representatives.
-    pub fn nesting<'a>(&'a self, grid: &'a Grid) -> (Descent<'a>, Option<Descent<'a>>) {
-        let (descent, lattice) = (grid.descent(), grid.lattice());
-        if self.representatives.is_empty() {
-            return (descent, lattice);
-        }
-        let (parents, rest) = self.parents.split_at(descent.parents.len());
-        (
-            Descent { parents, ..descent },
-            lattice.map(|lattice| Descent {
-                parents: rest,
-                ..lattice
-            }),
-        )
+    /// [`Grid::refinement`] in terms of representatives.
+    pub fn refinement<'a>(&'a self, grid: &'a Grid) -> Interpolation<'a> {
+        self.represented(grid.refinement(), 0)
     }
+
+    /// [`Grid::higher_degree`] in terms of representatives.
+    pub fn higher_degree<'a>(&'a self, grid: &'a Grid) -> Option<Interpolation<'a>> {
+        Some(self.represented(grid.higher_degree()?, grid.refinement().parents.len()))
+    }
+
+    fn represented<'a>(&'a self, nodes: Interpolation<'a>, offset: usize) -> Interpolation<'a> {
+        if self.representatives.is_empty() {
+            return nodes;
+        }
+        let parents = &self.parents[offset..][..nodes.parents.len()];
+        Interpolation { parents, ..nodes }
+    }
+}
+
+/// Each node on the first facet of a periodic pair, with its image on the second.
+fn matching_nodes(grid: &Grid, twin: &Twin) -> impl Iterator<Item = [NodeId; 2]> {
+    let [own, other] = twin.sides();
+    let [own_corners, other_corners] = twin.local;
+    grid.basis.on_facet(own.local()).map(move |i| {
+        let mut alpha = [0; 4];
+        for k in 0..grid.dimension() {
+            alpha[usize::from(other_corners[k])] = grid.basis.nodes[i][usize::from(own_corners[k])];
+        }
+        let image = grid.basis.index(alpha);
+        [
+            grid.nodes(own.element())[i],
+            grid.nodes(other.element())[image],
+        ]
+    })
 }

@@ -1,285 +1,318 @@
-//! The sources and the exact gradient, evaluated once for each new element and carried along until it is bisected.
+//! Evaluating the sources and the exact gradient: once for each new element, after which the values
+//! are carried along until it is bisected.
 //!
-//! The general kernels keep the values at the quadrature points. The affine kernels keep only what they need of
-//! them: ∫gλᵢ and ∫g², and the gradient's mean with the integral of its squared deviation.
+//! The general kernel keeps the values at the quadrature points. The affine kernel keeps only what
+//! it needs of them: ∫gλᵢ and ∫g², and the gradient's mean with the integral of its squared
+//! deviation.
 
-use super::Context;
+use super::context::Context;
+use super::kernel::Kernel;
+use super::level::{ElementData, Level};
 use super::quadrature::Rule;
 use super::space::Grid;
+use crate::mesh::{ElementId, Refinement};
 use crate::model::{BATCH, Material};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Result};
 use nalgebra::Vector3;
 
-/// Each array has a fixed number of values for each element, or is empty if its field is constant or not given.
-pub(super) struct ElementData {
-    pub source: Buf<f64>,
-    pub flux_source: Buf<f64>,
-    pub exact: Buf<f64>,
+/// The elements in one item of parallel work.
+const CHUNK: usize = 1 << 13;
+
+/// The level that another was refined from.
+#[derive(Clone, Copy)]
+pub(crate) struct Inherited<'a> {
+    level: &'a Level,
+    /// Its element e became `first_child[e]..first_child[e + 1]`.
+    first_child: &'a [ElementId],
+}
+
+impl<'a> Inherited<'a> {
+    /// What a refinement of `level` inherits: nothing if it moved vertices that were there before.
+    pub fn by(refinement: &'a Refinement, level: &'a Level) -> Option<Self> {
+        let first_child = refinement.first_child();
+        (!refinement.moved()).then_some(Self { level, first_child })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Term {
+enum Datum {
     Source,
     FluxSource,
-    Exact,
+    ExactGradient,
 }
 
-/// The data of the mesh before, whose element e became `first_child[e]..first_child[e + 1]`.
-pub(super) type Inherited<'a> = Option<(&'a ElementData, &'a [crate::mesh::ElementId])>;
+impl Datum {
+    const ALL: [Self; 3] = [Self::Source, Self::FluxSource, Self::ExactGradient];
 
-const CHUNK: usize = 1 << 13;
-
-impl ElementData {
-    pub fn new(heap: &Heap) -> Self {
-        Self {
-            source: Buf::new(heap),
-            flux_source: Buf::new(heap),
-            exact: Buf::new(heap),
+    fn is_kept(self, context: &Context) -> bool {
+        match self {
+            Self::Source => context.traits.varying_source,
+            Self::FluxSource => context.traits.varying_flux_source,
+            Self::ExactGradient => context.problem.exact_gradient.is_some(),
         }
     }
 
-    /// The scratch that each thread needs.
-    pub fn scratch_len(context: &Context, grid: &Grid, rule: &Rule) -> usize {
-        let traits = context.traits;
-        let any = traits.varying_source
-            || traits.varying_flux_source
-            || context.problem.exact_gradient.is_some();
-        usize::from(any) * 2 * BATCH * rule.len() * grid.dimension()
+    fn of(self, data: &ElementData) -> &[f64] {
+        match self {
+            Self::Source => &data.source,
+            Self::FluxSource => &data.flux_source,
+            Self::ExactGradient => &data.exact_gradient,
+        }
     }
 
-    pub fn update(
-        &mut self,
-        context: &Context,
-        grid: &Grid,
-        (rule, affine): (&Rule, bool),
-        inherited: Inherited,
-        scratch: &mut [Buf<f64>],
-    ) -> Result {
-        let old = |pick: fn(&Self) -> &[f64]| {
-            inherited.map(|(data, first_child)| (pick(data), first_child))
+    fn of_mut(self, data: &mut ElementData) -> &mut Buf<f64> {
+        match self {
+            Self::Source => &mut data.source,
+            Self::FluxSource => &mut data.flux_source,
+            Self::ExactGradient => &mut data.exact_gradient,
+        }
+    }
+}
+
+/// The scratch that each thread needs: the points of a batch, and a vector at each.
+pub(super) fn scratch_len(context: &Context, grid: &Grid, kernel: &Kernel) -> usize {
+    if Datum::ALL.iter().any(|datum| datum.is_kept(context)) {
+        2 * BATCH * kernel.rule().len() * grid.dimension()
+    } else {
+        0
+    }
+}
+
+/// Fills in the data of `level`, evaluating those that it does not inherit.
+pub(super) fn update(
+    context: &Context,
+    kernel: &Kernel,
+    level: &mut Level,
+    inherited: Option<Inherited>,
+    thread_scratch: &mut [Buf<f64>],
+) -> Result {
+    let grid = &level.grid;
+    // Flattening moves the points of elements that were not bisected.
+    let inherited = inherited.filter(|old| !(old.level.grid.flattened || grid.flattened));
+    for datum in Datum::ALL {
+        let values = datum.of_mut(&mut level.data);
+        if !datum.is_kept(context) {
+            values.release();
+            continue;
+        }
+        let evaluation = Evaluation {
+            context,
+            grid,
+            rule: kernel.rule(),
+            affine: kernel.tables().is_none(),
+            datum,
         };
-        for (term, wanted, values, old) in [
-            (
-                Term::Source,
-                context.traits.varying_source,
-                &mut self.source,
-                old(|data| &data.source),
-            ),
-            (
-                Term::FluxSource,
-                context.traits.varying_flux_source,
-                &mut self.flux_source,
-                old(|data| &data.flux_source),
-            ),
-            (
-                Term::Exact,
-                context.problem.exact_gradient.is_some(),
-                &mut self.exact,
-                old(|data| &data.exact),
-            ),
-        ] {
-            if !wanted {
-                values.release();
-                continue;
-            }
-            let pass = Pass {
-                context,
-                grid,
-                rule,
-                affine,
-                term,
-            };
-            values.resize_on(
-                &context.runtime.executor,
-                grid.mesh.element_count().saturating_mul(pass.stride()),
-                0.0,
-            )?;
-            let chunks = values.chunks_mut(CHUNK * pass.stride()).enumerate();
-            context
-                .executor(context.traits.data_call_host)
-                .try_for_each_with(scratch, chunks, |scratch, (chunk, values)| {
-                    pass.run(chunk * CHUNK, old, values, scratch)
-                })?;
-        }
-        Ok(())
+        let length = grid
+            .mesh
+            .element_count()
+            .saturating_mul(evaluation.stride());
+        values.resize_on(&context.runtime.executor, length, 0.0)?;
+        let chunks = values.chunks_mut(CHUNK * evaluation.stride()).enumerate();
+        let executor = context.executor(context.traits.data_call_host);
+        executor.try_for_each_with(thread_scratch, chunks, |scratch, (chunk, values)| {
+            evaluation.fill(chunk * CHUNK, inherited, values, scratch)
+        })?;
     }
+    Ok(())
 }
 
-struct Pass<'a> {
+/// The evaluation of one datum on one grid.
+struct Evaluation<'a> {
     context: &'a Context<'a>,
     grid: &'a Grid,
     rule: &'a Rule,
     affine: bool,
-    term: Term,
+    datum: Datum,
 }
 
-impl Pass<'_> {
+impl Evaluation<'_> {
     fn components(&self) -> usize {
-        if self.term == Term::Source {
+        if self.datum == Datum::Source {
             1
         } else {
             self.grid.dimension()
         }
     }
 
+    /// The numbers that are kept for each element.
     fn stride(&self) -> usize {
-        match self.term {
-            Term::Source if self.affine => self.grid.dimension() + 2,
-            Term::Exact if self.affine => self.grid.dimension() + 1,
+        match self.datum {
+            Datum::Source if self.affine => self.grid.dimension() + 2,
+            Datum::ExactGradient if self.affine => self.grid.dimension() + 1,
             _ => self.rule.len() * self.components(),
         }
     }
 
     /// Fills `values`, which begin at element `first`.
-    fn run(
+    fn fill(
         &self,
         first: usize,
-        old: Option<(&[f64], &[crate::mesh::ElementId])>,
+        inherited: Option<Inherited>,
         values: &mut [f64],
         scratch: &mut [f64],
     ) -> Result {
-        let (stride, classes) = (self.stride(), self.grid.mesh.classes());
-        let (end, mut new) = (
-            first + values.len() / stride,
-            heapless::Vec::<usize, BATCH>::new(),
-        );
-        let mut parent = old.map_or(0, |(_, first_child)| {
-            first_child.partition_point(|&c| c.index() <= first) - 1
+        let stride = self.stride();
+        let classes = self.grid.mesh.classes();
+        let end = first + values.len() / stride;
+        let mut batch = heapless::Vec::<ElementId, BATCH>::new();
+        let mut parent = inherited.map_or(0, |old| {
+            old.first_child
+                .partition_point(|child| child.index() <= first)
+                - 1
         });
-        let mut element = first;
-        while element < end {
-            let mut next = element + 1;
-            if let Some((old, first_child)) = old {
-                let kept = first_child[parent..]
-                    .windows(2)
-                    .take(end - element)
-                    .take_while(|w| w[1].raw() - w[0].raw() == 1)
+        let mut next = first;
+        while next < end {
+            // Copy a run of elements that stayed whole, and evaluate the children behind it.
+            let mut new_end = end;
+            if let Some(Inherited { level, first_child }) = inherited {
+                let families = first_child[parent..].windows(2).take(end - next);
+                let whole = families
+                    .take_while(|ends| ends[1].raw() - ends[0].raw() == 1)
                     .count();
-                values[(element - first) * stride..][..kept * stride]
-                    .copy_from_slice(&old[parent * stride..][..kept * stride]);
-                (element, parent) = (element + kept, parent + kept + 1);
-                next = first_child
+                let old = &self.datum.of(&level.data)[parent * stride..][..whole * stride];
+                values[(next - first) * stride..][..old.len()].copy_from_slice(old);
+                next += whole;
+                parent += whole + 1;
+                new_end = first_child
                     .get(parent)
-                    .map_or(end, |&child| end.min(child.index()));
+                    .map_or(end, |child| end.min(child.index()));
             }
-            for element in element..next {
-                if new.is_full()
-                    || new
-                        .first()
-                        .is_some_and(|&other| classes[other] != classes[element])
-                {
-                    self.evaluate(&new, first, values, scratch)?;
-                    new.clear();
+            for element in ElementId::range(next..new_end) {
+                let other_class = batch
+                    .first()
+                    .is_some_and(|&any| classes[any] != classes[element]);
+                if batch.is_full() || other_class {
+                    self.evaluate(&batch, first, values, scratch)?;
+                    batch.clear();
                 }
                 // There is room, or it was just made.
-                let _ = new.push(element);
+                let _ = batch.push(element);
             }
-            element = next;
+            next = new_end;
         }
-        self.evaluate(&new, first, values, scratch)
+        self.evaluate(&batch, first, values, scratch)
     }
 
+    /// Evaluates a batch of one class into `values`, which begin at element `first`.
     fn evaluate(
         &self,
-        elements: &[usize],
+        batch: &[ElementId],
         first: usize,
         values: &mut [f64],
         scratch: &mut [f64],
     ) -> Result {
-        let Some(&any) = elements.first() else {
+        let Some(&any) = batch.first() else {
             return Ok(());
         };
-        let (grid, dimension, count) = (self.grid, self.grid.dimension(), self.rule.len());
-        let (points, rest) = scratch.split_at_mut(elements.len() * count * dimension);
-        let (samples, mut volumes) = (
-            &mut rest[..elements.len() * count * self.components()],
-            [0.0; BATCH],
-        );
-        for ((&element, points), volume) in elements
-            .iter()
-            .zip(points.chunks_exact_mut(count * dimension))
-            .zip(&mut volumes)
-        {
-            let cell = grid.mesh.element(crate::mesh::ElementId::new(element));
-            let origin = grid.position(cell[0]);
-            let [a, b, c] = [1, 2, 3].map(|k| {
-                cell.get(k)
-                    .map_or(Vector3::z(), |&vertex| grid.position(vertex) - origin)
-            });
-            *volume = a.cross(&b).dot(&c).abs() / if dimension == 2 { 2.0 } else { 6.0 };
-            for (lambda, point) in self.rule.points().zip(points.chunks_exact_mut(dimension)) {
-                let straight = origin + a * lambda[1] + b * lambda[2] + c * lambda[3];
-                let at = if grid.is_curved(element) {
-                    grid.point(element, lambda)
-                } else {
-                    straight
-                };
-                (point[0], point[1], point[dimension - 1]) = (at.x, at.y, at[dimension - 1]);
-            }
+        let point_len = self.rule.len() * self.grid.dimension();
+        let sample_len = self.rule.len() * self.components();
+        let (points, rest) = scratch.split_at_mut(batch.len() * point_len);
+        let samples = &mut rest[..batch.len() * sample_len];
+        let mut volumes = [0.0; BATCH];
+        for (l, points) in points.chunks_exact_mut(point_len).enumerate() {
+            volumes[l] = self.place_points(batch[l], points);
         }
-        self.ask(
-            &self.context.problem.material(grid.mesh.classes()[any])?,
-            points,
-            samples,
-        )?;
-        for ((&element, samples), volume) in elements
-            .iter()
-            .zip(samples.chunks_exact(count * self.components()))
-            .zip(volumes)
-        {
-            self.reduce(
-                samples,
-                volume,
-                &mut values[(element - first) * self.stride()..][..self.stride()],
-            );
+        let material = self
+            .context
+            .problem
+            .material(self.grid.mesh.classes()[any])?;
+        self.sample(&material, points, samples)?;
+        for (l, samples) in samples.chunks_exact(sample_len).enumerate() {
+            let kept = &mut values[(batch[l].index() - first) * self.stride()..][..self.stride()];
+            match self.datum {
+                Datum::Source if self.affine => self.keep_moments(samples, volumes[l], kept),
+                Datum::ExactGradient if self.affine => self.keep_mean(samples, volumes[l], kept),
+                _ => kept.copy_from_slice(samples),
+            }
         }
         Ok(())
     }
 
-    fn ask(&self, material: &Material, points: &[f64], samples: &mut [f64]) -> Result {
-        let (isa, dimension) = (self.context.runtime.isa, self.grid.dimension());
-        let (result, name) = match (self.term, &self.context.problem.exact_gradient) {
-            (Term::Exact, Some(exact)) => (
-                exact.evaluate(isa, dimension, points, samples),
-                "exact gradient",
-            ),
-            (Term::Source, _) => (
-                material.source.evaluate(isa, dimension, points, samples),
+    /// Writes an element's quadrature points, and returns the volume of the straight element.
+    fn place_points(&self, element: ElementId, points: &mut [f64]) -> f64 {
+        let grid = self.grid;
+        let dimension = grid.dimension();
+        let cell = grid.mesh.element(element);
+        let origin = grid.position(cell[0]);
+        let edge = |k: usize| {
+            cell.get(k)
+                .map_or(Vector3::z(), |&end| grid.position(end) - origin)
+        };
+        let [a, b, c] = [1, 2, 3].map(edge);
+        for (lambda, point) in self.rule.points().zip(points.chunks_exact_mut(dimension)) {
+            let at = if grid.is_curved(element) {
+                grid.point(element, lambda)
+            } else {
+                origin + a * lambda[1] + b * lambda[2] + c * lambda[3]
+            };
+            point[0] = at.x;
+            point[1] = at.y;
+            point[dimension - 1] = at[dimension - 1];
+        }
+        a.cross(&b).dot(&c).abs() / if dimension == 2 { 2.0 } else { 6.0 }
+    }
+
+    fn sample(&self, material: &Material, points: &[f64], samples: &mut [f64]) -> Result {
+        let isa = self.context.runtime.isa;
+        let dimension = self.grid.dimension();
+        let (name, result) = match (self.datum, &self.context.problem.exact_gradient) {
+            (Datum::Source, _) => (
                 "source",
+                material.source.evaluate(isa, dimension, points, samples),
+            ),
+            (Datum::ExactGradient, Some(exact)) => (
+                "exact gradient",
+                exact.evaluate(isa, dimension, points, samples),
             ),
             _ => (
+                "flux source",
                 material
                     .flux_source
                     .evaluate(isa, dimension, points, samples),
-                "flux source",
             ),
         };
-        material.blame(result.map_err(|error| error.within(name)))
+        material.in_region(result.map_err(|error| error.within(name)))
     }
 
-    fn reduce(&self, samples: &[f64], volume: f64, kept: &mut [f64]) {
-        if !self.affine {
-            return kept.copy_from_slice(samples);
-        }
-        let (mut sums, mut square, last) = ([0.0; 4], 0.0, kept.len() - 1);
-        if self.term == Term::Source {
-            for ((weight, lambda), g) in self.rule.iter().zip(samples) {
-                (0..4).for_each(|i| sums[i] += volume * weight * g * lambda[i]);
-                square += weight * g * g;
+    /// ∫gλᵢ for each vertex, then ∫g².
+    fn keep_moments(&self, samples: &[f64], volume: f64, kept: &mut [f64]) {
+        let mut moments = [0.0; 4];
+        let mut mean_square = 0.0;
+        for ((weight, lambda), g) in self.rule.iter().zip(samples) {
+            for i in 0..4 {
+                moments[i] += volume * weight * g * lambda[i];
             }
-        } else {
-            let weighted = || {
-                self.rule
-                    .iter()
-                    .map(|point| point.0)
-                    .zip(samples.chunks_exact(last))
-            };
-            weighted().for_each(|(weight, q)| (0..last).for_each(|d| sums[d] += weight * q[d]));
-            weighted().for_each(|(weight, q)| {
-                (0..last).for_each(|d| square += weight * (q[d] - sums[d]) * (q[d] - sums[d]))
-            });
+            mean_square += weight * g * g;
         }
-        (0..last).for_each(|i| kept[i] = sums[i]);
-        kept[last] = volume * square;
+        keep(moments, volume * mean_square, kept);
     }
+
+    /// The mean q̄ of a vector q, then ∫|q − q̄|².
+    fn keep_mean(&self, samples: &[f64], volume: f64, kept: &mut [f64]) {
+        let dimension = self.grid.dimension();
+        let points = self.rule.iter().zip(samples.chunks_exact(dimension));
+        let mut mean = [0.0; 4];
+        for ((weight, _), q) in points.clone() {
+            for d in 0..dimension {
+                mean[d] += weight * q[d];
+            }
+        }
+        let mut variance = 0.0;
+        for ((weight, _), q) in points {
+            for d in 0..dimension {
+                variance += weight * (q[d] - mean[d]) * (q[d] - mean[d]);
+            }
+        }
+        keep(mean, volume * variance, kept);
+    }
+}
+
+/// Fills `kept` from the front of `leading`, but for its last place.
+#[inline(always)]
+fn keep(leading: [f64; 4], last: f64, kept: &mut [f64]) {
+    let count = kept.len() - 1;
+    for (kept, value) in kept[..count].iter_mut().zip(leading) {
+        *kept = value;
+    }
+    kept[count] = last;
 }

@@ -1,35 +1,53 @@
 //! Disjoint sets of nodes whose values agree up to sign.
 
-use crate::linalg::NEGATED;
+use crate::linalg::SignedIndex;
+use crate::mesh::NodeId;
 use crate::runtime::{Buf, Heap, Result};
 
-/// The root of a set is its lowest node.
-pub(super) struct Partition(Buf<u32>);
+pub(super) struct Partition {
+    /// By node: a node of its set, with the sign between them. The lowest, the root, has itself.
+    links: Buf<SignedIndex>,
+}
+
+/// A node as its own positive multiple.
+pub(super) fn positive(node: NodeId) -> SignedIndex {
+    SignedIndex::from_raw(node.raw())
+}
 
 impl Partition {
     pub fn new(heap: &Heap, nodes: usize) -> Result<Self> {
-        Buf::collect(heap, 0..nodes as u32).map(Self)
+        let links = Buf::collect(heap, (0..nodes).map(SignedIndex::positive))?;
+        Ok(Self { links })
     }
 
-    /// The node's root, with [`NEGATED`] if their values are opposite. The node may carry a sign itself.
-    pub fn root(&mut self, node: u32) -> u32 {
-        let (mut at, mut sign) = (node & !NEGATED, node & NEGATED);
-        while self.0[at as usize] != at {
-            let parent = self.0[at as usize];
-            let grandparent = self.0[(parent & !NEGATED) as usize] ^ (parent & NEGATED);
-            self.0[at as usize] = grandparent;
-            (at, sign) = (grandparent & !NEGATED, sign ^ (grandparent & NEGATED));
-        }
-        at | sign
+    /// The node's root, with the sign between their values.
+    pub fn root(&mut self, node: NodeId) -> SignedIndex {
+        self.root_of_signed(positive(node))
     }
 
-    /// Joins two nodes, either of which may carry a sign. Returns false if that makes their value its own opposite.
-    pub fn join(&mut self, a: u32, b: u32) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        let (sign, a, b) = ((a ^ b) & NEGATED, a & !NEGATED, b & !NEGATED);
-        if a != b {
-            self.0[a.max(b) as usize] = a.min(b) | sign;
+    fn root_of_signed(&mut self, mut at: SignedIndex) -> SignedIndex {
+        loop {
+            let parent = self.links[at.index()];
+            if parent.index() == at.index() {
+                return at;
+            }
+            // Halving the path keeps later searches short.
+            let grandparent = self.links[parent.index()].times_sign_of(parent);
+            self.links[at.index()] = grandparent;
+            at = grandparent.times_sign_of(at);
         }
-        a != b || sign == 0
+    }
+
+    /// Says that two values are equal. Returns false if that makes one its own opposite.
+    pub fn join(&mut self, a: NodeId, b: SignedIndex) -> bool {
+        let a = self.root(a);
+        let b = self.root_of_signed(b);
+        let opposite = a.is_negative() != b.is_negative();
+        if a.index() == b.index() {
+            return !opposite;
+        }
+        let root = SignedIndex::positive(a.index().min(b.index()));
+        self.links[a.index().max(b.index())] = root.negated_if(opposite);
+        true
     }
 }

@@ -1,5 +1,6 @@
-//! Quadrature on lines, triangles and tetrahedra. Every rule is fully symmetric, so that the order of an element's
-//! vertices does not matter, with positive weights and interior points, so that data may be singular at a vertex.
+//! Quadrature on lines, triangles and tetrahedra. Every rule is fully symmetric, so that the order
+//! of an element's vertices does not matter. It has positive weights and interior points, so that
+//! data may be singular at a vertex.
 
 use super::space::Barycentric;
 
@@ -9,7 +10,8 @@ pub(crate) const MAX_POINTS: usize = 46;
 /// A weight, and a point that stands for all distinct permutations of its coordinates.
 type Orbit = (f64, Barycentric);
 
-// Named by the degree that they integrate exactly; solved from the moment equations by Newton's method.
+// Named by the degree that they integrate exactly, and solved from the moment equations by Newton's
+// method.
 const LINE_3: &[Orbit] = &[(0.5, [0.21132486540518713, 0.7886751345948129, 0.0, 0.0])];
 const LINE_5: &[Orbit] = &[
     (
@@ -348,7 +350,7 @@ impl Rule {
     }
 
     pub fn points(&self) -> impl Iterator<Item = Barycentric> + Clone {
-        self.0.iter().map(|entry| entry.1)
+        self.iter().map(|(_, point)| point)
     }
 }
 

@@ -1,164 +1,32 @@
-//! The solution and the equation's terms at arbitrary points of elements, gathered into batches for the laws.
+//! The solution and the equation's terms at arbitrary points of elements, gathered into batches for
+//! the laws.
 
+use super::context::Context;
+use super::level::Level;
+use super::quadrature::Rule;
 use super::space::{Barycentric, Chart};
-use super::{Context, Level};
-use crate::model::{BATCH, Samples, Symmetry};
+use super::terms::Terms;
+use crate::mesh::ElementId;
+use crate::model::{BATCH, Material, Samples};
 use crate::runtime::Result;
 use nalgebra::Vector3;
+
+/// Half a batch keeps the stack small.
+const HELD: usize = BATCH / 2;
 
 /// A point to sample. `weight` and `index` are the caller's own.
 #[derive(Clone, Copy)]
 pub(crate) struct Site {
-    pub element: usize,
+    pub element: ElementId,
     pub lambda: Barycentric,
     pub weight: f64,
     pub index: usize,
 }
 
-/// The terms to evaluate; the others stay zero.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Needs {
-    pub flux: bool,
-    pub potential: bool,
-    pub source: bool,
-}
-
-pub(crate) struct Sample {
-    pub site: Site,
-    pub chart: Chart,
-    /// 2πr in an axisymmetric problem, otherwise 1.
-    pub density: f64,
-    pub u: f64,
-    /// What the law is applied to: ∇u, with u/r added to its first component in the magnetic form.
-    pub gradient: Vector3<f64>,
-    /// σ = 𝔄(∇u) − f.
-    pub flux: Vector3<f64>,
-    pub flux_source: Vector3<f64>,
-    /// W(∇u).
-    pub potential: f64,
-    /// g.
-    pub source: f64,
-    /// c.
-    pub reaction: f64,
-}
-
-impl Sample {
-    /// The share of the element's measure, if the site's weight is that of a quadrature rule.
-    pub fn measure(&self) -> f64 {
-        self.site.weight * self.chart.volume * self.density
-    }
-}
-
-/// Half a batch keeps the stack small.
-const HELD: usize = BATCH / 2;
-
-/// Calls `visit` for each site, in order.
-pub(crate) fn sample(
-    context: &Context,
-    level: &Level,
-    needs: Needs,
-    sites: &mut dyn Iterator<Item = Site>,
-    visit: &mut dyn FnMut(&Sample),
-) -> Result {
-    let (grid, symmetry, dimension) = (
-        &level.grid,
-        context.problem.symmetry,
-        level.grid.dimension(),
-    );
-    let (mut held, mut sites) = (heapless::Vec::<Sample, HELD>::new(), sites.peekable());
-    let (mut gradient, mut flux, mut scalars) =
-        ([[0.0; BATCH]; 3], [[0.0; BATCH]; 3], [0.0; BATCH]);
-    let (mut points, mut vectors) = ([0.0; 3 * HELD], [0.0; 3 * HELD]);
-    while let Some(first) = sites.peek() {
-        let class = grid.mesh.classes()[first.element];
-        let material = context.problem.material(class)?;
-        held.clear();
-        while let Some(site) =
-            sites.next_if(|site| !held.is_full() && grid.mesh.classes()[site.element] == class)
-        {
-            let chart = grid.chart(site.element, site.lambda);
-            let (u, mut q) = grid.jet(&level.u, site.element, site.lambda, &chart);
-            if symmetry == Symmetry::AxisymmetricMagnetic {
-                // On the axis u is 0, and u/r tends to ∂u/∂r.
-                let on_axis = chart.point.x * chart.gradients.column(0).norm() < 1e-9;
-                q.x += if on_axis { q.x } else { u / chart.point.x };
-            }
-            for d in 0..dimension {
-                (gradient[d][held.len()], points[held.len() * dimension + d]) =
-                    (q[d], chart.point[d]);
-            }
-            let (density, zero, reaction) = (
-                symmetry.density(chart.point.x),
-                Vector3::zeros(),
-                material.reaction,
-            );
-            // `next_if` saw that there is room.
-            let _ = held.push(Sample {
-                site,
-                chart,
-                density,
-                u,
-                gradient: q,
-                flux: zero,
-                flux_source: zero,
-                potential: 0.0,
-                source: 0.0,
-                reaction,
-            });
-        }
-        let (isa, count, points) = (
-            context.runtime.isa,
-            held.len(),
-            &points[..held.len() * dimension],
-        );
-        let samples = Samples {
-            isa,
-            dimension,
-            count,
-            points,
-            gradient: &gradient,
-        };
-        if needs.flux {
-            material.blame(material.law.flux(&samples, &mut flux, &mut scalars))?;
-            material.blame(material.flux_source.evaluate(
-                isa,
-                dimension,
-                points,
-                &mut vectors[..points.len()],
-            ))?;
-            for (i, sample) in held.iter_mut().enumerate() {
-                for d in 0..dimension {
-                    sample.flux_source[d] = vectors[i * dimension + d];
-                    sample.flux[d] = flux[d][i] - sample.flux_source[d];
-                }
-            }
-        }
-        if needs.potential {
-            material.blame(material.law.potential(&samples, &mut scalars))?;
-            held.iter_mut()
-                .zip(scalars)
-                .for_each(|(sample, value)| sample.potential = value);
-        }
-        if needs.source {
-            material.blame(material.source.evaluate(
-                isa,
-                dimension,
-                points,
-                &mut scalars[..count],
-            ))?;
-            held.iter_mut()
-                .zip(scalars)
-                .for_each(|(sample, value)| sample.source = value);
-        }
-        held.iter().for_each(&mut *visit);
-    }
-    Ok(())
-}
-
 /// The quadrature points of some elements.
-pub(super) fn sites<'a>(
-    elements: impl Iterator<Item = usize> + 'a,
-    rule: &'a super::quadrature::Rule,
+pub(super) fn quadrature_sites<'a>(
+    elements: impl Iterator<Item = ElementId> + 'a,
+    rule: &'a Rule,
 ) -> impl Iterator<Item = Site> + 'a {
     elements.flat_map(|element| {
         rule.iter().map(move |(weight, lambda)| Site {
@@ -168,4 +36,148 @@ pub(super) fn sites<'a>(
             index: 0,
         })
     })
+}
+
+/// What to evaluate; the rest stays zero.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Needs {
+    /// With the flux source.
+    pub flux: bool,
+    pub potential: bool,
+    pub source: bool,
+}
+
+pub(super) struct Sample {
+    pub site: Site,
+    pub chart: Chart,
+    /// 2πr in an axisymmetric problem, otherwise 1.
+    pub density: f64,
+    pub u: f64,
+    /// What the law is applied to: ∇u, with u/r added to its first component if u is azimuthal.
+    pub gradient: Vector3<f64>,
+    /// σ.
+    pub flux: Vector3<f64>,
+    /// W(∇u).
+    pub potential: f64,
+    pub terms: Terms<3>,
+}
+
+impl Sample {
+    /// What needs no evaluation of the problem's functions.
+    fn new(context: &Context, level: &Level, material: &Material, site: Site) -> Self {
+        let chart = level.grid.chart(site.element, site.lambda);
+        let (u, mut gradient) = level.grid.jet(&level.u, site.element, site.lambda, &chart);
+        if context.is_azimuthal() {
+            // On the axis u is 0, and u/r tends to ∂u/∂r.
+            let on_axis = chart.point.x * chart.gradients.column(0).norm() < 1e-9;
+            gradient.x += if on_axis {
+                gradient.x
+            } else {
+                u / chart.point.x
+            };
+        }
+        Self {
+            site,
+            density: context.density(chart.point.x),
+            chart,
+            u,
+            gradient,
+            flux: Vector3::zeros(),
+            potential: 0.0,
+            terms: Terms::constant_part(material),
+        }
+    }
+
+    /// The share of the element's measure, if the site's weight is that of a quadrature rule.
+    pub fn measure(&self) -> f64 {
+        self.site.weight * self.chart.volume * self.density
+    }
+}
+
+/// Calls `visit` for each site, in order.
+pub(super) fn sample(
+    context: &Context,
+    level: &Level,
+    needs: Needs,
+    sites: &mut dyn Iterator<Item = Site>,
+    visit: &mut dyn FnMut(&Sample),
+) -> Result {
+    let classes = level.grid.mesh.classes();
+    let mut sites = sites.peekable();
+    let mut held = heapless::Vec::<Sample, HELD>::new();
+    while let Some(first) = sites.peek() {
+        let class = classes[first.element];
+        let material = context.problem.material(class)?;
+        held.clear();
+        while let Some(site) =
+            sites.next_if(|site| !held.is_full() && classes[site.element] == class)
+        {
+            // `next_if` saw that there is room.
+            let _ = held.push(Sample::new(context, level, &material, site));
+        }
+        material.in_region(evaluate(context, level, &material, needs, &mut held))?;
+        held.iter().for_each(&mut *visit);
+    }
+    Ok(())
+}
+
+/// Completes a batch of samples of one material.
+fn evaluate(
+    context: &Context,
+    level: &Level,
+    material: &Material,
+    needs: Needs,
+    held: &mut [Sample],
+) -> Result {
+    let isa = context.runtime.isa;
+    let dimension = level.grid.dimension();
+    let count = held.len();
+    let mut gradient = [[0.0; BATCH]; 3];
+    let points = &mut [0.0; 3 * HELD][..count * dimension];
+    for (i, sample) in held.iter().enumerate() {
+        for d in 0..dimension {
+            gradient[d][i] = sample.gradient[d];
+            points[i * dimension + d] = sample.chart.point[d];
+        }
+    }
+    let samples = Samples {
+        isa,
+        dimension,
+        count,
+        points,
+        gradient: &gradient,
+    };
+
+    let mut scalars = [0.0; BATCH];
+    if needs.flux {
+        let mut law_flux = [[0.0; BATCH]; 3];
+        let flux_sources = &mut [0.0; 3 * HELD][..points.len()];
+        material.law.flux(&samples, &mut law_flux, &mut scalars)?;
+        material
+            .flux_source
+            .evaluate(isa, dimension, points, flux_sources)?;
+        for (i, sample) in held.iter_mut().enumerate() {
+            let mut flux = [0.0; 3];
+            for d in 0..dimension {
+                flux[d] = law_flux[d][i];
+                sample.terms.flux_source[d] = flux_sources[i * dimension + d];
+            }
+            sample.flux = sample.terms.flux(flux).into();
+        }
+    }
+    if needs.potential {
+        material.law.potential(&samples, &mut scalars)?;
+        for (sample, value) in held.iter_mut().zip(scalars) {
+            sample.potential = value;
+        }
+    }
+    if needs.source {
+        material
+            .source
+            .evaluate(isa, dimension, points, &mut scalars[..count])?;
+        for (sample, value) in held.iter_mut().zip(scalars) {
+            sample.terms.source = value;
+        }
+    }
+    Ok(())
 }

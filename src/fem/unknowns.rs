@@ -1,22 +1,43 @@
 //! The numbering of the unknowns, in the order in which the elements first touch them.
 //!
-//! That order follows the elements' space-filling curve, which keeps the matrix local. It also cuts assembly into
-//! parts: a run of elements owns the rows that it touches first, and the few elements that reach back into an
-//! earlier part, its halo, are added afterwards.
+//! That order follows the elements' space-filling curve, which keeps the matrix local. It also cuts
+//! assembly into parts: a run of elements owns the rows that it touches first, and the few elements
+//! that reach back into an earlier part, its halo, are added afterwards.
 
 use super::constraints::Constraints;
 use super::space::Grid;
-use crate::linalg::{NEGATED, signed};
+use crate::linalg::SignedIndex;
+use crate::mesh::{ElementId, NodeId};
 use crate::runtime::{Buf, Executor, Heap, Result, prefetch};
+use core::hint::select_unpredictable;
 
-/// The row of a node whose value is prescribed,
-const FIXED: u32 = u32::MAX - 1;
-/// and of one that no element has.
-const UNSEEN: u32 = u32::MAX;
+/// Where a node stands in the linear system.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Row(u32);
 
-#[inline(always)]
-pub(super) fn is_free(row: u32) -> bool {
-    row < FIXED
+impl Row {
+    /// Of a node whose value is prescribed.
+    const FIXED: Self = Self(u32::MAX - 1);
+    /// Of a node that no element has.
+    pub const NONE: Self = Self(u32::MAX);
+
+    /// The row, which is negative across an antiperiodic pair; `None` if the node is not free.
+    #[inline(always)]
+    pub fn free(self) -> Option<SignedIndex> {
+        (self.0 < Self::FIXED.0).then_some(SignedIndex::from_raw(self.0))
+    }
+
+    /// The row of a free node with a positive sign. For any other it is past every row.
+    #[inline(always)]
+    pub fn raw(self) -> u32 {
+        self.0
+    }
+
+    /// Two more than a free node's row, and 0 or 1 for any other, without a branch.
+    #[inline(always)]
+    pub fn plus_two(self) -> u32 {
+        SignedIndex::from_raw(self.0.wrapping_add(2)).index() as u32
+    }
 }
 
 /// Where a part ends.
@@ -27,32 +48,41 @@ pub(super) struct PartEnd {
     pub halo: usize,
 }
 
-pub(super) struct Unknowns {
-    /// By node: its row, with [`NEGATED`] across an antiperiodic pair. See [`is_free`].
-    pub rows: Buf<u32>,
-    /// By row: its lowest node.
-    pub nodes: Buf<u32>,
-    /// By row: the elements that touch it. For degree 1 in 2D it is 0 at vertices made by bisection, which have at most 8.
-    pub valences: Buf<u32>,
-    pub parts: Buf<PartEnd>,
-    pub halo: Buf<u32>,
+/// Which nodes of a grid are numbered.
+#[derive(Clone, Copy)]
+pub(super) enum Nodes {
+    All,
+    Vertices,
 }
 
-/// The elements in one part. It depends on the size alone, so that results do not depend on the threads.
-pub(super) fn part_size(elements: usize, nodes_each: usize) -> usize {
-    let work = elements.saturating_mul(nodes_each * nodes_each / 9);
-    elements
-        .div_ceil(1 << (work / 20_000).clamp(1, 4).max(elements >> 18).ilog2())
-        .max(1)
+pub(super) struct Unknowns {
+    /// By node.
+    pub rows: Buf<Row>,
+    /// By row: its lowest node.
+    pub nodes: Buf<NodeId>,
+    /// By row: the elements that touch it. For degree 1 in 2D it is 0 at vertices made by
+    /// bisection, which have at most 8.
+    pub valences: Buf<u32>,
+    pub parts: Buf<PartEnd>,
+    pub halo: Buf<ElementId>,
+}
+
+/// The elements in one part. It depends on the size alone, so that results do not depend on the
+/// threads.
+fn part_size(grid: &Grid) -> usize {
+    let elements = grid.mesh.element_count();
+    // In units of a triangle of degree 1.
+    let work = elements.saturating_mul(grid.basis.len().pow(2) / 9);
+    let wanted = (work / 20_000).clamp(1, 4).max(elements >> 18);
+    elements.div_ceil(1 << wanted.ilog2()).max(1)
 }
 
 impl Unknowns {
     pub fn new(heap: &Heap) -> Self {
-        let (rows, nodes, valences) = (Buf::new(heap), Buf::new(heap), Buf::new(heap));
         Self {
-            rows,
-            nodes,
-            valences,
+            rows: Buf::new(heap),
+            nodes: Buf::new(heap),
+            valences: Buf::new(heap),
             parts: Buf::new(heap),
             halo: Buf::new(heap),
         }
@@ -62,69 +92,44 @@ impl Unknowns {
         self.nodes.len()
     }
 
-    /// Numbers all nodes of `grid`, or with `linear` only its vertices, in parts of `part` elements.
     pub fn number(
         &mut self,
         executor: &Executor,
         grid: &Grid,
         constraints: &Constraints,
-        linear: bool,
-        part: usize,
+        which: Nodes,
     ) -> Result {
-        let (elements, each, end) = match linear {
-            true => (
-                grid.mesh.elements(),
-                grid.dimension() + 1,
-                grid.mesh.vertex_count(),
-            ),
-            false => (grid.element_nodes(), grid.basis.len(), grid.node_count()),
+        let (cells, node_count) = match which {
+            Nodes::All => (grid.element_nodes(), grid.node_count()),
+            Nodes::Vertices => (grid.mesh.elements(), grid.mesh.vertex_count()),
         };
         self.rows.clear();
-        self.rows.resize_on(executor, end, UNSEEN)?;
+        self.rows.resize_on(executor, node_count, Row::NONE)?;
         // One entry past the last row takes the writes that a branch would have skipped.
-        self.nodes.resize_on(executor, end + 1, 0)?;
+        self.nodes
+            .resize_on(executor, node_count + 1, NodeId::new(0))?;
         self.valences.clear();
-        self.valences.resize_on(executor, end + 1, 0)?;
+        self.valences.resize_on(executor, node_count + 1, 0)?;
         self.parts.clear();
         self.halo.clear();
-        constraints
-            .fixed
-            .iter()
-            .filter(|&&node| (node as usize) < end)
-            .for_each(|&node| self.rows[node as usize] = FIXED);
-        let representatives = &constraints.representatives[..];
-        match each {
-            _ if !representatives.is_empty() => {
-                self.walk(
-                    crate::mesh::NodeId::as_raw(elements),
-                    each,
-                    part,
-                    u32::MAX,
-                    |node| representatives[node as usize] & !NEGATED,
-                )?;
-                for (node, &representative) in representatives[..end].iter().enumerate() {
-                    let row = self.rows[(representative & !NEGATED) as usize];
-                    self.rows[node] = if is_free(row) {
-                        row | (representative & NEGATED)
-                    } else {
-                        row
-                    };
-                }
+        for node in constraints.fixed.iter() {
+            if let Some(row) = self.rows.get_mut(node.index()) {
+                *row = Row::FIXED;
             }
-            3 => self.walk(
-                crate::mesh::NodeId::as_raw(elements),
-                3,
-                part,
-                grid.mesh.coarse_vertex_count() as u32,
-                |node| node,
-            )?,
-            _ => self.walk(
-                crate::mesh::NodeId::as_raw(elements),
-                each,
-                part,
-                u32::MAX,
-                |node| node,
-            )?,
+        }
+
+        let each = cells.len() / grid.mesh.element_count();
+        let part = part_size(grid);
+        let representatives = &constraints.representatives[..];
+        if !representatives.is_empty() {
+            let represent = |node: NodeId| NodeId::new(representatives[node].index());
+            self.walk(cells, each, part, NodeId::NONE, represent)?;
+            self.follow_representatives(&representatives[..node_count]);
+        } else if each == 3 {
+            let first_bisection = NodeId::new(grid.mesh.coarse_vertex_count());
+            self.walk(cells, 3, part, first_bisection, |node| node)?;
+        } else {
+            self.walk(cells, each, part, NodeId::NONE, |node| node)?;
         }
         let count = self.parts.last().map_or(0, |part| part.row);
         self.nodes.truncate(count);
@@ -132,62 +137,76 @@ impl Unknowns {
         Ok(())
     }
 
-    /// Valences are counted for the nodes below `counted`.
+    /// Numbers the nodes of elements with `each` nodes, in parts of `part` elements. Valences are
+    /// counted for the nodes below `counted`.
     #[inline(always)]
     fn walk(
         &mut self,
-        elements: &[u32],
+        cells: &[NodeId],
         each: usize,
         part: usize,
-        counted: u32,
-        represent: impl Fn(u32) -> u32,
+        counted: NodeId,
+        represent: impl Fn(NodeId) -> NodeId,
     ) -> Result {
-        let (rows, nodes, valences) = (
-            &mut self.rows[..],
-            &mut self.nodes[..],
-            &mut self.valences[..],
-        );
-        let (mut next, mut element, spare) = (0, 0, valences.len() - 1);
-        for part in elements.chunks(part * each) {
-            let first = next;
+        let rows = &mut self.rows[..];
+        let nodes = &mut self.nodes[..];
+        let valences = &mut self.valences[..];
+        let spare = valences.len() - 1;
+        let mut next_row = 0;
+        let mut element = 0;
+        for part in cells.chunks(part * each) {
+            let first_row = next_row;
             for cell in part.chunks_exact(each) {
-                let mut lowest = u32::MAX;
-                prefetch(rows, cell[element % 2 * 2] as usize + 32);
+                let mut lowest_row = u32::MAX;
+                prefetch(rows, cell[element % 2 * 2].index() + 32);
+                // Whether a node is new cannot be predicted, so this does not branch on it.
                 for &node in cell {
                     let node = represent(node);
-                    let new = rows[node as usize] == UNSEEN;
-                    let row = core::hint::select_unpredictable(new, next, rows[node as usize]);
-                    (rows[node as usize], nodes[next as usize]) = (row, node);
+                    let new = rows[node] == Row::NONE;
+                    let row = select_unpredictable(new, next_row, rows[node].0);
+                    rows[node] = Row(row);
+                    nodes[next_row as usize] = node;
                     if node < counted {
                         valences[(row as usize).min(spare)] += 1;
                     }
-                    (next, lowest) = (next + u32::from(new), lowest.min(row));
+                    next_row += u32::from(new);
+                    lowest_row = lowest_row.min(row);
                 }
-                if lowest < first {
-                    self.halo.push(element as u32)?;
+                if lowest_row < first_row {
+                    self.halo.push(ElementId::new(element))?;
                 }
                 element += 1;
             }
             self.parts.push(PartEnd {
                 element,
-                row: next as usize,
+                row: next_row as usize,
                 halo: self.halo.len(),
             })?;
         }
         Ok(())
     }
 
+    /// Gives each node the row of its representative, with the sign between them.
+    fn follow_representatives(&mut self, representatives: &[SignedIndex]) {
+        for (node, &representative) in representatives.iter().enumerate() {
+            let row = self.rows[representative.index()];
+            self.rows[node] = match row.free() {
+                Some(free) => Row(free.times_sign_of(representative).raw()),
+                None => row,
+            };
+        }
+    }
+
     /// Spreads a vector over the rows onto the nodes, with zero at the fixed ones.
     pub fn spread(&self, executor: &Executor, x: &[f64], by_node: &mut [f64]) {
-        executor.for_each(
-            by_node.chunks_mut(1 << 14).zip(self.rows.chunks(1 << 14)),
-            |(values, rows)| {
-                for (value, &row) in values.iter_mut().zip(rows) {
-                    *value = x
-                        .get((row & !NEGATED) as usize)
-                        .map_or(0.0, |&x| signed(row, x).1);
-                }
-            },
-        );
+        const CHUNK: usize = 1 << 14;
+        let chunks = by_node.chunks_mut(CHUNK).zip(self.rows.chunks(CHUNK));
+        executor.for_each(chunks, |(values, rows)| {
+            for (value, row) in values.iter_mut().zip(rows) {
+                // The row of a node that is not free lies past the end.
+                let row = SignedIndex::from_raw(row.0);
+                *value = x.get(row.index()).map_or(0.0, |&x| row.times(x));
+            }
+        });
     }
 }

@@ -1,402 +1,308 @@
-//! The three moves on one grid — find a direction, try a step, accept it — and the buffers that they reuse.
+//! The moves of a run, and the buffers that they reuse. In order:
+//!
+//! 1. [`Workspace::restart`], for a new problem or a grid that does not continue the last.
+//! 2. [`Workspace::evaluate_data`] and [`Workspace::move_to`], for each grid.
+//! 3. For each step: [`Workspace::find_direction`], [`Workspace::try_step`] as often as it takes,
+//!    and [`Workspace::accept`].
 
-use super::assembly::Assembly;
-use super::boundary::{Boundary, combine};
-use super::constraints::Constraints;
-use super::data::ElementData;
-use super::estimator::{CHUNK, Traces};
-use super::floating::Floating;
-use super::kernel::{Advance, Job, Linearization, Tables, Totals};
-use super::quadrature::Rule;
-use super::{Context, Grid, Level};
-use crate::linalg::{Change, HostSolver, LinearSolver, Method, Operator, Outcome, Request, System};
-use crate::model::Tensor;
+use super::boundary::Boundary;
+use super::context::Context;
+use super::data::{self, Inherited};
+use super::energy::{Energy, Totals};
+use super::estimator::{TraceLayout, VolumeTerms, add_facet_terms};
+use super::kernel::{Job, Kernel};
+use super::level::Level;
+use super::space::Grid;
+use super::step::{Linearization, StepSystem};
+use super::trial::{CHUNK, Observer, Step, observe};
+use crate::linalg::{Outcome, Strategy, Vectors};
 use crate::runtime::{Buf, Heap, Result};
 
-/// The multigrid levels are made anew once a nonlinear problem's energy has dropped by this share of the squared
-/// energy norm since they were last.
-const DRIFT: f64 = 1e-2;
+/// One of the first trials along a direction is nearly always taken, so the estimator rides along
+/// on this many. Later ones compute only the energy.
+const ESTIMATED_TRIALS: usize = 2;
 
-/// How to solve the linear systems.
+/// The last trial along the present direction.
 #[derive(Clone, Copy)]
-pub(crate) struct LinearChoice<'a> {
-    pub method: Method,
-    pub host: Option<&'a HostSolver>,
-    /// Whether the run may end on this grid.
-    pub last: bool,
-    /// The energy drop at which the linearization stops.
-    pub resolution: f64,
+struct LastTrial {
+    length: f64,
+    totals: Totals,
+    /// Whether it left the estimator's volume terms and traces.
+    estimated: bool,
 }
 
 pub(crate) struct Workspace {
-    /// `None` on the affine path.
-    tables: Option<Tables>,
-    /// For the data on the affine path.
-    fine_rule: Rule,
-    traces: Traces,
+    /// Whether it has followed the grids of a run since its last restart.
+    in_run: bool,
+    kernel: Kernel,
     boundary: Boundary,
-    constraints: Constraints,
-    floating: Floating,
-    assembly: Assembly,
-    /// The form that the matrix holds, if it has been assembled on this grid.
-    assembled: Option<Linearization>,
-    change: Change,
-    linear: LinearSolver,
-    /// The energy drop since the multigrid levels were made, relative to the squared energy norm.
-    drift: f64,
-    /// In turn: the residual with the halo's records, the linear solver's vectors, the traces.
-    scratch: Buf<f64>,
-    threads: Buf<Buf<f64>>,
-    /// By node.
+    system: StepSystem,
+    trace_layout: TraceLayout,
+    /// δ, by node.
     direction: Buf<f64>,
-    totals: Buf<Totals>,
-    sums: Buf<f64>,
+    /// Along that direction.
+    trials: usize,
+    last_trial: Option<LastTrial>,
+    /// The largest buffer holds the linear system's [`Vectors`] while a direction is found, and the
+    /// estimator's traces from a trial until it is accepted.
+    vectors_or_traces: Buf<f64>,
+    thread_scratch: Buf<Buf<f64>>,
+    /// For each chunk of elements.
+    chunk_totals: Buf<Totals>,
+    chunk_eta2: Buf<f64>,
 }
 
 impl Workspace {
     pub fn new(heap: &Heap) -> Self {
-        let boundary = Boundary::new(heap);
         Self {
-            tables: None,
-            fine_rule: Rule::new(2, 5),
-            traces: Traces::new(2, &boundary.rule, true),
-            boundary,
-            constraints: Constraints::new(heap),
-            floating: Floating::new(heap),
-            assembly: Assembly::new(heap),
-            assembled: None,
-            change: Change::Pattern,
-            linear: LinearSolver::new(heap),
-            drift: 0.0,
-            scratch: Buf::new(heap),
-            threads: Buf::new(heap),
+            in_run: false,
+            kernel: Kernel::affine(2),
+            boundary: Boundary::new(heap),
+            system: StepSystem::new(heap),
+            trace_layout: TraceLayout::EMPTY,
             direction: Buf::new(heap),
-            totals: Buf::new(heap),
-            sums: Buf::new(heap),
+            trials: 0,
+            last_trial: None,
+            vectors_or_traces: Buf::new(heap),
+            thread_scratch: Buf::new(heap),
+            chunk_totals: Buf::new(heap),
+            chunk_eta2: Buf::new(heap),
         }
     }
 
-    /// Prepares for a problem, or a grid, that does not continue the last.
+    /// Whether it can go on with a refinement of its last grid. If not, it needs a restart.
+    pub fn is_in_run(&self) -> bool {
+        self.in_run
+    }
+
+    /// Says that what it has kept of earlier grids no longer holds.
+    pub fn leave_run(&mut self) {
+        self.in_run = false;
+    }
+
     pub fn restart(&mut self, context: &Context, grid: &Grid) -> Result {
-        let (dimension, affine) = (
-            grid.dimension(),
-            grid.basis.degree == 1 && !context.traits.varying_flux,
-        );
         self.boundary.restart(context, grid)?;
-        self.tables = None;
-        if !affine {
-            self.tables = Some(Tables::new(
-                &context.runtime.heap,
-                &grid.basis,
-                &self.boundary.rule,
-            )?);
-        }
-        (self.fine_rule, self.traces) = (
-            Rule::new(dimension, 5),
-            Traces::new(dimension, &self.boundary.rule, affine),
-        );
-        self.floating.restart();
-        self.linear.restart();
-        self.threads.clear();
+        // The old tables go first, so that their memory serves the new.
+        self.kernel = Kernel::affine(grid.dimension());
+        self.kernel = Kernel::choose(context, grid, &self.boundary.rule)?;
+        self.trace_layout =
+            TraceLayout::new(context, grid.dimension(), &self.kernel, &self.boundary.rule);
+        self.system.restart();
+        self.thread_scratch.clear();
+        self.in_run = true;
         Ok(())
     }
 
-    /// Evaluates the data on a level's new elements. Element e of `inherited` became `first_child[e]..first_child[e + 1]`.
-    pub fn load(
+    /// Gives each thread its scratch. Their number may have grown since the last grid.
+    fn provide_scratch(&mut self, context: &Context, grid: &Grid) -> Result {
+        let length = self
+            .kernel
+            .scratch_len()
+            .max(data::scratch_len(context, grid, &self.kernel));
+        while self.thread_scratch.len() < context.runtime.executor.threads() {
+            self.thread_scratch
+                .push(Buf::filled(&context.runtime.heap, length, 0.0)?)?;
+        }
+        Ok(())
+    }
+
+    /// Evaluates the data on those elements of a level that it does not inherit.
+    pub fn evaluate_data(
         &mut self,
         context: &Context,
         level: &mut Level,
-        inherited: Option<(&Level, &[crate::mesh::ElementId])>,
+        inherited: Option<Inherited>,
     ) -> Result {
-        let (heap, grid) = (&context.runtime.heap, &level.grid);
-        let rule = self
-            .tables
-            .as_ref()
-            .map_or(&self.fine_rule, |tables| &tables.rule);
-        let each = self
-            .tables
-            .as_ref()
-            .map_or(0, |tables| tables.scratch_len(grid.dimension()));
-        while self.threads.len() < context.runtime.executor.threads() {
-            self.threads.push(Buf::filled(
-                heap,
-                each.max(ElementData::scratch_len(context, grid, rule)),
-                0.0,
-            )?)?;
-        }
-        let inherited = inherited.filter(|(old, _)| !(old.grid.flattened || grid.flattened));
-        let inherited = inherited.map(|(old, first_child)| (&old.data, first_child));
-        level.data.update(
+        self.provide_scratch(context, &level.grid)?;
+        data::update(
             context,
-            grid,
-            (rule, self.tables.is_none()),
+            &self.kernel,
+            level,
             inherited,
-            &mut self.threads,
+            &mut self.thread_scratch,
         )
     }
 
-    /// Makes `level.u` meet the constraints, and sizes everything for the level's grid.
-    pub fn enter(&mut self, context: &Context, level: &mut Level) -> Result {
-        self.boundary.enter(context, &level.grid)?;
-        self.constraints
-            .enter(context, &level.grid, &self.boundary, &mut level.u)?;
-        self.floating
-            .enter(context, level, &self.boundary, &self.constraints)?;
-        let (matrix, unknowns) = self.assembly.linear(&level.grid);
-        self.linear.leave(
-            context.runtime,
-            matrix,
-            &unknowns.nodes,
-            self.constraints.nesting(&level.grid).0,
-        )?;
+    /// Sizes everything for a level that has its data, and makes its u meet the constraints.
+    pub fn move_to(&mut self, context: &Context, level: &mut Level) -> Result {
+        self.provide_scratch(context, &level.grid)?;
+        self.boundary.find_faces(context, &level.grid)?;
+        self.system.move_to(context, level, &self.boundary)?;
+        self.forget_trials();
+
         let executor = &context.runtime.executor;
-        self.assembly
-            .enter(executor, &level.grid, &self.constraints)?;
-        self.assembled = None;
         let elements = level.grid.mesh.element_count();
-        let scratch = self
-            .assembly
-            .scratch_len(&level.grid)
-            .max(elements.saturating_mul(self.traces.stride() + usize::from(context.weighted)));
-        self.scratch
-            .resize_on(executor, scratch.max(self.scratch.len()), 0.0)?;
+        let vectors = self.system.scratch_len(&level.grid);
+        let traces = self.trace_layout.scratch_len(elements);
+        let length = self.vectors_or_traces.len().max(vectors).max(traces);
+        self.vectors_or_traces.resize_on(executor, length, 0.0)?;
         self.direction.resize_on(executor, level.u.len(), 0.0)?;
-        self.totals
+        self.chunk_totals
             .resize(elements.div_ceil(CHUNK), Totals::default())?;
         level.indicators.resize_on(executor, elements, 0.0)
     }
 
     pub fn unknowns(&self) -> usize {
-        self.assembly.unknowns.len()
-    }
-
-    /// Assembles the system a(u; δ, v) = −⟨F(u), v⟩.
-    pub fn assemble(&mut self, context: &Context, level: &Level, form: Linearization) -> Result {
-        let tensor = if form == Linearization::Secant {
-            Tensor::Secant
-        } else {
-            Tensor::Tangent
-        };
-        for class in context
-            .problem
-            .regions
-            .classes()
-            .filter(|_| self.assembled != Some(form))
-        {
-            let material = context.problem.material(class)?;
-            material.blame(material.law.check(level.grid.dimension(), tensor))?;
-        }
-        let constant = !context.traits.nonlinear
-            || matches!(form, Linearization::Laplace | Linearization::AtRest);
-        self.change = match self.assembled.replace(form) {
-            None => Change::Pattern,
-            Some(last) if last == form && constant => Change::Nothing,
-            Some(_) => Change::Values,
-        };
-        let (job, assembly) = (
-            Job {
-                context,
-                level,
-                tables: self.tables.as_ref(),
-            },
-            &mut self.assembly,
-        );
-        assembly.assemble(
-            &job,
-            &self.boundary,
-            (form, self.change),
-            &mut self.scratch,
-            &mut self.threads,
-        )?;
-        self.floating.balance(
-            &assembly.unknowns,
-            &mut self.scratch[..assembly.unknowns.len()],
-        );
-        if self.change != Change::Nothing {
-            self.floating
-                .add_springs(&assembly.unknowns, &mut assembly.matrix);
-            if level.grid.basis.degree > 1 {
-                self.floating
-                    .add_springs(&assembly.linear_unknowns, &mut assembly.linear_matrix);
-            }
-        }
-        if constant {
-            self.drift = 0.0;
-        }
-        Ok(())
-    }
-
-    /// Solves the assembled system for the direction δ.
-    pub fn solve(
-        &mut self,
-        context: &Context,
-        level: &Level,
-        choice: LinearChoice,
-    ) -> Result<Outcome> {
-        let (grid, assembly) = (&level.grid, &self.assembly);
-        let (descent, lattice) = self.constraints.nesting(grid);
-        let top = Operator {
-            matrix: &assembly.matrix,
-            nodes: &assembly.unknowns.nodes,
-            end: grid.node_count(),
-        };
-        let (matrix, unknowns) = assembly.linear(grid);
-        let linear = Operator {
-            matrix,
-            nodes: &unknowns.nodes,
-            end: descent.end(),
-        };
-        let request = Request {
-            system: System {
-                top,
-                lattice,
-                linear,
-                descent,
-                positions: grid.positions(),
-            },
-            method: choice.method,
-            host: choice.host,
-            change: self.change,
-            // New levels take memory, so they wait for a new grid unless CG runs out of patience.
-            stale: self.drift > DRIFT && self.change == Change::Pattern,
-            last: choice.last,
-            resolution: choice.resolution,
-        };
-        let outcome = self
-            .linear
-            .solve(context.runtime, &request, &mut self.scratch)?;
-        if outcome.fresh {
-            self.drift = 0.0;
-        }
-        let rows = assembly.unknowns.len();
-        assembly.unknowns.spread(
-            &context.runtime.executor,
-            &self.scratch[rows..2 * rows],
-            &mut self.direction,
-        );
-        self.floating.centre(&mut self.direction);
-        Ok(outcome)
-    }
-
-    /// Takes as the direction the way to the function that is 0 wherever it is free.
-    pub fn aim_at_zero(&mut self, level: &Level) {
-        let nodes = level.u.iter().zip(self.assembly.unknowns.rows.iter());
-        for (delta, (u, &row)) in self.direction.iter_mut().zip(nodes) {
-            *delta = if super::unknowns::is_free(row) {
-                -u
-            } else {
-                0.0
-            };
-        }
+        self.system.unknowns().len()
     }
 
     /// Fails if the data of a floating part do not balance on this grid.
     pub fn need_balance(&self) -> Result {
-        self.floating.verdict.clone()
+        self.system.need_balance()
     }
 
-    /// The integrals at u + length · δ. This also leaves the estimator's volume terms and traces there.
+    fn forget_trials(&mut self) {
+        self.trials = 0;
+        self.last_trial = None;
+    }
+
+    /// Solves a(u; δ, v) = −⟨F(u), v⟩ for the direction δ. It calls `assembled` in between.
+    pub fn find_direction(
+        &mut self,
+        context: &Context,
+        level: &Level,
+        form: Linearization,
+        strategy: Strategy,
+        assembled: impl FnOnce(),
+    ) -> Result<Outcome> {
+        self.forget_trials();
+        let job = Job {
+            context,
+            level,
+            kernel: &self.kernel,
+        };
+        let mut vectors = Vectors::new(&mut self.vectors_or_traces, self.system.unknowns().len())?;
+        self.system.assemble(
+            &job,
+            &self.boundary,
+            form,
+            &mut vectors,
+            &mut self.thread_scratch,
+        )?;
+        assembled();
+        self.system.solve(
+            context,
+            &level.grid,
+            strategy,
+            &mut vectors,
+            &mut self.direction,
+        )
+    }
+
+    /// Takes as the direction the way to the function that is 0 wherever it is free.
+    pub fn aim_at_zero(&mut self, level: &Level) {
+        self.forget_trials();
+        let nodes = level.u.iter().zip(self.system.unknowns().rows.iter());
+        for (delta, (u, row)) in self.direction.iter_mut().zip(nodes) {
+            *delta = if row.free().is_some() { -u } else { 0.0 };
+        }
+    }
+
+    /// The integrals at u + length · δ.
     pub fn try_step(
         &mut self,
         context: &Context,
         level: &mut Level,
         length: f64,
     ) -> Result<Totals> {
-        let mut indicators =
-            core::mem::replace(&mut level.indicators, Buf::new(&context.runtime.heap));
-        let (job, direction) = (
-            Job {
-                context,
-                level,
-                tables: self.tables.as_ref(),
-            },
-            &self.direction[..],
-        );
-        let (traces, rest) = self
-            .scratch
-            .split_at_mut(indicators.len() * self.traces.stride());
-        let softness = rest[..if context.weighted {
-            indicators.len()
-        } else {
-            0
-        }]
-            .chunks_mut(CHUNK)
-            .chain(core::iter::repeat_with(Default::default));
-        let outputs = indicators
-            .chunks_mut(CHUNK)
-            .zip(traces.chunks_mut(CHUNK * self.traces.stride()))
-            .zip(softness);
-        let steps = outputs.map(|((indicators, traces), softness)| Advance {
-            direction,
-            length,
-            indicators,
-            traces,
-            softness,
-        });
-        let (executor, chunks) = (
-            context.executor(context.traits.law_calls_host),
-            steps.zip(self.totals.iter_mut()).enumerate(),
-        );
-        let result = executor.try_for_each_with(
-            &mut self.threads,
-            chunks,
-            |scratch, (chunk, (step, totals))| {
-                *totals = job.advance(
-                    chunk * CHUNK..chunk * CHUNK + step.indicators.len(),
-                    step,
-                    scratch,
-                )?;
-                Ok(())
-            },
-        );
-        level.indicators = indicators;
-        result?;
-
+        let estimated = self.trials < ESTIMATED_TRIALS;
+        self.trials += 1;
+        self.last_trial = None;
+        self.pass(context, level, length, estimated)?;
         let mut totals = self
-            .totals
+            .chunk_totals
             .iter()
             .fold(Totals::default(), |sum, &chunk| sum.plus(chunk));
-        for (face, alpha) in self.boundary.loaded() {
-            for (point, basis) in self.boundary.points(&level.grid, face) {
-                let du = length * combine(basis, level.grid.nodes(face.element), direction);
-                let u = combine(basis, level.grid.nodes(face.element), &level.u) + du;
-                totals.drop += point.measure * (point.value - alpha * (u - 0.5 * du)) * du;
-                totals.energy += point.measure * (0.5 * alpha * u - point.value) * u;
-                totals.norm2 += point.measure * alpha * u * u;
-                totals.noise2 += point.measure * alpha * u * u;
-            }
-        }
+        totals.add_boundary(
+            &self.boundary,
+            level,
+            Step {
+                direction: &self.direction,
+                length,
+            },
+        );
+        self.last_trial = Some(LastTrial {
+            length,
+            totals,
+            estimated,
+        });
         Ok(totals)
     }
 
     /// Takes the step that was last tried, completes the indicators, and returns η².
-    pub fn accept(
+    pub fn accept(&mut self, context: &Context, level: &mut Level) -> Result<f64> {
+        let Some(LastTrial {
+            length,
+            totals,
+            estimated,
+        }) = self.last_trial.take()
+        else {
+            return Err(error!(
+                Internal,
+                "a step was accepted that had not been tried"
+            ));
+        };
+        if !estimated {
+            self.pass(context, level, length, true)?;
+        }
+        const NODES: usize = 1 << 15;
+        let chunks = level.u.chunks_mut(NODES).zip(self.direction.chunks(NODES));
+        context.runtime.executor.for_each(chunks, |(u, direction)| {
+            for (u, delta) in u.iter_mut().zip(direction) {
+                *u += length * delta;
+            }
+        });
+        self.system.note_step(totals.drop, totals.norm2);
+        let traces = self
+            .trace_layout
+            .traces(level.indicators.len(), &mut self.vectors_or_traces);
+        add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_eta2)
+    }
+
+    /// One pass over the elements at u + length · δ, for the energy and perhaps the estimator.
+    fn pass(
         &mut self,
         context: &Context,
         level: &mut Level,
         length: f64,
-        totals: &Totals,
-    ) -> Result<f64> {
-        context.runtime.executor.for_each(
-            level
-                .u
-                .chunks_mut(1 << 15)
-                .zip(self.direction.chunks(1 << 15)),
-            |(u, delta)| {
-                u.iter_mut()
-                    .zip(delta)
-                    .for_each(|(u, delta)| *u += length * delta);
-            },
-        );
-        if totals.norm2 > 0.0 {
-            self.drift += totals.drop.abs().min(totals.norm2) / totals.norm2;
-        }
-        self.traces.estimate(
+        estimate: bool,
+    ) -> Result {
+        // The pass reads the level while it writes the indicators.
+        let mut indicators =
+            core::mem::replace(&mut level.indicators, Buf::new(&context.runtime.heap));
+        let job = Job {
             context,
             level,
-            &self.boundary,
-            &mut self.scratch,
-            &mut self.sums,
-        )
+            kernel: &self.kernel,
+        };
+        let step = Step {
+            direction: &self.direction,
+            length,
+        };
+        let traces = self
+            .trace_layout
+            .traces(indicators.len(), &mut self.vectors_or_traces);
+        let estimates = indicators.chunks_mut(CHUNK).zip(traces.chunks(CHUNK));
+        let chunks = self.chunk_totals.iter_mut().zip(estimates).enumerate();
+
+        let executor = context.executor(context.traits.law_calls_host);
+        let result =
+            executor.try_for_each_with(&mut self.thread_scratch, chunks, |scratch, chunk| {
+                let (index, (totals, (indicators, traces))) = chunk;
+                let elements = index * CHUNK..index * CHUNK + indicators.len();
+                let (jets, product) = job.kernel.split_scratch(scratch);
+                let mut energy = Energy::ZERO;
+                let mut estimator = VolumeTerms::new(elements.start, indicators, traces, product);
+                let observers: &mut [&mut dyn Observer] = if estimate {
+                    &mut [&mut energy, &mut estimator]
+                } else {
+                    &mut [&mut energy]
+                };
+                observe(&job, elements, step, jets, observers)?;
+                *totals = energy.totals();
+                Ok(())
+            });
+        level.indicators = indicators;
+        result
     }
 }

@@ -1,15 +1,27 @@
-//! Files: meshes and tables are read from byte slices, and results go to a writer. With std, both also take paths.
+//! Files: meshes and tables are read from byte slices, and results go to a writer. With std, both
+//! also take paths.
 
+mod first_mesh;
 mod gmsh;
 mod history;
-mod load;
 mod msh;
 mod names;
+mod node_order;
 #[cfg(feature = "std")]
-mod paths;
+pub(crate) mod paths;
 mod sink;
+mod snapshot;
 mod table;
 mod text;
 mod vtu;
 
-pub(crate) use names::Names;
+pub(crate) use first_mesh::FirstMesh;
+pub(crate) use gmsh::Link;
+pub(crate) use history::write_history;
+pub(crate) use msh::write_msh;
+pub(crate) use names::{GroupKind, Names};
+pub(crate) use snapshot::Snapshot;
+#[cfg(feature = "std")]
+pub(crate) use table::MAX_BYTES as MAX_TABLE_BYTES;
+pub(crate) use table::read_bh_table;
+pub(crate) use vtu::write_vtu;

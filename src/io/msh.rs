@@ -1,12 +1,12 @@
 //! Writes MSH 4.1 as text. Each class of elements and each tag is one entity.
 
-use super::names::GroupKind;
-use super::sink::Sink;
-use super::vtu::NodeOrder;
-use crate::Solver;
-use crate::fem::Grid;
-use crate::mesh::UNTAGGED;
-use crate::runtime::{Buf, Result};
+use super::names::{GroupKind, NamedGroup};
+use super::node_order::NodeOrder;
+use super::sink::{Sink, Writer};
+use super::snapshot::Snapshot;
+use crate::fem::{Grid, Level};
+use crate::mesh::{NodeId, Side, UNTAGGED};
+use crate::runtime::{Buf, Heap, Result};
 
 /// The edges of Gmsh's tetrahedron. The first three are those of its triangle.
 const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]];
@@ -18,147 +18,174 @@ const OUTWARD: [&[&[usize]]; 2] = [
     &[&[1, 2, 3], &[0, 3, 2], &[0, 1, 3], &[0, 2, 1]],
 ];
 
-/// An element or a facet to write: its entity, its element, and its local facet.
-type Item = (i32, u32, u8);
-
-fn entities(items: &[Item]) -> impl Iterator<Item = &[Item]> {
-    items.chunk_by(|a, b| a.0 == b.0)
+/// A facet to write, or the element of `side`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Member {
+    entity: i32,
+    side: Side,
 }
 
-impl Solver {
-    /// Writes the mesh as a Gmsh file, with its groups, their names and u. Its elements are of order 1 for degree 1,
-    /// and otherwise of order 2.
-    pub fn write_msh(&self, out: &mut dyn FnMut(&[u8]) -> Result) -> Result {
-        self.need_mesh()?;
-        let (heap, level) = (&self.runtime.heap, &self.level);
-        let (mut quadratic, mut values) = (Grid::new(heap), Buf::new(heap));
-        let (grid, u) = if level.grid.basis.degree <= 2 {
-            (&level.grid, &level.u)
+/// The tagged facets and the elements, each sorted by entity.
+struct Members {
+    facets: Buf<Member>,
+    cells: Buf<Member>,
+}
+
+impl Members {
+    fn of(grid: &Grid, heap: &Heap) -> Result<Self> {
+        let mesh = &grid.mesh;
+        let tagged = mesh.facets().iter().filter(|facet| facet.tag != UNTAGGED);
+        let facets = tagged.map(|facet| Member {
+            entity: facet.tag,
+            side: facet.side(),
+        });
+        let cells = mesh.element_ids().map(|element| Member {
+            entity: i32::from(mesh.classes()[element]) + 1,
+            side: Side::new(element, 0),
+        });
+        let mut members = Self {
+            facets: Buf::collect(heap, facets)?,
+            cells: Buf::collect(heap, cells)?,
+        };
+        members.facets.sort_unstable();
+        members.cells.sort_unstable();
+        Ok(members)
+    }
+}
+
+fn entities(members: &[Member]) -> impl Iterator<Item = &[Member]> {
+    members.chunk_by(|a, b| a.entity == b.entity)
+}
+
+pub(crate) fn write_msh(snapshot: &Snapshot, out: &mut Writer) -> Result {
+    let level = snapshot.level;
+    if level.grid.basis.degree <= 2 {
+        return write_grid(snapshot, &level.grid, &level.u, out);
+    }
+    let mut quadratic = Level::new(level.u.heap());
+    quadratic.copy_from(level, snapshot.shapes, 2)?;
+    write_grid(snapshot, &quadratic.grid, &quadratic.u, out)
+}
+
+/// `grid` is of degree 1 or 2.
+fn write_grid(snapshot: &Snapshot, grid: &Grid, u: &Buf<f64>, out: &mut Writer) -> Result {
+    let members = Members::of(grid, u.heap())?;
+    let mut sink = Sink::new(u.heap(), out)?;
+    writeln!(sink, "$MeshFormat\n4.1 0 8\n$EndMeshFormat");
+    write_names(&mut sink, snapshot);
+    write_entities(&mut sink, snapshot, &members);
+    write_nodes(&mut sink, grid, members.cells[0].entity);
+    write_elements(&mut sink, grid, &members);
+
+    // One string, the name; one real, the time; three integers: the step, the components and the
+    // count.
+    writeln!(
+        sink,
+        "$NodeData\n1\n\"u\"\n1\n0\n3\n0\n1\n{}",
+        grid.node_count()
+    );
+    for node in grid.node_ids() {
+        writeln!(sink, "{} {:e}", node.raw() + 1, u[node]);
+    }
+    writeln!(sink, "$EndNodeData");
+    sink.finish()
+}
+
+fn write_names(sink: &mut Sink, snapshot: &Snapshot) {
+    let dimension = snapshot.level.grid.dimension();
+    writeln!(sink, "$PhysicalNames\n{}", snapshot.names.iter().count());
+    for NamedGroup { kind, number, name } in snapshot.names.iter() {
+        let own = if kind == GroupKind::Boundary {
+            dimension - 1
         } else {
-            quadratic.mesh.copy_from(&level.grid.mesh)?;
-            quadratic.build(&self.shapes, 2)?;
-            quadratic.interpolate(&level.grid, &level.u, &mut values)?;
-            (&quadratic, &values)
+            dimension
         };
-        let tagged = grid
-            .mesh
-            .facets()
-            .iter()
-            .filter(|facet| facet.tag != UNTAGGED);
-        let mut facets = Buf::collect(
-            heap,
-            tagged.map(|facet| (facet.tag, facet.element.raw(), facet.local)),
-        )?;
-        let classes = grid.mesh.classes().iter().enumerate();
-        let mut cells = Buf::collect(
-            heap,
-            classes.map(|(cell, &class)| (i32::from(class) + 1, cell as u32, 0)),
-        )?;
-        facets.sort_unstable();
-        cells.sort_unstable();
-
-        let (mut sink, dimension, nodes) =
-            (Sink::new(heap, out)?, grid.dimension(), grid.node_count());
-        writeln!(
-            sink,
-            "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PhysicalNames\n{}",
-            self.names.iter().count()
-        );
-        for (kind, number, name) in self.names.iter() {
-            writeln!(
-                sink,
-                "{} {number} \"{name}\"",
-                dimension - usize::from(kind == GroupKind::Boundary)
-            );
-        }
-        writeln!(sink, "$EndPhysicalNames");
-        self.write_entities(&mut sink, &facets, &cells);
-        writeln!(
-            sink,
-            "$Nodes\n1 {nodes} 1 {nodes}\n{dimension} {} 0 {nodes}",
-            cells[0].0
-        );
-        (1..=nodes).for_each(|node| writeln!(sink, "{node}"));
-        for point in
-            (0..nodes as u32).map(|node| grid.position(crate::mesh::NodeId::from_raw(node)))
-        {
-            writeln!(sink, "{:e} {:e} {:e}", point.x, point.y, point.z);
-        }
-        writeln!(sink, "$EndNodes");
-        write_elements(&mut sink, grid, &facets, &cells);
-        // One string, the name; one real, the time; three integers: the step, the components and the count.
-        writeln!(sink, "$NodeData\n1\n\"u\"\n1\n0\n3\n0\n1\n{nodes}");
-        (0..nodes).for_each(|node| writeln!(sink, "{} {:e}", node + 1, u[node]));
-        writeln!(sink, "$EndNodeData");
-        sink.finish()
+        writeln!(sink, "{own} {number} \"{name}\"");
     }
-
-    /// Each entity: its tag, a box around it, its physical groups, and no bounding entities.
-    fn write_entities(&self, sink: &mut Sink, facets: &[Item], cells: &[Item]) {
-        let (grid, mut counts) = (&self.level.grid, [0; 4]);
-        counts[grid.dimension() - 1] = entities(facets).count();
-        counts[grid.dimension()] = entities(cells).count();
-        writeln!(
-            sink,
-            "$Entities\n0 {} {} {}",
-            counts[1], counts[2], counts[3]
-        );
-        let mut write = |items: &[Item], groups: &[i32]| {
-            let corners = items
-                .iter()
-                .flat_map(|item| {
-                    grid.mesh
-                        .element(crate::mesh::ElementId::new(item.1 as usize))
-                })
-                .map(|&v| grid.position(v));
-            let (low, high) = corners
-                .map(|x| (x, x))
-                .reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1)))
-                .unwrap_or_default();
-            write!(sink, "{}", items[0].0);
-            low.iter().chain(&high).for_each(|x| write!(sink, " {x:e}"));
-            write!(sink, " {}", groups.len());
-            groups.iter().for_each(|group| write!(sink, " {group}"));
-            writeln!(sink, " 0");
-        };
-        entities(facets).for_each(|items| write(items, &[items[0].0]));
-        for items in entities(cells) {
-            let regions = self.problem.regions.of((items[0].0 - 1) as u16);
-            write(items, if regions == [0] { &[] } else { regions });
-        }
-        writeln!(sink, "$EndEntities");
-    }
+    writeln!(sink, "$EndPhysicalNames");
 }
 
-fn write_elements(sink: &mut Sink, grid: &Grid, facets: &[Item], cells: &[Item]) {
-    let (dimension, degree, order) = (
-        grid.dimension(),
-        grid.basis.degree,
-        NodeOrder::new(grid, &EDGES),
+fn write_entities(sink: &mut Sink, snapshot: &Snapshot, members: &Members) {
+    let grid = &snapshot.level.grid;
+    let mut counts = [0; 4];
+    counts[grid.dimension() - 1] = entities(&members.facets).count();
+    counts[grid.dimension()] = entities(&members.cells).count();
+    writeln!(
+        sink,
+        "$Entities\n0 {} {} {}",
+        counts[1], counts[2], counts[3]
     );
-    let (blocks, total) = (
-        entities(facets).count() + entities(cells).count(),
-        facets.len() + cells.len(),
-    );
+    for entity in entities(&members.facets) {
+        write_entity(sink, grid, entity, &[entity[0].entity]);
+    }
+    for entity in entities(&members.cells) {
+        let regions = snapshot.regions.of((entity[0].entity - 1) as u16);
+        write_entity(
+            sink,
+            grid,
+            entity,
+            if regions == [0] { &[] } else { regions },
+        );
+    }
+    writeln!(sink, "$EndEntities");
+}
+
+/// Its tag, a box around it, its physical groups, and no bounding entities.
+fn write_entity(sink: &mut Sink, grid: &Grid, members: &[Member], groups: &[i32]) {
+    let corners = members
+        .iter()
+        .flat_map(|member| grid.mesh.element(member.side.element()));
+    let boxes = corners.map(|&vertex| [grid.position(vertex); 2]);
+    let bounds = boxes.reduce(|[low, high], [x, _]| [low.inf(&x), high.sup(&x)]);
+    write!(sink, "{}", members[0].entity);
+    for x in bounds.iter().flatten().flatten() {
+        write!(sink, " {x:e}");
+    }
+    write!(sink, " {}", groups.len());
+    for group in groups {
+        write!(sink, " {group}");
+    }
+    writeln!(sink, " 0");
+}
+
+/// All in one block, of the given entity.
+fn write_nodes(sink: &mut Sink, grid: &Grid, entity: i32) {
+    let count = grid.node_count();
+    writeln!(sink, "$Nodes\n1 {count} 1 {count}");
+    writeln!(sink, "{} {entity} 0 {count}", grid.dimension());
+    for number in 1..=count {
+        writeln!(sink, "{number}");
+    }
+    for point in grid.node_ids().map(|node| grid.position(node)) {
+        writeln!(sink, "{:e} {:e} {:e}", point.x, point.y, point.z);
+    }
+    writeln!(sink, "$EndNodes");
+}
+
+fn write_elements(sink: &mut Sink, grid: &Grid, Members { facets, cells }: &Members) {
+    let dimension = grid.dimension();
+    let order = NodeOrder::new(grid, &EDGES);
+    let blocks = entities(facets).count() + entities(cells).count();
+    let total = facets.len() + cells.len();
     writeln!(sink, "$Elements\n{blocks} {total} 1 {total}");
     let mut number = 0;
-    for (items, own) in [(facets, dimension - 1), (cells, dimension)] {
-        for block in entities(items) {
+    for (members, own_dimension) in [(facets, dimension - 1), (cells, dimension)] {
+        let element_type = TYPES[own_dimension - 1][grid.basis.degree - 1];
+        for block in entities(members) {
             writeln!(
                 sink,
-                "{own} {} {} {}",
-                block[0].0,
-                TYPES[own - 1][degree - 1],
+                "{own_dimension} {} {element_type} {}",
+                block[0].entity,
                 block.len()
             );
-            for &(_, element, facet) in block {
+            for member in block {
                 number += 1;
                 write!(sink, "{number}");
-                let mut write = |node: crate::mesh::NodeId| write!(sink, " {}", node.raw() + 1);
-                if own == dimension {
-                    order.of(grid, element as usize).for_each(write);
+                let write = |node: NodeId| write!(sink, " {}", node.raw() + 1);
+                if own_dimension == dimension {
+                    order.of(grid, member.side.element()).for_each(write);
                 } else {
-                    facet_nodes(grid, element as usize, facet.into(), &mut write);
+                    facet_nodes(grid, member.side).for_each(write);
                 }
                 sink.put(b"\n");
             }
@@ -167,30 +194,26 @@ fn write_elements(sink: &mut Sink, grid: &Grid, facets: &[Item], cells: &[Item])
     writeln!(sink, "$EndElements");
 }
 
-/// A facet's corners, and for degree 2 the middles of its edges.
-fn facet_nodes(
-    grid: &Grid,
-    element: usize,
-    facet: usize,
-    write: &mut dyn FnMut(crate::mesh::NodeId),
-) {
-    let (dimension, nodes, positive) = (
-        grid.dimension(),
-        grid.nodes(element),
-        grid.is_positive(element),
-    );
-    let corner =
-        |k: usize| OUTWARD[dimension - 2][facet][if positive { k } else { dimension - 1 - k }];
-    (0..dimension).for_each(|k| write(nodes[corner(k)]));
-    for &[i, j] in EDGES.iter().take(if grid.basis.degree == 2 {
+/// A facet's corners, turned outward, and for degree 2 the middles of its edges.
+fn facet_nodes(grid: &Grid, side: Side) -> impl Iterator<Item = NodeId> {
+    let dimension = grid.dimension();
+    let outward = OUTWARD[dimension - 2][side.local()];
+    let positive = grid.is_positive(side.element());
+    let corner = move |k: usize| outward[if positive { k } else { dimension - 1 - k }];
+    let edges = if grid.basis.degree == 2 {
         2 * dimension - 3
     } else {
         0
-    }) {
-        write(
-            nodes[grid.basis.index(core::array::from_fn(|k| {
-                u8::from(k == corner(i) || k == corner(j))
-            }))],
-        );
-    }
+    };
+    let middles = EDGES[..edges].iter().map(move |&[i, j]| {
+        let mut alpha = [0; 4];
+        alpha[corner(i)] = 1;
+        alpha[corner(j)] = 1;
+        grid.basis.index(alpha)
+    });
+    let nodes = grid.nodes(side.element());
+    (0..dimension)
+        .map(corner)
+        .chain(middles)
+        .map(|place| nodes[place])
 }

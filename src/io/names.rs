@@ -1,7 +1,6 @@
 //! The names of regions and boundaries, and the numbers that they stand for.
 
 use super::text::Text;
-use crate::Solver;
 use crate::model::ALL;
 use crate::runtime::{Buf, Heap, Result, Suggestion};
 use core::ops::Range;
@@ -12,7 +11,7 @@ const ALL_NAME: &str = "all";
 const SIDES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum GroupKind {
+pub(crate) enum GroupKind {
     Region,
     Boundary,
 }
@@ -27,11 +26,26 @@ impl GroupKind {
     }
 }
 
+/// A physical group with a name.
+#[derive(Clone, Copy)]
+pub(super) struct NamedGroup<'a> {
+    pub kind: GroupKind,
+    pub number: i32,
+    pub name: &'a str,
+}
+
+struct StoredName {
+    /// The group's.
+    dimension: usize,
+    number: i32,
+    /// Where the name is in the text.
+    place: Range<usize>,
+}
+
 /// The names of physical groups.
 pub(crate) struct Names {
     text: Text,
-    /// A group's dimension, its number, and where its name is in `text`.
-    entries: Buf<(usize, i32, Range<usize>)>,
+    entries: Buf<StoredName>,
     /// The mesh's. Groups of lower dimension than its facets are not listed.
     pub(super) dimension: usize,
 }
@@ -61,34 +75,43 @@ impl Names {
     pub(super) fn push(&mut self, dimension: usize, number: i32, name: &[u8]) -> Result {
         let start = self.text.as_bytes().len();
         self.text.push_bytes(name)?;
-        self.entries
-            .push((dimension, number, start..self.text.as_bytes().len()))
+        let place = start..self.text.as_bytes().len();
+        self.entries.push(StoredName {
+            dimension,
+            number,
+            place,
+        })
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (GroupKind, i32, &str)> + Clone {
+    pub(super) fn iter(&self) -> impl Iterator<Item = NamedGroup<'_>> + Clone {
         let text = self.text.as_str();
-        self.entries
-            .iter()
-            .filter_map(move |(dimension, number, place)| {
-                let kind = [GroupKind::Region, GroupKind::Boundary]
-                    .get(self.dimension.checked_sub(*dimension)?)?;
-                Some((*kind, *number, text.get(place.clone())?))
+        self.entries.iter().filter_map(move |entry| {
+            let kind = match self.dimension.checked_sub(entry.dimension)? {
+                0 => GroupKind::Region,
+                1 => GroupKind::Boundary,
+                _ => return None,
+            };
+            Some(NamedGroup {
+                kind,
+                number: entry.number,
+                name: text.get(entry.place.clone())?,
             })
+        })
     }
 
-    fn of_kind(&self, kind: GroupKind) -> impl Iterator<Item = (i32, &str)> + Clone {
-        self.iter()
-            .filter(move |entry| entry.0 == kind)
-            .map(|entry| (entry.1, entry.2))
+    /// The number and the name of each group of a kind.
+    pub fn of_kind(&self, kind: GroupKind) -> impl Iterator<Item = (i32, &str)> + Clone {
+        let groups = self.iter().filter(move |group| group.kind == kind);
+        groups.map(|group| (group.number, group.name))
     }
 
-    fn number(&self, kind: GroupKind, name: &str) -> Result<i32> {
-        let (noun, mut found) = (
-            kind.noun(),
-            self.of_kind(kind)
-                .filter(|entry| entry.1 == name)
-                .map(|entry| entry.0),
-        );
+    /// The group with this name, or else with this number.
+    pub fn number(&self, kind: GroupKind, name: &str) -> Result<i32> {
+        let noun = kind.noun();
+        let mut found = self
+            .of_kind(kind)
+            .filter(|&(_, own)| own == name)
+            .map(|(number, _)| number);
         if let Some(number) = found.next() {
             let Some(other) = found.find(|&other| other != number) else {
                 return Ok(number);
@@ -98,14 +121,17 @@ impl Names {
                 "{noun} '{name}' is both group {number} and group {other}; give a number"
             ));
         }
-        if let Some(number) = name.parse().ok().or((name == ALL_NAME).then_some(ALL)) {
+        if name == ALL_NAME {
+            return Ok(ALL);
+        }
+        if let Ok(number) = name.parse() {
             return Ok(number);
         }
-        if let Some((other, ..)) = self.iter().find(|entry| entry.2 == name) {
+        if let Some(other) = self.iter().find(|group| group.name == name) {
             return Err(error!(
                 Argument,
                 "'{name}' is a {}, not a {noun}",
-                other.noun()
+                other.kind.noun()
             ));
         }
         ensure!(
@@ -113,54 +139,11 @@ impl Names {
             Argument,
             "there is no {noun} '{name}': the mesh names none, so give a number or '{ALL_NAME}'"
         );
-        let known = self.of_kind(kind).map(|entry| entry.1).chain([ALL_NAME]);
+        let known = self.of_kind(kind).map(|(_, name)| name).chain([ALL_NAME]);
         Err(error!(
             Argument,
             "there is no {noun} '{name}'{}",
             Suggestion::new(name, known)
         ))
-    }
-}
-
-impl Solver {
-    /// The region with this physical name, or else with this number. `all` is [`ALL`], unless a region has that name.
-    pub fn region_number(&self, name: &str) -> Result<i32> {
-        self.need_mesh()?;
-        let region = self.names.number(GroupKind::Region, name)?;
-        let exists = region == ALL || self.problem.regions.numbers.contains(&region);
-        ensure!(exists, Argument, "no element lies in region '{name}'");
-        Ok(region)
-    }
-
-    /// The tag with this physical name, or else with this number. `all` is [`ALL`], unless a boundary has that name.
-    /// The sides of the built-in square and cube are `xmin`, `xmax`, `ymin`, `ymax`, `zmin` and `zmax`.
-    pub fn boundary_number(&self, name: &str) -> Result<i32> {
-        self.need_mesh()?;
-        let tag = self.names.number(GroupKind::Boundary, name)?;
-        let exists = tag == ALL
-            || tag > 0
-                && self
-                    .level
-                    .grid
-                    .mesh
-                    .facets()
-                    .iter()
-                    .any(|facet| facet.tag == tag);
-        ensure!(
-            exists,
-            Argument,
-            "no facet of the mesh lies in boundary '{name}'"
-        );
-        Ok(tag)
-    }
-
-    /// The number and the name of each region that has a name.
-    pub fn region_names(&self) -> impl Iterator<Item = (i32, &str)> + Clone {
-        self.names.of_kind(GroupKind::Region)
-    }
-
-    /// The tag and the name of each boundary that has a name.
-    pub fn boundary_names(&self) -> impl Iterator<Item = (i32, &str)> + Clone {
-        self.names.of_kind(GroupKind::Boundary)
     }
 }

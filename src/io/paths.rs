@@ -1,10 +1,8 @@
-//! The readers and writers by path. A file is written under another name, and takes its own only once it is whole.
+//! Reading and writing files by path. A file is written under another name, and takes its own only
+//! once it is whole.
 
 use super::sink::Writer;
-use super::table;
-use crate::Solver;
 use crate::runtime::{Buf, Error, Heap, Result};
-
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -13,12 +11,14 @@ fn failure(error: io::Error) -> Error {
     error!(Io, "{error}")
 }
 
-/// Puts the file's name, but not its directories, before the message: there is little room.
-fn blame(path: &Path, error: Error) -> Error {
-    error.within(path.file_name().unwrap_or(path.as_os_str()).display())
+/// Puts the file's name, but not its directories, before an error's message: there is little room.
+pub(crate) fn in_file(path: &Path, result: Result) -> Result {
+    let name = path.file_name().unwrap_or(path.as_os_str());
+    result.map_err(|error| error.within(name.display()))
 }
 
-fn read(heap: &Heap, path: &Path, limit: usize) -> Result<Buf<u8>> {
+/// The bytes of a regular file that has at most `limit`.
+pub(crate) fn read(heap: &Heap, path: &Path, limit: usize) -> Result<Buf<u8>> {
     let unreadable = |error| error!(Io, "cannot read {}: {error}", path.display());
     let metadata = fs::metadata(path).map_err(unreadable)?;
     ensure!(
@@ -56,7 +56,8 @@ fn create_draft(target: &Path) -> io::Result<(PathBuf, File)> {
     }
 }
 
-fn write(path: &Path, contents: &dyn Fn(&mut Writer) -> Result) -> Result {
+/// Makes what `contents` writes the file at `path`.
+pub(crate) fn write(path: &Path, contents: &dyn Fn(&mut Writer) -> Result) -> Result {
     let fill = |mut file: File| contents(&mut |bytes| file.write_all(bytes).map_err(failure));
     let replace = || {
         // A link keeps pointing at its file, and a pipe or device is not replaced.
@@ -73,40 +74,4 @@ fn write(path: &Path, contents: &dyn Fn(&mut Writer) -> Result) -> Result {
             })
     };
     replace().map_err(|error| error.within(format_args!("cannot write {}", path.display())))
-}
-
-impl Solver {
-    /// [`Self::read_gmsh`] from a file.
-    pub fn read_gmsh_file(&mut self, path: impl AsRef<Path>, scale: f64) -> Result {
-        let bytes = read(&self.runtime.heap, path.as_ref(), isize::MAX as usize)?;
-        self.read_gmsh(&bytes, scale)
-            .map_err(|error| blame(path.as_ref(), error))
-    }
-
-    /// [`Self::read_bh_table`] from a file.
-    pub fn read_bh_table_file(
-        &mut self,
-        region: i32,
-        path: impl AsRef<Path>,
-        columns: Option<&str>,
-    ) -> Result {
-        let bytes = read(&self.runtime.heap, path.as_ref(), table::MAX_BYTES)?;
-        self.read_bh_table(region, &bytes, columns)
-            .map_err(|error| blame(path.as_ref(), error))
-    }
-
-    /// [`Self::write_vtu`] to a file. A failure leaves what was there before.
-    pub fn write_vtu_file(&self, path: impl AsRef<Path>) -> Result {
-        write(path.as_ref(), &|out| self.write_vtu(out))
-    }
-
-    /// [`Self::write_msh`] to a file. A failure leaves what was there before.
-    pub fn write_msh_file(&self, path: impl AsRef<Path>) -> Result {
-        write(path.as_ref(), &|out| self.write_msh(out))
-    }
-
-    /// [`Self::write_history`] to a file. A failure leaves what was there before.
-    pub fn write_history_file(&self, path: impl AsRef<Path>) -> Result {
-        write(path.as_ref(), &|out| self.write_history(out))
-    }
 }

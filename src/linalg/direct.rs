@@ -1,28 +1,10 @@
-//! Exact solves with a [`Matrix`], by sparse Cholesky.
+//! Exact solves with a sparse matrix, by Cholesky.
 
-use super::matrix::{Compressed, Matrix};
-use super::{Factorization, Pattern};
+use super::cholesky::Factorization;
+use super::compressed::{Compressed, Extent};
+use super::ordering::Pattern;
+use super::system::{Change, Operator, Positions};
 use crate::runtime::{Buf, Heap, Result, Runtime};
-
-/// Where the nodes lie.
-#[derive(Clone, Copy)]
-pub(crate) struct Positions<'a> {
-    pub dimension: usize,
-    pub coordinates: &'a [f64],
-}
-
-impl Positions<'_> {
-    /// The points of `nodes`, one after the other.
-    pub fn gather(&self, nodes: &[u32], into: &mut Buf<f64>) -> Result {
-        into.resize(nodes.len() * self.dimension, 0.0)?;
-        for (point, &node) in into.chunks_exact_mut(self.dimension).zip(nodes) {
-            point.copy_from_slice(
-                &self.coordinates[node as usize * self.dimension..][..self.dimension],
-            );
-        }
-        Ok(())
-    }
-}
 
 pub(super) struct Direct {
     lower: Compressed,
@@ -37,17 +19,18 @@ impl Direct {
         }
     }
 
-    /// Factors `matrix`. A new pattern comes with the node of each row and the nodes' positions.
+    /// Factors a matrix that differs by `change` from the one that was factored last.
     pub fn factor(
         &mut self,
         runtime: &Runtime,
-        matrix: &Matrix,
-        new_pattern: Option<(&[u32], Positions)>,
+        operator: Operator,
+        positions: Positions,
+        change: Change,
     ) -> Result {
-        matrix.export(false, &mut self.lower)?;
-        if let Some((nodes, positions)) = new_pattern {
+        self.lower.copy_from(operator.matrix, Extent::Lower)?;
+        if change == Change::Pattern {
             let mut points = Buf::new(&runtime.heap);
-            positions.gather(nodes, &mut points)?;
+            positions.gather(operator.nodes, &mut points)?;
             let pattern = Pattern {
                 row_starts: &self.lower.row_starts,
                 columns: &self.lower.columns,
@@ -58,6 +41,7 @@ impl Direct {
         self.factorization.factor(runtime, &self.lower.values)
     }
 
+    /// Replaces a right-hand side by its solution.
     pub fn solve(&mut self, runtime: &Runtime, x: &mut [f64]) {
         self.factorization.solve(runtime, x);
     }

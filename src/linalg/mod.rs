@@ -3,25 +3,37 @@
 mod block;
 mod cg;
 mod cholesky;
+mod compressed;
 mod dense;
 mod direct;
+mod host;
+mod interpolation;
 mod linear_solver;
 mod matrix;
 mod multigrid;
 mod ordering;
-
+mod packed;
 mod rows;
+mod signed;
+mod stopping;
+mod sums;
 mod sweep;
+mod system;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
-pub(crate) use block::packed;
 pub(crate) use cholesky::Factorization;
-pub(crate) use direct::Positions;
-pub use linear_solver::LinearSystem;
-pub(crate) use linear_solver::{Change, HostSolver, LinearSolver, Method, Outcome, Request};
+pub(crate) use host::HostSolver;
+pub use host::LinearSystem;
+pub(crate) use interpolation::Interpolation;
+pub(crate) use linear_solver::{LinearSolver, Method, Outcome, Request, Strategy};
 pub(crate) use matrix::Matrix;
-pub(crate) use multigrid::{Descent, NEGATED, Operator, System, signed};
 pub(crate) use ordering::{Half, Pattern, Triangle};
+pub(crate) use packed::{packed, packed_entries, packed_len};
 pub(crate) use rows::Rows;
-pub(crate) use sweep::{sum, sum_of};
+pub(crate) use signed::SignedIndex;
+pub(crate) use stopping::InexactStep;
+pub(crate) use sums::{sum, sum_of};
+pub(crate) use system::{Change, NestedMatrix, Operator, Positions};
+pub(crate) use vectors::Vectors;

@@ -1,36 +1,30 @@
-//! Filling a [`Matrix`](super::Matrix): consecutive rows, which one thread has to itself.
+//! Filling a [`Matrix`]: consecutive rows, which one thread has to itself.
 
-use super::block::{self, packed, unroll};
-use super::matrix::{BLOCK, Matrix};
+use super::block::{BLOCK, BlockRow};
+use super::matrix::Matrix;
 use crate::runtime::{Isa, prefetch};
 use core::ops::Range;
 use core::slice::from_mut;
 
 impl Matrix {
     pub fn all_rows(&mut self) -> Rows<'_> {
-        let Self {
-            starts,
-            columns,
-            values,
-            diagonal,
-            ..
-        } = self;
         Rows {
             first: 0,
             first_block: 0,
-            starts,
-            columns,
-            values,
-            diagonal,
+            starts: &self.starts,
+            columns: &mut self.columns,
+            values: &mut self.values,
+            diagonal: &mut self.diagonal,
         }
     }
 }
 
+/// Rows are given by their number in the whole matrix.
 #[derive(Default)]
 pub(crate) struct Rows<'a> {
     first: usize,
     first_block: usize,
-    /// Those of the whole matrix.
+    /// Those of the whole matrix, from row `first` on.
     starts: &'a [u32],
     columns: &'a mut [[u32; BLOCK]],
     values: &'a mut [[f64; BLOCK]],
@@ -40,40 +34,71 @@ pub(crate) struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// Takes off the rows before `end`.
     pub fn split_front(&mut self, end: usize) -> Self {
-        let (all, end_block) = (core::mem::take(self), |starts: &[u32]| starts[end] as usize);
-        let (starts, first_block) = (all.starts, end_block(all.starts));
-        let (columns, other_columns) = all.columns.split_at_mut(first_block - all.first_block);
-        let (values, other_values) = all.values.split_at_mut(first_block - all.first_block);
-        let (diagonal, rest) = all.diagonal.split_at_mut(end - all.first);
+        let all = core::mem::take(self);
+        let count = end - all.first;
+        let end_block = all.starts[count] as usize;
+        let (columns, later_columns) = all.columns.split_at_mut(end_block - all.first_block);
+        let (values, later_values) = all.values.split_at_mut(end_block - all.first_block);
+        let (diagonal, later_diagonal) = all.diagonal.split_at_mut(count);
         *self = Self {
             first: end,
-            first_block,
-            starts,
-            columns: other_columns,
-            values: other_values,
-            diagonal: rest,
+            first_block: end_block,
+            starts: &all.starts[count..],
+            columns: later_columns,
+            values: later_values,
+            diagonal: later_diagonal,
         };
         Self {
             first: all.first,
             first_block: all.first_block,
-            starts,
+            starts: all.starts,
             columns,
             values,
             diagonal,
         }
     }
 
+    /// The same rows as a local value, with lengths that are seen to agree. A hot loop over it
+    /// keeps them in registers and checks each bound once.
     #[inline(always)]
-    fn blocks(&self, row: usize) -> Range<usize> {
-        self.starts[row] as usize - self.first_block
-            ..self.starts[row + 1] as usize - self.first_block
+    pub fn reborrow(&mut self) -> Rows<'_> {
+        Rows {
+            first: self.first,
+            first_block: self.first_block,
+            starts: &self.starts[..self.diagonal.len() + 1],
+            values: &mut self.values[..self.columns.len()],
+            columns: self.columns,
+            diagonal: self.diagonal,
+        }
     }
 
-    /// Zeroes the values of `rows`, and with `pattern` forgets their columns too.
     #[inline(always)]
-    pub fn reset(&mut self, rows: Range<usize>, pattern: bool) {
-        let blocks = self.starts[rows.start] as usize - self.first_block
-            ..self.starts[rows.end] as usize - self.first_block;
+    pub fn range(&self) -> Range<usize> {
+        self.first..self.first + self.len()
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.diagonal.len()
+    }
+
+    /// The first block of a row, among ours.
+    #[inline(always)]
+    fn start(&self, row: usize) -> usize {
+        self.starts[row - self.first] as usize - self.first_block
+    }
+
+    #[inline(always)]
+    fn blocks(&self, row: usize) -> Range<usize> {
+        let place = row - self.first;
+        let start = self.starts[place] as usize - self.first_block;
+        start..self.starts[place + 1] as usize - self.first_block
+    }
+
+    /// Zeroes the values of `rows`.
+    #[inline(always)]
+    pub fn clear_values(&mut self, rows: Range<usize>) {
+        let blocks = self.start(rows.start)..self.start(rows.end);
         // The next call will want about as many again.
         for block in blocks.end..blocks.end + blocks.len().min(64) {
             prefetch(self.values, block);
@@ -81,136 +106,72 @@ impl<'a> Rows<'a> {
         }
         self.values[blocks].fill([0.0; BLOCK]);
         self.diagonal[rows.start - self.first..rows.end - self.first].fill(0.0);
-        if pattern {
-            let (columns, first_block) = (&mut *self.columns, self.first_block);
-            for (row, ends) in
-                (rows.start as u32..).zip(self.starts[rows.start..=rows.end].windows(2))
-            {
-                let start = ends[0] as usize - first_block;
-                match ends[1] - ends[0] {
-                    1 => columns[start] = [row; BLOCK],
-                    blocks => columns[start..][..blocks as usize].fill([row; BLOCK]),
-                }
+    }
+
+    /// Forgets the columns of `rows`.
+    #[inline(always)]
+    pub fn clear_pattern(&mut self, rows: Range<usize>) {
+        let columns = &mut *self.columns;
+        let first_block = self.first_block;
+        let starts = &self.starts[rows.start - self.first..=rows.end - self.first];
+        for (row, ends) in (rows.start as u32..).zip(starts.windows(2)) {
+            let start = ends[0] as usize - first_block;
+            match ends[1] - ends[0] {
+                1 => columns[start] = [row; BLOCK],
+                blocks => columns[start..][..blocks as usize].fill([row; BLOCK]),
             }
         }
     }
 
-    pub fn range(&self) -> Range<usize> {
-        self.first..self.first + self.diagonal.len()
-    }
-
-    /// Adds the packed matrices and the loads of a batch of simplices. Lane k of `local` has the load of vertex k,
-    /// and lane V + i (i + 1)/2 + j has entry (i, j). Only the elements whose bit is set in `chosen` are added, and
-    /// their rows must be different and ours. `rhs` begins at our first row. Returns false if a row has no room.
+    /// Adds `values` in `columns` of a row, and enters those into the pattern that are new. They
+    /// differ from each other and from `row`. Returns false if the row has no room.
     #[inline(always)]
     #[must_use]
-    pub fn add_simplices<const D: usize, const V: usize>(
+    pub fn add<const N: usize>(
         &mut self,
         isa: Isa,
-        rhs: &mut [f64],
-        (chosen, rows): (u64, &[[u32; 64]; V]),
-        local: &[[f64; 64]; 14],
+        row: u32,
+        columns: [u32; N],
+        values: [f64; N],
     ) -> bool {
-        let (first, first_block, mut fits) = (self.first, self.first_block, true);
-        let (diagonal, starts) = (
-            &mut self.diagonal[..rhs.len()],
-            &self.starts[first..][..rhs.len() + 1],
-        );
-        let (entries, slots) = (&mut self.values[..self.columns.len()], &mut *self.columns);
-        // Neighbours share rows and would wait for each other, so the batch is taken in four interleaved strands.
-        for l in (0..64).map(|turn| turn % 4 * 16 + turn / 4) {
-            if chosen >> l & 1 == 0 {
-                continue;
-            }
-            unroll::<V>(
-                #[inline(always)]
-                |i| {
-                    let (row, mut columns, mut values) =
-                        (rows[i][l] as usize - first, [0; D], [0.0; D]);
-                    for k in 0..D {
-                        let j = (i + 1 + k) % V;
-                        (columns[k], values[k]) = (rows[j][l], local[V + packed(i, j)][l]);
-                    }
-                    rhs[row] += local[i][l];
-                    diagonal[row] += local[V + packed(i, i)][l];
-                    let (start, end) = (
-                        starts[row] as usize - first_block,
-                        starts[row + 1] as usize - first_block,
-                    );
-                    fits &= if D == 2 && end == start + 1 {
-                        block::add(
-                            isa,
-                            (from_mut(&mut slots[start]), from_mut(&mut entries[start])),
-                            rows[i][l],
-                            columns,
-                            values,
-                        )
-                    } else {
-                        block::add(
-                            isa,
-                            (&mut slots[start..end], &mut entries[start..end]),
-                            rows[i][l],
-                            columns,
-                            values,
-                        )
-                    };
-                },
-            );
+        let blocks = self.blocks(row as usize);
+        // Where entries come in pairs nearly every row is one block, which needs no loop.
+        if N == 2 && blocks.end == blocks.start + 1 {
+            let single = BlockRow {
+                columns: from_mut(&mut self.columns[blocks.start]),
+                values: from_mut(&mut self.values[blocks.start]),
+                unused: row,
+            };
+            return single.add(isa, columns, values);
         }
-        fits
+        let whole = BlockRow {
+            columns: &mut self.columns[blocks.clone()],
+            values: &mut self.values[blocks],
+            unused: row,
+        };
+        whole.add(isa, columns, values)
     }
 
-    /// Adds the packed matrix of one simplex, whose rows are different and ours. Returns false if a row has no room.
-    #[inline(never)]
-    #[must_use]
-    pub fn add_simplex<const D: usize>(&mut self, isa: Isa, rows: &[u32], entries: &[f64]) -> bool {
-        isa.specialize(
-            #[inline(always)]
-            move |isa| {
-                let mut fits = true;
-                for i in 0..D + 1 {
-                    let others: [usize; D] = core::array::from_fn(|k| k + usize::from(k >= i));
-                    let (columns, values) = (
-                        others.map(|j| rows[j]),
-                        others.map(|j| entries[packed(i, j)]),
-                    );
-                    let blocks = self.blocks(rows[i] as usize);
-                    *self.diagonal(rows[i]) += entries[packed(i, i)];
-                    let row = (&mut self.columns[blocks.clone()], &mut self.values[blocks]);
-                    fits &= block::add(isa, row, rows[i], columns, values);
-                }
-                fits
-            },
-        )
-    }
-
-    /// Adds to one entry, and enters it into the pattern if it is new. Returns false if the row has no room.
+    /// [`Self::add`] for one entry, which may be on the diagonal.
     #[inline]
     #[must_use]
-    pub fn add(&mut self, row: u32, column: u32, value: f64) -> bool {
+    pub fn add_entry(&mut self, row: usize, column: usize, value: f64) -> bool {
         if row == column {
             *self.diagonal(row) += value;
             return true;
         }
-        let blocks = self.blocks(row as usize);
-        block::add(
-            Isa::PORTABLE,
-            (&mut self.columns[blocks.clone()], &mut self.values[blocks]),
-            row,
-            [column],
-            [value],
-        )
+        self.add(Isa::PORTABLE, row as u32, [column as u32], [value])
     }
 
     #[inline(always)]
-    pub fn diagonal(&mut self, row: u32) -> &mut f64 {
-        &mut self.diagonal[row as usize - self.first]
+    pub fn diagonal(&mut self, row: usize) -> &mut f64 {
+        &mut self.diagonal[row - self.first]
     }
 
     /// The values off the diagonal of a row, in the order in which its columns were given.
     #[inline(always)]
-    pub fn off_diagonal(&mut self, row: u32) -> &mut [f64] {
-        let blocks = self.blocks(row as usize);
+    pub fn off_diagonal(&mut self, row: usize) -> &mut [f64] {
+        let blocks = self.blocks(row);
         self.values[blocks].as_flattened_mut()
     }
 }

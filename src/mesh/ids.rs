@@ -17,7 +17,7 @@ index_type! {
 pub(crate) type NodeId = VertexId;
 
 /// For each element of a coarser mesh, the range of its children in a finer one.
-pub(super) fn child_ranges(first_child: &[ElementId]) -> impl Iterator<Item = Range<usize>> {
+pub(crate) fn child_ranges(first_child: &[ElementId]) -> impl Iterator<Item = Range<usize>> {
     first_child
         .windows(2)
         .map(|ends| ends[0].index()..ends[1].index())

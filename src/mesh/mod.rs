@@ -38,9 +38,9 @@ mod triangles;
 mod vertex_sides;
 
 pub(crate) use builtin::builtin;
-pub(crate) use ids::{ElementId, NodeId, Side, VertexId};
+pub(crate) use ids::{ElementId, NodeId, Side, VertexId, child_ranges};
 pub(crate) use locate::{Location, Locator};
 pub(crate) use numbering::Numbering;
 pub(crate) use refine::Refinement;
 pub(crate) use shapes::{Shape, Shapes};
-pub(crate) use storage::{Facet, MAX_ELEMENTS, Mesh, NONE, UNTAGGED};
+pub(crate) use storage::{Facet, MAX_ELEMENTS, Mesh, Twin, UNTAGGED};

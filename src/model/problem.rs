@@ -153,12 +153,6 @@ impl Material<'_> {
     pub fn in_region<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| error.within(format_args!("region {}", self.region)))
     }
-
-    /// The same as [`Self::in_region`].
-    #[inline(always)]
-    pub fn blame<T>(&self, result: Result<T>) -> Result<T> {
-        self.in_region(result)
-    }
 }
 
 /// What the choice of kernels and threads depends on.

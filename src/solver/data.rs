@@ -3,12 +3,12 @@
 use crate::model::{Field, VectorField};
 use crate::runtime::{Boxed, Heap, Result};
 
-/// A scalar field: an `f64`; a formula in x, y, z; or a closure `|points: &[f64], values: &mut [f64]|`, whose points
-/// are `[count][dimension]`.
+/// A scalar field: an `f64`; a formula in x, y, z; or a closure `|points: &[f64], values: &mut
+/// [f64]|`, whose points are `[count][dimension]`.
 pub trait ScalarData: sealed::Scalar {}
 
-/// A vector field: `&[f64]` or an array of 2 or 3 components; formulas in x, y, z with commas between them; or a
-/// closure `|points: &[f64], values: &mut [f64]|`, both `[count][dimension]`.
+/// A vector field: `&[f64]` or an array of 2 or 3 components; formulas in x, y, z with commas
+/// between them; or a closure `|points: &[f64], values: &mut [f64]|`, both `[count][dimension]`.
 pub trait VectorData: sealed::Vector {}
 
 impl<T: sealed::Scalar> ScalarData for T {}

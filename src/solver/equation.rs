@@ -2,7 +2,9 @@
 //!
 //! Each of these makes the next solve a new run, which starts from the last mesh and solution.
 
-use super::{ScalarData, Solver, VectorData};
+use super::Solver;
+use super::data::{ScalarData, VectorData};
+use super::state::Event;
 use crate::model::{
     ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Regions, Settings,
     VectorField,
@@ -26,15 +28,11 @@ impl Solver {
             _ => error.within(format_args!("region {region}")),
         })?;
         settings(&mut self.problem).set(region, value)?;
-        self.state.current = false;
+        self.state.note(Event::ProblemChanged);
         Ok(())
     }
 
-    pub(crate) fn set_any_law(
-        &mut self,
-        region: i32,
-        make: impl FnOnce(&Heap) -> Result<Law>,
-    ) -> Result {
+    fn set_any_law(&mut self, region: i32, make: impl FnOnce(&Heap) -> Result<Law>) -> Result {
         self.set_for_region(region, |problem| &mut problem.laws, make)
     }
 
@@ -124,12 +122,14 @@ impl Solver {
         )
     }
 
-    /// Prescribes u on the facets of a tag, or on [`ALL`] of the boundary that has no condition of its own.
+    /// Prescribes u on the facets of a tag, or on [`ALL`] of the boundary that has no condition of
+    /// its own.
     pub fn set_dirichlet(&mut self, tag: i32, u: impl ScalarData) -> Result {
         self.set_condition(tag, |heap| Ok(Condition::Dirichlet(u.make(heap)?.0)))
     }
 
-    /// Prescribes the flux σ·n = h, where σ = 𝔄(∇u) − f and n points outward. On interior facets h is a line source.
+    /// Prescribes the flux σ·n = h, where σ = 𝔄(∇u) − f and n points outward. On interior facets h
+    /// is a line source.
     pub fn set_flux(&mut self, tag: i32, h: impl ScalarData) -> Result {
         self.set_robin(tag, 0.0, h)
     }
@@ -162,97 +162,16 @@ impl Solver {
         })?;
         self.problem.conditions.set(tag, condition)?;
         self.level.grid.mesh.unlink(tag);
-        self.state.current = false;
+        self.state.note(Event::ProblemChanged);
         Ok(())
     }
 
-    /// The tag that has `tag` as its periodic partner, and whether with the opposite sign.
-    fn paired_from(&self, tag: i32) -> Option<(i32, bool)> {
-        self.problem
-            .conditions
-            .iter()
-            .find_map(|(other, condition)| match *condition {
-                Condition::Periodic { partner, negated } if partner == tag => {
-                    Some((other, negated))
-                }
-                _ => None,
-            })
-    }
-
-    fn need_unpaired(&self, tag: i32) -> Result {
-        let Some((other, _)) = self.paired_from(tag) else {
-            return Ok(());
-        };
-        Err(error!(
-            Argument,
-            "boundary {tag} is the periodic partner of boundary {other}, and so takes no other condition"
-        ))
-    }
-
-    /// Makes u on the facets of `tag` equal to `sign` (1 or −1) times u on those of `partner`. The two must match
-    /// under a translation or a rotation.
-    pub fn set_periodic(&mut self, tag: i32, partner: i32, sign: i32) -> Result {
-        self.need_mesh()?;
-        ensure!(
-            sign == 1 || sign == -1,
-            Argument,
-            "the sign of a periodic pair is 1 or -1, not {sign}"
-        );
-        ensure!(
-            tag > 0 && partner > 0 && tag != partner,
-            Argument,
-            "a periodic pair needs two positive tags, not {tag} and {partner}"
-        );
-        if self.paired_from(tag) == Some((partner, sign < 0)) {
-            return Ok(());
-        }
-        self.need_unpaired(tag)?;
-        if self
-            .paired_from(partner)
-            .is_none_or(|(other, _)| other != tag)
-        {
-            self.need_unpaired(partner)?;
-        }
-        ensure!(
-            self.problem.conditions.get(partner).is_none(),
-            Argument,
-            "boundary {partner} has a condition of its own"
-        );
-        self.problem.conditions.reserve()?;
-        let known = self.paired_from(partner).is_some()
-            && self
-                .level
-                .grid
-                .mesh
-                .twins()
-                .iter()
-                .any(|twin| twin.tag == tag);
-        if !known {
-            self.link(tag, partner)?;
-        }
-        self.state.current = false;
-        self.problem.conditions.set(
-            tag,
-            Condition::Periodic {
-                partner,
-                negated: sign < 0,
-            },
-        )
-    }
-
-    /// Undoes the pairing of a periodic tag that has gained facets. The next run pairs them all.
-    pub(super) fn unpair(&mut self, tag: i32) {
-        let first = self.paired_from(tag).map_or(tag, |(first, _)| first);
-        self.level.grid.mesh.unlink(first);
-    }
-
-    /// Forgets every law, source, reaction and condition, and the exact solution. The mesh, its tags and shapes, u and
-    /// the options stay.
+    /// Forgets every law, source, reaction and condition, and the exact solution. The mesh, its
+    /// tags and shapes, u and the options stay.
     pub fn reset_equation(&mut self) {
-        self.problem
-            .conditions
-            .keys()
-            .for_each(|tag| self.level.grid.mesh.unlink(tag));
+        for tag in self.problem.conditions.keys() {
+            self.level.grid.mesh.unlink(tag);
+        }
         let regions =
             core::mem::replace(&mut self.problem.regions, Regions::new(&self.runtime.heap));
         self.problem = Problem {
@@ -260,7 +179,7 @@ impl Solver {
             symmetry: self.problem.symmetry,
             ..Problem::new(&self.runtime.heap)
         };
-        self.state.current = false;
+        self.state.note(Event::ProblemChanged);
     }
 
     /// Gives the exact solution as a formula in x, y, z, so that the history has the error.
@@ -274,7 +193,8 @@ impl Solver {
     }
 
     fn set_exact(&mut self, gradient: VectorField) -> Result {
-        (self.problem.exact_gradient, self.state.current) = (Some(gradient), false);
+        self.problem.exact_gradient = Some(gradient);
+        self.state.note(Event::ProblemChanged);
         Ok(())
     }
 }

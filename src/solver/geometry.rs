@@ -1,18 +1,20 @@
 //! Setting the mesh: its elements and regions, tagged facets, and the shapes of curved ones.
 
-use super::{Key, Solver, State};
+use super::Solver;
+use super::state::Event;
 use crate::adapt::History;
 use crate::fem::Level;
-use crate::io::Names;
-use crate::mesh::{Mesh, Shape, Shapes, builtin};
+use crate::io::{FirstMesh, Names};
+use crate::mesh::{Mesh, Shape, builtin};
 use crate::model::Regions;
 use crate::runtime::{Boxed, Buf, Result};
 
 impl Solver {
-    /// Sets a conforming mesh of triangles (`dimension` 2) or tetrahedra (3), in either orientation. Without
-    /// `regions` every element is in region 0.
+    /// Sets a conforming mesh of triangles (`dimension` 2) or tetrahedra (3), in either
+    /// orientation. Without `regions` every element is in region 0.
     ///
-    /// The solution, the history, tags and shapes go with the old mesh. Options, laws, sources and conditions stay.
+    /// The solution, the history, tags and shapes go with the old mesh. Options, laws, sources and
+    /// conditions stay.
     pub fn set_mesh(
         &mut self,
         dimension: usize,
@@ -25,77 +27,89 @@ impl Solver {
             Argument,
             "the dimension is {dimension}, but must be 2 or 3"
         );
-        let (heap, base) = (&self.runtime.heap, self.index_base());
+        let heap = &self.runtime.heap;
         let elements = self.indices(
             elements,
             dimension + 1,
             coordinates.len() / dimension,
             "element",
         )?;
-        let count = elements.len() / (dimension + 1);
-        let mut numbers = Buf::copy_of(heap, regions.map_or(&[0], |_| &[]))?;
-        let mut classes = Buf::new(heap);
-        if let Some(regions) = regions {
-            ensure!(
-                regions.len() == count,
-                Argument,
-                "there are {count} elements, but {} regions",
-                regions.len()
-            );
-            for (element, &region) in regions.iter().enumerate() {
-                ensure!(
-                    region >= 0,
-                    Mesh,
-                    "element {} has the negative region {region}",
-                    element + base
-                );
-                if let Err(place) = numbers.binary_search(&region) {
-                    ensure!(
-                        numbers.len() < u16::MAX.into(),
-                        Limit,
-                        "there are more than {} regions",
-                        u16::MAX
-                    );
-                    numbers.push(region)?;
-                    numbers[place..].rotate_right(1);
-                }
-            }
-            classes.extend(
-                regions
-                    .iter()
-                    .map(|region| numbers.partition_point(|number| number < region) as u16),
-            )?;
-        }
-        let mesh = Mesh::new(heap, dimension, coordinates, &elements, &classes, base)?;
-        self.adopt(mesh, Regions::one_each(numbers)?, Shapes::new(heap))
+        let (numbers, classes) = match regions {
+            Some(regions) => self.classify(regions, elements.len() / (dimension + 1))?,
+            None => (Buf::copy_of(heap, &[0])?, Buf::new(heap)),
+        };
+        let mesh = Mesh::new(
+            heap,
+            dimension,
+            coordinates,
+            &elements,
+            &classes,
+            self.index_base(),
+        )?;
+        self.adopt(FirstMesh::plain(mesh, Regions::one_each(numbers)?))
     }
 
-    /// Sets one of the meshes `lshape`, `square`, `cube` and `fichera`, all in region 0 and with their boundary tagged.
+    /// The regions that occur, ascending, and each element's place among them.
+    fn classify(&self, regions: &[i32], elements: usize) -> Result<(Buf<i32>, Buf<u16>)> {
+        ensure!(
+            regions.len() == elements,
+            Argument,
+            "there are {elements} elements, but {} regions",
+            regions.len()
+        );
+        let mut numbers = Buf::new(&self.runtime.heap);
+        for (element, &region) in (self.index_base()..).zip(regions) {
+            ensure!(
+                region >= 0,
+                Mesh,
+                "element {element} has the negative region {region}"
+            );
+            if let Err(place) = numbers.binary_search(&region) {
+                ensure!(
+                    numbers.len() < u16::MAX.into(),
+                    Limit,
+                    "there are more than {} regions",
+                    u16::MAX
+                );
+                numbers.push(region)?;
+                numbers[place..].rotate_right(1);
+            }
+        }
+        let class = |region: &i32| numbers.partition_point(|number| number < region) as u16;
+        let classes = Buf::collect(&self.runtime.heap, regions.iter().map(class))?;
+        Ok((numbers, classes))
+    }
+
+    /// Sets one of the meshes `lshape`, `square`, `cube` and `fichera`, all in region 0 and with
+    /// their boundary tagged.
     pub fn set_builtin_mesh(&mut self, name: &str) -> Result {
         let heap = &self.runtime.heap;
         let mesh = builtin(heap, name)?;
         let names = Names::of_builtin(heap, name, mesh.dimension())?;
-        self.adopt(
-            mesh,
-            Regions::one_each(Buf::copy_of(heap, &[0])?)?,
-            Shapes::new(heap),
-        )?;
-        self.names = names;
-        Ok(())
+        let regions = Regions::one_each(Buf::copy_of(heap, &[0])?)?;
+        self.adopt(FirstMesh {
+            names,
+            ..FirstMesh::plain(mesh, regions)
+        })
     }
 
     /// Starts over on a new mesh.
-    pub(crate) fn adopt(&mut self, mesh: Mesh, regions: Regions, shapes: Shapes) -> Result {
+    pub(super) fn adopt(&mut self, first: FirstMesh) -> Result {
         let mut level = Level::new(&self.runtime.heap);
-        level.grid.mesh = mesh;
+        level.grid.mesh = first.mesh;
         level.grid.mesh.index_base = self.index_base();
-        level.grid.build(&shapes, 1)?;
+        level.grid.build(&first.shapes, 1)?;
         level.u.reset(level.grid.node_count(), 0.0)?;
-        (self.level, self.problem.regions, self.shapes) = (level, regions, shapes);
-        (self.state, self.history, self.locator) =
-            (State::default(), History::new(&self.runtime.heap), None);
-        self.known_links.clear();
-        self.names = Names::new(&self.runtime.heap);
+
+        self.level = level;
+        self.problem.regions = first.regions;
+        self.shapes = first.shapes;
+        self.periodic_links = first.periodic_links;
+        self.names = first.names;
+        self.state.note(Event::NewMesh);
+        self.host_vertices = 0;
+        self.locator = None;
+        self.history = History::new(&self.runtime.heap);
         Ok(())
     }
 
@@ -107,20 +121,22 @@ impl Solver {
         vertices: usize,
         owner: &str,
     ) -> Result<Buf<u32>> {
-        let base = self.options.count(Key::IndexBase);
+        let base = self.index_base();
         ensure!(
             given.len().is_multiple_of(each),
             Argument,
             "{} indices are not {each} for each {owner}",
             given.len()
         );
-        if let Some(place) = given.iter().position(|&index| {
-            usize::try_from(index).map_or(true, |i| i < base || i - base >= vertices)
-        }) {
-            let (number, index) = (place / each + base, given[place]);
+        let is_vertex =
+            |index: i32| usize::try_from(index).is_ok_and(|i| i >= base && i - base < vertices);
+        if let Some(place) = given.iter().position(|&index| !is_vertex(index)) {
             return Err(error!(
                 Mesh,
-                "{owner} {number} has vertex {index}, out of range for {vertices} vertices counted from {base}"
+                "{owner} {} has vertex {}, out of range for {vertices} vertices counted from \
+                 {base}",
+                place / each + base,
+                given[place]
             ));
         }
         Buf::collect(
@@ -129,15 +145,12 @@ impl Solver {
         )
     }
 
-    /// Adds a positive tag to each of some facets, on the boundary or inside. A facet is `dimension` vertices of the
-    /// mesh as it now is, and may have several tags.
+    /// Adds a positive tag to each of some facets, on the boundary or inside. A facet is
+    /// `dimension` vertices of the mesh as it now is, and may have several tags.
     pub fn tag_facets(&mut self, facets: &[i32], tags: &[i32]) -> Result {
         self.need_mesh()?;
-        let (dimension, vertices) = (
-            self.level.grid.dimension(),
-            self.level.grid.mesh.vertex_count(),
-        );
-        let facets = self.indices(facets, dimension, vertices, "facet")?;
+        let dimension = self.dimension();
+        let facets = self.indices(facets, dimension, self.vertex_count(), "facet")?;
         ensure!(
             facets.len() == dimension * tags.len(),
             Argument,
@@ -146,8 +159,10 @@ impl Solver {
             tags.len()
         );
         self.level.grid.mesh.tag_facets(&facets, tags)?;
-        tags.chunk_by(i32::eq).for_each(|run| self.unpair(run[0]));
-        self.state.current = false;
+        for run in tags.chunk_by(i32::eq) {
+            self.unpair_facets(run[0]);
+        }
+        self.state.note(Event::ProblemChanged);
         Ok(())
     }
 
@@ -155,8 +170,8 @@ impl Solver {
     pub fn tag_boundary(&mut self, tag: i32) -> Result {
         self.need_mesh()?;
         self.level.grid.mesh.tag_boundary(tag)?;
-        self.unpair(tag);
-        self.state.current = false;
+        self.unpair_facets(tag);
+        self.state.note(Event::ProblemChanged);
         Ok(())
     }
 
@@ -164,7 +179,7 @@ impl Solver {
         self.need_mesh()?;
         self.level.grid.mesh.check_shape(tag, &shape)?;
         self.shapes.set(tag, shape)?;
-        self.state.current = false;
+        self.state.note(Event::ProblemChanged);
         Ok(())
     }
 
@@ -178,7 +193,8 @@ impl Solver {
         self.set_shape(tag, Shape::Sphere { center, radius })
     }
 
-    /// Says that the facets of a tag lie on the cylinder around the line through `point` along `axis`.
+    /// Says that the facets of a tag lie on the cylinder around the line through `point` along
+    /// `axis`.
     pub fn set_cylinder(
         &mut self,
         tag: i32,
@@ -196,16 +212,14 @@ impl Solver {
         )
     }
 
-    /// Says that the facets of a tag lie on the host's own curve or surface, onto which `project` moves points
-    /// (`[count][dimension]`) in place.
+    /// Says that the facets of a tag lie on the host's own curve or surface, onto which `project`
+    /// moves points (`[count][dimension]`) in place.
     pub fn set_projection(
         &mut self,
         tag: i32,
         project: impl Fn(&mut [f64]) -> Result + Send + Sync + 'static,
     ) -> Result {
-        self.set_shape(
-            tag,
-            Shape::Projection(Boxed::new(&self.runtime.heap, project)?.erase(|project| project)),
-        )
+        let project = Boxed::new(&self.runtime.heap, project)?;
+        self.set_shape(tag, Shape::Projection(project.erase(|project| project)))
     }
 }

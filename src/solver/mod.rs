@@ -1,77 +1,73 @@
 //! The safe Rust interface: the solver, and the Cholesky handle.
+//!
+//! `run.rs` hands the solver's parts to the loop of `adapt/`, as the discretization in
+//! `stepper.rs`. The other files with an `impl Solver` set the problem or read its results.
 
+mod arrays;
 mod cholesky;
 mod data;
 mod equation;
+mod files;
 mod geometry;
+mod goal;
+mod guess;
 mod options;
+mod periodic;
 mod queries;
 mod remesh;
 mod results;
 mod run;
+mod settings;
 mod sizes;
+mod state;
 mod stepper;
 mod stopwatch;
+#[cfg(test)]
+mod tests;
 
-use crate::adapt::{Algorithm, History, Record};
-use crate::fem::{Context, Level, Workspace};
-use crate::io::Names;
-use crate::linalg::{HostSolver, LinearSystem};
-use crate::mesh::{Locator, Refinement, Shapes};
-use crate::model::{Problem, Symmetry, Traits};
-use crate::runtime::{Boxed, Buf, Error, Heap, ParallelFor, Result, Runtime};
 pub use cholesky::Cholesky;
-use core::ops::ControlFlow;
 pub use data::{ScalarData, VectorData};
+pub use goal::Status;
 pub use options::option_names;
-use options::{Key, Options};
-pub use queries::{Force, PointValues};
 pub use results::result_names;
-pub use run::Status;
-use stopwatch::Stopwatch;
 
-type Progress = dyn FnMut(&Record) -> ControlFlow<()> + Send;
+use crate::adapt::{Algorithm, History};
+use crate::fem::{Context, Level, Workspace};
+use crate::io::{Link, Names};
+use crate::linalg::HostSolver;
+use crate::mesh::{Locator, Refinement, Shapes};
+use crate::model::Problem;
+use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime};
+use options::Options;
+use state::{Event, State};
+use stepper::ProgressCallback;
+use stopwatch::Stopwatch;
 
 /// One adaptive problem: a mesh, an equation, options, and the last finished level.
 ///
 /// A call that fails leaves the solver as it was, or at its last finished level.
 pub struct Solver {
-    pub(crate) runtime: Runtime,
+    runtime: Runtime,
     options: Options,
-    pub(crate) problem: Problem,
-    pub(crate) shapes: Shapes,
+    problem: Problem,
+    shapes: Shapes,
+    /// The periodic maps and the names that came with the mesh.
+    periodic_links: Buf<Link>,
+    names: Names,
+    host_solver: Option<Boxed<HostSolver>>,
+    progress: Option<Boxed<ProgressCallback>>,
+
     /// The mesh that the host sees, with the solution or the guess on it.
-    pub(crate) level: Level,
+    level: Level,
     state: State,
-    work: Work,
+    /// The mesh had this many vertices when the host last refined it. Only the host coarsens those.
+    host_vertices: usize,
+    /// For that mesh, once a point has been asked for.
+    locator: Option<Locator>,
     history: History,
     stopwatch: Stopwatch,
-    locator: Option<Locator>,
-    /// The periodic maps that came with the mesh, each from a tag onto its partner.
-    pub(crate) known_links: Buf<(i32, i32, [f64; 12])>,
-    pub(crate) names: Names,
-    linear_solver: Option<Boxed<HostSolver>>,
-    progress: Option<Boxed<Progress>>,
     stop_reason: Option<Error>,
-}
-
-/// How `Solver::level` stands to the problem.
-#[derive(Clone, Copy, Default)]
-struct State {
-    /// It is a finished level, and has indicators.
-    estimated: bool,
-    /// Its η is at the level of rounding errors.
-    exact: bool,
-    /// The problem is the one that the history is about, and the level holds its data.
-    current: bool,
-    /// The workspace has followed the mesh up to it.
-    tracked: bool,
-    /// It was spared a check that the last level of a run must pass.
-    provisional: bool,
-    /// Its function is the host's initial guess.
-    guess: bool,
-    /// It had this many vertices when the host last refined it. Only the host coarsens those away.
-    floor: usize,
+    work: Work,
 }
 
 /// Buffers that can be dropped at any time between levels.
@@ -94,27 +90,22 @@ impl Work {
     }
 }
 
-impl Options {
-    fn context<'a>(
-        &self,
-        runtime: &'a Runtime,
-        problem: &'a Problem,
-        shapes: &'a Shapes,
-        traits: Traits,
-    ) -> Context<'a> {
-        let (weighted, thread_safe) = (
-            self.flag(Key::Indicator),
-            self.flag(Key::ThreadSafeCallbacks),
-        );
-        Context {
-            runtime,
-            problem,
-            traits,
-            shapes,
-            weighted,
-            thread_safe,
-        }
-    }
+/// The problem as it now stands. It takes the solver's parts one by one, so that the others stay
+/// free to change.
+fn context<'a>(
+    runtime: &'a Runtime,
+    problem: &'a Problem,
+    shapes: &'a Shapes,
+    options: &Options,
+) -> Result<Context<'a>> {
+    Ok(Context {
+        runtime,
+        problem,
+        traits: problem.traits()?,
+        shapes,
+        indicator: options.indicator,
+        thread_safe: options.thread_safe_callbacks,
+    })
 }
 
 impl Solver {
@@ -128,106 +119,44 @@ impl Solver {
     pub fn with_heap(heap: &Heap) -> Self {
         Self {
             runtime: Runtime::new(heap),
-            options: Options::new(),
+            options: Options::DEFAULT,
             problem: Problem::new(heap),
             shapes: Shapes::new(heap),
+            periodic_links: Buf::new(heap),
+            names: Names::new(heap),
+            host_solver: None,
+            progress: None,
             level: Level::new(heap),
-            state: State::default(),
-            work: Work::new(heap),
+            state: State::Unsolved,
+            host_vertices: 0,
+            locator: None,
             history: History::new(heap),
             stopwatch: Stopwatch::default(),
-            locator: None,
-            known_links: Buf::new(heap),
-            names: Names::new(heap),
-            linear_solver: None,
-            progress: None,
             stop_reason: None,
-        }
-    }
-
-    /// Runs parallel loops on the host's threads. The option `threads` says how many tasks a loop has.
-    pub fn set_parallel_for(&mut self, threads: impl ParallelFor + 'static) -> Result {
-        self.runtime.executor.lend(Some(
-            Boxed::new(&self.runtime.heap, threads)?.erase(|threads| threads),
-        ));
-        Ok(())
-    }
-
-    /// Takes back the host's threads.
-    pub fn clear_parallel_for(&mut self) {
-        self.runtime.executor.lend(None);
-    }
-
-    /// Has the host solve each linear system: `solve(system, x)` gets x = 0 and leaves the solution there.
-    pub fn set_linear_solver(
-        &mut self,
-        solve: impl Fn(&LinearSystem<'_>, &mut [f64]) -> Result + Send + Sync + 'static,
-    ) -> Result {
-        self.linear_solver = Some(Boxed::new(&self.runtime.heap, solve)?.erase(|solve| solve));
-        self.state.tracked = false;
-        Ok(())
-    }
-
-    /// Returns to the built-in linear solvers.
-    pub fn clear_linear_solver(&mut self) {
-        (self.linear_solver, self.state.tracked) = (None, false);
-    }
-
-    /// Calls `progress` after each step. It cancels the solve by breaking.
-    pub fn set_progress(
-        &mut self,
-        progress: impl FnMut(&Record) -> ControlFlow<()> + Send + 'static,
-    ) -> Result {
-        self.progress = Some(Boxed::new(&self.runtime.heap, progress)?.erase(|progress| progress));
-        Ok(())
-    }
-
-    /// Ends the calls of [`Self::set_progress`].
-    pub fn clear_progress(&mut self) {
-        self.progress = None;
-    }
-
-    /// Draws the consequences of a changed option.
-    fn take_note(&mut self, key: Key) {
-        match key {
-            Key::Indicator | Key::Degree => self.state.current = false,
-            Key::Symmetry => {
-                let forms = [
-                    Symmetry::Cartesian,
-                    Symmetry::Axisymmetric,
-                    Symmetry::AxisymmetricMagnetic,
-                ];
-                (self.problem.symmetry, self.state.current) =
-                    (forms[self.options.count(key)], false);
-            }
-            Key::Scheme | Key::LineSearch | Key::LinearSolver => self.state.tracked = false,
-            Key::IndexBase => self.level.grid.mesh.index_base = self.options.count(key),
-            _ => {}
+            work: Work::new(heap),
         }
     }
 
     /// The index of the first vertex or element, for the host.
     pub(crate) fn index_base(&self) -> usize {
-        self.options.count(Key::IndexBase)
+        self.options.index_base
     }
 
     pub(crate) fn need_mesh(&self) -> Result {
-        ensure!(
-            self.level.grid.mesh.element_count() > 0,
-            State,
-            "there is no mesh yet"
-        );
+        ensure!(self.element_count() > 0, State, "there is no mesh yet");
         Ok(())
     }
 
     /// The problem as it now stands, for reading the level.
-    pub(crate) fn context(&self) -> Result<Context<'_>> {
+    fn context(&self) -> Result<Context<'_>> {
         self.need_mesh()?;
-        Ok(self.options.context(
-            &self.runtime,
-            &self.problem,
-            &self.shapes,
-            self.problem.traits()?,
-        ))
+        context(&self.runtime, &self.problem, &self.shapes, &self.options)
+    }
+
+    /// Makes the level under construction the solver's, outside a run.
+    fn replace_level(&mut self, event: Event) {
+        core::mem::swap(&mut self.level, &mut self.work.next);
+        self.locator = None;
+        self.state.note(event);
     }
 }

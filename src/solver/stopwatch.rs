@@ -1,6 +1,5 @@
 //! The time of a run, by phase. Without std there is no clock, and all times are 0.
 
-/// In the order of [`NAMES`].
 #[derive(Clone, Copy)]
 pub(super) enum Phase {
     Mark,
@@ -12,26 +11,27 @@ pub(super) enum Phase {
     Estimate,
 }
 
-pub(super) const NAMES: [&str; 7] = [
-    "seconds_mark",
-    "seconds_refine",
-    "seconds_data",
-    "seconds_setup",
-    "seconds_assemble",
-    "seconds_solve",
-    "seconds_estimate",
+/// The result that gives each phase's time.
+pub(super) const PHASES: [(&str, Phase); 7] = [
+    ("seconds_mark", Phase::Mark),
+    ("seconds_refine", Phase::Refine),
+    ("seconds_data", Phase::Data),
+    ("seconds_setup", Phase::Setup),
+    ("seconds_assemble", Phase::Assemble),
+    ("seconds_solve", Phase::Solve),
+    ("seconds_estimate", Phase::Estimate),
 ];
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Stopwatch {
-    pub seconds: [f64; NAMES.len()],
+    seconds: [f64; PHASES.len()],
     #[cfg(feature = "std")]
     last: Option<std::time::Instant>,
 }
 
 impl Stopwatch {
     /// The seconds since the last call.
-    pub fn lap(&mut self) -> f64 {
+    fn lap(&mut self) -> f64 {
         #[cfg(feature = "std")]
         {
             let now = std::time::Instant::now();
@@ -43,9 +43,18 @@ impl Stopwatch {
         0.0
     }
 
+    /// Leaves out the time since the last call.
+    pub fn skip(&mut self) {
+        self.lap();
+    }
+
     /// Books the time since the last call.
     pub fn book(&mut self, phase: Phase) {
         self.seconds[phase as usize] += self.lap();
+    }
+
+    pub fn seconds(&self, phase: Phase) -> f64 {
+        self.seconds[phase as usize]
     }
 
     pub fn total(&self) -> f64 {

@@ -1,13 +1,16 @@
 //! The flux ∫σ·n through the facets of a tag.
 //!
-//! Where the flux is data, those are integrated. Where u is prescribed or periodic, the flux is the reaction: the
-//! residual tested with a function w that is 1 on the tag. That is conservative, and converges as the energy does.
+//! Where the flux is data, those are integrated. Where u is held, by a Dirichlet or a periodic
+//! condition, the flux is the reaction: the residual tested with a function w that is 1 on the tag.
+//! That is conservative, and converges as the energy does.
 
-use super::rule_of;
-use crate::fem::boundary::{Boundary, Face, Kind, combine};
-use crate::fem::sample::{Needs, Sample, Site, sample, sites};
-use crate::fem::{Context, Grid, Level};
-use crate::model::{ALL, Symmetry};
+use super::finite::need_finite;
+use crate::fem::boundary::{Boundary, Face};
+use crate::fem::context::Context;
+use crate::fem::level::Level;
+use crate::fem::sample::{Needs, Sample, Site, quadrature_sites, sample};
+use crate::mesh::{ElementId, Side};
+use crate::model::ALL;
 use crate::runtime::{Buf, Result};
 
 const FLUX: Needs = Needs {
@@ -16,181 +19,184 @@ const FLUX: Needs = Needs {
     source: false,
 };
 
+/// A set of sides, as one bit each in a byte for each element.
+struct SideSet(Buf<u8>);
+
+impl SideSet {
+    fn insert(&mut self, side: Side) {
+        self.0[side.element()] |= 1 << side.local();
+    }
+
+    fn remove(&mut self, side: Side) {
+        self.0[side.element()] &= !(1 << side.local());
+    }
+
+    fn contains(&self, side: Side) -> bool {
+        self.0[side.element()] & (1 << side.local()) != 0
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.iter().all(|&bits| bits == 0)
+    }
+}
+
 /// σ·n dS at a site on the facet `site.index`.
 fn outflow(at: &Sample) -> f64 {
     at.site.weight * at.density * at.flux.dot(&at.chart.normal(at.site.index))
 }
 
-/// The quadrature points of a facet, with their weights scaled.
-fn facet_sites(
-    boundary: &Boundary,
-    (element, index): (usize, usize),
-    scale: f64,
-) -> impl Iterator<Item = Site> {
-    boundary.sites(index).map(move |(weight, lambda)| Site {
-        element,
-        lambda,
-        weight: scale * weight,
-        index,
-    })
+/// The quadrature points of a side, with their weights scaled.
+fn side_sites(boundary: &Boundary, side: Side, scale: f64) -> impl Iterator<Item = Site> {
+    boundary
+        .rule_on(side.local())
+        .map(move |(weight, lambda)| Site {
+            element: side.element(),
+            lambda,
+            weight: scale * weight,
+            index: side.local(),
+        })
 }
 
 pub(crate) fn boundary_flux(context: &Context, level: &Level, tag: i32) -> Result<f64> {
-    let (heap, grid) = (&context.runtime.heap, &level.grid);
+    let heap = &context.runtime.heap;
+    let grid = &level.grid;
+    let mesh = &grid.mesh;
     let mut boundary = Boundary::new(heap);
     boundary.restart(context, grid)?;
-    boundary.enter(context, grid)?;
+    boundary.find_faces(context, grid)?;
 
-    // A bit for each facet of the tag; those with a condition are struck off as they are dealt with.
-    let mut chosen = Buf::filled(heap, grid.mesh.element_count(), 0u8)?;
-    for facet in grid.mesh.facets() {
-        let outer = grid
-            .across((facet.element.index(), facet.local.into()))
-            .is_none();
-        chosen[facet.element.index()] |=
-            u8::from(facet.tag == tag || (tag == ALL && outer)) << facet.local;
-    }
-    ensure!(
-        chosen.iter().any(|&bits| bits != 0),
-        Argument,
-        "no facet has the tag {tag}"
-    );
-    let is_chosen = |face: &Face| chosen[face.element] >> face.local & 1 == 1;
-    let mut total = reaction(context, level, &boundary, &is_chosen)?;
-    for (face, alpha) in boundary.loaded().filter(|face| is_chosen(face.0)) {
-        for (point, basis) in boundary.points(grid, face) {
-            total += point.measure
-                * (point.value - alpha * combine(basis, grid.nodes(face.element), &level.u));
+    let mut chosen = SideSet(Buf::filled(heap, mesh.element_count(), 0)?);
+    for facet in mesh.facets() {
+        if facet.tag == tag || (tag == ALL && mesh.across(facet.side()).is_none()) {
+            chosen.insert(facet.side());
         }
     }
-    boundary
-        .faces
-        .iter()
-        .for_each(|face| chosen[face.element] &= !(1 << face.local));
+    ensure!(!chosen.is_empty(), Argument, "no facet has the tag {tag}");
+
+    let mut total = reaction(context, level, &boundary, &chosen)?;
+    for face in boundary
+        .loaded_faces()
+        .filter(|face| chosen.contains(face.side))
+    {
+        for point in boundary.points(grid, face) {
+            total += point.data.load(point.value_of(&level.u));
+        }
+    }
 
     // What is left are interior facets with no condition. Their two sides are averaged.
-    let facets = (0..chosen.len()).flat_map(|element| (0..4).map(move |local| (element, local)));
-    let pairs = facets
-        .filter(|&(element, local)| chosen[element] >> local & 1 == 1)
-        .filter_map(|own| Some((own, grid.across(own)?)));
-    let sides = pairs.flat_map(|(own, other)| {
-        let half = orientation(context, grid, own, other.0) / 2.0;
-        facet_sites(&boundary, own, half).chain(facet_sites(&boundary, other, -half))
-    });
-    sample(context, level, FLUX, &mut { sides }, &mut |at| {
+    for face in boundary.faces.iter() {
+        chosen.remove(face.side);
+    }
+    let mut sites = (mesh.element_ids())
+        .flat_map(|element| mesh.sides(element))
+        .filter(|&side| chosen.contains(side))
+        .filter_map(|own| Some((own, mesh.across(own)?)))
+        .flat_map(|(own, other)| {
+            let half = if points_outward(context, level, own, other) {
+                0.5
+            } else {
+                -0.5
+            };
+            side_sites(&boundary, own, half).chain(side_sites(&boundary, other, -half))
+        });
+    sample(context, level, FLUX, &mut sites, &mut |at| {
         total += outflow(at)
     })?;
+    need_finite("the flux", &[total])?;
     Ok(total)
 }
 
-/// 1 if the normal of an interior facet points out of `own`: out of the region with the lower number, or within one
-/// region toward increasing x, or else y, or else z.
-fn orientation(context: &Context, grid: &Grid, own: (usize, usize), other: usize) -> f64 {
-    let [a, b] =
-        [own.0, other].map(|element| context.problem.regions.of(grid.mesh.classes()[element])[0]);
-    let normal = grid
-        .straight_chart(own.0, [0.0; 4])
-        .normal(own.1)
-        .normalize();
-    let outward = if a == b {
-        normal
-            .iter()
-            .find(|n| n.abs() > 1e-6)
-            .is_some_and(|&n| n > 0.0)
-    } else {
-        a < b
+/// Whether the normal of an interior facet points out of `own`. It points out of the region with
+/// the lower number, or within one region toward increasing x, or else y, or else z.
+fn points_outward(context: &Context, level: &Level, own: Side, other: Side) -> bool {
+    let grid = &level.grid;
+    let region = |side: Side| {
+        context
+            .problem
+            .regions
+            .of(grid.mesh.classes()[side.element()])[0]
     };
-    if outward { 1.0 } else { -1.0 }
+    if region(own) != region(other) {
+        return region(own) < region(other);
+    }
+    let normal = grid
+        .straight_chart(own.element(), [0.0; 4])
+        .normal(own.local());
+    let direction = normal.normalize();
+    direction
+        .iter()
+        .find(|n| n.abs() > 1e-6)
+        .is_some_and(|&n| n > 0.0)
+}
+
+fn held_faces(boundary: &Boundary) -> impl Iterator<Item = &Face> {
+    boundary.faces.iter().filter(|face| !face.is_robin())
 }
 
 /// The flux through the chosen faces among those where u is held.
 ///
-/// The residual tested with w is ∫σ·n w over all held faces. Where a chosen face meets another, w is shared between
-/// them, and ∫σ·n (χ − w) is added directly, χ being 1 on the chosen faces.
+/// The residual tested with w is ∫σ·n w over all held faces. Where a chosen face meets another, w
+/// is shared between them, and ∫σ·n (χ − w) is added directly, χ being 1 on the chosen faces.
 fn reaction(
     context: &Context,
     level: &Level,
     boundary: &Boundary,
-    is_chosen: &dyn Fn(&Face) -> bool,
+    chosen: &SideSet,
 ) -> Result<f64> {
-    let (heap, grid) = (&context.runtime.heap, &level.grid);
-    let held = || {
-        boundary
-            .faces
-            .iter()
-            .filter(|face| !matches!(face.kind, Kind::Robin(_)))
-    };
-    let (mut w, mut uses) = (
-        Buf::filled(heap, grid.node_count(), 0.0)?,
-        Buf::filled(heap, grid.node_count(), 0u32)?,
-    );
-    for face in held() {
-        for node in grid
-            .basis
-            .on_facet(face.local)
-            .map(|i| grid.nodes(face.element)[i].index())
-        {
-            w[node] += f64::from(is_chosen(face));
-            uses[node] += 1;
-        }
-    }
-    w.iter_mut()
-        .zip(uses.iter())
-        .for_each(|(w, &uses)| *w /= f64::from(uses.max(1)));
-    let touches = |element: usize| {
-        grid.nodes(element)
-            .iter()
-            .any(|&node| w[node.index()] > 0.0)
-    };
+    let grid = &level.grid;
+    let w = test_function(level, boundary, chosen)?;
+    let touches = |element: ElementId| grid.nodes(element).iter().any(|&node| w[node] > 0.0);
 
-    let (mut total, rule, needs) = (
-        0.0,
-        rule_of(grid),
-        Needs {
-            source: true,
-            ..FLUX
-        },
-    );
+    let support = grid.mesh.element_ids().filter(|&element| touches(element));
+    let rule = grid.basis.rule();
+    let needs = Needs {
+        source: true,
+        ..FLUX
+    };
+    let mut total = 0.0;
     sample(
         context,
         level,
         needs,
-        &mut sites(
-            (0..grid.mesh.element_count()).filter(|&e| touches(e)),
-            &rule,
-        ),
+        &mut quadrature_sites(support, &rule),
         &mut |at| {
             let (value, mut gradient) = grid.jet(&w, at.site.element, at.site.lambda, &at.chart);
-            if context.problem.symmetry == Symmetry::AxisymmetricMagnetic {
+            if context.is_azimuthal() {
                 gradient.x += value / at.chart.point.x;
             }
-            total +=
-                at.measure() * (at.flux.dot(&gradient) + (at.reaction * at.u - at.source) * value);
+            total += at.measure() * (at.flux.dot(&gradient) - at.terms.supply(at.u) * value);
         },
     )?;
-    for (face, alpha) in boundary.loaded() {
-        for (point, basis) in boundary.points(grid, face) {
-            let [u, w] =
-                [&level.u, &w].map(|function| combine(basis, grid.nodes(face.element), function));
-            total -= point.measure * (point.value - alpha * u) * w;
-        }
+    for point in boundary.loaded_points(grid) {
+        total -= point.data.load(point.value_of(&level.u)) * point.value_of(&w);
     }
-    for face in held().filter(|face| touches(face.element)) {
-        let sides = face
-            .across(grid)
-            .into_iter()
-            .chain([(face.element, face.local)]);
-        sample(
-            context,
-            level,
-            FLUX,
-            &mut sides.flat_map(|side| facet_sites(boundary, side, 1.0)),
-            &mut |at| {
-                total += outflow(at)
-                    * (f64::from(is_chosen(face))
-                        - grid.value(&w, at.site.element, at.site.lambda));
-            },
-        )?;
+
+    for face in held_faces(boundary).filter(|face| touches(face.side.element())) {
+        let chi = f64::from(chosen.contains(face.side));
+        let sides = grid.mesh.across(face.side).into_iter().chain([face.side]);
+        let mut sites = sides.flat_map(|side| side_sites(boundary, side, 1.0));
+        sample(context, level, FLUX, &mut sites, &mut |at| {
+            total += outflow(at) * (chi - grid.value(&w, at.site.element, at.site.lambda));
+        })?;
     }
     Ok(total)
+}
+
+/// w by node: the share of the held faces at the node that are chosen.
+fn test_function(level: &Level, boundary: &Boundary, chosen: &SideSet) -> Result<Buf<f64>> {
+    let grid = &level.grid;
+    let mut w = Buf::filled(level.u.heap(), grid.node_count(), 0.0)?;
+    let mut faces_at = Buf::filled(level.u.heap(), grid.node_count(), 0u32)?;
+    for face in held_faces(boundary) {
+        for node in grid.side_nodes(face.side) {
+            faces_at[node] += 1;
+            if chosen.contains(face.side) {
+                w[node] += 1.0;
+            }
+        }
+    }
+    for (w, &faces) in w.iter_mut().zip(faces_at.iter()) {
+        *w /= f64::from(faces.max(1));
+    }
+    Ok(w)
 }

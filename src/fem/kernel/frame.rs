@@ -1,62 +1,13 @@
-//! The geometry of a batch of elements, and the small vector algebra within one lane.
+//! The geometry of a batch of elements at one point.
 
-use super::{EMPTY, packed};
-use crate::mesh::Mesh;
-use crate::model::{BATCH, Lane, sqrt};
-
-use core::ops::Range;
-
-/// Entry `l` of the first `N` lanes.
-#[inline(always)]
-pub(super) fn at<const N: usize>(lanes: &[Lane], l: usize) -> [f64; N] {
-    let mut entries = [0.0; N];
-    for k in 0..N {
-        entries[k] = lanes[k][l];
-    }
-    entries
-}
-
-#[inline(always)]
-pub(super) fn put<const N: usize>(lanes: &mut [Lane], l: usize, entries: [f64; N]) {
-    for k in 0..N {
-        lanes[k][l] = entries[k];
-    }
-}
-
-#[inline(always)]
-pub(super) fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
-    let mut sum = a[0] * b[0];
-    for k in 1..N {
-        sum += a[k] * b[k];
-    }
-    sum
-}
-
-/// a + s b.
-#[inline(always)]
-pub(super) fn add<const N: usize>(mut a: [f64; N], s: f64, b: [f64; N]) -> [f64; N] {
-    for k in 0..N {
-        a[k] += s * b[k];
-    }
-    a
-}
-
-/// The packed symmetric tensor in lane `l`, times v.
-#[inline(always)]
-pub(super) fn apply<const D: usize>(tensor: &[Lane; 6], l: usize, v: [f64; D]) -> [f64; D] {
-    let mut product = [0.0; D];
-    for i in 0..D {
-        product[i] = tensor[packed(i, 0)][l] * v[0];
-        for j in 1..D {
-            product[i] += tensor[packed(i, j)][l] * v[j];
-        }
-    }
-    product
-}
+use super::lanes::{EMPTY, at, put};
+use crate::mesh::VertexId;
+use crate::model::{BATCH, Lane, add_scaled, dot, sqrt};
 
 #[repr(align(64))]
-pub(super) struct Frame {
-    /// `[k][d]`: first the edges from vertex 0, ∂x_d/∂λ_{k+1}; after [`Self::invert`] the gradients ∂λ_{k+1}/∂x_d.
+pub(in crate::fem) struct Frame {
+    /// `[k][d]`: first the edges from vertex 0, ∂x_d/∂λ_{k+1}; after [`Self::invert`] the gradients
+    /// ∂λ_{k+1}/∂x_d.
     pub axes: [[Lane; 3]; 3],
     pub volume: Lane,
 }
@@ -67,29 +18,25 @@ impl Frame {
         volume: EMPTY,
     };
 
-    /// Takes the straight geometry of `elements`.
+    /// Takes the edges of a straight element into lane `l`.
     #[inline(always)]
-    pub fn gather<const D: usize, const V: usize>(&mut self, mesh: &Mesh, elements: Range<usize>) {
-        let (points, cells) = (mesh.points::<D>(), &mesh.cells::<V>()[elements]);
-        for (l, cell) in (0..BATCH).zip(cells) {
-            self.set_corners::<D, V>(l, points, cell.map(|vertex| vertex.index()));
-        }
-        self.invert::<D>(cells.len());
-    }
-
-    #[inline(always)]
-    pub fn set_corners<const D: usize, const V: usize>(
+    pub fn set_edges<const D: usize, const V: usize>(
         &mut self,
         l: usize,
         points: &[[f64; D]],
-        cell: [usize; V],
+        cell: [VertexId; V],
     ) {
         let origin = points[cell[0]];
         for k in 0..D {
-            put(&mut self.axes[k], l, add(points[cell[k + 1]], -1.0, origin));
+            put(
+                &mut self.axes[k],
+                l,
+                add_scaled(points[cell[k + 1]], -1.0, origin),
+            );
         }
     }
 
+    /// Turns the edges of `count` elements into gradients, and finds their volumes.
     #[inline(always)]
     pub fn invert<const D: usize>(&mut self, count: usize) {
         for l in 0..count.min(BATCH) {
@@ -125,6 +72,13 @@ impl Frame {
         }
     }
 
+    /// |∇λᵢ|², the reciprocal of the squared height of vertex i.
+    #[inline(always)]
+    pub fn gradient2<const D: usize>(&self, i: usize, l: usize) -> f64 {
+        let gradient = self.gradient::<D>(i, l);
+        dot(gradient, gradient)
+    }
+
     /// The gradient of a function with these derivatives by λ₁ … λ_D.
     #[inline(always)]
     pub fn push_forward<const D: usize>(&self, l: usize, slopes: [f64; D]) -> [f64; D] {
@@ -138,6 +92,20 @@ impl Frame {
         gradient
     }
 
+    /// The gradient of the linear function with these values at the vertices.
+    #[inline(always)]
+    pub fn linear_gradient<const D: usize, const V: usize>(
+        &self,
+        l: usize,
+        values: [f64; V],
+    ) -> [f64; D] {
+        let mut slopes = [0.0; D];
+        for k in 0..D {
+            slopes[k] = values[k + 1] - values[0];
+        }
+        self.push_forward(l, slopes)
+    }
+
     /// h_T = |T|^(1/D).
     #[inline(always)]
     pub fn size<const D: usize>(&self, l: usize) -> f64 {
@@ -149,10 +117,12 @@ impl Frame {
     }
 }
 
-/// The cube root of a positive normal number, in a form that vectorises: a third of the exponent, then Halley's method.
+/// The cube root of a positive normal number, in a form that vectorises: a third of the exponent,
+/// then Halley's method.
 #[inline(always)]
 fn cbrt(x: f64) -> f64 {
-    let mut root = f64::from_bits(u64::from((x.to_bits() >> 32) as u32 / 3 + 0x2a9f_7893) << 32);
+    let high_word = (x.to_bits() >> 32) as u32;
+    let mut root = f64::from_bits(u64::from(high_word / 3 + 0x2a9f_7893) << 32);
     for _ in 0..3 {
         let cube = root * root * root;
         root *= (cube + 2.0 * x) / (2.0 * cube + x);

@@ -3,12 +3,27 @@
 //! A node is a multi-index α with |α| = p, lying at λ = α/p. Its function is ∏ᵢ ℓ(αᵢ, λᵢ), where
 //! ℓ(k, x) = ∏_{j<k} (p x − j)/(j + 1).
 
+use super::barycentric::Barycentric;
+use crate::fem::quadrature::Rule;
+
 pub(crate) const MAX_DEGREE: usize = 4;
 /// The nodes of a tetrahedron of the highest degree.
 pub(crate) const MAX_NODES: usize = 35;
 
-/// Barycentric coordinates; the last is 0 in a triangle.
-pub(crate) type Barycentric = [f64; 4];
+/// A function at one point.
+#[derive(Clone, Copy)]
+pub(crate) struct Jet {
+    pub value: f64,
+    /// The derivatives by λ₁, λ₂, λ₃, with λ₀ making up the sum.
+    pub slopes: [f64; 3],
+}
+
+/// ℓ(k, x) and its derivative.
+#[derive(Clone, Copy)]
+struct Factor {
+    value: f64,
+    slope: f64,
+}
 
 #[derive(Clone)]
 pub(crate) struct Lagrange {
@@ -21,22 +36,26 @@ pub(crate) struct Lagrange {
 impl Lagrange {
     pub fn new(dimension: usize, degree: usize) -> Self {
         let p = degree as u8;
-        let corners = (0..=dimension).map(|i| core::array::from_fn(|k| if k == i { p } else { 0 }));
-        let top = if dimension == 3 { p } else { 0 };
-        let all = (0..=top).flat_map(|d| {
-            (0..=p - d).flat_map(move |c| (0..=p - d - c).map(move |b| [p - d - c - b, b, c, d]))
-        });
+        let corner = |i: usize| core::array::from_fn(|k| if k == i { p } else { 0 });
+        let highest = if dimension == 3 { p } else { 0 };
+        let all = (0..=highest)
+            .flat_map(|d| (0..=p - d).map(move |c| (c, d)))
+            .flat_map(|(c, d)| (0..=p - d - c).map(move |b| [p - d - c - b, b, c, d]));
+        let others = all.filter(|alpha| !alpha.contains(&p));
         Self {
             dimension,
             degree,
-            nodes: corners
-                .chain(all.filter(|alpha| !alpha.contains(&p)))
-                .collect(),
+            nodes: (0..=dimension).map(corner).chain(others).collect(),
         }
     }
 
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The rule that integrates the product of two basis functions.
+    pub fn rule(&self) -> Rule {
+        Rule::new(self.dimension, 2 * self.degree)
     }
 
     pub fn point(&self, node: usize) -> Barycentric {
@@ -56,19 +75,37 @@ impl Lagrange {
         (0..self.len()).filter(move |&node| self.nodes[node][facet] == 0)
     }
 
+    pub fn centre(&self) -> Barycentric {
+        let share = 1.0 / (self.dimension + 1) as f64;
+        core::array::from_fn(|i| if i <= self.dimension { share } else { 0.0 })
+    }
+
     pub fn facet_centre(&self, facet: usize) -> Barycentric {
+        let share = 1.0 / self.dimension as f64;
         core::array::from_fn(|i| {
-            f64::from(i != facet && i <= self.dimension) / self.dimension as f64
+            if i != facet && i <= self.dimension {
+                share
+            } else {
+                0.0
+            }
         })
     }
 
-    /// ℓ(k, x) and its derivative, for each k.
-    fn factors(&self, x: f64) -> [(f64, f64); MAX_DEGREE + 1] {
-        let (p, mut factors) = (self.degree as f64, [(1.0, 0.0); MAX_DEGREE + 1]);
+    /// ℓ(k, x) for each k.
+    fn factors(&self, x: f64) -> [Factor; MAX_DEGREE + 1] {
+        const RECIPROCALS: [f64; MAX_DEGREE] = [1.0, 0.5, 1.0 / 3.0, 0.25];
+        let p = self.degree as f64;
+        let mut factors = [Factor {
+            value: 1.0,
+            slope: 0.0,
+        }; MAX_DEGREE + 1];
         for j in 0..self.degree {
-            let ((value, slope), term, scale) =
-                (factors[j], p * x - j as f64, [1.0, 0.5, 1.0 / 3.0, 0.25][j]);
-            factors[j + 1] = (value * term * scale, (slope * term + value * p) * scale);
+            let Factor { value, slope } = factors[j];
+            let term = p * x - j as f64;
+            factors[j + 1] = Factor {
+                value: value * term * RECIPROCALS[j],
+                slope: (slope * term + value * p) * RECIPROCALS[j],
+            };
         }
         factors
     }
@@ -76,42 +113,33 @@ impl Lagrange {
     /// Each function's value at `lambda`.
     pub fn values(&self, lambda: Barycentric) -> impl Iterator<Item = f64> {
         let factors = lambda.map(|x| self.factors(x));
-        self.nodes.iter().map(move |alpha| {
+        let nodes = self.nodes.iter();
+        nodes.map(move |alpha| {
             (0..4)
-                .map(|i| factors[i][usize::from(alpha[i])].0)
+                .map(|i| factors[i][usize::from(alpha[i])].value)
                 .product()
         })
     }
 
-    /// Each function's value, and its derivatives by λ₁, λ₂, λ₃ with λ₀ making up the sum.
-    pub fn jets(&self, lambda: Barycentric) -> impl Iterator<Item = (f64, [f64; 3])> {
+    /// Each function's value and derivatives at `lambda`.
+    pub fn jets(&self, lambda: Barycentric) -> impl Iterator<Item = Jet> {
         let factors = lambda.map(|x| self.factors(x));
         self.nodes.iter().map(move |alpha| {
-            let [(a, da), (b, db), (c, dc), (d, dd)] =
-                core::array::from_fn(|i| factors[i][usize::from(alpha[i])]);
-            let first = da * b * c * d;
+            let own: [Factor; 4] = core::array::from_fn(|i| factors[i][usize::from(alpha[i])]);
+            let [a, b, c, d] = own.map(|factor| factor.value);
+            let [da, db, dc, dd] = own.map(|factor| factor.slope);
+            let by_first = da * b * c * d;
             let third = if self.dimension == 3 {
-                a * b * c * dd - first
+                a * b * c * dd - by_first
             } else {
                 0.0
             };
-            (
-                a * b * c * d,
-                [a * db * c * d - first, a * b * dc * d - first, third],
-            )
+            Jet {
+                value: a * b * c * d,
+                slopes: [a * db * c * d - by_first, a * b * dc * d - by_first, third],
+            }
         })
     }
-}
-
-/// The element's coordinates of the point of facet `facet` with coordinates `on_facet`.
-pub(crate) fn from_facet(facet: usize, on_facet: Barycentric) -> Barycentric {
-    core::array::from_fn(|i| {
-        if i == facet {
-            0.0
-        } else {
-            on_facet[i - usize::from(i > facet)]
-        }
-    })
 }
 
 #[cfg(test)]
@@ -120,26 +148,22 @@ mod tests {
 
     #[test]
     fn the_basis_is_nodal_and_differentiates_polynomials_exactly() {
-        for (dimension, degree) in (2..=3).flat_map(|d| (1..=MAX_DEGREE).map(move |p| (d, p))) {
-            let basis = Lagrange::new(dimension, degree);
-            assert_eq!(
-                basis.len(),
-                [[3, 6, 10, 15], [4, 10, 20, 35]][dimension - 2][degree - 1]
-            );
-            for i in 0..basis.len() {
-                basis
-                    .values(basis.point(i))
-                    .enumerate()
-                    .for_each(|(j, v)| assert!((v - f64::from(i == j)).abs() < 1e-14));
+        for (dimension, counts) in [(2, [3, 6, 10, 15]), (3, [4, 10, 20, 35])] {
+            for (degree, count) in (1..).zip(counts) {
+                let basis = Lagrange::new(dimension, degree);
+                assert_eq!(basis.len(), count);
+                for i in 0..count {
+                    for (j, value) in basis.values(basis.point(i)).enumerate() {
+                        assert!((value - f64::from(i == j)).abs() < 1e-14);
+                    }
+                }
+                // f = (λ₁ + 2 λ₂)^p, so ∂f/∂λ₂ = 2 p (λ₁ + 2 λ₂)^(p−1).
+                let f = |l: Barycentric| (l[1] + 2.0 * l[2]).powi(degree as i32);
+                let jets = basis.jets([0.5, 0.2, 0.3, 0.0]).enumerate();
+                let slope: f64 = jets.map(|(i, jet)| f(basis.point(i)) * jet.slopes[1]).sum();
+                let exact = 2.0 * degree as f64 * 0.8f64.powi(degree as i32 - 1);
+                assert!((slope - exact).abs() < 1e-13);
             }
-            // f = (λ₁ + 2 λ₂)^p, so ∂f/∂λ₂ = 2 p (λ₁ + 2 λ₂)^(p−1).
-            let f = |l: Barycentric| (l[1] + 2.0 * l[2]).powi(degree as i32);
-            let slope: f64 = basis
-                .jets([0.5, 0.2, 0.3, 0.0])
-                .enumerate()
-                .map(|(i, j)| f(basis.point(i)) * j.1[1])
-                .sum();
-            assert!((slope - 2.0 * degree as f64 * 0.8f64.powi(degree as i32 - 1)).abs() < 1e-13);
         }
     }
 }

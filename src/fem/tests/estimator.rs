@@ -1,4 +1,5 @@
 use super::fixture::{Setup, every_space, near};
+use crate::fem::Linearization;
 use crate::model::ALL;
 use std::format;
 
@@ -63,5 +64,25 @@ fn a_robin_side_counts_what_its_condition_misses() {
             .robin(2, 3.0, "2 * y");
         // On x = 1, σ·n + α u − h = 4 − 2y, whose square integrates to 28/3.
         near(setup.at("x").step(0.0), H * 28.0 / 3.0, 1e-11);
+    }
+}
+
+#[test]
+fn a_late_trial_is_estimated_like_the_first() {
+    for degree in [1, 2] {
+        let setup = Setup::new("square", degree)
+            .law("1 + t")
+            .source("x")
+            .dirichlet(ALL, "y");
+        let [first, late] = [0, 5].map(|rejected| {
+            let mut posed = setup.at("0");
+            posed.solve(Linearization::Tangent);
+            for _ in 0..rejected {
+                posed.try_step(3.0);
+            }
+            posed.step(0.5);
+            posed.level.indicators.to_vec()
+        });
+        assert_eq!(first, late);
     }
 }

@@ -1,7 +1,7 @@
 //! A problem on one grid, with each move of a level at hand.
 
-use crate::fem::{Context, Level, LinearChoice, Linearization, Totals, Workspace};
-use crate::linalg::{LinearSystem, Method};
+use crate::fem::{Context, Indicator, Level, Linearization, Totals, Workspace};
+use crate::linalg::{HostSolver, InexactStep, LinearSystem, Method, Positions, Strategy};
 use crate::mesh::{Mesh, Shapes, builtin};
 use crate::model::{ALL, Condition, Field, Law, Problem, Regions, VectorField};
 use crate::runtime::testing::runtime;
@@ -109,22 +109,29 @@ impl Setup {
             problem: &self.problem,
             traits,
             shapes: &self.shapes,
-            weighted: self.weighted,
+            indicator: if self.weighted {
+                Indicator::Weighted
+            } else {
+                Indicator::Plain
+            },
             thread_safe: false,
         };
         let mut level = Level::new(heap);
         level.grid.mesh.copy_from(&self.mesh).unwrap();
         level.grid.build(&self.shapes, self.degree).unwrap();
         level.u.reset(level.grid.node_count(), 0.0).unwrap();
-        let (dimension, points) = (level.grid.dimension(), level.grid.positions().coordinates);
+        let Positions {
+            dimension,
+            coordinates: points,
+        } = level.grid.positions();
         self.field(u)
             .evaluate(self.runtime.isa, dimension, points, &mut level.u)
             .unwrap();
 
         let mut workspace = Workspace::new(heap);
         workspace.restart(&context, &level.grid).unwrap();
-        workspace.load(&context, &mut level, None).unwrap();
-        workspace.enter(&context, &mut level).unwrap();
+        workspace.evaluate_data(&context, &mut level, None).unwrap();
+        workspace.move_to(&context, &mut level).unwrap();
         Posed {
             context,
             level,
@@ -181,14 +188,19 @@ impl Assembled {
 }
 
 impl Posed<'_> {
-    fn find_direction(&mut self, form: Linearization, choice: LinearChoice) -> f64 {
-        self.workspace
-            .assemble(&self.context, &self.level, form)
-            .unwrap();
-        self.workspace
-            .solve(&self.context, &self.level, choice)
-            .unwrap()
-            .slope
+    fn find_direction(&mut self, form: Linearization, host: Option<&HostSolver>) -> f64 {
+        let strategy = Strategy {
+            method: Method::Cholesky,
+            host,
+            rule: &InexactStep {
+                resolution: 0.0,
+                may_predict: false,
+            },
+        };
+        let outcome =
+            self.workspace
+                .find_direction(&self.context, &self.level, form, strategy, || ());
+        outcome.unwrap().slope
     }
 
     /// The system of `form`. It leaves the right-hand side as the direction.
@@ -200,25 +212,13 @@ impl Posed<'_> {
             x.copy_from_slice(system.rhs);
             Ok(())
         };
-        let choice = LinearChoice {
-            method: Method::Auto,
-            host: Some(&host),
-            last: true,
-            resolution: 0.0,
-        };
-        self.find_direction(form, choice);
+        self.find_direction(form, Some(&host));
         core::mem::take(&mut *seen.lock().unwrap())
     }
 
     /// Solves exactly for the direction of `form`, and returns its slope.
     pub fn solve(&mut self, form: Linearization) -> f64 {
-        let choice = LinearChoice {
-            method: Method::Cholesky,
-            host: None,
-            last: true,
-            resolution: 0.0,
-        };
-        self.find_direction(form, choice)
+        self.find_direction(form, None)
     }
 
     pub fn try_step(&mut self, length: f64) -> Totals {
@@ -229,9 +229,9 @@ impl Posed<'_> {
 
     /// Takes a step, and returns η² there.
     pub fn step(&mut self, length: f64) -> f64 {
-        let totals = self.try_step(length);
+        self.try_step(length);
         self.workspace
-            .accept(&self.context, &mut self.level, length, &totals)
+            .accept(&self.context, &mut self.level)
             .unwrap()
     }
 }

@@ -16,5 +16,5 @@ mod shape;
 mod tests;
 mod vertices;
 
-pub(crate) use mesh_file::MeshFile;
+pub(crate) use mesh_file::{Link, MeshFile};
 pub(crate) use read::read_gmsh;

@@ -108,7 +108,8 @@ fn assert_plate(mesh: &MeshFile) {
         Vec::from_iter(mesh.facets[..8].iter().map(|&v| point(mesh, v)[0])),
         [[0.0; 4], [2.0; 4]].concat()
     );
-    let names = Vec::from_iter(mesh.names.iter());
+    let groups = mesh.names.iter();
+    let names = Vec::from_iter(groups.map(|group| (group.kind, group.number, group.name)));
     assert_eq!(names.len(), 6);
     assert!(names.contains(&(GroupKind::Region, 2, "<b>&\" µ")));
     assert!(names.contains(&(GroupKind::Boundary, 4, "right side")));

@@ -14,5 +14,5 @@ mod tests;
 mod units;
 
 #[cfg(feature = "std")]
-pub(super) use read::MAX_BYTES;
+pub(crate) use read::MAX_BYTES;
 pub(crate) use read::read_bh_table;

@@ -5,7 +5,7 @@ use super::number::Mark;
 use super::{header, lines, reading};
 use crate::runtime::{Buf, Heap, Result};
 
-pub(in crate::io) const MAX_BYTES: usize = 16 << 20;
+pub(crate) const MAX_BYTES: usize = 16 << 20;
 
 /// The rows of a table, in the file's order.
 pub(crate) struct BhTable {

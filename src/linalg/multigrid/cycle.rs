@@ -1,31 +1,57 @@
-//! The V-cycle. One vector over all nodes carries the residual down and the correction up.
+//! The V-cycle. One vector over all nodes, `carried`, takes the residual down and the correction
+//! up.
 
-use super::{Hierarchy, Operator, System};
-use crate::linalg::Matrix;
+use super::hierarchy::Hierarchy;
+use super::level::StoredLevel;
 use crate::linalg::block::Entry;
 use crate::linalg::direct::Direct;
-use crate::linalg::matrix::chunk_rows;
+use crate::linalg::matrix::{Matrix, chunk_rows};
+use crate::linalg::sweep::Sweep;
+use crate::linalg::system::{NestedMatrix, Operator};
 use crate::runtime::{Executor, Runtime, prefetch};
 
-/// A matrix, divided by `scale`, with the node of each row.
-struct Grid<'a, T> {
+/// Gauss–Seidel on one level.
+struct Smoother<'a, T> {
     runtime: &'a Runtime,
+    /// The level's matrix divided by `scale`.
     matrix: &'a Matrix<T>,
-    nodes: &'a [u32],
     scale: f64,
+    /// The node of each row.
+    nodes: &'a [u32],
+    sweeps: usize,
 }
 
-impl<T: Entry> Grid<'_, T> {
+impl<'a> Smoother<'a, f64> {
+    fn current(runtime: &'a Runtime, operator: Operator<'a>, sweeps: usize) -> Self {
+        Self {
+            runtime,
+            matrix: operator.matrix,
+            scale: 1.0,
+            nodes: operator.nodes,
+            sweeps,
+        }
+    }
+}
+
+impl<'a> Smoother<'a, f32> {
+    fn stored(runtime: &'a Runtime, level: &'a StoredLevel) -> Self {
+        Self {
+            runtime,
+            matrix: &level.matrix,
+            scale: level.scale,
+            nodes: &level.nodes,
+            sweeps: 1,
+        }
+    }
+}
+
+impl<T: Entry> Smoother<'_, T> {
     /// Smooths A x = b from x = 0, and leaves the residual at the nodes.
-    fn descend(
-        &self,
-        sweeps: usize,
-        b: &[f64],
-        x: &mut [f64],
-        spare: &mut [f64],
-        carried: &mut [f64],
-    ) {
-        (0..sweeps).for_each(|sweep| self.matrix.sweep(self.runtime, false, b, x, sweep == 0));
+    fn presmooth(&self, b: &[f64], x: &mut [f64], spare: &mut [f64], carried: &mut [f64]) {
+        self.matrix.sweep(self.runtime, Sweep::First, b, x);
+        for _ in 1..self.sweeps {
+            self.matrix.sweep(self.runtime, Sweep::Forward, b, x);
+        }
         let residual = &mut spare[..x.len()];
         self.matrix
             .residual(self.runtime, b, x, self.scale, residual);
@@ -33,7 +59,7 @@ impl<T: Entry> Grid<'_, T> {
     }
 
     /// Adds the correction at the nodes to x, and smooths in reverse.
-    fn ascend(&self, sweeps: usize, b: &[f64], x: &mut [f64], carried: &[f64]) {
+    fn postsmooth(&self, b: &[f64], x: &mut [f64], carried: &[f64]) {
         gather(
             &self.runtime.executor,
             carried,
@@ -41,12 +67,20 @@ impl<T: Entry> Grid<'_, T> {
             x,
             |x, correction| x + correction,
         );
-        (0..sweeps).for_each(|_| self.matrix.sweep(self.runtime, true, b, x, false));
+        for _ in 0..self.sweeps {
+            self.matrix.sweep(self.runtime, Sweep::Backward, b, x);
+        }
     }
 
-    /// [`Self::descend`] for a grid below the top, whose b and x lie in `own`.
-    fn enter(&self, own: &mut [f64], spare: &mut [f64], carried: &mut [f64]) {
-        let ((b, x), inverse) = (own.split_at_mut(self.nodes.len()), 1.0 / self.scale);
+    /// The room for b and x, which a level below the top keeps from the way down to the way up.
+    fn kept_len(&self) -> usize {
+        2 * self.nodes.len()
+    }
+
+    /// The way down through a level below the top.
+    fn descend(&self, kept: &mut [f64], spare: &mut [f64], carried: &mut [f64]) {
+        let (b, x) = kept[..self.kept_len()].split_at_mut(self.nodes.len());
+        let inverse = 1.0 / self.scale;
         gather(
             &self.runtime.executor,
             carried,
@@ -54,16 +88,18 @@ impl<T: Entry> Grid<'_, T> {
             b,
             |_, residual| residual * inverse,
         );
-        self.descend(1, b, x, spare, carried);
+        self.presmooth(b, x, spare, carried);
     }
 
-    fn leave(&self, own: &mut [f64], carried: &mut [f64]) {
-        let (b, x) = own.split_at_mut(self.nodes.len());
-        self.ascend(1, b, x, carried);
+    /// The way up through it.
+    fn ascend(&self, kept: &mut [f64], carried: &mut [f64]) {
+        let (b, x) = kept[..self.kept_len()].split_at_mut(self.nodes.len());
+        self.postsmooth(b, x, carried);
         scatter(x, self.nodes, carried);
     }
 }
 
+/// Sets `to[i] = merge(to[i], from[nodes[i]])`.
 fn gather(
     executor: &Executor,
     from: &[f64],
@@ -75,105 +111,111 @@ fn gather(
     executor.for_each(
         to.chunks_mut(size).zip(nodes.chunks(size)),
         |(to, nodes)| {
-            to.iter_mut().zip(nodes).for_each(|(to, &node)| {
+            for (to, &node) in to.iter_mut().zip(nodes) {
                 prefetch(from, node as usize + 16);
                 *to = merge(*to, from[node as usize]);
-            });
+            }
         },
     );
 }
 
+/// Sets `to[nodes[i]] = from[i]`.
 fn scatter(from: &[f64], nodes: &[u32], to: &mut [f64]) {
-    from.iter().zip(nodes).for_each(|(&value, &node)| {
+    for (&value, &node) in from.iter().zip(nodes) {
         prefetch(to, node as usize + 16);
         to[node as usize] = value;
-    });
+    }
 }
 
-impl Hierarchy {
-    /// The length of the scratch that [`Self::cycle`] needs.
-    pub fn scratch_len(&self, system: &System) -> usize {
-        let linear = system.lattice.map_or(0, |_| system.linear.nodes.len());
-        system.top.end
-            + 2 * (linear
-                + self
-                    .active()
-                    .iter()
-                    .map(|level| level.nodes.len())
-                    .sum::<usize>())
+/// The preconditioner B of a matrix.
+pub(in crate::linalg) struct Cycle<'a> {
+    pub runtime: &'a Runtime,
+    pub matrix: &'a NestedMatrix<'a>,
+    pub hierarchy: &'a Hierarchy,
+    pub base: &'a mut Direct,
+}
+
+impl Cycle<'_> {
+    /// The length of the scratch that [`Self::apply`] needs.
+    pub fn scratch_len(&self) -> usize {
+        let levels = self.hierarchy.active_levels().iter();
+        let mut rows: usize = levels.map(|level| level.nodes.len()).sum();
+        if self.matrix.higher_degree.is_some() {
+            rows += self.matrix.linear.nodes.len();
+        }
+        self.matrix.top.end + 2 * rows
     }
 
     /// z = B r. `spare` is as long as r.
-    pub fn cycle(
-        &self,
-        runtime: &Runtime,
-        system: &System,
-        base: &mut Direct,
-        (r, z): (&[f64], &mut [f64]),
+    pub fn apply(&mut self, r: &[f64], z: &mut [f64], spare: &mut [f64], scratch: &mut [f64]) {
+        let (runtime, matrix) = (self.runtime, self.matrix);
+        let (carried, kept) = scratch.split_at_mut(matrix.top.end);
+        runtime
+            .executor
+            .for_each(carried.chunks_mut(1 << 15), |chunk| chunk.fill(0.0));
+
+        // Degree p takes p − 1 sweeps.
+        let sweeps = matrix.higher_degree.map_or(1, |nodes| nodes.arity - 1);
+        let top = Smoother::current(runtime, matrix.top, sweeps);
+        top.presmooth(r, z, spare, carried);
+        if let Some(higher_degree) = matrix.higher_degree {
+            let further_nodes = matrix.linear.end..matrix.top.end;
+            let linear = Smoother::current(runtime, matrix.linear, 1);
+            let (own, below) = kept.split_at_mut(linear.kept_len());
+            higher_degree.restrict(further_nodes.clone(), carried);
+            linear.descend(own, spare, carried);
+            self.correct_on_stored_levels(below, spare, carried);
+            linear.ascend(own, carried);
+            higher_degree.prolong(further_nodes, carried);
+        } else {
+            self.correct_on_stored_levels(kept, spare, carried);
+        }
+        top.postsmooth(r, z, carried);
+    }
+
+    /// Turns the residual on the nodes of degree 1 into a correction.
+    fn correct_on_stored_levels(
+        &mut self,
+        kept: &mut [f64],
         spare: &mut [f64],
-        scratch: &mut [f64],
+        carried: &mut [f64],
     ) {
-        let executor = &runtime.executor;
-        let current = |Operator { matrix, nodes, .. }| Grid {
-            runtime,
-            matrix,
-            nodes,
-            scale: 1.0,
-        };
-        let (top, linear, descent) = (current(system.top), current(system.linear), system.descent);
-        let stored = self.active().iter().map(|level| {
-            (
-                Grid {
-                    runtime,
-                    matrix: &level.matrix,
-                    nodes: &level.nodes,
-                    scale: level.scale,
-                },
-                level.end,
-            )
+        let refinement = self.matrix.refinement;
+        let levels = self.hierarchy.active_levels();
+        let base_end = self.hierarchy.base_end;
+
+        let mut end = self.matrix.linear.end;
+        let mut used = 0;
+        for level in levels.iter().rev() {
+            let smoother = Smoother::stored(self.runtime, level);
+            refinement.restrict(level.end..end, carried);
+            smoother.descend(&mut kept[used..], spare, carried);
+            used += smoother.kept_len();
+            end = level.end;
+        }
+        refinement.restrict(base_end..end, carried);
+
+        self.solve_at_base(spare, carried);
+
+        end = base_end;
+        for level in levels {
+            let smoother = Smoother::stored(self.runtime, level);
+            refinement.prolong(end..level.end, carried);
+            used -= smoother.kept_len();
+            smoother.ascend(&mut kept[used..], carried);
+            end = level.end;
+        }
+        refinement.prolong(end..self.matrix.linear.end, carried);
+    }
+
+    fn solve_at_base(&mut self, spare: &mut [f64], carried: &mut [f64]) {
+        let nodes = &self.hierarchy.base_nodes;
+        let x = &mut spare[..nodes.len()];
+        gather(&self.runtime.executor, carried, nodes, x, |_, residual| {
+            residual
         });
-        let (carried, scratch) = scratch.split_at_mut(system.top.end);
-        let (own, scratch) =
-            scratch.split_at_mut(system.lattice.map_or(0, |_| 2 * linear.nodes.len()));
-        let sweeps = system.lattice.map_or(1, |lattice| lattice.arity - 1);
-
-        executor.for_each(carried.chunks_mut(1 << 15), |chunk| chunk.fill(0.0));
-        top.descend(sweeps, r, z, spare, carried);
-        let (mut end, mut used) = (system.linear.end, 0);
-        if let Some(lattice) = system.lattice {
-            lattice.restrict(end..system.top.end, carried);
-            linear.enter(own, spare, carried);
-        }
-        for (grid, level_end) in stored.clone().rev() {
-            descent.restrict(level_end..end, carried);
-            grid.enter(&mut scratch[used..][..2 * grid.nodes.len()], spare, carried);
-            (end, used) = (level_end, used + 2 * grid.nodes.len());
-        }
-        descent.restrict(self.base_end..end, carried);
-
-        let coarsest = &mut spare[..self.base_nodes.len()];
-        gather(
-            executor,
-            carried,
-            &self.base_nodes,
-            coarsest,
-            |_, residual| residual,
-        );
-        base.solve(runtime, coarsest);
-        carried[..self.base_end].fill(0.0);
-        scatter(coarsest, &self.base_nodes, carried);
-
-        end = self.base_end;
-        for (grid, level_end) in stored {
-            descent.prolong(end..level_end, carried);
-            (end, used) = (level_end, used - 2 * grid.nodes.len());
-            grid.leave(&mut scratch[used..][..2 * grid.nodes.len()], carried);
-        }
-        descent.prolong(end..system.linear.end, carried);
-        if let Some(lattice) = system.lattice {
-            linear.leave(own, carried);
-            lattice.prolong(system.linear.end..system.top.end, carried);
-        }
-        top.ascend(sweeps, r, z, carried);
+        self.base.solve(self.runtime, x);
+        carried[..self.hierarchy.base_end].fill(0.0);
+        scatter(x, nodes, carried);
     }
 }

@@ -1,27 +1,33 @@
-//! The coarse matrix PᵀA P, where P prolongs from the nodes below a cut.
+//! The coarse matrix PᵀA P, where P prolongs from a prefix of the nodes.
 
-use super::transfer::{Descent, signed};
-use super::{Operator, rows_of_nodes};
-use crate::linalg::Matrix;
+use crate::linalg::interpolation::Interpolation;
+use crate::linalg::matrix::Matrix;
+use crate::linalg::system::{NO_ROW, Operator, rows_of_nodes};
 use crate::runtime::{Buf, Heap, Result};
 
-/// A sparse matrix under construction, a row at a time.
-struct Lists {
-    starts: Buf<usize>,
-    entries: Buf<(u32, f64)>,
+#[derive(Clone, Copy, Default)]
+struct Weight {
+    column: u32,
+    value: f64,
 }
 
-impl Lists {
-    fn row(&self, row: usize) -> &[(u32, f64)] {
-        &self.entries[self.starts[row]..self.starts[row + 1]]
+/// A sparse matrix as a list for each row.
+struct RowLists {
+    starts: Buf<usize>,
+    entries: Buf<Weight>,
+}
+
+impl RowLists {
+    fn row(&self, row: u32) -> &[Weight] {
+        &self.entries[self.starts[row as usize]..self.starts[row as usize + 1]]
     }
 }
 
-/// Sums entries with equal columns.
+/// One row under construction, which sums entries with equal columns.
 struct Accumulator {
     /// Where each column last stood in `entries`.
     places: Buf<u32>,
-    entries: Buf<(u32, f64)>,
+    entries: Buf<Weight>,
 }
 
 impl Accumulator {
@@ -29,96 +35,122 @@ impl Accumulator {
     fn add(&mut self, column: u32, value: f64) -> Result {
         let place = &mut self.places[column as usize];
         match self.entries.get_mut(*place as usize) {
-            Some(entry) if entry.0 == column => entry.1 += value,
+            Some(entry) if entry.column == column => entry.value += value,
             _ => {
                 *place = self.entries.len() as u32;
-                self.entries.push((column, value))?;
+                self.entries.push(Weight { column, value })?;
             }
         }
         Ok(())
     }
+
+    #[inline]
+    fn add_row(&mut self, factor: f64, row: &[Weight]) -> Result {
+        row.iter()
+            .try_for_each(|entry| self.add(entry.column, factor * entry.value))
+    }
 }
 
-/// The matrix on the nodes below `cut`, and the node of each of its rows. The rows keep their order.
-pub(in crate::linalg) fn coarsen(
-    heap: &Heap,
-    fine: Operator,
-    descent: Descent,
-    cut: usize,
-) -> Result<(Matrix, Buf<u32>)> {
-    let nodes = Buf::collect(
-        heap,
-        fine.nodes
-            .iter()
-            .copied()
-            .filter(|&node| (node as usize) < cut),
-    )?;
-    let mut sum = Accumulator {
-        places: Buf::filled(heap, nodes.len(), 0)?,
-        entries: Buf::new(heap),
-    };
+/// An [`Operator`] that owns its parts.
+pub(in crate::linalg) struct CoarseMatrix {
+    matrix: Matrix,
+    nodes: Buf<u32>,
+    end: usize,
+}
 
-    // P, by node.
-    let coarse_rows = rows_of_nodes(heap, &nodes, cut)?;
-    let mut p = Lists {
-        starts: Buf::with_capacity(heap, fine.end + 1)?,
-        entries: Buf::new(heap),
+impl CoarseMatrix {
+    /// The matrix on the nodes below `end`. The rows keep their order.
+    pub fn new(heap: &Heap, fine: Operator, refinement: Interpolation, end: usize) -> Result<Self> {
+        let kept = fine.nodes.iter().filter(|&&node| (node as usize) < end);
+        let nodes = Buf::collect(heap, kept.copied())?;
+        let mut sum = Accumulator {
+            places: Buf::filled(heap, nodes.len(), 0)?,
+            entries: Buf::new(heap),
+        };
+        let coarse_rows = rows_of_nodes(heap, &nodes, end)?;
+        let p = prolongation(&coarse_rows, refinement, fine.end, &mut sum)?;
+        let p_transposed = transpose(&p, fine.nodes, nodes.len())?;
+
+        let mut matrix = Matrix::new(heap);
+        matrix.clear()?;
+        for row in 0..nodes.len() as u32 {
+            // The diagonal comes first.
+            sum.entries.clear();
+            sum.add(row, 0.0)?;
+            for left in p_transposed.row(row) {
+                let i = left.column as usize;
+                let diagonal = (left.column, fine.matrix.diagonal[i]);
+                for (j, a) in fine.matrix.entries(i).chain([diagonal]) {
+                    sum.add_row(left.value * a, p.row(fine.nodes[j as usize]))?;
+                }
+            }
+            let others = sum.entries[1..]
+                .iter()
+                .map(|entry| (entry.column, entry.value));
+            matrix.push_row(sum.entries[0].value, others)?;
+        }
+        Ok(Self { matrix, nodes, end })
+    }
+
+    pub fn operator(&self) -> Operator<'_> {
+        Operator {
+            matrix: &self.matrix,
+            nodes: &self.nodes,
+            end: self.end,
+        }
+    }
+}
+
+/// P, with a row for each node below `fine_end`. `coarse_rows` has the column of each coarse node.
+fn prolongation(
+    coarse_rows: &Buf<u32>,
+    refinement: Interpolation,
+    fine_end: usize,
+    sum: &mut Accumulator,
+) -> Result<RowLists> {
+    let mut p = RowLists {
+        starts: Buf::with_capacity(coarse_rows.heap(), fine_end + 1)?,
+        entries: Buf::new(coarse_rows.heap()),
     };
     p.starts.push(0)?;
-    for node in 0..fine.end {
+    for node in 0..fine_end {
         sum.entries.clear();
-        if node >= cut {
-            for &parent in descent.of(node..node + 1) {
-                let (parent, half) = signed(parent, 0.5);
-                p.row(parent)
-                    .iter()
-                    .try_for_each(|&(column, weight)| sum.add(column, half * weight))?;
+        match coarse_rows.get(node) {
+            Some(&NO_ROW) => {}
+            Some(&row) => sum.add(row, 1.0)?,
+            None => {
+                for parent in refinement.parents_of(node..node + 1) {
+                    sum.add_row(parent.times(0.5), p.row(parent.index() as u32))?;
+                }
             }
-        } else if coarse_rows[node] != u32::MAX {
-            sum.add(coarse_rows[node], 1.0)?;
         }
         p.entries.extend_from_slice(&sum.entries)?;
         p.starts.push(p.entries.len())?;
     }
-    let p_row = |row: u32| p.row(fine.nodes[row as usize] as usize);
+    Ok(p)
+}
 
-    // Pᵀ, by counting.
-    let mut starts = Buf::filled(heap, nodes.len() + 2, 0)?;
-    let fine_rows = 0..fine.nodes.len() as u32;
-    fine_rows
-        .clone()
-        .flat_map(p_row)
-        .for_each(|entry| starts[entry.0 as usize + 2] += 1);
-    (2..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
-    let mut transposed = Lists {
-        entries: Buf::filled(heap, starts[nodes.len() + 1], (0, 0.0))?,
-        starts,
-    };
-    for row in fine_rows {
-        for &(column, weight) in p_row(row) {
-            let next = &mut transposed.starts[column as usize + 1];
-            transposed.entries[*next] = (row, weight);
+/// The transpose of the rows `nodes` of `p`, by counting.
+fn transpose(p: &RowLists, nodes: &[u32], columns: usize) -> Result<RowLists> {
+    let heap = p.starts.heap();
+    // The counts stand two places on, so that filling moves each start to its own place.
+    let mut starts = Buf::filled(heap, columns + 2, 0)?;
+    for entry in nodes.iter().flat_map(|&node| p.row(node)) {
+        starts[entry.column as usize + 2] += 1;
+    }
+    for i in 2..starts.len() {
+        starts[i] += starts[i - 1];
+    }
+    let mut entries = Buf::filled(heap, starts[columns + 1], Weight::default())?;
+    for (row, &node) in (0..).zip(nodes) {
+        for entry in p.row(node) {
+            let next = &mut starts[entry.column as usize + 1];
+            entries[*next] = Weight {
+                column: row,
+                value: entry.value,
+            };
             *next += 1;
         }
     }
-
-    let mut coarse = Matrix::new(heap);
-    coarse.clear()?;
-    for row in 0..nodes.len() {
-        sum.entries.clear();
-        sum.add(row as u32, 0.0)?;
-        for &(i, left) in transposed.row(row) {
-            for (j, a) in fine
-                .matrix
-                .entries(i as usize)
-                .chain([(i, fine.matrix.diagonal[i as usize])])
-            {
-                p_row(j)
-                    .iter()
-                    .try_for_each(|&(column, right)| sum.add(column, left * a * right))?;
-            }
-        }
-        coarse.push_row(sum.entries[0].1, sum.entries[1..].iter().copied())?;
-    }
-    Ok((coarse, nodes))
+    Ok(RowLists { starts, entries })
 }

@@ -1,48 +1,54 @@
 //! One stored level: the part of its matrix near the nodes that it adds, in single precision.
 
-use super::transfer::{Descent, NEGATED};
-use super::{Operator, rows_of_nodes};
-use crate::linalg::Matrix;
-
+use crate::linalg::interpolation::Interpolation;
+use crate::linalg::matrix::Matrix;
+use crate::linalg::signed::SignedIndex;
+use crate::linalg::system::{NO_ROW, Operator, rows_of_nodes};
 use crate::runtime::{Buf, Executor, Result, Runtime};
 
-pub(super) struct Level {
+pub(super) struct StoredLevel {
     /// The level's matrix divided by `scale`, on the rows that are smoothed and their neighbours.
     pub matrix: Matrix<f32>,
     pub scale: f64,
+    /// The node of each row.
     pub nodes: Buf<u32>,
     /// The level has the nodes below this.
     pub end: usize,
 }
 
-impl Level {
-    /// Keeps what smoothing needs on the nodes from `start` on and on their parents (Chen, Nochetto and Xu).
-    pub fn new(runtime: &Runtime, full: Operator, descent: Descent, start: usize) -> Result<Self> {
-        let heap = &runtime.heap;
-        let scale = full
-            .matrix
-            .diagonal
-            .iter()
-            .fold(f64::MIN_POSITIVE, |most, &d| most.max(d));
+impl StoredLevel {
+    /// Keeps what smoothing needs on the nodes from `start` on and on their parents (Chen,
+    /// Nochetto and Xu).
+    pub fn new(
+        runtime: &Runtime,
+        full: Operator,
+        refinement: Interpolation,
+        start: usize,
+    ) -> Result<Self> {
+        let diagonal = full.matrix.diagonal.iter();
         let mut level = Self {
-            matrix: Matrix::new(heap),
-            scale,
-            nodes: Buf::new(heap),
+            matrix: Matrix::new(&runtime.heap),
+            scale: diagonal.fold(f64::MIN_POSITIVE, |most, &entry| most.max(entry)),
+            nodes: Buf::new(&runtime.heap),
             end: full.end,
         };
         // When the new nodes are most of the level, the rest are nearly all their parents.
         if full.end >= 2 * start {
-            level.keep_all(runtime, full)?;
+            level.keep_all(&runtime.executor, full)?;
         } else {
-            level.keep_near(runtime, full, descent, start)?;
+            let parents = refinement
+                .parents_of(start..full.end)
+                .map(SignedIndex::index);
+            level.keep_near(full, (start..full.end).chain(parents))?;
         }
-        level.matrix.find_seam(&runtime.executor)?;
+        level.matrix.finish_pattern(&runtime.executor)?;
         Ok(level)
     }
 
-    fn keep_all(&mut self, runtime: &Runtime, full: Operator) -> Result {
-        let (from, to, inverse) = (full.matrix, &mut self.matrix, 1.0 / self.scale);
-        let executor = &runtime.executor;
+    fn keep_all(&mut self, executor: &Executor, full: Operator) -> Result {
+        let from = full.matrix;
+        let to = &mut self.matrix;
+        let inverse = 1.0 / self.scale;
         convert(executor, full.nodes, &mut self.nodes, |node| node)?;
         convert(executor, &from.starts, &mut to.starts, |start| start)?;
         convert(executor, &from.columns, &mut to.columns, |columns| columns)?;
@@ -52,59 +58,41 @@ impl Level {
         convert(executor, &from.diagonal, &mut to.diagonal, |a| a * inverse)
     }
 
-    fn keep_near(
-        &mut self,
-        runtime: &Runtime,
-        full: Operator,
-        descent: Descent,
-        start: usize,
-    ) -> Result {
-        const DROPPED: u32 = u32::MAX;
-        let (heap, inverse) = (&runtime.heap, 1.0 / self.scale);
+    /// Keeps the rows of `smoothed_nodes`, and of their neighbours what their residuals need.
+    fn keep_near(&mut self, full: Operator, smoothed_nodes: impl Iterator<Item = usize>) -> Result {
+        const KEPT: u32 = 0;
+        let heap = self.nodes.heap();
         let rows = rows_of_nodes(heap, full.nodes, full.end)?;
         let mut smoothed = Buf::filled(heap, full.nodes.len(), false)?;
-        let mut places = Buf::filled(heap, full.nodes.len(), DROPPED)?;
-        let parents = descent
-            .of(start..full.end)
-            .iter()
-            .map(|parent| (parent & !NEGATED) as usize);
-        for row in (start..full.end)
-            .chain(parents)
-            .map(|node| rows[node] as usize)
-        {
-            if smoothed
-                .get_mut(row)
-                .is_some_and(|flag| !core::mem::replace(flag, true))
-            {
-                places[row] = 0;
-                full.matrix
-                    .entries(row)
-                    .for_each(|(column, _)| places[column as usize] = 0);
+        let mut new_rows = Buf::filled(heap, full.nodes.len(), NO_ROW)?;
+        for row in smoothed_nodes.map(|node| rows[node] as usize) {
+            if smoothed.get(row) == Some(&false) {
+                smoothed[row] = true;
+                new_rows[row] = KEPT;
+                for (column, _) in full.matrix.entries(row) {
+                    new_rows[column as usize] = KEPT;
+                }
             }
         }
-        for (place, &node) in places
-            .iter_mut()
-            .zip(full.nodes)
-            .filter(|(place, _)| **place != DROPPED)
-        {
-            *place = self.nodes.len() as u32;
-            self.nodes.push(node)?;
+        for (new_row, &node) in new_rows.iter_mut().zip(full.nodes) {
+            if *new_row == KEPT {
+                *new_row = self.nodes.len() as u32;
+                self.nodes.push(node)?;
+            }
         }
+
+        let inverse = 1.0 / self.scale;
         self.matrix.clear()?;
-        for row in (0..places.len()).filter(|&row| places[row] != DROPPED) {
-            let entries = full
-                .matrix
-                .entries(row)
-                .filter(|entry| smoothed[row] || smoothed[entry.0 as usize]);
+        for row in (0..new_rows.len()).filter(|&row| new_rows[row] != NO_ROW) {
             let diagonal = if smoothed[row] {
                 full.matrix.diagonal[row] * inverse
             } else {
                 0.0
             };
-            self.matrix.push_row(
-                diagonal,
-                entries.map(|(column, a)| (places[column as usize], (a * inverse) as f32)),
-            )?;
+            let entries = (full.matrix.entries(row))
+                .filter(|&(column, _)| smoothed[row] || smoothed[column as usize])
+                .map(|(column, a)| (new_rows[column as usize], (a * inverse) as f32));
+            self.matrix.push_row(diagonal, entries)?;
         }
         Ok(())
     }
@@ -116,13 +104,14 @@ fn convert<A: Copy + Sync, B: Copy + Default + Send + Sync>(
     to: &mut Buf<B>,
     map: impl Fn(A) -> B + Sync,
 ) -> Result {
+    const CHUNK: usize = 1 << 14;
     to.resize_on(executor, from.len(), B::default())?;
     executor.for_each(
-        to.chunks_mut(1 << 14).zip(from.chunks(1 << 14)),
+        to.chunks_mut(CHUNK).zip(from.chunks(CHUNK)),
         |(to, from)| {
-            to.iter_mut()
-                .zip(from)
-                .for_each(|(to, &from)| *to = map(from));
+            for (to, &from) in to.iter_mut().zip(from) {
+                *to = map(from);
+            }
         },
     );
     Ok(())

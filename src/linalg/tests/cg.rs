@@ -1,34 +1,42 @@
 use super::fixture::{Laplacian, difference, dot};
-use crate::linalg::cg::{Progress, Vectors, conjugate_gradients};
+use crate::linalg::cg::ConjugateGradients;
+use crate::linalg::stopping::{CgProgress, InexactStep};
+use crate::linalg::vectors::CgVectors;
 use crate::runtime::testing::runtime;
 use std::vec;
 use std::vec::Vec;
 
 struct Solve {
     x: Vec<f64>,
-    progress: Progress,
+    progress: CgProgress,
     done: bool,
 }
 
 /// CG from zero, preconditioned by `factor` times the identity.
 fn solve(laplacian: &Laplacian, b: &[f64], factor: f64, limit: usize, resolution: f64) -> Solve {
     let [mut x, mut z, mut p, mut q] = [(); 4].map(|()| vec![f64::NAN; b.len()]);
-    let mut vectors = Vectors {
+    let vectors = CgVectors {
+        residual: &mut b.to_vec(),
         x: &mut x,
-        r: &mut b.to_vec(),
-        z: &mut z,
-        p: &mut p,
-        q: &mut q,
+        preconditioned: &mut z,
+        direction: &mut p,
+        image: &mut q,
     };
-    let mut progress = Progress::default();
-    let done = conjugate_gradients(
-        &runtime(1),
-        &laplacian.matrix,
-        &mut vectors,
-        &mut progress,
-        (limit, resolution),
-        |r, z, _| z.iter_mut().zip(r).for_each(|(z, r)| *z = factor * r),
-    );
+    let cg = ConjugateGradients {
+        runtime: &runtime(1),
+        matrix: &laplacian.matrix,
+        rule: &InexactStep {
+            resolution,
+            may_predict: false,
+        },
+        max_iterations: limit,
+    };
+    let mut progress = CgProgress::default();
+    let done = cg.run(vectors, &mut progress, |r, z, _| {
+        for (z, r) in z.iter_mut().zip(r) {
+            *z = factor * r;
+        }
+    });
     Solve { x, progress, done }
 }
 
@@ -41,7 +49,7 @@ fn the_gain_is_the_drop_of_the_energy() {
         assert!(!done);
         assert_eq!(progress.iterations, limit);
         let drop = dot(&b, &x) - laplacian.energy(&x);
-        assert!((progress.gain / drop - 1.0).abs() < 1e-12);
+        assert!((progress.total_gain / drop - 1.0).abs() < 1e-12);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The five-point Laplacian on nested square grids, and dense arithmetic to judge solvers by.
 
-use crate::linalg::{Descent, Matrix, Operator, Positions, System};
+use crate::linalg::{Interpolation, Matrix, NestedMatrix, Operator, Positions};
 use crate::runtime::Runtime;
 use crate::runtime::testing::Random;
 use std::collections::HashMap;
@@ -54,7 +54,7 @@ impl Laplacian {
             let entries = columns.map(|&column| (column, -1.0));
             matrix.push_row(4.0, entries).unwrap();
         }
-        matrix.find_seam(&runtime.executor).unwrap();
+        matrix.finish_pattern(&runtime.executor).unwrap();
         Self {
             matrix,
             nodes: inner.iter().map(|point| node_at[point]).collect(),
@@ -67,8 +67,8 @@ impl Laplacian {
         self.nodes.len()
     }
 
-    pub fn system(&self) -> System<'_> {
-        let descent = Descent {
+    pub fn nested(&self) -> NestedMatrix<'_> {
+        let refinement = Interpolation {
             first: (COARSE_CELLS + 1).pow(2),
             arity: 2,
             parents: &self.parents,
@@ -76,13 +76,13 @@ impl Laplacian {
         let top = Operator {
             matrix: &self.matrix,
             nodes: &self.nodes,
-            end: descent.end(),
+            end: refinement.end(),
         };
-        System {
+        NestedMatrix {
             top,
-            lattice: None,
+            higher_degree: None,
             linear: top,
-            descent,
+            refinement,
             positions: Positions {
                 dimension: 2,
                 coordinates: &self.coordinates,

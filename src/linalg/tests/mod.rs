@@ -3,3 +3,4 @@
 mod cg;
 mod fixture;
 mod multigrid;
+mod solver;

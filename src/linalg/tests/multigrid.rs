@@ -1,7 +1,8 @@
 use super::fixture::{Laplacian, difference, dot};
 use crate::linalg::direct::Direct;
-use crate::linalg::multigrid::{Hierarchy, coarsen};
-use crate::linalg::{Descent, NEGATED};
+use crate::linalg::multigrid::galerkin::CoarseMatrix;
+use crate::linalg::multigrid::{Cycle, Hierarchy};
+use crate::linalg::{Interpolation, SignedIndex};
 use crate::runtime::Runtime;
 use crate::runtime::testing::runtime;
 use std::vec;
@@ -9,21 +10,20 @@ use std::vec::Vec;
 
 /// The V-cycle as a function from r to B r.
 fn cycle<'a>(runtime: &'a Runtime, laplacian: &'a Laplacian) -> impl FnMut(&[f64]) -> Vec<f64> {
-    let system = laplacian.system();
+    let system = laplacian.nested();
     let mut hierarchy = Hierarchy::new(&runtime.heap);
     let mut base = Direct::new(&runtime.heap);
     hierarchy.rebuild(runtime, &system, &mut base).unwrap();
     move |r| {
         let [mut z, mut spare] = [(); 2].map(|()| vec![f64::NAN; r.len()]);
-        let mut scratch = vec![f64::NAN; hierarchy.scratch_len(&system)];
-        hierarchy.cycle(
+        let mut cycle = Cycle {
             runtime,
-            &system,
-            &mut base,
-            (r, &mut z),
-            &mut spare,
-            &mut scratch,
-        );
+            matrix: &system,
+            hierarchy: &hierarchy,
+            base: &mut base,
+        };
+        let mut scratch = vec![f64::NAN; cycle.scratch_len()];
+        cycle.apply(r, &mut z, &mut spare, &mut scratch);
         z
     }
 }
@@ -72,29 +72,33 @@ fn galerkins_product_gives_the_coarser_laplacian() {
     let runtime = runtime(1);
     let fine = Laplacian::new(&runtime, 3);
     let expected = Laplacian::new(&runtime, 1);
-    let (system, cut) = (fine.system(), expected.system().top.end);
-    let (matrix, nodes) = coarsen(&runtime.heap, system.top, system.descent, cut).unwrap();
-    assert_eq!(nodes[..], expected.nodes);
+    let nested = fine.nested();
+    let end = expected.nested().top.end;
+    let coarse = CoarseMatrix::new(&runtime.heap, nested.top, nested.refinement, end).unwrap();
+    assert_eq!(coarse.operator().nodes, expected.nodes);
     let x = expected.random_vector(5);
     let mut product = vec![0.0; x.len()];
-    matrix.multiply(&runtime, &x, &mut product);
+    coarse
+        .operator()
+        .matrix
+        .multiply(&runtime, &x, &mut product);
     let defect = difference(&product, &expected.times(&x));
     assert!(dot(&defect, &defect) < 1e-26);
 }
 
 #[test]
 fn restriction_is_the_transpose_of_prolongation() {
-    let descent = Descent {
+    let refinement = Interpolation {
         first: 2,
         arity: 2,
-        parents: &[0, 1 | NEGATED, 2, 1],
+        parents: &[0, SignedIndex::positive(1).negated_if(true).raw(), 2, 1],
     };
     let coarse = [3.0, 1.0];
     let mut fine = [coarse[0], coarse[1], f64::NAN, f64::NAN];
-    descent.prolong(2..4, &mut fine);
+    refinement.prolong(2..4, &mut fine);
     assert_eq!(fine, [3.0, 1.0, 1.0, 1.0]);
     let residual = [1.0, 2.0, 4.0, 8.0];
     let mut restricted = residual;
-    descent.restrict(2..4, &mut restricted);
+    refinement.restrict(2..4, &mut restricted);
     assert_eq!(dot(&restricted[..2], &coarse), dot(&residual, &fine));
 }

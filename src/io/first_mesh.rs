@@ -1,55 +1,59 @@
-//! Gives a solver what the readers found.
+//! A first mesh with all that comes with it, and making one of what the reader found.
 
-use super::gmsh::{self, MeshFile};
-use super::table;
-use crate::Solver;
+use super::gmsh::{self, Link, MeshFile};
+use super::names::Names;
 use crate::mesh::{Mesh, Numbering, Shapes, Side, VertexId};
 use crate::model::Regions;
 use crate::runtime::{Buf, Error, Heap, Result};
 
-impl Solver {
-    /// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`. Physical groups become
-    /// regions and tags. Otherwise this is like [`Self::set_mesh`].
-    pub fn read_gmsh(&mut self, bytes: &[u8], scale: f64) -> Result {
+pub(crate) struct FirstMesh {
+    pub mesh: Mesh,
+    pub regions: Regions,
+    pub shapes: Shapes,
+    pub periodic_links: Buf<Link>,
+    pub names: Names,
+}
+
+impl FirstMesh {
+    /// With straight facets, and no links or names.
+    pub fn plain(mesh: Mesh, regions: Regions) -> Self {
+        let heap = regions.numbers.heap();
+        Self {
+            shapes: Shapes::new(heap),
+            periodic_links: Buf::new(heap),
+            names: Names::new(heap),
+            mesh,
+            regions,
+        }
+    }
+
+    /// That of a Gmsh file, with its lengths multiplied by `scale`.
+    pub fn from_gmsh(heap: &Heap, bytes: &[u8], scale: f64) -> Result<Self> {
         ensure!(
             (1e-30..=1e30).contains(&scale),
             Argument,
             "the scale is {scale}, but must be from 1e-30 to 1e30"
         );
-        let heap = &self.runtime.heap;
         let mut file = gmsh::read_gmsh(heap, bytes)?;
         let shifts = file
             .links
             .iter_mut()
             .flat_map(|link| link.transform.iter_mut().skip(3).step_by(4));
-        file.coordinates
-            .iter_mut()
-            .chain(file.midpoints.iter_mut())
-            .chain(shifts)
-            .for_each(|x| *x *= scale);
+        let points = file.coordinates.iter_mut().chain(file.midpoints.iter_mut());
+        for length in points.chain(shifts) {
+            *length *= scale;
+        }
         let (mesh, shapes) = build(heap, &file)?;
-        let links = Buf::collect(
-            heap,
-            file.links
-                .iter()
-                .map(|link| (link.tag, link.partner, link.transform)),
-        )?;
-        self.adopt(
+        Ok(Self {
             mesh,
-            Regions {
+            regions: Regions {
                 starts: file.class_starts,
                 numbers: file.class_groups,
             },
             shapes,
-        )?;
-        (self.known_links, self.names) = (links, file.names);
-        Ok(())
-    }
-
-    /// Gives a region the B-H curve in a text table. `columns`, such as `B (T), H (A/m)`, replaces the table's header.
-    pub fn read_bh_table(&mut self, region: i32, bytes: &[u8], columns: Option<&str>) -> Result {
-        let table = table::read_bh_table(&self.runtime.heap, bytes, columns)?;
-        self.set_law_table(region, &table.b, &table.h)
+            periodic_links: file.links,
+            names: file.names,
+        })
     }
 }
 

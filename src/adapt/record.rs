@@ -1,0 +1,113 @@
+//! The results of one step. Each is declared once, here, and every language, the history's CSV and
+//! the command know it by the name of its field.
+
+/// A result by name.
+pub(crate) struct RecordField {
+    pub name: &'static str,
+    /// Whether it is a count.
+    pub whole: bool,
+    /// `None` if it is not known,
+    pub get: fn(&Record) -> Option<f64>,
+    /// which is for lack of this.
+    pub needs: &'static str,
+}
+
+/// The type of a result.
+trait Reading {
+    const WHOLE: bool = false;
+
+    fn read(self) -> Option<f64>;
+}
+
+impl Reading for usize {
+    const WHOLE: bool = true;
+
+    fn read(self) -> Option<f64> {
+        Some(self as f64)
+    }
+}
+
+impl Reading for f64 {
+    fn read(self) -> Option<f64> {
+        Some(self)
+    }
+}
+
+impl Reading for Option<f64> {
+    fn read(self) -> Option<f64> {
+        self
+    }
+}
+
+/// Declares [`Record`] and [`RECORD_FIELDS`].
+macro_rules! results {
+    ($($(#[$doc:meta])* $name:ident: $type:ty $(, needs $needs:literal)?;)+) => {
+        /// The state after one linearization step. That of a level's last step is the level's.
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        #[non_exhaustive]
+        pub struct Record {
+            $($(#[$doc])* pub $name: $type,)+
+            /// Whether this step was its level's last.
+            pub finished: bool,
+        }
+
+        pub(crate) const RECORD_FIELDS: &[RecordField] = &[$(RecordField {
+            name: stringify!($name),
+            whole: <$type as Reading>::WHOLE,
+            get: |record| record.$name.read(),
+            needs: concat!($($needs)?),
+        }),+];
+    };
+}
+
+// The order is that of the columns of the history, so a new result goes last.
+results! {
+    /// The levels of the run so far, this one included.
+    levels: usize;
+    /// The steps on this level so far.
+    steps: usize;
+    /// The steps of the run so far.
+    total_steps: usize;
+    /// The mesh's elements.
+    elements: usize;
+    /// The mesh's vertices.
+    vertices: usize;
+    /// The rows of the linear system.
+    unknowns: usize;
+    /// The CG iterations on this level so far.
+    linear_iterations: usize;
+    /// The most memory that the solver's heap has held.
+    peak_bytes: usize;
+    /// η.
+    estimator: f64;
+    /// E(u).
+    energy: f64;
+    /// ∫u.
+    integral: f64;
+    /// The energy norm of u, to which `relative_tolerance` refers.
+    energy_norm: f64;
+    /// E(u) before this level's first step.
+    initial_energy: f64;
+    /// The energy drop of this step.
+    energy_drop: f64;
+    /// The length of this step.
+    step_length: f64;
+    /// The paper's κ: this step's energy drop over ‖∇(uⁿ − uⁿ⁻¹)‖², or 0 if u did not move.
+    quotient: f64;
+    /// The time spent in the run so far; 0 in a build without std.
+    seconds: f64;
+    /// ‖∇(u* − u)‖, if the exact solution is given.
+    error: Option<f64>, needs "the exact solution";
+}
+
+impl Record {
+    /// The paper's ϰ, (E(u) − E*)/(E(u⁰) − E*), or 0 if the level began at the exact energy E*.
+    pub fn contraction(&self, exact_energy: f64) -> f64 {
+        let before = self.initial_energy - exact_energy;
+        if before == 0.0 {
+            0.0
+        } else {
+            (self.energy - exact_energy) / before
+        }
+    }
+}

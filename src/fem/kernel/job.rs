@@ -1,0 +1,111 @@
+//! The choice of the kernel, and the cutting of elements into batches.
+
+use super::tables::{JetScratch, ProductScratch, Tables};
+use crate::fem::context::Context;
+use crate::fem::level::Level;
+use crate::fem::quadrature::Rule;
+use crate::fem::space::Grid;
+use crate::model::{BATCH, Material};
+use crate::runtime::{Result, prefetch};
+use core::ops::Range;
+
+/// The degree of the rule for the data of the affine kernel.
+const DATA_DEGREE: usize = 5;
+
+pub(in crate::fem) enum Kernel {
+    Affine { data_rule: Rule },
+    General(Tables),
+}
+
+impl Kernel {
+    pub fn affine(dimension: usize) -> Self {
+        Self::Affine {
+            data_rule: Rule::new(dimension, DATA_DEGREE),
+        }
+    }
+
+    /// The fastest that serves this problem in this space.
+    pub fn choose(context: &Context, grid: &Grid, facet_rule: &Rule) -> Result<Self> {
+        if grid.basis.degree == 1 && !context.traits.varying_flux {
+            return Ok(Self::affine(grid.dimension()));
+        }
+        Tables::new(&context.runtime.heap, &grid.basis, facet_rule).map(Self::General)
+    }
+
+    /// `None` for the affine kernel.
+    pub fn tables(&self) -> Option<&Tables> {
+        match self {
+            Self::Affine { .. } => None,
+            Self::General(tables) => Some(tables),
+        }
+    }
+
+    /// The rule at whose points the data are evaluated.
+    pub fn rule(&self) -> &Rule {
+        match self {
+            Self::Affine { data_rule } => data_rule,
+            Self::General(tables) => &tables.rule,
+        }
+    }
+
+    /// The scratch that each thread needs. The affine kernel works on the stack.
+    pub fn scratch_len(&self) -> usize {
+        self.tables().map_or(0, Tables::scratch_len)
+    }
+
+    pub fn split_scratch<'a>(
+        &self,
+        scratch: &'a mut [f64],
+    ) -> (JetScratch<'a>, ProductScratch<'a>) {
+        self.tables()
+            .map(|tables| tables.split_scratch(scratch))
+            .unwrap_or_default()
+    }
+}
+
+/// What a loop over elements reads.
+#[derive(Clone, Copy)]
+pub(in crate::fem) struct Job<'a> {
+    pub context: &'a Context<'a>,
+    pub level: &'a Level,
+    pub kernel: &'a Kernel,
+}
+
+impl<'a> Job<'a> {
+    /// Takes the next batch off the front of `elements`, which are not empty.
+    #[inline(always)]
+    pub fn next_batch(&self, elements: &mut Range<usize>) -> Result<(Range<usize>, Material<'a>)> {
+        let mesh = &self.level.grid.mesh;
+        let first = elements.start;
+        let classes = &mesh.classes()[first..elements.end.min(first + BATCH)];
+        // Nearly always there is one class, which a loop without a branch finds fastest.
+        let mixed = classes
+            .iter()
+            .fold(0, |mixed, class| mixed | (class ^ classes[0]))
+            != 0;
+        elements.start += if mixed {
+            classes
+                .iter()
+                .take_while(|&&class| class == classes[0])
+                .count()
+        } else {
+            classes.len()
+        };
+
+        // Three batches ahead, a cache line at a time.
+        let corners = mesh.dimension() + 1;
+        for line in 0..4 * corners {
+            prefetch(
+                mesh.elements(),
+                (elements.start + 2 * BATCH) * corners + 16 * line,
+            );
+        }
+        for line in 2..4 {
+            prefetch(classes, 2 * BATCH + 32 * line);
+        }
+        Ok((
+            first..elements.start,
+            self.context.problem.material(classes[0])?,
+        ))
+    }
+}

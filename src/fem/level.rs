@@ -1,0 +1,52 @@
+//! A grid and all that lives on it.
+
+use super::space::Grid;
+use crate::runtime::{Buf, Heap, Result};
+
+pub(crate) struct Level {
+    pub grid: Grid,
+    /// The iterate, by node.
+    pub u: Buf<f64>,
+    /// η_T², by element.
+    pub indicators: Buf<f64>,
+    pub(super) data: ElementData,
+}
+
+/// The fields that vary in space, evaluated on each element. An array is empty if its field is
+/// constant or not given. `data.rs` fills them and says what they hold.
+pub(super) struct ElementData {
+    pub source: Buf<f64>,
+    pub flux_source: Buf<f64>,
+    pub exact_gradient: Buf<f64>,
+}
+
+impl Level {
+    pub fn new(heap: &Heap) -> Self {
+        Self {
+            grid: Grid::new(heap),
+            u: Buf::new(heap),
+            indicators: Buf::new(heap),
+            data: ElementData {
+                source: Buf::new(heap),
+                flux_source: Buf::new(heap),
+                exact_gradient: Buf::new(heap),
+            },
+        }
+    }
+
+    /// Takes the evaluated data of a level with the same grid.
+    pub fn copy_data(&mut self, other: &Self) -> Result {
+        let ElementData {
+            source,
+            flux_source,
+            exact_gradient,
+        } = &mut self.data;
+        source.assign(&other.data.source)?;
+        flux_source.assign(&other.data.flux_source)?;
+        exact_gradient.assign(&other.data.exact_gradient)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.u.iter().all(|&u| u == 0.0)
+    }
+}

@@ -1,0 +1,102 @@
+//! Making one level from another: a copy, a refinement or a coarsening, each with u carried over.
+
+use super::level::Level;
+use crate::mesh::{ElementId, Refinement, Shapes, VertexId, child_ranges};
+use crate::runtime::{Buf, Result, Runtime};
+
+/// Before a new run, bisections are undone while the parent's η_T² would stay below this multiple
+/// of the mean.
+const NEEDLESS: f64 = 1.5;
+
+/// How a coarser level stands to the one that it was made from.
+pub(crate) struct Coarsening {
+    /// Element e was `first_child[e]..first_child[e + 1]`.
+    first_child: Buf<ElementId>,
+    /// Vertex v was `kept[v]`.
+    pub kept: Buf<VertexId>,
+}
+
+impl Level {
+    /// Becomes the same mesh and function as `from`, in the space of `degree`.
+    pub fn copy_from(&mut self, from: &Level, shapes: &Shapes, degree: usize) -> Result {
+        self.grid.mesh.copy_from(&from.grid.mesh)?;
+        self.grid.build(shapes, degree)?;
+        self.grid.interpolate(&from.grid, &from.u, &mut self.u)
+    }
+
+    /// Becomes `from` with its marked elements bisected.
+    pub fn refine_from(
+        &mut self,
+        from: &Level,
+        runtime: &Runtime,
+        shapes: &Shapes,
+        marks: &[u8],
+        refinement: &mut Refinement,
+    ) -> Result {
+        from.grid
+            .mesh
+            .refine(runtime, shapes, marks, &mut self.grid.mesh, refinement)?;
+        self.grid.build(shapes, from.grid.basis.degree)?;
+        self.u
+            .resize_on(&runtime.executor, self.grid.node_count(), 0.0)?;
+        self.grid
+            .prolong(&from.grid, refinement.first_child(), &from.u, &mut self.u)
+    }
+
+    /// Becomes `from` with its marked bisections undone.
+    pub fn coarsen_from(
+        &mut self,
+        from: &Level,
+        shapes: &Shapes,
+        marks: &[u8],
+    ) -> Result<Coarsening> {
+        let mut first_child = Buf::new(from.u.heap());
+        let mut kept = Buf::new(from.u.heap());
+        from.grid
+            .mesh
+            .coarsen(marks, &mut self.grid.mesh, &mut first_child, &mut kept)?;
+        self.grid.build(shapes, from.grid.basis.degree)?;
+        self.grid
+            .restrict(&from.grid, &first_child, &kept, &from.u, &mut self.u)?;
+        Ok(Coarsening { first_child, kept })
+    }
+
+    /// This level without the refinement that its own indicators do not call for; `None` if there
+    /// is none. The vertices below `first_removable` stay.
+    pub fn without_needless_refinement(
+        &self,
+        shapes: &Shapes,
+        first_removable: usize,
+    ) -> Result<Option<Level>> {
+        let heap = self.u.heap();
+        // A bisection divides the sum of η_T² by 2^(2p/d).
+        let growth = libm::exp2(2.0 * self.grid.basis.degree as f64 / self.grid.dimension() as f64);
+        let total: f64 = self.indicators.iter().sum();
+        let limit = NEEDLESS * total / self.indicators.len() as f64 / (2.0 * growth);
+        let mut coarsest = None;
+        loop {
+            let level = coarsest.as_ref().unwrap_or(self);
+            let mesh = &level.grid.mesh;
+            let is_needless = |element: ElementId| {
+                let mut vertices = mesh.element(element).iter();
+                level.indicators[element] < limit
+                    && vertices.any(|vertex| vertex.index() >= first_removable)
+            };
+            let marks = Buf::collect(heap, mesh.element_ids().map(is_needless).map(u8::from))?;
+            let mut coarser = Level::new(heap);
+            let coarsening = coarser.coarsen_from(level, shapes, &marks)?;
+
+            // Each sweep costs as much as the mesh is large, so it must be worth a hundredth of it.
+            let removed = mesh.element_count() - coarser.grid.mesh.element_count();
+            if 100 * removed <= mesh.element_count() {
+                return Ok(coarsest);
+            }
+            let predicted = child_ranges(&coarsening.first_child).map(|children| {
+                let factor = if children.len() > 1 { growth } else { 1.0 };
+                level.indicators[children].iter().sum::<f64>() * factor
+            });
+            coarser.indicators.extend(predicted)?;
+            coarsest = Some(coarser);
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The map of an element from its barycentric coordinates, and functions evaluated through it.
+
+use super::barycentric::Barycentric;
+use super::grid::Grid;
+use crate::mesh::{ElementId, Facet, Shapes};
+use crate::runtime::Result;
+use nalgebra::{Matrix3, Vector3};
+
+/// The most steps of Newton's method in a curved element.
+const INVERSION_STEPS: usize = 12;
+
+/// An element's map near one point. A triangle is taken as a prism of height 1.
+pub(crate) struct Chart {
+    pub point: Vector3<f64>,
+    /// The columns are ∇λ₁, ∇λ₂, ∇λ₃.
+    pub gradients: Matrix3<f64>,
+    /// The measure of the straight element with this Jacobian.
+    pub volume: f64,
+    dimension: usize,
+}
+
+impl Chart {
+    /// The outer normal of a facet, as long as the facet is large.
+    pub fn normal(&self, facet: usize) -> Vector3<f64> {
+        let inward = match facet {
+            0 => -self.gradients.columns(0, self.dimension).column_sum(),
+            _ => self.gradients.column(facet - 1).into(),
+        };
+        inward * (-(self.dimension as f64) * self.volume)
+    }
+}
+
+/// The image of a point, and the Jacobian there.
+pub(super) struct Mapped {
+    point: Vector3<f64>,
+    pub jacobian: Matrix3<f64>,
+}
+
+impl Grid {
+    fn mapped(&self, point: Vector3<f64>, mut jacobian: Matrix3<f64>) -> Mapped {
+        if self.dimension() == 2 {
+            jacobian[(2, 2)] = 1.0;
+        }
+        Mapped { point, jacobian }
+    }
+
+    /// By the element's vertices alone.
+    pub(super) fn straight_map(&self, element: ElementId, lambda: Barycentric) -> Mapped {
+        let nodes = self.nodes(element);
+        let origin = self.position(nodes[0]);
+        let mut jacobian = Matrix3::zeros();
+        for k in 0..self.dimension() {
+            jacobian.set_column(k, &(self.position(nodes[k + 1]) - origin));
+        }
+        let offset = jacobian * Vector3::new(lambda[1], lambda[2], lambda[3]);
+        self.mapped(origin + offset, jacobian)
+    }
+
+    /// By all its nodes, if it is curved.
+    pub(super) fn map(&self, element: ElementId, lambda: Barycentric) -> Mapped {
+        if !self.is_curved(element) {
+            return self.straight_map(element, lambda);
+        }
+        let nodes = self.nodes(element);
+        let origin = self.position(nodes[0]);
+        let mut offset = Vector3::zeros();
+        let mut jacobian = Matrix3::zeros();
+        for (&node, jet) in nodes.iter().zip(self.basis.jets(lambda)) {
+            let arm = self.position(node) - origin;
+            offset += arm * jet.value;
+            jacobian += arm * Vector3::from(jet.slopes).transpose();
+        }
+        self.mapped(origin + offset, jacobian)
+    }
+
+    /// Whether an element's vertices are in the positive orientation.
+    pub fn is_positive(&self, element: ElementId) -> bool {
+        self.straight_map(element, [0.0; 4]).jacobian.determinant() > 0.0
+    }
+
+    pub fn point(&self, element: ElementId, lambda: Barycentric) -> Vector3<f64> {
+        self.map(element, lambda).point
+    }
+
+    pub fn chart(&self, element: ElementId, lambda: Barycentric) -> Chart {
+        self.chart_of(self.map(element, lambda))
+    }
+
+    pub fn straight_chart(&self, element: ElementId, lambda: Barycentric) -> Chart {
+        self.chart_of(self.straight_map(element, lambda))
+    }
+
+    fn chart_of(&self, Mapped { point, jacobian }: Mapped) -> Chart {
+        let dimension = self.dimension();
+        Chart {
+            point,
+            gradients: jacobian
+                .try_inverse()
+                .unwrap_or_else(Matrix3::zeros)
+                .transpose(),
+            volume: jacobian.determinant().abs() / if dimension == 2 { 2.0 } else { 6.0 },
+            dimension,
+        }
+    }
+
+    /// The chart at the centre of a straight facet, and that centre's place on the facet's shape.
+    pub fn facet_centres(&self, shapes: &Shapes, facet: &Facet) -> Result<(Chart, Vector3<f64>)> {
+        let centre = self.basis.facet_centre(facet.side().local());
+        let mut on_shape = Vector3::zeros();
+        let coordinates = &mut on_shape.as_mut_slice()[..self.dimension()];
+        self.mesh
+            .curve_points(shapes, facet, &[centre], coordinates)?;
+        Ok((self.straight_chart(facet.element, centre), on_shape))
+    }
+
+    /// The barycentric coordinates of `point`, by Newton's method from `lambda`.
+    pub fn invert(
+        &self,
+        element: ElementId,
+        point: Vector3<f64>,
+        mut lambda: Barycentric,
+    ) -> Barycentric {
+        let curved = self.is_curved(element);
+        let steps = if curved { INVERSION_STEPS } else { 1 };
+        for _ in 0..steps {
+            let chart = self.chart(element, lambda);
+            let mut step = chart.gradients.tr_mul(&(point - chart.point));
+            if curved {
+                step = step.map(|step| step.clamp(-0.5, 0.5));
+            }
+            lambda[0] -= step.sum();
+            for k in 0..3 {
+                lambda[k + 1] += step[k];
+            }
+            if step.amax() < 1e-13 {
+                break;
+            }
+        }
+        lambda
+    }
+
+    /// The value at a point of the function `u`, given by node.
+    pub fn value(&self, u: &[f64], element: ElementId, lambda: Barycentric) -> f64 {
+        let terms = self.nodes(element).iter().zip(self.basis.values(lambda));
+        terms.map(|(&node, value)| u[node] * value).sum()
+    }
+
+    /// The value and the gradient of `u` at the point of `chart`.
+    pub fn jet(
+        &self,
+        u: &[f64],
+        element: ElementId,
+        lambda: Barycentric,
+        chart: &Chart,
+    ) -> (f64, Vector3<f64>) {
+        let nodes = self.nodes(element);
+        // Differences from the first node keep the digits of the gradient on small elements.
+        let base = u[nodes[0]];
+        let mut value = 0.0;
+        let mut slopes = Vector3::zeros();
+        for (&node, jet) in nodes.iter().zip(self.basis.jets(lambda)) {
+            value += (u[node] - base) * jet.value;
+            slopes += (u[node] - base) * Vector3::from(jet.slopes);
+        }
+        (base + value, chart.gradients * slopes)
+    }
+}

@@ -1,0 +1,162 @@
+//! The linear system on one grid after another: its unknowns, its matrix and its solver.
+
+use super::assembly::Assembly;
+use super::linearization::Linearization;
+use crate::fem::boundary::Boundary;
+use crate::fem::constraints::Constraints;
+use crate::fem::context::Context;
+use crate::fem::floating::Floating;
+use crate::fem::kernel::Job;
+use crate::fem::level::Level;
+use crate::fem::space::Grid;
+use crate::fem::unknowns::Unknowns;
+use crate::linalg::{Change, LinearSolver, NestedMatrix, Outcome, Request, Strategy, Vectors};
+use crate::runtime::{Buf, Heap, Result};
+
+/// The multigrid levels are made anew once a nonlinear problem's energy has dropped by this share
+/// of the squared energy norm since they were last.
+const DRIFT: f64 = 1e-2;
+
+pub(in crate::fem) struct StepSystem {
+    constraints: Constraints,
+    floating: Floating,
+    assembly: Assembly,
+    /// The form that the matrix holds, if it has been assembled on this grid.
+    assembled: Option<Linearization>,
+    /// How the matrix differs from that of the last solve.
+    change: Change,
+    solver: LinearSolver,
+    /// The energy drop since the multigrid levels were made, relative to the squared energy norm.
+    drift: f64,
+}
+
+impl StepSystem {
+    pub fn new(heap: &Heap) -> Self {
+        Self {
+            constraints: Constraints::new(heap),
+            floating: Floating::new(heap),
+            assembly: Assembly::new(heap),
+            assembled: None,
+            change: Change::Pattern,
+            solver: LinearSolver::new(heap),
+            drift: 0.0,
+        }
+    }
+
+    /// Forgets the grids so far: the next does not refine the last.
+    pub fn restart(&mut self) {
+        self.floating.restart();
+        self.solver.restart();
+    }
+
+    /// Moves to the grid of `level`, and makes its u meet the constraints.
+    pub fn move_to(&mut self, context: &Context, level: &mut Level, boundary: &Boundary) -> Result {
+        self.constraints
+            .impose(context, &level.grid, boundary, &mut level.u)?;
+        self.floating
+            .update(context, level, boundary, &self.constraints)?;
+        let grid = &level.grid;
+        let last = self.assembly.of_degree_one(grid).operator();
+        self.solver.retire(
+            context.runtime,
+            last.matrix,
+            last.nodes,
+            self.constraints.refinement(grid),
+        )?;
+        self.assembled = None;
+        self.assembly
+            .lay_out(&context.runtime.executor, grid, &self.constraints)
+    }
+
+    pub fn unknowns(&self) -> &Unknowns {
+        &self.assembly.top.unknowns
+    }
+
+    /// The length that the buffer of the vectors must have for [`Self::assemble`].
+    pub fn scratch_len(&self, grid: &Grid) -> usize {
+        self.assembly.scratch_len(grid)
+    }
+
+    /// Fails if the data of a floating part do not balance on this grid.
+    pub fn need_balance(&self) -> Result {
+        self.floating.need_balance()
+    }
+
+    /// Takes note of a step, by which the kept multigrid levels grow stale.
+    pub fn note_step(&mut self, drop: f64, norm2: f64) {
+        if norm2 > 0.0 {
+            self.drift += drop.abs().min(norm2) / norm2;
+        }
+    }
+
+    /// Brings the matrix to `form` at u, and makes the residual −F(u) the right-hand side.
+    pub fn assemble(
+        &mut self,
+        job: &Job,
+        boundary: &Boundary,
+        form: Linearization,
+        vectors: &mut Vectors,
+        thread_scratch: &mut [Buf<f64>],
+    ) -> Result {
+        let grid = &job.level.grid;
+        if self.assembled != Some(form) {
+            form.check_laws(job.context, grid.dimension())?;
+        }
+        let constant = form.is_constant(job.context);
+        let change = match self.assembled.replace(form) {
+            None => Change::Pattern,
+            Some(last) if last == form && constant => Change::Nothing,
+            Some(_) => Change::Values,
+        };
+        self.change = self.change.max(change);
+        self.assembly
+            .assemble(job, boundary, form, change, vectors, thread_scratch)?;
+        if change != Change::Nothing {
+            let Assembly { top, linear, .. } = &mut self.assembly;
+            self.floating.add_springs(&top.unknowns, &mut top.matrix);
+            if grid.basis.degree > 1 {
+                self.floating
+                    .add_springs(&linear.unknowns, &mut linear.matrix);
+            }
+        }
+        if constant {
+            self.drift = 0.0;
+        }
+        Ok(())
+    }
+
+    /// Solves with the assembled matrix for any right-hand side, which `vectors` has by row, and
+    /// writes the solution by node. It may be called again for another.
+    pub fn solve(
+        &mut self,
+        context: &Context,
+        grid: &Grid,
+        strategy: Strategy,
+        vectors: &mut Vectors,
+        solution: &mut [f64],
+    ) -> Result<Outcome> {
+        let unknowns = &self.assembly.top.unknowns;
+        self.floating.balance(unknowns, vectors.rhs());
+        let change = core::mem::replace(&mut self.change, Change::Nothing);
+        let request = Request {
+            matrix: NestedMatrix {
+                top: self.assembly.top.operator(),
+                higher_degree: self.constraints.higher_degree(grid),
+                linear: self.assembly.of_degree_one(grid).operator(),
+                refinement: self.constraints.refinement(grid),
+                positions: grid.positions(),
+            },
+            change,
+            // New levels take memory, so they wait for a new grid unless CG runs out of patience.
+            stale: self.drift > DRIFT && change == Change::Pattern,
+            strategy,
+        };
+        let outcome = self.solver.solve(context.runtime, &request, vectors)?;
+        if outcome.fresh {
+            self.drift = 0.0;
+        }
+        unknowns.spread(&context.runtime.executor, vectors.solution(), solution);
+        self.floating.remove_means(solution);
+        Ok(outcome)
+    }
+}

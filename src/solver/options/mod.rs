@@ -1,0 +1,8 @@
+//! The options: `table.rs` declares each once, for every language and for problem files.
+
+mod domains;
+mod table;
+
+pub(super) use domains::{Given, Shown};
+pub use table::option_names;
+pub(super) use table::{Effect, OptionSpec, Options};

@@ -1,0 +1,155 @@
+//! The one table of options. A row gives a typed field of [`Options`], and the same name to C, C++,
+//! Fortran, Rust and problem files.
+
+use super::domains::{AnyReal, Choice, Domain, Flag, Given, InstructionSet, Real, Shown, Whole};
+use crate::fem::{Indicator, Linearization, MAX_DEGREE};
+use crate::linalg::Method;
+use crate::model::Symmetry;
+use crate::runtime::{Isa, Result, Suggestion};
+
+/// What a change of an option undoes.
+#[derive(Clone, Copy)]
+pub(in crate::solver) enum Effect {
+    /// The run goes on with the new value.
+    Nothing,
+    /// So it does, but without the matrices that it has kept.
+    DropsMatrices,
+    /// The last level answers another question now, so the next solve is a new run.
+    EndsRun,
+}
+
+/// An option by name.
+pub(in crate::solver) struct OptionSpec {
+    pub name: &'static str,
+    pub effect: Effect,
+    pub set: fn(&mut Options, Given) -> Result,
+    pub get: fn(&Options) -> Shown,
+}
+
+/// Declares [`Options`] and `TABLE` from rows of `name: type = default, domain, effect;`.
+macro_rules! options {
+    ($($(#[$doc:meta])* $name:ident: $type:ty = $default:expr, $domain:expr, $effect:ident;)+) => {
+        pub(in crate::solver) struct Options {
+            $($(#[$doc])* pub $name: $type,)+
+        }
+
+        impl Options {
+            pub const DEFAULT: Self = Self { $($name: $default,)+ };
+        }
+
+        const TABLE: &[OptionSpec] = &[$(OptionSpec {
+            name: stringify!($name),
+            effect: Effect::$effect,
+            set: |options, given| {
+                options.$name = $domain.accept(stringify!($name), given)?;
+                Ok(())
+            },
+            get: |options| $domain.show(options.$name),
+        }),+];
+    };
+}
+
+options! {
+    scheme: Scheme = Scheme::Newton, SCHEMES, DropsMatrices;
+    /// δ, or the line search's first try.
+    damping: f64 = 1.0, POSITIVE, Nothing;
+    line_search: bool = true, Flag, DropsMatrices;
+    theta: f64 = 0.5, SHARE, Nothing;
+    lambda: f64 = 0.1, POSITIVE, Nothing;
+    indicator: Indicator = Indicator::Weighted, INDICATORS, EndsRun;
+    linear_solver: Method = Method::Auto, METHODS, DropsMatrices;
+    degree: usize = 1, Whole { least: 1, most: MAX_DEGREE as u64 }, EndsRun;
+    threads: usize = 1, Whole { least: 1, most: 1024 }, Nothing;
+    /// The index of the first vertex or element, for the host.
+    index_base: usize = 0, Whole { least: 0, most: 1 }, Nothing;
+    /// This and the next two make the goal. Each is unset while it is 0.
+    tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
+    relative_tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
+    max_elements: u64 = 0, Whole { least: 0, most: i64::MAX as u64 }, Nothing;
+    /// On one mesh.
+    max_steps: usize = 500, Whole { least: 1, most: 1_000_000 }, Nothing;
+    symmetry: Symmetry = Symmetry::Cartesian, SYMMETRIES, EndsRun;
+    /// Whether a new run first undoes the refinement that the last did not need.
+    coarsening: bool = true, Flag, Nothing;
+    thread_safe_callbacks: bool = false, Flag, Nothing;
+    /// E(u*), for the result `contraction`.
+    exact_energy: Option<f64> = None, AnyReal, Nothing;
+    simd: Option<Isa> = None, InstructionSet, Nothing;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::solver) enum Scheme {
+    Zarantonello,
+    Kacanov,
+    Newton,
+}
+
+const SCHEMES: Choice<Scheme> = Choice(&[
+    ("zarantonello", Scheme::Zarantonello),
+    ("kacanov", Scheme::Kacanov),
+    ("newton", Scheme::Newton),
+]);
+const INDICATORS: Choice<Indicator> = Choice(&[
+    ("plain", Indicator::Plain),
+    ("weighted", Indicator::Weighted),
+]);
+const METHODS: Choice<Method> = Choice(&[
+    ("auto", Method::Auto),
+    ("cholesky", Method::Cholesky),
+    ("multigrid", Method::Multigrid),
+]);
+const SYMMETRIES: Choice<Symmetry> = Choice(&[
+    ("cartesian", Symmetry::Cartesian),
+    ("axisymmetric", Symmetry::Axisymmetric),
+    ("axisymmetric_magnetic", Symmetry::AxisymmetricMagnetic),
+]);
+const POSITIVE: Real = Real {
+    least: 1e-100,
+    most: 1e100,
+    wording: "positive, from 1e-100 to 1e100",
+};
+const POSITIVE_OR_UNSET: Real = Real {
+    least: 0.0,
+    most: f64::MAX,
+    wording: "positive, or 0 to unset it",
+};
+const SHARE: Real = Real {
+    least: 1e-6,
+    most: 1.0,
+    wording: "from 1e-6 to 1",
+};
+
+/// The names of all options.
+pub fn option_names() -> impl Iterator<Item = &'static str> + Clone {
+    TABLE.iter().map(|spec| spec.name)
+}
+
+impl OptionSpec {
+    pub fn find(name: &str) -> Option<&'static Self> {
+        TABLE.iter().find(|spec| spec.name == name)
+    }
+
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let unknown = || {
+            error!(
+                Argument,
+                "unknown option '{name}'{}",
+                Suggestion::new(name, option_names())
+            )
+        };
+        Self::find(name).ok_or_else(unknown)
+    }
+}
+
+impl Options {
+    /// The bilinear form of the scheme. With a line search Zarantonello's needs no damping that
+    /// suits all materials, so it takes each in its own units.
+    pub fn linearization(&self) -> Linearization {
+        match self.scheme {
+            Scheme::Zarantonello if self.line_search => Linearization::AtRest,
+            Scheme::Zarantonello => Linearization::Laplace,
+            Scheme::Kacanov => Linearization::Secant,
+            Scheme::Newton => Linearization::Tangent,
+        }
+    }
+}

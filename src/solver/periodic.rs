@@ -1,0 +1,150 @@
+//! Periodic conditions: which tags are paired, and keeping the mesh's pairs of facets in step.
+
+use super::Solver;
+use super::state::Event;
+use crate::model::Condition;
+use crate::runtime::Result;
+
+/// A periodic condition as its partner sees it.
+#[derive(Clone, Copy, PartialEq)]
+struct PairedFrom {
+    /// The tag that has the condition.
+    tag: i32,
+    negated: bool,
+}
+
+impl Solver {
+    /// Makes u on the facets of `tag` equal to `sign` (1 or −1) times u on those of `partner`. The
+    /// two must match under a translation or a rotation.
+    pub fn set_periodic(&mut self, tag: i32, partner: i32, sign: i32) -> Result {
+        self.need_mesh()?;
+        ensure!(
+            sign == 1 || sign == -1,
+            Argument,
+            "the sign of a periodic pair is 1 or -1, not {sign}"
+        );
+        ensure!(
+            tag > 0 && partner > 0 && tag != partner,
+            Argument,
+            "a periodic pair needs two positive tags, not {tag} and {partner}"
+        );
+        let negated = sign < 0;
+        if self.paired_from(tag)
+            == Some(PairedFrom {
+                tag: partner,
+                negated,
+            })
+        {
+            return Ok(());
+        }
+        self.need_unpaired(tag)?;
+        let renewed = self
+            .paired_from(partner)
+            .is_some_and(|from| from.tag == tag);
+        if !renewed {
+            self.need_unpaired(partner)?;
+        }
+        ensure!(
+            self.problem.conditions.get(partner).is_none(),
+            Argument,
+            "boundary {partner} has a condition of its own"
+        );
+
+        self.problem.conditions.reserve()?;
+        if !(renewed && self.has_paired_facets(tag)) {
+            self.pair_facets(tag, partner)?;
+        }
+        self.state.note(Event::ProblemChanged);
+        self.problem
+            .conditions
+            .set(tag, Condition::Periodic { partner, negated })
+    }
+
+    /// The condition that has `partner` as its partner.
+    fn paired_from(&self, partner: i32) -> Option<PairedFrom> {
+        self.problem
+            .conditions
+            .iter()
+            .find_map(|(tag, condition)| match *condition {
+                Condition::Periodic {
+                    partner: own,
+                    negated,
+                } if own == partner => Some(PairedFrom { tag, negated }),
+                _ => None,
+            })
+    }
+
+    pub(super) fn need_unpaired(&self, tag: i32) -> Result {
+        let Some(from) = self.paired_from(tag) else {
+            return Ok(());
+        };
+        Err(error!(
+            Argument,
+            "boundary {tag} is the periodic partner of boundary {}, and so takes no other \
+             condition",
+            from.tag
+        ))
+    }
+
+    fn has_paired_facets(&self, tag: i32) -> bool {
+        self.level
+            .grid
+            .mesh
+            .twins()
+            .iter()
+            .any(|twin| twin.tag == tag)
+    }
+
+    /// That may reorder the elements' vertices, so only the values at those are kept.
+    fn pair_facets(&mut self, tag: i32, partner: i32) -> Result {
+        let known = |from: i32, to: i32| {
+            let mut maps = self.periodic_links.iter();
+            maps.find(|map| map.tag == from && map.partner == to)
+                .map(|map| map.transform)
+        };
+        let transform = known(tag, partner).or_else(|| known(partner, tag).map(inverse));
+        let next = &mut self.work.next;
+        next.copy_from(&self.level, &self.shapes, 1)?;
+        next.grid.mesh.unlink(tag);
+        next.grid.mesh.link(tag, partner, transform.as_ref())?;
+        self.replace_level(Event::Remeshed);
+        self.state.note(Event::ProblemChanged);
+        Ok(())
+    }
+
+    /// Undoes the pairing of a periodic tag that has gained facets. The next run pairs them all.
+    pub(super) fn unpair_facets(&mut self, tag: i32) {
+        let first = self.paired_from(tag).map_or(tag, |from| from.tag);
+        self.level.grid.mesh.unlink(first);
+    }
+
+    /// Pairs the facets of periodic conditions that were set on an earlier mesh.
+    pub(super) fn restore_periodic_pairs(&mut self) -> Result {
+        loop {
+            let missing =
+                self.problem
+                    .conditions
+                    .iter()
+                    .find_map(|(tag, condition)| match *condition {
+                        Condition::Periodic { partner, .. } if !self.has_paired_facets(tag) => {
+                            Some([tag, partner])
+                        }
+                        _ => None,
+                    });
+            let Some([tag, partner]) = missing else {
+                return Ok(());
+            };
+            self.pair_facets(tag, partner)?;
+        }
+    }
+}
+
+/// The inverse of the rigid motion x ↦ Rx + t, both 3 × 4 by rows.
+fn inverse(map: [f64; 12]) -> [f64; 12] {
+    core::array::from_fn(|k| match (k / 4, k % 4) {
+        (row, 3) => -(0..3)
+            .map(|j| map[4 * j + row] * map[4 * j + 3])
+            .sum::<f64>(),
+        (row, column) => map[4 * column + row],
+    })
+}

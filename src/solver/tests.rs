@@ -1,0 +1,26 @@
+use super::{Solver, Status};
+use crate::adapt::Discretization;
+use crate::model::ALL;
+use crate::runtime::testing::heap;
+
+fn lshape() -> Solver {
+    let mut solver = Solver::with_heap(&heap());
+    solver.set_builtin_mesh("lshape").unwrap();
+    solver.set_law(ALL, "exponential", &[1.0; 3]).unwrap();
+    solver.set_source(ALL, 1.0).unwrap();
+    solver.set_int("max_elements", 1000).unwrap();
+    solver
+}
+
+#[test]
+fn the_public_loop_over_the_solvers_discretization_is_the_solvers_run() {
+    let mut solved = lshape();
+    assert_eq!(solved.solve().unwrap(), Status::Done);
+
+    let mut driven = lshape();
+    let (algorithm, mut stepper) = driven.parts().unwrap();
+    stepper.start(None).unwrap();
+    let is_large = |stepper: &super::stepper::Stepper, _| stepper.indicators().len() > 1000;
+    algorithm.run(&mut stepper, is_large).unwrap();
+    assert!(stepper.indicators() == &solved.level.indicators[..]);
+}
