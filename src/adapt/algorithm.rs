@@ -14,7 +14,7 @@
 use super::discretization::Discretization;
 use super::line_search::search;
 use super::marking::Marker;
-use super::steps::{Step, StepsOnMesh};
+use super::steps::{StepsOnMesh, TakenStep};
 use crate::runtime::{Buf, Executor, Heap, Result};
 use core::ops::ControlFlow;
 
@@ -122,7 +122,7 @@ impl Algorithm {
     }
 
     /// Line 4.
-    fn step(&self, discretization: &mut dyn Discretization, resolution: f64) -> Result<Step> {
+    fn step(&self, discretization: &mut dyn Discretization, resolution: f64) -> Result<TakenStep> {
         let slope = discretization.linearize(resolution)?;
         let mut trial = discretization.try_step(self.damping)?;
         // Where rounding errors make up the slope, a search would follow them.
@@ -137,7 +137,7 @@ impl Algorithm {
         } else {
             trial.drop
         };
-        Ok(Step {
+        Ok(TakenStep {
             slope,
             noise,
             drop: trial.drop,

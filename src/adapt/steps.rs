@@ -10,7 +10,7 @@ const NEGLIGIBLE: f64 = 1e-4;
 const STAGNANT: f64 = 0.9;
 
 /// What one linearization step did.
-pub(super) struct Step {
+pub(super) struct TakenStep {
     /// −⟨F(u), δ⟩.
     pub slope: f64,
     /// The slope that rounding errors alone would give, if the step's own is no larger.
@@ -39,7 +39,7 @@ impl StepsOnMesh {
     }
 
     /// Counts one more step, and tells whether it is the last. `resolution` is λ²η².
-    pub fn is_last(&mut self, step: &Step, resolution: f64) -> Result<bool> {
+    pub fn is_last(&mut self, step: &TakenStep, resolution: f64) -> Result<bool> {
         self.total_drop += step.drop;
         ensure!(
             (step.eta2 + self.total_drop).is_finite(),

@@ -9,7 +9,7 @@ use crate::runtime::{Buf, Result, Runtime};
 const NEEDLESS: f64 = 1.5;
 
 /// How a coarser level stands to the one that it was made from.
-pub(crate) struct Coarsening {
+pub(crate) struct Origins {
     /// Element e was `first_child[e]..first_child[e + 1]`.
     first_child: Buf<ElementId>,
     /// Vertex v was `kept[v]`.
@@ -44,12 +44,7 @@ impl Level {
     }
 
     /// Becomes `from` with its marked bisections undone.
-    pub fn coarsen_from(
-        &mut self,
-        from: &Level,
-        shapes: &Shapes,
-        marks: &[u8],
-    ) -> Result<Coarsening> {
+    pub fn coarsen_from(&mut self, from: &Level, shapes: &Shapes, marks: &[u8]) -> Result<Origins> {
         let mut first_child = Buf::new(from.u.heap());
         let mut kept = Buf::new(from.u.heap());
         from.grid
@@ -58,7 +53,7 @@ impl Level {
         self.grid.build(shapes, from.grid.basis.degree)?;
         self.grid
             .restrict(&from.grid, &first_child, &kept, &from.u, &mut self.u)?;
-        Ok(Coarsening { first_child, kept })
+        Ok(Origins { first_child, kept })
     }
 
     /// This level without the refinement that its own indicators do not call for; `None` if there

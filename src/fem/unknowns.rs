@@ -50,7 +50,7 @@ pub(super) struct PartEnd {
 
 /// Which nodes of a grid are numbered.
 #[derive(Clone, Copy)]
-pub(super) enum Nodes {
+pub(super) enum NodeSet {
     All,
     Vertices,
 }
@@ -97,11 +97,11 @@ impl Unknowns {
         executor: &Executor,
         grid: &Grid,
         constraints: &Constraints,
-        which: Nodes,
+        which: NodeSet,
     ) -> Result {
         let (cells, node_count) = match which {
-            Nodes::All => (grid.element_nodes(), grid.node_count()),
-            Nodes::Vertices => (grid.mesh.elements(), grid.mesh.vertex_count()),
+            NodeSet::All => (grid.element_nodes(), grid.node_count()),
+            NodeSet::Vertices => (grid.mesh.elements(), grid.mesh.vertex_count()),
         };
         self.rows.clear();
         self.rows.resize_on(executor, node_count, Row::NONE)?;

@@ -176,10 +176,7 @@ fn check_finite(
     values: &[f64],
     components: usize,
 ) -> Result {
-    if isa.vectorize(
-        #[inline(always)]
-        || all(values, is_finite),
-    ) {
+    if vectorize!(isa, || all(values, is_finite)) {
         return Ok(());
     }
     let index = values

@@ -194,27 +194,6 @@ impl Isa {
     pub fn has_avx512(self) -> bool {
         self.0 == Width::Avx512
     }
-
-    /// Gives way to [`vectorize!`], under which a kernel keeps its name in a profile.
-    #[inline(always)]
-    #[allow(dead_code, clippy::redundant_closure)]
-    pub fn vectorize<R>(self, code: impl FnOnce() -> R) -> R {
-        vectorize!(self, move || code())
-    }
-
-    /// Gives way to [`vectorize_narrow!`].
-    #[inline(always)]
-    #[allow(dead_code, clippy::redundant_closure)]
-    pub fn vectorize_narrow<R>(self, code: impl FnOnce(Self) -> R) -> R {
-        vectorize_narrow!(self, move |isa| code(isa))
-    }
-
-    /// Gives way to [`specialize!`].
-    #[inline(always)]
-    #[allow(dead_code, clippy::redundant_closure)]
-    pub fn specialize<R>(self, code: impl FnOnce(Self) -> R) -> R {
-        specialize!(self, move |isa| code(isa))
-    }
 }
 
 /// Hints that `items[index]` will soon be needed. The index may lie outside.

@@ -18,7 +18,7 @@ pub(crate) fn without_traps(code: &mut dyn FnMut()) {
 /// The host's floating-point mode, during a call that holds its traps.
 #[cfg(feature = "capi")]
 #[derive(Clone, Copy)]
-pub(crate) struct HostMode(control::State);
+pub(crate) struct HostMode(control::TrapState);
 
 #[cfg(feature = "capi")]
 impl HostMode {
@@ -45,7 +45,7 @@ mod control {
     use core::arch::asm;
 
     #[cfg(feature = "capi")]
-    pub type State = u32;
+    pub type TrapState = u32;
 
     const ALL_MASKED: u32 = 0x1f80;
 
@@ -75,7 +75,7 @@ mod control {
     use core::arch::asm;
 
     #[cfg(feature = "capi")]
-    pub type State = [u64; 2];
+    pub type TrapState = [u64; 2];
 
     const TRAPS: u64 = 0x9f00;
 
@@ -113,13 +113,13 @@ mod control {
 )))]
 mod control {
     #[derive(Clone, Copy)]
-    pub struct State;
+    pub struct TrapState;
 
-    pub fn hold() -> State {
-        State
+    pub fn hold() -> TrapState {
+        TrapState
     }
 
-    pub fn restore(_: State) {}
+    pub fn restore(_: TrapState) {}
 }
 
 /// Whether `code` raises invalid, divide-by-zero or overflow.

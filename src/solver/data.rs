@@ -17,44 +17,44 @@ impl<T: sealed::Vector> VectorData for T {}
 pub(super) mod sealed {
     use super::*;
 
-    pub struct ScalarField(pub(crate) Field);
-    pub struct Vectors(pub(crate) VectorField);
+    pub struct SealedScalars(pub(crate) Field);
+    pub struct SealedVectors(pub(crate) VectorField);
 
     pub trait Scalar {
-        fn make(self, heap: &Heap) -> Result<ScalarField>;
+        fn make(self, heap: &Heap) -> Result<SealedScalars>;
     }
 
     pub trait Vector {
-        fn make(self, heap: &Heap) -> Result<Vectors>;
+        fn make(self, heap: &Heap) -> Result<SealedVectors>;
     }
 
     impl Scalar for f64 {
-        fn make(self, _: &Heap) -> Result<ScalarField> {
+        fn make(self, _: &Heap) -> Result<SealedScalars> {
             ensure!(
                 self.is_finite(),
                 Argument,
                 "the value is {self}, which is not finite"
             );
-            Ok(ScalarField(Field::Constant(self)))
+            Ok(SealedScalars(Field::Constant(self)))
         }
     }
 
     impl Scalar for &str {
-        fn make(self, heap: &Heap) -> Result<ScalarField> {
-            Field::formula(heap, self).map(ScalarField)
+        fn make(self, heap: &Heap) -> Result<SealedScalars> {
+            Field::formula(heap, self).map(SealedScalars)
         }
     }
 
     impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Scalar for F {
-        fn make(self, heap: &Heap) -> Result<ScalarField> {
-            Ok(ScalarField(Field::Callback(
+        fn make(self, heap: &Heap) -> Result<SealedScalars> {
+            Ok(SealedScalars(Field::Callback(
                 Boxed::new(heap, self)?.erase(|field| field),
             )))
         }
     }
 
     impl Vector for &[f64] {
-        fn make(self, _: &Heap) -> Result<Vectors> {
+        fn make(self, _: &Heap) -> Result<SealedVectors> {
             ensure!(
                 matches!(self.len(), 2 | 3),
                 Argument,
@@ -66,27 +66,27 @@ pub(super) mod sealed {
                 Argument,
                 "the vector {self:?} is not finite"
             );
-            Ok(Vectors(VectorField::Constant(core::array::from_fn(|d| {
-                self.get(d).copied().unwrap_or(0.0)
-            }))))
+            Ok(SealedVectors(VectorField::Constant(core::array::from_fn(
+                |d| self.get(d).copied().unwrap_or(0.0),
+            ))))
         }
     }
 
     impl<const N: usize> Vector for [f64; N] {
-        fn make(self, heap: &Heap) -> Result<Vectors> {
+        fn make(self, heap: &Heap) -> Result<SealedVectors> {
             Vector::make(&self[..], heap)
         }
     }
 
     impl Vector for &str {
-        fn make(self, heap: &Heap) -> Result<Vectors> {
-            VectorField::formulas(heap, self).map(Vectors)
+        fn make(self, heap: &Heap) -> Result<SealedVectors> {
+            VectorField::formulas(heap, self).map(SealedVectors)
         }
     }
 
     impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Vector for F {
-        fn make(self, heap: &Heap) -> Result<Vectors> {
-            Ok(Vectors(VectorField::Callback(
+        fn make(self, heap: &Heap) -> Result<SealedVectors> {
+            Ok(SealedVectors(VectorField::Callback(
                 Boxed::new(heap, self)?.erase(|field| field),
             )))
         }

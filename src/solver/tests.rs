@@ -1,4 +1,5 @@
-use super::{Solver, Status};
+use super::stepper::Stepper;
+use super::{Solver, Status, option_names, result_names};
 use crate::adapt::Discretization;
 use crate::model::ALL;
 use crate::runtime::testing::heap;
@@ -20,7 +21,17 @@ fn the_public_loop_over_the_solvers_discretization_is_the_solvers_run() {
     let mut driven = lshape();
     let (algorithm, mut stepper) = driven.parts().unwrap();
     stepper.start(None).unwrap();
-    let is_large = |stepper: &super::stepper::Stepper, _| stepper.indicators().len() > 1000;
+    let is_large = |stepper: &Stepper, _| stepper.indicators().len() > 1000;
     algorithm.run(&mut stepper, is_large).unwrap();
     assert!(stepper.indicators() == &solved.level.indicators[..]);
+}
+
+#[test]
+fn the_manual_has_a_row_for_every_option_and_result() {
+    let rows = include_str!("../../docs/results.md").lines();
+    let first_cells = rows.filter_map(|row| row.strip_prefix('|')?.split('|').next());
+    for name in option_names().chain(result_names()) {
+        let mut names = first_cells.clone().flat_map(|cell| cell.split('`'));
+        assert!(names.any(|own| own == name), "docs/results.md lacks {name}");
+    }
 }

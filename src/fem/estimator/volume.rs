@@ -13,7 +13,7 @@ use core::ops::Range;
 
 /// What is known of each element of a batch.
 #[repr(align(64))]
-struct Lanes {
+struct ElementLanes {
     /// For each facet. The affine kernel has the trace here, the general one 1/√|F|.
     facets: [Lane; 4],
     /// h_T.
@@ -27,7 +27,7 @@ struct Lanes {
 
 /// Writes the volume terms and the traces of the elements that it is shown.
 pub(in crate::fem) struct VolumeTerms<'a> {
-    lanes: Lanes,
+    lanes: ElementLanes,
     /// The element with which `indicators` and `traces` begin.
     first: usize,
     indicators: &'a mut [f64],
@@ -42,7 +42,7 @@ impl<'a> VolumeTerms<'a> {
         traces: Traces<'a>,
         product: ProductScratch<'a>,
     ) -> Self {
-        let lanes = Lanes {
+        let lanes = ElementLanes {
             facets: [EMPTY; 4],
             size: EMPTY,
             weight: EMPTY,
@@ -116,7 +116,10 @@ impl Observer for VolumeTerms<'_> {
 
 /// Starts a batch with the sizes of its straight elements and facets, where |F| = D |T| |∇λ|.
 #[inline(always)]
-fn measure_elements<const D: usize, const V: usize>(lanes: &mut Lanes, batch: &GeneralBatch) {
+fn measure_elements<const D: usize, const V: usize>(
+    lanes: &mut ElementLanes,
+    batch: &GeneralBatch,
+) {
     let frame = &batch.frame;
     lanes.weight = EMPTY;
     lanes.volume = EMPTY;
@@ -238,7 +241,7 @@ fn facet_radius<const D: usize, const V: usize>(
 /// The same for elements of degree 1 with a constant flux, so that div σ = 0.
 #[inline(always)]
 fn integrate_exactly<const D: usize, const V: usize>(
-    lanes: &mut Lanes,
+    lanes: &mut ElementLanes,
     count: usize,
     weighted: bool,
     material: &Material,

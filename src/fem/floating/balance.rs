@@ -26,7 +26,7 @@ pub(super) enum Balance {
 
 /// The data of one part.
 #[derive(Clone, Copy, Default)]
-struct Account {
+struct PartSums {
     /// ∫g + ∫h,
     sum: f64,
     /// ∫|g| + ∫|h|,
@@ -42,7 +42,7 @@ pub(super) struct BalanceCheck<'a> {
     level: &'a Level,
     /// The part of each node.
     members: &'a [SignedIndex],
-    accounts: Buf<Account>,
+    accounts: Buf<PartSums>,
     /// By element: the error of its part of the sum.
     errors: Buf<f64>,
 }
@@ -59,7 +59,7 @@ impl<'a> BalanceCheck<'a> {
             context,
             level,
             members,
-            accounts: Buf::filled(heap, parts, Account::default())?,
+            accounts: Buf::filled(heap, parts, PartSums::default())?,
             errors: Buf::filled(heap, level.grid.mesh.element_count(), 0.0)?,
         })
     }
@@ -77,7 +77,7 @@ impl<'a> BalanceCheck<'a> {
 
         let mut balance = Balance::Exact;
         for (part, account) in self.accounts.iter().enumerate() {
-            let Account {
+            let PartSums {
                 sum,
                 size,
                 uncertainty,
@@ -98,7 +98,7 @@ impl<'a> BalanceCheck<'a> {
     }
 
     /// Adds to the account of an element's part, and returns that, unless it does not float.
-    fn book(&mut self, element: ElementId, amount: f64) -> Option<&mut Account> {
+    fn book(&mut self, element: ElementId, amount: f64) -> Option<&mut PartSums> {
         let part = self.part_of(element);
         let account = self.accounts.get_mut(part.index())?;
         account.sum += part.times(amount);

@@ -3,13 +3,13 @@
 use super::elements::assemble_elements;
 use super::linearization::Linearization;
 use super::pattern;
-use super::sink::{Destinations, Sink, record_len};
+use super::sink::{Destinations, RowSink, record_len};
 use crate::fem::boundary::Boundary;
 use crate::fem::constraints::Constraints;
 use crate::fem::kernel::Job;
 use crate::fem::level::Level;
 use crate::fem::space::Grid;
-use crate::fem::unknowns::{Nodes, PartEnd, Unknowns};
+use crate::fem::unknowns::{NodeSet, PartEnd, Unknowns};
 use crate::linalg::{Change, Matrix, Operator, Vectors, packed_entries, packed_len};
 use crate::mesh::NodeId;
 use crate::runtime::{Buf, Executor, Heap, Result};
@@ -68,14 +68,14 @@ impl Assembly {
             places,
         } = self;
         top.unknowns
-            .number(executor, grid, constraints, Nodes::All)?;
+            .number(executor, grid, constraints, NodeSet::All)?;
         if grid.basis.degree == 1 {
             return pattern::lay_out_linear(executor, grid, &mut top.unknowns, &mut top.matrix);
         }
         pattern::build(grid, &top.unknowns, &mut top.matrix, places)?;
         linear
             .unknowns
-            .number(executor, grid, constraints, Nodes::Vertices)?;
+            .number(executor, grid, constraints, NodeSet::Vertices)?;
         pattern::lay_out_linear(executor, grid, &mut linear.unknowns, &mut linear.matrix)
     }
 
@@ -125,7 +125,8 @@ impl Assembly {
         };
 
         // Each part adds the elements that stay within its rows, and sets the others aside.
-        let mut remaining = Sink::whole(to, rhs, top.matrix.all_rows(), linear.matrix.all_rows());
+        let mut remaining =
+            RowSink::whole(to, rhs, top.matrix.all_rows(), linear.matrix.all_rows());
         remaining.halo = halo;
         remaining.deferred = deferred;
         let higher = grid.basis.degree > 1;
@@ -146,7 +147,7 @@ impl Assembly {
         })?;
 
         // Then one thread adds those, and the boundary.
-        let mut sink = Sink::whole(to, rhs, top.matrix.all_rows(), linear.matrix.all_rows());
+        let mut sink = RowSink::whole(to, rhs, top.matrix.all_rows(), linear.matrix.all_rows());
         for (&element, record) in halo.iter().zip(deferred.chunks_exact(length)) {
             sink.add(element, record);
         }
@@ -161,7 +162,7 @@ impl Assembly {
 }
 
 /// bᵢ = ∫(h − α u) φᵢ and Aᵢⱼ = ∫α φᵢφⱼ over the faces with a flux or Robin condition.
-fn add_boundary(boundary: &Boundary, level: &Level, sink: &mut Sink, record: &mut [f64]) {
+fn add_boundary(boundary: &Boundary, level: &Level, sink: &mut RowSink, record: &mut [f64]) {
     let nodes = level.grid.basis.len();
     for face in boundary.loaded_faces() {
         record.fill(0.0);

@@ -3,7 +3,7 @@
 //! bᵢ = ∫(g − c u) φᵢ − σ·∇φᵢ and Aᵢⱼ = ∫∇φᵢ·T∇φⱼ + c φᵢφⱼ.
 
 use super::linearization::{Linearization, Linearized};
-use super::sink::{SIMPLEX_RECORD, SimplexRecords, Sink};
+use super::sink::{RowSink, SIMPLEX_RECORD, SimplexRecords};
 use crate::fem::kernel::affine::mass;
 use crate::fem::kernel::lanes::{EMPTY, apply, at, deposit};
 use crate::fem::kernel::{
@@ -21,7 +21,7 @@ pub(super) fn assemble_elements(
     job: &Job,
     elements: Range<usize>,
     form: Linearization,
-    sink: &mut Sink,
+    sink: &mut RowSink,
     scratch: &mut [f64],
 ) -> Result {
     let dimension = job.level.grid.dimension();
@@ -40,7 +40,7 @@ fn general<const D: usize, const V: usize>(
     tables: &Tables,
     mut elements: Range<usize>,
     form: Linearization,
-    sink: &mut Sink,
+    sink: &mut RowSink,
     scratch: &mut [f64],
 ) -> Result {
     let isa = job.context.runtime.isa;
@@ -144,23 +144,23 @@ fn affine<const D: usize, const V: usize>(
     job: &Job,
     mut elements: Range<usize>,
     form: Linearization,
-    sink: &mut Sink,
+    sink: &mut RowSink,
 ) -> Result {
     /// In one place, so that the optimiser sees that they do not overlap.
     #[repr(align(64))]
-    struct Lanes {
+    struct AffineLanes {
         batch: AffineBatch,
         law: Linearized,
         local: SimplexRecords,
     }
     let isa = job.context.runtime.isa;
-    let lanes = &mut Lanes {
+    let lanes = &mut AffineLanes {
         batch: AffineBatch::EMPTY,
         law: Linearized::EMPTY,
         local: [EMPTY; SIMPLEX_RECORD],
     };
     vectorize!(isa, move || {
-        let Lanes { batch, law, local } = lanes;
+        let AffineLanes { batch, law, local } = lanes;
         while !elements.is_empty() {
             let (range, material) = job.next_batch(&mut elements)?;
             let count = range.len().min(BATCH);

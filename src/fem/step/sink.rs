@@ -46,7 +46,7 @@ pub(super) struct Destinations<'a> {
 }
 
 /// Consecutive rows of the system, and the elements that must wait since they reach outside them.
-pub(super) struct Sink<'a> {
+pub(super) struct RowSink<'a> {
     to: Destinations<'a>,
     rhs: &'a mut [f64],
     matrix: Rows<'a>,
@@ -60,7 +60,7 @@ pub(super) struct Sink<'a> {
     fits: bool,
 }
 
-impl<'a> Sink<'a> {
+impl<'a> RowSink<'a> {
     /// All rows, with no halo.
     pub fn whole(
         to: Destinations<'a>,

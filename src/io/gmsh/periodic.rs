@@ -21,7 +21,7 @@ fn maps_onto(map: &Map, from: Vector3<f64>, to: Vector3<f64>, vertices: &Vertice
 
 /// The facets that an entity gives to a group.
 #[derive(Clone, Copy)]
-struct Side {
+struct EntityFacets {
     entity: i32,
     group: i32,
     facets: usize,
@@ -29,20 +29,20 @@ struct Side {
     moment: Vector3<f64>,
 }
 
-impl Side {
+impl EntityFacets {
     fn centre(&self) -> Vector3<f64> {
         self.moment / self.facets as f64
     }
 }
 
 /// A group of a master entity, and an equally large group of its copy.
-struct Pairing<'a> {
+struct GroupPairing<'a> {
     /// The two groups, the lower first.
     groups: [i32; 2],
     /// The number of the map from the master to the copy.
     map: usize,
-    master: &'a Side,
-    copy: &'a Side,
+    master: &'a EntityFacets,
+    copy: &'a EntityFacets,
 }
 
 /// A link joins two groups if one map takes every facet of the one to the other. That leaves out a
@@ -92,9 +92,9 @@ pub(super) fn links(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Re
 fn add_pairings<'a>(
     record: &Periodic,
     map: usize,
-    sides: &'a [Side],
+    sides: &'a [EntityFacets],
     sizes: &GroupSizes,
-    pairings: &mut Buf<Pairing<'a>>,
+    pairings: &mut Buf<GroupPairing<'a>>,
 ) -> Result {
     for master in sides_of(record.master, sides)? {
         for copy in sides_of(record.copy, sides)? {
@@ -102,7 +102,7 @@ fn add_pairings<'a>(
                 master.facets == copy.facets && sizes.of(master.group) == sizes.of(copy.group);
             if master.group != copy.group && equally_large {
                 let groups = [master.group.min(copy.group), master.group.max(copy.group)];
-                pairings.push(Pairing {
+                pairings.push(GroupPairing {
                     groups,
                     map,
                     master,
@@ -115,9 +115,9 @@ fn add_pairings<'a>(
 }
 
 /// How many facets of `group` the map takes to those that they are paired with.
-fn facets_mapped(group: i32, map: &Map, pairings: &[Pairing], vertices: &Vertices) -> usize {
+fn facets_mapped(group: i32, map: &Map, pairings: &[GroupPairing], vertices: &Vertices) -> usize {
     let mut facets = 0;
-    for &Pairing { master, copy, .. } in pairings {
+    for &GroupPairing { master, copy, .. } in pairings {
         // Some of a group's entities may be masters, and others copies.
         let [from, to] = if master.group == group {
             [master, copy]
@@ -131,7 +131,7 @@ fn facets_mapped(group: i32, map: &Map, pairings: &[Pairing], vertices: &Vertice
     facets
 }
 
-fn sides_of(entity: i32, sides: &[Side]) -> Result<&[Side]> {
+fn sides_of(entity: i32, sides: &[EntityFacets]) -> Result<&[EntityFacets]> {
     let start = sides.partition_point(|side| side.entity < entity);
     let end = sides.partition_point(|side| side.entity <= entity);
     ensure!(
@@ -143,7 +143,7 @@ fn sides_of(entity: i32, sides: &[Side]) -> Result<&[Side]> {
 }
 
 /// Sorted by entity and group.
-fn sides(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Result<Buf<Side>> {
+fn sides(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Result<Buf<EntityFacets>> {
     let dimension = vertices.dimension;
     let mut parts = Buf::new(heap);
     for block in contents.blocks_of(dimension - 1) {
@@ -159,7 +159,7 @@ fn sides(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Result<Buf<Si
             }
         }
         if facets > 0 {
-            parts.extend(contents.groups(block).iter().map(|&group| Side {
+            parts.extend(contents.groups(block).iter().map(|&group| EntityFacets {
                 entity: block.entity,
                 group,
                 facets,
@@ -168,7 +168,7 @@ fn sides(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Result<Buf<Si
         }
     }
     parts.sort_unstable_by_key(|side| (side.entity, side.group));
-    let join = |a: Side, b: Side| Side {
+    let join = |a: EntityFacets, b: EntityFacets| EntityFacets {
         facets: a.facets + b.facets,
         moment: a.moment + b.moment,
         ..a

@@ -69,14 +69,11 @@ pub(super) fn run(
                 count,
                 top: slots * count,
             };
-            isa.vectorize(
-                #[inline(always)]
-                || {
-                    for &op in code {
-                        machine.execute(op, inputs, first, by);
-                    }
-                },
-            );
+            vectorize!(isa, || {
+                for &op in code {
+                    machine.execute(op, inputs, first, by);
+                }
+            },);
             values.copy_from_slice(&stack[slots * count..][..count]);
             if let Some(Derivative { slopes, .. }) = &mut derivative {
                 slopes[first..first + count]
@@ -95,7 +92,7 @@ struct Machine<'a> {
 }
 
 /// One row of the stack.
-struct Row<'a> {
+struct StackRow<'a> {
     values: &'a mut [f64],
     slopes: &'a mut [f64],
 }
@@ -103,20 +100,20 @@ struct Row<'a> {
 impl Machine<'_> {
     /// Takes `N` operands, and leaves the first of them on the stack for the result.
     #[inline(always)]
-    fn operands<const N: usize>(&mut self) -> [Row<'_>; N] {
+    fn operands<const N: usize>(&mut self) -> [StackRow<'_>; N] {
         let count = self.count;
         let base = self.top - N * self.count;
         self.top = base + count;
         let mut values = &mut self.values[base..];
         let mut slopes = self.slopes.get_mut(base..).unwrap_or_default();
-        core::array::from_fn(|_| Row {
+        core::array::from_fn(|_| StackRow {
             values: values.split_off_mut(..count).unwrap_or_default(),
             slopes: slopes.split_off_mut(..count).unwrap_or_default(),
         })
     }
 
     #[inline(always)]
-    fn push(&mut self) -> Row<'_> {
+    fn push(&mut self) -> StackRow<'_> {
         self.top += self.count;
         let [row] = self.operands();
         row
@@ -155,7 +152,7 @@ impl Machine<'_> {
 
 /// `if(condition, yes, no)`, into the row of the condition.
 #[inline(always)]
-fn select([condition, yes, no]: [Row; 3]) {
+fn select([condition, yes, no]: [StackRow; 3]) {
     for i in 0..condition.slopes.len() {
         condition.slopes[i] = if condition.values[i] != 0.0 {
             yes.slopes[i]
@@ -175,7 +172,7 @@ fn select([condition, yes, no]: [Row; 3]) {
 
 /// The variable's values from sample `first` on. If `seeded`, it is the one to differentiate by.
 #[inline(always)]
-fn load(row: Row, variable: Variable, inputs: Inputs, first: usize, seeded: bool) {
+fn load(row: StackRow, variable: Variable, inputs: Inputs, first: usize, seeded: bool) {
     match variable {
         Variable::T => row
             .values
@@ -217,7 +214,7 @@ fn sign(x: f64) -> f64 {
 
 /// y = f(x), with the derivative `slope(x, y)`.
 #[inline(always)]
-fn map(row: Row, f: impl Fn(f64) -> f64, slope: impl Fn(f64, f64) -> f64) {
+fn map(row: StackRow, f: impl Fn(f64) -> f64, slope: impl Fn(f64, f64) -> f64) {
     if row.slopes.is_empty() {
         for x in row.values {
             *x = f(*x);
@@ -234,7 +231,7 @@ fn map(row: Row, f: impl Fn(f64) -> f64, slope: impl Fn(f64, f64) -> f64) {
 /// As `map`, by the vector routine for the arguments that suit it and by libm's for the others.
 #[inline(always)]
 fn map_fast(
-    row: Row,
+    row: StackRow,
     suits: impl Fn(f64) -> bool,
     fast: impl Fn(f64) -> f64,
     slow: fn(f64) -> f64,
@@ -249,12 +246,12 @@ fn map_fast(
 
 /// As `map`, in one copy for all the functions that do not vectorise.
 #[inline(never)]
-fn map_scalar(row: Row, f: &dyn Fn(f64) -> f64, slope: &dyn Fn(f64, f64) -> f64) {
+fn map_scalar(row: StackRow, f: &dyn Fn(f64) -> f64, slope: &dyn Fn(f64, f64) -> f64) {
     map(row, f, slope);
 }
 
 #[inline(always)]
-fn unary(function: Unary, row: Row) {
+fn unary(function: Unary, row: StackRow) {
     match function {
         Unary::Negate => map(row, |x| -x, |_, _| -1.0),
         Unary::IntegerPower(n) => integer_power(row, n),
@@ -289,7 +286,7 @@ fn unary(function: Unary, row: Row) {
 
 /// xⁿ = x · xⁿ⁻¹, the latter by repeated squaring.
 #[inline(always)]
-fn integer_power(row: Row, n: i32) {
+fn integer_power(row: StackRow, n: i32) {
     let Some(lower_exponent) = n.unsigned_abs().checked_sub(1) else {
         return map(row, |x| unless_nan(x, 0.0, 1.0), |_, _| 0.0);
     };
@@ -314,7 +311,7 @@ fn integer_power(row: Row, n: i32) {
 /// y = f(a, b), with the derivative `slope([a, b, y], da, db)`.
 #[inline(always)]
 fn zip(
-    [left, right]: [Row; 2],
+    [left, right]: [StackRow; 2],
     f: impl Fn(f64, f64) -> f64,
     slope: impl Fn([f64; 3], f64, f64) -> f64,
 ) {
@@ -333,12 +330,12 @@ fn zip(
 }
 
 #[inline(never)]
-fn zip_scalar(rows: [Row; 2], f: fn(f64, f64) -> f64, slope: fn([f64; 3], f64, f64) -> f64) {
+fn zip_scalar(rows: [StackRow; 2], f: fn(f64, f64) -> f64, slope: fn([f64; 3], f64, f64) -> f64) {
     zip(rows, f, slope);
 }
 
 #[inline(always)]
-fn binary(function: Binary, rows: [Row; 2]) {
+fn binary(function: Binary, rows: [StackRow; 2]) {
     let flat = |_, _, _| 0.0;
     match function {
         Binary::Add => zip(rows, |a, b| a + b, |_, da, db| da + db),
@@ -407,7 +404,7 @@ fn binary(function: Binary, rows: [Row; 2]) {
 
 /// d(a^b) = b a^(b−1) da + a^b ln a db.
 #[inline(always)]
-fn power(rows: [Row; 2]) {
+fn power(rows: [StackRow; 2]) {
     let mut suits = true;
     for (&a, &b) in rows[0].values.iter().zip(&*rows[1].values) {
         suits &= math::suits_pow(a, b);

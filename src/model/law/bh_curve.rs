@@ -118,14 +118,11 @@ impl BhCurve {
 /// B = √t. At the origin H/B is taken just beside it.
 fn inductions(s: &Samples, t: &Lane) -> Lane {
     let mut b = [0.0; BATCH];
-    s.isa.vectorize(
-        #[inline(always)]
-        || {
-            for i in 0..BATCH {
-                b[i] = sqrt(max(t[i], TINY));
-            }
-        },
-    );
+    vectorize!(s.isa, || {
+        for i in 0..BATCH {
+            b[i] = sqrt(max(t[i], TINY));
+        }
+    },);
     b
 }
 

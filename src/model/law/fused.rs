@@ -66,9 +66,7 @@ pub(super) fn out_of_range(s: &Samples, step: Option<&[Lane; 3]>) -> Error {
 /// values were valid.
 macro_rules! run {
     ($s:ident, $step:expr, $law:ident.$method:ident($($argument:expr),*)) => {{
-        let valid = $s.isa.vectorize(
-            #[inline(always)]
-            || {
+        let valid = vectorize!($s.isa, || {
                 if $s.dimension == 2 {
                     $law.$method::<2>($s, $($argument),*)
                 } else {

@@ -123,46 +123,37 @@ impl<C: Coefficient> Response for C {
 /// t = |q|².
 fn squares(s: &Samples) -> Lane {
     let mut t = [0.0; BATCH];
-    s.isa.vectorize(
-        #[inline(always)]
-        || {
-            for q in &s.gradient[..s.dimension] {
-                for i in 0..s.count.min(BATCH) {
-                    t[i] += q[i] * q[i];
-                }
+    vectorize!(s.isa, || {
+        for q in &s.gradient[..s.dimension] {
+            for i in 0..s.count.min(BATCH) {
+                t[i] += q[i] * q[i];
             }
-        },
-    );
+        }
+    },);
     t
 }
 
 impl Span {
     /// Adds |q|², |q + d|² and d · (2q + d).
     fn measure(&mut self, s: &Samples, step: &[Lane; 3]) {
-        s.isa.vectorize(
-            #[inline(always)]
-            || {
-                for (q, d) in s.gradient[..s.dimension].iter().zip(step) {
-                    for i in 0..s.count.min(BATCH) {
-                        let q = q[i];
-                        let d = d[i];
-                        self.before[i] += q * q;
-                        self.after[i] += (q + d) * (q + d);
-                        self.difference[i] += d * (q + (q + d));
-                    }
+        vectorize!(s.isa, || {
+            for (q, d) in s.gradient[..s.dimension].iter().zip(step) {
+                for i in 0..s.count.min(BATCH) {
+                    let q = q[i];
+                    let d = d[i];
+                    self.before[i] += q * q;
+                    self.after[i] += (q + d) * (q + d);
+                    self.difference[i] += d * (q + (q + d));
                 }
-            },
-        );
+            }
+        },);
     }
 }
 
 /// The first sample whose value fails the test.
 #[inline(always)]
 fn first_failure(s: &Samples, values: &Lane, test: impl Fn(f64) -> bool + Copy) -> Option<usize> {
-    let holds = s.isa.vectorize(
-        #[inline(always)]
-        || all(values, test),
-    );
+    let holds = vectorize!(s.isa, || all(values, test),);
     if holds {
         None
     } else {
@@ -204,17 +195,14 @@ fn set_flux(
     if let Some(i) = first_failure(s, mu, is_positive) {
         return Err(bad_mu(mu[i], t[i]));
     }
-    s.isa.vectorize(
-        #[inline(always)]
-        || {
-            for (k, (flux, q)) in flux.iter_mut().zip(&s.gradient[..s.dimension]).enumerate() {
-                let step = step.map_or(&[0.0; BATCH], |step| &step[k]);
-                for i in 0..BATCH {
-                    flux[i] = mu[i] * (q[i] + step[i]);
-                }
+    vectorize!(s.isa, || {
+        for (k, (flux, q)) in flux.iter_mut().zip(&s.gradient[..s.dimension]).enumerate() {
+            let step = step.map_or(&[0.0; BATCH], |step| &step[k]);
+            for i in 0..BATCH {
+                flux[i] = mu[i] * (q[i] + step[i]);
             }
-        },
-    );
+        }
+    },);
     Ok(())
 }
 
@@ -233,26 +221,23 @@ fn tensors(
     differential: &Lane,
     tensor: &mut [Lane; 6],
 ) {
-    s.isa.vectorize(
-        #[inline(always)]
-        || {
-            let mut along = [0.0; BATCH];
-            if kind == Tensor::Tangent {
-                for i in 0..s.count.min(BATCH) {
-                    along[i] = radial_excess(t[i], mu[i], differential[i]);
+    vectorize!(s.isa, || {
+        let mut along = [0.0; BATCH];
+        if kind == Tensor::Tangent {
+            for i in 0..s.count.min(BATCH) {
+                along[i] = radial_excess(t[i], mu[i], differential[i]);
+            }
+        }
+        for row in 0..s.dimension {
+            for column in 0..=row {
+                let entry = &mut tensor[PACKED[row][column]];
+                let a = &s.gradient[row];
+                let b = &s.gradient[column];
+                let diagonal = if row == column { mu } else { &[0.0; BATCH] };
+                for i in 0..BATCH {
+                    entry[i] = diagonal[i] + along[i] * a[i] * b[i];
                 }
             }
-            for row in 0..s.dimension {
-                for column in 0..=row {
-                    let entry = &mut tensor[PACKED[row][column]];
-                    let a = &s.gradient[row];
-                    let b = &s.gradient[column];
-                    let diagonal = if row == column { mu } else { &[0.0; BATCH] };
-                    for i in 0..BATCH {
-                        entry[i] = diagonal[i] + along[i] * a[i] * b[i];
-                    }
-                }
-            }
-        },
-    );
+        }
+    },);
 }

@@ -171,23 +171,20 @@ impl Response for Anisotropic {
             weight,
             psi,
         } = out;
-        let valid = s.isa.vectorize(
-            #[inline(always)]
-            || {
-                let out = Advanced {
-                    change,
-                    flux,
-                    weight,
-                    psi,
-                };
-                if s.dimension == 2 {
-                    self.steps::<2>(s, step, out)
-                } else {
-                    self.steps::<3>(s, step, out)
-                }
-                all(psi, is_finite)
-            },
-        );
+        let valid = vectorize!(s.isa, || {
+            let out = Advanced {
+                change,
+                flux,
+                weight,
+                psi,
+            };
+            if s.dimension == 2 {
+                self.steps::<2>(s, step, out)
+            } else {
+                self.steps::<3>(s, step, out)
+            }
+            all(psi, is_finite)
+        },);
         if valid {
             Ok(())
         } else {

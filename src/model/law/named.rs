@@ -245,3 +245,15 @@ fn forchheimer(heap: &Heap, a: f64, b: f64) -> Result<AnyResponse> {
     }
     fused(heap, Forchheimer { a, b })
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manual_has_a_row_for_every_law() {
+        let manual = include_str!("../../../docs/laws.md");
+        for law in super::LAWS {
+            let row = std::format!("\n| `{}` |", law.name);
+            assert!(manual.contains(&row), "docs/laws.md lacks {}", law.name);
+        }
+    }
+}
