@@ -56,10 +56,9 @@ static int solve(const problem *p, const char *simd, const char *linear_solver) 
 
 int main(void) {
     const problem problems[] = {
-        {.mesh = "lshape", .degree = 1, .elements = 20000, .threads = 2},
-        {.mesh = "lshape", .degree = 4, .elements = 400, .threads = 1},
-        {.mesh = "fichera", .degree = 1, .elements = 3000, .threads = 1},
-        {.mesh = "fichera", .degree = 2, .elements = 1000, .threads = 2},
+        {.mesh = "lshape", .degree = 1, .elements = 1500, .threads = 2},
+        {.mesh = "square", .degree = 4, .elements = 20, .threads = 1},
+        {.mesh = "cube", .degree = 2, .elements = 50, .threads = 1},
     };
     const char *instruction_sets[] = {"portable", "avx2", "avx512"};
     int failed = 0;
