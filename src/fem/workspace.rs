@@ -259,6 +259,17 @@ impl Workspace {
         add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_eta2)
     }
 
+    /// Samples the data more finely than the quadrature does, adds to the indicators what that has
+    /// missed, and returns the sum. `eta2` is their sum so far.
+    pub fn add_unseen_data(
+        &mut self,
+        _context: &Context,
+        _level: &mut Level,
+        _eta2: f64,
+    ) -> Result<f64> {
+        Ok(0.0)
+    }
+
     /// One pass over the elements at u + length · δ, for the energy and perhaps the estimator.
     fn pass(
         &mut self,

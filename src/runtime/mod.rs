@@ -24,6 +24,7 @@ mod system;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod traps;
+mod warnings;
 
 pub use allocator::Allocator;
 pub(crate) use bits::pack_flags;
@@ -37,6 +38,7 @@ pub(crate) use index::index_type;
 pub(crate) use isa::{Isa, prefetch};
 pub(crate) use suggest::Suggestion;
 pub use suggest::nearest_name;
+pub(crate) use warnings::Warnings;
 
 /// The three resources that numerical routines draw on.
 pub(crate) struct Runtime {

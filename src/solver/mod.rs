@@ -24,6 +24,7 @@ mod stepper;
 mod stopwatch;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 pub use cholesky::Cholesky;
 pub use data::{ScalarData, VectorData};
@@ -37,7 +38,7 @@ use crate::io::{Link, Names};
 use crate::linalg::HostSolver;
 use crate::mesh::{Locator, Refinement, Shapes};
 use crate::model::Problem;
-use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime};
+use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime, Warnings};
 use options::Options;
 use state::{Event, State};
 use stepper::ProgressCallback;
@@ -67,6 +68,7 @@ pub struct Solver {
     history: History,
     stopwatch: Stopwatch,
     stop_reason: Option<Error>,
+    warnings: Warnings,
     work: Work,
 }
 
@@ -133,6 +135,7 @@ impl Solver {
             history: History::new(heap),
             stopwatch: Stopwatch::default(),
             stop_reason: None,
+            warnings: Warnings::new(heap),
             work: Work::new(heap),
         }
     }

@@ -125,6 +125,14 @@ impl Solver {
         self.stop_reason = None;
         let Ending { status, reason } = ending.or_else(|error| self.abandon_level(error))?;
         self.stop_reason = reason;
+        if self.state.is_solved() && !matches!(status, Status::More | Status::Cancelled) {
+            // A result without its warnings is not whole.
+            if let Err(error) = self.gather_warnings() {
+                let Ending { status, reason } = self.abandon_level(error)?;
+                self.stop_reason = reason;
+                return Ok(status);
+            }
+        }
         Ok(status)
     }
 

@@ -226,6 +226,7 @@ impl Stepper<'_> {
 
     /// Makes the solved level the solver's, if it passes its checks, and says how the run stands.
     pub fn finish_level(&mut self, eta2: f64) -> Result<Ending> {
+        let eta2 = self.look_closer(eta2)?;
         let finish = self.check_level(eta2)?;
         self.keep_level(finish);
         let ending = Goal::of(self.options).ending(&self.attempt.record, finish);
@@ -235,6 +236,20 @@ impl Stepper<'_> {
             }
             _ => ending,
         })
+    }
+
+    /// Where the run would end, adds to the indicators what the estimator cannot see.
+    fn look_closer(&mut self, eta2: f64) -> Result<f64> {
+        let Attempt { record, totals, .. } = &self.attempt;
+        let exact = record.estimator <= sqrt(ROUNDING2 * totals.estimator_noise2);
+        if !(exact || Goal::of(self.options).ends_at(record)) {
+            return Ok(eta2);
+        }
+        let unseen = self
+            .workspace
+            .add_unseen_data(&self.context, self.level, eta2)?;
+        self.attempt.record.estimator = sqrt(eta2 + unseen);
+        Ok(eta2 + unseen)
     }
 
     /// A level that ends the run must pass checks that the others are spared.

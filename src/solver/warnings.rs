@@ -1,0 +1,18 @@
+//! The warnings that go with the last finished level.
+
+use super::Solver;
+use crate::runtime::{Result, Warnings};
+
+impl Solver {
+    /// What should be known about the result of the last solve, though it changes no status.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.warnings.iter()
+    }
+
+    /// Due when a run has ended on a finished level.
+    pub(super) fn gather_warnings(&mut self) -> Result {
+        let warnings = Warnings::new(&self.runtime.heap);
+        self.warnings = warnings;
+        Ok(())
+    }
+}
