@@ -105,6 +105,7 @@ module ailfem
     public :: ailfem_get_int
     public :: ailfem_get_real
     public :: ailfem_get_string
+    public :: ailfem_get_warning
     public :: ailfem_get_level_result
     public :: ailfem_get_step_result
     public :: ailfem_get_vertices
@@ -685,6 +686,14 @@ module ailfem
             import
             type(c_ptr), value :: solver
             character(kind=c_char), intent(in), optional :: option(*)
+            integer(i8), value :: capacity
+            character(kind=c_char), intent(inout), optional :: out(*)
+        end function
+        integer(i4) function c_get_warning(solver, index, capacity, out) &
+                bind(c, name='ailfem_get_warning')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: index
             integer(i8), value :: capacity
             character(kind=c_char), intent(inout), optional :: out(*)
         end function
@@ -1502,6 +1511,15 @@ contains
         character(len(value) + 1) :: buffer
         status = c_get_string(handle(solver%state), terminated(option), len(buffer, i8), buffer)
         if (status == 0) value = buffer(:index(buffer, c_null_char) - 1)
+    end function
+
+    recursive integer(i4) function ailfem_get_warning(solver, place, text) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: place
+        character(*), intent(inout) :: text
+        character(len(text) + 1) :: buffer
+        status = c_get_warning(handle(solver%state), place, len(buffer, i8), buffer)
+        if (status == 0) text = buffer(:index(buffer, c_null_char) - 1)
     end function
 
     recursive integer(i4) function ailfem_get_level_result(solver, level, name, value) &

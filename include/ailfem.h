@@ -491,7 +491,7 @@ int32_t ailfem_step(struct ailfem_solver *solver);
 
 // A whole-number option, or a count of the mesh or the last finished level, such as "dimension",
 // "elements", "vertices", "facets", "named_regions", "named_boundaries", "unknowns", "levels",
-// "steps" (on this level), "total_steps", "linear_iterations", "peak_bytes".
+// "steps" (on this level), "total_steps", "linear_iterations", "peak_bytes", "warnings".
 int32_t ailfem_get_int(const struct ailfem_solver *solver, const char *name, int64_t *out);
 
 // A numeric option, or any result of the last finished level: the counts, "estimator", "energy",
@@ -503,6 +503,13 @@ int32_t ailfem_get_string(const struct ailfem_solver *solver,
                           const char *option,
                           int64_t capacity,
                           char *out);
+
+// One of the result's "warnings", counted from index_base. `capacity` includes the terminator;
+// 512 bytes are always enough.
+int32_t ailfem_get_warning(const struct ailfem_solver *solver,
+                           int32_t index,
+                           int64_t capacity,
+                           char *out);
 
 // A result of one of the run's "levels" finished levels, counted from index_base.
 int32_t ailfem_get_level_result(const struct ailfem_solver *solver,

@@ -427,6 +427,16 @@ public:
         call(ailfem_get_string, option.c_str(), int64_t{sizeof value}, value);
         return value;
     }
+    std::vector<std::string> get_warnings() const {
+        std::vector<std::string> all;
+        const auto base = static_cast<int32_t>(get_int("index_base"));
+        for (int32_t k = 0; k < get_int("warnings"); k++) {
+            char text[512];
+            call(ailfem_get_warning, base + k, int64_t{sizeof text}, text);
+            all.emplace_back(text);
+        }
+        return all;
+    }
     double get_level_result(int32_t level, Text name) const {
         return fetch<double>(ailfem_get_level_result, level, name.c_str());
     }

@@ -55,24 +55,9 @@ impl Failure {
         }
     }
 
-    /// Adds its name to each region and boundary that the library's message calls by number.
+    /// The same, with the names of the groups in its message.
     pub fn with_names(self, solver: &Solver) -> Self {
-        let mut message = String::new();
-        let mut before = "";
-        for piece in self.message.split_inclusive([' ', ':', ',']) {
-            let word = piece.trim_end_matches([' ', ':', ',']);
-            let is_meant = |&(number, _): &(i32, &str)| word.parse() == Ok(number);
-            let named = match before {
-                "region " => solver.region_names().find(is_meant),
-                "boundary " | "tag " => solver.boundary_names().find(is_meant),
-                _ => None,
-            };
-            match named {
-                Some((_, name)) => message += &format!("{word} ('{name}'){}", &piece[word.len()..]),
-                None => message += piece,
-            }
-            before = piece;
-        }
+        let message = with_names(&self.message, solver);
         Self { message, ..self }
     }
 
@@ -97,6 +82,27 @@ impl From<Error> for Failure {
             },
         }
     }
+}
+
+/// Adds its name to each region and boundary that a text of the library calls by number.
+pub fn with_names(text: &str, solver: &Solver) -> String {
+    let mut message = String::new();
+    let mut before = "";
+    for piece in text.split_inclusive([' ', ':', ',']) {
+        let word = piece.trim_end_matches([' ', ':', ',']);
+        let is_meant = |&(number, _): &(i32, &str)| word.parse() == Ok(number);
+        let named = match before {
+            "region " => solver.region_names().find(is_meant),
+            "boundary " | "tag " => solver.boundary_names().find(is_meant),
+            _ => None,
+        };
+        match named {
+            Some((_, name)) => message += &format!("{word} ('{name}'){}", &piece[word.len()..]),
+            None => message += piece,
+        }
+        before = piece;
+    }
+    message
 }
 
 /// How a solve ended, as a result. `names` is the solver that knows the names of the groups.

@@ -34,16 +34,22 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
     let names = problem.names.of(&problem.solver);
     let outcome = outcome.and(answered.map_err(|failure| failure.with_names(names)));
     json.extend(results::to_json(&problem.solver, &answers)?);
+    let named = |warning| failure::with_names(warning, names);
+    let warnings = Vec::from_iter(problem.solver.warnings().map(named));
+    json.insert("warnings".into(), warnings.clone().into());
     let tables = results::to_tables(&problem.solver, &answers)?;
     let mut printed = Ok(());
     if !quiet {
         printed = tables
             .iter()
             .try_for_each(|table| output::print(&table.to_text()));
+        for warning in &warnings {
+            output::note(&format!("ailfem: warning: {warning}"));
+        }
     }
     if let Some(directory) = &arguments.out {
         progress::without_interruption(|| write_data(&problem, directory))?;
-        let page = report::page(&mut problem, &outcome, &tables)?;
+        let page = report::page(&mut problem, &outcome, &warnings, &tables)?;
         let path = directory.join("report.html");
         progress::without_interruption(|| output::save(&path, &page))?;
         if !quiet {

@@ -7,7 +7,7 @@ use core::ffi::c_char;
 
 /// A whole-number option, or a count of the mesh or the last finished level, such as "dimension",
 /// "elements", "vertices", "facets", "named_regions", "named_boundaries", "unknowns", "levels",
-/// "steps" (on this level), "total_steps", "linear_iterations", "peak_bytes".
+/// "steps" (on this level), "total_steps", "linear_iterations", "peak_bytes", "warnings".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_get_int(
     solver: *const SolverHandle,
@@ -56,6 +56,24 @@ pub unsafe extern "C" fn ailfem_get_string(
         let value = solver.get_string(option)?;
         // SAFETY: `out` has `capacity` bytes.
         unsafe { store_text(out, capacity, "out", value) }
+    })
+}
+
+/// One of the result's "warnings", counted from index_base. `capacity` includes the terminator;
+/// 512 bytes are always enough.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_get_warning(
+    solver: *const SolverHandle,
+    index: i32,
+    capacity: i64,
+    out: *mut c_char,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        let mut warnings = solver.warnings();
+        let place = place(index, solver.index_base(), warnings.len(), "warning")?;
+        let warning = warnings.nth(place).unwrap_or_default();
+        // SAFETY: `out` has `capacity` bytes.
+        unsafe { store_text(out, capacity, "out", warning) }
     })
 }
 

@@ -110,6 +110,7 @@ impl Solver {
         self.host_vertices = 0;
         self.locator = None;
         self.history = History::new(&self.runtime.heap);
+        self.forget_warnings();
         Ok(())
     }
 

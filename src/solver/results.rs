@@ -30,7 +30,7 @@ fn record_field(name: &str) -> Option<&'static RecordField> {
 type Count = fn(&Solver) -> usize;
 
 /// The counts that need no finished level. They go before a record's result of the same name.
-const COUNTS: [(&str, Count); 9] = [
+const COUNTS: [(&str, Count); 10] = [
     ("dimension", |solver| {
         solver.need_mesh().map_or(0, |()| solver.dimension())
     }),
@@ -43,6 +43,7 @@ const COUNTS: [(&str, Count); 9] = [
         solver.history.last().map_or(0, |last| last.levels)
     }),
     ("total_steps", |solver| solver.history.steps().len()),
+    ("warnings", |solver| solver.warnings().len()),
     ("peak_bytes", |solver| solver.heap().peak_bytes()),
 ];
 

@@ -65,7 +65,11 @@ impl Solver {
             self.restore_periodic_pairs()?;
             self.stopwatch = Stopwatch::default();
         }
+        let was_in_run = self.state.is_in_run();
         let ending = self.run_loop(reach);
+        if self.state.is_in_run() && !was_in_run {
+            self.forget_warnings();
+        }
         // Without a finished level of this run, the results are still those of the last.
         if !self.state.is_in_run() {
             self.stopwatch = earlier_times;

@@ -9,6 +9,11 @@ impl Solver {
         self.warnings.iter()
     }
 
+    /// Due when the result that they went with is gone.
+    pub(super) fn forget_warnings(&mut self) {
+        self.warnings = Warnings::new(&self.runtime.heap);
+    }
+
     /// Due when a run has ended on a finished level.
     pub(super) fn gather_warnings(&mut self) -> Result {
         let warnings = Warnings::new(&self.runtime.heap);

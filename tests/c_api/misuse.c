@@ -94,7 +94,7 @@ static const int32_t *indices(const int32_t *good, int count, int may_be_null) {
 #define DIAMOND_CELLS 0, 1, 2, 0, 2, 3, 0, 3, 4, 0, 4, 1
 
 /* EARLY marks a call that needs no mesh or pattern. */
-enum need { EARLY, DIAMOND, TETRAHEDRON, MAGNET };
+enum need { EARLY, DIAMOND, TETRAHEDRON, MAGNET, OVERLAP };
 static enum { BAD_ARGUMENTS, NO_HANDLE, TOO_EARLY, FROM_CALLBACK } mode;
 static ailfem_solver *s;
 static ailfem_cholesky *c;
@@ -118,6 +118,9 @@ static void prepare(enum need need) {
     analyze_and_factor();
     if (need == MAGNET) {
         OK(ailfem_read_gmsh_file(s, "data/ccore.msh", 1e-3));
+    } else if (need == OVERLAP) {
+        OK(ailfem_set_mesh(s, 2, 6, (double[]){0, 0, 4, 0, 0, 4, 1, 1, 5, 1, 1, 5}, 2,
+                           (int32_t[]){0, 1, 2, 3, 4, 5}, NULL));
     } else if (need == TETRAHEDRON) {
         OK(ailfem_set_mesh(s, 3, 4, (double[]){4, 0, 3, -4, 0, 3, 0, 4, -3, 0, -4, -3}, 1,
                            (int32_t[]){0, 1, 2, 3}, NULL));
@@ -364,6 +367,8 @@ static void every_call(void) {
     CALL(DIAMOND, ailfem_get_int(s, text("steps"), array(k)));
     CALL(DIAMOND, ailfem_get_real(s, text("energy"), array(x)));
     CALL(EARLY, ailfem_get_string(s, text("scheme"), capacity(7), NEEDED(name)));
+    static char warning[512];
+    CALL(OVERLAP, ailfem_get_warning(s, number(0), capacity(512), NEEDED(warning)));
     CALL(DIAMOND, ailfem_get_level_result(s, number(0), text("energy"), array(x)));
     CALL(DIAMOND, ailfem_get_step_result(s, number(0), text("energy"), array(x)));
     CALL(DIAMOND, ailfem_get_vertices(s, capacity(10), array(x)));

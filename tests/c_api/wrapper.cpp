@@ -207,6 +207,7 @@ static void arguments() {
     s.read_gmsh(bytes, 1e-3);
     CHECK(s.get_region_names().find(2)->second == "iron" && s.get_boundary_names().size() == 1);
     CHECK(std::abs(s.get_integral(ALL, "measure") - 0.04) < 1e-14);
+    CHECK(s.get_warnings().empty());
 
     ailfem::Cholesky cholesky;
     std::vector<double> b{8, 12, 4, 2};

@@ -44,6 +44,10 @@ pub fn verdict(outcome: &Result, success: &str, otherwise: &str) -> String {
     }
 }
 
+pub fn warning(text: &str) -> String {
+    format!("<p class=warning><b>Warning:</b> {}</p>", escape(text))
+}
+
 pub fn figure(title: &str, contents: &str) -> String {
     format!("<figure><h3>{title}</h3>{contents}</figure>\n")
 }

@@ -14,13 +14,19 @@ use chart::{Axis, LineChart, LineStyle, Series, Slope};
 use html::escape;
 use raster::Raster;
 
-pub fn page(problem: &mut LoadedProblem, outcome: &Result, tables: &[TextTable]) -> Result<String> {
+pub fn page(
+    problem: &mut LoadedProblem,
+    outcome: &Result,
+    warnings: &[String],
+    tables: &[TextTable],
+) -> Result<String> {
     let solver = &mut problem.solver;
     let mut body = html::verdict(
         outcome,
         "The goal was met.",
         "This is the last finished level.",
     );
+    body.extend(warnings.iter().map(|warning| html::warning(warning)));
     let raster = Raster::sample(solver, &problem.output.view)?;
     body += &match picture::figures(solver, &raster)? {
         Some(figures) => format!(

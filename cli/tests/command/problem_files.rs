@@ -14,7 +14,7 @@ fn the_keys_of_the_file_and_of_the_json_are_kept() {
                  estimator energy integral energy_norm error seconds";
     assert_eq!(
         keys(&json),
-        format!("status outcome message {level} probes integrals fluxes forces history")
+        format!("status outcome message {level} probes integrals fluxes forces history warnings")
     );
     assert_eq!(keys(&json["history"][0]), level);
     assert_eq!(keys(&json["probes"][0]), "at u gradient flux");

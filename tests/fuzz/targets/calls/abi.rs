@@ -180,6 +180,7 @@ unsafe extern "C" {
         capacity: i64,
         out: *mut c_char,
     ) -> i32;
+    pub fn ailfem_get_warning(this: Handle, index: i32, capacity: i64, out: *mut c_char) -> i32;
     pub fn ailfem_get_level_result(
         this: Handle,
         level: i32,

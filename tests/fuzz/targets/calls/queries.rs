@@ -122,6 +122,9 @@ impl Session<'_, '_> {
         let mut out = [0; 24];
         let capacity = bytes.below(out.len()) as i64;
         call!(self, ailfem_get_string, &name, capacity, out.as_mut_ptr());
+        let mut warning = [0; 512];
+        let index = capacity as i32 % 3;
+        call!(self, ailfem_get_warning, index, 512, warning.as_mut_ptr());
     }
 
     fn read_indices(&self, bytes: &mut Bytes) {
