@@ -1,5 +1,6 @@
 //! A grid and all that lives on it.
 
+use super::jump_report::JumpReport;
 use super::space::Grid;
 use crate::runtime::{Buf, Heap, Result};
 
@@ -9,6 +10,8 @@ pub(crate) struct Level {
     pub u: Buf<f64>,
     /// η_T², by element.
     pub indicators: Buf<f64>,
+    /// Where its Dirichlet data jump, if they do.
+    pub jumps: Option<JumpReport>,
     pub(super) data: ElementData,
 }
 
@@ -26,6 +29,7 @@ impl Level {
             grid: Grid::new(heap),
             u: Buf::new(heap),
             indicators: Buf::new(heap),
+            jumps: None,
             data: ElementData {
                 source: Buf::new(heap),
                 flux_source: Buf::new(heap),

@@ -13,6 +13,8 @@ mod derived;
 mod energy;
 mod estimator;
 mod floating;
+mod jump_report;
+mod jumps;
 mod kernel;
 mod level;
 mod partition;
@@ -26,6 +28,7 @@ mod terms;
 mod tests;
 mod trial;
 mod unknowns;
+mod unseen;
 mod workspace;
 
 pub(crate) use context::{Context, Indicator};

@@ -118,7 +118,7 @@ impl AffineTrial {
 pub(super) struct PointTrial {
     /// The value and the gradient before the step.
     value: Lane,
-    gradient: [Lane; 3],
+    pub gradient: [Lane; 3],
     pub step: Lane,
     pub law: LawAfterStep,
 }

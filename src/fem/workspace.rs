@@ -10,11 +10,13 @@ use super::context::Context;
 use super::data::{self, Inherited};
 use super::energy::{Energy, Totals};
 use super::estimator::{TraceLayout, VolumeTerms, add_facet_terms};
+use super::jumps::Jumps;
 use super::kernel::{Job, Kernel};
 use super::level::Level;
 use super::space::Grid;
 use super::step::{Linearization, StepSystem};
 use super::trial::{CHUNK, Observer, Step, observe};
+use super::unseen::{Stakes, Unseen};
 use crate::linalg::{Outcome, Strategy, Vectors};
 use crate::runtime::{Buf, Heap, Result};
 
@@ -36,6 +38,8 @@ pub(crate) struct Workspace {
     in_run: bool,
     kernel: Kernel,
     boundary: Boundary,
+    jumps: Jumps,
+    unseen: Unseen,
     system: StepSystem,
     trace_layout: TraceLayout,
     /// δ, by node.
@@ -58,6 +62,8 @@ impl Workspace {
             in_run: false,
             kernel: Kernel::affine(2),
             boundary: Boundary::new(heap),
+            jumps: Jumps::new(heap),
+            unseen: Unseen::default(),
             system: StepSystem::new(heap),
             trace_layout: TraceLayout::EMPTY,
             direction: Buf::new(heap),
@@ -88,6 +94,7 @@ impl Workspace {
         self.trace_layout =
             TraceLayout::new(context, grid.dimension(), &self.kernel, &self.boundary.rule);
         self.system.restart();
+        self.unseen = Unseen::default();
         self.thread_scratch.clear();
         self.in_run = true;
         Ok(())
@@ -128,6 +135,7 @@ impl Workspace {
         self.provide_scratch(context, &level.grid)?;
         self.boundary.find_faces(context, &level.grid)?;
         self.system.move_to(context, level, &self.boundary)?;
+        self.jumps.move_to(context, level, &self.boundary)?;
         self.forget_trials();
 
         let executor = &context.runtime.executor;
@@ -256,18 +264,41 @@ impl Workspace {
         let traces = self
             .trace_layout
             .traces(level.indicators.len(), &mut self.vectors_or_traces);
-        add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_eta2)
+        let eta2 = add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_eta2)?;
+        let scratch = &mut self.thread_scratch[0];
+        self.jumps
+            .weigh(context, level, &self.kernel, scratch, eta2)
+    }
+
+    /// The part of ∫𝔄(∇u)·∇u in the last accepted step that is due to jumps of the Dirichlet data.
+    /// It grows without bound.
+    pub fn energy_near_jumps(&self) -> f64 {
+        self.jumps.energy
     }
 
     /// Samples the data more finely than the quadrature does, adds to the indicators what that has
-    /// missed, and returns the sum. `eta2` is their sum so far.
+    /// missed, and returns the sum. `eta2` is their sum so far, and `wanted` the η of the goal.
     pub fn add_unseen_data(
         &mut self,
-        _context: &Context,
-        _level: &mut Level,
-        _eta2: f64,
+        context: &Context,
+        level: &mut Level,
+        eta2: f64,
+        wanted: f64,
     ) -> Result<f64> {
-        Ok(0.0)
+        let job = Job {
+            context,
+            level,
+            kernel: &self.kernel,
+        };
+        let wanted2 = wanted * wanted;
+        let stakes = Stakes { eta2, wanted2 };
+        let additions = self
+            .unseen
+            .look(&job, &self.boundary, &self.jumps, stakes)?;
+        for &(element, term) in additions.iter() {
+            level.indicators[element] += term;
+        }
+        Ok(additions.iter().map(|(_, term)| term).sum())
     }
 
     /// One pass over the elements at u + length · δ, for the energy and perhaps the estimator.

@@ -309,6 +309,11 @@ impl Mesh {
         &self.classes
     }
 
+    /// The bisections that led to an element from the first mesh.
+    pub fn generation(&self, element: ElementId) -> u16 {
+        self.generations[element]
+    }
+
     /// Vertex `coarse_vertex_count() + i` split the edge `parents()[i]`, whose ends come before it.
     #[inline]
     pub fn parents(&self) -> &[[VertexId; 2]] {

@@ -81,7 +81,7 @@ impl Goal {
     }
 
     /// The η that is asked for on a level.
-    fn wanted(&self, level: &Record) -> f64 {
+    pub fn wanted(&self, level: &Record) -> f64 {
         self.tolerance
             .max(self.relative_tolerance * level.energy_norm)
     }

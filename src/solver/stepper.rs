@@ -245,9 +245,10 @@ impl Stepper<'_> {
         if !(exact || Goal::of(self.options).ends_at(record)) {
             return Ok(eta2);
         }
+        let wanted = Goal::of(self.options).wanted(record);
         let unseen = self
             .workspace
-            .add_unseen_data(&self.context, self.level, eta2)?;
+            .add_unseen_data(&self.context, self.level, eta2, wanted)?;
         self.attempt.record.estimator = sqrt(eta2 + unseen);
         Ok(eta2 + unseen)
     }
@@ -380,12 +381,17 @@ impl Discretization for Stepper<'_> {
         self.history.push(self.attempt.record)?;
 
         let totals = &self.attempt.totals;
-        ensure!(
-            totals.noise2.min(totals.estimator_noise2) >= SMALLEST || self.level.is_zero(),
-            Model,
-            "the energy or the estimator underflows: the data are out of range, so choose other \
-             units"
-        );
+        if !(totals.noise2.min(totals.estimator_noise2) >= SMALLEST || self.level.is_zero()) {
+            // The quadrature may have met no more than the far tail of a narrow source.
+            let unseen = (self.workspace).add_unseen_data(&self.context, self.level, eta2, 0.0)?;
+            ensure!(
+                unseen >= SMALLEST,
+                Model,
+                "the energy or the estimator underflows: the data are out of range, so choose \
+                 other units"
+            );
+            return Ok(eta2 + unseen);
+        }
         let others = totals.energy + totals.integral + totals.norm2 + totals.error2;
         Ok(if others.is_finite() {
             eta2

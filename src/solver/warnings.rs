@@ -16,7 +16,10 @@ impl Solver {
 
     /// Due when a run has ended on a finished level.
     pub(super) fn gather_warnings(&mut self) -> Result {
-        let warnings = Warnings::new(&self.runtime.heap);
+        let mut warnings = Warnings::new(&self.runtime.heap);
+        if let Some(jumps) = &self.level.jumps {
+            warnings.add(format_args!("{jumps}"))?;
+        }
         self.warnings = warnings;
         Ok(())
     }

@@ -207,12 +207,15 @@ fn the_source_is_evaluated_once_for_each_new_element_and_in_batches() -> Result 
         })?;
         set(
             &mut solver,
-            &format!("degree={degree} lambda=0.01 max_elements={elements}"),
+            &format!("degree={degree} lambda=0.01 tolerance=1e-9"),
         )?;
         solver.step()?;
         let first = log.lock().unwrap().count;
         let each = first / solver.steps()[0].elements;
-        while solver.step()? == ailfem::Status::More {}
+        // Only a level that would end the run samples the source again.
+        while solver.get_int("elements")? <= elements {
+            solver.step()?;
+        }
         let Asked {
             calls,
             count,

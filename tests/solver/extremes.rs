@@ -26,12 +26,12 @@ fn refinement_toward_a_point_stops_with_a_message() -> Result {
 }
 
 #[test]
-fn a_solution_of_infinite_energy_ends_at_the_resolution() -> Result {
+fn a_singularity_too_sharp_to_resolve_ends_at_the_resolution() -> Result {
     for degree in [1, 2] {
-        // The data jump at a corner, and only the elements there are marked.
+        // The energy is all but infinite at a corner, and only the elements there are marked.
         let mut solver = builtin("square")?;
-        solver.set_dirichlet(2, 0.0)?;
-        solver.set_dirichlet(4, 1.0)?;
+        solver.set_dirichlet(2, "1 - (1 - y)^0.1")?;
+        solver.set_dirichlet(4, "1 + (1 - x)^0.1")?;
         set(
             &mut solver,
             &format!("degree={degree} theta=0.1 tolerance=1e-3 max_elements=20000"),
@@ -40,7 +40,7 @@ fn a_solution_of_infinite_energy_ends_at_the_resolution() -> Result {
         near(
             "u on the diagonal",
             solver.evaluate_at(&[0.5, 0.5])?.u,
-            0.5,
+            1.0,
             0.02,
         );
         assert!(solver.stop_reason().is_some());
