@@ -5,7 +5,7 @@ use super::quadrature::Rule;
 use super::space::{Barycentric, Grid, from_facet};
 use super::terms::RobinPoint;
 use crate::mesh::{Facet, NodeId, Side};
-use crate::model::{ALL, Condition, Field, sqrt};
+use crate::model::{ALL, Condition, Field, distinct, sqrt};
 use crate::runtime::{Buf, Heap, Result};
 
 /// Radii up to this share of the largest lie on the axis.
@@ -142,9 +142,11 @@ impl Boundary {
                     .extend(grid.basis.values(from_facet(facet, point)))?;
             }
         }
+        let tags = grid.mesh.facets().iter().map(|facet| facet.tag);
+        let tags = distinct(&context.runtime.heap, tags)?;
         for tag in context.problem.conditions.keys() {
             ensure!(
-                grid.mesh.facets().iter().any(|facet| facet.tag == tag),
+                tags.binary_search(&tag).is_ok(),
                 Argument,
                 "boundary {tag} has a condition, but no facet"
             );

@@ -46,10 +46,7 @@ impl FirstMesh {
         let (mesh, shapes) = build(heap, &file)?;
         Ok(Self {
             mesh,
-            regions: Regions {
-                starts: file.class_starts,
-                numbers: file.class_groups,
-            },
+            regions: Regions::of_classes(file.class_starts, file.class_groups)?,
             shapes,
             periodic_links: file.links,
             names: file.names,

@@ -46,6 +46,8 @@ struct StoredName {
 pub(crate) struct Names {
     text: Text,
     entries: Buf<StoredName>,
+    /// The places of the entries, in the order of their names. Empty until [`Self::index`].
+    by_name: Buf<u32>,
     /// The mesh's. Groups of lower dimension than its facets are not listed.
     pub(super) dimension: usize,
 }
@@ -55,6 +57,7 @@ impl Names {
         Self {
             text: Text::new(heap),
             entries: Buf::new(heap),
+            by_name: Buf::new(heap),
             dimension: 0,
         }
     }
@@ -69,6 +72,7 @@ impl Names {
                 names.push(dimension - 1, tag, side.as_bytes())?;
             }
         }
+        names.index()?;
         Ok(names)
     }
 
@@ -83,20 +87,41 @@ impl Names {
         })
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = NamedGroup<'_>> + Clone {
-        let text = self.text.as_str();
-        self.entries.iter().filter_map(move |entry| {
-            let kind = match self.dimension.checked_sub(entry.dimension)? {
-                0 => GroupKind::Region,
-                1 => GroupKind::Boundary,
-                _ => return None,
-            };
-            Some(NamedGroup {
-                kind,
-                number: entry.number,
-                name: text.get(entry.place.clone())?,
-            })
+    /// Gets ready for [`Self::number`], once all names are there.
+    pub(super) fn index(&mut self) -> Result {
+        let mut places = Buf::collect(self.entries.heap(), 0..self.entries.len() as u32)?;
+        places.sort_unstable_by_key(|&place| (self.name_at(place), place));
+        self.by_name = places;
+        Ok(())
+    }
+
+    fn name_at(&self, place: u32) -> &[u8] {
+        &self.text.as_bytes()[self.entries[place as usize].place.clone()]
+    }
+
+    fn group(&self, entry: &StoredName) -> Option<NamedGroup<'_>> {
+        let kind = match self.dimension.checked_sub(entry.dimension)? {
+            0 => GroupKind::Region,
+            1 => GroupKind::Boundary,
+            _ => return None,
+        };
+        Some(NamedGroup {
+            kind,
+            number: entry.number,
+            name: str::from_utf8(&self.text.as_bytes()[entry.place.clone()]).ok()?,
         })
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = NamedGroup<'_>> + Clone {
+        self.entries.iter().filter_map(|entry| self.group(entry))
+    }
+
+    fn called(&self, name: &str) -> impl Iterator<Item = NamedGroup<'_>> {
+        let name = name.as_bytes();
+        let start = (self.by_name).partition_point(|&place| self.name_at(place) < name);
+        let end = (self.by_name).partition_point(|&place| self.name_at(place) <= name);
+        let places = self.by_name[start..end].iter();
+        places.filter_map(|&place| self.group(&self.entries[place as usize]))
     }
 
     /// The number and the name of each group of a kind.
@@ -109,9 +134,9 @@ impl Names {
     pub fn number(&self, kind: GroupKind, name: &str) -> Result<i32> {
         let noun = kind.noun();
         let mut found = self
-            .of_kind(kind)
-            .filter(|&(_, own)| own == name)
-            .map(|(number, _)| number);
+            .called(name)
+            .filter(|group| group.kind == kind)
+            .map(|group| group.number);
         if let Some(number) = found.next() {
             let Some(other) = found.find(|&other| other != number) else {
                 return Ok(number);
@@ -127,7 +152,7 @@ impl Names {
         if let Ok(number) = name.parse() {
             return Ok(number);
         }
-        if let Some(other) = self.iter().find(|group| group.name == name) {
+        if let Some(other) = self.called(name).next() {
             return Err(error!(
                 Argument,
                 "'{name}' is a {}, not a {noun}",

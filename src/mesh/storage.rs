@@ -356,7 +356,7 @@ impl Mesh {
     }
 
     /// The D pairs of vertices that a twin identifies.
-    pub(super) fn twin_vertices(&self, twin: &Twin) -> impl Iterator<Item = [VertexId; 2]> {
+    pub fn twin_vertices(&self, twin: &Twin) -> impl Iterator<Item = [VertexId; 2]> {
         let cells = twin.element.map(|element| self.element(element));
         (0..self.dimension()).map(move |k| [0, 1].map(|s| cells[s][usize::from(twin.local[s][k])]))
     }

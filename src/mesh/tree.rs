@@ -99,6 +99,25 @@ impl BoxTree {
         &self,
         point: &Point,
         reach: f64,
+        visit: impl FnMut(usize) -> ControlFlow<B>,
+    ) -> Option<B> {
+        self.walk([point; 2], reach, visit)
+    }
+
+    /// Visits the items of each leaf whose box meets this one.
+    pub fn search_box<B>(
+        &self,
+        bounds: &Bounds,
+        visit: impl FnMut(usize) -> ControlFlow<B>,
+    ) -> Option<B> {
+        self.walk(bounds.each_ref(), 0.0, visit)
+    }
+
+    #[inline]
+    fn walk<B>(
+        &self,
+        [from, to]: [&Point; 2],
+        reach: f64,
         mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> Option<B> {
         let mut node = 1;
@@ -106,7 +125,7 @@ impl BoxTree {
             let [low, high] = &self.nodes[node];
             let holds = |k: usize| {
                 let margin = reach * (high[k] - low[k]);
-                (low[k] - margin <= point[k]) & (point[k] <= high[k] + margin)
+                (low[k] - margin <= to[k]) & (from[k] <= high[k] + margin)
             };
             // One branch for all six comparisons.
             if holds(0) & holds(1) & holds(2) {

@@ -6,6 +6,7 @@ mod formula;
 mod law;
 mod math;
 mod problem;
+mod settings;
 
 pub(crate) use boundary::Condition;
 pub(crate) use field::{Field, VectorField};
@@ -13,5 +14,6 @@ pub use formula::evaluate_constant;
 pub(crate) use law::{BATCH, Lane, Law, Samples, Tensor};
 pub use law::{CoefficientBatch, FluxBatch, Gives};
 pub(crate) use math::{add_scaled, dot, min, sqrt};
-pub use problem::ALL;
-pub(crate) use problem::{Material, Problem, Regions, Settings, Symmetry, Traits};
+pub(crate) use problem::{Material, Problem, Regions, Symmetry, Traits, distinct};
+pub use settings::ALL;
+pub(crate) use settings::Settings;

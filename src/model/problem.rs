@@ -1,75 +1,31 @@
 //! The whole equation, −div(𝔄(∇u) − f) + c u = g with its boundary conditions, and which setting
 //! holds where.
 
+use super::settings::{ALL, Settings};
 use super::{Condition, Field, Law, VectorField};
 use crate::runtime::{Buf, Heap, Result};
-
-/// Stands for every region, or every part of the boundary, that has no setting of its own.
-pub const ALL: i32 = -1;
 
 static ZERO: Field = Field::Constant(0.0);
 static NO_FLUX_SOURCE: VectorField = VectorField::Constant([0.0; 3]);
 
-/// One value for each region or tag that has been given one.
-pub(crate) struct Settings<T> {
-    /// Sorted by key.
-    entries: Buf<Keyed<T>>,
-}
-
-struct Keyed<T> {
-    key: i32,
-    value: T,
-}
-
-impl<T> Settings<T> {
-    fn new(heap: &Heap) -> Self {
-        Self {
-            entries: Buf::new(heap),
+/// The regions or tags that occur among `numbers`, ascending.
+pub(crate) fn distinct(heap: &Heap, numbers: impl Iterator<Item = i32>) -> Result<Buf<i32>> {
+    let mut seen = Settings::new(heap);
+    let mut last = None;
+    for number in numbers {
+        if last.replace(number) != Some(number) {
+            seen.set(number, ())?;
         }
     }
-
-    /// Makes sure that the next [`Self::set`] succeeds.
-    pub fn reserve(&mut self) -> Result {
-        self.entries
-            .reserve((self.entries.len() + 1).next_power_of_two())
-    }
-
-    pub fn set(&mut self, key: i32, value: T) -> Result {
-        match self.entries.binary_search_by_key(&key, |entry| entry.key) {
-            Ok(place) => self.entries[place].value = value,
-            Err(place) => {
-                self.entries.push(Keyed { key, value })?;
-                self.entries[place..].rotate_right(1);
-            }
-        }
-        Ok(())
-    }
-
-    pub fn get(&self, key: i32) -> Option<&T> {
-        self.entries
-            .binary_search_by_key(&key, |entry| entry.key)
-            .ok()
-            .map(|place| &self.entries[place].value)
-    }
-
-    /// The value of the first of `keys` that has one, or else that of [`ALL`].
-    fn resolve(&self, keys: &[i32]) -> Option<&T> {
-        keys.iter().chain(&[ALL]).find_map(|&key| self.get(key))
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (i32, &T)> {
-        self.entries.iter().map(|entry| (entry.key, &entry.value))
-    }
-
-    pub fn keys(&self) -> impl Iterator<Item = i32> {
-        self.iter().map(|(key, _)| key).filter(|&key| key != ALL)
-    }
+    Buf::collect(heap, seen.iter().map(|(number, ())| number))
 }
 
 /// The regions that each class of elements belongs to, the most specific first.
 pub(crate) struct Regions {
     pub starts: Buf<u32>,
     pub numbers: Buf<i32>,
+    /// Those numbers, ascending and each once.
+    sorted: Buf<i32>,
 }
 
 impl Regions {
@@ -77,15 +33,28 @@ impl Regions {
         Self {
             starts: Buf::new(heap),
             numbers: Buf::new(heap),
+            sorted: Buf::new(heap),
         }
+    }
+
+    /// Class c is in `numbers[starts[c]..starts[c + 1]]`.
+    pub fn of_classes(starts: Buf<u32>, numbers: Buf<i32>) -> Result<Self> {
+        Ok(Self {
+            sorted: distinct(numbers.heap(), numbers.iter().copied())?,
+            starts,
+            numbers,
+        })
     }
 
     /// One class for each of `numbers`.
     pub fn one_each(numbers: Buf<i32>) -> Result<Self> {
-        Ok(Self {
-            starts: Buf::collect(numbers.heap(), 0..=numbers.len() as u32)?,
-            numbers,
-        })
+        let starts = Buf::collect(numbers.heap(), 0..=numbers.len() as u32)?;
+        Self::of_classes(starts, numbers)
+    }
+
+    /// Whether some class is in this region.
+    pub fn has(&self, region: i32) -> bool {
+        self.sorted.binary_search(&region).is_ok()
     }
 
     pub fn classes(&self) -> impl Iterator<Item = u16> + use<> {
@@ -132,6 +101,8 @@ pub(crate) struct Problem {
     pub flux_sources: Settings<VectorField>,
     pub reactions: Settings<f64>,
     pub conditions: Settings<Condition>,
+    /// By tag: the tag that last named it as its periodic partner.
+    pub paired_from: Settings<i32>,
     pub exact_gradient: Option<VectorField>,
     pub symmetry: Symmetry,
 }
@@ -176,6 +147,7 @@ impl Problem {
             flux_sources: Settings::new(heap),
             reactions: Settings::new(heap),
             conditions: Settings::new(heap),
+            paired_from: Settings::new(heap),
             exact_gradient: None,
             symmetry: Symmetry::Cartesian,
         }
@@ -203,13 +175,21 @@ impl Problem {
         })
     }
 
+    /// The tag whose periodic condition has `partner` as its partner, and whether that negates u.
+    pub fn periodic_from(&self, partner: i32) -> Option<(i32, bool)> {
+        let tag = *self.paired_from.get(partner)?;
+        match *self.conditions.get(tag)? {
+            Condition::Periodic {
+                partner: own,
+                negated,
+            } if own == partner => Some((tag, negated)),
+            _ => None,
+        }
+    }
+
     pub fn is_periodic(&self, tag: i32) -> bool {
-        self.conditions
-            .iter()
-            .any(|(key, condition)| match *condition {
-                Condition::Periodic { partner, .. } => key == tag || partner == tag,
-                _ => false,
-            })
+        matches!(self.conditions.get(tag), Some(Condition::Periodic { .. }))
+            || self.periodic_from(tag).is_some()
     }
 
     /// Checks that the region of each setting is in the mesh.
@@ -222,7 +202,7 @@ impl Problem {
             .chain(self.reactions.keys());
         for region in regions {
             ensure!(
-                self.regions.numbers.contains(&region),
+                self.regions.has(region),
                 Argument,
                 "region {region} has a setting, but no element of the mesh lies in it"
             );

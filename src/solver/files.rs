@@ -27,7 +27,7 @@ impl Solver {
     pub fn region_number(&self, name: &str) -> Result<i32> {
         self.need_mesh()?;
         let region = self.names.number(GroupKind::Region, name)?;
-        let exists = region == ALL || self.problem.regions.numbers.contains(&region);
+        let exists = region == ALL || self.problem.regions.has(region);
         ensure!(exists, Argument, "no element lies in region '{name}'");
         Ok(region)
     }

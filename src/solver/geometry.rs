@@ -6,8 +6,8 @@ use crate::adapt::History;
 use crate::fem::Level;
 use crate::io::{FirstMesh, Names};
 use crate::mesh::{Mesh, Shape, builtin};
-use crate::model::Regions;
-use crate::runtime::{Boxed, Buf, Result};
+use crate::model::{Regions, distinct};
+use crate::runtime::{Boxed, Buf, Result, Warnings};
 
 impl Solver {
     /// Sets a conforming mesh of triangles (`dimension` 2) or tetrahedra (3), in either
@@ -57,24 +57,20 @@ impl Solver {
             "there are {elements} elements, but {} regions",
             regions.len()
         );
-        let mut numbers = Buf::new(&self.runtime.heap);
-        for (element, &region) in (self.index_base()..).zip(regions) {
-            ensure!(
-                region >= 0,
+        if let Some(place) = regions.iter().position(|&region| region < 0) {
+            let element = place + self.index_base();
+            return Err(error!(
                 Mesh,
-                "element {element} has the negative region {region}"
-            );
-            if let Err(place) = numbers.binary_search(&region) {
-                ensure!(
-                    numbers.len() < u16::MAX.into(),
-                    Limit,
-                    "there are more than {} regions",
-                    u16::MAX
-                );
-                numbers.push(region)?;
-                numbers[place..].rotate_right(1);
-            }
+                "element {element} has the negative region {}", regions[place]
+            ));
         }
+        let numbers = distinct(&self.runtime.heap, regions.iter().copied())?;
+        ensure!(
+            numbers.len() <= u16::MAX.into(),
+            Limit,
+            "there are more than {} regions",
+            u16::MAX
+        );
         let class = |region: &i32| numbers.partition_point(|number| number < region) as u16;
         let classes = Buf::collect(&self.runtime.heap, regions.iter().map(class))?;
         Ok((numbers, classes))
@@ -100,18 +96,47 @@ impl Solver {
         level.grid.mesh.index_base = self.index_base();
         level.grid.build(&first.shapes, 1)?;
         level.u.reset(level.grid.node_count(), 0.0)?;
+        let overlap = level.grid.mesh.find_overlap(&first.shapes)?;
 
         self.level = level;
         self.problem.regions = first.regions;
         self.shapes = first.shapes;
         self.periodic_links = first.periodic_links;
         self.names = first.names;
+        self.overlap = overlap;
         self.state.note(Event::NewMesh);
         self.host_vertices = 0;
         self.locator = None;
         self.history = History::new(&self.runtime.heap);
         self.forget_warnings();
         Ok(())
+    }
+
+    pub(super) fn warn_of_overlap(&self, warnings: &mut Warnings) -> Result {
+        let Some(overlap) = self.overlap else {
+            return Ok(());
+        };
+        // Shapes that were set since may show that two rims only touch.
+        if !self.shapes.is_empty() && self.level.grid.mesh.find_overlap(&self.shapes)?.is_none() {
+            return Ok(());
+        }
+        let [a, b] = overlap
+            .classes
+            .map(|class| self.problem.regions.of(class)[0]);
+        let [x, y, z] = overlap.point;
+        let mut add = |place: &dyn core::fmt::Display| {
+            warnings.add(format_args!(
+                "parts of the mesh overlap at ({place}), where region {} and region {} are solved \
+                 apart as if the other were not there; mesh them together, in Gmsh with \
+                 BooleanFragments",
+                a.min(b),
+                a.max(b)
+            ))
+        };
+        match self.dimension() {
+            2 => add(&format_args!("{x:.4e}, {y:.4e}")),
+            _ => add(&format_args!("{x:.4e}, {y:.4e}, {z:.4e}")),
+        }
     }
 
     /// The host's vertex indices, `each` for one `owner`, counted from 0.

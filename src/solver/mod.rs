@@ -36,8 +36,8 @@ use crate::adapt::{Algorithm, History};
 use crate::fem::{Context, Level, Workspace};
 use crate::io::{Link, Names};
 use crate::linalg::HostSolver;
-use crate::mesh::{Locator, Refinement, Shapes};
-use crate::model::Problem;
+use crate::mesh::{Doubt, Locator, Overlap, Refinement, Shapes};
+use crate::model::{Problem, Settings};
 use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime, Warnings};
 use options::Options;
 use state::{Event, State};
@@ -55,6 +55,10 @@ pub struct Solver {
     /// The periodic maps and the names that came with the mesh.
     periodic_links: Buf<Link>,
     names: Names,
+    /// Where the first mesh overlaps itself.
+    overlap: Option<Overlap>,
+    /// By periodic tag: why the map that was found for it may not be the one that was meant.
+    periodic_doubts: Settings<Option<Doubt>>,
     host_solver: Option<Boxed<HostSolver>>,
     progress: Option<Boxed<ProgressCallback>>,
 
@@ -126,6 +130,8 @@ impl Solver {
             shapes: Shapes::new(heap),
             periodic_links: Buf::new(heap),
             names: Names::new(heap),
+            overlap: None,
+            periodic_doubts: Settings::new(heap),
             host_solver: None,
             progress: None,
             level: Level::new(heap),

@@ -2,8 +2,9 @@
 
 use super::Solver;
 use super::state::Event;
+use crate::mesh::FileMap;
 use crate::model::Condition;
-use crate::runtime::Result;
+use crate::runtime::{Result, Warnings};
 
 /// A periodic condition as its partner sees it.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,10 +52,12 @@ impl Solver {
         );
 
         self.problem.conditions.reserve()?;
+        self.problem.paired_from.reserve()?;
         if !(renewed && self.has_paired_facets(tag)) {
             self.pair_facets(tag, partner)?;
         }
         self.state.note(Event::ProblemChanged);
+        self.problem.paired_from.set(partner, tag)?;
         self.problem
             .conditions
             .set(tag, Condition::Periodic { partner, negated })
@@ -62,16 +65,8 @@ impl Solver {
 
     /// The condition that has `partner` as its partner.
     fn paired_from(&self, partner: i32) -> Option<PairedFrom> {
-        self.problem
-            .conditions
-            .iter()
-            .find_map(|(tag, condition)| match *condition {
-                Condition::Periodic {
-                    partner: own,
-                    negated,
-                } if own == partner => Some(PairedFrom { tag, negated }),
-                _ => None,
-            })
+        let (tag, negated) = self.problem.periodic_from(partner)?;
+        Some(PairedFrom { tag, negated })
     }
 
     pub(super) fn need_unpaired(&self, tag: i32) -> Result {
@@ -100,15 +95,35 @@ impl Solver {
         let known = |from: i32, to: i32| {
             let mut maps = self.periodic_links.iter();
             maps.find(|map| map.tag == from && map.partner == to)
-                .map(|map| map.transform)
         };
-        let transform = known(tag, partner).or_else(|| known(partner, tag).map(inverse));
+        let forward = known(tag, partner).map(|link| (link.transform, link.stated));
+        let backward = || known(partner, tag).map(|link| (inverse(link.transform), link.stated));
+        let map = match forward.or_else(backward) {
+            Some((transform, true)) => FileMap::Stated(transform),
+            Some((transform, false)) => FileMap::Fitted(transform),
+            None => FileMap::None,
+        };
         let next = &mut self.work.next;
         next.copy_from(&self.level, &self.shapes, 1)?;
         next.grid.mesh.unlink(tag);
-        next.grid.mesh.link(tag, partner, transform.as_ref())?;
+        let doubt = next.grid.mesh.link_by(tag, partner, map)?;
+        self.periodic_doubts.set(tag, doubt)?;
         self.replace_level(Event::Remeshed);
         self.state.note(Event::ProblemChanged);
+        Ok(())
+    }
+
+    pub(super) fn warn_of_periodic_maps(&self, warnings: &mut Warnings) -> Result {
+        for (tag, doubt) in self.periodic_doubts.iter() {
+            if let Some(doubt) = doubt
+                && let Some(Condition::Periodic { partner, .. }) = self.problem.conditions.get(tag)
+            {
+                warnings.add(format_args!(
+                    "boundary {tag} and boundary {partner} are paired by {doubt}; to choose, state \
+                     the map in Gmsh, with Periodic and Translate or Rotate"
+                ))?;
+            }
+        }
         Ok(())
     }
 

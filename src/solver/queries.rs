@@ -75,7 +75,7 @@ impl Solver {
     fn need_region(&self, region: i32) -> Result {
         self.need_mesh()?;
         ensure!(
-            self.problem.regions.numbers.contains(&region),
+            self.problem.regions.has(region),
             Argument,
             "no element lies in region {region}"
         );
@@ -103,7 +103,8 @@ impl Solver {
     /// The magnetic force on the body that `regions` make up, and the torque about `center`.
     ///
     /// u is taken as the vector potential in 2D, and as the scalar potential in 3D and the scalar
-    /// axisymmetric form.
+    /// axisymmetric form. It fails where a magnetic part of the body touches both air and other
+    /// magnetic material, since the force then depends on the gap between the two.
     pub fn force(&self, regions: &[i32], center: [f64; 3]) -> Result<Force> {
         ensure!(
             !regions.is_empty(),

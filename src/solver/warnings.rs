@@ -20,6 +20,8 @@ impl Solver {
         if let Some(jumps) = &self.level.jumps {
             warnings.add(format_args!("{jumps}"))?;
         }
+        self.warn_of_overlap(&mut warnings)?;
+        self.warn_of_periodic_maps(&mut warnings)?;
         self.warnings = warnings;
         Ok(())
     }

@@ -153,6 +153,7 @@ program test_module
     call arrays()
     call callbacks()
     call files()
+    call warnings()
     call cholesky()
 contains
     ! u = x with mu = 2 and f = (1, 0), so that the flux is (1, 0).
@@ -269,6 +270,19 @@ contains
         call ok(ailfem_get_boundary_name(s, 1, name))
         call check(abs(area - 0.04_dp) < 1e-14_dp .and. number == again .and. name == 'outer', &
             'files')
+        call ailfem_destroy(s)
+    end subroutine
+
+    subroutine warnings()
+        character(512) :: text
+        call ok(ailfem_create(s))
+        call ok(ailfem_set_mesh(s, reshape([0, 0, 4, 0, 0, 4, 1, 1, 5, 1, 1, 5] * 1.0_dp, [2, 6]), &
+            reshape([1, 2, 3, 4, 5, 6], [3, 2])))
+        call ok(ailfem_set_law(s, 0, 'minimal_surface'))
+        call ok(ailfem_solve(s))
+        call ok(ailfem_get_warning(s, 1, text))
+        call check(index(text, 'overlap') > 0, 'warning')
+        call gives(ailfem_get_warning(s, 2, text), AILFEM_ERROR_ARGUMENT, 'warning')
         call ailfem_destroy(s)
     end subroutine
 

@@ -209,6 +209,12 @@ static void arguments() {
     CHECK(std::abs(s.get_integral(ALL, "measure") - 0.04) < 1e-14);
     CHECK(s.get_warnings().empty());
 
+    ailfem::Solver overlapping;
+    overlapping.set_mesh(2, {0, 0, 4, 0, 0, 4, 1, 1, 5, 1, 1, 5}, {0, 1, 2, 3, 4, 5});
+    overlapping.set_law_formula(ALL, "1");
+    CHECK(overlapping.solve() == AILFEM_OK);
+    CHECK(overlapping.get_warnings().at(0).find("overlap") != std::string::npos);
+
     ailfem::Cholesky cholesky;
     std::vector<double> b{8, 12, 4, 2};
     cholesky.analyze({0, 1, 3}, {0, 0, 1}, {0, 0, 1, 0});

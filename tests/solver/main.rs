@@ -7,6 +7,7 @@ mod support;
 
 mod benchmarks;
 mod boundaries;
+mod contact;
 mod control;
 mod cost;
 mod degrees;
@@ -18,7 +19,9 @@ mod laws;
 mod magnet;
 mod memory;
 mod narrow_data;
+mod pairings;
 mod paper;
+mod parts;
 mod periodic;
 mod scaling;
 mod state;

@@ -260,13 +260,11 @@ pub fn group_numbers(
     number: impl Fn(&str) -> ailfem::Result<i32>,
 ) -> Result<Vec<i32>> {
     let mut numbers = Vec::new();
+    let mut keys = std::collections::BTreeMap::new();
     for table in tables {
         let number = table.check(number(table.key))?;
-        if let Some(earlier) = numbers.iter().position(|&other| other == number) {
-            return Err(table.refuse(format!(
-                "this is the same group as '{}'",
-                tables[earlier].key
-            )));
+        if let Some(earlier) = keys.insert(number, table.key) {
+            return Err(table.refuse(format!("this is the same group as '{earlier}'")));
         }
         numbers.push(number);
     }

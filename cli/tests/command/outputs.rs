@@ -168,3 +168,23 @@ fn ctrl_c_keeps_and_writes_the_last_finished_level() {
             .contains("Stopped short: interrupted")
     );
 }
+
+#[test]
+fn a_warning_is_printed_and_shown_with_its_names_as_text() {
+    let dir = WorkDir::new("warning");
+    dir.write(
+        "two.msh",
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n2 1 \"<b>\"\n$EndPhysicalNames\n\
+         $Nodes\n6\n1 0 0 0\n2 4 0 0\n3 0 4 0\n4 1 1 0\n5 5 1 0\n6 1 5 0\n$EndNodes\n\
+         $Elements\n2\n1 2 2 1 1 1 2 3\n2 2 2 2 2 4 5 6\n$EndElements\n",
+    );
+    let json = dir.solve("mesh.file = 'two.msh'\nequation.mu = 1", 0);
+    let warning = json["warnings"][0].as_str().unwrap();
+    assert!(
+        warning.contains("region 1 ('<b>') and region 2"),
+        "{warning}"
+    );
+    let output = dir.command(&["solve", "p.toml", "--out", "out"]).output();
+    assert!(String::from_utf8_lossy(&output.unwrap().stderr).contains(warning));
+    assert!(dir.read("out/report.html").contains("('&lt;b&gt;')"));
+}

@@ -6,15 +6,28 @@
 //!
 //! For a vector potential (2D, and the axisymmetric magnetic form) T = W I − ∇u ⊗ σ. For a scalar
 //! potential (3D, and the scalar axisymmetric form) it is the opposite.
+//!
+//! What acts on a piece of the shell beyond a periodic side is carried back to the body. `contact`
+//! says which parts of the body take no shell, and feel the force on their sources alone.
 
+use super::contact::core_of;
 use super::finite::need_finite;
+use super::shell::Shell;
 use crate::fem::context::Context;
 use crate::fem::level::Level;
-use crate::fem::sample::{Needs, Sample, quadrature_sites, sample};
-use crate::mesh::{ElementId, VertexId};
+use crate::fem::quadrature::Rule;
+use crate::fem::sample::{Needs, Sample, Site, quadrature_sites, sample};
+use crate::fem::space::from_facet;
+use crate::mesh::{Motion, VertexId};
 use crate::model::Symmetry;
 use crate::runtime::{Buf, Result};
 use nalgebra::Vector3;
+
+const STRESS: Needs = Needs {
+    flux: true,
+    potential: true,
+    source: true,
+};
 
 /// The magnetic action on a body: for each unit of depth in 2D, and on the whole body otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,49 +47,30 @@ pub(crate) fn force(
     centre: [f64; 3],
 ) -> Result<Force> {
     let grid = &level.grid;
-    let mesh = &grid.mesh;
-    let in_body = |element: ElementId| {
-        let class = mesh.classes()[element];
-        regions
-            .iter()
-            .any(|&region| context.problem.regions.contains(class, region))
-    };
-    let mut gamma = Buf::filled(&context.runtime.heap, mesh.vertex_count(), 0.0)?;
-    for element in mesh.element_ids().filter(|&element| in_body(element)) {
-        for &vertex in mesh.element(element) {
-            gamma[vertex] = 1.0;
-        }
-    }
-    grid.refinement()
-        .prolong(mesh.coarse_vertex_count()..mesh.vertex_count(), &mut gamma);
+    let heap = &context.runtime.heap;
+    let classes = &context.problem.regions;
+    let mut regions = Buf::copy_of(heap, regions)?;
+    regions.sort_unstable();
+    let is_named = |region: &i32| regions.binary_search(region).is_ok();
+    let in_body = |class| classes.of(class).iter().any(is_named);
+    let body = Buf::collect(heap, classes.classes().map(in_body))?;
+    let core = core_of(context, level, &body)?;
+    let shell = Shell::new(heap, grid, &core)?;
 
-    let touches = |element| {
-        mesh.element(element)
-            .iter()
-            .any(|&vertex| gamma[vertex] > 0.0)
-    };
-    let shell = mesh
-        .element_ids()
-        .filter(|&element| !in_body(element) && touches(element));
-    let rule = grid.basis.rule();
-    let needs = Needs {
-        flux: true,
-        potential: true,
-        source: true,
-    };
-    let mut force = Vector3::zeros();
-    let mut torque = Vector3::zeros();
-    sample(
+    let mut action = Action {
         context,
         level,
-        needs,
-        &mut quadrature_sites(shell, &rule),
-        &mut |at| {
-            let pull = pull_at(at, mesh.element(at.site.element), &gamma);
-            force += pull;
-            torque += (at.chart.point - Vector3::from(centre)).cross(&pull);
-        },
-    )?;
+        centre: centre.into(),
+        force: Vector3::zeros(),
+        torque: Vector3::zeros(),
+    };
+    for (way, back) in shell.ways.iter().enumerate() {
+        let gamma = shell.gamma(Some(way))?;
+        action.add_shell(&shell, &gamma, back)?;
+        action.add_periodic_sides(&shell, &gamma, back)?;
+    }
+    action.add_conductors(&body, &core)?;
+    let Action { force, torque, .. } = action;
 
     let [force, torque] = match context.problem.symmetry {
         Symmetry::Cartesian if grid.dimension() == 2 => {
@@ -90,14 +84,108 @@ pub(crate) fn force(
     Ok(Force { force, torque })
 }
 
-/// One quadrature point's part of the force for a vector potential.
+/// The sums of force and torque, as they are for a vector potential.
+struct Action<'a> {
+    context: &'a Context<'a>,
+    level: &'a Level,
+    centre: Vector3<f64>,
+    force: Vector3<f64>,
+    torque: Vector3<f64>,
+}
+
+impl Action<'_> {
+    /// Adds a pull at a point, both moved.
+    fn add(&mut self, point: Vector3<f64>, pull: Vector3<f64>, motion: &Motion) {
+        let pull = motion.rotation * pull;
+        self.force += pull;
+        self.torque += (motion.apply(point) - self.centre).cross(&pull);
+    }
+
+    fn add_shell(&mut self, shell: &Shell, gamma: &[f64], back: &Motion) -> Result {
+        let grid = &self.level.grid;
+        let rule = grid.basis.rule();
+        let mut sites = quadrature_sites(shell.elements(gamma), &rule);
+        sample(self.context, self.level, STRESS, &mut sites, &mut |at| {
+            let pull = pull_at(at, grid.mesh.element(at.site.element), gamma);
+            self.add(at.chart.point, pull, back);
+        })
+    }
+
+    /// Takes out ∫γTn over the periodic sides of the shell, where it enters one side and leaves the
+    /// other. That cancels unless the body goes on across them, and even then for the torque about
+    /// the axis of a rotation and for the force under a translation.
+    fn add_periodic_sides(&mut self, shell: &Shell, gamma: &[f64], back: &Motion) -> Result {
+        let grid = &self.level.grid;
+        let mesh = &grid.mesh;
+        let twins = mesh.twins();
+        let rule = Rule::new(grid.dimension() - 1, 2 * grid.basis.degree);
+        let has_weight = |i: usize| {
+            let mut vertices = mesh.twin_vertices(&twins[i]).flatten();
+            vertices.any(|vertex| gamma[vertex] > 0.0)
+        };
+        // Side k of twin i has the index 2i + k.
+        let side = |index: usize| twins[index / 2].sides()[index % 2];
+        let mut sites = (0..2 * twins.len())
+            .filter(|&index| has_weight(index / 2) && !shell.is_in_body(side(index).element()))
+            .flat_map(|index| {
+                rule.iter().map(move |(weight, point)| Site {
+                    element: side(index).element(),
+                    lambda: from_facet(side(index).local(), point),
+                    weight,
+                    index,
+                })
+            });
+        sample(self.context, self.level, STRESS, &mut sites, &mut |at| {
+            let index = at.site.index;
+            let (twin, own) = (&twins[index / 2], index % 2);
+            let gamma_on = |k: usize| -> f64 {
+                let corners = mesh.twin_vertices(twin).zip(twin.local[own]);
+                let terms =
+                    corners.map(|(pair, i)| gamma[pair[k]] * at.site.lambda[usize::from(i)]);
+                terms.sum()
+            };
+            // Where the shell lies on both sides, their tractions are averaged.
+            let share = if shell.is_in_body(twin.element[1 - own]) {
+                1.0
+            } else {
+                0.5
+            };
+            let normal = at.chart.normal(side(index).local());
+            let traction = stress(at, normal) * (share * at.site.weight * at.density);
+            let across = back.after(shell.periods.leaving(twin, own));
+            self.add(at.chart.point, traction * gamma_on(own), back);
+            self.add(at.chart.point, traction * -gamma_on(1 - own), &across);
+        })
+    }
+
+    /// Adds J × B on the classes of the body that are not of its core.
+    fn add_conductors(&mut self, body: &[bool], core: &[bool]) -> Result {
+        let grid = &self.level.grid;
+        let conductors = grid.mesh.element_ids().filter(|&element| {
+            let class = usize::from(grid.mesh.classes()[element]);
+            body[class] && !core[class]
+        });
+        let rule = grid.basis.rule();
+        let mut sites = quadrature_sites(conductors, &rule);
+        sample(self.context, self.level, STRESS, &mut sites, &mut |at| {
+            let pull = at.gradient * (at.terms.supply(at.u) * at.measure());
+            self.add(at.chart.point, pull, &Motion::identity());
+        })
+    }
+}
+
+/// T times a vector.
+fn stress(at: &Sample, vector: Vector3<f64>) -> Vector3<f64> {
+    let energy = at.terms.gradient_energy(at.gradient.into(), at.potential);
+    vector * energy - at.gradient * at.flux.dot(&vector)
+}
+
+/// One quadrature point's part of the shell's integral.
 fn pull_at(at: &Sample, cell: &[VertexId], gamma: &[f64]) -> Vector3<f64> {
     // A triangle's missing fourth corner repeats its first, so that γ does not vary along z.
     let corner = |i: usize| gamma[*cell.get(i).unwrap_or(&cell[0])];
     let value: f64 = (0..cell.len()).map(|i| corner(i) * at.site.lambda[i]).sum();
     let slope = at.chart.gradients * Vector3::from_fn(|k, _| corner(k + 1) - corner(0));
-    let energy = at.terms.gradient_energy(at.gradient.into(), at.potential);
-    let stress = slope * energy - at.gradient * at.flux.dot(&slope);
     let on_sources = at.gradient * value * at.terms.supply(at.u);
-    (stress + on_sources) * -at.measure()
+    (stress(at, slope) + on_sources) * -at.measure()
 }

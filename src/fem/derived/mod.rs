@@ -1,10 +1,12 @@
 //! What users ask of a solution: point values, integrals, the flux through a boundary, and forces.
 
+mod contact;
 mod finite;
 mod flux;
 mod force;
 mod integrals;
 mod points;
+mod shell;
 
 pub(crate) use finite::need_finite;
 pub(crate) use flux::boundary_flux;

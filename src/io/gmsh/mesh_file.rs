@@ -43,4 +43,6 @@ pub(crate) struct Link {
     /// The rows of (A | b), where x ↦ Ax + b maps all of `tag` onto all of `partner`. In 2D it
     /// leaves z alone.
     pub transform: [f64; 12],
+    /// Whether the file gives the map itself, and not just pairs of nodes to which it was fitted.
+    pub stated: bool,
 }

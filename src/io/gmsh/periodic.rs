@@ -68,13 +68,15 @@ pub(super) fn links(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Re
         let record = repeats[0];
         if let Some(map) = map_of(record, contents, vertices) {
             add_pairings(record, maps.len(), &sides, &sizes, &mut pairings)?;
-            maps.push(map)?;
+            maps.push((map, record.affine.is_some()))?;
         }
     }
     pairings.sort_unstable_by_key(|pairing| (pairing.groups, pairing.map, pairing.master.group));
     for pairings in pairings.chunk_by(|a, b| a.groups == b.groups) {
-        let first = &pairings[0];
-        let map = &maps[first.map];
+        // A map that the file states goes before one that was fitted.
+        let stated = pairings.iter().find(|pairing| maps[pairing.map].1);
+        let first = stated.unwrap_or(&pairings[0]);
+        let (map, _) = &maps[first.map];
         let tag = first.master.group;
         if facets_mapped(tag, map, pairings, vertices) == sizes.of(tag) {
             let transform = core::array::from_fn(|i| map[(i / 4, i % 4)]);
@@ -82,6 +84,7 @@ pub(super) fn links(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Re
                 tag,
                 partner: first.copy.group,
                 transform,
+                stated: stated.is_some(),
             })?;
         }
     }

@@ -33,6 +33,7 @@ pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
     let node_numbers = vertices.numbers(&contents.nodes)?;
     let mut names = contents.names;
     names.dimension = dimension;
+    names.index()?;
     Ok(MeshFile {
         dimension,
         coordinates: vertices.coordinates,
