@@ -44,7 +44,7 @@ fn parts_that_overlap_are_told() -> Result {
         for place in places {
             for unit in [1e-9, 1e6] {
                 let scale = |x: &mut [f64]| x.iter_mut().for_each(|x| *x *= unit);
-                let second = Mesh::unit(dimension, 1).moved(place).moved(scale);
+                let second = Mesh::unit(dimension, 4).moved(place).moved(scale);
                 let mut solver = beside(Mesh::unit(dimension, 4).moved(scale), second)?;
                 let [text] = &warnings(&mut solver)[..] else {
                     panic!("no warning in {dimension}D");
