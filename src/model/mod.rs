@@ -11,7 +11,7 @@ mod settings;
 pub(crate) use boundary::Condition;
 pub(crate) use field::{Field, VectorField};
 pub use formula::evaluate_constant;
-pub(crate) use law::{BATCH, Lane, Law, Samples, Tensor};
+pub(crate) use law::{BATCH, Disagreement, Lane, Law, Samples, Tensor};
 pub use law::{CoefficientBatch, FluxBatch, Gives};
 pub(crate) use math::{add_scaled, dot, min, sqrt};
 pub(crate) use problem::{Material, Problem, Regions, Symmetry, Traits, distinct};

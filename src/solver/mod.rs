@@ -11,6 +11,7 @@ mod files;
 mod geometry;
 mod goal;
 mod guess;
+mod law_checks;
 mod options;
 mod periodic;
 mod queries;

@@ -173,7 +173,7 @@ impl Solver {
         Ok(())
     }
 
-    /// Whether the problem still gives the last level's energy and η.
+    /// Whether the problem still gives the last level's energy, η and error.
     fn reproduces_last_level(&mut self) -> Result<bool> {
         let Some(last) = self.history.last() else {
             return Ok(true);
@@ -193,7 +193,10 @@ impl Solver {
 
         let same_energy =
             (totals.energy - last.energy).abs() <= 1e-11 * (last.energy.abs() + totals.norm2);
-        let same_eta = (eta - last.estimator).abs() <= 1e-6 * eta + 1e-12 * last.energy_norm;
-        Ok(same_energy && same_eta)
+        let is_near = |a: f64, b: f64| (a - b).abs() <= 1e-6 * a + 1e-12 * last.energy_norm;
+        let same_error = last
+            .error
+            .is_none_or(|error| is_near(sqrt(totals.error2), error));
+        Ok(same_energy && is_near(eta, last.estimator) && same_error)
     }
 }

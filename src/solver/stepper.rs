@@ -9,7 +9,7 @@ use super::options::Options;
 use super::state::{Event, Finish, State};
 use super::stopwatch::{Phase, Stopwatch};
 use crate::adapt::{Discretization, History, Record, Start, Trial};
-use crate::fem::{Context, Inherited, Level, Linearization, Totals, Workspace};
+use crate::fem::{Context, Inherited, Level, Linearization, Totals, Workspace, blame_host_law};
 use crate::linalg::{HostSolver, InexactStep, Strategy};
 use crate::mesh::Refinement;
 use crate::model::sqrt;
@@ -304,6 +304,11 @@ impl Stepper<'_> {
     /// Adds to the loop's failure what it could not know: a law's own complaint, or a better
     /// scheme.
     pub fn explain(&mut self, error: Error) -> Error {
+        if self.attempt.under_way
+            && let Some(blamed) = blame_host_law(&self.context, self.level, &error)
+        {
+            return blamed;
+        }
         let is_best_scheme =
             self.options.linearization() == Linearization::Tangent && self.options.line_search;
         match self.attempt.overshoot.take() {

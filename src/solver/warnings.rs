@@ -22,6 +22,7 @@ impl Solver {
         }
         self.warn_of_overlap(&mut warnings)?;
         self.warn_of_periodic_maps(&mut warnings)?;
+        self.check_laws(&mut warnings)?;
         self.warnings = warnings;
         Ok(())
     }

@@ -15,6 +15,7 @@ mod endings;
 mod extremes;
 mod forces;
 mod jumps;
+mod law_faults;
 mod laws;
 mod magnet;
 mod memory;

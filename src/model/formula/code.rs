@@ -43,6 +43,9 @@ pub(super) enum Unary {
     Cosh,
     Tanh,
     Exp,
+    /// eˣ − 1 and ln(1 + x), which have no names in a formula.
+    ExpMinusOne,
+    LnOfOnePlus,
     Ln,
     Log10,
     Sqrt,

@@ -112,8 +112,26 @@ impl Formula {
             self.program(),
             inputs,
             values,
-            Some(Derivative { by, slopes }),
+            Some(Derivative {
+                by: Some(by),
+                slopes,
+            }),
         );
+    }
+
+    /// The values, and for each the error that one pattern of roundings would leave in it.
+    pub(in crate::model) fn rounding_errors(
+        &self,
+        isa: Isa,
+        inputs: Inputs,
+        values: &mut [f64],
+        errors: &mut [f64],
+    ) {
+        let derivative = Derivative {
+            by: None,
+            slopes: errors,
+        };
+        machine::run(isa, self.program(), inputs, values, Some(derivative));
     }
 }
 

@@ -41,7 +41,8 @@ impl<'a> Inputs<'a> {
 
 /// The variable to differentiate by, and where the derivatives go.
 pub(super) struct Derivative<'a> {
-    pub by: Variable,
+    /// Without one, the slopes carry a rounding error from each instruction.
+    pub by: Option<Variable>,
     pub slopes: &'a mut [f64],
 }
 
@@ -55,9 +56,10 @@ pub(super) fn run(
 ) {
     let Program { code, depth, slots } = program;
     let width = (1 << (STACK / (depth + slots)).ilog2()).min(WIDEST);
-    let by = derivative.as_ref().map(|derivative| derivative.by);
+    let by = derivative.as_ref().and_then(|derivative| derivative.by);
+    let rounds = derivative.is_some() && by.is_none();
     let mut stack = [0.0; STACK];
-    let mut slope_stack = by.map(|_| [0.0; STACK]);
+    let mut slope_stack = derivative.as_ref().map(|_| [0.0; STACK]);
     let slope_stack = slope_stack.as_mut().map_or(&mut [][..], |stack| stack);
     without_traps(&mut || {
         for (chunk, values) in values.chunks_mut(width).enumerate() {
@@ -70,8 +72,11 @@ pub(super) fn run(
                 top: slots * count,
             };
             vectorize!(isa, || {
-                for &op in code {
+                for (place, &op) in code.iter().enumerate() {
                     machine.execute(op, inputs, first, by);
+                    if rounds && matches!(op, Op::Unary(_) | Op::Binary(_)) {
+                        machine.round(place, first);
+                    }
                 }
             },);
             values.copy_from_slice(&stack[slots * count..][..count]);
@@ -123,6 +128,19 @@ impl Machine<'_> {
         self.values.copy_within(from..from + self.count, to);
         if !self.slopes.is_empty() {
             self.slopes.copy_within(from..from + self.count, to);
+        }
+    }
+
+    /// Adds a rounding error to the top row's slopes. Its sign is a hash of the instruction's
+    /// place and the sample.
+    #[cold]
+    fn round(&mut self, place: usize, first: usize) {
+        let mix = |word: u64| (word ^ word >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let signs = mix(mix(mix(place as u64 + 1)));
+        let [row] = self.operands();
+        for (i, (slope, value)) in row.slopes.iter_mut().zip(&*row.values).enumerate() {
+            let is_up = signs >> (63 - (first + i) % 64) & 1 == 1;
+            *slope += value * if is_up { f64::EPSILON } else { -f64::EPSILON };
         }
     }
 
@@ -259,6 +277,21 @@ fn unary(function: Unary, row: StackRow) {
         Unary::Abs => map(row, f64::abs, |x, _| sign(x)),
         Unary::Sign => map(row, sign, |_, _| 0.0),
         Unary::Exp => map_fast(row, |x| x.abs() <= 700.0, math::exp, libm::exp, |_, y| y),
+        // Below −40 the result is −1, and the bound keeps subnormal numbers away.
+        Unary::ExpMinusOne => map_fast(
+            row,
+            |x| x <= 700.0,
+            |x| math::exp_and_expm1(math::max(x, -40.0)).1,
+            libm::expm1,
+            |_, y| y + 1.0,
+        ),
+        Unary::LnOfOnePlus => map_fast(
+            row,
+            |x| (-0.5..=f64::MAX).contains(&x),
+            math::ln_1p,
+            libm::log1p,
+            |x, _| 1.0 / (1.0 + x),
+        ),
         Unary::Ln => map_fast(
             row,
             |x| (f64::MIN_POSITIVE..=f64::MAX).contains(&x),

@@ -8,6 +8,7 @@ mod parse;
 mod share;
 #[cfg(test)]
 mod tests;
+mod uncancel;
 
 pub(super) use code::{Scope, Variable};
 pub(super) use compiled::Formula;

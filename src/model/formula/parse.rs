@@ -3,6 +3,7 @@
 
 use super::code::{Binary, NESTING, Op, Program, Scope, Unary, Variable};
 use super::machine::{self, Inputs};
+use super::uncancel::uncancel;
 use crate::model::math::is_finite;
 use crate::runtime::traps::without_traps;
 use crate::runtime::{Buf, Error, Heap, Isa, Result, Suggestion};
@@ -430,6 +431,8 @@ impl<'a> Parser<'a> {
             machine::run(Isa::PORTABLE, program, Inputs::of_t(&[]), &mut value, None);
             self.code.truncate(first);
             self.code.push(Op::Number(value[0]))?;
+        } else if self.scope == Scope::Law {
+            uncancel(&mut self.code)?;
         }
         Ok(())
     }

@@ -1,85 +1,60 @@
-//! A magnetization curve H(B) from a table: a monotone C¹ cubic spline, continued toward the slope
-//! of vacuum.
+//! A magnetization curve H(B) from a table: a monotone C¹ cubic spline, continued toward saturation
+//! and the slope of vacuum.
 
 use super::batch::{BATCH, Lane, Samples};
+use super::bh_rows::{BhPoint, MU_0, rising_points};
 use super::isotropic::{Coefficient, Span, TINY};
 use super::piecewise::Piecewise;
-use crate::model::math::{is_finite, max, sqrt};
+use super::response::Properties;
+use super::saturation::Approach;
+use crate::model::math::{max, sqrt};
 use crate::runtime::{Buf, Heap, Result};
 
 /// dH/dB in vacuum, in A/(m T).
-const VACUUM: f64 = 1.0 / (4e-7 * core::f64::consts::PI);
-/// Past the last B, the slope reaches that of vacuum within this fraction of it.
+const VACUUM: f64 = 1.0 / MU_0;
+/// Past the last knot's B, the slope reaches that of vacuum within this fraction of it.
 const TRANSITION: f64 = 0.25;
-/// Values that differ by less than this fraction are equal.
-const ROUNDING: f64 = 1e-12;
-/// Values are zero or within this factor of one, so that slopes and energies stay in range.
-const LARGEST: f64 = 1e50;
-
-/// A row of a table, in T and A/m.
-#[derive(Clone, Copy)]
-pub(super) struct BhPoint {
-    pub b: f64,
-    pub h: f64,
-}
+/// The knots of an approach to saturation move away from the table by this factor each,
+const GROWTH: f64 = 1.4;
+const MOST_KNOTS: usize = 64;
+/// until dJ/dH is this fraction of μ₀.
+const SATURATED: f64 = 1e-5;
 
 pub(super) struct BhCurve {
     /// H as a function of B.
     h: Piecewise<4>,
+    /// The table's last B.
+    end: f64,
 }
 
-/// The origin, and then the distinct points. Rows are counted from one.
-fn rising_points(heap: &Heap, rows: impl Iterator<Item = BhPoint> + Clone) -> Result<Buf<BhPoint>> {
-    let mut largest_b = 0.0;
-    let mut largest_h = 0.0;
-    for (BhPoint { b, h }, row) in rows.clone().zip(1usize..) {
-        let valid = is_finite(b) && is_finite(h) && b.abs().max(h.abs()) <= LARGEST;
-        ensure!(
-            valid,
-            Model,
-            "row {row} of the B-H table is out of range: B = {b:?}, H = {h:?}"
-        );
-        largest_b = max(largest_b, b);
-        largest_h = max(largest_h, h);
-    }
-    let zero_b = max(ROUNDING * largest_b, 1.0 / LARGEST);
-    let zero_h = max(ROUNDING * largest_h, 1.0 / LARGEST);
-    let mut points = Buf::copy_of(heap, &[BhPoint { b: 0.0, h: 0.0 }])?;
-    for (BhPoint { b, h }, row) in rows.zip(1usize..) {
-        let BhPoint { b: b0, h: h0 } = points[points.len() - 1];
-        if points.len() == 1 && b.abs() <= zero_b {
-            ensure!(
-                h.abs() <= zero_h,
-                Model,
-                "row {row} of the B-H table has H = {h:?} at B = 0, where H must be 0"
-            );
-        } else if (b - b0).abs() > ROUNDING * b0 || (h - h0).abs() > ROUNDING * h0 {
-            let fault = if b < b0 || h < h0 {
-                "falls"
-            } else {
-                "does not rise in both B and H"
-            };
-            let rises = b - b0 > ROUNDING * b0 && h - h0 > max(ROUNDING * h0, 1.0 / LARGEST);
-            ensure!(
-                rises,
-                Model,
-                "the B-H table {fault} at row {row}: B = {b:?}, H = {h:?} follows B = {b0:?}, H \
-                 = {h0:?}"
-            );
+/// Appends points of the law by which the table approaches saturation, if it shows one.
+fn saturate(points: &mut Buf<BhPoint>) -> Result {
+    let end = points[points.len() - 1];
+    let Some(law) = Approach::of(points, 2.0 / 3.0 * TRANSITION * end.b) else {
+        return Ok(());
+    };
+    let mut x = 1.0 / (64.0 * max(law.rate, 1.0));
+    for _ in 0..MOST_KNOTS {
+        let before = points[points.len() - 1];
+        let b = end.b + law.rise(x) + MU_0 * x * end.h;
+        let h = end.h + x * end.h;
+        // The slope of a narrower piece would be mostly rounding.
+        if b - before.b > 1e-8 * b {
             points.push(BhPoint { b, h })?;
+            if b - before.b <= (1.0 + SATURATED) * MU_0 * (h - before.h) {
+                break;
+            }
         }
+        x *= GROWTH;
     }
-    ensure!(
-        points.len() > 1,
-        Model,
-        "the B-H table has no point besides the origin"
-    );
-    Ok(points)
+    Ok(())
 }
 
 impl BhCurve {
     pub fn new(heap: &Heap, rows: impl Iterator<Item = BhPoint> + Clone) -> Result<Self> {
-        let points = rising_points(heap, rows)?;
+        let mut points = rising_points(heap, rows)?;
+        let last_row = points.len() - 1;
+        saturate(&mut points)?;
         let last = points.len() - 1;
         let width = |j: usize| points[j + 1].b - points[j].b;
         let secant = |j: usize| (points[j + 1].h - points[j].h) / width(j);
@@ -88,6 +63,10 @@ impl BhCurve {
         let slope = |j: usize| {
             if j == 0 || j == last {
                 return secant(j.min(last - 1));
+            }
+            if j == last_row {
+                // The curve within the table does not depend on the guess beyond it.
+                return secant(j - 1).min(2.0 * secant(j));
             }
             let left = width(j - 1) + 2.0 * width(j);
             let right = 2.0 * width(j - 1) + width(j);
@@ -111,7 +90,10 @@ impl BhCurve {
         let cubic = (VACUUM - slope(last)) * length / 3.0;
         curve.push(b, length, [h, linear, 0.0, cubic])?;
         curve.push(b + length, 1.0, [h + linear + cubic, VACUUM, 0.0, 0.0])?;
-        Ok(Self { h: curve })
+        Ok(Self {
+            h: curve,
+            end: points[last_row].b,
+        })
     }
 }
 
@@ -127,6 +109,13 @@ fn inductions(s: &Samples, t: &Lane) -> Lane {
 }
 
 impl Coefficient for BhCurve {
+    fn properties(&self) -> Properties {
+        Properties {
+            table_end: Some(self.end),
+            ..Properties::default()
+        }
+    }
+
     fn mu(
         &self,
         s: &Samples,

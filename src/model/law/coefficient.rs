@@ -76,6 +76,9 @@ impl UserCoefficient {
                     t,
                 };
                 formula.evaluate(s.isa, inputs, mu);
+                if let Self::Tabulated(_, table) = self {
+                    table.smooth(t, mu, None);
+                }
             }
             Self::Callback(..) if t.is_empty() => {}
             Self::Callback(callback, _) => {
@@ -105,6 +108,9 @@ impl UserCoefficient {
                     t,
                 };
                 formula.differentiate(s.isa, inputs, Variable::T, mu, slope);
+                if let Self::Tabulated(_, table) = self {
+                    table.smooth(t, mu, Some(slope));
+                }
             }
             Self::Callback(callback, gives) if gives.derivative && !t.is_empty() => {
                 mu.fill(0.0);
@@ -220,6 +226,7 @@ impl Coefficient for UserCoefficient {
             linear: matches!(self, Self::Linear(_)),
             needs_points: !matches!(self, Self::Tabulated(..)),
             calls_host: matches!(self, Self::Callback(..)),
+            table_end: None,
         }
     }
 

@@ -1,7 +1,9 @@
 //! [`Law`], the one type behind which every kind of law stands.
 
+use super::agreement::{Disagreement, Examination, HostLaw};
 use super::batch::{Advanced, Lane, Samples, Tensor};
-use super::bh_curve::{BhCurve, BhPoint};
+use super::bh_curve::BhCurve;
+use super::bh_rows::BhPoint;
 use super::callback::{CoefficientFn, FluxFn, Gives};
 use super::coefficient::{self, UserCoefficient};
 use super::general::General;
@@ -76,6 +78,28 @@ impl Law {
 
     pub fn is_linear(&self) -> bool {
         self.response().properties().linear
+    }
+
+    /// The last B of the table, if the law is one.
+    pub fn table_end(&self) -> Option<f64> {
+        self.response().properties().table_end
+    }
+
+    /// Where a host's derivative or potential disagrees with its values, near these gradients.
+    pub fn disagreement(&self, samples: &Samples) -> Result<Option<Disagreement>> {
+        let (law, gives) = match &self.kind {
+            LawKind::Coefficient(UserCoefficient::Callback(callback, gives)) => {
+                (HostLaw::Coefficient(&**callback), *gives)
+            }
+            LawKind::General(law) => (HostLaw::Flux(&*law.callback), law.gives),
+            _ => return Ok(None),
+        };
+        let examination = Examination {
+            law,
+            gives,
+            samples,
+        };
+        examination.disagreement()
     }
 
     /// Whether the law suits this dimension and this linearization.

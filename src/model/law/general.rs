@@ -274,6 +274,7 @@ impl Response for General {
             linear: false,
             needs_points: true,
             calls_host: true,
+            table_end: None,
         }
     }
 

@@ -7,8 +7,10 @@
 //!
 //! `named` has the table of the built-in laws, and says how to add one.
 
+mod agreement;
 mod batch;
 mod bh_curve;
+mod bh_rows;
 mod callback;
 mod closed;
 mod coefficient;
@@ -18,13 +20,16 @@ mod general;
 mod isotropic;
 mod linear;
 mod named;
+mod noise;
 mod piecewise;
 mod quadrature;
 mod response;
+mod saturation;
 mod tabulate;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use agreement::Disagreement;
 pub(crate) use batch::{BATCH, Lane, Samples, Tensor};
 pub use callback::{CoefficientBatch, FluxBatch, Gives};
 pub(crate) use dispatch::Law;

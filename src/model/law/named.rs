@@ -3,7 +3,8 @@
 //! A new law is a type that implements `ClosedForm`, in `closed.rs`, and a row of [`LAWS`] whose
 //! `build` checks the parameters and makes that type.
 
-use super::bh_curve::{BhCurve, BhPoint};
+use super::bh_curve::BhCurve;
+use super::bh_rows::BhPoint;
 use super::closed::{Constant, Exponential, Forchheimer, Power};
 use super::coefficient::from_formula;
 use super::fused::fused;

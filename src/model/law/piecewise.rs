@@ -46,7 +46,7 @@ impl<const N: usize> Piecewise<N> {
 
     /// The piece that holds x.
     #[inline]
-    fn find(&self, x: f64) -> usize {
+    pub fn find(&self, x: f64) -> usize {
         self.starts
             .partition_point(|&start| start <= x)
             .saturating_sub(1)

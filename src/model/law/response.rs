@@ -9,6 +9,7 @@ pub(super) struct Properties {
     pub linear: bool,
     pub needs_points: bool,
     pub calls_host: bool,
+    pub table_end: Option<f64>,
 }
 
 /// The methods of `Law`, which describes them.

@@ -6,17 +6,18 @@
 
 use super::batch::Lane;
 use super::isotropic::Span;
+use super::noise::{BINADES, Rounded, end_of_noise, noise_floor};
 use super::piecewise::Piecewise;
 use super::quadrature::Subset;
 use crate::model::formula::{Formula, Inputs};
-use crate::model::math::{all, is_positive, two_to};
+use crate::model::math::{all, is_positive, max, two_to};
 use crate::runtime::traps::without_traps;
 use crate::runtime::{Heap, Isa, Result};
 
 const TERMS: usize = 14;
 /// The binades run from the inverse of this to this.
-const RANGE: f64 = two_to(128);
-/// The last two Chebyshev coefficients may be this fraction of μ.
+const RANGE: f64 = two_to(BINADES);
+/// The last two Chebyshev coefficients may be this fraction of μ, or a few times its noise.
 const TOLERANCE: f64 = 2e-12;
 /// Below this fraction of μ, a variation is rounding.
 const FLAT: f64 = 1e-14;
@@ -28,6 +29,8 @@ pub(super) struct Potential {
     mu: Piecewise<TERMS>,
     /// The table holds for t = 0 and for t in this range.
     valid: core::ops::Range<f64>,
+    /// Below this t the table is better than the formula.
+    noisy_below: f64,
 }
 
 /// Interpolation at the extrema of a Chebyshev polynomial. They include both ends, so no kink can
@@ -40,10 +43,10 @@ struct Fitter<'a> {
 }
 
 impl Fitter<'_> {
-    /// Chebyshev coefficients of μ on [start, start + width].
-    fn fit(&self, start: f64, width: f64) -> Option<[f64; TERMS]> {
+    /// Chebyshev coefficients of μ on [start, start + width], where it is constant below `floor`.
+    fn fit(&self, start: f64, width: f64, floor: f64) -> Option<[f64; TERMS]> {
         let t: [f64; TERMS] =
-            core::array::from_fn(|j| start + 0.5 * width * (1.0 + self.cosines[j]));
+            core::array::from_fn(|j| max(start + 0.5 * width * (1.0 + self.cosines[j]), floor));
         let mut mu = [0.0; TERMS];
         self.formula.evaluate(self.isa, Inputs::of_t(&t), &mut mu);
         if !all(&mu, |mu| is_positive(mu) && (1e-200..1e200).contains(&mu)) {
@@ -58,6 +61,11 @@ impl Fitter<'_> {
         });
         c[0] += mu[0];
         Some(c)
+    }
+
+    /// What rounding alone leaves in the last two coefficients. No halving would lessen it.
+    fn noise(&self, t: f64) -> f64 {
+        4.0 * Rounded::at(self.formula, self.isa, t).noise
     }
 }
 
@@ -87,6 +95,7 @@ impl Potential {
         let mut table = Self {
             mu: Piecewise::new(heap),
             valid: 0.0..0.0,
+            noisy_below: 0.0,
         };
         let cosines = core::array::from_fn(|k| {
             libm::cos(core::f64::consts::PI * k as f64 / (TERMS - 1) as f64)
@@ -102,19 +111,22 @@ impl Potential {
     }
 
     fn fill(&mut self, fitter: &Fitter) -> Result {
+        self.noisy_below = end_of_noise(fitter.formula, fitter.isa);
+        let floor = noise_floor(fitter.formula, fitter.isa);
         let mut width = 1.0 / RANGE;
         // The value of the last piece, if that is constant.
         let mut constant: Option<f64> = None;
         while self.valid.end < RANGE && self.mu.len() < MOST_PIECES {
             let start = self.valid.end;
-            let Some(mut c) = fitter.fit(start, width) else {
+            let Some(mut c) = fitter.fit(start, width, floor) else {
                 break;
             };
-            if c[TERMS - 2].abs() + c[TERMS - 1].abs() > TOLERANCE * c[0] {
+            let tail = c[TERMS - 2].abs() + c[TERMS - 1].abs();
+            if tail > TOLERANCE * c[0] {
                 if start == 0.0 {
                     // μ is singular at 0. The first piece's error is negligible from here on.
                     self.valid.start = width / TOLERANCE;
-                } else if width > NARROWEST * start {
+                } else if width > NARROWEST * start && tail > fitter.noise(start + 0.5 * width) {
                     width *= 0.5;
                     continue;
                 }
@@ -134,6 +146,23 @@ impl Potential {
             }
         }
         Ok(())
+    }
+
+    /// Replaces the formula's μ and t μ′ where they are noisy. The table's are smooth, and belong
+    /// to its potential.
+    pub fn smooth(&self, t: &[f64], mu: &mut [f64], mut slopes: Option<&mut [f64]>) {
+        if self.noisy_below == 0.0 {
+            return;
+        }
+        for (i, &t) in t.iter().enumerate() {
+            if t < self.noisy_below && self.valid.contains(&t) {
+                let (value, slope) = self.mu.value_and_slope(self.mu.find(t), t);
+                mu[i] = value;
+                if let Some(slopes) = &mut slopes {
+                    slopes[i] = t * slope;
+                }
+            }
+        }
     }
 
     fn covers(&self, t: f64) -> bool {

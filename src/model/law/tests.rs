@@ -481,7 +481,7 @@ fn a_tensor_law_is_its_matrix() {
 #[test]
 fn a_table_passes_through_its_points_and_ends_with_the_slope_of_vacuum() {
     let law = named("bh_table", &CURVE);
-    let sizes = [0.01, 0.1, 1.0, 1.5, 1.8, 2.0, 2.5, 50.0, 0.0];
+    let sizes = [0.01, 0.1, 1.0, 1.5, 1.8, 2.0, 500.0, 5e3, 0.0];
     let out = TestBatch::along_x(&sizes).run(&law, Isa::detect()).unwrap();
     for (i, h) in [50.0, 190.0, 340.0, 930.0, 9400.0, 21e3]
         .into_iter()
@@ -523,7 +523,7 @@ fn any_rising_table_is_monotone_and_smooth_and_has_the_energy_of_its_curve() {
         let h = column(6.0);
         let law = Law::table(&heap(), &b, &h).unwrap();
         let run = |batch: &TestBatch| batch.run(&law, Isa::detect()).unwrap();
-        let knots = [&[0.0], &b[..], &[1.25 * b[6], 2.0 * b[6]]].concat();
+        let knots = [&[0.0], &b[..]].concat();
         let mut energy = 0.0;
         for pair in knots.windows(2) {
             // Simpson's rule is exact for a cubic, and `run` fails on a slope that is not positive.
@@ -672,7 +672,7 @@ fn bad_parameters_are_refused_by_name() {
         ),
         (
             "bh_table",
-            &[1.0, 100.0, 1.0, 200.0],
+            &[1.0, 100.0, 1.5, 100.0],
             "does not rise in both B and H at row 2",
         ),
         ("bh_table", &[0.0, 30.0, 1.0, 200.0], "H = 30.0 at B = 0"),
