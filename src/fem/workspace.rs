@@ -40,6 +40,8 @@ pub(crate) struct Workspace {
     boundary: Boundary,
     jumps: Jumps,
     unseen: Unseen,
+    /// That of the last accepted step.
+    estimator_noise2: f64,
     system: StepSystem,
     trace_layout: TraceLayout,
     /// δ, by node.
@@ -64,6 +66,7 @@ impl Workspace {
             boundary: Boundary::new(heap),
             jumps: Jumps::new(heap),
             unseen: Unseen::default(),
+            estimator_noise2: 0.0,
             system: StepSystem::new(heap),
             trace_layout: TraceLayout::EMPTY,
             direction: Buf::new(heap),
@@ -265,6 +268,7 @@ impl Workspace {
             .trace_layout
             .traces(level.indicators.len(), &mut self.vectors_or_traces);
         let eta2 = add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_eta2)?;
+        self.estimator_noise2 = totals.estimator_noise2;
         let scratch = &mut self.thread_scratch[0];
         self.jumps
             .weigh(context, level, &self.kernel, scratch, eta2)
@@ -290,8 +294,11 @@ impl Workspace {
             level,
             kernel: &self.kernel,
         };
-        let wanted2 = wanted * wanted;
-        let stakes = Stakes { eta2, wanted2 };
+        let stakes = Stakes {
+            eta2,
+            wanted2: wanted * wanted,
+            noise2: self.estimator_noise2,
+        };
         let additions = self
             .unseen
             .look(&job, &self.boundary, &self.jumps, stakes)?;

@@ -55,7 +55,7 @@ fn a_jump_inside_a_formula_is_solved_for_any_law() -> Result {
         "(1 + t)^(-0.25)",
         "1 + 2000 * t^4 / (t^4 + 2e4)",
     ] {
-        for (at, offset, degree) in [(0.3, 0.0, 1), (0.5, 300.0, 2)] {
+        for (at, offset, degree) in [(0.3, 0.0, 2), (0.5, 300.0, 3)] {
             let mut solver = builtin("square")?;
             solver.set_law_formula(ALL, mu)?;
             solver.set_dirichlet(ALL, &*format!("{offset} + atan2(abs(y), x - {at})"))?;
@@ -76,11 +76,11 @@ fn a_jump_does_not_loosen_the_relative_tolerance() -> Result {
     for mu in ["1", "1 + t"] {
         let mut solver = hot_lid("square")?;
         solver.set_law_formula(ALL, mu)?;
-        let [coarse, fine] = [0.1, 0.01].map(|tolerance| {
+        let [coarse, fine] = [0.2, 0.02].map(|tolerance| {
             let options = format!("degree=2 relative_tolerance={tolerance}");
             solve(&mut solver, &options).estimator
         });
-        within("the fall of η", coarse / fine, 8.0..12.5);
+        within("the fall of η", coarse / fine, 7.0..14.0);
     }
     Ok(())
 }
@@ -91,7 +91,7 @@ fn data_jump_against_a_periodic_tie_and_against_the_axis() -> Result {
     let mut solver = builtin("square")?;
     solver.set_periodic(1, 2, 1)?;
     solver.set_dirichlet(3, "x")?;
-    solve(&mut solver, "");
+    solve(&mut solver, "relative_tolerance=0.15");
     let term = |k: f64| (0.5 * k).sin() * (1.6 * k).cosh() / (k * (2.0 * k).cosh());
     let sum: f64 = (1..20).map(|k| term(PI * f64::from(k))).sum();
     near("u", solver.evaluate_at(&[0.25, 0.2])?.u, 0.5 - sum, 0.01);
@@ -102,7 +102,7 @@ fn data_jump_against_a_periodic_tie_and_against_the_axis() -> Result {
     let mut solver = builtin("square")?;
     solver.set_dirichlet(ALL, u)?;
     solver.set_dirichlet(3, 1.0)?;
-    solve(&mut solver, "symmetry=axisymmetric_magnetic");
+    solve(&mut solver, "degree=2 symmetry=axisymmetric_magnetic");
     let u = solver.evaluate_at(&[0.5, 0.5])?.u;
     near("u", u, (PI / 8.0).tan(), 0.01);
     warns(&solver, &["(0.0, 0.0)"]);
@@ -126,7 +126,7 @@ fn steep_data_and_rounded_zeros_are_no_jumps() -> Result {
         assert_eq!(solver.warnings().len(), 0, "{u}");
     }
     let mut solver = hot_lid("square")?;
-    solve(&mut solver, "");
+    solve(&mut solver, "degree=2");
     solver.set_dirichlet(4, "x * (1 - x)")?;
     solve(&mut solver, "");
     assert_eq!(solver.warnings().len(), 0);

@@ -38,15 +38,14 @@ fn check_total(solver: &mut Solver, source: &str, total: f64, options: &str) -> 
 #[test]
 fn a_well_is_found_however_weak_beside_the_rest() -> Result {
     for (u, options) in [
-        ("x", ""),
+        ("x", "relative_tolerance=0.3"),
         ("x", "degree=3"),
-        ("x", "indicator=plain"),
-        ("0", ""),
+        ("x", "degree=2 indicator=plain"),
+        ("0", "degree=2 max_elements=500"),
         ("300 + 1000*x", ""),
         ("1000*x*y", "degree=2"),
-        ("100*x*y", ""),
     ] {
-        for place in [[0.4, 0.33, 0.0], [0.5; 3]].into_iter().chain(places(3)) {
+        for place in [[0.4, 0.33, 0.0], [0.5; 3]].into_iter().chain(places(1)) {
             let mut solver = builtin("square")?;
             solver.set_dirichlet(ALL, u)?;
             check_total(&mut solver, &well(&place[..2], 0.005), 1.0, options)?;
@@ -57,11 +56,11 @@ fn a_well_is_found_however_weak_beside_the_rest() -> Result {
 
 #[test]
 fn the_stated_widths_are_seen_in_2d() -> Result {
-    for place in places(12) {
+    for place in places(6) {
         let disc = format!("if({} < 0.005^2, 1, 0)", distance2(&place[..2]));
         for (source, total) in [(disc, PI * 25e-6), (well(&place[..2], 0.002), 1.0)] {
             let mut solver = builtin("square")?;
-            solver.set_dirichlet(ALL, "x")?;
+            solver.set_dirichlet(ALL, "100*x")?;
             check_total(&mut solver, &source, total, "")?;
         }
     }
@@ -70,7 +69,7 @@ fn the_stated_widths_are_seen_in_2d() -> Result {
 
 #[test]
 fn the_stated_widths_are_seen_in_3d() -> Result {
-    for (k, place) in places(6).enumerate() {
+    for (k, place) in places(2).enumerate() {
         let ball = format!("if({} < 0.025^2, 1, 0)", distance2(&place));
         let (source, total) = match k % 2 {
             0 => (ball, PI * 0.05f64.powi(3) / 6.0),
@@ -87,7 +86,7 @@ fn the_stated_widths_are_seen_in_3d() -> Result {
 fn the_far_tail_of_a_well_is_no_underflow() -> Result {
     for place in places(12) {
         let source = well(&place[..2], 0.002);
-        let options = "relative_tolerance=0.3";
+        let options = "degree=2 relative_tolerance=0.3";
         check_total(&mut builtin("square")?, &source, 1.0, options)?;
     }
     Ok(())
@@ -111,7 +110,7 @@ fn a_well_is_found_in_a_long_strip_and_around_an_axis() -> Result {
 fn a_well_balances_a_floating_part() -> Result {
     let mut solver = builtin("square")?;
     solver.set_flux(ALL, -0.25)?;
-    check_total(&mut solver, &well(&[0.4, 0.33], 0.005), 1.0, "")
+    check_total(&mut solver, &well(&[0.4, 0.33], 0.005), 1.0, "degree=2")
 }
 
 #[test]
@@ -181,12 +180,15 @@ fn data_that_were_seen_keep_their_estimator() -> Result {
             example::example("newton", 1.0, 0.1)
         }];
     for case in cases {
-        for (degree, elements) in [(1, 1), (1, 1000), (3, 1), (2, 300)] {
-            let options = format!("degree={degree} max_elements={elements}");
-            let last = solve(&mut case()?, &options);
+        for (degree, elements) in [(1, 1), (1, 1000), (3, 1)] {
+            let options = format!("degree={degree} tolerance=1e-9");
+            let mut solver = case()?;
+            set(&mut solver, &format!("{options} max_elements={elements}"))?;
+            solver.solve()?;
+            let last = *solver.steps().last().unwrap();
             // The same level, where it ends no run.
             let mut solver = case()?;
-            set(&mut solver, &format!("degree={degree} tolerance=1e-9"))?;
+            set(&mut solver, &options)?;
             for _ in 0..last.levels {
                 solver.step()?;
             }

@@ -21,7 +21,7 @@ use crate::mesh::ElementId;
 use crate::model::sqrt;
 use crate::runtime::{Buf, Result};
 use probe::{Datum, Probe};
-use survey::{Finding, Survey};
+use survey::{Effort, Finding, Survey};
 
 /// An unseen variation counts from this share of η² on.
 const NOTICEABLE: f64 = 0.1;
@@ -50,6 +50,16 @@ pub(super) struct Unseen([Verdict; Datum::ALL.len()]);
 pub(super) struct Stakes {
     pub eta2: f64,
     pub wanted2: f64,
+    /// Times ε², the η² of rounding u.
+    pub noise2: f64,
+}
+
+impl Stakes {
+    /// Without a tolerance, and unless η is next to nothing, the mesh's size alone ends the run.
+    fn can_prolong_run(&self) -> bool {
+        const TINY: f64 = 1e-250;
+        self.wanted2 > 0.0 || self.eta2 <= NEGLIGIBLE * self.noise2 + TINY
+    }
 }
 
 /// What to add to an element's indicator.
@@ -106,11 +116,19 @@ impl Look<'_> {
         before: Verdict,
         additions: &mut Buf<Addition>,
     ) -> Result<Verdict> {
-        let Stakes { eta2, wanted2 } = self.stakes;
-        let mut survey = Survey::new(probe, self.rule, before == Verdict::Off)?;
+        let Stakes { eta2, wanted2, .. } = self.stakes;
+        let effort = match before {
+            Verdict::Off => Effort::Thorough,
+            _ if self.stakes.can_prolong_run() => Effort::Full,
+            _ => Effort::Brief,
+        };
+        let mut survey = Survey::new(probe, self.rule, effort)?;
         let is_off = |survey: &Survey| probe.datum.is_load() && survey.error() > OFF;
         if !is_off(&survey) && survey.findings.iter().all(|found| found.excess == 0.0) {
-            return Ok(Verdict::Seen);
+            return Ok(match effort {
+                Effort::Brief => Verdict::Open,
+                _ => Verdict::Seen,
+            });
         }
         survey.drop_singular_pieces()?;
         if is_off(&survey) {

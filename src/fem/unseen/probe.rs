@@ -134,12 +134,13 @@ impl<'a> Probe<'a> {
         boundary: &'a Boundary,
         datum: Datum,
     ) -> Result<Option<Self>> {
-        let mut varies = Buf::new(&context.runtime.heap);
-        for class in context.problem.regions.classes() {
-            varies.push(datum.varies_in(&context.problem.material(class)?))?;
-        }
+        let varies = || {
+            let classes = context.problem.regions.classes();
+            let materials = classes.map(|class| context.problem.material(class));
+            materials.map(|material| material.is_ok_and(|material| datum.varies_in(&material)))
+        };
         let mut faces = boundary.faces.iter();
-        if !varies.contains(&true) && !faces.any(|face| datum.varies_on(context, face)) {
+        if !varies().any(|varies| varies) && !faces.any(|face| datum.varies_on(context, face)) {
             return Ok(None);
         }
         Ok(Some(Self {
@@ -147,7 +148,7 @@ impl<'a> Probe<'a> {
             level,
             boundary,
             datum,
-            varies,
+            varies: Buf::collect(&context.runtime.heap, varies())?,
             mean_u: level.u.iter().sum::<f64>() / level.u.len() as f64,
             largest_u: level.u.iter().fold(0.0, |most, u| u.abs().max(most)),
         }))

@@ -16,10 +16,22 @@ const LEAST_ORDER: usize = 3;
 /// most this many, and `SAMPLES_A_PIECE` more for each piece.
 const SAMPLES: f64 = 1e6;
 const SAMPLES_A_PIECE: f64 = 16.0;
+/// The samples of a brief survey, for each piece.
+const BRIEF: f64 = 64.0;
 /// A mean square is unseen as far as it exceeds this multiple of the quadrature's.
 const SEEN: f64 = 4.0;
 /// Differences below this share of the values may be rounding errors.
 const ROUNDING: f64 = 1e-12;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    /// In proportion to the number of pieces.
+    Brief,
+    /// The coarse pieces, at the full resolution.
+    Full,
+    /// The other pieces too.
+    Thorough,
+}
 
 /// A piece on which the quadrature and the lattice differ.
 #[derive(Clone, Copy)]
@@ -92,8 +104,8 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    /// Samples the coarse pieces, and if it is `thorough` the others too.
-    pub fn new(probe: &'a Probe, rule: &'a Rule, thorough: bool) -> Result<Self> {
+    pub fn new(probe: &'a Probe, rule: &'a Rule, effort: Effort) -> Result<Self> {
+        let thorough = effort == Effort::Thorough;
         let heap = &probe.context.runtime.heap;
         let mut survey = Self {
             probe,
@@ -106,7 +118,7 @@ impl<'a> Survey<'a> {
             roles: Buf::with_capacity(heap, BATCH)?,
             tally: Tally::default(),
         };
-        if !survey.choose_width() && !thorough {
+        if !survey.choose_width(effort) && !thorough {
             return Ok(survey);
         }
         let least = thorough.then_some(Lattice {
@@ -124,17 +136,22 @@ impl<'a> Survey<'a> {
     }
 
     /// Returns whether any piece is coarse.
-    fn choose_width(&mut self) -> bool {
+    fn choose_width(&mut self, effort: Effort) -> bool {
         let probe = self.probe;
         let outlines = || probe.pieces().map(|piece| probe.outline(piece));
         let mut measure = 0.0;
         let mut diameter2 = 0.0;
-        let mut allowed = SAMPLES;
+        let mut pieces = 0.0;
         for outline in outlines() {
             measure += outline.measure();
             diameter2 = outline.diameter2().max(diameter2);
-            allowed += SAMPLES_A_PIECE;
+            pieces += 1.0;
         }
+        let allowed = SAMPLES_A_PIECE * pieces
+            + match effort {
+                Effort::Brief => SAMPLES.min(BRIEF * pieces),
+                _ => SAMPLES,
+            };
         let root = |x: f64| libm::pow(x, 1.0 / probe.dimension() as f64);
         // No lattice of a higher order could be afforded.
         let narrowest = sqrt(diameter2) / SAMPLES;
