@@ -174,7 +174,7 @@ fn with_callback(
     let mut solver = Mesh::unit(2, 4).solver()?;
     solver.set_dirichlet(ALL, 0.0)?;
     solver.set_source(ALL, source)?;
-    set(&mut solver, "max_elements=1000")?;
+    set(&mut solver, "max_elements=300 max_steps=100")?;
     if !as_flux {
         solver.set_law_coefficient(ALL, BOTH, move |mut batch: CoefficientBatch| {
             for (i, &t) in batch.t.iter().enumerate() {

@@ -154,8 +154,8 @@ impl Examination<'_> {
         &self,
         listed: &[u8],
         gradient: impl Fn(usize, usize) -> Vector,
-        mut derivative: Option<&mut [f64]>,
-        mut potential: Option<&mut [f64]>,
+        derivative: Option<&mut [f64]>,
+        potential: Option<&mut [f64]>,
     ) -> Result<Vectors> {
         let d = self.samples.dimension;
         let n = listed.len();
@@ -168,8 +168,8 @@ impl Examination<'_> {
             points: points_of(self.samples, listed, &mut room),
             gradients: &gradients[..n * d],
             flux: &mut flux[..n * d],
-            derivative: derivative.as_deref_mut(),
-            potential: potential.as_deref_mut(),
+            derivative,
+            potential,
         };
         let outcome = match self.law {
             HostLaw::Coefficient(callback) => ask_coefficient(callback, batch),
