@@ -1,5 +1,5 @@
 //! Evaluating the sources and the exact gradient: once for each new element, after which the values
-//! are carried along until it is bisected.
+//! are carried along until it is bisected or moved.
 //!
 //! The general kernel keeps the values at the quadrature points. The affine kernel keeps only what
 //! it needs of them: ∫gλᵢ and ∫g², and the gradient's mean with the integral of its squared
@@ -17,6 +17,8 @@ use nalgebra::Vector3;
 
 /// The elements in one item of parallel work.
 const CHUNK: usize = 1 << 13;
+/// A node that moves by this share of its coordinates was only rounded otherwise.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// The level that another was refined from.
 #[derive(Clone, Copy)]
@@ -24,13 +26,37 @@ pub(crate) struct Inherited<'a> {
     level: &'a Level,
     /// Its element e became `first_child[e]..first_child[e + 1]`.
     first_child: &'a [ElementId],
+    /// Whether any vertex moved onto a shape.
+    moved: bool,
 }
 
 impl<'a> Inherited<'a> {
-    /// What a refinement of `level` inherits: nothing if it moved vertices that were there before.
-    pub fn by(refinement: &'a Refinement, level: &'a Level) -> Option<Self> {
-        let first_child = refinement.first_child();
-        (!refinement.moved()).then_some(Self { level, first_child })
+    /// What a refinement of `level` inherits.
+    pub fn by(refinement: &'a Refinement, level: &'a Level) -> Self {
+        Self {
+            level,
+            first_child: refinement.first_child(),
+            moved: refinement.moved(),
+        }
+    }
+
+    /// How many elements from `parent` on stayed whole and in their place in `grid`, up to `most`.
+    fn unchanged(&self, grid: &Grid, parent: usize, most: usize) -> usize {
+        let old = &self.level.grid;
+        let may_move = self.moved || old.flattened || grid.flattened;
+        let stayed = |parent: ElementId, child: ElementId| {
+            let mut nodes = old.nodes(parent).iter().zip(grid.nodes(child));
+            nodes.all(|(&before, &after)| {
+                let point = grid.position(after);
+                (point - old.position(before)).amax() <= ROUNDING * point.amax()
+            })
+        };
+        let families = (parent..).zip(self.first_child[parent..].windows(2));
+        let unchanged = families.take(most).take_while(|&(parent, ends)| {
+            ends[1].raw() - ends[0].raw() == 1
+                && (!may_move || stayed(ElementId::new(parent), ends[0]))
+        });
+        unchanged.count()
     }
 }
 
@@ -87,8 +113,6 @@ pub(super) fn update(
     thread_scratch: &mut [Buf<f64>],
 ) -> Result {
     let grid = &level.grid;
-    // Flattening moves the points of elements that were not bisected.
-    let inherited = inherited.filter(|old| !(old.level.grid.flattened || grid.flattened));
     for datum in Datum::ALL {
         let values = datum.of_mut(&mut level.data);
         if !datum.is_kept(context) {
@@ -162,13 +186,13 @@ impl Evaluation<'_> {
         });
         let mut next = first;
         while next < end {
-            // Copy a run of elements that stayed whole, and evaluate the children behind it.
+            // Copy a run of elements that are unchanged, and evaluate the family behind it.
             let mut new_end = end;
-            if let Some(Inherited { level, first_child }) = inherited {
-                let families = first_child[parent..].windows(2).take(end - next);
-                let whole = families
-                    .take_while(|ends| ends[1].raw() - ends[0].raw() == 1)
-                    .count();
+            if let Some(inherited) = inherited {
+                let Inherited {
+                    level, first_child, ..
+                } = inherited;
+                let whole = inherited.unchanged(self.grid, parent, end - next);
                 let old = &self.datum.of(&level.data)[parent * stride..][..whole * stride];
                 values[(next - first) * stride..][..old.len()].copy_from_slice(old);
                 next += whole;

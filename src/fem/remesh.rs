@@ -33,6 +33,7 @@ impl Level {
         marks: &[u8],
         refinement: &mut Refinement,
     ) -> Result {
+        refinement.curved = from.grid.basis.degree > 1;
         from.grid
             .mesh
             .refine(runtime, shapes, marks, &mut self.grid.mesh, refinement)?;

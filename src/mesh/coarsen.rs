@@ -7,6 +7,7 @@ use super::bisection::{BisectionRule, MIDDLE};
 use super::ids::{ElementId, Side, VertexId, child_ranges};
 use super::simplex::FLAT;
 use super::storage::{Facet, Mesh};
+use super::unfold::LEAST_SHARE;
 use crate::runtime::{Buf, Result};
 
 /// What becomes of an element.
@@ -96,6 +97,7 @@ impl Mesh {
             let new = NewIndices::new(self, first_child, kept)?;
             coarsening.write_vertices(kept, &new, into)?;
             coarsening.write_elements(first_child.len() - 1, &new, into)?;
+            coarsening.write_maps(&new, into)?;
             coarsening.write_facets(&new, into)
         })
     }
@@ -227,7 +229,12 @@ impl<'a> Coarsening<'a> {
             let child = mesh.simplex(element);
             let mut parent = child;
             parent.corners[rule.newest()] = mesh.simplex(element.plus(1)).corners[end.unwrap_or(0)];
-            let least = (FLAT * parent.noise()).max(1e-3 * mesh.lineage.quality * parent.span());
+            let mut least =
+                (FLAT * parent.noise()).max(1e-3 * mesh.lineage.quality * parent.span());
+            if let Some(shape) = mesh.quadratic(element) {
+                // Half of what a refinement would leave, as the child is half of the parent.
+                least = least.max(LEAST_SHARE * shape.central_jacobian().abs());
+            }
             if parent.determinant() * child.determinant().signum() <= least {
                 self.keep_newest_vertex(element);
             }
@@ -304,6 +311,15 @@ impl<'a> Coarsening<'a> {
                     into.neighbours[slot] = other.unwrap_or(Side::NONE);
                 }
             }
+        }
+        Ok(())
+    }
+
+    fn write_maps(&self, new: &NewIndices, into: &mut Mesh) -> Result {
+        into.maps.assign(&self.mesh.maps)?;
+        for map in into.maps.iter_mut() {
+            map.first = new.elements[map.first];
+            map.end = new.elements[map.end.index() - 1].plus(1);
         }
         Ok(())
     }

@@ -115,6 +115,7 @@ impl Mesh {
                 self.facets[i].tag = tag;
             }
         }
+        self.lineage.maps_version = None;
         Ok(())
     }
 
@@ -145,6 +146,7 @@ impl Mesh {
         }
         facets.truncate(kept);
         self.facets = facets;
+        self.lineage.maps_version = None;
     }
 
     /// The lowest side with each D `vertices`, or [`Side::NONE`], in one pass over the elements.

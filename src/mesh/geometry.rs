@@ -10,8 +10,11 @@ impl Mesh {
         self.point_in(&self.coordinates, vertex)
     }
 
-    /// Where a vertex of a mesh with patches would lie had none been moved.
+    /// Where a vertex of a mesh with patches or maps would lie had none been moved.
     pub(super) fn straight_point(&self, vertex: VertexId) -> Point {
+        if self.straight.is_empty() {
+            return self.point(vertex);
+        }
         self.point_in(&self.straight, vertex)
     }
 

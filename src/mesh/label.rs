@@ -19,6 +19,7 @@ impl Mesh {
     /// Changes the labels as far as periodic links need. Two faces are bisected alike if their
     /// vertices are in the same order; two edges always are.
     pub(super) fn label_twins(&mut self) -> Result {
+        self.lineage.maps_version = None;
         let orders = match self.dimension() {
             2 => self.triangle_orders(|_| 2)?,
             _ if self.twins.iter().all(|twin| in_same_order(twin.local)) => return Ok(()),

@@ -1,7 +1,7 @@
 //! Finds the element that holds a point.
 
 use super::ids::ElementId;
-use super::simplex::{is_moderate, padded};
+use super::simplex::{is_moderate, padded, upper};
 use super::storage::Mesh;
 use super::tree::{BoxTree, around, widened};
 use crate::runtime::{Buf, Heap, Result};
@@ -34,10 +34,13 @@ impl Locator {
         let tree = BoxTree::new(heap, runs.len() - 1, mesh.element_count() / LEAF, |run| {
             let vertices =
                 &mesh.elements[corners * runs[run].index()..corners * runs[run + 1].index()];
-            widened(
-                around(vertices.iter().map(|&vertex| mesh.point(vertex))),
-                0.0,
-            )
+            let bounds = around(vertices.iter().map(|&vertex| mesh.point(vertex)));
+            let elements = ElementId::range(runs[run].index()..runs[run + 1].index());
+            let curved = elements.filter_map(|element| mesh.quadratic(element));
+            let bulge = curved.map(|shape| shape.reach()).fold(0.0, f64::max);
+            let [low, high] = widened(bounds, bulge);
+            let rounding = upper(&-low, &high) * f64::from(f32::EPSILON);
+            [low - rounding, high + rounding]
         })?;
         Ok(Self { runs, tree })
     }
@@ -52,6 +55,24 @@ impl Locator {
     pub fn nearest(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<Location> {
         self.locate(mesh, point)
             .or_else(|| self.best(mesh, point, slack))
+    }
+
+    /// Visits the elements whose curved shape may hold the point, also if that was rounded to
+    /// single precision, until `visit` finds something.
+    pub fn find_near<T>(
+        &self,
+        point: &[f64],
+        mut visit: impl FnMut(ElementId) -> Option<T>,
+    ) -> Option<T> {
+        if !point.iter().all(|&x| is_moderate(x)) {
+            return None;
+        }
+        self.tree.search(&padded(point), 0.0, |run| {
+            let mut elements = ElementId::range(self.runs[run].index()..self.runs[run + 1].index());
+            elements
+                .find_map(&mut visit)
+                .map_or(ControlFlow::Continue(()), ControlFlow::Break)
+        })
     }
 
     fn best(&self, mesh: &Mesh, point: &[f64], slack: f64) -> Option<Location> {

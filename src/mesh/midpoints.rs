@@ -4,7 +4,7 @@ use super::ids::{Side, VertexId};
 use super::numbering::Numbering;
 use super::order::sorted_pair;
 use super::patch::Patch;
-use super::shapes::Shapes;
+use super::shapes::{CurvedEdge, Shapes};
 use super::simplex::{Point, is_moderate, padded};
 use super::storage::{Facet, Mesh, NONE, UNTAGGED};
 use crate::runtime::{Buf, Result};
@@ -13,18 +13,10 @@ use crate::runtime::{Buf, Result};
 /// straight.
 const STRAIGHT: f64 = 1e-8;
 
-/// An edge that is not straight.
-struct CurvedEdge {
-    /// Ascending.
-    ends: [VertexId; 2],
-    /// The way from the middle of its chord to its middle node.
-    bulge: Point,
-}
-
 impl Shapes {
     /// Takes the middle nodes, D coordinates each, of edges of a first mesh whose tags are set.
-    /// Where they are not straight, boundary facets, tagged facets and facets between classes then
-    /// follow them.
+    /// Where they are not straight, the elements then follow them. Boundary facets, tagged facets
+    /// and facets between classes do so even if that inverts an element's map.
     pub fn set_midpoints(
         &mut self,
         mesh: &mut Mesh,
@@ -60,13 +52,14 @@ impl Shapes {
         }
         mesh.set_facets(facets);
         self.patches = patches;
+        self.edges = edges;
         Ok(())
     }
 }
 
 impl Mesh {
     /// Whether this is the lower side of a facet on the boundary, with a tag, or between classes.
-    fn may_curve(&self, side: Side) -> bool {
+    pub(super) fn may_curve(&self, side: Side) -> bool {
         let Some(other) = self.across(side) else {
             return true;
         };
@@ -79,8 +72,7 @@ impl Mesh {
         let vertices = self.side_vertices(side);
         let bulges = [0, 1, 2].map(|i| {
             let ends = sorted_pair(vertices[i], vertices[(i + 1) % 3]);
-            let at = edges.binary_search_by_key(&ends, |edge| edge.ends).ok()?;
-            Some(edges[at].bulge)
+            CurvedEdge::find(edges, ends)
         });
         if bulges.iter().all(Option::is_none) {
             return None;

@@ -10,8 +10,31 @@ use super::tetrahedra::TetrahedronRefiner;
 use super::triangles::TriangleRefiner;
 use crate::runtime::{Buf, Heap, Result, Runtime};
 
+/// The most elements that are spent on mending folds in one refinement,
+const UNFOLDING: usize = 1 << 21;
+/// and the most where there is another remedy.
+const OPTIONAL_UNFOLDING: usize = 1 << 12;
+/// The most rounds of bisections that are spent on it.
+const ROUNDS: usize = 64;
+
+/// Folds that are borne get this many, against elements that are nearly flat.
+const ROUNDS_WHEN_BORNE: usize = 2;
+
+/// What is done about folded elements.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Remedy {
+    Bisect,
+    /// Curved elements are sound, though their straight simplices are inside out.
+    Bear,
+    /// Vertices that press on to their shapes keep making folds, so only they move from now on.
+    DropMaps,
+}
+
 /// The scratch of [`Mesh::refine`], and what it has to tell about the last refinement.
 pub(crate) struct Refinement {
+    /// Whether the elements will be curved, so that they can bear folds.
+    pub curved: bool,
+    remedy: Remedy,
     first_child: Buf<ElementId>,
     moved: bool,
     triangles: TriangleRefiner,
@@ -22,6 +45,8 @@ pub(crate) struct Refinement {
 impl Refinement {
     pub fn new(heap: &Heap) -> Self {
         Self {
+            curved: false,
+            remedy: Remedy::Bisect,
             first_child: Buf::new(heap),
             moved: false,
             triangles: TriangleRefiner::new(heap),
@@ -111,7 +136,8 @@ impl Mesh {
     ///
     /// Vertices keep their indices, and new ones follow. Children stand where their parent stood,
     /// depth first; an element that is not bisected keeps its local order. New vertices on curved
-    /// facets move onto `shapes`.
+    /// facets move onto `shapes`, and those in curved elements follow their maps. Children that
+    /// this folds are bisected further.
     pub fn refine(
         &self,
         rt: &Runtime,
@@ -121,16 +147,106 @@ impl Mesh {
         work: &mut Refinement,
     ) -> Result {
         self.check_marks(marks)?;
-        work.moved = false;
+        let curved = work.curved;
+        let mut attempt = |remedy: Remedy, into: &mut Mesh| {
+            work.moved = false;
+            work.remedy = remedy;
+            self.bisect_onto(rt, shapes, marks, into, work)?;
+            into.lineage.folds = remedy == Remedy::Bear;
+            into.unfold(self, rt, shapes, work)
+        };
+        let mut fold = if curved && self.lineage.folds {
+            attempt(Remedy::Bear, into)
+        } else {
+            attempt(Remedy::Bisect, into)
+        };
+        if matches!(fold, Ok(Some(_))) {
+            if curved {
+                fold = attempt(Remedy::Bear, into);
+            } else if into.lineage.lagging && !self.lineage.folds {
+                fold = attempt(Remedy::DropMaps, into);
+            }
+        }
+        let result = fold.and_then(|fold| match fold {
+            None => Ok(()),
+            Some(element) => Err(error!(
+                Limit,
+                "the curved layer at {:?} is too thin for the length of its elements; raise the \
+                 degree, or make the first mesh finer at that place",
+                &into.simplex(element).corners[0].as_slice()[..self.dimension()]
+            )),
+        });
+        result.inspect_err(|_| *into = Mesh::empty(self.heap()))
+    }
+
+    /// One round of bisections, with the new vertices in their places.
+    fn bisect_onto(
+        &self,
+        rt: &Runtime,
+        shapes: &Shapes,
+        marks: &[u8],
+        into: &mut Mesh,
+        work: &mut Refinement,
+    ) -> Result {
         into.derive_from(self, |new| {
             work.bisect(rt, self, marks, new)?;
+            new.inherit_maps(self, shapes, &work.first_child)?;
+            if work.remedy == Remedy::DropMaps {
+                new.maps.clear();
+            }
+            new.inherit_straight_points(self)?;
+            work.moved |= new.place_by_maps(self.vertex_count())?;
             new.check_resolution(self, &work.first_child)?;
             work.inherit_facets(self, new)?;
             work.inherit_twins(self, new)?;
-            new.inherit_straight_points(self)?;
-            work.moved = new.snap(shapes, self.vertex_count())?;
+            work.moved |= new.snap(shapes, self.vertex_count())?;
             Ok(())
         })
+    }
+
+    /// Bisects the folded elements of this refinement of `old` until there are none. Returns one
+    /// if that would take too many.
+    fn unfold(
+        &mut self,
+        old: &Mesh,
+        rt: &Runtime,
+        shapes: &Shapes,
+        work: &mut Refinement,
+    ) -> Result<Option<ElementId>> {
+        let ample = self.element_count() * 3 / 2;
+        let mut old_may_fold = old.lineage.shapes_version != shapes.version
+            || old.lineage.lagging
+            || old.lineage.folds != self.lineage.folds;
+        let mut marks = Buf::new(self.heap());
+        let mut finer = Mesh::empty(self.heap());
+        for round in 0.. {
+            let first = if old_may_fold {
+                old.coarse_vertex_count()
+            } else {
+                old.vertex_count()
+            };
+            if work.remedy == Remedy::Bear && round == ROUNDS_WHEN_BORNE {
+                break;
+            }
+            let allowance = if work.curved || self.lineage.lagging {
+                OPTIONAL_UNFOLDING
+            } else {
+                UNFOLDING
+            };
+            let fold = self.mark_folds(first, work.curved, &mut marks)?;
+            if fold.is_none() || round == ROUNDS || self.element_count() > ample + allowance {
+                return Ok(fold.filter(|_| work.remedy != Remedy::Bear));
+            }
+            old_may_fold |= self.lineage.lagging;
+            let mut first_child = Buf::copy_of(self.heap(), &work.first_child)?;
+            self.bisect_onto(rt, shapes, &marks, &mut finer, work)?;
+            for child in first_child.iter_mut() {
+                *child = work.first_child[*child];
+            }
+            work.first_child = first_child;
+            core::mem::swap(self, &mut finer);
+        }
+        Ok(None)
     }
 
     pub(super) fn check_marks(&self, marks: &[u8]) -> Result {
@@ -177,15 +293,12 @@ impl Mesh {
 
     fn inherit_straight_points(&mut self, old: &Mesh) -> Result {
         self.straight.clear();
-        if old.straight.is_empty() {
-            return Ok(());
-        }
+        let straight = match &*old.straight {
+            [] if self.maps.is_empty() => return Ok(()),
+            [] => &*old.coordinates,
+            straight => straight,
+        };
         let split_edges = &self.parents[old.parents.len()..];
-        extend_by_middles(
-            &old.straight,
-            old.dimension(),
-            split_edges,
-            &mut self.straight,
-        )
+        extend_by_middles(straight, old.dimension(), split_edges, &mut self.straight)
     }
 }

@@ -1,5 +1,6 @@
 //! The true shapes of curved facets, and projection onto them.
 
+use super::ids::VertexId;
 use super::patch::Patch;
 use super::simplex::{Point, is_moderate, padded, write_point};
 use super::storage::{Facet, Mesh, NONE};
@@ -213,6 +214,23 @@ impl MovingPoint {
     }
 }
 
+/// An edge of a first mesh that is not straight.
+#[derive(Clone, Copy)]
+pub(super) struct CurvedEdge {
+    /// Ascending.
+    pub ends: [VertexId; 2],
+    /// The way from the middle of its chord to its middle node.
+    pub bulge: Point,
+}
+
+impl CurvedEdge {
+    /// The bulge of the edge with these ends, if it is among the sorted `edges`.
+    pub fn find(edges: &[Self], ends: [VertexId; 2]) -> Option<Point> {
+        let at = edges.binary_search_by_key(&ends, |edge| edge.ends).ok()?;
+        Some(edges[at].bulge)
+    }
+}
+
 struct TaggedShape {
     tag: i32,
     shape: Shape,
@@ -229,6 +247,8 @@ pub(crate) struct Shapes {
     /// Sorted by tag.
     table: Buf<TaggedShape>,
     pub(super) patches: Buf<Patch>,
+    /// The curved edges of that mesh, inner ones too, sorted.
+    pub(super) edges: Buf<CurvedEdge>,
     /// Counts the changes, after each of which a mesh's older vertices must move too.
     pub(super) version: u32,
 }
@@ -238,6 +258,7 @@ impl Shapes {
         Self {
             table: Buf::new(heap),
             patches: Buf::new(heap),
+            edges: Buf::new(heap),
             version: 0,
         }
     }

@@ -61,6 +61,19 @@ impl Simplex {
         u.cross(&v).dot(&w)
     }
 
+    /// The derivative of the determinant by each corner. A triangle's fourth is zero.
+    #[inline]
+    pub fn cofactors(&self) -> [Point; 4] {
+        let [u, v, w] = self.edges();
+        let [b, c] = [v.cross(&w), w.cross(&u)];
+        let d = if self.dimension == 2 {
+            Point::zeros()
+        } else {
+            u.cross(&v)
+        };
+        [-(b + c + d), b, c, d]
+    }
+
     /// The barycentric coordinates of a point, by Cramer's rule. A triangle's fourth is zero.
     #[inline]
     pub fn barycentric(&self, point: &Point) -> [f64; 4] {

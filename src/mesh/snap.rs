@@ -1,15 +1,25 @@
 //! Moves the new vertices of curved facets onto their shapes, as far as their elements allow.
 
 use super::ids::{ElementId, VertexId};
+use super::quadratic::{Quadratic, lattice};
 use super::shapes::{MovingPoint, Shapes};
-use super::simplex::{Point, RESOLVED, write_point};
-use super::storage::{Facet, Mesh};
+use super::simplex::{Point, RESOLVED, Simplex, write_point};
+use super::storage::{CellMap, Facet, Mesh};
 use crate::runtime::{Buf, Result};
 
 /// One move leaves an element at least this share of its measure,
 const LEAST_SHRINK: f64 = 0.2;
 /// and takes none below this share of the first mesh's worst quality.
 const LEAST_QUALITY: f64 = 0.02;
+/// An element that follows a map keeps this share of the map's own Jacobian.
+const LEAST_OF_MAP: f64 = 0.1;
+
+/// A vertex that is short of its shape.
+#[derive(Clone, Copy)]
+pub(crate) struct Lag {
+    pub vertex: VertexId,
+    pub gap: f64,
+}
 
 /// A vertex of a facet.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,8 +55,7 @@ impl Mesh {
         self.lineage.shapes_version = shapes.version;
 
         let moves = self.find_moves(shapes, VertexId::new(first))?;
-        let mut goals = Buf::collect(self.heap(), moves.iter().map(|planned| planned.start))?;
-        shapes.project(self.dimension(), &mut goals)?;
+        let goals = self.goals(shapes, &moves)?;
 
         let mut star = Buf::new(self.heap());
         let mut moved = false;
@@ -55,6 +64,28 @@ impl Mesh {
         }
         self.lineage.bent |= moved;
         Ok(moved)
+    }
+
+    /// The vertices that the last refinement could not bring onto these shapes, ascending.
+    pub fn lags(&self, shapes: &Shapes) -> Result<Buf<Lag>> {
+        let mut lags = Buf::new(self.heap());
+        if !self.lineage.lagging || self.lineage.shapes_version != shapes.version {
+            return Ok(lags);
+        }
+        let moves = self.find_moves(shapes, VertexId::new(self.coarse_vertex_count()))?;
+        let goals = self.goals(shapes, &moves)?;
+        lags.extend(moves.iter().zip(goals.iter()).map(|(planned, goal)| Lag {
+            vertex: planned.vertex,
+            gap: (goal.point - self.point(planned.vertex)).norm(),
+        }))?;
+        lags.sort_unstable_by_key(|lag| lag.vertex);
+        Ok(lags)
+    }
+
+    fn goals(&self, shapes: &Shapes, moves: &[VertexMove]) -> Result<Buf<MovingPoint>> {
+        let mut goals = Buf::collect(self.heap(), moves.iter().map(|planned| planned.start))?;
+        shapes.project(self.dimension(), &mut goals)?;
+        Ok(goals)
     }
 
     /// The vertices from `first` on that lie on curved facets, sorted by their shapes.
@@ -138,16 +169,45 @@ impl Mesh {
                     star.push(other.element())?;
                 }
             }
-            // The determinant is affine along the way.
+            if let Some(map) = self.map_of(element) {
+                share = share.min(self.safe_curved_share(map, element, after));
+                continue;
+            }
             let size = before.determinant().abs();
             let final_size = after.determinant() * before.determinant().signum();
             let poor = LEAST_QUALITY * self.lineage.quality * before.span();
             let unresolved = RESOLVED * before.noise();
             let least = poor.max(unresolved).max(LEAST_SHRINK * size).min(size);
-            if final_size < least {
-                share = share.min((size - least) / (size - final_size));
-            }
+            share = share.min(share_until(least, size, final_size));
         }
         Ok(share)
+    }
+
+    /// How much of the way to the corners `after` a curved element can go. Its straight simplex
+    /// may fold, which further bisections mend.
+    fn safe_curved_share(&self, map: &CellMap, element: ElementId, after: Simplex) -> f64 {
+        let before = self.bent(map, element);
+        let after = Quadratic {
+            simplex: after,
+            ..before
+        };
+        let by_map = self.bent_by_map_alone(map, element);
+        let sign = by_map.central_jacobian().signum();
+        let shares = lattice(self.dimension(), 3).map(|lambda| {
+            let size = sign * before.jacobian(lambda);
+            let poor = LEAST_OF_MAP * sign * by_map.jacobian(lambda);
+            let least = poor.max(LEAST_SHRINK * size).min(size);
+            share_until(least, size, sign * after.jacobian(lambda))
+        });
+        shares.fold(1.0, f64::min)
+    }
+}
+
+/// How much of a way keeps a determinant above `least`. It is affine along the way.
+fn share_until(least: f64, size: f64, final_size: f64) -> f64 {
+    if final_size < least {
+        (size - least) / (size - final_size)
+    } else {
+        1.0
     }
 }

@@ -2,6 +2,8 @@
 
 use super::ids::{ElementId, Side, VertexId};
 use super::numbering::Numbering;
+use super::quadratic::Quadratic;
+use super::simplex::Point;
 use crate::runtime::{Buf, Heap, Result};
 
 /// No entry, in a table of bare indices.
@@ -77,6 +79,16 @@ impl Twin {
     }
 }
 
+/// A curved element of the first mesh, and the elements that it has become.
+#[derive(Clone, Copy)]
+pub(super) struct CellMap {
+    pub first: ElementId,
+    pub end: ElementId,
+    pub shape: Quadratic,
+    /// Those of its straight barycentric coordinates.
+    pub gradients: [Point; 4],
+}
+
 /// What a mesh hands on to those made from it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Lineage {
@@ -92,6 +104,10 @@ pub(super) struct Lineage {
     pub lagging: bool,
     /// The version of the shapes that the vertices were last moved to.
     pub shapes_version: u32,
+    /// The version of the shapes that the maps were fitted to, unless facets have changed since.
+    pub maps_version: Option<u32>,
+    /// Whether the straight simplex of a curved element may be inside out.
+    pub folds: bool,
 }
 
 /// A conforming simplicial mesh, with the bisections that led to it.
@@ -100,8 +116,11 @@ pub(crate) struct Mesh {
     pub index_base: usize,
     pub(super) lineage: Lineage,
     pub(super) coordinates: Buf<f64>,
-    /// Where the vertices would lie had none been moved. Empty unless facets follow patches.
+    /// Where the vertices would lie had none been moved. May be empty in a first mesh, and in one
+    /// without patches or maps.
     pub(super) straight: Buf<f64>,
+    /// In the order of the elements.
+    pub(super) maps: Buf<CellMap>,
     pub(super) parents: Buf<[VertexId; 2]>,
     pub(super) elements: Buf<VertexId>,
     pub(super) neighbours: Buf<Side>,
@@ -135,6 +154,7 @@ impl Mesh {
             },
             coordinates: Buf::new(heap),
             straight: Buf::new(heap),
+            maps: Buf::new(heap),
             parents: Buf::new(heap),
             elements: Buf::new(heap),
             neighbours: Buf::new(heap),
@@ -156,6 +176,7 @@ impl Mesh {
         copy!(
             coordinates,
             straight,
+            maps,
             parents,
             elements,
             neighbours,

@@ -26,6 +26,7 @@ pub enum Status {
     /// The progress callback said to stop.
     Cancelled,
     /// The next mesh would be finer than floating point can tell, or larger than indices can count.
+    /// Or the mesh cannot reach a curved shape.
     Resolution,
 }
 

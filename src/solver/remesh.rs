@@ -34,7 +34,8 @@ impl Solver {
         need_finite("u on the finer mesh", &next.u)?;
         if self.state.is_in_run() && workspace.is_in_run() {
             let context = context(&self.runtime, &self.problem, &self.shapes, &self.options)?;
-            workspace.evaluate_data(&context, next, Inherited::by(refinement, &self.level))?;
+            let inherited = Inherited::by(refinement, &self.level);
+            workspace.evaluate_data(&context, next, Some(inherited))?;
         }
         self.replace_level(Event::Remeshed);
         self.host_vertices = self.vertex_count();

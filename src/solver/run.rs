@@ -127,7 +127,13 @@ impl Solver {
 
     fn conclude(&mut self, ending: Result<Ending>) -> Result<Status> {
         self.stop_reason = None;
-        let Ending { status, reason } = ending.or_else(|error| self.abandon_level(error))?;
+        let ending = ending.or_else(|error| self.abandon_level(error))?;
+        let Ending { status, reason } = match self.level.grid.unreached_geometry() {
+            Some(place) if ending.status == Status::Done => {
+                Ending::short(Status::Resolution, place)
+            }
+            _ => ending,
+        };
         self.stop_reason = reason;
         if self.state.is_solved() && !matches!(status, Status::More | Status::Cancelled) {
             // A result without its warnings is not whole.

@@ -424,7 +424,7 @@ impl Discretization for Stepper<'_> {
         self.level
             .refine_from(self.finished, runtime, shapes, marks, self.refinement)?;
         self.stopwatch.book(Phase::Refine);
-        let inherited = Inherited::by(self.refinement, self.finished);
+        let inherited = Some(Inherited::by(self.refinement, self.finished));
         self.workspace
             .evaluate_data(&self.context, self.level, inherited)?;
         self.begin_level()

@@ -23,6 +23,10 @@ impl Solver {
         self.warn_of_overlap(&mut warnings)?;
         self.warn_of_periodic_maps(&mut warnings)?;
         self.check_laws(&mut warnings)?;
+        let unreached = self.level.grid.unreached_geometry();
+        if let Some(place) = unreached.filter(|place| self.stop_reason() != Some(place)) {
+            warnings.add(format_args!("{place}"))?;
+        }
         self.warnings = warnings;
         Ok(())
     }

@@ -14,6 +14,7 @@ mod degrees;
 mod endings;
 mod extremes;
 mod forces;
+mod geometry;
 mod jumps;
 mod law_faults;
 mod laws;

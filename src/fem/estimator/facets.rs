@@ -1,5 +1,6 @@
 //! The second pass: the jumps of σ·n across facets, and what the boundary conditions leave.
 
+use super::slivers::add_slivers;
 use super::traces::Traces;
 use crate::fem::boundary::{Boundary, Face, FaceKind};
 use crate::fem::constraints::is_antiperiodic;
@@ -28,6 +29,7 @@ pub(in crate::fem) fn add_facet_terms(
         }
     }
     add_periodic_jumps(context, level, &traces);
+    add_slivers(context, level, &traces)?;
 
     let mesh = &level.grid.mesh;
     let traces = &traces;

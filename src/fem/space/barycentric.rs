@@ -19,3 +19,10 @@ pub(super) fn depth(lambda: &Barycentric, dimension: usize) -> f64 {
         .copied()
         .fold(f64::MAX, f64::min)
 }
+
+/// A point of the element near one that may lie outside.
+pub(super) fn clamped(lambda: Barycentric) -> Barycentric {
+    let positive = lambda.map(|share| share.max(0.0));
+    let sum: f64 = positive.iter().sum();
+    positive.map(|share| share / sum)
+}

@@ -8,6 +8,10 @@ use nalgebra::{Matrix3, Vector3};
 
 /// The most steps of Newton's method in a curved element.
 const INVERSION_STEPS: usize = 12;
+/// It has converged if its last step was this short, in barycentric coordinates.
+const CONVERGED: f64 = 1e-6;
+/// It is given up after a step this long.
+const ASTRAY: f64 = 1e8;
 
 /// An element's map near one point. A triangle is taken as a prism of height 1.
 pub(crate) struct Chart {
@@ -75,7 +79,10 @@ impl Grid {
 
     /// Whether an element's vertices are in the positive orientation.
     pub fn is_positive(&self, element: ElementId) -> bool {
-        self.straight_map(element, [0.0; 4]).jacobian.determinant() > 0.0
+        self.map(element, self.basis.centre())
+            .jacobian
+            .determinant()
+            > 0.0
     }
 
     pub fn point(&self, element: ElementId, lambda: Barycentric) -> Vector3<f64> {
@@ -113,30 +120,48 @@ impl Grid {
         Ok((self.straight_chart(facet.element, centre), on_shape))
     }
 
-    /// The barycentric coordinates of `point`, by Newton's method from `lambda`.
+    /// The barycentric coordinates of `point`, by Newton's method from `lambda`. `None` if that
+    /// fails, as it may far from a curved element.
     pub fn invert(
         &self,
         element: ElementId,
         point: Vector3<f64>,
+        lambda: Barycentric,
+    ) -> Option<Barycentric> {
+        // Short steps are safer, but the way through a thin curved element leads far out of it.
+        self.newton(element, point, lambda, 0.5)
+            .or_else(|| self.newton(element, point, lambda, ASTRAY))
+    }
+
+    fn newton(
+        &self,
+        element: ElementId,
+        point: Vector3<f64>,
         mut lambda: Barycentric,
-    ) -> Barycentric {
+        longest: f64,
+    ) -> Option<Barycentric> {
         let curved = self.is_curved(element);
-        let steps = if curved { INVERSION_STEPS } else { 1 };
-        for _ in 0..steps {
+        let mut length = 0.0;
+        for _ in 0..INVERSION_STEPS {
             let chart = self.chart(element, lambda);
             let mut step = chart.gradients.tr_mul(&(point - chart.point));
+            length = step.amax();
             if curved {
-                step = step.map(|step| step.clamp(-0.5, 0.5));
+                if length >= ASTRAY || chart.volume == 0.0 {
+                    return None;
+                }
+                step = step.map(|step| step.clamp(-longest, longest));
             }
             lambda[0] -= step.sum();
             for k in 0..3 {
                 lambda[k + 1] += step[k];
             }
-            if step.amax() < 1e-13 {
-                break;
+            let noise = 4.0 * f64::EPSILON * point.amax() * chart.gradients.amax();
+            if !curved || length < noise.max(1e-13) {
+                return Some(lambda);
             }
         }
-        lambda
+        (length < CONVERGED).then_some(lambda)
     }
 
     /// The value at a point of the function `u`, given by node.

@@ -1,5 +1,6 @@
-//! Isoparametric elements. The nodes of curved facets move onto their shape, and the other nodes
-//! follow by a polynomial blend (Szabó and Babuška), which keeps the order of the space.
+//! Isoparametric elements. The nodes first follow the maps of the first mesh. Those of curved
+//! facets then move onto their shape, and the others follow by a polynomial blend (Szabó and
+//! Babuška), which keeps the order of the space.
 
 use super::grid::{Grid, in_space};
 use super::lagrange::{Lagrange, MAX_NODES};
@@ -8,12 +9,12 @@ use crate::mesh::{ElementId, Facet, NodeId, Shapes};
 use crate::runtime::{Buf, Result};
 use nalgebra::Vector3;
 
-/// A curved element keeps at least this share of its straight Jacobian.
+/// A curved element keeps at least this share of the Jacobian that it had before it met a shape.
 const LEAST_JACOBIAN: f64 = 0.05;
 /// Offsets are halved this often before they are given up.
 const HALVINGS: usize = 6;
 
-/// By node: how far it moves from the straight element, and whether that is onto a shape.
+/// By node: how far it moves on from there, and whether that is onto a shape.
 struct Offsets {
     vectors: Buf<Vector3<f64>>,
     on_shape: Buf<bool>,
@@ -23,7 +24,30 @@ struct Offsets {
 type Given = [Vector3<f64>; MAX_NODES];
 
 impl Grid {
-    /// Moves the nodes of a straight grid to follow the shapes.
+    /// Moves the nodes of a straight grid to follow the maps of the first mesh.
+    pub(super) fn follow_maps(&mut self) -> Result {
+        if self.mesh.mapped_elements().next().is_none() {
+            return Ok(());
+        }
+        let dimension = self.dimension();
+        let mut placed = Buf::filled(self.parents.heap(), self.node_count(), false)?;
+        self.curved.reset(self.mesh.element_count(), false)?;
+        for element in self.mesh.element_ids() {
+            let Some(shape) = self.mesh.quadratic(element) else {
+                continue;
+            };
+            self.curved[element] = true;
+            for i in dimension + 1..self.basis.len() {
+                let node = self.nodes(element)[i];
+                if !core::mem::replace(&mut placed[node], true) {
+                    self.shift(node, shape.offset(self.basis.point(i)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the nodes on to follow the shapes.
     pub(super) fn bend(&mut self, shapes: &Shapes) -> Result {
         let mesh = &self.mesh;
         let curved_facets = mesh
@@ -46,18 +70,18 @@ impl Grid {
                 .iter()
                 .any(|&node| offsets.on_shape[node])
         };
-        self.curved = Buf::collect(heap, mesh.element_ids().map(touches_shape))?;
-        for element in self
-            .mesh
-            .element_ids()
-            .filter(|&element| self.is_curved(element))
-        {
+        let mut bent = Buf::collect(heap, mesh.element_ids().map(touches_shape))?;
+        for element in mesh.element_ids().filter(|&element| bent[element]) {
             self.blend_element(element, &mut offsets);
+        }
+        self.curved.resize(bent.len(), false)?;
+        for (curved, &bent) in self.curved.iter_mut().zip(bent.iter()) {
+            *curved |= bent;
         }
         for node in self.node_ids() {
             self.shift(node, offsets.vectors[node]);
         }
-        self.keep_valid(&mut offsets.vectors);
+        self.keep_valid(&mut bent, &mut offsets.vectors);
         Ok(())
     }
 
@@ -103,21 +127,24 @@ impl Grid {
     /// Whether a curved element is far from inverting, at its nodes and at the points of `rule`.
     fn is_valid(&self, element: ElementId, rule: &Rule) -> bool {
         let straight = self.straight_map(element, [0.0; 4]).jacobian.determinant();
+        let shape = self.mesh.quadratic(element);
         let nodes = (0..self.basis.len()).map(|i| self.basis.point(i));
         nodes.chain(rule.points()).all(|lambda| {
-            self.map(element, lambda).jacobian.determinant() / straight >= LEAST_JACOBIAN
+            let before = shape.map_or(straight, |shape| shape.jacobian(lambda));
+            let after = self.map(element, lambda).jacobian.determinant();
+            after * before.signum() >= LEAST_JACOBIAN * before.abs()
         })
     }
 
-    /// Takes back the offsets of elements that would nearly invert.
-    fn keep_valid(&mut self, offsets: &mut [Vector3<f64>]) {
+    /// Takes back the offsets of `bent` elements that would nearly invert.
+    fn keep_valid(&mut self, bent: &mut [bool], offsets: &mut [Vector3<f64>]) {
         let rule = self.basis.rule();
         // Once offsets are dropped whole, each round straightens an element for good, so this ends.
         for round in 0.. {
             let halving = round < HALVINGS;
             let mut changed = false;
             for element in self.mesh.element_ids() {
-                if !self.is_curved(element) || self.is_valid(element, &rule) {
+                if !bent[element] || self.is_valid(element, &rule) {
                     continue;
                 }
                 for i in 0..self.basis.len() {
@@ -126,7 +153,8 @@ impl Grid {
                     offsets[node] -= back;
                     self.shift(node, -back);
                 }
-                self.curved[element] = halving;
+                bent[element] = halving;
+                self.curved[element] = halving || self.mesh.quadratic(element).is_some();
                 changed = true;
             }
             if !changed {

@@ -6,6 +6,23 @@ use crate::mesh::{ElementId, Mesh, NodeId, Shapes, Side, VertexId};
 use crate::runtime::{Buf, Heap, Result};
 use nalgebra::Vector3;
 
+/// What lies between a curved facet and its shape.
+#[derive(Clone, Copy)]
+pub(crate) struct Sliver {
+    pub side: Side,
+    /// An area or volume. The two sides of an interior facet have half each.
+    pub measure: f64,
+}
+
+/// A place where a grid cannot take its true shape.
+#[derive(Clone, Copy)]
+pub(super) enum Unreached {
+    /// A vertex stays this far from its shape.
+    Behind { point: Vector3<f64>, gap: f64 },
+    /// A straight element is inside out.
+    Folded { point: Vector3<f64> },
+}
+
 /// The vertices are the first nodes. Degree 1 has no others, and leaves the arrays here empty.
 pub(crate) struct Grid {
     pub mesh: Mesh,
@@ -18,6 +35,9 @@ pub(crate) struct Grid {
     pub(super) curved: Buf<bool>,
     /// Whether some curved element had to stay flatter than its shape.
     pub flattened: bool,
+    /// Those that refinement can shrink, by class, as the laws take one at a time.
+    pub slivers: Buf<Sliver>,
+    pub(super) unreached: Option<Unreached>,
 }
 
 /// A point of 2 or 3 coordinates as a vector of 3.
@@ -36,6 +56,8 @@ impl Grid {
             positions: Buf::new(heap),
             curved: Buf::new(heap),
             flattened: false,
+            slivers: Buf::new(heap),
+            unreached: None,
         }
     }
 
@@ -45,12 +67,14 @@ impl Grid {
         self.parents.clear();
         self.curved.clear();
         self.flattened = false;
+        self.mesh.fit_maps(shapes)?;
         if degree > 1 {
             self.number_nodes()?;
             self.place_nodes()?;
+            self.follow_maps()?;
             self.bend(shapes)?;
         }
-        Ok(())
+        self.measure_slivers(shapes)
     }
 
     #[inline]

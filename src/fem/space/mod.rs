@@ -7,6 +7,7 @@ mod grid;
 mod lagrange;
 mod locate;
 mod nodes;
+mod slivers;
 mod transfer;
 
 pub(crate) use barycentric::{Barycentric, from_facet};

@@ -86,7 +86,7 @@ impl Grid {
         from: &[f64],
         to: &mut Buf<f64>,
     ) -> Result {
-        const CORNER: Barycentric = [1.0, 0.0, 0.0, 0.0];
+        let centre = self.basis.centre();
         let dimension = self.dimension();
         to.resize(self.node_count(), 0.0)?;
         for (to, &vertex) in to.iter_mut().zip(kept) {
@@ -94,12 +94,12 @@ impl Grid {
         }
         for (element, children) in self.mesh.element_ids().zip(child_ranges(first_child)) {
             for &node in &self.nodes(element)[dimension + 1..] {
+                let point = self.position(node);
                 let deepest = ElementId::range(children.clone())
-                    .map(|child| (child, old.invert(child, self.position(node), CORNER)))
+                    .filter_map(|child| Some((child, old.invert(child, point, centre)?)))
                     .max_by(|(_, a), (_, b)| depth(a, dimension).total_cmp(&depth(b, dimension)));
-                if let Some((child, lambda)) = deepest {
-                    to[node] = old.value(from, child, lambda);
-                }
+                let (child, lambda) = deepest.unwrap_or((ElementId::new(children.start), centre));
+                to[node] = old.value(from, child, lambda);
             }
         }
         Ok(())

@@ -6,7 +6,7 @@ use super::nodes::unordered;
 use super::shape::Family;
 use super::vertices::{TOLERANCE, Vertices, rounding};
 use crate::runtime::{Buf, Heap, Result};
-use nalgebra::Vector2;
+use nalgebra::{Vector2, Vector3};
 
 pub(super) struct Simplices {
     pub corners: Buf<u32>,
@@ -145,14 +145,16 @@ pub(super) struct CurvedEdges {
     pub midpoints: Buf<f64>,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct EdgeNodes {
     /// The lower first.
     ends: [u32; 2],
-    middle: u32,
+    /// The place among the edges as they were found.
+    rank: usize,
+    middle: Vector3<f64>,
 }
 
-/// The edges that are not straight. The diagonal of a quadrilateral is straight.
+/// The edges that are not straight, the diagonals of quadrilaterals among them.
 pub(super) fn curved_edges(
     heap: &Heap,
     contents: &Contents,
@@ -166,27 +168,58 @@ pub(super) fn curved_edges(
             continue;
         }
         for (_, nodes) in contents.elements(block) {
-            for (&[i, j], &middle) in shape.edges().iter().zip(&nodes[shape.corners()..]) {
-                let [a, b, m] = [nodes[i], nodes[j], middle].map(position);
-                if (m - (a + b) / 2.0).amax() > TOLERANCE * (b - a).amax() + rounding(m.amax()) {
+            let middles = nodes[shape.corners()..].iter().map(|&node| position(node));
+            let sides = shape.edges().iter().copied().zip(middles);
+            let diagonal = match shape.family {
+                Family::Quadrilateral => diagonal(nodes, position),
+                _ => None,
+            };
+            for ([i, j], middle) in sides.chain(diagonal) {
+                let [a, b] = [nodes[i], nodes[j]].map(position);
+                let noise = TOLERANCE * (b - a).amax() + rounding(middle.amax());
+                if (middle - (a + b) / 2.0).amax() > noise {
                     let ends = [nodes[i].min(nodes[j]), nodes[i].max(nodes[j])];
-                    entries.push(EdgeNodes { ends, middle })?;
+                    let rank = entries.len();
+                    entries.push(EdgeNodes { ends, rank, middle })?;
                 }
             }
         }
     }
-    entries.sort_unstable();
+    entries.sort_unstable_by_key(|entry| (entry.ends, entry.rank));
     let mut edges = CurvedEdges {
         ends: Buf::new(heap),
         midpoints: Buf::new(heap),
     };
     for copies in entries.chunk_by(|a, b| a.ends == b.ends) {
-        let EdgeNodes { ends, middle } = copies[0];
+        let EdgeNodes { ends, middle, .. } = copies[0];
         edges.ends.push(ends.map(|node| vertices.of(node)))?;
-        let midpoint = position(middle);
         edges
             .midpoints
-            .extend_from_slice(&midpoint.as_slice()[..vertices.dimension])?;
+            .extend_from_slice(&middle.as_slice()[..vertices.dimension])?;
     }
     Ok(edges)
+}
+
+/// The ends and the middle of the diagonal along which a second-order quadrilateral is split. It
+/// bulges as far as the centre lies from that of the straight quadrilateral.
+fn diagonal(
+    nodes: &[u32],
+    position: impl Fn(u32) -> Vector3<f64>,
+) -> Option<([usize; 2], Vector3<f64>)> {
+    let corners = [0, 1, 2, 3].map(|i| position(nodes[i]));
+    let [first_half, _] = split(corners.map(|corner| corner.xy()))?;
+    let [i, j] = if first_half[2] == 2 { [0, 2] } else { [1, 3] };
+    let from_corners = |node| {
+        let arms = corners.iter().map(|corner| position(node) - corner);
+        arms.sum::<Vector3<f64>>() / 4.0
+    };
+    // Without a node there, the centre is ½ Σ middles − ¼ Σ corners.
+    let bulge = match nodes.get(8) {
+        Some(&centre) => from_corners(centre),
+        None => nodes[4..]
+            .iter()
+            .map(|&node| from_corners(node) / 2.0)
+            .sum(),
+    };
+    Some(([i, j], (corners[i] + corners[j]) / 2.0 + bulge))
 }

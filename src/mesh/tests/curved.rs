@@ -144,7 +144,8 @@ fn a_ring_converges_to_its_circles_and_coarsens_back() {
     let first = ring(12, TAU);
     let shapes = shapes_of(&first, 1, [circle(1.0), outer]);
     let mesh = grown(&first, &shapes, 20_000, 1.0);
-    assert!(calls.load(Relaxed) < 15, "the projection gets batches");
+    // Each facet of the first mesh is asked for its bulge.
+    assert!(calls.load(Relaxed) < 12 + 15, "the projection gets batches");
     assert!((1..=2).all(|tag| farthest(&mesh, tag, off_ring) < 1e-14));
     assert!((total_measure(&mesh) - 1.5 * TAU).abs() < 1e-3);
     assert_curved(&mesh, &shapes, |tag, x| off_ring(tag, x) < 1e-14);
