@@ -14,9 +14,8 @@
 use super::discretization::Discretization;
 use super::line_search::search;
 use super::marking::Marker;
-use super::steps::{StepsOnMesh, TakenStep};
+use super::steps::{StepsOnMesh, TakenStep, too_slow};
 use crate::runtime::{Buf, Executor, Heap, Result};
-use core::ops::ControlFlow;
 
 /// The adaptive loop and its parameters.
 pub struct Algorithm {
@@ -41,6 +40,14 @@ pub(crate) struct Start {
     pub solved: bool,
     /// The last η² that is known, or 0.
     pub eta2: f64,
+}
+
+/// What follows once the steps on a mesh have met the test of line 6.
+pub(crate) enum Verdict<T> {
+    /// They go on nevertheless.
+    Iterate,
+    Refine,
+    Stop(T),
 }
 
 impl Algorithm {
@@ -74,9 +81,9 @@ impl Algorithm {
             start,
             |discretization, eta2| {
                 if done(discretization, eta2) || eta2 <= 0.0 {
-                    ControlFlow::Break(eta2)
+                    Verdict::Stop(eta2)
                 } else {
-                    ControlFlow::Continue(())
+                    Verdict::Refine
                 }
             },
         )
@@ -89,7 +96,7 @@ impl Algorithm {
         executor: &Executor,
         discretization: &mut D,
         start: Start,
-        mut after_level: impl FnMut(&mut D, f64) -> ControlFlow<T>,
+        mut after_level: impl FnMut(&mut D, f64) -> Verdict<T>,
     ) -> Result<T> {
         let mut eta2 = start.eta2;
         if start.solved {
@@ -97,10 +104,11 @@ impl Algorithm {
         }
         loop {
             eta2 = self.iterate(discretization, eta2)?;
-            if let ControlFlow::Break(outcome) = after_level(discretization, eta2) {
-                return Ok(outcome);
+            match after_level(discretization, eta2) {
+                Verdict::Iterate => {}
+                Verdict::Refine => self.mark_and_refine(executor, discretization)?,
+                Verdict::Stop(outcome) => return Ok(outcome),
             }
-            self.mark_and_refine(executor, discretization)?;
         }
     }
 
@@ -115,10 +123,7 @@ impl Algorithm {
                 return Ok(eta2);
             }
         }
-        Err(error!(
-            NoConvergence,
-            "the iteration is too slow: {} steps on one mesh were not enough", self.max_steps
-        ))
+        Err(too_slow(self.max_steps))
     }
 
     /// Line 4.

@@ -83,6 +83,10 @@ pub(super) fn search(
             "the energy falls without bound, so there is no solution: the law's flux cannot carry \
              the sources"
         )),
+        (None, _) if !(trial.drop + slope).is_finite() => Err(error!(
+            NoConvergence,
+            "the energy overflows on every step: the data are out of range"
+        )),
         (None, _) => Err(error!(
             NoConvergence,
             "the iteration stalled: no step lowers the energy; check that the law's potential \

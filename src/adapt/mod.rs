@@ -9,8 +9,9 @@ mod record;
 mod steps;
 
 pub use algorithm::Algorithm;
-pub(crate) use algorithm::Start;
+pub(crate) use algorithm::{Start, Verdict};
 pub use discretization::{Discretization, Trial};
 pub(crate) use history::History;
 pub use record::Record;
 pub(crate) use record::{RECORD_FIELDS, RecordField};
+pub(crate) use steps::too_slow;

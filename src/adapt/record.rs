@@ -49,6 +49,8 @@ macro_rules! results {
             $($(#[$doc])* pub $name: $type,)+
             /// Whether this step was its level's last.
             pub finished: bool,
+            /// η as the estimator gave it, before an audit could add to it.
+            pub(crate) unaudited_estimator: f64,
         }
 
         pub(crate) const RECORD_FIELDS: &[RecordField] = &[$(RecordField {
@@ -84,7 +86,7 @@ results! {
     energy: f64;
     /// ∫u.
     integral: f64;
-    /// The energy norm of u, to which `relative_tolerance` refers.
+    /// The energy norm of u.
     energy_norm: f64;
     /// E(u) before this level's first step.
     initial_energy: f64;
@@ -98,6 +100,8 @@ results! {
     seconds: f64;
     /// ‖∇(u* − u)‖, if the exact solution is given.
     error: Option<f64>, needs "the exact solution";
+    /// The least energy norm of u less a constant, to which `relative_tolerance` refers.
+    scale: f64;
 }
 
 impl Record {

@@ -1,6 +1,6 @@
 //! When the steps on one mesh end: the paper's line 6, and what floating point adds to it.
 
-use crate::runtime::Result;
+use crate::runtime::{Error, Result};
 
 /// With a fixed damping, this many rises of the energy on one mesh count as divergence.
 const MAX_RISES: usize = 8;
@@ -69,4 +69,11 @@ impl StepsOnMesh {
         );
         Ok(false)
     }
+}
+
+pub(crate) fn too_slow(max_steps: usize) -> Error {
+    error!(
+        NoConvergence,
+        "the iteration is too slow: {max_steps} steps on one mesh were not enough"
+    )
 }

@@ -2,16 +2,17 @@
 //! are carried along until it is bisected or moved.
 //!
 //! The general kernel keeps the values at the quadrature points. The affine kernel keeps only what
-//! it needs of them: ∫gλᵢ and ∫g², and the gradient's mean with the integral of its squared
+//! it needs of them: ∫gλᵢ and what they miss of g, and the gradient's mean with the integral of its squared
 //! deviation.
 
 use super::context::Context;
 use super::kernel::Kernel;
+use super::kernel::affine::linear_projection;
 use super::level::{ElementData, Level};
 use super::quadrature::Rule;
 use super::space::Grid;
 use crate::mesh::{ElementId, Refinement};
-use crate::model::{BATCH, Material};
+use crate::model::{BATCH, Material, dot};
 use crate::runtime::{Buf, Result};
 use nalgebra::Vector3;
 
@@ -298,17 +299,21 @@ impl Evaluation<'_> {
         material.in_region(result.map_err(|error| error.within(name)))
     }
 
-    /// ∫gλᵢ for each vertex, then ∫g².
+    /// ∫gλᵢ for each vertex, then ‖g − Πg‖², where Π projects onto the linear functions.
     fn keep_moments(&self, samples: &[f64], volume: f64, kept: &mut [f64]) {
         let mut moments = [0.0; 4];
-        let mut mean_square = 0.0;
         for ((weight, lambda), g) in self.rule.iter().zip(samples) {
             for i in 0..4 {
                 moments[i] += volume * weight * g * lambda[i];
             }
-            mean_square += weight * g * g;
         }
-        keep(moments, volume * mean_square, kept);
+        let projection = linear_projection(moments, self.grid.dimension() + 1, volume);
+        let mut variance = 0.0;
+        for ((weight, lambda), g) in self.rule.iter().zip(samples) {
+            let deviation = g - dot(projection, lambda);
+            variance += weight * deviation * deviation;
+        }
+        keep(moments, volume * variance, kept);
     }
 
     /// The mean q̄ of a vector q, then ∫|q − q̄|².

@@ -54,6 +54,16 @@ totals! {
     integral,
     /// The squared energy norm: ∫𝔄(∇u)·∇u + c u², with ∫α u² over the boundary.
     norm2,
+    /// Its part ∫𝔄(∇u)·∇u.
+    flux_norm2,
+    /// ∫|∇u|².
+    gradient2,
+    /// ∫c + ∫α,
+    mass,
+    /// and those integrals of u − u₀
+    moment,
+    /// and of (u − u₀)². The value u₀ at one node keeps a large constant in u from costing digits.
+    moment2,
     /// ∫|∇δ|².
     step2,
     /// ∫|∇u − ∇u*|², if the exact gradient is given.
@@ -64,7 +74,18 @@ totals! {
     estimator_noise2,
 }
 
+/// The u₀ of [`Totals`].
+fn reference_value(level: &Level) -> f64 {
+    level.u[level.grid.element_nodes()[0]]
+}
+
 impl Totals {
+    /// The least squared energy norm of u less a constant.
+    pub fn scale2(&self) -> f64 {
+        let of_mean = self.moment / self.mass.max(f64::MIN_POSITIVE) * self.moment;
+        (self.flux_norm2 + (self.moment2 - of_mean).max(0.0)).max(0.0)
+    }
+
     /// Adds the integrals over the faces with a flux or Robin condition.
     pub(super) fn add_boundary(&mut self, boundary: &Boundary, level: &Level, step: Step) {
         for point in boundary.loaded_points(&level.grid) {
@@ -74,6 +95,10 @@ impl Totals {
             self.energy += point.data.energy(u);
             self.norm2 += point.data.norm2(u);
             self.noise2 += point.data.norm2(u);
+            let deviation = u - reference_value(level);
+            self.mass += point.data.stiffness();
+            self.moment += point.data.stiffness() * deviation;
+            self.moment2 += point.data.norm2(deviation);
         }
     }
 }
@@ -139,6 +164,7 @@ fn add_point<const D: usize, const V: usize>(
     let roughness = level.grid.basis.degree.pow(4) as f64;
     let constant = Terms::<D>::constant_part(material);
     let weighted = batch.job.context.is_weighted();
+    let reference = reference_value(level);
     let law = &trial.law;
     for l in 0..batch.count() {
         let measure = batch.measure[l];
@@ -162,6 +188,11 @@ fn add_point<const D: usize, const V: usize>(
             energy: measure * terms.energy(u, gradient, law.potential[l]),
             integral: measure * u,
             norm2: measure * (dot(at(&law.flux, l), gradient) + terms.norm2(u)),
+            flux_norm2: measure * dot(at(&law.flux, l), gradient),
+            gradient2: measure * dot(gradient, gradient),
+            mass: measure * terms.absorption(),
+            moment: measure * terms.absorption() * (u - reference),
+            moment2: measure * terms.norm2(u - reference),
             step2: measure * dot(gradient_step, gradient_step),
             error2: if has_exact {
                 measure * dot(error, error)
@@ -195,6 +226,7 @@ fn add_exactly<const D: usize, const V: usize>(
         flux_source: f,
         reaction: c,
     } = AffineTerms::<D>::of(material);
+    let reference = reference_value(level);
     let AffineTrial { batch, law, .. } = trial;
     for l in 0..elements.len().min(BATCH) {
         let volume = batch.frame.volume[l];
@@ -205,6 +237,7 @@ fn add_exactly<const D: usize, const V: usize>(
         let gradient_step = at::<D>(&law.gradient_step, l);
         let reaction_norm2 = trial.reaction_norm2::<V>(c, l);
 
+        let deviation = add_scaled(u, -1.0, [reference; V]);
         let reaction_gain = c * mean_product(step, add_scaled(u, -0.5, step));
         let gain = law.potential_gain[l] - dot(f, gradient_step) + reaction_gain;
         let error = add_scaled(gradient, -1.0, at(&energy.exact, l));
@@ -221,6 +254,11 @@ fn add_exactly<const D: usize, const V: usize>(
                 - dot(load, u),
             integral: volume * dot(u, [1.0 / V as f64; V]),
             norm2: volume * dot(at(&law.flux, l), gradient) + reaction_norm2,
+            flux_norm2: volume * dot(at(&law.flux, l), gradient),
+            gradient2: volume * dot(gradient, gradient),
+            mass: c * volume,
+            moment: c * volume * dot(deviation, [1.0 / V as f64; V]),
+            moment2: c * volume * mean_product(deviation, deviation),
             step2: volume * dot(gradient_step, gradient_step),
             error2: if has_exact {
                 energy.exact[D][l] + volume * dot(error, error)

@@ -5,12 +5,15 @@
 //! `energy` judges a trial along it, and `estimator` gives the indicators there. The equation's
 //! terms stand in `terms`, and the loops over elements are built from `kernel`.
 
+mod audit;
 mod boundary;
 mod constraints;
 mod context;
 mod data;
 mod derived;
+mod distortion;
 mod energy;
+mod enrichment;
 mod estimator;
 mod floating;
 mod host_laws;
@@ -38,10 +41,11 @@ pub(crate) use data::Inherited;
 pub use derived::{Force, Integrals, PointValues};
 pub(crate) use derived::{boundary_flux, force, integrals, need_finite, point_values};
 pub(crate) use energy::Totals;
+pub(crate) use enrichment::enrichment_energies;
 pub(crate) use host_laws::{blame_host_law, check_host_laws};
 pub(crate) use level::Level;
 pub(crate) use past_table::warn_past_tables;
 pub(crate) use sample::Site;
 pub(crate) use space::{Grid, MAX_DEGREE, MAX_NODES};
-pub(crate) use step::Linearization;
+pub(crate) use step::{Linearization, Stiffening};
 pub(crate) use workspace::Workspace;

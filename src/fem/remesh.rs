@@ -57,6 +57,39 @@ impl Level {
         Ok(Origins { first_child, kept })
     }
 
+    /// This level with its newest bisections undone until it has at most `max_elements`, or as far
+    /// as that goes; `None` if nothing does. The vertices below `first_removable` stay.
+    pub fn coarsened_to(
+        &self,
+        shapes: &Shapes,
+        first_removable: usize,
+        max_elements: usize,
+    ) -> Result<Option<Level>> {
+        let mut coarsest = None;
+        loop {
+            let level = coarsest.as_ref().unwrap_or(self);
+            let mesh = &level.grid.mesh;
+            if mesh.element_count() <= max_elements {
+                return Ok(coarsest);
+            }
+            let is_removable = |element| {
+                mesh.element(element)
+                    .iter()
+                    .any(|vertex| vertex.index() >= first_removable)
+            };
+            let marks = Buf::collect(
+                self.u.heap(),
+                mesh.element_ids().map(is_removable).map(u8::from),
+            )?;
+            let mut coarser = Level::new(self.u.heap());
+            coarser.coarsen_from(level, shapes, &marks)?;
+            if coarser.grid.mesh.element_count() == mesh.element_count() {
+                return Ok(coarsest);
+            }
+            coarsest = Some(coarser);
+        }
+    }
+
     /// This level without the refinement that its own indicators do not call for; `None` if there
     /// is none. The vertices below `first_removable` stay.
     pub fn without_needless_refinement(

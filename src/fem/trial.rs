@@ -118,7 +118,7 @@ impl AffineTrial {
 pub(super) struct PointTrial {
     /// The value and the gradient before the step.
     value: Lane,
-    pub gradient: [Lane; 3],
+    pub gradient_before: [Lane; 3],
     pub step: Lane,
     pub law: LawAfterStep,
 }
@@ -133,7 +133,11 @@ impl PointTrial {
     /// What the law takes after the step.
     #[inline(always)]
     pub fn gradient<const D: usize>(&self, l: usize) -> [f64; D] {
-        add_scaled(at(&self.gradient, l), 1.0, at(&self.law.gradient_step, l))
+        add_scaled(
+            at(&self.gradient_before, l),
+            1.0,
+            at(&self.law.gradient_step, l),
+        )
     }
 }
 
@@ -168,7 +172,7 @@ fn general<const D: usize, const V: usize>(
         let batch = &mut GeneralBatch::new(job, tables, jets.nodal, jets.coordinates);
         let trial = &mut PointTrial {
             value: EMPTY,
-            gradient: [EMPTY; 3],
+            gradient_before: [EMPTY; 3],
             step: EMPTY,
             law: LawAfterStep::EMPTY,
         };
@@ -184,11 +188,11 @@ fn general<const D: usize, const V: usize>(
                 batch.visit::<D, V>(&material, q, weight, lambda);
                 trial.value = *batch.values::<D>(jets.u);
                 trial.step = *batch.values::<D>(jets.second);
-                batch.gradient::<D>(jets.u, &mut trial.gradient);
+                batch.gradient::<D>(jets.u, &mut trial.gradient_before);
                 batch.gradient::<D>(jets.second, &mut trial.law.gradient_step);
                 trial
                     .law
-                    .evaluate(&material, &batch.samples(D, &trial.gradient))?;
+                    .evaluate(&material, &batch.samples(D, &trial.gradient_before))?;
                 for observer in observers.iter_mut() {
                     observer.point(batch, &material, trial);
                 }

@@ -17,7 +17,7 @@ pub(super) struct Row(u32);
 
 impl Row {
     /// Of a node whose value is prescribed.
-    const FIXED: Self = Self(u32::MAX - 1);
+    pub const FIXED: Self = Self(u32::MAX - 1);
     /// Of a node that no element has.
     pub const NONE: Self = Self(u32::MAX);
 

@@ -5,11 +5,15 @@
 //! 3. For each step: [`Workspace::find_direction`], [`Workspace::try_step`] as often as it takes,
 //!    and [`Workspace::accept`].
 
+mod start;
+
+use super::audit::Gap;
 use super::boundary::Boundary;
 use super::context::Context;
 use super::data::{self, Inherited};
+use super::distortion::distortion;
 use super::energy::{Energy, Totals};
-use super::estimator::{TraceLayout, VolumeTerms, add_facet_terms};
+use super::estimator::{FlatElements, TraceLayout, VolumeTerms, add_facet_terms};
 use super::jumps::Jumps;
 use super::kernel::{Job, Kernel};
 use super::level::Level;
@@ -18,7 +22,8 @@ use super::step::{Linearization, StepSystem};
 use super::trial::{CHUNK, Observer, Step, observe};
 use super::unseen::{Stakes, Unseen};
 use crate::linalg::{Outcome, Strategy, Vectors};
-use crate::runtime::{Buf, Heap, Result};
+use crate::mesh::ElementId;
+use crate::runtime::{Buf, ErrorKind, Heap, Result};
 
 /// One of the first trials along a direction is nearly always taken, so the estimator rides along
 /// on this many. Later ones compute only the energy.
@@ -37,7 +42,9 @@ pub(crate) struct Workspace {
     /// Whether it has followed the grids of a run since its last restart.
     in_run: bool,
     kernel: Kernel,
+    distortion: f64,
     boundary: Boundary,
+    flat: FlatElements,
     jumps: Jumps,
     unseen: Unseen,
     /// That of the last accepted step.
@@ -55,7 +62,7 @@ pub(crate) struct Workspace {
     thread_scratch: Buf<Buf<f64>>,
     /// For each chunk of elements.
     chunk_totals: Buf<Totals>,
-    chunk_eta2: Buf<f64>,
+    chunk_sums: Buf<f64>,
 }
 
 impl Workspace {
@@ -63,7 +70,9 @@ impl Workspace {
         Self {
             in_run: false,
             kernel: Kernel::affine(2),
+            distortion: 1.0,
             boundary: Boundary::new(heap),
+            flat: FlatElements::new(heap),
             jumps: Jumps::new(heap),
             unseen: Unseen::default(),
             estimator_noise2: 0.0,
@@ -75,7 +84,7 @@ impl Workspace {
             vectors_or_traces: Buf::new(heap),
             thread_scratch: Buf::new(heap),
             chunk_totals: Buf::new(heap),
-            chunk_eta2: Buf::new(heap),
+            chunk_sums: Buf::new(heap),
         }
     }
 
@@ -96,6 +105,7 @@ impl Workspace {
         self.kernel = Kernel::choose(context, grid, &self.boundary.rule)?;
         self.trace_layout =
             TraceLayout::new(context, grid.dimension(), &self.kernel, &self.boundary.rule);
+        self.distortion = distortion(context, grid)?;
         self.system.restart();
         self.unseen = Unseen::default();
         self.thread_scratch.clear();
@@ -177,11 +187,9 @@ impl Workspace {
         assembled: impl FnOnce(),
     ) -> Result<Outcome> {
         self.forget_trials();
-        let job = Job {
-            context,
-            level,
-            kernel: &self.kernel,
-        };
+        let mut job = Job::new(context, level, &self.kernel);
+        job.homogeneous = form == Linearization::Extension;
+        job.last_direction = form.recalls_last_direction().then_some(&self.direction[..]);
         let mut vectors = Vectors::new(&mut self.vectors_or_traces, self.system.unknowns().len())?;
         self.system.assemble(
             &job,
@@ -200,13 +208,106 @@ impl Workspace {
         )
     }
 
-    /// Takes as the direction the way to the function that is 0 wherever it is free.
-    pub fn aim_at_zero(&mut self, level: &Level) {
+    /// See [`distortion`].
+    pub fn distortion(&self) -> f64 {
+        self.distortion
+    }
+
+    /// The largest entry of the diagonal of the last matrix over the least.
+    pub fn contrast(&self) -> f64 {
+        self.system.contrast()
+    }
+
+    /// About the largest μ in the last matrix. In 3D its entries have a further factor h.
+    pub fn largest_weight(&self, grid: &Grid) -> f64 {
+        let volume = grid.straight_chart(ElementId::new(0), [0.0; 4]).volume;
+        let h = if grid.dimension() == 3 {
+            libm::cbrt(volume)
+        } else {
+            1.0
+        };
+        self.system.largest_entry() / h
+    }
+
+    /// Weighs errors by element as the indicators are weighed near jumps of the Dirichlet data.
+    pub fn weigh_near_jumps(&self, errors2: &mut [f64]) {
+        self.jumps.apply(errors2);
+    }
+
+    /// The integrals at u itself, as a trial that can be accepted.
+    pub fn stand_still(&mut self, context: &Context, level: &mut Level) -> Result<Totals> {
         self.forget_trials();
-        let nodes = level.u.iter().zip(self.system.unknowns().rows.iter());
-        for (delta, (u, row)) in self.direction.iter_mut().zip(nodes) {
-            *delta = if row.free().is_some() { -u } else { 0.0 };
+        self.direction.fill(0.0);
+        self.try_step(context, level, 0.0)
+    }
+
+    /// What the duality gap has beyond the decrement of the last direction, which `form` gave. It is
+    /// infinite if the step leaves the range of a law.
+    pub fn gap_beyond_decrement(
+        &mut self,
+        context: &Context,
+        level: &Level,
+        form: Linearization,
+    ) -> Result<f64> {
+        match self.observe_gap(context, level, form, 1.0, &mut []) {
+            Err(error) if error.kind() == ErrorKind::Model => Ok(f64::INFINITY),
+            outcome => outcome,
         }
+    }
+
+    /// For each element, ∫∇δ·T∇δ of the last direction, which `form` gave.
+    pub(super) fn energies_of_direction(
+        &mut self,
+        context: &Context,
+        level: &Level,
+        form: Linearization,
+    ) -> Result<Buf<f64>> {
+        // A step this short stays within the range of any law.
+        const LENGTH: f64 = 1.0 / (1 << 20) as f64;
+        let mut energies =
+            Buf::filled(&context.runtime.heap, level.grid.mesh.element_count(), 0.0)?;
+        self.observe_gap(context, level, form, LENGTH, &mut energies)?;
+        for energy in energies.iter_mut() {
+            *energy /= LENGTH * LENGTH;
+        }
+        Ok(energies)
+    }
+
+    /// See [`Gap`]. `energies` is empty, or has room for every element.
+    fn observe_gap(
+        &mut self,
+        context: &Context,
+        level: &Level,
+        form: Linearization,
+        length: f64,
+        energies: &mut [f64],
+    ) -> Result<f64> {
+        let job = Job::new(context, level, &self.kernel);
+        let step = Step {
+            direction: &self.direction,
+            length,
+        };
+        let count = level.grid.mesh.element_count();
+        let sums = &mut self.chunk_sums;
+        sums.resize(count.div_ceil(CHUNK), 0.0)?;
+        let energies = energies
+            .chunks_mut(CHUNK)
+            .chain(core::iter::repeat_with(Default::default));
+        let chunks = sums.iter_mut().zip(energies).enumerate();
+        let executor = context.executor(context.traits.law_calls_host);
+        executor.try_for_each_with(
+            &mut self.thread_scratch,
+            chunks,
+            |scratch, (index, (sum, energies))| {
+                let elements = index * CHUNK..count.min((index + 1) * CHUNK);
+                let (jets, _) = job.kernel.split_scratch(scratch);
+                let mut gap = Gap::new(form, elements.start, energies);
+                observe(&job, elements, step, jets, &mut [&mut gap])?;
+                *sum = gap.excess;
+                gap.failure
+            },
+        )?;
+        Ok(sums.iter().sum())
     }
 
     /// The integrals at u + length · δ.
@@ -263,11 +364,12 @@ impl Workspace {
                 *u += length * delta;
             }
         });
-        self.system.note_step(totals.drop, totals.norm2);
+        self.system.note_step(totals.drop, totals.scale2());
         let traces = self
             .trace_layout
             .traces(level.indicators.len(), &mut self.vectors_or_traces);
-        let eta2 = add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_eta2)?;
+        self.flat.reweigh(context, level, &traces)?;
+        let eta2 = add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_sums)?;
         self.estimator_noise2 = totals.estimator_noise2;
         let scratch = &mut self.thread_scratch[0];
         self.jumps
@@ -289,11 +391,7 @@ impl Workspace {
         eta2: f64,
         wanted: f64,
     ) -> Result<f64> {
-        let job = Job {
-            context,
-            level,
-            kernel: &self.kernel,
-        };
+        let job = Job::new(context, level, &self.kernel);
         let stakes = Stakes {
             eta2,
             wanted2: wanted * wanted,
@@ -319,11 +417,7 @@ impl Workspace {
         // The pass reads the level while it writes the indicators.
         let mut indicators =
             core::mem::replace(&mut level.indicators, Buf::new(&context.runtime.heap));
-        let job = Job {
-            context,
-            level,
-            kernel: &self.kernel,
-        };
+        let job = Job::new(context, level, &self.kernel);
         let step = Step {
             direction: &self.direction,
             length,

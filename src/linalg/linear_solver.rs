@@ -228,6 +228,7 @@ impl LinearSolver {
         vectors: &mut Vectors,
         progress: &mut CgProgress,
     ) -> Result<Option<Outcome>> {
+        let effort = request.strategy.rule.effort();
         let usable = !self.hierarchy.is_empty() && !request.stale;
         let mut done = false;
         if usable && self.hierarchy.follow(&request.matrix)? {
@@ -235,7 +236,7 @@ impl LinearSolver {
             if trusted && request.change == Change::Pattern {
                 progress.contraction = Some(self.experience.contraction);
             }
-            done = self.run_cg(runtime, request, vectors, progress, PATIENCE)?;
+            done = self.run_cg(runtime, request, vectors, progress, effort * PATIENCE)?;
         }
         let fresh = !done;
         if fresh {
@@ -243,7 +244,11 @@ impl LinearSolver {
             self.hierarchy
                 .rebuild(runtime, &request.matrix, &mut self.direct)?;
             let has_fallback = request.strategy.method == Method::Auto;
-            let limit = if has_fallback { STALL } else { FAILURE };
+            let limit = if has_fallback {
+                effort * STALL
+            } else {
+                FAILURE
+            };
             done = self.run_cg(runtime, request, vectors, progress, limit)?;
         }
         self.experience.learn_from(progress);

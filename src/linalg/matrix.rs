@@ -126,6 +126,18 @@ impl<T: Entry> Matrix<T> {
 }
 
 impl Matrix {
+    /// In a definite matrix that is on the diagonal.
+    pub fn largest_entry(&self) -> f64 {
+        self.diagonal.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The largest entry of the diagonal over the least.
+    pub fn contrast(&self) -> f64 {
+        let largest = self.largest_entry();
+        let least = self.diagonal.iter().copied().fold(largest, f64::min);
+        (largest / least.max(1e-100 * largest).max(f64::MIN_POSITIVE)).max(1.0)
+    }
+
     /// Makes room for rows of up to these many entries off the diagonal, and at least a block.
     /// Each row must be cleared with its pattern before it is filled.
     pub fn lay_out(&mut self, executor: &Executor, lengths: &[u32]) -> Result {

@@ -33,7 +33,7 @@ pub(crate) use ordering::{Half, Pattern, Triangle};
 pub(crate) use packed::{packed, packed_entries, packed_len};
 pub(crate) use rows::Rows;
 pub(crate) use signed::SignedIndex;
-pub(crate) use stopping::InexactStep;
+pub(crate) use stopping::{InexactStep, StoppingRule, TightSolve};
 pub(crate) use sums::{sum, sum_of};
 pub(crate) use system::{Change, NestedMatrix, Operator, Positions};
 pub(crate) use vectors::Vectors;

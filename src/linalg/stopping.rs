@@ -32,6 +32,11 @@ impl CgProgress {
 /// Asked after each iteration of CG.
 pub(crate) trait StoppingRule {
     fn is_met(&self, progress: &CgProgress) -> bool;
+
+    /// How many times more iterations it takes than a step's rule, before CG counts as stalled.
+    fn effort(&self) -> usize {
+        1
+    }
 }
 
 /// The rule for a step of a nonlinear iteration, whose next step takes up what is left.
@@ -76,5 +81,49 @@ impl StoppingRule for InexactStep {
         gain < previous_gain
             && gain <= Self::LAST_GAIN * matters
             && remainder <= Self::REMAINDER * matters
+    }
+}
+
+/// The rule for a solve that must not mistake slow progress for convergence.
+///
+/// An error that the preconditioner underrates by some factor shows only once the gains have fallen
+/// by that factor. Until then they look as if they were about to end.
+pub(crate) struct TightSolve {
+    /// The caller needs to know no more once the gains have passed this.
+    pub enough: f64,
+    /// The energy that matters, unless the whole gain is far less.
+    pub resolution: f64,
+    /// That factor at worst.
+    pub condition: f64,
+}
+
+impl TightSolve {
+    /// The share of the energy that matters which may be left.
+    const LEFT: f64 = 0.1;
+    /// A larger condition is beyond the precision of the residual.
+    const WORST_CONDITION: f64 = 1e14;
+}
+
+impl StoppingRule for TightSolve {
+    fn is_met(&self, progress: &CgProgress) -> bool {
+        let CgProgress {
+            total_gain,
+            gain,
+            previous_gain,
+            ..
+        } = *progress;
+        // Where only a verdict is wanted, the gains need not be known better than that.
+        let is_verdict = self.enough < f64::MAX;
+        let matters = if is_verdict {
+            self.resolution
+        } else {
+            self.resolution.min(total_gain)
+        };
+        let hidden = Self::LEFT * matters / self.condition.clamp(1.0, Self::WORST_CONDITION);
+        total_gain > self.enough || (gain < previous_gain && gain <= hidden)
+    }
+
+    fn effort(&self) -> usize {
+        4
     }
 }

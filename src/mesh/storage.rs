@@ -210,6 +210,13 @@ impl Mesh {
         Numbering::Base(self.index_base)
     }
 
+    /// About the largest ratio of length to thickness in the first mesh: 1 for a square's half or a
+    /// cube's sixth. Bisection changes it by a bounded factor.
+    pub fn worst_stretch(&self) -> f64 {
+        let regular = if self.dimension() == 2 { 0.5 } else { 0.19 };
+        (regular / self.lineage.quality.max(1e-100)).max(1.0)
+    }
+
     #[inline]
     pub fn dimension(&self) -> usize {
         self.lineage.dimension

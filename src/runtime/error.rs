@@ -1,5 +1,6 @@
 //! Errors as values. The message lives inside the error, so reporting needs no memory.
 
+use super::traps::without_traps;
 use core::fmt::{self, Write};
 
 /// The result of any fallible call.
@@ -56,7 +57,10 @@ impl Error {
             kind,
             message: heapless::String::new(),
         };
-        if write!(Clipped(&mut error.message), "{message}").is_err() {
+        // Even to print a NaN is an invalid operation.
+        let mut written = Ok(());
+        without_traps(&mut || written = write!(Clipped(&mut error.message), "{message}"));
+        if written.is_err() {
             // `Clipped` left room for this.
             let _ = error.message.push_str("...");
         }

@@ -77,14 +77,18 @@ impl Goal {
         goal
     }
 
-    fn has_tolerance(&self) -> bool {
+    pub fn has_tolerance(&self) -> bool {
         self.tolerance > 0.0 || self.relative_tolerance > 0.0
     }
 
     /// The η that is asked for on a level.
     pub fn wanted(&self, level: &Record) -> f64 {
-        self.tolerance
-            .max(self.relative_tolerance * level.energy_norm)
+        self.tolerance.max(self.relative_tolerance * level.scale)
+    }
+
+    /// Whether a level meets a tolerance.
+    pub fn is_met(&self, level: &Record) -> bool {
+        self.has_tolerance() && level.estimator <= self.wanted(level)
     }
 
     /// Whether the run ends on this level, by its η or by its size.

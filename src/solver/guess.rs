@@ -10,6 +10,7 @@ impl Solver {
     pub fn set_initial_guess(&mut self, u: impl ScalarData) -> Result {
         self.need_mesh()?;
         let u = u.make(&self.runtime.heap)?.0;
+        self.drop_paused_level();
         let next = &mut self.work.next;
         next.copy_from(&self.level, &self.shapes, self.options.degree)?;
         let points = next.grid.positions();
@@ -41,6 +42,7 @@ impl Solver {
                 "the value at vertex {number} is {}", u[vertex]
             ));
         }
+        self.drop_paused_level();
         self.work.next.copy_from(&self.level, &self.shapes, 1)?;
         self.work.next.u.copy_from_slice(u);
         self.replace_level(Event::GuessGiven);

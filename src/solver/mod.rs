@@ -4,6 +4,9 @@
 //! `stepper.rs`. The other files with an `impl Solver` set the problem or read its results.
 
 mod arrays;
+mod attempt;
+mod audit;
+mod callbacks;
 mod cholesky;
 mod data;
 mod equation;
@@ -12,6 +15,7 @@ mod geometry;
 mod goal;
 mod guess;
 mod law_checks;
+mod missed;
 mod options;
 mod periodic;
 mod queries;
@@ -20,6 +24,7 @@ mod results;
 mod run;
 mod settings;
 mod sizes;
+mod start;
 mod state;
 mod stepper;
 mod stopwatch;
@@ -40,6 +45,8 @@ use crate::linalg::HostSolver;
 use crate::mesh::{Doubt, Locator, Overlap, Refinement, Shapes};
 use crate::model::{Problem, Settings};
 use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime, Warnings};
+use attempt::{Attempt, Caution};
+use missed::MissedErrors;
 use options::Options;
 use state::{Event, State};
 use stepper::ProgressCallback;
@@ -84,6 +91,9 @@ struct Work {
     workspace: Workspace,
     refinement: Refinement,
     algorithm: Algorithm,
+    attempt: Attempt,
+    caution: Caution,
+    missed: MissedErrors,
 }
 
 impl Work {
@@ -93,6 +103,9 @@ impl Work {
             workspace: Workspace::new(heap),
             refinement: Refinement::new(heap),
             algorithm: Algorithm::new(heap),
+            attempt: Attempt::default(),
+            caution: Caution::default(),
+            missed: MissedErrors::new(heap),
         }
     }
 }
@@ -161,6 +174,14 @@ impl Solver {
     fn context(&self) -> Result<Context<'_>> {
         self.need_mesh()?;
         context(&self.runtime, &self.problem, &self.shapes, &self.options)
+    }
+
+    /// Gives up a paused level. Due before anything else is built in its place.
+    fn drop_paused_level(&mut self) {
+        if self.state.is_paused() {
+            self.state.note(Event::Unpaused);
+            self.work.workspace.leave_run();
+        }
     }
 
     /// Makes the level under construction the solver's, outside a run.

@@ -92,6 +92,7 @@ impl Solver {
 
     /// That may reorder the elements' vertices, so only the values at those are kept.
     fn pair_facets(&mut self, tag: i32, partner: i32) -> Result {
+        self.drop_paused_level();
         let known = |from: i32, to: i32| {
             let mut maps = self.periodic_links.iter();
             maps.find(|map| map.tag == from && map.partner == to)

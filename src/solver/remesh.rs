@@ -23,6 +23,7 @@ impl Solver {
     /// step solves there.
     pub fn refine(&mut self, marks: &[u8]) -> Result {
         self.need_marks(marks)?;
+        self.drop_paused_level();
         self.runtime.executor.set_threads(self.options.threads)?;
         let Work {
             next,
@@ -46,6 +47,7 @@ impl Solver {
     /// the first mesh.
     pub fn coarsen(&mut self, marks: &[u8]) -> Result {
         self.need_marks(marks)?;
+        self.drop_paused_level();
         let coarsening = self
             .work
             .next

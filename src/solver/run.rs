@@ -1,14 +1,16 @@
 //! Solving: handing the solver's parts to the loop, and what a failure leaves.
 
 use super::goal::{Ending, Goal, Status};
-use super::state::{Event, Finish, State};
+use super::start::Thinning;
+use super::state::{Finish, State};
 use super::stepper::Stepper;
 use super::stopwatch::Stopwatch;
 use super::{Solver, Work, context};
-use crate::adapt::Algorithm;
-use crate::model::sqrt;
+use crate::adapt::{Algorithm, Verdict};
 use crate::runtime::{Error, ErrorKind, Result};
-use core::ops::ControlFlow;
+
+/// A new run that has no room halves its first mesh at most so often.
+const HALVINGS: usize = 8;
 
 /// How far one call takes the run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,13 +62,16 @@ impl Solver {
         self.need_mesh()?;
         self.runtime.executor.set_threads(self.options.threads)?;
         self.locator = None;
+        if !self.work.workspace.is_in_run() {
+            self.drop_paused_level();
+        }
         let earlier_times = self.stopwatch;
         if !self.state.is_in_run() {
             self.restore_periodic_pairs()?;
             self.stopwatch = Stopwatch::default();
         }
         let was_in_run = self.state.is_in_run();
-        let ending = self.run_loop(reach);
+        let ending = self.run_within_memory(reach);
         if self.state.is_in_run() && !was_in_run {
             self.forget_warnings();
         }
@@ -77,20 +82,48 @@ impl Solver {
         ending
     }
 
-    fn run_loop(&mut self, reach: Reach) -> Result<Ending> {
-        let coarsen_above =
-            (reach == Reach::Goal && self.options.coarsening).then_some(self.host_vertices);
-        let (algorithm, mut stepper) = self.parts()?;
-        let start = stepper.start(coarsen_above)?;
-        let executor = &stepper.context.runtime.executor;
-        let outcome = algorithm.adapt(executor, &mut stepper, start, |stepper, eta2| match stepper
-            .finish_level(eta2)
-        {
-            Ok(ending) if ending.status == Status::More && reach == Reach::Goal => {
-                ControlFlow::Continue(())
+    /// The last run may have filled the memory. Then the first level of a new one has no room on
+    /// that mesh, and is tried on ever coarser ones.
+    fn run_within_memory(&mut self, reach: Reach) -> Result<Ending> {
+        let mesh = &self.level.grid.mesh;
+        let first_removable = self.host_vertices.max(mesh.coarse_vertex_count());
+        let may_coarsen = self.options.coarsening && mesh.vertex_count() > first_removable;
+        let mut thinning = Thinning {
+            first_removable,
+            needless: reach == Reach::Goal && self.options.coarsening,
+            max_elements: mesh.element_count(),
+        };
+        for _ in 0..if may_coarsen { HALVINGS } else { 0 } {
+            match self.run_loop(reach, thinning) {
+                Err(error) if error.kind() == ErrorKind::Memory && !self.state.is_in_run() => {
+                    self.work = Work::new(&self.runtime.heap);
+                    thinning.max_elements /= 2;
+                }
+                ending => return ending,
             }
-            ending => ControlFlow::Break(ending),
-        });
+        }
+        self.run_loop(reach, thinning)
+    }
+
+    fn run_loop(&mut self, reach: Reach, thinning: Thinning) -> Result<Ending> {
+        // The goal may have been loosened, so that a level would meet it which was spared the audit.
+        let ends = |last| Goal::of(&self.options).ends_at(last);
+        let again = reach == Reach::Goal && self.history.last().is_some_and(ends);
+        let (algorithm, mut stepper) = self.parts()?;
+        let start = stepper.start(thinning, again)?;
+        let executor = &stepper.context.runtime.executor;
+        let after_level = |stepper: &mut Stepper, _| {
+            let Some(finish) = stepper.audit().transpose() else {
+                return Verdict::Iterate;
+            };
+            match finish.and_then(|finish| stepper.finish_level(finish)) {
+                Ok(ending) if ending.status == Status::More && reach == Reach::Goal => {
+                    Verdict::Refine
+                }
+                ending => Verdict::Stop(ending),
+            }
+        };
+        let outcome = algorithm.adapt(executor, &mut stepper, start, after_level);
         outcome.map_err(|error| stepper.explain(error))?
     }
 
@@ -102,6 +135,9 @@ impl Solver {
             workspace,
             refinement,
             algorithm,
+            attempt,
+            caution,
+            missed,
         } = &mut self.work;
         algorithm.theta = options.theta;
         algorithm.lambda = options.lambda;
@@ -120,7 +156,9 @@ impl Solver {
             level: next,
             workspace,
             refinement,
-            attempt: Default::default(),
+            attempt,
+            caution,
+            missed,
         };
         Ok((algorithm, stepper))
     }
@@ -146,9 +184,13 @@ impl Solver {
         Ok(status)
     }
 
-    /// Gives up the level under way. Running into a limit is no error if the run has a level to
+    /// Gives up the level under way, unless it is only paused. Running into a limit is no error if the run has a level to
     /// show.
     fn abandon_level(&mut self, error: Error) -> Result<Ending> {
+        if self.state.is_paused() && error.kind() == ErrorKind::Cancelled {
+            return Ok(Ending::short(Status::Cancelled, error));
+        }
+        self.drop_paused_level();
         self.work = Work::new(&self.runtime.heap);
         let status = match error.kind() {
             ErrorKind::Cancelled => Status::Cancelled,
@@ -157,52 +199,5 @@ impl Solver {
             _ => return Err(error),
         };
         Ok(Ending::short(status, error))
-    }
-
-    /// A host may change what its callbacks return without saying so.
-    fn notice_changed_callbacks(&mut self) -> Result {
-        if !self.state.is_in_run() {
-            return Ok(());
-        }
-        let traits = self.problem.traits()?;
-        if !self.state.is_solved() {
-            // The host has changed the mesh, so there is no η to compare. The data are evaluated
-            // anew.
-            if traits.data_call_host {
-                self.work.workspace.leave_run();
-            }
-        } else if (traits.law_calls_host || traits.data_call_host)
-            && !self.reproduces_last_level()?
-        {
-            self.state.note(Event::ProblemChanged);
-        }
-        Ok(())
-    }
-
-    /// Whether the problem still gives the last level's energy, η and error.
-    fn reproduces_last_level(&mut self) -> Result<bool> {
-        let Some(last) = self.history.last() else {
-            return Ok(true);
-        };
-        let context = context(&self.runtime, &self.problem, &self.shapes, &self.options)?;
-        let Work {
-            next, workspace, ..
-        } = &mut self.work;
-        next.copy_from(&self.level, &self.shapes, self.level.grid.basis.degree)?;
-        if !workspace.is_in_run() {
-            workspace.restart(&context, &next.grid)?;
-        }
-        workspace.evaluate_data(&context, next, None)?;
-        workspace.move_to(&context, next)?;
-        let totals = workspace.try_step(&context, next, 0.0)?;
-        let eta = sqrt(workspace.accept(&context, next)?);
-
-        let same_energy =
-            (totals.energy - last.energy).abs() <= 1e-11 * (last.energy.abs() + totals.norm2);
-        let is_near = |a: f64, b: f64| (a - b).abs() <= 1e-6 * a + 1e-12 * last.energy_norm;
-        let same_error = last
-            .error
-            .is_none_or(|error| is_near(sqrt(totals.error2), error));
-        Ok(same_energy && is_near(eta, last.estimator) && same_error)
     }
 }

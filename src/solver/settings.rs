@@ -47,6 +47,7 @@ impl Solver {
         // The layers below know no options, and keep copies of these.
         self.problem.symmetry = self.options.symmetry;
         self.level.grid.mesh.index_base = self.options.index_base;
+        self.work.next.grid.mesh.index_base = self.options.index_base;
         self.runtime.isa = self.options.simd.unwrap_or_else(Isa::detect);
         Ok(())
     }

@@ -13,6 +13,8 @@ pub(super) enum State {
     Solved(Finish),
     /// The host has refined or coarsened that level. The run goes on by solving this mesh.
     Remeshed,
+    /// The host has cancelled the next level between two steps, and the next solve resumes that.
+    Paused { in_run: bool, has_indicators: bool },
 }
 
 /// How a level was finished.
@@ -20,9 +22,9 @@ pub(super) enum State {
 pub(super) enum Finish {
     /// Its η is at the level of rounding errors, so there is nothing to refine.
     Exact,
-    /// A run may end on it.
-    Sound,
-    /// It was spared a check that the last level of a run must pass.
+    /// It has passed the audit, so a run may end on it.
+    Audited,
+    /// It was spared the audit.
     Provisional,
 }
 
@@ -36,11 +38,18 @@ pub(super) enum Event {
     /// The level's mesh has changed outside a run.
     Remeshed,
     Finished(Finish),
+    Paused,
+    /// The paused level is taken up again, or given up.
+    Unpaused,
 }
 
 impl State {
     pub fn note(&mut self, event: Event) {
-        *self = match (event, *self) {
+        *self = match (event, self.without_pause()) {
+            (Event::Paused, state) => Self::Paused {
+                in_run: state.is_in_run(),
+                has_indicators: state.has_indicators(),
+            },
             (Event::NewMesh, _) => Self::Unsolved,
             (Event::GuessGiven, _) => Self::Guessed,
             (Event::Finished(finish), _) => Self::Solved(finish),
@@ -48,21 +57,41 @@ impl State {
             (Event::ProblemChanged, Self::Remeshed) => Self::Unsolved,
             (Event::Remeshed, Self::Solved(_)) => Self::Remeshed,
             (Event::Remeshed, Self::Outdated) => Self::Unsolved,
-            (Event::ProblemChanged | Event::Remeshed, unchanged) => unchanged,
+            (Event::ProblemChanged | Event::Remeshed | Event::Unpaused, unchanged) => unchanged,
         };
+    }
+
+    fn without_pause(self) -> Self {
+        let Self::Paused {
+            in_run,
+            has_indicators,
+        } = self
+        else {
+            return self;
+        };
+        match (in_run, has_indicators) {
+            (true, true) => Self::Solved(Finish::Provisional),
+            (true, false) => Self::Remeshed,
+            (false, true) => Self::Outdated,
+            (false, false) => Self::Unsolved,
+        }
+    }
+
+    pub fn is_paused(self) -> bool {
+        matches!(self, Self::Paused { .. })
     }
 
     /// Whether the history is about the problem as it stands, so that a solve continues it.
     pub fn is_in_run(self) -> bool {
-        matches!(self, Self::Solved(_) | Self::Remeshed)
+        matches!(self.without_pause(), Self::Solved(_) | Self::Remeshed)
     }
 
     pub fn is_solved(self) -> bool {
-        matches!(self, Self::Solved(_))
+        matches!(self.without_pause(), Self::Solved(_))
     }
 
     pub fn has_indicators(self) -> bool {
-        matches!(self, Self::Solved(_) | Self::Outdated)
+        matches!(self.without_pause(), Self::Solved(_) | Self::Outdated)
     }
 }
 
@@ -80,7 +109,7 @@ mod tests {
 
     #[test]
     fn a_change_ends_the_run_and_remeshing_drops_the_indicators_in_either_order() {
-        let solved = Event::Finished(Finish::Sound);
+        let solved = Event::Finished(Finish::Audited);
         let changed = after(&[solved, Event::ProblemChanged]);
         assert!(changed.has_indicators() && !changed.is_in_run());
         let remeshed = after(&[solved, Event::Remeshed]);

@@ -4,23 +4,29 @@
 //! A level is built beside the last finished one and takes its place only when it is solved. So a
 //! failure at any point leaves a result to read.
 
+use super::attempt::{Attempt, Caution, Overshoot, ROUNDING2};
 use super::goal::{Ending, Goal, Status};
+use super::missed::MissedErrors;
 use super::options::Options;
 use super::state::{Event, Finish, State};
 use super::stopwatch::{Phase, Stopwatch};
-use crate::adapt::{Discretization, History, Record, Start, Trial};
-use crate::fem::{Context, Inherited, Level, Linearization, Totals, Workspace, blame_host_law};
-use crate::linalg::{HostSolver, InexactStep, Strategy};
+use crate::adapt::{Discretization, History, Record, Trial, too_slow};
+use crate::fem::{Context, Inherited, Level, Linearization, Stiffening, Workspace, blame_host_law};
+use crate::linalg::{HostSolver, InexactStep, Method, Outcome, StoppingRule, Strategy, TightSolve};
 use crate::mesh::Refinement;
 use crate::model::sqrt;
 use crate::runtime::{Error, ErrorKind, Result};
 use core::ops::ControlFlow;
 
-/// Differences of up to a hundred roundings are noise.
-const ROUNDING2: f64 = (100.0 * f64::EPSILON) * (100.0 * f64::EPSILON);
 /// Below this energy, the rounding errors by which the loop tells that it is done would underflow.
 const SMALLEST: f64 = f64::MIN_POSITIVE / ROUNDING2;
-const NEWTON_CURE: &str = "set scheme to newton, with line_search 1";
+/// Newton's tensor becomes Kačanov's where the last direction changes the gradient by 1 / this.
+const RECALL: f64 = 1.5;
+/// A singular matrix is stiffened at most so often.
+const STIFFENINGS: usize = 4;
+/// From this condition on, CG would hardly finish a tight solve.
+const HARD: f64 = 1e10;
+pub(super) const NEWTON_CURE: &str = "set scheme to newton, with line_search 1";
 
 pub(super) type ProgressCallback = dyn FnMut(&Record) -> ControlFlow<()> + Send;
 
@@ -38,89 +44,22 @@ pub(super) struct Stepper<'a> {
     pub level: &'a mut Level,
     pub workspace: &'a mut Workspace,
     pub refinement: &'a mut Refinement,
-    pub attempt: Attempt,
-}
-
-/// What is known of the level under construction.
-#[derive(Default)]
-pub(super) struct Attempt {
-    /// Whether there is one.
-    under_way: bool,
-    /// Whether the run may end on it, so that no later solve would make up for a lax one.
-    may_be_last: bool,
-    /// That of the last step.
-    record: Record,
-    /// The length and the outcome of the last trial that the law could evaluate.
-    length: f64,
-    totals: Totals,
-    overshoot: Option<Overshoot>,
-}
-
-/// A trial that went beyond the range of a law.
-struct Overshoot {
-    cause: Error,
-    /// Whether no other trial has followed.
-    is_last: bool,
+    pub attempt: &'a mut Attempt,
+    pub caution: &'a mut Caution,
+    pub missed: &'a mut MissedErrors,
 }
 
 impl Stepper<'_> {
-    /// Gets ready for the loop. A new run undoes needless refinement among the vertices from
-    /// `coarsen_above` on.
-    pub fn start(&mut self, coarsen_above: Option<usize>) -> Result<Start> {
-        self.stopwatch.skip();
-        if self.state.is_in_run() {
-            self.attempt.record = self.history.last().copied().unwrap_or_default();
-        }
-        let start = Start {
-            solved: self.state.is_solved(),
-            eta2: self.attempt.record.estimator * self.attempt.record.estimator,
-        };
-        if !start.solved {
-            self.start_on_present_mesh(coarsen_above)?;
-        } else if !self.workspace.is_in_run() {
-            self.workspace.restart(&self.context, &self.finished.grid)?;
-        }
-        Ok(start)
-    }
-
-    fn start_on_present_mesh(&mut self, coarsen_above: Option<usize>) -> Result {
-        let shapes = self.context.shapes;
-        let coarser = match coarsen_above {
-            Some(vertex) if self.state.has_indicators() => {
-                self.finished.without_needless_refinement(shapes, vertex)?
-            }
-            _ => None,
-        };
-        self.level.copy_from(
-            coarser.as_ref().unwrap_or(self.finished),
-            shapes,
-            self.options.degree,
-        )?;
-        drop(coarser);
-        self.stopwatch.book(Phase::Refine);
-
-        if self.state.is_in_run() && self.workspace.is_in_run() {
-            self.level.copy_data(self.finished)?;
-        } else {
-            self.workspace.restart(&self.context, &self.level.grid)?;
-            self.workspace
-                .evaluate_data(&self.context, self.level, None)?;
-        }
-        self.begin_level()?;
-        if !self.state.is_in_run() && !self.finished.is_zero() {
-            self.consider_zero()?;
-        }
-        Ok(())
-    }
-
     /// Gets ready to step, once the level has its grid and data.
-    fn begin_level(&mut self) -> Result {
+    pub(super) fn begin_level(&mut self) -> Result {
         self.stopwatch.book(Phase::Data);
         self.workspace.move_to(&self.context, self.level)?;
         self.history.open_level()?;
         let mesh = &self.level.grid.mesh;
-        self.attempt = Attempt {
+        *self.attempt = Attempt {
             under_way: true,
+            reported: true,
+            estimator_before: self.attempt.record.unaudited_estimator,
             may_be_last: Goal::of(self.options).may_end_next(self.history, mesh.element_count()),
             record: Record {
                 levels: self.attempt.record.levels + 1,
@@ -136,44 +75,88 @@ impl Stepper<'_> {
         Ok(())
     }
 
-    /// Begins a run at zero if that has less energy than the function at hand. The iteration would
-    /// near a solution of zero without ever meeting a relative tolerance. The host's own guess
-    /// gives way to that solution alone.
-    fn consider_zero(&mut self) -> Result {
-        let Self {
-            context,
-            level,
-            workspace,
-            ..
-        } = self;
-        workspace.aim_at_zero(level);
-        if workspace.try_step(context, level, 1.0)?.drop > 0.0 {
-            let eta2_at_zero = workspace.accept(context, level)?;
-            if eta2_at_zero > 0.0 && *self.state == State::Guessed {
-                workspace.try_step(context, level, -1.0)?;
-                workspace.accept(context, level)?;
-            }
+    /// The bilinear form of the next step, which may `recall` the last direction.
+    pub(super) fn form(&self, recall: bool) -> Linearization {
+        match self.options.linearization() {
+            Linearization::Tangent if self.caution.damped => Linearization::Damped(Stiffening {
+                by_last_direction: recall.then_some(RECALL),
+                floor: self.caution.floor,
+            }),
+            form => form,
         }
-        Ok(())
     }
 
-    /// Finds the direction of `form`, and returns its slope.
-    fn find_direction(&mut self, form: Linearization, resolution: f64) -> Result<f64> {
+    /// The linear solver for a tight solve. In 2D, Cholesky is sooner than CG at its hardest.
+    pub(super) fn method_for(&self, condition: f64) -> Method {
+        let is_hard = condition > HARD && self.level.grid.dimension() == 2;
+        match self.options.linear_solver {
+            Method::Auto if is_hard => Method::Cholesky,
+            method => method,
+        }
+    }
+
+    /// Solves with the bilinear form that `form` gives. Where a law has all but vanished beside
+    /// the others, Newton's matrix is singular in floating point, and is stiffened.
+    pub(super) fn find_direction(
+        &mut self,
+        form: fn(&Self) -> Linearization,
+        method: Method,
+        rule: &dyn StoppingRule,
+    ) -> Result<Outcome> {
         let strategy = Strategy {
-            method: self.options.linear_solver,
+            method,
             host: self.host_solver,
-            rule: &InexactStep {
-                resolution,
-                may_predict: !self.attempt.may_be_last,
-            },
+            rule,
         };
-        let assembled = || self.stopwatch.book(Phase::Assemble);
-        let outcome =
-            self.workspace
-                .find_direction(&self.context, self.level, form, strategy, assembled)?;
-        self.attempt.record.linear_iterations += outcome.iterations;
-        self.stopwatch.book(Phase::Solve);
-        Ok(outcome.slope)
+        let may_stiffen = self.context.traits.nonlinear
+            && self.options.line_search
+            && self.options.linearization() == Linearization::Tangent;
+        let mut stiffenings = if may_stiffen { STIFFENINGS } else { 0 };
+        loop {
+            let form = form(self);
+            let assembled = || self.stopwatch.book(Phase::Assemble);
+            let outcome =
+                self.workspace
+                    .find_direction(&self.context, self.level, form, strategy, assembled);
+            self.stopwatch.book(Phase::Solve);
+            match outcome {
+                Err(error) if error.kind() == ErrorKind::NotPositiveDefinite && stiffenings > 0 => {
+                    stiffenings -= 1;
+                    self.attempt.has_direction = false;
+                    self.caution
+                        .note_singular_matrix(self.workspace.largest_weight(&self.level.grid));
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Finds the direction of a step, as carefully as the run has learnt to.
+    fn find_step(&mut self, resolution: f64) -> Result<Outcome> {
+        let resolution = resolution.min(self.attempt.required_gain.unwrap_or(f64::MAX));
+        let form = |stepper: &Self| stepper.form(stepper.attempt.has_direction);
+        if self.caution.tight_solves {
+            let resolution = if resolution > 0.0 {
+                resolution
+            } else {
+                f64::MAX
+            };
+            let rule = TightSolve {
+                enough: f64::MAX,
+                resolution,
+                condition: self.caution.condition,
+            };
+            return self.find_direction(form, self.method_for(rule.condition), &rule);
+        }
+        let may_predict = !self.attempt.may_be_last;
+        self.find_direction(
+            form,
+            self.options.linear_solver,
+            &InexactStep {
+                resolution,
+                may_predict,
+            },
+        )
     }
 
     /// The record of the step that was just taken.
@@ -183,13 +166,14 @@ impl Stepper<'_> {
             length,
             totals,
             ..
-        } = self.attempt;
+        } = *self.attempt;
         let has_exact = self.context.problem.exact_gradient.is_some();
         Record {
             steps: before.steps + 1,
             total_steps: before.total_steps + 1,
             peak_bytes: self.context.runtime.heap.peak_bytes(),
             estimator: sqrt(eta2),
+            unaudited_estimator: sqrt(eta2),
             energy: totals.energy,
             integral: totals.integral,
             energy_norm: sqrt(totals.norm2.max(0.0)),
@@ -207,12 +191,14 @@ impl Stepper<'_> {
             },
             seconds: self.stopwatch.total(),
             error: has_exact.then(|| sqrt(totals.error2)),
+            scale: sqrt((totals.scale2() - self.workspace.energy_near_jumps()).max(0.0)),
             ..before
         }
     }
 
     /// Tells the host of the last step. The time that it takes over this is not the run's.
     fn report(&mut self) -> Result {
+        self.attempt.reported = true;
         let progress = self.progress.as_deref_mut();
         let cancelled = progress.is_some_and(|progress| progress(&self.attempt.record).is_break());
         self.stopwatch.skip();
@@ -224,10 +210,10 @@ impl Stepper<'_> {
         Ok(())
     }
 
-    /// Makes the solved level the solver's, if it passes its checks, and says how the run stands.
-    pub fn finish_level(&mut self, eta2: f64) -> Result<Ending> {
-        let eta2 = self.look_closer(eta2)?;
-        let finish = self.check_level(eta2)?;
+    /// Makes the solved level the solver's, and says how the run stands.
+    pub fn finish_level(&mut self, finish: Finish) -> Result<Ending> {
+        self.attempt.record.seconds = self.stopwatch.total();
+        self.attempt.record.peak_bytes = self.context.runtime.heap.peak_bytes();
         self.keep_level(finish);
         let ending = Goal::of(self.options).ending(&self.attempt.record, finish);
         Ok(match self.report() {
@@ -236,61 +222,6 @@ impl Stepper<'_> {
             }
             _ => ending,
         })
-    }
-
-    /// Where the run would end, adds to the indicators what the estimator cannot see.
-    fn look_closer(&mut self, eta2: f64) -> Result<f64> {
-        let Attempt { record, totals, .. } = &self.attempt;
-        let exact = record.estimator <= sqrt(ROUNDING2 * totals.estimator_noise2);
-        if !(exact || Goal::of(self.options).ends_at(record)) {
-            return Ok(eta2);
-        }
-        let wanted = Goal::of(self.options).wanted(record);
-        let unseen = self
-            .workspace
-            .add_unseen_data(&self.context, self.level, eta2, wanted)?;
-        self.attempt.record.estimator = sqrt(eta2 + unseen);
-        Ok(eta2 + unseen)
-    }
-
-    /// A level that ends the run must pass checks that the others are spared.
-    fn check_level(&mut self, eta2: f64) -> Result<Finish> {
-        let Attempt { record, totals, .. } = &self.attempt;
-        let exact = record.estimator <= sqrt(ROUNDING2 * totals.estimator_noise2);
-        let ends = exact || Goal::of(self.options).ends_at(record);
-        let balance = self.workspace.need_balance();
-        // Zarantonello's steps can be small merely because its form is far from the law's.
-        let may_be_slow =
-            self.options.linearization() == Linearization::AtRest && self.context.traits.nonlinear;
-        if !ends {
-            let spared = may_be_slow || balance.is_err();
-            return Ok(if spared {
-                Finish::Provisional
-            } else {
-                Finish::Sound
-            });
-        }
-        balance.inspect_err(|_| self.state.note(Event::ProblemChanged))?;
-        if exact {
-            return Ok(Finish::Exact);
-        }
-        if may_be_slow {
-            self.need_small_decrement(eta2)?;
-        }
-        Ok(Finish::Sound)
-    }
-
-    /// Newton's decrement tells how much energy is really left on this mesh.
-    fn need_small_decrement(&mut self, eta2: f64) -> Result {
-        let resolution = self.options.lambda * self.options.lambda * eta2;
-        let left = self.find_direction(Linearization::Tangent, resolution)? / 2.0;
-        ensure!(
-            left <= 10.0 * resolution,
-            NoConvergence,
-            "zarantonello is too slow for this law: its steps are small, but the energy is still \
-             {left:.2e} too high; {NEWTON_CURE}"
-        );
-        Ok(())
     }
 
     fn keep_level(&mut self, finish: Finish) {
@@ -323,19 +254,38 @@ impl Stepper<'_> {
 impl Discretization for Stepper<'_> {
     fn linearize(&mut self, resolution: f64) -> Result<f64> {
         // Only now is it known that the step before was not its level's last.
-        if self.attempt.record.steps > 0 {
-            self.report()?;
+        if !self.attempt.reported {
+            self.report().inspect_err(|_| {
+                self.attempt.stopwatch = *self.stopwatch;
+                self.state.note(Event::Paused);
+            })?;
         }
-        self.find_direction(self.options.linearization(), resolution)
+        if self.attempt.record.steps >= self.options.max_steps {
+            return Err(too_slow(self.options.max_steps));
+        }
+        let is_first = self.attempt.record.steps == 0 && self.attempt.record.levels > 1;
+        let outcome = match self.find_step(resolution) {
+            // New nodes on the boundary have taken u out of a law's range.
+            Err(error)
+                if error.kind() == ErrorKind::Model
+                    && is_first
+                    && self.context.traits.nonlinear =>
+            {
+                self.start_cold()?;
+                self.find_step(resolution)?
+            }
+            outcome => outcome?,
+        };
+        self.attempt.record.linear_iterations += outcome.iterations;
+        self.attempt.slope = outcome.slope;
+        self.attempt.has_direction = true;
+        Ok(outcome.slope)
     }
 
     fn try_step(&mut self, length: f64) -> Result<Trial> {
         let totals = match self.workspace.try_step(&self.context, self.level, length) {
-            // A step beyond the range of a law is too long. A failure of the host's own is not to
-            // be explained away.
-            Err(cause)
-                if cause.kind() == ErrorKind::Model && !self.context.traits.law_calls_host =>
-            {
+            // A step beyond the range of a law is too long.
+            Err(cause) if cause.kind() == ErrorKind::Model => {
                 self.attempt.overshoot = Some(Overshoot {
                     cause,
                     is_last: true,
@@ -382,7 +332,15 @@ impl Discretization for Stepper<'_> {
         }
         let eta2 = self.workspace.accept(&self.context, self.level)?;
         self.stopwatch.book(Phase::Estimate);
+        if self.attempt.record.steps > 0 {
+            self.attempt.estimator_before = self.attempt.record.unaudited_estimator;
+        }
         self.attempt.record = self.record_of_step(eta2);
+        self.attempt.reported = false;
+        if self.options.line_search && self.context.traits.nonlinear {
+            let length = self.attempt.length / self.options.damping.min(1.0);
+            self.caution.note_step(length, &self.attempt.totals);
+        }
         self.history.push(self.attempt.record)?;
 
         let totals = &self.attempt.totals;
@@ -423,6 +381,8 @@ impl Discretization for Stepper<'_> {
         } = self.context;
         self.level
             .refine_from(self.finished, runtime, shapes, marks, self.refinement)?;
+        self.missed
+            .refine(self.refinement.first_child(), &self.level.grid)?;
         self.stopwatch.book(Phase::Refine);
         let inherited = Some(Inherited::by(self.refinement, self.finished));
         self.workspace

@@ -1,3 +1,4 @@
+use super::start::Thinning;
 use super::stepper::Stepper;
 use super::{Solver, Status, option_names, result_names};
 use crate::adapt::Discretization;
@@ -20,7 +21,16 @@ fn the_public_loop_over_the_solvers_discretization_is_the_solvers_run() {
 
     let mut driven = lshape();
     let (algorithm, mut stepper) = driven.parts().unwrap();
-    stepper.start(None).unwrap();
+    stepper
+        .start(
+            Thinning {
+                first_removable: 0,
+                needless: false,
+                max_elements: usize::MAX,
+            },
+            false,
+        )
+        .unwrap();
     let is_large = |stepper: &Stepper, _| stepper.indicators().len() > 1000;
     algorithm.run(&mut stepper, is_large).unwrap();
     assert!(stepper.indicators() == &solved.level.indicators[..]);

@@ -262,7 +262,10 @@ fn a_step_on_an_unchanged_mesh_allocates_nothing() -> Result {
             ControlFlow::Continue(())
         })?;
         solve(&mut solver, &format!("{options} lambda=1e-3"));
-        let later = later.lock().unwrap();
+        // The audit of the run's last level comes before its last step is reported, and may allocate.
+        let mut later = later.lock().unwrap();
+        let last = *solver.steps().last().unwrap();
+        later.retain(|&(levels, steps, _)| (levels, steps) != (last.levels, last.steps));
         let allocating: Vec<_> = later
             .iter()
             .filter(|&&(.., requests)| requests > 0)

@@ -80,10 +80,11 @@ const CLASSES: &[(&str, RangeInclusive<f64>, Outcome)] = &[
 
     // The energy, or the square of the estimator or the error, is no double.
     ("data", TINY..=1e-160, OutOfRange),
-    ("g f c u alpha h data guess exact", 1e300..=HUGE, OutOfRange),
+    ("g f c u alpha h data exact", 1e300..=HUGE, OutOfRange),
 
     // The datum is negligible, or has no bearing on the solution.
     ("g f c u alpha h guess", TINY..=1e-30, Solves(AsAt(0.0))),
+    ("guess", 1e300..=HUGE, Solves(AsAt(0.0))),
     ("exact", TINY..=1e153, Solves(AsAt(1.0))),
     ("exact_energy", TINY..=HUGE, Solves(AsAt(1.0))),
     ("damping", 1e-100..=1e100, Solves(AsAt(1.0))),
@@ -104,7 +105,7 @@ const CLASSES: &[(&str, RangeInclusive<f64>, Outcome)] = &[
     // The power law carries a flux σ with a gradient of √(σ/k).
     ("mu contrast", 1e-100..=1e-30, SolvesButZarantonello(power(1e-12, [-0.5; 2], NEAR))),
     ("length", 1e30..=1e30, Solves(power(1e12, [3.5, 4.5], ROUGH))),
-    ("length+data", 1e30..=1e30, Solves(power(1e12, [5.0, 6.0], NEAR))),
+    ("length+data", 1e30..=1e30, SolvesButZarantonello(power(1e12, [5.0, 6.0], NEAR))),
     // Only the Robin term is left: the measure of the boundary, times the square of the data.
     ("length+data", 1e-30..=1e-30, Solves(power(1e-8, [3.0, 4.0], CLOSE))),
 

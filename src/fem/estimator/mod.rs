@@ -12,10 +12,12 @@
 //! its traces of σ·n. The second adds the facet terms from those.
 
 mod facets;
+mod flat;
 mod slivers;
 mod traces;
 mod volume;
 
 pub(super) use facets::add_facet_terms;
+pub(super) use flat::FlatElements;
 pub(super) use traces::TraceLayout;
 pub(super) use volume::VolumeTerms;

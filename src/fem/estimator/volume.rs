@@ -1,6 +1,7 @@
 //! The first pass: each element's volume term h_T² ‖g − c u + div σ‖², and its traces.
 
 use super::traces::Traces;
+use crate::fem::kernel::affine::{linear_projection, mean_product};
 use crate::fem::kernel::lanes::{EMPTY, at, deposit};
 use crate::fem::kernel::{
     AffineTerms, GeneralBatch, Job, ProductScratch, StridedMatrix, by_dimension,
@@ -260,11 +261,10 @@ fn integrate_exactly<const D: usize, const V: usize>(
             lanes.facets[i][l] = -dot(sigma, frame.gradient::<D>(i, l)) * scale;
         }
 
-        // ‖g − c u‖² = ∫g² − 2 c ∫g u + c² ∫u², which rounding may make negative.
-        let source_times_u = dot(at::<V>(&trial.batch.source, l), trial.u::<V>(l));
-        let residual2 =
-            trial.batch.source[V][l] + c * (trial.reaction_norm2::<V>(c, l) - 2.0 * source_times_u);
-        let residual2 = if residual2 > 0.0 { residual2 } else { 0.0 };
+        // ‖g − c u‖² = ‖g − Πg‖² + ‖Πg − c u‖², in which a large constant in u cancels first.
+        let projection = linear_projection(at::<V>(&trial.batch.source, l), V, frame.volume[l]);
+        let supply = add_scaled(projection, -c, trial.u::<V>(l));
+        let residual2 = trial.batch.source[V][l] + frame.volume[l] * mean_product(supply, supply);
         let h = frame.size::<D>(l);
         let weight = trial.law.weight[l];
         let factor = if weighted {

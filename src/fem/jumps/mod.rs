@@ -79,18 +79,21 @@ impl Jumps {
             self.count = 0;
             return Ok(eta2);
         }
-        let job = Job {
-            context,
-            level,
-            kernel,
-        };
+        let job = Job::new(context, level, kernel);
         self.weights.reset(self.nearness.len(), 1.0)?;
         self.energy = weights::fill(&job, &self.nearness, scratch, &mut self.weights)?;
-        for (indicator, weight) in level.indicators.iter_mut().zip(self.weights.iter()) {
-            *indicator *= weight;
-        }
+        self.apply(&mut level.indicators);
         level.jumps = Some(self.report(level.grid.dimension()));
         Ok(sum(&level.indicators))
+    }
+
+    /// Multiplies squared errors, by element, by the weights of the last step.
+    pub fn apply(&self, errors2: &mut [f64]) {
+        if self.count > 0 {
+            for (error2, weight) in errors2.iter_mut().zip(self.weights.iter()) {
+                *error2 *= weight;
+            }
+        }
     }
 
     /// The jumps that are not lost in the range of `u`, as rounded zeros are.

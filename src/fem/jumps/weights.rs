@@ -130,7 +130,7 @@ impl Observer for Weigher<'_> {
     }
 
     fn point(&mut self, batch: &GeneralBatch, material: &Material, trial: &PointTrial) {
-        let samples = batch.samples(batch.job.level.grid.dimension(), &trial.gradient);
+        let samples = batch.samples(batch.job.level.grid.dimension(), &trial.gradient_before);
         let first = batch.elements.start;
         self.add(first, material, samples, &trial.law, &batch.measure);
     }

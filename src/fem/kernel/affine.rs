@@ -51,6 +51,18 @@ pub(in crate::fem) fn mean_product<const V: usize>(a: [f64; V], b: [f64; V]) -> 
     mass::<V>() * (dot(a, b) + dot(a, [1.0; V]) * dot(b, [1.0; V]))
 }
 
+/// The values at the vertices of Πg, the linear function that has the moments ∫gλᵢ of g.
+#[inline(always)]
+pub(in crate::fem) fn linear_projection<const N: usize>(
+    moments: [f64; N],
+    corners: usize,
+    volume: f64,
+) -> [f64; N] {
+    let total = dot(moments, [1.0; N]);
+    let factor = corners as f64 / volume;
+    moments.map(|moment| factor * ((corners + 1) as f64 * moment - total))
+}
+
 /// The geometry, the iterate and the source on a batch.
 #[repr(align(64))]
 pub(in crate::fem) struct AffineBatch {
@@ -58,7 +70,7 @@ pub(in crate::fem) struct AffineBatch {
     /// At the vertices.
     pub u: [Lane; 4],
     pub gradient: [Lane; 3],
-    /// ∫gλᵢ for each vertex, then ∫g².
+    /// ∫gλᵢ for each vertex, then ‖g − Πg‖²; see [`linear_projection`].
     pub source: [Lane; 5],
 }
 
@@ -95,7 +107,7 @@ impl AffineBatch {
             for l in 0..count {
                 let volume = self.frame.volume[l];
                 put(&mut self.source, l, [g * volume * (1.0 / V as f64); V]);
-                self.source[V][l] = g * g * volume;
+                self.source[V][l] = 0.0;
             }
         } else {
             let kept = &job.level.data.source[elements.start * (V + 1)..elements.end * (V + 1)];

@@ -5,7 +5,7 @@ use crate::fem::context::Context;
 use crate::fem::level::Level;
 use crate::fem::quadrature::Rule;
 use crate::fem::space::Grid;
-use crate::model::{BATCH, Material};
+use crate::model::{BATCH, Field, Material, VectorField};
 use crate::runtime::{Result, prefetch};
 use core::ops::Range;
 
@@ -69,9 +69,26 @@ pub(in crate::fem) struct Job<'a> {
     pub context: &'a Context<'a>,
     pub level: &'a Level,
     pub kernel: &'a Kernel,
+    /// Whether the sources and the boundary's fluxes count as zero.
+    pub homogeneous: bool,
+    /// By node, if the form of a step recalls it.
+    pub last_direction: Option<&'a [f64]>,
 }
 
+static NO_SOURCE: Field = Field::Constant(0.0);
+static NO_FLUX_SOURCE: VectorField = VectorField::Constant([0.0; 3]);
+
 impl<'a> Job<'a> {
+    pub fn new(context: &'a Context, level: &'a Level, kernel: &'a Kernel) -> Self {
+        Self {
+            context,
+            level,
+            kernel,
+            homogeneous: false,
+            last_direction: None,
+        }
+    }
+
     /// Takes the next batch off the front of `elements`, which are not empty.
     #[inline(always)]
     pub fn next_batch(&self, elements: &mut Range<usize>) -> Result<(Range<usize>, Material<'a>)> {
@@ -103,9 +120,11 @@ impl<'a> Job<'a> {
         for line in 2..4 {
             prefetch(classes, 2 * BATCH + 32 * line);
         }
-        Ok((
-            first..elements.start,
-            self.context.problem.material(classes[0])?,
-        ))
+        let mut material = self.context.problem.material(classes[0])?;
+        if self.homogeneous {
+            material.source = &NO_SOURCE;
+            material.flux_source = &NO_FLUX_SOURCE;
+        }
+        Ok((first..elements.start, material))
     }
 }

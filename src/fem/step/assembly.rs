@@ -7,7 +7,6 @@ use super::sink::{Destinations, RowSink, record_len};
 use crate::fem::boundary::Boundary;
 use crate::fem::constraints::Constraints;
 use crate::fem::kernel::Job;
-use crate::fem::level::Level;
 use crate::fem::space::Grid;
 use crate::fem::unknowns::{NodeSet, PartEnd, Unknowns};
 use crate::linalg::{Change, Matrix, Operator, Vectors, packed_entries, packed_len};
@@ -151,7 +150,7 @@ impl Assembly {
         for (&element, record) in halo.iter().zip(deferred.chunks_exact(length)) {
             sink.add(element, record);
         }
-        add_boundary(boundary, job.level, &mut sink, &mut spare_record[..length]);
+        add_boundary(boundary, job, &mut sink, &mut spare_record[..length]);
         sink.finish()?;
         if change == Change::Pattern {
             top.matrix.finish_pattern(&context.runtime.executor)?;
@@ -162,14 +161,18 @@ impl Assembly {
 }
 
 /// bᵢ = ∫(h − α u) φᵢ and Aᵢⱼ = ∫α φᵢφⱼ over the faces with a flux or Robin condition.
-fn add_boundary(boundary: &Boundary, level: &Level, sink: &mut RowSink, record: &mut [f64]) {
+fn add_boundary(boundary: &Boundary, job: &Job, sink: &mut RowSink, record: &mut [f64]) {
+    let level = job.level;
     let nodes = level.grid.basis.len();
     for face in boundary.loaded_faces() {
         record.fill(0.0);
         let (loads, matrices) = record.split_at_mut(nodes);
         let (own_matrix, linear_matrix) = matrices.split_at_mut(packed_len(nodes));
         let points = boundary.points(&level.grid, face);
-        for (point, (_, lambda)) in points.zip(boundary.rule_on(face.side.local())) {
+        for (mut point, (_, lambda)) in points.zip(boundary.rule_on(face.side.local())) {
+            if job.homogeneous {
+                point.data.value = 0.0;
+            }
             let load = point.data.load(point.value_of(&level.u));
             for (sum, value) in loads.iter_mut().zip(point.basis) {
                 *sum += load * value;

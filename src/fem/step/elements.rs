@@ -5,7 +5,7 @@
 use super::linearization::{Linearization, Linearized};
 use super::sink::{RowSink, SIMPLEX_RECORD, SimplexRecords};
 use crate::fem::kernel::affine::mass;
-use crate::fem::kernel::lanes::{EMPTY, apply, at, deposit};
+use crate::fem::kernel::lanes::{EMPTY, apply, at, deposit, put};
 use crate::fem::kernel::{
     AffineBatch, AffineTerms, GeneralBatch, Job, ProductScratch, StridedMatrix, Tables,
     by_dimension,
@@ -59,9 +59,16 @@ fn general<const D: usize, const V: usize>(
             let pairs = packed_len(if uses_values { V } else { D });
             batch.start::<D, V>(range.clone());
             batch.jets(&job.level.u, 1.0, jets.u);
+            // At each point the load's jet takes the place of this one.
+            if let Some(direction) = job.last_direction {
+                batch.jets(direction, 1.0, jets.second);
+            }
             for (q, (weight, lambda)) in tables.rule.iter().enumerate() {
                 batch.visit::<D, V>(&material, q, weight, lambda);
                 batch.gradient::<D>(jets.u, &mut gradient);
+                if job.last_direction.is_some() {
+                    batch.gradient::<D>(jets.second, &mut law.last_direction);
+                }
                 form.evaluate(&material, &batch.samples(D, &gradient), &mut law)?;
                 at_point::<D, V>(batch, constant, batch.values::<D>(jets.u), &law, &mut local);
                 deposit(&local[..V], jets.second, points, q);
@@ -165,6 +172,15 @@ fn affine<const D: usize, const V: usize>(
             let (range, material) = job.next_batch(&mut elements)?;
             let count = range.len().min(BATCH);
             batch.load::<D, V>(job, range.clone(), &material, None);
+            if let Some(direction) = job.last_direction {
+                let cells = &job.level.grid.mesh.cells::<V>()[range.clone()];
+                for (l, cell) in (0..BATCH).zip(cells) {
+                    let gradient = batch
+                        .frame
+                        .linear_gradient::<D, V>(l, cell.map(|vertex| direction[vertex]));
+                    put(&mut law.last_direction, l, gradient);
+                }
+            }
             form.evaluate(&material, &batch.samples(isa, D, count), law)?;
             integrate_exactly::<D, V>(batch, count, AffineTerms::of(&material), law, local);
             sink.take_simplices::<D, V>(range, local);

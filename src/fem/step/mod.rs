@@ -7,5 +7,6 @@ mod pattern;
 mod sink;
 mod system;
 
-pub(crate) use linearization::Linearization;
+pub(super) use linearization::Linearized;
+pub(crate) use linearization::{Linearization, Stiffening};
 pub(super) use system::StepSystem;

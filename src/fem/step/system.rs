@@ -14,7 +14,7 @@ use crate::linalg::{Change, LinearSolver, NestedMatrix, Outcome, Request, Strate
 use crate::runtime::{Buf, Heap, Result};
 
 /// The multigrid levels are made anew once a nonlinear problem's energy has dropped by this share
-/// of the squared energy norm since they were last.
+/// of the squared scale of u since they were last.
 const DRIFT: f64 = 1e-2;
 
 pub(in crate::fem) struct StepSystem {
@@ -26,7 +26,7 @@ pub(in crate::fem) struct StepSystem {
     /// How the matrix differs from that of the last solve.
     change: Change,
     solver: LinearSolver,
-    /// The energy drop since the multigrid levels were made, relative to the squared energy norm.
+    /// The energy drop since the multigrid levels were made, relative to the squared scale.
     drift: f64,
 }
 
@@ -68,6 +68,34 @@ impl StepSystem {
             .lay_out(&context.runtime.executor, grid, &self.constraints)
     }
 
+    /// Forgets what the solver has kept of the matrices so far.
+    pub fn forget_matrices(&mut self) {
+        self.solver.restart();
+    }
+
+    /// The largest entry of the matrix's diagonal over the least.
+    pub fn contrast(&self) -> f64 {
+        self.assembly.top.matrix.contrast()
+    }
+
+    pub fn largest_entry(&self) -> f64 {
+        self.assembly.top.matrix.largest_entry()
+    }
+
+    /// Whether adding a constant to u keeps it periodic.
+    pub fn admits_constants(&self) -> bool {
+        !self
+            .constraints
+            .representatives
+            .iter()
+            .any(|node| node.is_negative())
+    }
+
+    /// Gives a function by node mean zero on each floating part.
+    pub fn remove_means(&mut self, u: &mut [f64]) {
+        self.floating.remove_means(u);
+    }
+
     pub fn unknowns(&self) -> &Unknowns {
         &self.assembly.top.unknowns
     }
@@ -83,9 +111,9 @@ impl StepSystem {
     }
 
     /// Takes note of a step, by which the kept multigrid levels grow stale.
-    pub fn note_step(&mut self, drop: f64, norm2: f64) {
-        if norm2 > 0.0 {
-            self.drift += drop.abs().min(norm2) / norm2;
+    pub fn note_step(&mut self, drop: f64, scale2: f64) {
+        if scale2 > 0.0 {
+            self.drift += drop.abs().min(scale2) / scale2;
         }
     }
 
@@ -103,7 +131,7 @@ impl StepSystem {
             form.check_laws(job.context, grid.dimension())?;
         }
         let constant = form.is_constant(job.context);
-        let change = match self.assembled.replace(form) {
+        let change = match self.assembled.take() {
             None => Change::Pattern,
             Some(last) if last == form && constant => Change::Nothing,
             Some(_) => Change::Values,
@@ -111,6 +139,7 @@ impl StepSystem {
         self.change = self.change.max(change);
         self.assembly
             .assemble(job, boundary, form, change, vectors, thread_scratch)?;
+        self.assembled = Some(form);
         if change != Change::Nothing {
             let Assembly { top, linear, .. } = &mut self.assembly;
             self.floating.add_springs(&top.unknowns, &mut top.matrix);

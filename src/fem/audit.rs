@@ -1,0 +1,218 @@
+//! How far a level is from the solution on its own mesh, measured without trusting the linearization.
+//!
+//! Let δ solve a step's linear system, with the tensor T. Its flux σ′ = 𝔄(∇u) + T∇δ balances the
+//! data on this mesh. So E(u) exceeds the least energy there by at most the duality gap
+//! ∫W(∇u) + W*(σ′) − σ′·∇u. Where the law is as stiff as T says, that is ½∇δ·T∇δ: Newton's decrement.
+//! But a law may yield far more easily, as a plug of a yield-stress fluid does once σ′ passes the
+//! yield stress. This file adds what the decrement misses there.
+
+use super::kernel::lanes::{EMPTY, apply, at, put};
+use super::kernel::{GeneralBatch, Job, by_dimension};
+use super::step::{Linearization, Linearized};
+use super::trial::{AffineTrial, LawAfterStep, Observer, PointTrial};
+use crate::model::{BATCH, Lane, Material, Samples, add_scaled, dot};
+use crate::runtime::Result;
+use core::ops::Range;
+
+/// A point is searched if the law's flux falls short of σ′ by this share of T∇δ, squared,
+const SHORTFALL2: f64 = 0.01;
+/// and by this share of σ′, squared, which is more than rounding explains.
+const ROUNDING2: f64 = 1e-24;
+/// The search for the gradient that has the flux σ′ lengthens its stride by this factor,
+const GROWTH: f64 = 4.0;
+/// at most so often.
+const STRIDES: usize = 24;
+
+/// It observes the full step δ.
+pub(super) struct Gap<'a> {
+    form: Linearization,
+    /// What the gap has beyond the decrement.
+    pub excess: f64,
+    /// If it is not empty, this gets ∫∇δ·T∇δ for each element from `first` on.
+    energies: &'a mut [f64],
+    first: usize,
+    pub failure: Result,
+}
+
+impl<'a> Gap<'a> {
+    pub fn new(form: Linearization, first: usize, energies: &'a mut [f64]) -> Self {
+        energies.fill(0.0);
+        Self {
+            form,
+            excess: 0.0,
+            energies,
+            first,
+            failure: Ok(()),
+        }
+    }
+
+    fn add(
+        &mut self,
+        element: usize,
+        material: &Material,
+        before: &Samples,
+        after: &LawAfterStep,
+        measure: &Lane,
+    ) {
+        let mut law = Linearized::EMPTY;
+        if let Err(error) = self.form.evaluate(material, before, &mut law) {
+            self.failure = Err(error);
+            return;
+        }
+        let mut points = Shortfalls::EMPTY;
+        vectorize!(before.isa, || by_dimension!(
+            before.dimension,
+            compare(&mut points, before.count, &law, after)
+        ));
+        if let Some(energies) = self.energies.get_mut(element - self.first..) {
+            for (l, energy) in (0..before.count).zip(energies) {
+                *energy += measure[l] * points.energy[l];
+            }
+        }
+        if points.stride[..before.count]
+            .iter()
+            .any(|&stride| stride != 0.0)
+        {
+            self.excess += by_dimension!(
+                before.dimension,
+                search(&mut points, material, before, after, measure)
+            );
+        }
+    }
+}
+
+impl Observer for Gap<'_> {
+    fn affine_batch(
+        &mut self,
+        job: &Job,
+        elements: Range<usize>,
+        material: &Material,
+        trial: &AffineTrial,
+    ) {
+        let dimension = job.level.grid.dimension();
+        let before = trial
+            .batch
+            .samples(job.context.runtime.isa, dimension, elements.len());
+        self.add(
+            elements.start,
+            material,
+            &before,
+            &trial.law,
+            &trial.batch.frame.volume,
+        );
+    }
+
+    fn point(&mut self, batch: &GeneralBatch, material: &Material, trial: &PointTrial) {
+        let before = batch.samples(batch.job.level.grid.dimension(), &trial.gradient_before);
+        self.add(
+            batch.elements.start,
+            material,
+            &before,
+            &trial.law,
+            &batch.measure,
+        );
+    }
+}
+
+/// How the law at the end of the step stands to the flux σ′ that the step expected.
+#[repr(align(64))]
+struct Shortfalls {
+    /// σ′.
+    expected: [Lane; 3],
+    /// (σ′ − 𝔄)·σ′.
+    shortfall: Lane,
+    /// The multiple of σ′ by which T would move the gradient on to make that up; 0 if it is small.
+    stride: Lane,
+    /// ∇δ·T∇δ.
+    energy: Lane,
+}
+
+impl Shortfalls {
+    const EMPTY: Self = Self {
+        expected: [EMPTY; 3],
+        shortfall: EMPTY,
+        stride: EMPTY,
+        energy: EMPTY,
+    };
+}
+
+#[inline(always)]
+fn compare<const D: usize, const V: usize>(
+    out: &mut Shortfalls,
+    count: usize,
+    law: &Linearized,
+    after: &LawAfterStep,
+) {
+    for l in 0..count.min(BATCH) {
+        let step = at::<D>(&after.gradient_step, l);
+        let flux_step = apply(&law.tensor, l, step);
+        let expected = add_scaled(at(&law.flux, l), 1.0, flux_step);
+        let missing = add_scaled(expected, -1.0, at(&after.flux, l));
+        let small2 = SHORTFALL2 * dot(flux_step, flux_step) + ROUNDING2 * dot(expected, expected);
+        let stiffness = dot(expected, apply(&law.tensor, l, expected));
+        let searched = dot(missing, missing) > small2 && stiffness > 0.0;
+        let shortfall = if searched {
+            dot(missing, expected)
+        } else {
+            0.0
+        };
+        put(&mut out.expected, l, expected);
+        out.shortfall[l] = shortfall;
+        out.stride[l] = shortfall / stiffness.max(f64::MIN_POSITIVE);
+        out.energy[l] = dot(step, flux_step);
+    }
+}
+
+/// Moves each gradient along σ′ until the law's flux has passed σ′, and returns the energy of that
+/// way: half the shortfall times its length.
+fn search<const D: usize, const V: usize>(
+    points: &mut Shortfalls,
+    material: &Material,
+    before: &Samples,
+    after: &LawAfterStep,
+    measure: &Lane,
+) -> f64 {
+    let count = before.count;
+    let mut gradient = [EMPTY; 3];
+    let mut flux = [EMPTY; 3];
+    let mut open = points.stride.map(|stride| stride != 0.0);
+    for _ in 0..STRIDES {
+        for l in 0..count {
+            let end = add_scaled::<D>(at(before.gradient, l), 1.0, at(&after.gradient_step, l));
+            let stride = if open[l] { points.stride[l] } else { 0.0 };
+            put(
+                &mut gradient,
+                l,
+                add_scaled(end, stride, at(&points.expected, l)),
+            );
+        }
+        // Beyond its range a law counts as rigid.
+        let samples = Samples {
+            gradient: &gradient,
+            ..*before
+        };
+        if material
+            .law
+            .flux(&samples, &mut flux, &mut [0.0; BATCH])
+            .is_err()
+        {
+            break;
+        }
+        for l in 0..count {
+            let expected = at::<D>(&points.expected, l);
+            let left = dot(add_scaled(expected, -1.0, at(&flux, l)), expected);
+            // With half of the shortfall made up, twice the stride would about do.
+            open[l] &= left.signum() == points.shortfall[l].signum()
+                && 2.0 * left.abs() > points.shortfall[l].abs();
+            if open[l] {
+                points.stride[l] *= GROWTH;
+            }
+        }
+        if !open[..count].contains(&true) {
+            break;
+        }
+    }
+    (0..count)
+        .map(|l| 0.5 * measure[l] * points.shortfall[l] * points.stride[l])
+        .sum()
+}

@@ -1,0 +1,236 @@
+//! The checks between the paper's stopping test and the end of a level.
+//!
+//! That test judges the linearization by its progress, and CG judges itself in the same way. Slow
+//! progress then looks like convergence. Most levels can afford that hope, since the next makes up
+//! for it. One that would end the run must pass an audit that does not rest on it.
+
+use super::goal::Goal;
+use super::state::{Event, Finish};
+use super::stepper::{NEWTON_CURE, Stepper};
+use super::stopwatch::Phase;
+use crate::fem::{Linearization, enrichment_energies};
+use crate::linalg::{Strategy, TightSolve};
+use crate::model::sqrt;
+use crate::runtime::Result;
+
+/// The energy that may be left on the last mesh, as a share of the squared tolerance. The error
+/// from that is 3 % of the tolerance.
+const LEFT: f64 = 5e-4;
+/// The same for a fixed damping, with which the host asks for the paper's own stopping test.
+const LEFT_AS_IN_THE_PAPER: f64 = 0.05;
+/// The same, as a share of η², on a level that does not end the run.
+const LEFT_ON_THE_WAY: f64 = 0.01;
+/// Zarantonello's scheme is given up if it leaves this many times λ²η².
+const HOPELESS: f64 = 10.0;
+/// From this distortion on η may miss the error, which is then measured in a richer space.
+const DISTORTED: f64 = 500.0;
+/// η stands still if a step changes it by less than this share.
+const STILL: f64 = 0.02;
+/// A step that had to be cut may end a level only if it gains less than this share of λ²η².
+const NEGLIGIBLE: f64 = 1e-4;
+/// From this condition on CG may be blind, so levels are audited on the way too.
+const ILL_CONDITIONED: f64 = 1e3;
+
+impl Stepper<'_> {
+    /// How the level is finished, or `None` if it needs more steps.
+    pub(super) fn audit(&mut self) -> Result<Option<Finish>> {
+        if !self.has_settled() {
+            return Ok(None);
+        }
+        let missed = self.missed.add_to(&mut self.level.indicators);
+        self.amend_estimator(missed);
+        if !self.ends_run() {
+            let passes = !self.is_spot_check_due() || self.is_solved_on_mesh()?;
+            return Ok(passes.then_some(Finish::Provisional));
+        }
+        self.workspace
+            .need_balance()
+            .inspect_err(|_| self.state.note(Event::ProblemChanged))?;
+        let goal = Goal::of(self.options);
+        let is_papers_run = !self.options.line_search && !goal.has_tolerance();
+        if !is_papers_run && !self.is_solved_on_mesh()? {
+            return Ok(None);
+        }
+
+        // The audit so far vouches for u on this mesh. What follows vouches for η.
+        let eta2 = self.attempt.record.estimator * self.attempt.record.estimator;
+        let wanted = goal.wanted(&self.attempt.record);
+        let unseen = self
+            .workspace
+            .add_unseen_data(&self.context, self.level, eta2, wanted)?;
+        self.amend_estimator(unseen);
+        if goal.is_met(&self.attempt.record) && self.workspace.distortion() > DISTORTED {
+            self.measure_errors()?;
+        }
+        self.stopwatch.book(Phase::Estimate);
+        Ok(Some(if self.attempt.is_exact() {
+            Finish::Exact
+        } else if self.ends_run() {
+            Finish::Audited
+        } else {
+            Finish::Provisional
+        }))
+    }
+
+    /// Takes into η what has been added to the indicators.
+    fn amend_estimator(&mut self, added: f64) {
+        let eta = &mut self.attempt.record.estimator;
+        if added != 0.0 {
+            *eta = sqrt((*eta * *eta + added).max(0.0));
+        }
+    }
+
+    fn ends_run(&self) -> bool {
+        self.attempt.is_exact() || Goal::of(self.options).ends_at(&self.attempt.record)
+    }
+
+    /// An unfinished linearization inflates η, and by that passes the test against λ²η². It shows
+    /// in a step that went badly, or in an η that has risen.
+    fn has_settled(&mut self) -> bool {
+        let attempt = &*self.attempt;
+        if attempt.slope <= attempt.noise() {
+            return true;
+        }
+        if attempt
+            .required_gain
+            .is_some_and(|required| attempt.gain() > required)
+        {
+            return false;
+        }
+        if !(self.context.traits.nonlinear && self.options.line_search) {
+            return true;
+        }
+        let record = &attempt.record;
+        let change = record.unaudited_estimator - attempt.estimator_before;
+        let rose = attempt.estimator_before > 0.0 && change > STILL * attempt.estimator_before;
+        let is_newton = self.options.linearization() == Linearization::Tangent;
+        let irregular = is_newton && !self.caution.damped && !attempt.was_regular();
+        let cut = is_newton && attempt.length < 0.5 * self.options.damping.min(1.0);
+        if rose || irregular || cut {
+            self.caution.be_wary_from(record.levels);
+        }
+        if record.levels > self.caution.wary_until {
+            return true;
+        }
+
+        // The scale bounds an η that is out of all proportion.
+        let eta2 = record.estimator * record.estimator * attempt.energy_of_unit_eta2();
+        let resolution =
+            self.options.lambda * self.options.lambda * eta2.min(attempt.totals.scale2());
+        let stands_still = record.steps > 1 && change.abs() <= STILL * record.estimator;
+        stands_still && (!cut || attempt.gain() <= NEGLIGIBLE * resolution)
+    }
+
+    /// A blind CG could keep η from ever reaching the goal. So an ill-conditioned run is audited
+    /// whenever its mesh passes a power of four.
+    fn is_spot_check_due(&self) -> bool {
+        let power = |elements: usize| elements.max(1).ilog2() / 2;
+        let before = self.history.last().map_or(0, |last| last.elements);
+        let due = self.options.line_search && power(self.attempt.record.elements) > power(before);
+        due && self.condition() > ILL_CONDITIONED
+    }
+
+    /// By about this factor at most, multigrid underrates an error.
+    pub(super) fn condition(&self) -> f64 {
+        self.workspace.contrast() * self.workspace.distortion()
+    }
+
+    /// Whether so little energy is left on this mesh that it does not matter beside the goal.
+    fn is_solved_on_mesh(&mut self) -> Result<bool> {
+        let record = &self.attempt.record;
+        let relevant = record.estimator.max(Goal::of(self.options).wanted(record));
+        let relevant_energy = relevant * relevant * self.attempt.energy_of_unit_eta2();
+        let share = match self.ends_run() {
+            false => LEFT_ON_THE_WAY,
+            true if self.options.line_search => LEFT,
+            true => LEFT_AS_IN_THE_PAPER,
+        };
+        let allowed = share * relevant_energy + self.attempt.noise();
+
+        let left = self.energy_left(allowed)?;
+        if left <= allowed {
+            return Ok(true);
+        }
+        let lambda2 = self.options.lambda * self.options.lambda;
+        let is_slow_scheme =
+            self.options.linearization() == Linearization::AtRest && self.context.traits.nonlinear;
+        ensure!(
+            !(is_slow_scheme
+                && self.ends_run()
+                && left > HOPELESS * lambda2.max(share) * relevant_energy),
+            NoConvergence,
+            "zarantonello is too slow for this law: its steps are small, but the energy is still \
+             {left:.2e} too high; {NEWTON_CURE}"
+        );
+        self.caution.tight_solves = true;
+        self.caution.condition = self.condition();
+        self.caution.be_wary_from(self.attempt.record.levels);
+        // The gain falls between two audits, but is never asked to vanish.
+        let last = self
+            .attempt
+            .required_gain
+            .unwrap_or(f64::MAX)
+            .min(self.attempt.gain());
+        self.attempt.required_gain = Some((0.25 * last).min(allowed).max(1e-6 * allowed));
+        Ok(false)
+    }
+
+    /// A bound on E(u) less the least energy on this mesh, accurate where it is near `allowed`.
+    fn energy_left(&mut self, allowed: f64) -> Result<f64> {
+        let rule = TightSolve {
+            enough: allowed,
+            resolution: allowed,
+            condition: self.condition(),
+        };
+        let method = self.method_for(rule.condition);
+        let decrement = self
+            .find_direction(Self::form_of_audit, method, &rule)?
+            .slope
+            / 2.0;
+        if decrement > allowed || !self.context.traits.nonlinear {
+            return Ok(decrement);
+        }
+        let form = self.form_of_audit();
+        let excess = self
+            .workspace
+            .gap_beyond_decrement(&self.context, self.level, form)?;
+        self.stopwatch.book(Phase::Estimate);
+        Ok(decrement + excess)
+    }
+
+    /// Raises the indicators that fall short of the error which a richer space shows.
+    fn measure_errors(&mut self) -> Result {
+        let record = &self.attempt.record;
+        let wanted = Goal::of(self.options).wanted(record);
+        let unit = self.attempt.energy_of_unit_eta2();
+        let rule = TightSolve {
+            enough: f64::MAX,
+            resolution: 0.01 * wanted * wanted * unit + self.attempt.noise(),
+            condition: self.condition(),
+        };
+        // Multigrid is not made for a distorted problem.
+        let strategy = Strategy {
+            method: self.method_for(f64::MAX),
+            host: None,
+            rule: &rule,
+        };
+        let form = self.form_of_audit();
+        let mut errors2 = enrichment_energies(&self.context, self.level, form, strategy)?;
+        for error2 in errors2.iter_mut() {
+            *error2 /= unit;
+        }
+        self.workspace.weigh_near_jumps(&mut errors2);
+        let added = self.missed.measure(errors2, &mut self.level.indicators);
+        self.amend_estimator(added);
+        Ok(())
+    }
+
+    /// Zarantonello's forms say nothing of a nonlinear law, and Laplace's nothing of any.
+    fn form_of_audit(&self) -> Linearization {
+        match self.form(false) {
+            Linearization::AtRest if !self.context.traits.nonlinear => Linearization::AtRest,
+            Linearization::AtRest | Linearization::Laplace => Linearization::Tangent,
+            own => own,
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Where the loop starts: on which mesh, and from which function.
+//!
+//! The first iterate meets the Dirichlet data without a layer of steep elements along the boundary,
+//! where a law may have no value. It moves with a constant that is added to u.
+
+use super::state::{Event, State};
+use super::stepper::Stepper;
+use super::stopwatch::Phase;
+use crate::adapt::Start;
+use crate::linalg::{Strategy, TightSolve};
+use crate::runtime::{Buf, ErrorKind, Result};
+
+/// How a new run may coarsen the mesh that it starts from.
+#[derive(Clone, Copy)]
+pub(super) struct Thinning {
+    /// Only the vertices from this on may go.
+    pub first_removable: usize,
+    /// Whether to undo the refinement that the last indicators do not call for.
+    pub needless: bool,
+    /// Any refinement is undone until there are no more elements than this.
+    pub max_elements: usize,
+}
+
+impl Stepper<'_> {
+    /// Gets ready for the loop. With `again` it solves a finished level once more, and not the next.
+    pub(super) fn start(&mut self, thinning: Thinning, again: bool) -> Result<Start> {
+        if self.state.is_paused() {
+            *self.stopwatch = self.attempt.stopwatch;
+            self.stopwatch.skip();
+            self.state.note(Event::Unpaused);
+            let eta = self.attempt.record.estimator;
+            return Ok(Start {
+                solved: false,
+                eta2: eta * eta,
+            });
+        }
+        self.stopwatch.skip();
+        *self.attempt = Default::default();
+        if self.state.is_in_run() {
+            self.attempt.record = self.history.last().copied().unwrap_or_default();
+        } else {
+            *self.caution = Default::default();
+        }
+        let eta = self.attempt.record.estimator;
+        let start = Start {
+            solved: self.state.is_solved() && !again,
+            eta2: eta * eta,
+        };
+        if !start.solved {
+            self.missed.clear();
+        }
+        if !self.state.is_in_run() {
+            self.start_new_run(thinning)?;
+        } else if !start.solved {
+            self.start_on_present_mesh()?;
+        } else if !self.workspace.is_in_run() {
+            self.workspace.restart(&self.context, &self.finished.grid)?;
+        }
+        Ok(start)
+    }
+
+    /// Goes on with the run on the solver's mesh as it is.
+    fn start_on_present_mesh(&mut self) -> Result {
+        self.level
+            .copy_from(self.finished, self.context.shapes, self.options.degree)?;
+        self.stopwatch.book(Phase::Refine);
+        if self.workspace.is_in_run() {
+            self.level.copy_data(self.finished)?;
+        } else {
+            self.workspace.restart(&self.context, &self.level.grid)?;
+            self.workspace
+                .evaluate_data(&self.context, self.level, None)?;
+        }
+        self.begin_level()
+    }
+
+    fn start_new_run(&mut self, thinning: Thinning) -> Result {
+        let shapes = self.context.shapes;
+        let Thinning {
+            first_removable,
+            max_elements,
+            ..
+        } = thinning;
+        let coarser = if self.finished.grid.mesh.element_count() > max_elements {
+            self.finished
+                .coarsened_to(shapes, first_removable, max_elements)?
+        } else if thinning.needless && self.state.has_indicators() {
+            self.finished
+                .without_needless_refinement(shapes, first_removable)?
+        } else {
+            None
+        };
+        self.level.copy_from(
+            coarser.as_ref().unwrap_or(self.finished),
+            shapes,
+            self.options.degree,
+        )?;
+        drop(coarser);
+        self.stopwatch.book(Phase::Refine);
+        self.workspace.restart(&self.context, &self.level.grid)?;
+        self.workspace
+            .evaluate_data(&self.context, self.level, None)?;
+
+        if self.level.is_zero() {
+            self.begin_level()?;
+            return self.start_cold();
+        }
+        let mut given = Buf::copy_of(&self.context.runtime.heap, &self.level.u)?;
+        self.begin_level()?;
+        self.extend_boundary_change(&mut given)?;
+        self.choose_start(&mut given)
+    }
+
+    /// Keeps the function at hand if the law has values there, unless a cold start has less energy.
+    /// The iteration would near a constant solution without ever meeting a relative tolerance. The
+    /// host's own guess gives way to that solution alone. `warm` is scratch.
+    fn choose_start(&mut self, warm: &mut [f64]) -> Result {
+        let Some(warm_energy) = self.energy_if_valid()? else {
+            return self.start_cold();
+        };
+        warm.copy_from_slice(&self.level.u);
+        self.start_cold()?;
+        let mut is_better = self
+            .energy_if_valid()?
+            .is_some_and(|cold| cold < warm_energy);
+        if is_better && *self.state == State::Guessed {
+            is_better = self.workspace.accept(&self.context, self.level)? == 0.0;
+        }
+        if !is_better {
+            self.level.u.copy_from_slice(warm);
+        }
+        Ok(())
+    }
+
+    /// E(u), unless u is out of a law's range.
+    fn energy_if_valid(&mut self) -> Result<Option<f64>> {
+        match self.workspace.stand_still(&self.context, self.level) {
+            Ok(totals) => Ok(Some(totals.energy).filter(|energy| energy.is_finite())),
+            Err(error) if error.kind() == ErrorKind::Model => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Starts from the constant that suits the data best, bent to meet the Dirichlet data.
+    pub(super) fn start_cold(&mut self) -> Result {
+        let constant = self
+            .workspace
+            .start_from_constant(&self.context, self.level)?;
+        if !self.context.traits.nonlinear {
+            return Ok(());
+        }
+        let mut before = Buf::filled(&self.context.runtime.heap, self.level.u.len(), constant)?;
+        self.extend_boundary_change(&mut before)
+    }
+
+    /// Spreads smoothly into the domain what the constraints have changed of the function `before`,
+    /// which this uses up. A linear problem needs none of that, since its first step does it.
+    fn extend_boundary_change(&mut self, before: &mut Buf<f64>) -> Result {
+        if !self.context.traits.nonlinear {
+            return Ok(());
+        }
+        let rule = TightSolve {
+            enough: f64::MAX,
+            resolution: f64::MAX,
+            condition: 1e6,
+        };
+        let strategy = Strategy {
+            method: self.options.linear_solver,
+            host: self.host_solver,
+            rule: &rule,
+        };
+        let outcome =
+            self.workspace
+                .extend_boundary_change(&self.context, self.level, before, strategy);
+        self.stopwatch.book(Phase::Solve);
+        // The laws at rest may be beyond floating point. Then u stays as it is.
+        outcome.or_else(|error| match error.kind() {
+            ErrorKind::NotPositiveDefinite | ErrorKind::NoConvergence => Ok(()),
+            _ => Err(error),
+        })
+    }
+}
