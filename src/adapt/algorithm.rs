@@ -43,7 +43,7 @@ pub(crate) struct Start {
 }
 
 /// What follows once the steps on a mesh have met the test of line 6.
-pub(crate) enum Verdict<T> {
+pub(crate) enum Sequel<T> {
     /// They go on nevertheless.
     Iterate,
     Refine,
@@ -81,9 +81,9 @@ impl Algorithm {
             start,
             |discretization, eta2| {
                 if done(discretization, eta2) || eta2 <= 0.0 {
-                    Verdict::Stop(eta2)
+                    Sequel::Stop(eta2)
                 } else {
-                    Verdict::Refine
+                    Sequel::Refine
                 }
             },
         )
@@ -96,7 +96,7 @@ impl Algorithm {
         executor: &Executor,
         discretization: &mut D,
         start: Start,
-        mut after_level: impl FnMut(&mut D, f64) -> Verdict<T>,
+        mut after_level: impl FnMut(&mut D, f64) -> Sequel<T>,
     ) -> Result<T> {
         let mut eta2 = start.eta2;
         if start.solved {
@@ -105,9 +105,9 @@ impl Algorithm {
         loop {
             eta2 = self.iterate(discretization, eta2)?;
             match after_level(discretization, eta2) {
-                Verdict::Iterate => {}
-                Verdict::Refine => self.mark_and_refine(executor, discretization)?,
-                Verdict::Stop(outcome) => return Ok(outcome),
+                Sequel::Iterate => {}
+                Sequel::Refine => self.mark_and_refine(executor, discretization)?,
+                Sequel::Stop(outcome) => return Ok(outcome),
             }
         }
     }
@@ -119,7 +119,7 @@ impl Algorithm {
         for _ in 0..self.max_steps {
             let step = self.step(discretization, lambda2 * eta2)?;
             eta2 = step.eta2;
-            if steps.is_last(&step, lambda2 * eta2)? {
+            if steps.count_and_test(&step, lambda2 * eta2)? {
                 return Ok(eta2);
             }
         }

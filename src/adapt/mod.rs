@@ -9,7 +9,7 @@ mod record;
 mod steps;
 
 pub use algorithm::Algorithm;
-pub(crate) use algorithm::{Start, Verdict};
+pub(crate) use algorithm::{Sequel, Start};
 pub use discretization::{Discretization, Trial};
 pub(crate) use history::History;
 pub use record::Record;

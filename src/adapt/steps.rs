@@ -39,7 +39,7 @@ impl StepsOnMesh {
     }
 
     /// Counts one more step, and tells whether it is the last. `resolution` is λ²η².
-    pub fn is_last(&mut self, step: &TakenStep, resolution: f64) -> Result<bool> {
+    pub fn count_and_test(&mut self, step: &TakenStep, resolution: f64) -> Result<bool> {
         self.total_drop += step.drop;
         ensure!(
             (step.eta2 + self.total_drop).is_finite(),

@@ -62,13 +62,13 @@ impl<'a> Inherited<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Datum {
+enum ElementDatum {
     Source,
     FluxSource,
     ExactGradient,
 }
 
-impl Datum {
+impl ElementDatum {
     const ALL: [Self; 3] = [Self::Source, Self::FluxSource, Self::ExactGradient];
 
     fn is_kept(self, context: &Context) -> bool {
@@ -98,7 +98,7 @@ impl Datum {
 
 /// The scratch that each thread needs: the points of a batch, and a vector at each.
 pub(super) fn scratch_len(context: &Context, grid: &Grid, kernel: &Kernel) -> usize {
-    if Datum::ALL.iter().any(|datum| datum.is_kept(context)) {
+    if ElementDatum::ALL.iter().any(|datum| datum.is_kept(context)) {
         2 * BATCH * kernel.rule().len() * grid.dimension()
     } else {
         0
@@ -114,7 +114,7 @@ pub(super) fn update(
     thread_scratch: &mut [Buf<f64>],
 ) -> Result {
     let grid = &level.grid;
-    for datum in Datum::ALL {
+    for datum in ElementDatum::ALL {
         let values = datum.of_mut(&mut level.data);
         if !datum.is_kept(context) {
             values.release();
@@ -147,12 +147,12 @@ struct Evaluation<'a> {
     grid: &'a Grid,
     rule: &'a Rule,
     affine: bool,
-    datum: Datum,
+    datum: ElementDatum,
 }
 
 impl Evaluation<'_> {
     fn components(&self) -> usize {
-        if self.datum == Datum::Source {
+        if self.datum == ElementDatum::Source {
             1
         } else {
             self.grid.dimension()
@@ -162,8 +162,8 @@ impl Evaluation<'_> {
     /// The numbers that are kept for each element.
     fn stride(&self) -> usize {
         match self.datum {
-            Datum::Source if self.affine => self.grid.dimension() + 2,
-            Datum::ExactGradient if self.affine => self.grid.dimension() + 1,
+            ElementDatum::Source if self.affine => self.grid.dimension() + 2,
+            ElementDatum::ExactGradient if self.affine => self.grid.dimension() + 1,
             _ => self.rule.len() * self.components(),
         }
     }
@@ -245,8 +245,10 @@ impl Evaluation<'_> {
         for (l, samples) in samples.chunks_exact(sample_len).enumerate() {
             let kept = &mut values[(batch[l].index() - first) * self.stride()..][..self.stride()];
             match self.datum {
-                Datum::Source if self.affine => self.keep_moments(samples, volumes[l], kept),
-                Datum::ExactGradient if self.affine => self.keep_mean(samples, volumes[l], kept),
+                ElementDatum::Source if self.affine => self.keep_moments(samples, volumes[l], kept),
+                ElementDatum::ExactGradient if self.affine => {
+                    self.keep_mean(samples, volumes[l], kept)
+                }
                 _ => kept.copy_from_slice(samples),
             }
         }
@@ -281,11 +283,11 @@ impl Evaluation<'_> {
         let isa = self.context.runtime.isa;
         let dimension = self.grid.dimension();
         let (name, result) = match (self.datum, &self.context.problem.exact_gradient) {
-            (Datum::Source, _) => (
+            (ElementDatum::Source, _) => (
                 "source",
                 material.source.evaluate(isa, dimension, points, samples),
             ),
-            (Datum::ExactGradient, Some(exact)) => (
+            (ElementDatum::ExactGradient, Some(exact)) => (
                 "exact gradient",
                 exact.evaluate(isa, dimension, points, samples),
             ),

@@ -108,7 +108,11 @@ pub(crate) fn check_host_laws(
 
 /// The loop's failure on a level in the words of its real cause, if that is a host's law which
 /// disagrees with itself.
-pub(crate) fn blame_host_law(context: &Context, level: &Level, error: &Error) -> Option<Error> {
+pub(crate) fn explain_by_host_law(
+    context: &Context,
+    level: &Level,
+    error: &Error,
+) -> Option<Error> {
     // A first step that fails leaves no gradients, nor a scale for them.
     let check = |at_rest| check_host_laws(context, level, at_rest).ok().flatten();
     let cause = || Some([0.0, 1.0, 1e-4, 1e4].into_iter().find_map(check)?.cause);

@@ -42,7 +42,7 @@ pub use derived::{Force, Integrals, PointValues};
 pub(crate) use derived::{boundary_flux, force, integrals, need_finite, point_values};
 pub(crate) use energy::Totals;
 pub(crate) use enrichment::enrichment_energies;
-pub(crate) use host_laws::{blame_host_law, check_host_laws};
+pub(crate) use host_laws::{check_host_laws, explain_by_host_law};
 pub(crate) use level::Level;
 pub(crate) use past_table::warn_past_tables;
 pub(crate) use sample::Site;

@@ -17,7 +17,7 @@ const MOST_WARNINGS: usize = 16;
 
 /// Of a class of elements, or of all those with one region's law.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct RegionTally {
     region: i32,
     /// The table's last B, if the law is a table.
     end: Option<f64>,
@@ -28,7 +28,7 @@ struct Tally {
     energy_beyond: f64,
 }
 
-impl Tally {
+impl RegionTally {
     fn is_beyond(&self, b: f64) -> bool {
         self.end.is_some_and(|end| b > BEYOND * end)
     }
@@ -56,14 +56,14 @@ impl Tally {
 }
 
 /// One for each class.
-fn tallies(context: &Context, level: &Level) -> Result<Buf<Tally>> {
+fn tallies(context: &Context, level: &Level) -> Result<Buf<RegionTally>> {
     let mut tallies = Buf::new(&context.runtime.heap);
     for class in context.problem.regions.classes() {
         let material = context.problem.material(class)?;
-        tallies.push(Tally {
+        tallies.push(RegionTally {
             region: material.region,
             end: material.law.table_end(),
-            ..Tally::default()
+            ..RegionTally::default()
         })?;
     }
     let grid = &level.grid;
@@ -108,7 +108,7 @@ pub(crate) fn warn_past_tables(
     tallies.sort_unstable_by_key(|tally| tally.region);
     let mut regions = tallies
         .chunk_by(|a, b| a.region == b.region)
-        .filter_map(|classes| classes.iter().copied().reduce(Tally::plus))
+        .filter_map(|classes| classes.iter().copied().reduce(RegionTally::plus))
         .filter(|tally| {
             tally.volume_beyond > SINGULAR_VOLUME * tally.volume
                 || tally.energy_beyond > SINGULAR_ENERGY * energy_norm * energy_norm

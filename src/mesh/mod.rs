@@ -50,7 +50,7 @@ pub(crate) use locate::{Location, Locator};
 pub(crate) use motion::{Motion, Periods};
 pub(crate) use numbering::Numbering;
 pub(crate) use overlap::Overlap;
-pub(crate) use periodic::{Doubt, FileMap};
+pub(crate) use periodic::{Ambiguity, FileMap};
 pub(crate) use refine::Refinement;
 pub(crate) use shapes::{Shape, Shapes};
 pub(crate) use snap::Lag;

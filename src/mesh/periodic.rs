@@ -30,13 +30,13 @@ pub(crate) enum FileMap {
 
 /// Why a map that fits may not be the one that was meant.
 #[derive(Clone, Copy)]
-pub(crate) enum Doubt {
+pub(crate) enum Ambiguity {
     RotationFitsToo,
     SeveralRotations,
     NoPeriod,
 }
 
-impl fmt::Display for Doubt {
+impl fmt::Display for Ambiguity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::RotationFitsToo => "a translation, but a rotation fits as well",
@@ -100,7 +100,7 @@ impl Mesh {
     ///
     /// Unless the file states the map, this looks for a translation and then for a rotation. The
     /// local order of a first mesh's vertices may change.
-    pub fn link_by(&mut self, tag: i32, partner: i32, map: FileMap) -> Result<Option<Doubt>> {
+    pub fn link_by(&mut self, tag: i32, partner: i32, map: FileMap) -> Result<Option<Ambiguity>> {
         let before = self.twins.len();
         self.add_twins(tag, partner, map).map_err(|error| {
             self.twins.truncate(before);
@@ -126,7 +126,7 @@ impl Mesh {
         self.twins.truncate(kept);
     }
 
-    fn add_twins(&mut self, tag: i32, partner: i32, map: FileMap) -> Result<Option<Doubt>> {
+    fn add_twins(&mut self, tag: i32, partner: i32, map: FileMap) -> Result<Option<Ambiguity>> {
         ensure!(tag != partner, Argument, "the two tags must differ");
         let refined = !self.parents.is_empty();
         ensure!(
@@ -136,7 +136,7 @@ impl Mesh {
         );
         let pairing = Pairing::new(self, tag, partner)?;
         let motion = |numbers| Motion::from_rows(&numbers, self.dimension());
-        let (motion, doubt) = match map {
+        let (motion, ambiguity) = match map {
             FileMap::Stated(numbers) => (motion(numbers)?, None),
             FileMap::Fitted(numbers) => pairing.find_motion(motion(numbers).ok())?,
             FileMap::None => pairing.find_motion(None)?,
@@ -147,7 +147,7 @@ impl Mesh {
         if !refined {
             self.label_twins()?;
         }
-        Ok(doubt)
+        Ok(ambiguity)
     }
 
     /// Whether a chain of neighbours leads from one side's element to the other's.
@@ -217,7 +217,7 @@ impl<'a> Pairing<'a> {
 
     /// The motion that was most likely meant. That is a period if there is one: a motion that takes
     /// the outer normal to the inner normal, so that the mesh goes on in its own image.
-    fn find_motion(&self, fitted: Option<Motion>) -> Result<(Motion, Option<Doubt>)> {
+    fn find_motion(&self, fitted: Option<Motion>) -> Result<(Motion, Option<Ambiguity>)> {
         let Self { mesh, from, to, .. } = self;
         let shift = Motion::taking(Matrix3::identity(), from.centroid, to.centroid);
         let shift_fits = self.fits(&shift);
@@ -237,12 +237,12 @@ impl<'a> Pairing<'a> {
             let turn = turns[place];
             let is_rival = |other: &Motion| !self.agree(other, &turn) && self.fits(other);
             if shift_fits && !connected()? {
-                return Ok((shift, Some(Doubt::RotationFitsToo)));
+                return Ok((shift, Some(Ambiguity::RotationFitsToo)));
             }
             let has_rival = turns[place..].iter().any(is_rival);
             return Ok(match fitted.filter(is_period) {
                 Some(own) if has_rival => (own, None),
-                _ => (turn, has_rival.then_some(Doubt::SeveralRotations)),
+                _ => (turn, has_rival.then_some(Ambiguity::SeveralRotations)),
             });
         }
         if shift_fits {
@@ -255,7 +255,7 @@ impl<'a> Pairing<'a> {
         if (from.normal.norm() <= MATCH || !connected()?)
             && let Some(turn) = fitted.map_or_else(|| self.only_rotation(), |own| Ok(Some(own)))?
         {
-            return Ok((turn, Some(Doubt::NoPeriod)));
+            return Ok((turn, Some(Ambiguity::NoPeriod)));
         }
         ensure!(
             fitted.is_none(),

@@ -11,7 +11,7 @@ pub(super) fn edges(dimension: usize) -> &'static [[usize; 2]] {
 }
 
 /// The points whose barycentric coordinates are multiples of 1/`steps`.
-pub(super) fn lattice(dimension: usize, steps: usize) -> impl Iterator<Item = [f64; 4]> {
+pub(super) fn even_points(dimension: usize, steps: usize) -> impl Iterator<Item = [f64; 4]> {
     let highest = if dimension == 3 { steps } else { 0 };
     (0..=highest)
         .flat_map(move |d| (0..=steps - d).map(move |c| (c, d)))
@@ -58,7 +58,7 @@ impl Quadratic {
     /// The least Jacobian, as a share of the straight one.
     pub(super) fn least_share(&self) -> f64 {
         let straight = self.simplex.determinant();
-        let shares = lattice(self.simplex.dimension, 6).map(|at| self.jacobian(at) / straight);
+        let shares = even_points(self.simplex.dimension, 6).map(|at| self.jacobian(at) / straight);
         shares.fold(f64::MAX, f64::min)
     }
 

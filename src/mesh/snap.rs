@@ -1,7 +1,7 @@
 //! Moves the new vertices of curved facets onto their shapes, as far as their elements allow.
 
 use super::ids::{ElementId, VertexId};
-use super::quadratic::{Quadratic, lattice};
+use super::quadratic::{Quadratic, even_points};
 use super::shapes::{MovingPoint, Shapes};
 use super::simplex::{Point, RESOLVED, Simplex, write_point};
 use super::storage::{CellMap, Facet, Mesh};
@@ -193,7 +193,7 @@ impl Mesh {
         };
         let by_map = self.bent_by_map_alone(map, element);
         let sign = by_map.central_jacobian().signum();
-        let shares = lattice(self.dimension(), 3).map(|lambda| {
+        let shares = even_points(self.dimension(), 3).map(|lambda| {
             let size = sign * before.jacobian(lambda);
             let poor = LEAST_OF_MAP * sign * by_map.jacobian(lambda);
             let least = poor.max(LEAST_SHRINK * size).min(size);

@@ -5,7 +5,7 @@
 
 use super::ids::{ElementId, Side, VertexId};
 use super::order::sorted_pair;
-use super::quadratic::{Quadratic, edges, lattice};
+use super::quadratic::{Quadratic, edges, even_points};
 use super::shapes::{CurvedEdge, Shapes};
 use super::simplex::Point;
 use super::storage::{Mesh, Twin};
@@ -47,7 +47,7 @@ fn cost(share: f64) -> [f64; 3] {
 
 /// r at one point, and its derivative by a bulge in units of the edge's length.
 #[derive(Clone, Copy)]
-struct Probe {
+struct JacobianProbe {
     share: f64,
     slope: Point,
 }
@@ -240,7 +240,7 @@ impl<'a> Untangling<'a> {
     }
 
     /// Steps each loose edge whose elements have changed. Returns whether there was one.
-    fn sweep(&mut self, probes: &mut Buf<Probe>) -> Result<bool> {
+    fn sweep(&mut self, probes: &mut Buf<JacobianProbe>) -> Result<bool> {
         for element in self.mesh.element_ids() {
             if !core::mem::take(&mut self.changed[element]) {
                 continue;
@@ -271,7 +271,7 @@ impl<'a> Untangling<'a> {
     }
 
     /// Lists the probes of the elements at an edge.
-    fn probe(&self, edge: &Edge, probes: &mut Buf<Probe>) -> Result {
+    fn probe(&self, edge: &Edge, probes: &mut Buf<JacobianProbe>) -> Result {
         let dimension = self.mesh.dimension();
         probes.clear();
         for user in &self.uses[edge.uses.clone()] {
@@ -279,10 +279,10 @@ impl<'a> Untangling<'a> {
             let straight = shape.simplex.determinant();
             let scale = 4.0 * self.length(edge) / straight;
             let [i, j] = edges(dimension)[usize::from(user.local)];
-            for lambda in lattice(dimension, 3) {
+            for lambda in even_points(dimension, 3) {
                 let tangent = shape.tangent(lambda);
                 let rows = tangent.cofactors();
-                probes.push(Probe {
+                probes.push(JacobianProbe {
                     share: tangent.determinant() / straight,
                     slope: edge
                         .freedom
@@ -294,14 +294,14 @@ impl<'a> Untangling<'a> {
     }
 
     /// A damped step of Newton's method for one edge. `None` once it has settled.
-    fn better_bulge(&self, edge: &Edge, probes: &[Probe]) -> Option<Point> {
+    fn better_bulge(&self, edge: &Edge, probes: &[JacobianProbe]) -> Option<Point> {
         let length = self.length(edge);
         let count = probes.len() as f64;
         let stiffness = STIFFNESS * count;
         let moved = (edge.bulge - edge.given) / length;
         let mut gradient = moved * stiffness;
         let mut hessian = Matrix3::identity() * stiffness;
-        for &Probe { share, slope } in probes {
+        for &JacobianProbe { share, slope } in probes {
             let [_, first, second] = cost(share);
             gradient += slope * first;
             hessian += slope * slope.transpose() * second;

@@ -42,7 +42,7 @@ use crate::adapt::{Algorithm, History};
 use crate::fem::{Context, Level, Workspace};
 use crate::io::{Link, Names};
 use crate::linalg::HostSolver;
-use crate::mesh::{Doubt, Locator, Overlap, Refinement, Shapes};
+use crate::mesh::{Ambiguity, Locator, Overlap, Refinement, Shapes};
 use crate::model::{Problem, Settings};
 use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime, Warnings};
 use attempt::{Attempt, Caution};
@@ -66,7 +66,7 @@ pub struct Solver {
     /// Where the first mesh overlaps itself.
     overlap: Option<Overlap>,
     /// By periodic tag: why the map that was found for it may not be the one that was meant.
-    periodic_doubts: Settings<Option<Doubt>>,
+    periodic_ambiguities: Settings<Option<Ambiguity>>,
     host_solver: Option<Boxed<HostSolver>>,
     progress: Option<Boxed<ProgressCallback>>,
 
@@ -145,7 +145,7 @@ impl Solver {
             periodic_links: Buf::new(heap),
             names: Names::new(heap),
             overlap: None,
-            periodic_doubts: Settings::new(heap),
+            periodic_ambiguities: Settings::new(heap),
             host_solver: None,
             progress: None,
             level: Level::new(heap),

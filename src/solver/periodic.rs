@@ -107,20 +107,20 @@ impl Solver {
         let next = &mut self.work.next;
         next.copy_from(&self.level, &self.shapes, 1)?;
         next.grid.mesh.unlink(tag);
-        let doubt = next.grid.mesh.link_by(tag, partner, map)?;
-        self.periodic_doubts.set(tag, doubt)?;
+        let ambiguity = next.grid.mesh.link_by(tag, partner, map)?;
+        self.periodic_ambiguities.set(tag, ambiguity)?;
         self.replace_level(Event::Remeshed);
         self.state.note(Event::ProblemChanged);
         Ok(())
     }
 
     pub(super) fn warn_of_periodic_maps(&self, warnings: &mut Warnings) -> Result {
-        for (tag, doubt) in self.periodic_doubts.iter() {
-            if let Some(doubt) = doubt
+        for (tag, ambiguity) in self.periodic_ambiguities.iter() {
+            if let Some(ambiguity) = ambiguity
                 && let Some(Condition::Periodic { partner, .. }) = self.problem.conditions.get(tag)
             {
                 warnings.add(format_args!(
-                    "boundary {tag} and boundary {partner} are paired by {doubt}; to choose, state \
+                    "boundary {tag} and boundary {partner} are paired by {ambiguity}; to choose, state \
                      the map in Gmsh, with Periodic and Translate or Rotate"
                 ))?;
             }

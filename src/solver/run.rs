@@ -6,7 +6,7 @@ use super::state::{Finish, State};
 use super::stepper::Stepper;
 use super::stopwatch::Stopwatch;
 use super::{Solver, Work, context};
-use crate::adapt::{Algorithm, Verdict};
+use crate::adapt::{Algorithm, Sequel};
 use crate::runtime::{Error, ErrorKind, Result};
 
 /// A new run that has no room halves its first mesh at most so often.
@@ -114,13 +114,13 @@ impl Solver {
         let executor = &stepper.context.runtime.executor;
         let after_level = |stepper: &mut Stepper, _| {
             let Some(finish) = stepper.audit().transpose() else {
-                return Verdict::Iterate;
+                return Sequel::Iterate;
             };
             match finish.and_then(|finish| stepper.finish_level(finish)) {
                 Ok(ending) if ending.status == Status::More && reach == Reach::Goal => {
-                    Verdict::Refine
+                    Sequel::Refine
                 }
-                ending => Verdict::Stop(ending),
+                ending => Sequel::Stop(ending),
             }
         };
         let outcome = algorithm.adapt(executor, &mut stepper, start, after_level);

@@ -11,7 +11,9 @@ use super::options::Options;
 use super::state::{Event, Finish, State};
 use super::stopwatch::{Phase, Stopwatch};
 use crate::adapt::{Discretization, History, Record, Trial, too_slow};
-use crate::fem::{Context, Inherited, Level, Linearization, Stiffening, Workspace, blame_host_law};
+use crate::fem::{
+    Context, Inherited, Level, Linearization, Stiffening, Workspace, explain_by_host_law,
+};
 use crate::linalg::{HostSolver, InexactStep, Method, Outcome, StoppingRule, Strategy, TightSolve};
 use crate::mesh::Refinement;
 use crate::model::sqrt;
@@ -236,9 +238,9 @@ impl Stepper<'_> {
     /// scheme.
     pub fn explain(&mut self, error: Error) -> Error {
         if self.attempt.under_way
-            && let Some(blamed) = blame_host_law(&self.context, self.level, &error)
+            && let Some(cause) = explain_by_host_law(&self.context, self.level, &error)
         {
-            return blamed;
+            return cause;
         }
         let is_best_scheme =
             self.options.linearization() == Linearization::Tangent && self.options.line_search;

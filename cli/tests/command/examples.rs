@@ -100,3 +100,4 @@ fn fichera() {
     let growth = |name: &str| (real(&json[name]) / real(&earlier[name])).ln();
     assert!(growth("error") / growth("elements") < -0.55);
 }
+

@@ -1,6 +1,7 @@
 //! The command, run as users run it.
 
 mod examples;
+mod hard_cases;
 mod mistakes;
 mod outputs;
 mod problem_files;

@@ -31,7 +31,7 @@ struct Medium {
 pub(super) fn core_of(context: &Context, level: &Level, body: &[bool]) -> Result<Buf<bool>> {
     let heap = &context.runtime.heap;
     let grid = &level.grid;
-    let survey = Survey {
+    let survey = Surroundings {
         context,
         level,
         body,
@@ -87,14 +87,14 @@ pub(super) fn core_of(context: &Context, level: &Level, body: &[bool]) -> Result
 }
 
 /// A look at the materials in and around a body.
-struct Survey<'a> {
+struct Surroundings<'a> {
     context: &'a Context<'a>,
     level: &'a Level,
     /// By class.
     body: &'a [bool],
 }
 
-impl Survey<'_> {
+impl Surroundings<'_> {
     fn class(&self, element: ElementId) -> u16 {
         self.level.grid.mesh.classes()[element]
     }

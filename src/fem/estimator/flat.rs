@@ -16,7 +16,7 @@ const FLAT: f64 = 100.0;
 
 /// The elements around a vertex.
 #[derive(Clone, Copy)]
-enum Patch {
+enum VertexPatch {
     Empty,
     /// They are of one class, and this is the least 1/μ among them.
     Inner {
@@ -26,7 +26,7 @@ enum Patch {
     Interface,
 }
 
-impl Patch {
+impl VertexPatch {
     fn with(self, own: u16, own_inverse_weight: f64) -> Self {
         match self {
             Self::Empty => Self::Inner {
@@ -54,7 +54,7 @@ impl Patch {
 
 pub(in crate::fem) struct FlatElements {
     /// By vertex.
-    patches: Buf<Patch>,
+    patches: Buf<VertexPatch>,
 }
 
 impl FlatElements {
@@ -73,7 +73,7 @@ impl FlatElements {
             return Ok(());
         }
         let patches = &mut self.patches;
-        patches.reset(mesh.vertex_count(), Patch::Empty)?;
+        patches.reset(mesh.vertex_count(), VertexPatch::Empty)?;
         for element in mesh.element_ids() {
             for &vertex in mesh.element(element) {
                 patches[vertex] = patches[vertex].with(classes[element], inverse_weights[element]);

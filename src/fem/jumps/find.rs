@@ -48,7 +48,7 @@ impl Jump {
 
 /// An interval of an edge that may hold a jump.
 #[derive(Clone, Copy)]
-struct Bracket {
+struct JumpBracket {
     element: ElementId,
     /// The edge's ends in the element.
     corners: [usize; 2],
@@ -59,7 +59,7 @@ struct Bracket {
     largest: f64,
 }
 
-impl Bracket {
+impl JumpBracket {
     fn height(&self) -> f64 {
         difference(self.values)
     }
@@ -147,7 +147,7 @@ struct Search<'a> {
     jumps: &'a mut Buf<Jump>,
     /// The jump at each vertex; empty while there is none.
     heights: Buf<f64>,
-    brackets: Buf<Bracket>,
+    brackets: Buf<JumpBracket>,
     points: Buf<f64>,
     values: Buf<f64>,
 }
@@ -202,7 +202,7 @@ impl Search<'_> {
                 self.compare(vertex, self.values[first + i])?;
                 for j in 0..i {
                     let values = [i, j].map(|k| self.values[first + k]);
-                    self.brackets.push(Bracket {
+                    self.brackets.push(JumpBracket {
                         element: face.side.element(),
                         corners: [i, j].map(in_element),
                         ends: [0.0, 1.0],

@@ -20,8 +20,8 @@ use super::quadrature::Rule;
 use crate::mesh::ElementId;
 use crate::model::sqrt;
 use crate::runtime::{Buf, Result};
-use probe::{Datum, Probe};
-use survey::{Effort, Finding, Survey};
+use probe::{Datum, DatumProbe};
+use survey::{Discrepancy, Effort, Survey};
 
 /// An unseen variation counts from this share of η² on.
 const NOTICEABLE: f64 = 0.1;
@@ -32,7 +32,7 @@ const NEGLIGIBLE: f64 = 1e-20;
 
 /// What the looks of a run have found of one datum.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Verdict {
+enum LastLook {
     #[default]
     Open,
     /// The quadrature has seen it all, and will on finer meshes.
@@ -43,7 +43,7 @@ enum Verdict {
 
 /// The verdicts of a run, by datum.
 #[derive(Default)]
-pub(super) struct Unseen([Verdict; Datum::ALL.len()]);
+pub(super) struct Unseen([LastLook; Datum::ALL.len()]);
 
 /// The η² of a level, and the one at which its run would end.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ impl Unseen {
         let Job { context, level, .. } = *job;
         let mut additions = Buf::new(&context.runtime.heap);
         for (datum, verdict) in Datum::ALL.into_iter().zip(&mut self.0) {
-            if *verdict == Verdict::Seen {
+            if *verdict == LastLook::Seen {
                 continue;
             }
             let look = Look {
@@ -91,9 +91,9 @@ impl Unseen {
                     job.kernel.rule()
                 },
             };
-            *verdict = match Probe::new(context, level, boundary, datum)? {
+            *verdict = match DatumProbe::new(context, level, boundary, datum)? {
                 Some(probe) => look.judge(&probe, *verdict, &mut additions)?,
-                None => Verdict::Seen,
+                None => LastLook::Seen,
             };
         }
         Ok(additions)
@@ -112,13 +112,13 @@ struct Look<'a> {
 impl Look<'_> {
     fn judge(
         &self,
-        probe: &Probe,
-        before: Verdict,
+        probe: &DatumProbe,
+        before: LastLook,
         additions: &mut Buf<Addition>,
-    ) -> Result<Verdict> {
+    ) -> Result<LastLook> {
         let Stakes { eta2, wanted2, .. } = self.stakes;
         let effort = match before {
-            Verdict::Off => Effort::Thorough,
+            LastLook::Off => Effort::Thorough,
             _ if self.stakes.can_prolong_run() => Effort::Full,
             _ => Effort::Brief,
         };
@@ -126,8 +126,8 @@ impl Look<'_> {
         let is_off = |survey: &Survey| probe.datum.is_load() && survey.error() > OFF;
         if !is_off(&survey) && survey.findings.iter().all(|found| found.excess == 0.0) {
             return Ok(match effort {
-                Effort::Brief => Verdict::Open,
-                _ => Verdict::Seen,
+                Effort::Brief => LastLook::Open,
+                _ => LastLook::Seen,
             });
         }
         survey.drop_singular_pieces()?;
@@ -143,7 +143,7 @@ impl Look<'_> {
         let is_off = is_off(&survey) && missed > NEGLIGIBLE * wanted2;
         if !is_off && excess <= (NOTICEABLE * eta2).max(NEGLIGIBLE * wanted2) {
             // It may yet matter beside a smaller η.
-            return Ok(Verdict::Open);
+            return Ok(LastLook::Open);
         }
         let errors2 = survey.errors2();
         for (found, [excess, missed]) in survey.findings.iter().zip(terms.iter()) {
@@ -154,11 +154,15 @@ impl Look<'_> {
             }
             additions.push((found.piece.element, term))?;
         }
-        Ok(if is_off { Verdict::Off } else { Verdict::Open })
+        Ok(if is_off {
+            LastLook::Off
+        } else {
+            LastLook::Open
+        })
     }
 
     /// The estimator's terms for the variation that was not seen, and for the error of the mean.
-    fn terms(&self, probe: &Probe, found: &Finding) -> Result<[f64; 2]> {
+    fn terms(&self, probe: &DatumProbe, found: &Discrepancy) -> Result<[f64; 2]> {
         let grid = &self.level.grid;
         let element = found.piece.element;
         let volume = grid.straight_chart(element, [0.0; 4]).volume;

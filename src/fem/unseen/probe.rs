@@ -114,7 +114,7 @@ pub(super) struct Spot<'a> {
     pub point: Vector3<f64>,
 }
 
-pub(super) struct Probe<'a> {
+pub(super) struct DatumProbe<'a> {
     pub context: &'a Context<'a>,
     level: &'a Level,
     boundary: &'a Boundary,
@@ -126,7 +126,7 @@ pub(super) struct Probe<'a> {
     largest_u: f64,
 }
 
-impl<'a> Probe<'a> {
+impl<'a> DatumProbe<'a> {
     /// `None` if the datum varies nowhere.
     pub fn new(
         context: &'a Context,

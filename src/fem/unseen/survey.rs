@@ -1,7 +1,7 @@
 //! Sampling a datum on the pieces that are coarse, and keeping those where the quadrature differs.
 
 use super::lattice::Lattice;
-use super::probe::{Datum, Outline, Piece, Probe, Spot};
+use super::probe::{Datum, DatumProbe, Outline, Piece, Spot};
 use crate::fem::quadrature::Rule;
 use crate::fem::space::Barycentric;
 use crate::model::{BATCH, sqrt};
@@ -35,7 +35,7 @@ pub(super) enum Effort {
 
 /// A piece on which the quadrature and the lattice differ.
 #[derive(Clone, Copy)]
-pub(super) struct Finding<'a> {
+pub(super) struct Discrepancy<'a> {
     pub piece: Piece<'a>,
     pub measure: f64,
     /// The mean square of what was not seen.
@@ -71,7 +71,7 @@ impl Sums {
 
 /// What is known of the piece under way.
 #[derive(Default)]
-struct Tally {
+struct PieceSums {
     first: Option<Vector3<f64>>,
     quadrature: Sums,
     lattice: Sums,
@@ -89,22 +89,22 @@ struct Role {
 }
 
 pub(super) struct Survey<'a> {
-    probe: &'a Probe<'a>,
+    probe: &'a DatumProbe<'a>,
     rule: &'a Rule,
     /// The most that neighbours in a lattice lie apart.
     width: f64,
-    pub findings: Buf<Finding<'a>>,
+    pub findings: Buf<Discrepancy<'a>>,
     /// The integral of the datum's size over the pieces visited, and whether those are all.
     size: f64,
     is_complete: bool,
     /// Those that wait to be evaluated.
     spots: Buf<Spot<'a>>,
     roles: Buf<Role>,
-    tally: Tally,
+    tally: PieceSums,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(probe: &'a Probe, rule: &'a Rule, effort: Effort) -> Result<Self> {
+    pub fn new(probe: &'a DatumProbe, rule: &'a Rule, effort: Effort) -> Result<Self> {
         let thorough = effort == Effort::Thorough;
         let heap = &probe.context.runtime.heap;
         let mut survey = Self {
@@ -116,7 +116,7 @@ impl<'a> Survey<'a> {
             is_complete: thorough,
             spots: Buf::with_capacity(heap, BATCH)?,
             roles: Buf::with_capacity(heap, BATCH)?,
-            tally: Tally::default(),
+            tally: PieceSums::default(),
         };
         if !survey.choose_width(effort) && !thorough {
             return Ok(survey);
@@ -262,7 +262,7 @@ impl<'a> Survey<'a> {
 
     fn finish(&mut self, piece: Piece<'a>) -> Result {
         let tally = core::mem::take(&mut self.tally);
-        let Tally {
+        let PieceSums {
             quadrature,
             lattice,
             ..
@@ -289,7 +289,7 @@ impl<'a> Survey<'a> {
         if !(is_unseen || is_off) {
             return Ok(());
         }
-        self.findings.push(Finding {
+        self.findings.push(Discrepancy {
             piece,
             measure: lattice.weight,
             excess: if is_unseen { excess } else { 0.0 },
@@ -300,11 +300,11 @@ impl<'a> Survey<'a> {
     }
 
     /// A piece's error as a share of the datum's whole size.
-    fn share(&self, found: &Finding) -> Vector3<f64> {
+    fn share(&self, found: &Discrepancy) -> Vector3<f64> {
         found.error * found.measure / self.size.max(f64::MIN_POSITIVE)
     }
 
-    pub fn error2_of(&self, found: &Finding) -> f64 {
+    pub fn error2_of(&self, found: &Discrepancy) -> f64 {
         self.share(found).norm_squared()
     }
 
@@ -333,7 +333,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Whether the datum keeps growing from its peak toward a facet, edge or vertex that is near.
-    fn is_singular(&self, found: &Finding<'a>) -> Result<bool> {
+    fn is_singular(&self, found: &Discrepancy<'a>) -> Result<bool> {
         let outline = self.probe.outline(found.piece);
         // Floating point could not tell the points below from the rim.
         if sqrt(outline.diameter2()) < 1e-7 * outline.corners[0].amax() {

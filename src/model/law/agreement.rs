@@ -60,10 +60,10 @@ impl Differences {
         let least = quotients.into_iter().fold(f64::INFINITY, min);
         let most = quotients.into_iter().fold(f64::NEG_INFINITY, max);
         // Beside a kink they spread, and say little.
-        let doubt = most - least + noise + 0.0 * quotients.iter().sum::<f64>();
+        let uncertainty = most - least + noise + 0.0 * quotients.iter().sum::<f64>();
         Self {
-            least: least - doubt,
-            most: most + doubt,
+            least: least - uncertainty,
+            most: most + uncertainty,
             central: 0.5 * (quotients[0] + quotients[1]),
         }
     }

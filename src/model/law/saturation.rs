@@ -30,13 +30,13 @@ pub(super) struct Approach {
 
 /// H in A/m and J in T.
 #[derive(Clone, Copy)]
-struct Row {
+struct TableRow {
     h: f64,
     j: f64,
 }
 
 /// Up to four rows with room between them, from the last one backward.
-struct LastRows(heapless::Vec<Row, 4>);
+struct LastRows(heapless::Vec<TableRow, 4>);
 
 /// Where `is_below` stops holding, or the nearer end.
 fn bisect(mut low: f64, mut high: f64, is_below: impl Fn(f64) -> bool) -> f64 {
@@ -58,13 +58,13 @@ fn progress(shape: f64, y: f64) -> f64 {
 
 impl LastRows {
     fn of(points: &[BhPoint]) -> Self {
-        let mut rows = heapless::Vec::<Row, 4>::new();
+        let mut rows = heapless::Vec::<TableRow, 4>::new();
         for &BhPoint { b, h } in points.iter().rev() {
             let j = b - MU_0 * h;
-            let has_room = |next: &Row| {
+            let has_room = |next: &TableRow| {
                 h <= 0.5 * next.h || (h <= CLOSEST * next.h && j <= (1.0 - DISTINCT) * next.j)
             };
-            if rows.last().is_none_or(has_room) && rows.push(Row { h, j }).is_err() {
+            if rows.last().is_none_or(has_room) && rows.push(TableRow { h, j }).is_err() {
                 break;
             }
         }
