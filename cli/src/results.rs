@@ -96,7 +96,7 @@ pub fn to_json(solver: &Solver, answers: &Answers) -> Result<Json> {
 }
 
 fn summary(solver: &Solver, last: &Record) -> Result<TextTable> {
-    let relative = last.estimator / last.energy_norm;
+    let relative = last.estimator / last.scale;
     let degree = solver.get_int("degree")?;
     let scheme = solver.get_string("scheme")?;
     let elements = count(last.elements);
@@ -110,7 +110,7 @@ fn summary(solver: &Solver, last: &Record) -> Result<TextTable> {
     add("steps", steps);
     add("estimator", short(last.estimator));
     if relative.is_finite() {
-        add("estimator / energy norm", short(relative));
+        add("estimator / scale", short(relative));
     }
     if let Some(error) = last.error {
         add("error", short(error));

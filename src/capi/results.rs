@@ -25,7 +25,7 @@ pub unsafe extern "C" fn ailfem_get_int(
 }
 
 /// A numeric option, or any result of the last finished level: the counts, "estimator", "energy",
-/// "integral" (of u), "energy_norm", "error", "seconds" and others.
+/// "integral" (of u), "energy_norm", "scale", "error", "seconds" and others.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_get_real(
     solver: *const SolverHandle,

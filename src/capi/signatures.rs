@@ -19,7 +19,8 @@ pub type ProjectionFn =
 
 /// The coefficient of the law A = mu(x, t) grad u, with t = |grad u|^2. `points` is
 /// [count][dimension], and the rest are [count]. Fill `mu`, and those that are not NULL of
-/// `derivative` (d mu / dt) and `potential` (half the integral of mu from 0 to t).
+/// `derivative` (d mu / dt) and `potential` (half the integral of mu from 0 to t). Where t is out of
+/// the law's range, give NaN for mu and return 0; the solver then tries a shorter step.
 pub type CoefficientFn = Option<
     unsafe extern "C" fn(
         user: *mut c_void,
@@ -34,7 +35,8 @@ pub type CoefficientFn = Option<
 
 /// A general flux A(x, grad u) = dW / d(grad u), with W(x, 0) = 0. `points`, `gradients` and `flux`
 /// are [count][dimension]. Fill `flux`, and those that are not NULL of `derivative` (dA /
-/// d(grad u), symmetric, [count][dimension][dimension]) and `potential` (W, [count]).
+/// d(grad u), symmetric, [count][dimension][dimension]) and `potential` (W, [count]). A flux of NaN
+/// says that the gradient is out of the law's range.
 pub type FluxFn = Option<
     unsafe extern "C" fn(
         user: *mut c_void,

@@ -1,7 +1,8 @@
 //! Measuring the error of a level by one Newton step in a richer space.
 //!
 //! Where a law is strongly anisotropic or elements are stretched, the residual estimator can miss
-//! an error that varies only in the soft direction. The step finds it, at the cost of a solve.
+//! an error that varies only in the soft direction. It can also miss that a plug of a yield-stress
+//! fluid would yield on a finer mesh. The step finds both, at the cost of a solve.
 
 use super::context::Context;
 use super::level::Level;
@@ -12,7 +13,7 @@ use crate::linalg::Strategy;
 use crate::mesh::{ElementId, Refinement, child_ranges};
 use crate::runtime::{Buf, Result};
 
-/// For each element of `level`, ∫∇δ·T∇δ of that step.
+/// For each element of `level`, the squared error that this step shows, in the energy norm.
 pub(crate) fn enrichment_energies(
     context: &Context,
     level: &Level,

@@ -5,7 +5,6 @@
 //! `energy` judges a trial along it, and `estimator` gives the indicators there. The equation's
 //! terms stand in `terms`, and the loops over elements are built from `kernel`.
 
-mod audit;
 mod boundary;
 mod constraints;
 mod context;
@@ -16,6 +15,7 @@ mod energy;
 mod enrichment;
 mod estimator;
 mod floating;
+mod gap;
 mod host_laws;
 mod jump_report;
 mod jumps;

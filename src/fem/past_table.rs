@@ -97,7 +97,7 @@ fn tallies(context: &Context, level: &Level) -> Result<Buf<RegionTally>> {
 pub(crate) fn warn_past_tables(
     context: &Context,
     level: &Level,
-    energy_norm: f64,
+    scale: f64,
     warnings: &mut Warnings,
 ) -> Result {
     let mut laws = context.problem.laws.iter();
@@ -111,7 +111,7 @@ pub(crate) fn warn_past_tables(
         .filter_map(|classes| classes.iter().copied().reduce(RegionTally::plus))
         .filter(|tally| {
             tally.volume_beyond > SINGULAR_VOLUME * tally.volume
-                || tally.energy_beyond > SINGULAR_ENERGY * energy_norm * energy_norm
+                || tally.energy_beyond > SINGULAR_ENERGY * scale * scale
         });
     for tally in regions.by_ref().take(MOST_WARNINGS) {
         warnings.add(format_args!(

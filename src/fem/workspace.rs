@@ -5,9 +5,9 @@
 //! 3. For each step: [`Workspace::find_direction`], [`Workspace::try_step`] as often as it takes,
 //!    and [`Workspace::accept`].
 
+mod audit;
 mod start;
 
-use super::audit::Gap;
 use super::boundary::Boundary;
 use super::context::Context;
 use super::data::{self, Inherited};
@@ -20,10 +20,9 @@ use super::level::Level;
 use super::space::Grid;
 use super::step::{Linearization, StepSystem};
 use super::trial::{CHUNK, Observer, Step, observe};
-use super::unseen::{Stakes, Unseen};
+use super::unseen::Unseen;
 use crate::linalg::{Outcome, Strategy, Vectors};
-use crate::mesh::ElementId;
-use crate::runtime::{Buf, ErrorKind, Heap, Result};
+use crate::runtime::{Buf, Heap, Result};
 
 /// One of the first trials along a direction is nearly always taken, so the estimator rides along
 /// on this many. Later ones compute only the energy.
@@ -42,6 +41,7 @@ pub(crate) struct Workspace {
     /// Whether it has followed the grids of a run since its last restart.
     in_run: bool,
     kernel: Kernel,
+    /// See [`distortion`].
     distortion: f64,
     boundary: Boundary,
     flat: FlatElements,
@@ -53,7 +53,7 @@ pub(crate) struct Workspace {
     trace_layout: TraceLayout,
     /// δ, by node.
     direction: Buf<f64>,
-    /// Along that direction.
+    /// How many trials there have been along that direction.
     trials: usize,
     last_trial: Option<LastTrial>,
     /// The largest buffer holds the linear system's [`Vectors`] while a direction is found, and the
@@ -208,106 +208,11 @@ impl Workspace {
         )
     }
 
-    /// See [`distortion`].
-    pub fn distortion(&self) -> f64 {
-        self.distortion
-    }
-
-    /// The largest entry of the diagonal of the last matrix over the least.
-    pub fn contrast(&self) -> f64 {
-        self.system.contrast()
-    }
-
-    /// About the largest μ in the last matrix. In 3D its entries have a further factor h.
-    pub fn largest_weight(&self, grid: &Grid) -> f64 {
-        let volume = grid.straight_chart(ElementId::new(0), [0.0; 4]).volume;
-        let h = if grid.dimension() == 3 {
-            libm::cbrt(volume)
-        } else {
-            1.0
-        };
-        self.system.largest_entry() / h
-    }
-
-    /// Weighs errors by element as the indicators are weighed near jumps of the Dirichlet data.
-    pub fn weigh_near_jumps(&self, errors2: &mut [f64]) {
-        self.jumps.apply(errors2);
-    }
-
     /// The integrals at u itself, as a trial that can be accepted.
     pub fn stand_still(&mut self, context: &Context, level: &mut Level) -> Result<Totals> {
         self.forget_trials();
         self.direction.fill(0.0);
         self.try_step(context, level, 0.0)
-    }
-
-    /// What the duality gap has beyond the decrement of the last direction, which `form` gave. It is
-    /// infinite if the step leaves the range of a law.
-    pub fn gap_beyond_decrement(
-        &mut self,
-        context: &Context,
-        level: &Level,
-        form: Linearization,
-    ) -> Result<f64> {
-        match self.observe_gap(context, level, form, 1.0, &mut []) {
-            Err(error) if error.kind() == ErrorKind::Model => Ok(f64::INFINITY),
-            outcome => outcome,
-        }
-    }
-
-    /// For each element, ∫∇δ·T∇δ of the last direction, which `form` gave.
-    pub(super) fn energies_of_direction(
-        &mut self,
-        context: &Context,
-        level: &Level,
-        form: Linearization,
-    ) -> Result<Buf<f64>> {
-        // A step this short stays within the range of any law.
-        const LENGTH: f64 = 1.0 / (1 << 20) as f64;
-        let mut energies =
-            Buf::filled(&context.runtime.heap, level.grid.mesh.element_count(), 0.0)?;
-        self.observe_gap(context, level, form, LENGTH, &mut energies)?;
-        for energy in energies.iter_mut() {
-            *energy /= LENGTH * LENGTH;
-        }
-        Ok(energies)
-    }
-
-    /// See [`Gap`]. `energies` is empty, or has room for every element.
-    fn observe_gap(
-        &mut self,
-        context: &Context,
-        level: &Level,
-        form: Linearization,
-        length: f64,
-        energies: &mut [f64],
-    ) -> Result<f64> {
-        let job = Job::new(context, level, &self.kernel);
-        let step = Step {
-            direction: &self.direction,
-            length,
-        };
-        let count = level.grid.mesh.element_count();
-        let sums = &mut self.chunk_sums;
-        sums.resize(count.div_ceil(CHUNK), 0.0)?;
-        let energies = energies
-            .chunks_mut(CHUNK)
-            .chain(core::iter::repeat_with(Default::default));
-        let chunks = sums.iter_mut().zip(energies).enumerate();
-        let executor = context.executor(context.traits.law_calls_host);
-        executor.try_for_each_with(
-            &mut self.thread_scratch,
-            chunks,
-            |scratch, (index, (sum, energies))| {
-                let elements = index * CHUNK..count.min((index + 1) * CHUNK);
-                let (jets, _) = job.kernel.split_scratch(scratch);
-                let mut gap = Gap::new(form, elements.start, energies);
-                observe(&job, elements, step, jets, &mut [&mut gap])?;
-                *sum = gap.excess;
-                gap.failure
-            },
-        )?;
-        Ok(sums.iter().sum())
     }
 
     /// The integrals at u + length · δ.
@@ -380,30 +285,6 @@ impl Workspace {
     /// It grows without bound.
     pub fn energy_near_jumps(&self) -> f64 {
         self.jumps.energy
-    }
-
-    /// Samples the data more finely than the quadrature does, adds to the indicators what that has
-    /// missed, and returns the sum. `eta2` is their sum so far, and `wanted` the η of the goal.
-    pub fn add_unseen_data(
-        &mut self,
-        context: &Context,
-        level: &mut Level,
-        eta2: f64,
-        wanted: f64,
-    ) -> Result<f64> {
-        let job = Job::new(context, level, &self.kernel);
-        let stakes = Stakes {
-            eta2,
-            wanted2: wanted * wanted,
-            noise2: self.estimator_noise2,
-        };
-        let additions = self
-            .unseen
-            .look(&job, &self.boundary, &self.jumps, stakes)?;
-        for &(element, term) in additions.iter() {
-            level.indicators[element] += term;
-        }
-        Ok(additions.iter().map(|(_, term)| term).sum())
     }
 
     /// One pass over the elements at u + length · δ, for the energy and perhaps the estimator.

@@ -32,6 +32,8 @@ pub(super) struct Attempt {
     pub reported: bool,
     /// η before that step, on this level or the one before; 0 at the start of a run.
     pub estimator_before: f64,
+    /// The noise of the last step that was taken, on this level or the one before.
+    pub noise_before: Option<f64>,
     /// Whether the workspace holds a direction on this level,
     pub has_direction: bool,
     /// and the slope of that of the last step.
@@ -62,6 +64,21 @@ impl Attempt {
     /// The energy of rounding u.
     pub fn noise(&self) -> f64 {
         ROUNDING2 * self.totals.noise2
+    }
+
+    /// The same where the last trial began, or 0 if its end says nothing of that. Under a steep law
+    /// a trial that is far too long ends in far more noise.
+    pub fn noise_at_start(&self) -> f64 {
+        let at_end = self.noise();
+        let noise = self
+            .noise_before
+            .map_or(at_end, |before| at_end.min(100.0 * before));
+        let small = (1e-9 * self.totals.scale2()).max(1e6 * noise);
+        if self.totals.drop.abs() <= small {
+            noise
+        } else {
+            0.0
+        }
     }
 
     /// The energy that goes with a unit of η². It is 1 for the weighted indicator.

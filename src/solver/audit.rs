@@ -24,6 +24,8 @@ const LEFT_ON_THE_WAY: f64 = 0.01;
 const HOPELESS: f64 = 10.0;
 /// From this distortion on η may miss the error, which is then measured in a richer space.
 const DISTORTED: f64 = 500.0;
+/// So it is for a law that changes abruptly, up to this many unknowns.
+const COARSE: usize = 10_000;
 /// η stands still if a step changes it by less than this share.
 const STILL: f64 = 0.02;
 /// A step that had to be cut may end a level only if it gains less than this share of λ²η².
@@ -59,7 +61,7 @@ impl Stepper<'_> {
             .workspace
             .add_unseen_data(&self.context, self.level, eta2, wanted)?;
         self.amend_estimator(unseen);
-        if goal.is_met(&self.attempt.record) && self.workspace.distortion() > DISTORTED {
+        if goal.is_met(&self.attempt.record) && self.may_be_blind() {
             self.measure_errors()?;
         }
         self.stopwatch.book(Phase::Estimate);
@@ -70,6 +72,12 @@ impl Stepper<'_> {
         } else {
             Finish::Provisional
         }))
+    }
+
+    /// Whether η may miss much of the error.
+    fn may_be_blind(&self) -> bool {
+        let is_coarse = self.attempt.record.unknowns <= COARSE;
+        self.workspace.distortion() > DISTORTED || (is_coarse && self.workspace.has_abrupt_law())
     }
 
     /// Takes into η what has been added to the indicators.

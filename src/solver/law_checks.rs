@@ -17,7 +17,7 @@ impl Solver {
             ))?,
             None => {}
         }
-        let energy_norm = self.history.last().map_or(0.0, |last| last.energy_norm);
-        warn_past_tables(&context, &self.level, energy_norm, warnings)
+        let scale = self.history.last().map_or(0.0, |last| last.scale);
+        warn_past_tables(&context, &self.level, scale, warnings)
     }
 }

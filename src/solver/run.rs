@@ -83,7 +83,7 @@ impl Solver {
     }
 
     /// The last run may have filled the memory. Then the first level of a new one has no room on
-    /// that mesh, and is tried on ever coarser ones.
+    /// that mesh. It is tried again without the old buffers, and then on ever coarser meshes.
     fn run_within_memory(&mut self, reach: Reach) -> Result<Ending> {
         let mesh = &self.level.grid.mesh;
         let first_removable = self.host_vertices.max(mesh.coarse_vertex_count());
@@ -93,11 +93,13 @@ impl Solver {
             needless: reach == Reach::Goal && self.options.coarsening,
             max_elements: mesh.element_count(),
         };
-        for _ in 0..if may_coarsen { HALVINGS } else { 0 } {
+        let elements = mesh.element_count();
+        let retries = if may_coarsen { HALVINGS + 1 } else { 0 };
+        for halvings in 0..retries {
             match self.run_loop(reach, thinning) {
                 Err(error) if error.kind() == ErrorKind::Memory && !self.state.is_in_run() => {
                     self.work = Work::new(&self.runtime.heap);
-                    thinning.max_elements /= 2;
+                    thinning.max_elements = elements >> halvings;
                 }
                 ending => return ending,
             }

@@ -62,6 +62,7 @@ impl Stepper<'_> {
             under_way: true,
             reported: true,
             estimator_before: self.attempt.record.unaudited_estimator,
+            noise_before: self.attempt.noise_before,
             may_be_last: Goal::of(self.options).may_end_next(self.history, mesh.element_count()),
             record: Record {
                 levels: self.attempt.record.levels + 1,
@@ -242,6 +243,13 @@ impl Stepper<'_> {
         {
             return cause;
         }
+        if error.kind() == ErrorKind::NotPositiveDefinite {
+            return error!(
+                NotPositiveDefinite,
+                "{error}; the contrast of the laws, times the stretch of the elements, may be \
+                 beyond double precision"
+            );
+        }
         let is_best_scheme =
             self.options.linearization() == Linearization::Tangent && self.options.line_search;
         match self.attempt.overshoot.take() {
@@ -304,16 +312,9 @@ impl Discretization for Stepper<'_> {
         }
         self.attempt.length = length;
         self.attempt.totals = totals;
-        // After a step that changes the energy by much, the noise there says nothing of its start.
-        let is_small = totals.drop.abs() <= 1e-9 * totals.noise2;
-        let noise = if is_small {
-            ROUNDING2 * totals.noise2
-        } else {
-            0.0
-        };
         Ok(Trial {
             drop: totals.drop,
-            noise,
+            noise: self.attempt.noise_at_start(),
         })
     }
 
@@ -339,6 +340,7 @@ impl Discretization for Stepper<'_> {
         }
         self.attempt.record = self.record_of_step(eta2);
         self.attempt.reported = false;
+        self.attempt.noise_before = Some(self.attempt.noise());
         if self.options.line_search && self.context.traits.nonlinear {
             let length = self.attempt.length / self.options.damping.min(1.0);
             self.caution.note_step(length, &self.attempt.totals);

@@ -101,3 +101,9 @@ fn fichera() {
     assert!(growth("error") / growth("elements") < -0.55);
 }
 
+/// The inflow by a conformal map, as docs/tutorial.md derives it.
+#[test]
+fn weir() {
+    let json = example("weir", &[]);
+    assert_near(&json["fluxes"][0]["flux"], 0.02132718, 1e-3);
+}

@@ -11,7 +11,7 @@ fn the_keys_of_the_file_and_of_the_json_are_kept() {
         0,
     );
     let level = "elements vertices unknowns levels steps total_steps linear_iterations peak_bytes \
-                 estimator energy integral energy_norm error seconds";
+                 estimator energy integral energy_norm error scale seconds";
     assert_eq!(
         keys(&json),
         format!("status outcome message {level} probes integrals fluxes forces history warnings")
@@ -32,7 +32,7 @@ fn the_keys_of_the_file_and_of_the_json_are_kept() {
         dir.read("out/history.csv").lines().next().unwrap(),
         "finished,levels,steps,total_steps,elements,vertices,unknowns,linear_iterations,\
          peak_bytes,estimator,energy,integral,energy_norm,initial_energy,energy_drop,step_length,\
-         quotient,seconds,error,contraction"
+         quotient,seconds,error,contraction,scale"
     );
     assert!(json["status"] == 0);
     assert!(json["outcome"] == "done");

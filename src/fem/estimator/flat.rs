@@ -55,12 +55,15 @@ impl VertexPatch {
 pub(in crate::fem) struct FlatElements {
     /// By vertex.
     patches: Buf<VertexPatch>,
+    /// Whether a nonlinear law's μ differed widely between neighbours in the last step.
+    pub has_contrast: bool,
 }
 
 impl FlatElements {
     pub fn new(heap: &Heap) -> Self {
         Self {
             patches: Buf::new(heap),
+            has_contrast: false,
         }
     }
 
@@ -69,7 +72,8 @@ impl FlatElements {
         let mesh = &level.grid.mesh;
         let classes = mesh.classes();
         let inverse_weights = &*traces.inverse_weights;
-        if !context.traits.nonlinear || !has_contrast(inverse_weights, classes) {
+        self.has_contrast = context.traits.nonlinear && has_contrast(inverse_weights, classes);
+        if !self.has_contrast {
             return Ok(());
         }
         let patches = &mut self.patches;

@@ -148,6 +148,10 @@ impl Problem {
         }
     }
 
+    pub fn nodes_of_element(&self) -> usize {
+        (1..=self.dimension()).fold(1, |count, k| count * (self.degree + k) / k)
+    }
+
     pub fn is_curved(&self) -> bool {
         self.shape == Shape::Disc
     }

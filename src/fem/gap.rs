@@ -1,10 +1,11 @@
-//! How far a level is from the solution on its own mesh, measured without trusting the linearization.
+//! How far a level is from the solution on its own mesh, measured without trusting the
+//! linearization.
 //!
 //! Let δ solve a step's linear system, with the tensor T. Its flux σ′ = 𝔄(∇u) + T∇δ balances the
 //! data on this mesh. So E(u) exceeds the least energy there by at most the duality gap
-//! ∫W(∇u) + W*(σ′) − σ′·∇u. Where the law is as stiff as T says, that is ½∇δ·T∇δ: Newton's decrement.
-//! But a law may yield far more easily, as a plug of a yield-stress fluid does once σ′ passes the
-//! yield stress. This file adds what the decrement misses there.
+//! ∫W(∇u) + W*(σ′) − σ′·∇u. Where the law is as stiff as T says, that is ½∇δ·T∇δ: Newton's
+//! decrement. But a law may yield far more easily, as a plug of a yield-stress fluid does once σ′
+//! passes the yield stress. This file adds what the decrement misses there.
 
 use super::kernel::lanes::{EMPTY, apply, at, put};
 use super::kernel::{GeneralBatch, Job, by_dimension};
@@ -28,7 +29,8 @@ pub(super) struct Gap<'a> {
     form: Linearization,
     /// What the gap has beyond the decrement.
     pub excess: f64,
-    /// If it is not empty, this gets ∫∇δ·T∇δ for each element from `first` on.
+    /// If it is not empty, this gets for each element from `first` on ∫∇δ·T∇δ, and twice the excess
+    /// where the law yields.
     energies: &'a mut [f64],
     first: usize,
     pub failure: Result,
@@ -64,19 +66,26 @@ impl<'a> Gap<'a> {
             before.dimension,
             compare(&mut points, before.count, &law, after)
         ));
-        if let Some(energies) = self.energies.get_mut(element - self.first..) {
-            for (l, energy) in (0..before.count).zip(energies) {
-                *energy += measure[l] * points.energy[l];
-            }
-        }
-        if points.stride[..before.count]
+        let first_strides = points.stride;
+        if first_strides[..before.count]
             .iter()
             .any(|&stride| stride != 0.0)
         {
-            self.excess += by_dimension!(
+            by_dimension!(
                 before.dimension,
-                search(&mut points, material, before, after, measure)
+                search(&mut points, material, before, after)
             );
+        }
+
+        // The energy of the search's way is half the shortfall times its length.
+        for l in 0..before.count {
+            let excess = 0.5 * measure[l] * points.shortfall[l] * points.stride[l];
+            self.excess += excess;
+            if let Some(energy) = self.energies.get_mut(element - self.first + l) {
+                // Where a law hardens instead, the excess is far above the truth.
+                let yields = points.shortfall[l] > 0.0 && points.stride[l] > first_strides[l];
+                *energy += measure[l] * points.energy[l] + if yields { 2.0 * excess } else { 0.0 };
+            }
         }
     }
 }
@@ -163,15 +172,13 @@ fn compare<const D: usize, const V: usize>(
     }
 }
 
-/// Moves each gradient along σ′ until the law's flux has passed σ′, and returns the energy of that
-/// way: half the shortfall times its length.
+/// Lengthens each stride along σ′ until the law's flux has passed σ′.
 fn search<const D: usize, const V: usize>(
     points: &mut Shortfalls,
     material: &Material,
     before: &Samples,
     after: &LawAfterStep,
-    measure: &Lane,
-) -> f64 {
+) {
     let count = before.count;
     let mut gradient = [EMPTY; 3];
     let mut flux = [EMPTY; 3];
@@ -212,7 +219,4 @@ fn search<const D: usize, const V: usize>(
             break;
         }
     }
-    (0..count)
-        .map(|l| 0.5 * measure[l] * points.shortfall[l] * points.stride[l])
-        .sum()
 }
