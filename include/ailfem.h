@@ -135,7 +135,8 @@ typedef int32_t (*ailfem_projection_fn)(void *user, int32_t count, double *point
 
 // The coefficient of the law A = mu(x, t) grad u, with t = |grad u|^2. `points` is
 // [count][dimension], and the rest are [count]. Fill `mu`, and those that are not NULL of
-// `derivative` (d mu / dt) and `potential` (half the integral of mu from 0 to t).
+// `derivative` (d mu / dt) and `potential` (half the integral of mu from 0 to t). Where t is out of
+// the law's range, give NaN for mu and return 0; the solver then tries a shorter step.
 typedef int32_t (*ailfem_coefficient_fn)(void *user,
                                          int32_t count,
                                          const double *points,
@@ -146,7 +147,8 @@ typedef int32_t (*ailfem_coefficient_fn)(void *user,
 
 // A general flux A(x, grad u) = dW / d(grad u), with W(x, 0) = 0. `points`, `gradients` and `flux`
 // are [count][dimension]. Fill `flux`, and those that are not NULL of `derivative` (dA /
-// d(grad u), symmetric, [count][dimension][dimension]) and `potential` (W, [count]).
+// d(grad u), symmetric, [count][dimension][dimension]) and `potential` (W, [count]). A flux of NaN
+// says that the gradient is out of the law's range.
 typedef int32_t (*ailfem_flux_fn)(void *user,
                                   int32_t count,
                                   const double *points,
@@ -495,7 +497,7 @@ int32_t ailfem_step(struct ailfem_solver *solver);
 int32_t ailfem_get_int(const struct ailfem_solver *solver, const char *name, int64_t *out);
 
 // A numeric option, or any result of the last finished level: the counts, "estimator", "energy",
-// "integral" (of u), "energy_norm", "error", "seconds" and others.
+// "integral" (of u), "energy_norm", "scale", "error", "seconds" and others.
 int32_t ailfem_get_real(const struct ailfem_solver *solver, const char *name, double *out);
 
 // The value of an option that takes a name. `capacity` includes the terminator.
