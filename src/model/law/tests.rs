@@ -547,14 +547,10 @@ fn any_rising_table_is_monotone_and_smooth_and_has_the_energy_of_its_curve() {
             across.step[0][..2].copy_from_slice(&[2e-13 * pair[1], -2e-13 * pair[1]]);
             let near = run(&across);
             let work = 2e-13 * pair[1] * out.flux[0][0][60];
-            assert_near(
-                "table",
-                "slope",
-                0,
-                near.tangent[0][0],
-                near.tangent[0][1],
-                1e-3 * near.tangent[0][0],
-            );
+            // The first piece past the table may be a hundred-millionth of B wide.
+            let beside = [pair[1] * (1.0 - 1e-15), pair[1] * (1.0 + 1e-15)];
+            let [left, right, ..] = run(&TestBatch::along_x(&beside)).tangent[0];
+            assert_near("table", "slope", 0, left, right, 1e-3 * left);
             for i in 0..2 {
                 assert_near("table", "work", i, near.change[i].abs(), work, 1e-5 * work);
             }
