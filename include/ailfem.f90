@@ -1653,6 +1653,134 @@ contains
         end if
     end function
 
+    recursive integer(i4) function ailfem_evaluate_balanced_flux(solver, points, fluxes) &
+            result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: points(:, :)
+        real(dp), intent(inout) :: fluxes(:, :)
+        status = need_shape(solver%state, 'points', shape(points), &
+            [dimension_of(solver%state), size(points, 2)])
+        if (status == 0) status = need_shape(solver%state, 'fluxes', shape(fluxes), shape(points))
+        if (status == 0) then
+            status = c_evaluate_balanced_flux(handle(solver%state), size(points, 2, i4), points, &
+                fluxes)
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_get_facet_fluxes(solver, fluxes) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(inout) :: fluxes(:, :)
+        status = need_shape(solver%state, 'fluxes', shape(fluxes), &
+            [dimension_of(solver%state) + 1, size(fluxes, 2)])
+        if (status == 0) then
+            status = c_get_facet_fluxes(handle(solver%state), size(fluxes, kind=i8), fluxes)
+        end if
+    end function
+
+    ! ---- Goals -----------------------------------------------------------------------------------
+
+    ! A tolerance that is left out is unset.
+    pure real(dp) function or_unset(tolerance)
+        real(dp), intent(in), optional :: tolerance
+        or_unset = 0
+        if (present(tolerance)) or_unset = tolerance
+    end function
+
+    ! A point or a direction has one coordinate for each dimension, if it is there.
+    recursive integer(i4) function need_vector(solver, name, vector) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        real(dp), intent(in), optional :: vector(:)
+        status = 0
+        if (present(vector)) then
+            status = need_shape(solver%state, name, shape(vector), [dimension_of(solver%state)])
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_add_point_goal(solver, point, along, tolerance, &
+            relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: point(:)
+        real(dp), intent(in), optional, contiguous :: along(:)
+        real(dp), intent(in), optional :: tolerance, relative_tolerance
+        status = need_vector(solver, 'point', point)
+        if (status == 0) status = need_vector(solver, 'along', along)
+        if (status == 0) then
+            status = c_add_point_goal(handle(solver%state), point, along, or_unset(tolerance), &
+                or_unset(relative_tolerance))
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_add_region_goal(solver, region, name, tolerance, &
+            relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: name
+        real(dp), intent(in), optional :: tolerance, relative_tolerance
+        status = c_add_region_goal(handle(solver%state), region, terminated(name), &
+            or_unset(tolerance), or_unset(relative_tolerance))
+    end function
+
+    recursive integer(i4) function ailfem_add_flux_goal(solver, tag, tolerance, &
+            relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        real(dp), intent(in), optional :: tolerance, relative_tolerance
+        status = c_add_flux_goal(handle(solver%state), tag, or_unset(tolerance), &
+            or_unset(relative_tolerance))
+    end function
+
+    recursive integer(i4) function ailfem_add_force_goal(solver, regions, along, tolerance, &
+            relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: regions(:)
+        real(dp), intent(in) :: along(:)
+        real(dp), intent(in), optional :: tolerance, relative_tolerance
+        status = need_vector(solver, 'along', along)
+        if (status == 0) then
+            status = c_add_force_goal(handle(solver%state), size(regions, kind=i4), regions, &
+                along, or_unset(tolerance), or_unset(relative_tolerance))
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_add_torque_goal(solver, regions, center, along, &
+            tolerance, relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: regions(:)
+        real(dp), intent(in), optional, contiguous :: center(:), along(:)
+        real(dp), intent(in), optional :: tolerance, relative_tolerance
+        status = need_vector(solver, 'center', center)
+        if (status == 0) status = need_vector(solver, 'along', along)
+        if (status == 0) then
+            status = c_add_torque_goal(handle(solver%state), size(regions, kind=i4), regions, &
+                center, along, or_unset(tolerance), or_unset(relative_tolerance))
+        end if
+    end function
+
+    recursive integer(i4) function ailfem_clear_goals(solver) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        status = c_clear_goals(handle(solver%state))
+    end function
+
+    recursive integer(i4) function ailfem_get_goal(solver, place, value, error) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: place
+        real(dp), intent(inout) :: value
+        real(dp), intent(inout), optional :: error
+        real(dp) :: values(1), errors(1)
+        status = c_get_goal(handle(solver%state), place, values, errors)
+        if (status == 0) value = values(1)
+        if (status == 0 .and. present(error)) error = errors(1)
+    end function
+
+    recursive integer(i4) function ailfem_get_goal_derivative(solver, place, region, value) &
+            result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: place, region
+        real(dp), intent(inout) :: value
+        status = c_get_goal_derivative(handle(solver%state), place, region, value)
+    end function
+
     ! ---- Files -----------------------------------------------------------------------------------
 
     ! The bytes of a file are one string, taken whole.

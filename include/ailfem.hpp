@@ -277,6 +277,18 @@ struct Force {
     std::array<double, 3> force, torque;
 };
 
+// A goal's value, and the half-width of a bar around it that should hold the exact one.
+struct ErrorBar {
+    double value, error;
+};
+
+// How narrow a goal's bar must be. 0 unsets either.
+struct Tolerance {
+    double absolute, relative;
+};
+constexpr Tolerance absolute_tolerance(double tolerance) { return {tolerance, 0}; }
+constexpr Tolerance relative_tolerance(double share) { return {0, share}; }
+
 class Solver : public detail::Handle<ailfem_solver, ailfem_create, ailfem_create_with_allocator,
                                      ailfem_create_in_buffer, ailfem_destroy, ailfem_last_error,
                                      ailfem_set_int, ailfem_get_int, ailfem_set_parallel_for> {
@@ -483,6 +495,49 @@ public:
         return action;
     }
 
+    // The balanced flux of the option "bound": at points, with zeros outside the mesh, and out of
+    // each element.
+    std::vector<double> evaluate_balanced_flux(Reals points) {
+        const int32_t count =
+            detail::count(points, static_cast<int32_t>(size("dimension")), "points");
+        std::vector<double> fluxes(points.size());
+        call(ailfem_evaluate_balanced_flux, count, points.data(), fluxes.data());
+        return fluxes;
+    }
+    std::vector<double> get_facet_fluxes() const {
+        return copy(ailfem_get_facet_fluxes, size("elements") * (size("dimension") + 1));
+    }
+
+    // Goals. A point goal is u, or with `along` a component of the gradient.
+    void add_point_goal(Reals point, Tolerance wanted, Reals along = {}) {
+        call(ailfem_add_point_goal, in_space(point, "point"), or_null(along, "along"),
+             wanted.absolute, wanted.relative);
+    }
+    void add_region_goal(int32_t region, Text name, Tolerance wanted) {
+        call(ailfem_add_region_goal, region, name.c_str(), wanted.absolute, wanted.relative);
+    }
+    void add_flux_goal(int32_t tag, Tolerance wanted) {
+        call(ailfem_add_flux_goal, tag, wanted.absolute, wanted.relative);
+    }
+    void add_force_goal(Integers regions, Reals along, Tolerance wanted) {
+        call(ailfem_add_force_goal, detail::count(regions, 1, "regions"), regions.data(),
+             in_space(along, "along"), wanted.absolute, wanted.relative);
+    }
+    void add_torque_goal(Integers regions, Tolerance wanted, Reals center = {}, Reals along = {}) {
+        call(ailfem_add_torque_goal, detail::count(regions, 1, "regions"), regions.data(),
+             or_null(center, "center"), or_null(along, "along"), wanted.absolute,
+             wanted.relative);
+    }
+    void clear_goals() { call(ailfem_clear_goals); }
+    ErrorBar get_goal(int32_t index) const {
+        ErrorBar bar{};
+        call(ailfem_get_goal, index, &bar.value, &bar.error);
+        return bar;
+    }
+    double get_goal_derivative(int32_t index, int32_t region) const {
+        return fetch<double>(ailfem_get_goal_derivative, index, region);
+    }
+
     // Files. Each write(std::string_view) takes the next bytes.
     void read_gmsh(std::string_view bytes, double scale = 1) {
         call(ailfem_read_gmsh, bytes.size(), bytes.data(), scale);
@@ -518,6 +573,15 @@ public:
 
 private:
     size_t size(const char *name) const { return static_cast<size_t>(get_int(name)); }
+
+    // One coordinate for each dimension. Without a mesh, the library refuses the call itself.
+    const double *in_space(Reals coordinates, const char *name) const {
+        const size_t dimension = size("dimension");
+        return dimension > 0 ? detail::sized(coordinates, dimension, name) : nullptr;
+    }
+    const double *or_null(Reals coordinates, const char *name) const {
+        return coordinates.size() > 0 ? in_space(coordinates, name) : nullptr;
+    }
 
     template <class Data, class Callback, class Constant, class Formula, class... Arguments>
     void set(Slot slot, int32_t number, Data data, [[maybe_unused]] Callback callback,

@@ -5,6 +5,7 @@
 mod arguments;
 mod failure;
 mod geometry;
+mod goals;
 mod json;
 mod output;
 mod problem;

@@ -116,6 +116,15 @@ fn summary(solver: &Solver, last: &Record) -> Result<TextTable> {
         add("error", short(error));
     }
     add("energy", long(last.energy));
+    if let (Some(gap), Some(bound)) = (last.energy_gap, last.error_bound) {
+        let kind = if last.guaranteed == Some(true) {
+            "guaranteed"
+        } else {
+            "not guaranteed"
+        };
+        add("energy gap", format!("{}, {kind}", short(gap)));
+        add("error bound", short(bound));
+    }
     add("integral of u", long(last.integral));
     add("seconds", short(last.seconds));
     add("peak memory", format!("{megabytes} MB"));

@@ -6,7 +6,7 @@ use crate::json::Json;
 use crate::problem::LoadedProblem;
 use crate::results::{self, Answers};
 use crate::table::count;
-use crate::{output, progress, report};
+use crate::{goals, output, progress, report};
 use ailfem::{Record, Solver};
 use std::path::Path;
 
@@ -37,7 +37,10 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
     let named = |warning| failure::with_names(warning, names);
     let warnings = Vec::from_iter(problem.solver.warnings().map(named));
     json.insert("warnings".into(), warnings.clone().into());
-    let tables = results::to_tables(&problem.solver, &answers)?;
+    let goals = goals::read(&problem)?;
+    json.insert("goals".into(), goals::to_json(&goals));
+    let mut tables = results::to_tables(&problem.solver, &answers)?;
+    tables.extend((!goals.is_empty()).then(|| goals::to_table(&goals)));
     let mut printed = Ok(());
     if !quiet {
         printed = tables
@@ -49,7 +52,7 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
     }
     if let Some(directory) = &arguments.out {
         progress::without_interruption(|| write_data(&problem, directory))?;
-        let page = report::page(&mut problem, &outcome, &warnings, &tables)?;
+        let page = report::page(&mut problem, &outcome, &warnings, &tables, &goals)?;
         let path = directory.join("report.html");
         progress::without_interruption(|| output::save(&path, &page))?;
         if !quiet {

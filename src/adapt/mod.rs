@@ -13,5 +13,5 @@ pub(crate) use algorithm::{Sequel, Start};
 pub use discretization::{Discretization, Trial};
 pub(crate) use history::History;
 pub use record::Record;
-pub(crate) use record::{RECORD_FIELDS, RecordField};
+pub(crate) use record::{GoalStanding, RECORD_FIELDS, RecordField};
 pub(crate) use steps::too_slow;

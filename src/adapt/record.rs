@@ -12,6 +12,29 @@ pub(crate) struct RecordField {
     pub needs: &'static str,
 }
 
+/// How a level stands to the host's goals, or to one of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum GoalStanding {
+    /// Refinement would help, or it is not known yet.
+    #[default]
+    Open,
+    Met,
+    /// The goal with this place cannot be told from 0, so its relative tolerance is out of reach.
+    Zero(u16),
+    /// Rounding errors are larger than the tolerance of the goal with this place.
+    Rounding(u16),
+}
+
+impl GoalStanding {
+    /// That of two goals together.
+    pub fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (_, Self::Open) | (Self::Met, _) => other,
+            _ => self,
+        }
+    }
+}
+
 /// The type of a result.
 trait Reading {
     const WHOLE: bool = false;
@@ -39,6 +62,14 @@ impl Reading for Option<f64> {
     }
 }
 
+impl Reading for Option<bool> {
+    const WHOLE: bool = true;
+
+    fn read(self) -> Option<f64> {
+        self.map(f64::from)
+    }
+}
+
 /// Declares [`Record`] and [`RECORD_FIELDS`].
 macro_rules! results {
     ($($(#[$doc:meta])* $name:ident: $type:ty $(, needs $needs:literal)?;)+) => {
@@ -51,6 +82,7 @@ macro_rules! results {
             pub finished: bool,
             /// η as the estimator gave it, before an audit could add to it.
             pub(crate) unaudited_estimator: f64,
+            pub(crate) goals: GoalStanding,
         }
 
         pub(crate) const RECORD_FIELDS: &[RecordField] = &[$(RecordField {
@@ -102,6 +134,12 @@ results! {
     error: Option<f64>, needs "the exact solution";
     /// The least energy norm of u less a constant, to which `relative_tolerance` refers.
     scale: f64;
+    /// E(u) − E(u*) is at most this, if the bound was computed.
+    energy_gap: Option<f64>, needs "the option bound, a level that ends a call, and a finite gap";
+    /// √(2 · `energy_gap`).
+    error_bound: Option<f64>, needs "the option bound, a level that ends a call, and a finite gap";
+    /// Whether that bound is a theorem for this problem, up to rounding and quadrature.
+    guaranteed: Option<bool>, needs "the option bound, and a level that ends a call";
 }
 
 impl Record {

@@ -42,6 +42,8 @@ mod arrays;
 
 mod queries;
 
+mod goals;
+
 mod files;
 
 mod names;

@@ -44,28 +44,91 @@ pub unsafe extern "C" fn ailfem_evaluate(
         gradients.put(0, repeat(0.0));
         fluxes.put(0, repeat(0.0));
         elements.put(0, repeat(-1));
-        let mut inside = 0;
-        let mut first_outside = 0;
+        let mut visits = Visits::default();
         solver.evaluate(points, |i, at| {
-            inside += 1;
-            if i == first_outside {
-                first_outside += 1;
-            }
+            visits.note(i);
             u.put(i, [at.u]);
             gradients.put(d * i, at.gradient.into_iter().take(d));
             fluxes.put(d * i, at.flux.into_iter().take(d));
             elements.put(i, [at.element as i32]);
         })?;
+        Ok(visits.report(count, solver.index_base()))
+    })
+}
 
-        let outside = count - inside;
-        let first = first_outside + solver.index_base();
-        Ok((outside > 0).then(|| Report {
+/// The points that a solver has visited, in order, since they lie in its mesh.
+#[derive(Default)]
+struct Visits {
+    count: usize,
+    first_left_out: usize,
+}
+
+impl Visits {
+    fn note(&mut self, point: usize) {
+        self.count += 1;
+        if point == self.first_left_out {
+            self.first_left_out += 1;
+        }
+    }
+
+    /// The report of those that were left out, if any.
+    fn report(&self, points: usize, index_base: usize) -> Option<Report> {
+        let outside = points - self.count;
+        let first = self.first_left_out + index_base;
+        (outside > 0).then(|| Report {
             status: AILFEM_POINTS_OUTSIDE,
             reason: error!(
                 Argument,
-                "outside the mesh: {outside} of {count} points, first of all point {first}"
+                "outside the mesh: {outside} of {points} points, first of all point {first}"
             ),
-        }))
+        })
+    }
+}
+
+/// Evaluates the balanced flux of the option "bound" at `points` into `fluxes`, both
+/// [count][dimension]. It is close to sigma, its normal component is continuous, and it balances
+/// the sources of every element. Points outside the mesh are treated as by ailfem_evaluate().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_evaluate_balanced_flux(
+    solver: *mut SolverHandle,
+    count: i32,
+    points: *const f64,
+    fluxes: *mut f64,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        // This fails, before anything is written, if there is no such flux.
+        solver.balanced_flux(&[], |_, _| ())?;
+        let count = items(count, "count")?;
+        let d = solver.dimension();
+        // SAFETY: `points` is [count][dimension].
+        let points = unsafe { input(points, d * count, "points") }?;
+        // SAFETY: `fluxes` is [count][dimension].
+        let fluxes = unsafe { Output::new(fluxes, d * count, "fluxes") }?;
+        fluxes.put(0, repeat(0.0));
+        let mut visits = Visits::default();
+        solver.balanced_flux(points, |i, flux| {
+            visits.note(i);
+            fluxes.put(d * i, flux.into_iter().take(d));
+        })?;
+        Ok(visits.report(count, solver.index_base()))
+    })
+}
+
+/// Copies what that flux carries out of each element, [elements][dimension + 1]: through the facet
+/// opposite each of the vertices that ailfem_get_elements() gives.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_get_facet_fluxes(
+    solver: *const SolverHandle,
+    capacity: i64,
+    fluxes: *mut f64,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        let values = solver.facet_fluxes()?;
+        let len = solver.element_count() * (solver.dimension() + 1);
+        // SAFETY: `fluxes` has `capacity` entries.
+        let fluxes = unsafe { Output::within(fluxes, capacity, len, "fluxes") }?;
+        fluxes.put(0, values);
+        Ok(())
     })
 }
 

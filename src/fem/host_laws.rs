@@ -58,7 +58,7 @@ fn check_class(
     });
     let mut gradient = [[0.0; BATCH]; 3];
     let points = &mut [0.0; 3 * MOST_OF_A_CLASS][..elements.len() * dimension];
-    sample(context, level, Needs::default(), &mut sites, &mut |at| {
+    sample(context, level, Needs::NOTHING, &mut sites, &mut |at| {
         for d in 0..dimension {
             gradient[d][at.site.index] = at.gradient[d];
             points[at.site.index * dimension + d] = at.chart.point[d];

@@ -1,5 +1,6 @@
 //! A grid and all that lives on it.
 
+use super::balanced::BalancedFlux;
 use super::jump_report::JumpReport;
 use super::space::Grid;
 use crate::runtime::{Buf, Heap, Result};
@@ -13,6 +14,10 @@ pub(crate) struct Level {
     /// Where its Dirichlet data jump, if they do.
     pub jumps: Option<JumpReport>,
     pub(super) data: ElementData,
+    /// By element, what to mark by if the run has goals; else empty.
+    pub priorities: Buf<f64>,
+    /// If the level has the guaranteed bound.
+    pub balanced: Option<BalancedFlux>,
 }
 
 /// The fields that vary in space, evaluated on each element. An array is empty if its field is
@@ -30,6 +35,8 @@ impl Level {
             u: Buf::new(heap),
             indicators: Buf::new(heap),
             jumps: None,
+            priorities: Buf::new(heap),
+            balanced: None,
             data: ElementData {
                 source: Buf::new(heap),
                 flux_source: Buf::new(heap),
@@ -48,6 +55,21 @@ impl Level {
         source.assign(&other.data.source)?;
         flux_source.assign(&other.data.flux_source)?;
         exact_gradient.assign(&other.data.exact_gradient)
+    }
+
+    /// Due when the grid or u has changed.
+    pub fn forget_findings(&mut self) {
+        self.priorities.release();
+        self.balanced = None;
+    }
+
+    /// What says where refinement pays: the goals' priorities, or else η_T².
+    pub fn marking_values(&self) -> &[f64] {
+        if self.priorities.is_empty() {
+            &self.indicators
+        } else {
+            &self.priorities
+        }
     }
 
     pub fn is_zero(&self) -> bool {

@@ -5,6 +5,8 @@
 //! `energy` judges a trial along it, and `estimator` gives the indicators there. The equation's
 //! terms stand in `terms`, and the loops over elements are built from `kernel`.
 
+mod balanced;
+mod bound;
 mod boundary;
 mod constraints;
 mod context;
@@ -16,15 +18,18 @@ mod enrichment;
 mod estimator;
 mod floating;
 mod gap;
+mod goal;
 mod host_laws;
 mod jump_report;
 mod jumps;
 mod kernel;
 mod level;
+mod magnitudes;
 mod partition;
 mod past_table;
 mod quadrature;
 mod remesh;
+mod rough;
 mod sample;
 mod space;
 mod step;
@@ -36,12 +41,15 @@ mod unknowns;
 mod unseen;
 mod workspace;
 
+pub(crate) use balanced::BalancedFlux;
+pub(crate) use bound::guaranteed_bound;
 pub(crate) use context::{Context, Indicator};
 pub(crate) use data::Inherited;
 pub use derived::{Force, Integrals, PointValues};
 pub(crate) use derived::{boundary_flux, force, integrals, need_finite, point_values};
 pub(crate) use energy::Totals;
-pub(crate) use enrichment::enrichment_energies;
+pub(crate) use enrichment::{enriched_nodes, enrichment_energies};
+pub(crate) use goal::{Dual, Functional, GoalEstimate, estimate_goals};
 pub(crate) use host_laws::{check_host_laws, explain_by_host_law};
 pub(crate) use level::Level;
 pub(crate) use past_table::warn_past_tables;

@@ -79,7 +79,7 @@ fn tallies(context: &Context, level: &Level) -> Result<Buf<RegionTally>> {
     };
     let needs = Needs {
         flux: true,
-        ..Needs::default()
+        ..Needs::NOTHING
     };
     let sites = &mut quadrature_sites(elements, &rule)
         .step_by(stride)

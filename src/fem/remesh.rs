@@ -100,7 +100,7 @@ impl Level {
         let heap = self.u.heap();
         // A bisection divides the sum of η_T² by 2^(2p/d).
         let growth = libm::exp2(2.0 * self.grid.basis.degree as f64 / self.grid.dimension() as f64);
-        let total: f64 = self.indicators.iter().sum();
+        let total: f64 = self.marking_values().iter().sum();
         let limit = NEEDLESS * total / self.indicators.len() as f64 / (2.0 * growth);
         let mut coarsest = None;
         loop {
@@ -108,7 +108,7 @@ impl Level {
             let mesh = &level.grid.mesh;
             let is_needless = |element: ElementId| {
                 let mut vertices = mesh.element(element).iter();
-                level.indicators[element] < limit
+                level.marking_values()[element] < limit
                     && vertices.any(|vertex| vertex.index() >= first_removable)
             };
             let marks = Buf::collect(heap, mesh.element_ids().map(is_needless).map(u8::from))?;
@@ -122,7 +122,7 @@ impl Level {
             }
             let predicted = child_ranges(&coarsening.first_child).map(|children| {
                 let factor = if children.len() > 1 { growth } else { 1.0 };
-                level.indicators[children].iter().sum::<f64>() * factor
+                level.marking_values()[children].iter().sum::<f64>() * factor
             });
             coarser.indicators.extend(predicted)?;
             coarsest = Some(coarser);

@@ -4,12 +4,13 @@
 use super::context::Context;
 use super::level::Level;
 use super::quadrature::Rule;
-use super::space::{Barycentric, Chart};
+use super::space::{Barycentric, Chart, Grid};
 use super::terms::Terms;
 use crate::mesh::ElementId;
-use crate::model::{BATCH, Material, Samples};
+use crate::linalg::packed;
+use crate::model::{BATCH, Material, Samples, Tensor};
 use crate::runtime::Result;
-use nalgebra::Vector3;
+use nalgebra::{Matrix3, Vector3};
 
 /// Half a batch keeps the stack small.
 const HELD: usize = BATCH / 2;
@@ -39,14 +40,25 @@ pub(super) fn quadrature_sites<'a>(
 }
 
 /// What to evaluate; the rest stays zero.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Needs {
     /// With the flux source.
     pub flux: bool,
     pub potential: bool,
     pub source: bool,
+    pub tangent: bool,
 }
 
+impl Needs {
+    pub const NOTHING: Self = Self {
+        flux: false,
+        potential: false,
+        source: false,
+        tangent: false,
+    };
+}
+
+#[derive(Clone)]
 pub(super) struct Sample {
     pub site: Site,
     pub chart: Chart,
@@ -59,6 +71,8 @@ pub(super) struct Sample {
     pub flux: Vector3<f64>,
     /// W(∇u).
     pub potential: f64,
+    /// 𝔄′(∇u).
+    pub tangent: Matrix3<f64>,
     pub terms: Terms<3>,
 }
 
@@ -66,16 +80,8 @@ impl Sample {
     /// What needs no evaluation of the problem's functions.
     fn new(context: &Context, level: &Level, material: &Material, site: Site) -> Self {
         let chart = level.grid.chart(site.element, site.lambda);
-        let (u, mut gradient) = level.grid.jet(&level.u, site.element, site.lambda, &chart);
-        if context.is_azimuthal() {
-            // On the axis u is 0, and u/r tends to ∂u/∂r.
-            let on_axis = chart.point.x * chart.gradients.column(0).norm() < 1e-9;
-            gradient.x += if on_axis {
-                gradient.x
-            } else {
-                u / chart.point.x
-            };
-        }
+        let (u, gradient) = level.grid.jet(&level.u, site.element, site.lambda, &chart);
+        let gradient = law_gradient(context, &chart, u, gradient);
         Self {
             site,
             density: context.density(chart.point.x),
@@ -84,6 +90,7 @@ impl Sample {
             gradient,
             flux: Vector3::zeros(),
             potential: 0.0,
+            tangent: Matrix3::zeros(),
             terms: Terms::constant_part(material),
         }
     }
@@ -92,6 +99,34 @@ impl Sample {
     pub fn measure(&self) -> f64 {
         self.site.weight * self.chart.volume * self.density
     }
+
+    /// What `u` and `gradient` are for another function, given by node.
+    pub fn jet_of(&self, context: &Context, grid: &Grid, function: &[f64]) -> (f64, Vector3<f64>) {
+        let Site {
+            element, lambda, ..
+        } = self.site;
+        let (value, gradient) = grid.jet(function, element, lambda, &self.chart);
+        (value, law_gradient(context, &self.chart, value, gradient))
+    }
+}
+
+/// What the law is applied to, from a function's value and gradient.
+pub(super) fn law_gradient(
+    context: &Context,
+    chart: &Chart,
+    value: f64,
+    mut gradient: Vector3<f64>,
+) -> Vector3<f64> {
+    if context.is_azimuthal() {
+        // On the axis u is 0, and u/r tends to ∂u/∂r.
+        let on_axis = chart.point.x * chart.gradients.column(0).norm() < 1e-9;
+        gradient.x += if on_axis {
+            gradient.x
+        } else {
+            value / chart.point.x
+        };
+    }
+    gradient
 }
 
 /// Calls `visit` for each site, in order.
@@ -177,6 +212,27 @@ fn evaluate(
             .evaluate(isa, dimension, points, &mut scalars[..count])?;
         for (sample, value) in held.iter_mut().zip(scalars) {
             sample.terms.source = value;
+        }
+    }
+    if needs.tangent {
+        evaluate_tangents(material, &samples, held)?;
+    }
+    Ok(())
+}
+
+/// Apart, so that only its callers need its stack.
+#[inline(never)]
+fn evaluate_tangents(material: &Material, samples: &Samples, held: &mut [Sample]) -> Result {
+    let mut flux = [[0.0; BATCH]; 3];
+    let mut tensor = [[0.0; BATCH]; 6];
+    material
+        .law
+        .linearize(samples, Tensor::Tangent, &mut flux, &mut tensor)?;
+    for (l, sample) in held.iter_mut().enumerate() {
+        for i in 0..samples.dimension {
+            for j in 0..samples.dimension {
+                sample.tangent[(i, j)] = tensor[packed(i, j)][l];
+            }
         }
     }
     Ok(())

@@ -6,6 +6,7 @@
 //!    and [`Workspace::accept`].
 
 mod audit;
+mod loads;
 mod start;
 
 use super::boundary::Boundary;
@@ -177,15 +178,8 @@ impl Workspace {
         self.last_trial = None;
     }
 
-    /// Solves a(u; δ, v) = −⟨F(u), v⟩ for the direction δ. It calls `assembled` in between.
-    pub fn find_direction(
-        &mut self,
-        context: &Context,
-        level: &Level,
-        form: Linearization,
-        strategy: Strategy,
-        assembled: impl FnOnce(),
-    ) -> Result<Outcome> {
+    /// Brings the matrix to `form` at u, and leaves the residual as the vectors' right-hand side.
+    fn assemble(&mut self, context: &Context, level: &Level, form: Linearization) -> Result {
         self.forget_trials();
         let mut job = Job::new(context, level, &self.kernel);
         job.homogeneous = form == Linearization::Extension;
@@ -197,8 +191,21 @@ impl Workspace {
             form,
             &mut vectors,
             &mut self.thread_scratch,
-        )?;
+        )
+    }
+
+    /// Solves a(u; δ, v) = −⟨F(u), v⟩ for the direction δ. It calls `assembled` in between.
+    pub fn find_direction(
+        &mut self,
+        context: &Context,
+        level: &Level,
+        form: Linearization,
+        strategy: Strategy,
+        assembled: impl FnOnce(),
+    ) -> Result<Outcome> {
+        self.assemble(context, level, form)?;
         assembled();
+        let mut vectors = Vectors::new(&mut self.vectors_or_traces, self.system.unknowns().len())?;
         self.system.solve(
             context,
             &level.grid,

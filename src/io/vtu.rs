@@ -4,7 +4,7 @@ use super::names::GroupKind;
 use super::node_order::NodeOrder;
 use super::sink::{Sink, Writer};
 use super::snapshot::Snapshot;
-use crate::fem::{Context, Grid, PointValues, Site, point_values};
+use crate::fem::{BalancedFlux, Context, Grid, PointValues, Site, point_values};
 use crate::model::sqrt;
 use crate::runtime::Result;
 use core::fmt::{self, Write};
@@ -172,6 +172,13 @@ pub(crate) fn write_vtu(
         )
     };
 
+    let balanced_flux = |sink: &mut Sink| {
+        let at_centroid = |flux: &BalancedFlux, element| flux.at(grid, element, grid.basis.centre());
+        let vectors = (level.balanced.iter())
+            .flat_map(|flux| mesh.element_ids().map(move |element| at_centroid(flux, element)));
+        put_all(sink, vectors.flatten().map(f64::to_le_bytes))
+    };
+
     let all = [
         Array::new("Points", "points", VECTOR, nodes, &points),
         Array::new(
@@ -189,12 +196,15 @@ pub(crate) fn write_vtu(
         Array::new("CellData", "gradient", VECTOR, cells, &gradient),
         Array::new("CellData", "flux", VECTOR, cells, &flux),
         Array::new("CellData", "indicator", REAL, cells, &indicator),
+        // This needs the bound too.
+        Array::new("CellData", "balanced_flux", VECTOR, cells, &balanced_flux),
     ];
-    let arrays = if solved_for.is_some() {
-        &all[..]
-    } else {
-        &all[..all.len() - 3]
+    let left_out = match (solved_for, &level.balanced) {
+        (None, _) => 4,
+        (Some(_), None) => 1,
+        (Some(_), Some(_)) => 0,
     };
+    let arrays = &all[..all.len() - left_out];
 
     let mut sink = Sink::new(level.u.heap(), out)?;
     describe(&mut sink, snapshot, arrays);

@@ -34,6 +34,6 @@ pub(crate) use packed::{packed, packed_entries, packed_len};
 pub(crate) use rows::Rows;
 pub(crate) use signed::SignedIndex;
 pub(crate) use stopping::{InexactStep, StoppingRule, TightSolve};
-pub(crate) use sums::{sum, sum_of};
+pub(crate) use sums::{inner_product, sum, sum_of};
 pub(crate) use system::{Change, NestedMatrix, Operator, Positions};
 pub(crate) use vectors::Vectors;

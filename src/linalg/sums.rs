@@ -20,7 +20,7 @@ pub(super) fn sum_over<I: Iterator + Send>(
 
 /// Σ aᵢ bᵢ.
 #[inline(always)]
-pub(super) fn inner_product(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn inner_product(a: &[f64], b: &[f64]) -> f64 {
     let (a_groups, a_rest) = a.as_chunks::<STRANDS>();
     let (b_groups, b_rest) = b.as_chunks::<STRANDS>();
     let mut sums = [0.0; STRANDS];

@@ -20,7 +20,7 @@ pub(super) struct CgVectors<'a> {
 }
 
 impl<'a> Vectors<'a> {
-    /// Whatever `buffer` holds is lost. The caller fills in the right-hand side.
+    /// The right-hand side is the front of `buffer`, which the caller fills in. The rest is lost.
     pub fn new(buffer: &'a mut Buf<f64>, rows: usize) -> Result<Self> {
         buffer.resize(buffer.len().max(2 * rows), 0.0)?;
         Ok(Self { buffer, rows })

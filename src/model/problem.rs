@@ -57,6 +57,22 @@ impl Regions {
         self.sorted.binary_search(&region).is_ok()
     }
 
+    pub fn need_region(&self, region: i32) -> Result {
+        ensure!(
+            self.has(region),
+            Argument,
+            "no element lies in region {region}"
+        );
+        Ok(())
+    }
+
+    pub fn need_region_or_all(&self, region: i32) -> Result {
+        match region {
+            ALL => Ok(()),
+            region => self.need_region(region),
+        }
+    }
+
     pub fn classes(&self) -> impl Iterator<Item = u16> + use<> {
         (0..self.starts.len().saturating_sub(1)).map(|class| class as u16)
     }
@@ -91,6 +107,11 @@ impl Symmetry {
         } else {
             core::f64::consts::TAU * r.max(0.0)
         }
+    }
+
+    /// The ρ for which the equation reads −div(ρ σ) = ρ (g − c u) in the plane of the mesh.
+    pub fn flux_density(self, r: f64) -> f64 {
+        self.density(if self == Self::AxisymmetricMagnetic { 1.0 } else { r })
     }
 }
 

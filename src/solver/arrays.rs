@@ -23,12 +23,7 @@ impl Solver {
         let grid = &self.level.grid;
         let oriented = move |element| {
             let cell = grid.mesh.element(element);
-            let order = if grid.is_positive(element) {
-                [0, 1, 2, 3]
-            } else {
-                [1, 0, 2, 3]
-            };
-            order.into_iter().take(cell.len()).map(|i| cell[i])
+            grid.oriented_corners(element).map(|i| cell[i])
         };
         grid.mesh
             .element_ids()

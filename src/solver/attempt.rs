@@ -117,6 +117,14 @@ pub(super) struct Caution {
     pub damped: bool,
     /// among other things by this multiple of the identity.
     pub floor: f64,
+    /// The same for the matrix of the duals, which is otherwise Newton's own.
+    pub dual_floor: f64,
+    /// On the last level that had the bound, if it was finite: `error_bound` over η.
+    pub bound_over_estimator: Option<f64>,
+}
+
+fn raised_floor(floor: f64, largest: f64) -> f64 {
+    (1e3 * floor).max(1e-12 * largest)
 }
 
 impl Caution {
@@ -127,7 +135,11 @@ impl Caution {
     /// Answers a Newton matrix that rounding has made singular. Its stiffest μ is about `largest`.
     pub fn note_singular_matrix(&mut self, largest: f64) {
         self.damped = true;
-        self.floor = (1e3 * self.floor).max(1e-12 * largest);
+        self.floor = raised_floor(self.floor, largest);
+    }
+
+    pub fn note_singular_dual(&mut self, largest: f64) {
+        self.dual_floor = raised_floor(self.dual_floor, largest);
     }
 
     /// Learns from the length of a Newton step, as a share of the first try, and from its end.

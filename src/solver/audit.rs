@@ -4,7 +4,6 @@
 //! progress then looks like convergence. Most levels can afford that hope, since the next makes up
 //! for it. One that would end the run must pass an audit that does not rest on it.
 
-use super::goal::Goal;
 use super::state::{Event, Finish};
 use super::stepper::{NEWTON_CURE, Stepper};
 use super::stopwatch::Phase;
@@ -41,6 +40,17 @@ impl Stepper<'_> {
         }
         let missed = self.missed.add_to(&mut self.level.indicators);
         self.amend_estimator(missed);
+        let mut assessment = None;
+        if !self.goals.list.is_empty() {
+            let Some(found) = self.assess_goals()? else {
+                return Ok(None);
+            };
+            self.judge_goals(&found, 0.0)?;
+            assessment = Some(found);
+        }
+        if self.may_meet_bound() {
+            self.add_bound()?;
+        }
         if !self.ends_run() {
             let passes = !self.is_spot_check_due() || self.is_solved_on_mesh()?;
             return Ok(passes.then_some(Finish::Provisional));
@@ -48,29 +58,31 @@ impl Stepper<'_> {
         self.workspace
             .need_balance()
             .inspect_err(|_| self.state.note(Event::ProblemChanged))?;
-        let goal = Goal::of(self.options);
-        let is_papers_run = !self.options.line_search && !goal.has_tolerance();
+        let is_papers_run = !self.options.line_search && !self.target.has_tolerance();
         if !is_papers_run && !self.is_solved_on_mesh()? {
             return Ok(None);
         }
 
         // The audit so far vouches for u on this mesh. What follows vouches for η.
         let eta2 = self.attempt.record.estimator * self.attempt.record.estimator;
-        let wanted = goal.wanted(&self.attempt.record);
+        let wanted = self.target.relevant_estimator(&self.attempt.record);
         let unseen = self
             .workspace
             .add_unseen_data(&self.context, self.level, eta2, wanted)?;
         self.amend_estimator(unseen);
-        if goal.is_met(&self.attempt.record) && self.may_be_blind() {
+        if self.target.is_met_by_estimator(&self.attempt.record) && self.may_be_blind() {
             self.measure_errors()?;
         }
+        if let Some(assessment) = &assessment {
+            self.judge_goals(assessment, unseen)?;
+        }
         self.stopwatch.book(Phase::Estimate);
-        Ok(Some(if self.attempt.is_exact() {
-            Finish::Exact
-        } else if self.ends_run() {
-            Finish::Audited
-        } else {
+        Ok(Some(if !self.ends_run() {
             Finish::Provisional
+        } else if self.attempt.is_exact() {
+            Finish::Exact
+        } else {
+            Finish::Audited
         }))
     }
 
@@ -88,8 +100,9 @@ impl Stepper<'_> {
         }
     }
 
-    fn ends_run(&self) -> bool {
-        self.attempt.is_exact() || Goal::of(self.options).ends_at(&self.attempt.record)
+    pub(super) fn ends_run(&self) -> bool {
+        self.target
+            .ends_at(&self.attempt.record, self.attempt.is_exact())
     }
 
     /// An unfinished linearization inflates η, and by that passes the test against λ²η². It shows
@@ -132,10 +145,14 @@ impl Stepper<'_> {
     /// A blind CG could keep η from ever reaching the goal. So an ill-conditioned run is audited
     /// whenever its mesh passes a power of four.
     fn is_spot_check_due(&self) -> bool {
+        let due = self.options.line_search && self.passes_power_of_four();
+        due && self.condition() > ILL_CONDITIONED
+    }
+
+    pub(super) fn passes_power_of_four(&self) -> bool {
         let power = |elements: usize| elements.max(1).ilog2() / 2;
         let before = self.history.last().map_or(0, |last| last.elements);
-        let due = self.options.line_search && power(self.attempt.record.elements) > power(before);
-        due && self.condition() > ILL_CONDITIONED
+        power(self.attempt.record.elements) > power(before)
     }
 
     /// By about this factor at most, multigrid underrates an error.
@@ -146,7 +163,7 @@ impl Stepper<'_> {
     /// Whether so little energy is left on this mesh that it does not matter beside the goal.
     fn is_solved_on_mesh(&mut self) -> Result<bool> {
         let record = &self.attempt.record;
-        let relevant = record.estimator.max(Goal::of(self.options).wanted(record));
+        let relevant = record.estimator.max(self.target.wanted(record));
         let relevant_energy = relevant * relevant * self.attempt.energy_of_unit_eta2();
         let share = match self.ends_run() {
             false => LEFT_ON_THE_WAY,
@@ -170,8 +187,6 @@ impl Stepper<'_> {
             "zarantonello is too slow for this law: its steps are small, but the energy is still \
              {left:.2e} too high; {NEWTON_CURE}"
         );
-        self.caution.tight_solves = true;
-        self.caution.condition = self.condition();
         self.caution.be_wary_from(self.attempt.record.levels);
         // The gain falls between two audits, but is never asked to vanish.
         let last = self
@@ -179,8 +194,15 @@ impl Stepper<'_> {
             .required_gain
             .unwrap_or(f64::MAX)
             .min(self.attempt.gain());
-        self.attempt.required_gain = Some((0.25 * last).min(allowed).max(1e-6 * allowed));
+        self.require_gain((0.25 * last).min(allowed).max(1e-6 * allowed));
         Ok(false)
+    }
+
+    /// Sends the level back to its steps, which are solved tightly until they gain less than this.
+    pub(super) fn require_gain(&mut self, gain: f64) {
+        self.caution.tight_solves = true;
+        self.caution.condition = self.condition();
+        self.attempt.required_gain = Some(gain);
     }
 
     /// A bound on E(u) less the least energy on this mesh, accurate where it is near `allowed`.
@@ -209,7 +231,7 @@ impl Stepper<'_> {
     /// Raises the indicators that fall short of the error which a richer space shows.
     fn measure_errors(&mut self) -> Result {
         let record = &self.attempt.record;
-        let wanted = Goal::of(self.options).wanted(record);
+        let wanted = self.target.wanted(record);
         let unit = self.attempt.energy_of_unit_eta2();
         let rule = TightSolve {
             enough: f64::MAX,
@@ -234,7 +256,7 @@ impl Stepper<'_> {
     }
 
     /// Zarantonello's forms say nothing of a nonlinear law, and Laplace's nothing of any.
-    fn form_of_audit(&self) -> Linearization {
+    pub(super) fn form_of_audit(&self) -> Linearization {
         match self.form(false) {
             Linearization::AtRest if !self.context.traits.nonlinear => Linearization::AtRest,
             Linearization::AtRest | Linearization::Laplace => Linearization::Tangent,

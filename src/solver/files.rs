@@ -70,7 +70,7 @@ impl Solver {
 
     /// Writes the mesh as a VTU file, in Lagrange cells of the solution's degree. It has `u` at the
     /// nodes, and `region`, `gradient`, `flux` and `indicator` for each cell; the last three only
-    /// once the mesh is solved.
+    /// once the mesh is solved. With the option `bound` the cells have `balanced_flux` too.
     pub fn write_vtu(&self, out: &mut dyn FnMut(&[u8]) -> Result) -> Result {
         let snapshot = self.snapshot()?;
         let solved_for = self

@@ -13,8 +13,8 @@ impl Solver {
     /// Sets a conforming mesh of triangles (`dimension` 2) or tetrahedra (3), in either
     /// orientation. Without `regions` every element is in region 0.
     ///
-    /// The solution, the history, tags and shapes go with the old mesh. Options, laws, sources and
-    /// conditions stay.
+    /// The solution, the history, tags and shapes go with the old mesh. Options, laws, sources,
+    /// conditions and goals stay.
     pub fn set_mesh(
         &mut self,
         dimension: usize,
@@ -108,6 +108,7 @@ impl Solver {
         self.host_vertices = 0;
         self.locator = None;
         self.history = History::new(&self.runtime.heap);
+        self.goals.forget_results();
         self.forget_warnings();
         Ok(())
     }

@@ -11,8 +11,9 @@ impl Solver {
         self.need_mesh()?;
         let u = u.make(&self.runtime.heap)?.0;
         self.drop_paused_level();
+        let degree = self.degree();
         let next = &mut self.work.next;
-        next.copy_from(&self.level, &self.shapes, self.options.degree)?;
+        next.copy_from(&self.level, &self.shapes, degree)?;
         let points = next.grid.positions();
         u.evaluate(
             self.runtime.isa,

@@ -6,13 +6,16 @@
 mod arrays;
 mod attempt;
 mod audit;
+mod bars;
+mod bound;
 mod callbacks;
 mod cholesky;
 mod data;
+mod degree;
 mod equation;
 mod files;
 mod geometry;
-mod goal;
+mod goals;
 mod guess;
 mod law_checks;
 mod missed;
@@ -28,13 +31,15 @@ mod start;
 mod state;
 mod stepper;
 mod stopwatch;
+mod target;
 #[cfg(test)]
 mod tests;
 mod warnings;
 
 pub use cholesky::Cholesky;
 pub use data::{ScalarData, VectorData};
-pub use goal::Status;
+pub use goals::{ErrorBar, Quantity};
+pub use target::Status;
 pub use options::option_names;
 pub use results::result_names;
 
@@ -46,6 +51,7 @@ use crate::mesh::{Ambiguity, Locator, Overlap, Refinement, Shapes};
 use crate::model::{Problem, Settings};
 use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime, Warnings};
 use attempt::{Attempt, Caution};
+use goals::Goals;
 use missed::MissedErrors;
 use options::Options;
 use state::{Event, State};
@@ -59,6 +65,7 @@ pub struct Solver {
     runtime: Runtime,
     options: Options,
     problem: Problem,
+    goals: Goals,
     shapes: Shapes,
     /// The periodic maps and the names that came with the mesh.
     periodic_links: Buf<Link>,
@@ -141,6 +148,7 @@ impl Solver {
             runtime: Runtime::new(heap),
             options: Options::DEFAULT,
             problem: Problem::new(heap),
+            goals: Goals::new(heap),
             shapes: Shapes::new(heap),
             periodic_links: Buf::new(heap),
             names: Names::new(heap),
@@ -187,6 +195,7 @@ impl Solver {
     /// Makes the level under construction the solver's, outside a run.
     fn replace_level(&mut self, event: Event) {
         core::mem::swap(&mut self.level, &mut self.work.next);
+        self.level.forget_findings();
         self.locator = None;
         self.state.note(event);
     }

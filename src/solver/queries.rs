@@ -3,7 +3,6 @@
 use super::Solver;
 use crate::fem::{self, Force, Integrals, PointValues, Site};
 use crate::mesh::Locator;
-use crate::model::ALL;
 use crate::runtime::Result;
 
 impl Solver {
@@ -13,6 +12,17 @@ impl Solver {
         &mut self,
         points: &[f64],
         mut visit: impl FnMut(usize, &PointValues),
+    ) -> Result {
+        self.with_sites(points, |solver, sites| {
+            fem::point_values(&solver.context()?, &solver.level, sites, &mut visit)
+        })
+    }
+
+    /// Calls `job` with the sites of those `points` that lie in the mesh.
+    pub(super) fn with_sites(
+        &mut self,
+        points: &[f64],
+        job: impl FnOnce(&Self, &mut dyn Iterator<Item = Site>) -> Result,
     ) -> Result {
         self.need_points(points)?;
         let grid = &self.level.grid;
@@ -32,9 +42,7 @@ impl Solver {
                     index,
                 })
             });
-        let result = self
-            .context()
-            .and_then(|context| fem::point_values(&context, &self.level, &mut sites, &mut visit));
+        let result = job(self, &mut sites);
         self.locator = Some(locator);
         result
     }
@@ -72,25 +80,26 @@ impl Solver {
         found.ok_or_else(|| error!(Argument, "the point {point:?} lies outside the mesh"))
     }
 
-    fn need_region(&self, region: i32) -> Result {
-        self.need_mesh()?;
+    pub(super) fn need_body(&self, regions: &[i32]) -> Result {
         ensure!(
-            self.problem.regions.has(region),
+            !regions.is_empty(),
             Argument,
-            "no element lies in region {region}"
+            "a force needs at least one region"
         );
-        Ok(())
+        self.need_mesh()?;
+        regions
+            .iter()
+            .try_for_each(|&region| self.problem.regions.need_region(region))
     }
 
-    /// The measure, ∫u, the energy and the co-energy of a region, or of [`ALL`] the mesh.
+    /// The measure, ∫u, the energy and the co-energy of a region, or of [`ALL`](crate::ALL) the mesh.
     pub fn integrals(&self, region: i32) -> Result<Integrals> {
-        if region != ALL {
-            self.need_region(region)?;
-        }
+        self.need_mesh()?;
+        self.problem.regions.need_region_or_all(region)?;
         fem::integrals(&self.context()?, &self.level, region)
     }
 
-    /// ∫σ·n over the facets of a tag, or [`ALL`] the boundary, where σ = 𝔄(∇u) − f and n points
+    /// ∫σ·n over the facets of a tag, or [`ALL`](crate::ALL) the boundary, where σ = 𝔄(∇u) − f and n points
     /// outward.
     ///
     /// On interior facets with a condition it is summed over both sides. On those without, n points
@@ -107,18 +116,11 @@ impl Solver {
     /// magnetic material, since the force then depends on the gap between the two.
     pub fn force(&self, regions: &[i32], center: [f64; 3]) -> Result<Force> {
         ensure!(
-            !regions.is_empty(),
-            Argument,
-            "a force needs at least one region"
-        );
-        ensure!(
             center.iter().all(|x| x.is_finite()),
             Argument,
             "the center {center:?} is not finite"
         );
-        for &region in regions {
-            self.need_region(region)?;
-        }
+        self.need_body(regions)?;
         fem::force(&self.context()?, &self.level, regions, center)
     }
 }

@@ -29,8 +29,10 @@ fn record_field(name: &str) -> Option<&'static RecordField> {
 
 type Count = fn(&Solver) -> usize;
 
-/// The counts that need no finished level. They go before a record's result of the same name.
-const COUNTS: [(&str, Count); 10] = [
+/// The counts that need no finished level. They go before a result or option of the same name.
+const COUNTS: [(&str, Count); 12] = [
+    ("degree", Solver::degree),
+    ("goals", |solver| solver.goals.list.len()),
     ("dimension", |solver| {
         solver.need_mesh().map_or(0, |()| solver.dimension())
     }),

@@ -1,12 +1,13 @@
 //! Solving: handing the solver's parts to the loop, and what a failure leaves.
 
-use super::goal::{Ending, Goal, Status};
+use super::target::{Ending, Status, Target};
 use super::start::Thinning;
 use super::state::{Finish, State};
 use super::stepper::Stepper;
 use super::stopwatch::Stopwatch;
 use super::{Solver, Work, context};
-use crate::adapt::{Algorithm, Sequel};
+use crate::adapt::{Algorithm, Record, Sequel};
+use crate::fem::enriched_nodes;
 use crate::runtime::{Error, ErrorKind, Result};
 
 /// A new run that has no room halves its first mesh at most so often.
@@ -16,11 +17,11 @@ const HALVINGS: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reach {
     OneLevel,
-    Goal,
+    Target,
 }
 
 impl Solver {
-    /// Solves, estimates, marks and refines until the goal is met.
+    /// Solves, estimates, marks and refines until the tolerances are met.
     ///
     /// After a change of the problem this is a new run, with a new history, from the last mesh and
     /// solution. Otherwise it goes on from the last finished level.
@@ -29,33 +30,45 @@ impl Solver {
             .notice_changed_callbacks()
             .and_then(|()| match self.standing() {
                 Some(ending) if ending.status != Status::More => Ok(ending),
-                _ => self.run(Reach::Goal),
+                _ => self.run(Reach::Target),
             });
         self.conclude(ending)
     }
 
     /// Finishes one more level: the present mesh if it is not solved yet, otherwise its refinement.
     pub fn step(&mut self) -> Result<Status> {
-        let ending = match self.state {
-            State::Solved(Finish::Exact) => Ok(Ending::DONE),
+        let ending = match self.standing() {
+            Some(ending) if self.state == State::Solved(Finish::Exact) => Ok(ending),
             _ => self.run(Reach::OneLevel),
         };
         self.conclude(ending)
     }
 
-    /// Why the last solve or step stopped short of the goal, if it did.
+    /// Why the last solve or step stopped short of its tolerances, if it did.
     pub fn stop_reason(&self) -> Option<&Error> {
         self.stop_reason.as_ref()
     }
 
-    /// How the last finished level stands to the goal, if a run may end on it.
+    /// How the last finished level stands to the target, if a run may end on it.
     fn standing(&self) -> Option<Ending> {
         match self.state {
-            State::Solved(finish) if finish != Finish::Provisional => {
-                Some(Goal::of(&self.options).ending(self.history.last()?, finish))
+            State::Solved(finish) if finish != Finish::Provisional && !self.lacks_bound() => {
+                Some(self.target().ending(self.history.last()?, finish))
             }
             _ => None,
         }
+    }
+
+    /// Whether the host has asked for the bound since the last level was finished.
+    fn lacks_bound(&self) -> bool {
+        let has_none = |last: &Record| last.guaranteed.is_none();
+        self.options.wants_bound() && self.history.last().is_some_and(has_none)
+    }
+
+    fn target(&self) -> Target {
+        let richer_nodes = || enriched_nodes(self.dimension(), self.degree());
+        let has_goals = !self.goals.list.is_empty();
+        Target::new(&self.options, has_goals.then(richer_nodes))
     }
 
     fn run(&mut self, reach: Reach) -> Result<Ending> {
@@ -68,6 +81,7 @@ impl Solver {
         let earlier_times = self.stopwatch;
         if !self.state.is_in_run() {
             self.restore_periodic_pairs()?;
+            self.check_goals()?;
             self.stopwatch = Stopwatch::default();
         }
         let was_in_run = self.state.is_in_run();
@@ -90,7 +104,7 @@ impl Solver {
         let may_coarsen = self.options.coarsening && mesh.vertex_count() > first_removable;
         let mut thinning = Thinning {
             first_removable,
-            needless: reach == Reach::Goal && self.options.coarsening,
+            needless: reach == Reach::Target && self.options.coarsening,
             max_elements: mesh.element_count(),
         };
         let elements = mesh.element_count();
@@ -108,9 +122,10 @@ impl Solver {
     }
 
     fn run_loop(&mut self, reach: Reach, thinning: Thinning) -> Result<Ending> {
-        // The goal may have been loosened, so that a level would meet it which was spared the audit.
-        let ends = |last| Goal::of(&self.options).ends_at(last);
-        let again = reach == Reach::Goal && self.history.last().is_some_and(ends);
+        // The target may have been loosened, so that a level would meet it which was spared the audit.
+        let is_exact = self.state == State::Solved(Finish::Exact);
+        let ends = |last| self.target().ends_at(last, is_exact);
+        let again = (is_exact || reach == Reach::Target) && self.history.last().is_some_and(ends);
         let (algorithm, mut stepper) = self.parts()?;
         let start = stepper.start(thinning, again)?;
         let executor = &stepper.context.runtime.executor;
@@ -118,8 +133,8 @@ impl Solver {
             let Some(finish) = stepper.audit().transpose() else {
                 return Sequel::Iterate;
             };
-            match finish.and_then(|finish| stepper.finish_level(finish)) {
-                Ok(ending) if ending.status == Status::More && reach == Reach::Goal => {
+            match finish.and_then(|finish| stepper.finish_level(finish, reach == Reach::OneLevel)) {
+                Ok(ending) if ending.status == Status::More && reach == Reach::Target => {
                     Sequel::Refine
                 }
                 ending => Sequel::Stop(ending),
@@ -131,6 +146,8 @@ impl Solver {
 
     /// The loop with the options' parameters, and the discretization that it drives.
     pub(super) fn parts(&mut self) -> Result<(&mut Algorithm, Stepper<'_>)> {
+        let degree = self.degree();
+        let target = self.target();
         let options = &self.options;
         let Work {
             next,
@@ -149,6 +166,9 @@ impl Solver {
         let stepper = Stepper {
             context: context(&self.runtime, &self.problem, &self.shapes, options)?,
             options,
+            degree,
+            target,
+            goals: &mut self.goals,
             host_solver: self.host_solver.as_deref(),
             progress: self.progress.as_deref_mut(),
             finished: &mut self.level,
@@ -186,8 +206,8 @@ impl Solver {
         Ok(status)
     }
 
-    /// Gives up the level under way, unless it is only paused. Running into a limit is no error if the run has a level to
-    /// show.
+    /// Gives up the level under way, unless it is only paused. Running into a limit is no error if
+    /// the run has a level to show.
     fn abandon_level(&mut self, error: Error) -> Result<Ending> {
         if self.state.is_paused() && error.kind() == ErrorKind::Cancelled {
             return Ok(Ending::short(Status::Cancelled, error));

@@ -35,7 +35,11 @@ impl Solver {
     fn set_option(&mut self, option: &str, given: Given) -> Result {
         let spec = OptionSpec::named(option)?;
         let before = (spec.get)(&self.options);
+        let degree_before = self.degree();
         (spec.set)(&mut self.options, given)?;
+        if self.degree() != degree_before {
+            self.state.note(Event::ProblemChanged);
+        }
         if (spec.get)(&self.options) == before {
             return Ok(());
         }

@@ -62,7 +62,7 @@ impl Stepper<'_> {
     /// Goes on with the run on the solver's mesh as it is.
     fn start_on_present_mesh(&mut self) -> Result {
         self.level
-            .copy_from(self.finished, self.context.shapes, self.options.degree)?;
+            .copy_from(self.finished, self.context.shapes, self.degree)?;
         self.stopwatch.book(Phase::Refine);
         if self.workspace.is_in_run() {
             self.level.copy_data(self.finished)?;
@@ -93,7 +93,7 @@ impl Stepper<'_> {
         self.level.copy_from(
             coarser.as_ref().unwrap_or(self.finished),
             shapes,
-            self.options.degree,
+            self.degree,
         )?;
         drop(coarser);
         self.stopwatch.book(Phase::Refine);

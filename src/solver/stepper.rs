@@ -5,12 +5,13 @@
 //! failure at any point leaves a result to read.
 
 use super::attempt::{Attempt, Caution, Overshoot, ROUNDING2};
-use super::goal::{Ending, Goal, Status};
+use super::goals::Goals;
+use super::target::{Ending, Status, Target};
 use super::missed::MissedErrors;
 use super::options::Options;
 use super::state::{Event, Finish, State};
 use super::stopwatch::{Phase, Stopwatch};
-use crate::adapt::{Discretization, History, Record, Trial, too_slow};
+use crate::adapt::{Discretization, GoalStanding, History, Record, Trial, too_slow};
 use crate::fem::{
     Context, Inherited, Level, Linearization, Stiffening, Workspace, explain_by_host_law,
 };
@@ -22,12 +23,12 @@ use core::ops::ControlFlow;
 
 /// Below this energy, the rounding errors by which the loop tells that it is done would underflow.
 const SMALLEST: f64 = f64::MIN_POSITIVE / ROUNDING2;
-/// Newton's tensor becomes Kačanov's where the last direction changes the gradient by 1 / this.
-const RECALL: f64 = 1.5;
 /// A singular matrix is stiffened at most so often.
 const STIFFENINGS: usize = 4;
 /// From this condition on, CG would hardly finish a tight solve.
 const HARD: f64 = 1e10;
+/// Goals take several tight solves with one matrix. Up to this many unknowns a factor pays.
+const FEW_FOR_GOALS: usize = 200_000;
 pub(super) const NEWTON_CURE: &str = "set scheme to newton, with line_search 1";
 
 pub(super) type ProgressCallback = dyn FnMut(&Record) -> ControlFlow<()> + Send;
@@ -35,6 +36,9 @@ pub(super) type ProgressCallback = dyn FnMut(&Record) -> ControlFlow<()> + Send;
 pub(super) struct Stepper<'a> {
     pub context: Context<'a>,
     pub options: &'a Options,
+    pub degree: usize,
+    pub target: Target,
+    pub goals: &'a mut Goals,
     pub host_solver: Option<&'a HostSolver>,
     pub progress: Option<&'a mut ProgressCallback>,
     /// The solver's own level, and how it stands.
@@ -56,6 +60,7 @@ impl Stepper<'_> {
     pub(super) fn begin_level(&mut self) -> Result {
         self.stopwatch.book(Phase::Data);
         self.workspace.move_to(&self.context, self.level)?;
+        self.level.forget_findings();
         self.history.open_level()?;
         let mesh = &self.level.grid.mesh;
         *self.attempt = Attempt {
@@ -63,7 +68,7 @@ impl Stepper<'_> {
             reported: true,
             estimator_before: self.attempt.record.unaudited_estimator,
             noise_before: self.attempt.noise_before,
-            may_be_last: Goal::of(self.options).may_end_next(self.history, mesh.element_count()),
+            may_be_last: self.target.may_end_next(self.history, mesh.element_count()),
             record: Record {
                 levels: self.attempt.record.levels + 1,
                 total_steps: self.attempt.record.total_steps,
@@ -81,19 +86,22 @@ impl Stepper<'_> {
     /// The bilinear form of the next step, which may `recall` the last direction.
     pub(super) fn form(&self, recall: bool) -> Linearization {
         match self.options.linearization() {
-            Linearization::Tangent if self.caution.damped => Linearization::Damped(Stiffening {
-                by_last_direction: recall.then_some(RECALL),
-                floor: self.caution.floor,
-            }),
+            Linearization::Tangent if self.caution.damped && recall => {
+                Linearization::Damped(Stiffening::recalling(self.caution.floor))
+            }
+            Linearization::Tangent if self.caution.damped => {
+                Linearization::Damped(Stiffening::fully(self.caution.floor))
+            }
             form => form,
         }
     }
 
-    /// The linear solver for a tight solve. In 2D, Cholesky is sooner than CG at its hardest.
+    /// The linear solver for a matrix of this condition. In 2D, Cholesky is sooner than CG at its hardest.
     pub(super) fn method_for(&self, condition: f64) -> Method {
-        let is_hard = condition > HARD && self.level.grid.dimension() == 2;
+        let has_duals = !self.goals.list.is_empty() && self.workspace.unknowns() <= FEW_FOR_GOALS;
+        let factor_pays = (condition > HARD || has_duals) && self.level.grid.dimension() == 2;
         match self.options.linear_solver {
-            Method::Auto if is_hard => Method::Cholesky,
+            Method::Auto if factor_pays => Method::Cholesky,
             method => method,
         }
     }
@@ -154,7 +162,7 @@ impl Stepper<'_> {
         let may_predict = !self.attempt.may_be_last;
         self.find_direction(
             form,
-            self.options.linear_solver,
+            self.method_for(1.0),
             &InexactStep {
                 resolution,
                 may_predict,
@@ -195,6 +203,10 @@ impl Stepper<'_> {
             seconds: self.stopwatch.total(),
             error: has_exact.then(|| sqrt(totals.error2)),
             scale: sqrt((totals.scale2() - self.workspace.energy_near_jumps()).max(0.0)),
+            energy_gap: None,
+            error_bound: None,
+            guaranteed: None,
+            goals: GoalStanding::Open,
             ..before
         }
     }
@@ -213,12 +225,16 @@ impl Stepper<'_> {
         Ok(())
     }
 
-    /// Makes the solved level the solver's, and says how the run stands.
-    pub fn finish_level(&mut self, finish: Finish) -> Result<Ending> {
+    /// Makes the solved level the solver's, and says how the run stands. The host reads a level
+    /// that `ends_call`, even if the run goes on.
+    pub fn finish_level(&mut self, finish: Finish, ends_call: bool) -> Result<Ending> {
+        if self.options.wants_bound() && (ends_call || finish != Finish::Provisional) {
+            self.add_bound()?;
+        }
         self.attempt.record.seconds = self.stopwatch.total();
         self.attempt.record.peak_bytes = self.context.runtime.heap.peak_bytes();
         self.keep_level(finish);
-        let ending = Goal::of(self.options).ending(&self.attempt.record, finish);
+        let ending = self.target.ending(&self.attempt.record, finish);
         Ok(match self.report() {
             Err(cancelled) if ending.status == Status::More => {
                 Ending::short(Status::Cancelled, cancelled)
@@ -231,6 +247,7 @@ impl Stepper<'_> {
         self.attempt.under_way = false;
         self.attempt.record.finished = true;
         self.history.close_level(self.attempt.record);
+        self.goals.close_level(self.attempt.record.levels);
         core::mem::swap(self.finished, self.level);
         self.state.note(Event::Finished(finish));
     }
@@ -333,6 +350,7 @@ impl Discretization for Stepper<'_> {
                 Err(overshoot.cause)
             };
         }
+        self.level.forget_findings();
         let eta2 = self.workspace.accept(&self.context, self.level)?;
         self.stopwatch.book(Phase::Estimate);
         if self.attempt.record.steps > 0 {
@@ -369,9 +387,9 @@ impl Discretization for Stepper<'_> {
 
     fn indicators(&self) -> &[f64] {
         if self.attempt.under_way {
-            &self.level.indicators
+            self.level.marking_values()
         } else {
-            &self.finished.indicators
+            self.finished.marking_values()
         }
     }
 

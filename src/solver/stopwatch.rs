@@ -9,10 +9,12 @@ pub(super) enum Phase {
     Assemble,
     Solve,
     Estimate,
+    Goals,
+    Bound,
 }
 
 /// The result that gives each phase's time.
-pub(super) const PHASES: [(&str, Phase); 7] = [
+pub(super) const PHASES: [(&str, Phase); 9] = [
     ("seconds_mark", Phase::Mark),
     ("seconds_refine", Phase::Refine),
     ("seconds_data", Phase::Data),
@@ -20,6 +22,8 @@ pub(super) const PHASES: [(&str, Phase); 7] = [
     ("seconds_assemble", Phase::Assemble),
     ("seconds_solve", Phase::Solve),
     ("seconds_estimate", Phase::Estimate),
+    ("seconds_goals", Phase::Goals),
+    ("seconds_bound", Phase::Bound),
 ];
 
 #[derive(Clone, Copy, Default)]
@@ -51,6 +55,14 @@ impl Stopwatch {
     /// Books the time since the last call.
     pub fn book(&mut self, phase: Phase) {
         self.seconds[phase as usize] += self.lap();
+    }
+
+    /// Books all the time since it stood at `before`, whatever phases that went to.
+    pub fn book_all_since(&mut self, before: &Self, phase: Phase) {
+        self.book(phase);
+        let elapsed = self.total() - before.total();
+        self.seconds = before.seconds;
+        self.seconds[phase as usize] += elapsed;
     }
 
     pub fn seconds(&self, phase: Phase) -> f64 {

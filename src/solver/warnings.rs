@@ -20,6 +20,9 @@ impl Solver {
         if let Some(jumps) = &self.level.jumps {
             warnings.add(format_args!("{jumps}"))?;
         }
+        if let Some(caveat) = self.level.balanced.as_ref().and_then(|flux| flux.caveat) {
+            warnings.add(format_args!("{caveat}"))?;
+        }
         self.warn_of_overlap(&mut warnings)?;
         self.warn_of_periodic_maps(&mut warnings)?;
         self.check_laws(&mut warnings)?;

@@ -94,7 +94,7 @@ static const int32_t *indices(const int32_t *good, int count, int may_be_null) {
 #define DIAMOND_CELLS 0, 1, 2, 0, 2, 3, 0, 3, 4, 0, 4, 1
 
 /* EARLY marks a call that needs no mesh or pattern. */
-enum need { EARLY, DIAMOND, TETRAHEDRON, MAGNET, OVERLAP };
+enum need { EARLY, DIAMOND, TETRAHEDRON, MAGNET, OVERLAP, BARS };
 static enum { BAD_ARGUMENTS, NO_HANDLE, TOO_EARLY, FROM_CALLBACK } mode;
 static ailfem_solver *s;
 static ailfem_cholesky *c;
@@ -133,6 +133,10 @@ static void prepare(enum need need) {
     OK(ailfem_set_law(s, ALL, "constant", 1, (double[]){1}));
     OK(ailfem_set_source_constant(s, ALL, 1));
     OK(ailfem_set_int(s, "max_elements", 1));
+    if (need == BARS) {
+        OK(ailfem_set_int(s, "bound", 1));
+        OK(ailfem_add_flux_goal(s, 2, 0, 0));
+    }
     CHECK(ailfem_step(s) >= 0);
 }
 
@@ -386,6 +390,21 @@ static void every_call(void) {
     CALL(MAGNET,
          ailfem_get_force(s, number(1), INDICES(2), spoilt(LIST(double, 0, 0, 0), 1), array(x[0]),
                           optional(x[1])));
+    CALL(BARS, ailfem_evaluate_balanced_flux(s, number(1), REALS(0.1, 0.2), array(x)));
+    CALL(BARS, ailfem_get_facet_fluxes(s, capacity(12), array(x)));
+
+    CALL(DIAMOND,
+         ailfem_add_point_goal(s, REALS(0.1, 0.2), spoilt(LIST(double, 1, 0), 1), value(0),
+                               value(0.1)));
+    CALL(DIAMOND, ailfem_add_region_goal(s, number(0), text("mean"), value(0.1), value(0)));
+    CALL(DIAMOND, ailfem_add_flux_goal(s, number(1), value(0), value(0)));
+    CALL(MAGNET, ailfem_add_force_goal(s, number(1), INDICES(2), REALS(1, 0), value(0), value(0)));
+    CALL(TETRAHEDRON,
+         ailfem_add_torque_goal(s, number(1), INDICES(0), spoilt(LIST(double, 0, 0, 0), 1),
+                                spoilt(LIST(double, 0, 0, 1), 1), value(0), value(0)));
+    CALL(EARLY, ailfem_clear_goals(s));
+    CALL(BARS, ailfem_get_goal(s, number(0), array(x[0]), optional(x[1])));
+    CALL(BARS, ailfem_get_goal_derivative(s, number(0), number(0), array(x)));
 
     CALL(EARLY, ailfem_read_gmsh(s, size(msh_size), NEEDED(msh), value(1)));
     CALL(EARLY, ailfem_read_gmsh_file(s, text("data/ccore.msh"), value(1)));

@@ -154,6 +154,7 @@ program test_module
     call callbacks()
     call files()
     call warnings()
+    call bars()
     call cholesky()
 contains
     ! u = x with mu = 2 and f = (1, 0), so that the flux is (1, 0).
@@ -212,6 +213,44 @@ contains
         call ailfem_destroy(s)
         call ailfem_destroy(s)
         call check(live == 0, 'leak')
+    end subroutine
+
+    ! -div grad u = 1 on the square, of which a quarter leaves through each side.
+    subroutine bars()
+        real(dp), parameter :: exact(4) = [0.0736713533_dp, 0.0_dp, 0.0351442537_dp, -0.25_dp]
+        real(dp), allocatable :: outflows(:, :)
+        real(dp) :: value, error, at_wall(2, 1)
+        integer :: goal, elements
+        call ok(ailfem_create(s))
+        call ok(ailfem_set_mesh(s, reshape([0, 0, 1, 0, 1, 1, 0, 1] * 1.0_dp, [2, 4]), &
+            reshape([1, 2, 3, 1, 3, 4], [3, 2])))
+        call ok(ailfem_tag_facets(s, reshape([1, 4], [2, 1]), [1]))
+        call ok(ailfem_set_law(s, 0, 'constant', [1.0_dp]))
+        call ok(ailfem_set_source_constant(s, 0, 1.0_dp))
+        call ok(ailfem_set_int(s, 'bound', 1))
+        call gives(ailfem_add_point_goal(s, [0.5_dp]), AILFEM_ERROR_ARGUMENT, 'point has the shape')
+        call ok(ailfem_add_force_goal(s, [0], [1.0_dp, 0.0_dp]))
+        call ok(ailfem_add_torque_goal(s, [0], center=[0.5_dp, 0.5_dp]))
+        call ok(ailfem_clear_goals(s))
+        call ok(ailfem_add_point_goal(s, [0.5_dp, 0.5_dp]))
+        call ok(ailfem_add_point_goal(s, [0.5_dp, 0.3_dp], [1.0_dp, 0.0_dp], tolerance=1e-3_dp))
+        call ok(ailfem_add_region_goal(s, 0, 'mean  ', relative_tolerance=1e-4_dp))
+        call ok(ailfem_add_flux_goal(s, 1))
+        call ok(ailfem_solve(s))
+        do goal = 1, 4
+            call ok(ailfem_get_goal(s, goal, value, error))
+            call check(abs(value - exact(goal)) <= error .and. error <= 1e-3_dp, 'bar')
+            call ok(ailfem_get_goal_derivative(s, goal, 0, value))
+            call check(abs(value - exact(goal)) <= 1e-3_dp, 'derivative')
+        end do
+        call gives(ailfem_get_goal(s, 0, value), AILFEM_ERROR_ARGUMENT, 'counted from 1')
+        call ok(ailfem_get_int(s, 'elements', elements))
+        allocate (outflows(3, elements))
+        call ok(ailfem_get_facet_fluxes(s, outflows))
+        call ok(ailfem_evaluate_balanced_flux(s, reshape([0.0_dp, 0.5_dp], [2, 1]), at_wall))
+        call check(abs(sum(outflows) + 1) < 1e-12_dp, 'outflows')
+        call check(abs(at_wall(1, 1) - 0.33766_dp) < 0.01_dp, 'balanced flux')
+        call ailfem_destroy(s)
     end subroutine
 
     subroutine callbacks()

@@ -223,8 +223,42 @@ static void arguments() {
     CHECK(b == std::vector<double>{1, 2, 1, 0});
 }
 
+// -div grad u = 1 on the square, of which a quarter leaves through each side.
+static void bars() {
+    Solver s;
+    s.set_mesh(2, {0, 0, 1, 0, 1, 1, 0, 1}, {0, 1, 2, 0, 2, 3});
+    s.tag_facets({0, 3}, {1});
+    s.set_law(ALL, "constant", {1});
+    s.set_source(ALL, 1.0);
+    s.set_int("bound", 1);
+    const auto wanted = ailfem::relative_tolerance(1e-3);
+    CHECK(refused(AILFEM_ERROR_ARGUMENT, "point has 1", [&] { s.add_point_goal({0.5}, wanted); }));
+    s.add_force_goal({0}, {1, 0}, wanted);
+    s.add_torque_goal({0}, wanted, {0.5, 0.5});
+    s.clear_goals();
+    s.add_point_goal({0.5, 0.5}, wanted);
+    s.add_point_goal({0.5, 0.3}, ailfem::absolute_tolerance(1e-3), {1, 0});
+    s.add_region_goal(ALL, "mean", wanted);
+    s.add_flux_goal(1, wanted);
+    CHECK(s.solve() == AILFEM_OK);
+    const double exact[] = {0.0736713533, 0, 0.0351442537, -0.25};
+    for (int32_t goal = 0; goal < 4; goal++) {
+        const ailfem::ErrorBar bar = s.get_goal(goal);
+        CHECK(std::abs(bar.value - exact[goal]) <= bar.error && bar.error <= 1e-3);
+        CHECK(std::abs(s.get_goal_derivative(goal, ALL) - exact[goal]) <= 1e-3);
+    }
+    double outflow = 0;
+    for (const double flux : s.get_facet_fluxes()) {
+        outflow += flux;
+    }
+    CHECK(std::abs(outflow + 1) < 1e-12 && s.get_int("guaranteed") == 1);
+    const std::vector<double> at_wall = s.evaluate_balanced_flux({0, 0.5});
+    CHECK(std::abs(at_wall[0] - 0.33766) < 0.01);
+}
+
 int main() {
     exceptions();
     ownership();
     arguments();
+    bars();
 }

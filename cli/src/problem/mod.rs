@@ -4,6 +4,7 @@ mod boundary;
 mod definitions;
 mod entry;
 mod equation;
+mod goals;
 mod mesh;
 mod output;
 mod recipe;

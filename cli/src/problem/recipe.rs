@@ -5,21 +5,23 @@ use super::entry::{Section, TomlEntry};
 use super::mesh::{self, GroupNames};
 use super::output::OutputRequest;
 use super::source::Source;
-use super::{boundary, equation};
+use super::{boundary, equation, goals};
 use crate::arguments::Arguments;
 use crate::failure::{Failure, Result};
 use crate::geometry::dimension;
 use ailfem::Solver;
 use toml::de::DeValue;
 
-const SECTIONS: [&str; 7] = [
-    "define", "mesh", "equation", "region", "boundary", "solver", "output",
+const SECTIONS: [&str; 8] = [
+    "define", "mesh", "equation", "region", "boundary", "solver", "goal", "output",
 ];
 
 pub struct LoadedProblem {
     pub solver: Solver,
     pub names: GroupNames,
     pub output: OutputRequest,
+    /// The name of each.
+    pub goals: Vec<String>,
     /// The file's name, without its directories.
     pub name: String,
     pub text: String,
@@ -62,7 +64,7 @@ impl<'a> Recipe<'a> {
                 .map_err(|failure| failure.within(format_args!("--set {setting}")))?;
         }
         let names = mesh::set(&mut solver, file.need("mesh")?)?;
-        let output = set_problem(&mut solver, &names, &file)
+        let (goals, output) = set_problem(&mut solver, &names, &file)
             .map_err(|failure| failure.with_names(names.of(&solver)))?;
         let name = source
             .path
@@ -74,6 +76,7 @@ impl<'a> Recipe<'a> {
             solver,
             names,
             output,
+            goals,
             name,
             text: source.text.clone(),
         })
@@ -111,7 +114,7 @@ fn set_option(solver: &mut Solver, entry: &TomlEntry) -> Result {
     entry.check(match entry.value {
         // The library's refusal names the nearest option.
         _ if !is_known => solver.set_int(entry.key, 0),
-        DeValue::String(name) if solver.get_string(entry.key).is_ok() => {
+        DeValue::String(name) if name == "auto" || solver.get_string(entry.key).is_ok() => {
             solver.set_string(entry.key, name)
         }
         DeValue::Boolean(flag) => solver.set_int(entry.key, (*flag).into()),
@@ -119,13 +122,19 @@ fn set_option(solver: &mut Solver, entry: &TomlEntry) -> Result {
     })
 }
 
-fn set_problem(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<OutputRequest> {
+/// Returns the names of the goals, and what else is asked for.
+fn set_problem(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<(Vec<String>, OutputRequest)> {
     let dimension = dimension(solver)?;
     // Shapes and links come before the initial guess, whose nodes they move.
     boundary::set_all(solver, names, dimension, &file.entries_of("boundary")?)?;
     equation::set_all(solver, names, dimension, file)?;
-    file.get("output")
-        .map_or(Ok(OutputRequest::default()), |entry| {
-            OutputRequest::read(solver, names, dimension, entry)
-        })
+    let goals = match file.get("goal") {
+        Some(list) => goals::add_all(solver, names, dimension, list)?,
+        None => Vec::new(),
+    };
+    let output = match file.get("output") {
+        Some(entry) => OutputRequest::read(solver, names, dimension, entry)?,
+        None => OutputRequest::default(),
+    };
+    Ok((goals, output))
 }

@@ -27,6 +27,8 @@ pub enum Axis {
     Log(&'static str),
     Linear(&'static str),
     Whole(&'static str),
+    /// Linear, for values that may differ only in their last digits.
+    Narrow(&'static str),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -93,7 +95,7 @@ struct Ruler {
 
 impl Axis {
     fn label(self) -> &'static str {
-        let (Self::Log(label) | Self::Linear(label) | Self::Whole(label)) = self;
+        let (Self::Log(label) | Self::Linear(label) | Self::Whole(label) | Self::Narrow(label)) = self;
         label
     }
 
@@ -115,6 +117,7 @@ impl Axis {
             Self::Log(_) => (low, 0.6),
             Self::Linear(_) => (low, if high == 0.0 { 1.0 } else { 0.01 * high.abs() }),
             Self::Whole(_) => (0.0, 0.0),
+            Self::Narrow(_) => (low, if high == 0.0 { 1.0 } else { 1e-12 * high.abs() }),
         };
         let margin = (least - (high - low)).max(0.0) / 2.0;
         let span = (high - low).max(least).max(1e-300);
@@ -142,7 +145,7 @@ impl Ranged for Ruler {
                     .flat_map(|k| [1f64, 2.0, 5.0].map(|digit| f64::from(k) + digit.log10()));
                 ticks.filter(|tick| self.range.contains(tick)).collect()
             }
-            Axis::Linear(_) => even,
+            Axis::Linear(_) | Axis::Narrow(_) => even,
             _ => even
                 .into_iter()
                 .filter(|tick| (tick - tick.round()).abs() < 1e-9)
@@ -171,6 +174,7 @@ impl ValueFormatter<f64> for Ruler {
                 .chain((position.round() as i32).to_string().chars().map(raised))
                 .collect(),
             _ if position.abs() < 1e-9 * (self.range.end - self.range.start) => "0".into(),
+            Axis::Narrow(_) => rounded(position, 14),
             _ => rounded(position, 5),
         }
     }
@@ -199,12 +203,15 @@ impl LineChart {
         };
         let x = self.x.over(all().map(|(x, _)| x), 0.04);
         let y = self.y.over(all().map(|(_, y)| y), headroom);
+        let ticks = y.key_points(0);
+        let letters = ticks.iter().map(|tick| y.format_ext(tick).chars().count());
+        let y_label_width = (68 + 18 * letters.max().unwrap_or(0) as u32).max(140);
         let area = SVGBackend::with_string(svg, SIZE).into_drawing_area();
         area.fill(&WHITE)?;
         let mut chart = ChartBuilder::on(&area)
             .margin(20)
             .x_label_area_size(90)
-            .y_label_area_size(140)
+            .y_label_area_size(y_label_width)
             .build_cartesian_2d(x, y)?;
         let font = FONT.into_font().color(&TEXT);
         chart

@@ -1,12 +1,14 @@
 //! The report of a solve: one HTML file that needs no other.
 
 pub mod chart;
+mod goals;
 pub mod html;
 mod picture;
 mod raster;
 
 use crate::failure::Result;
 use crate::geometry::dimension;
+use crate::goals::{SolvedGoal, derivatives_to_table};
 use crate::problem::LoadedProblem;
 use crate::table::{TextTable, count, long, short};
 use ailfem::{Record, Solver};
@@ -19,6 +21,7 @@ pub fn page(
     outcome: &Result,
     warnings: &[String],
     tables: &[TextTable],
+    goals: &[SolvedGoal],
 ) -> Result<String> {
     let solver = &mut problem.solver;
     let mut body = html::verdict(
@@ -45,6 +48,10 @@ pub fn page(
         tables.next().unwrap_or_default()
     );
     body.extend(tables);
+    if !goals.is_empty() {
+        body += &goals::figures(goals)?;
+        body += &html::table(&derivatives_to_table(goals));
+    }
     body += &format!(
         "<details><summary>All levels</summary>{}</details>",
         html::table(&levels(solver))
@@ -77,6 +84,9 @@ fn convergence(solver: &Solver) -> Result<LineChart> {
         }),
         series("error", chart::COLOURS[1], LineStyle::Dashed, |record| {
             record.error
+        }),
+        series("bound", chart::COLOURS[2], LineStyle::Dashed, |record| {
+            record.error_bound
         }),
     ];
     series.push(Series::slope(&series[0], optimal_slope(solver)?));

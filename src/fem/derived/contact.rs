@@ -149,7 +149,7 @@ impl Surroundings<'_> {
         });
         let needs = Needs {
             flux: true,
-            ..Needs::default()
+            ..Needs::NOTHING
         };
         let mut outcome = Ok(());
         sample(self.context, self.level, needs, &mut sites, &mut |at| {

@@ -5,6 +5,7 @@
 //! That is conservative, and converges as the energy does.
 
 use super::finite::need_finite;
+use super::tally::Tally;
 use crate::fem::boundary::{Boundary, Face};
 use crate::fem::context::Context;
 use crate::fem::level::Level;
@@ -15,8 +16,7 @@ use crate::runtime::{Buf, Result};
 
 const FLUX: Needs = Needs {
     flux: true,
-    potential: false,
-    source: false,
+    ..Needs::NOTHING
 };
 
 /// A set of sides, as one bit each in a byte for each element.
@@ -58,6 +58,21 @@ fn side_sites(boundary: &Boundary, side: Side, scale: f64) -> impl Iterator<Item
 }
 
 pub(crate) fn boundary_flux(context: &Context, level: &Level, tag: i32) -> Result<f64> {
+    let mut total = 0.0;
+    tally_flux(context, level, tag, &mut |needs, sites, term| {
+        sample(context, level, needs, sites, &mut |at| total += term(at))
+    })?;
+    need_finite("the flux", &[total])?;
+    Ok(total)
+}
+
+/// The terms of that flux. Returns w, by node.
+pub(in crate::fem) fn tally_flux(
+    context: &Context,
+    level: &Level,
+    tag: i32,
+    tally: &mut Tally<f64>,
+) -> Result<Buf<f64>> {
     let heap = &context.runtime.heap;
     let grid = &level.grid;
     let mesh = &grid.mesh;
@@ -73,15 +88,9 @@ pub(crate) fn boundary_flux(context: &Context, level: &Level, tag: i32) -> Resul
     }
     ensure!(!chosen.is_empty(), Argument, "no facet has the tag {tag}");
 
-    let mut total = reaction(context, level, &boundary, &chosen)?;
-    for face in boundary
-        .loaded_faces()
-        .filter(|face| chosen.contains(face.side))
-    {
-        for point in boundary.points(grid, face) {
-            total += point.data.load(point.value_of(&level.u));
-        }
-    }
+    let w = test_function(level, &boundary, &chosen)?;
+    tally_reaction(context, level, &boundary, &chosen, &w, tally)?;
+    tally_given_fluxes(level, &boundary, &chosen, &w, tally)?;
 
     // What is left are interior facets with no condition. Their two sides are averaged.
     for face in boundary.faces.iter() {
@@ -99,11 +108,8 @@ pub(crate) fn boundary_flux(context: &Context, level: &Level, tag: i32) -> Resul
             };
             side_sites(&boundary, own, half).chain(side_sites(&boundary, other, -half))
         });
-    sample(context, level, FLUX, &mut sites, &mut |at| {
-        total += outflow(at)
-    })?;
-    need_finite("the flux", &[total])?;
-    Ok(total)
+    tally(FLUX, &mut sites, &outflow)?;
+    Ok(w)
 }
 
 /// Whether the normal of an interior facet points out of `own`. It points out of the region with
@@ -137,14 +143,15 @@ fn held_faces(boundary: &Boundary) -> impl Iterator<Item = &Face> {
 ///
 /// The residual tested with w is ∫σ·n w over all held faces. Where a chosen face meets another, w
 /// is shared between them, and ∫σ·n (χ − w) is added directly, χ being 1 on the chosen faces.
-fn reaction(
+fn tally_reaction(
     context: &Context,
     level: &Level,
     boundary: &Boundary,
     chosen: &SideSet,
-) -> Result<f64> {
+    w: &[f64],
+    tally: &mut Tally<f64>,
+) -> Result {
     let grid = &level.grid;
-    let w = test_function(level, boundary, chosen)?;
     let touches = |element: ElementId| grid.nodes(element).iter().any(|&node| w[node] > 0.0);
 
     let support = grid.mesh.element_ids().filter(|&element| touches(element));
@@ -153,33 +160,49 @@ fn reaction(
         source: true,
         ..FLUX
     };
-    let mut total = 0.0;
-    sample(
-        context,
-        level,
-        needs,
-        &mut quadrature_sites(support, &rule),
-        &mut |at| {
-            let (value, mut gradient) = grid.jet(&w, at.site.element, at.site.lambda, &at.chart);
-            if context.is_azimuthal() {
-                gradient.x += value / at.chart.point.x;
-            }
-            total += at.measure() * (at.flux.dot(&gradient) - at.terms.supply(at.u) * value);
-        },
-    )?;
-    for point in boundary.loaded_points(grid) {
-        total -= point.data.load(point.value_of(&level.u)) * point.value_of(&w);
-    }
+    tally(needs, &mut quadrature_sites(support, &rule), &|at| {
+        let (value, gradient) = at.jet_of(context, grid, w);
+        at.measure() * (at.flux.dot(&gradient) - at.terms.supply(at.u) * value)
+    })?;
 
     for face in held_faces(boundary).filter(|face| touches(face.side.element())) {
         let chi = f64::from(chosen.contains(face.side));
         let sides = grid.mesh.across(face.side).into_iter().chain([face.side]);
         let mut sites = sides.flat_map(|side| side_sites(boundary, side, 1.0));
-        sample(context, level, FLUX, &mut sites, &mut |at| {
-            total += outflow(at) * (chi - grid.value(&w, at.site.element, at.site.lambda));
+        tally(FLUX, &mut sites, &|at| {
+            outflow(at) * (chi - grid.value(w, at.site.element, at.site.lambda))
         })?;
     }
-    Ok(total)
+    Ok(())
+}
+
+/// ∫(h − α u)(χ − w) over the faces with a flux or Robin condition: their own flux if they are
+/// chosen, and their part of the residual.
+fn tally_given_fluxes(
+    level: &Level,
+    boundary: &Boundary,
+    chosen: &SideSet,
+    w: &[f64],
+    tally: &mut Tally<f64>,
+) -> Result {
+    let mut sites = Buf::new(level.u.heap());
+    let mut conditions = Buf::new(level.u.heap());
+    for face in boundary.loaded_faces() {
+        let chi = f64::from(chosen.contains(face.side));
+        let points = boundary.points(&level.grid, face);
+        for (point, site) in points.zip(side_sites(boundary, face.side, 1.0)) {
+            sites.push(Site {
+                weight: chi - point.value_of(w),
+                index: conditions.len(),
+                ..site
+            })?;
+            conditions.push(point.data)?;
+        }
+    }
+    let mut sites = sites.iter().copied().filter(|site| site.weight != 0.0);
+    tally(Needs::NOTHING, &mut sites, &|at| {
+        at.site.weight * conditions[at.site.index].load(at.u)
+    })
 }
 
 /// w by node: the share of the held faces at the node that are chosen.

@@ -13,6 +13,7 @@
 use super::contact::core_of;
 use super::finite::need_finite;
 use super::shell::Shell;
+use super::tally::Tally;
 use crate::fem::context::Context;
 use crate::fem::level::Level;
 use crate::fem::quadrature::Rule;
@@ -21,13 +22,17 @@ use crate::fem::space::from_facet;
 use crate::mesh::{Motion, VertexId};
 use crate::model::Symmetry;
 use crate::runtime::{Buf, Result};
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector6};
 
 const STRESS: Needs = Needs {
     flux: true,
     potential: true,
     source: true,
+    ..Needs::NOTHING
 };
+
+/// A force, and then a torque.
+pub(in crate::fem) type Wrench = Vector6<f64>;
 
 /// The magnetic action on a body: for each unit of depth in 2D, and on the whole body otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,6 +51,25 @@ pub(crate) fn force(
     regions: &[i32],
     centre: [f64; 3],
 ) -> Result<Force> {
+    let mut sum = Wrench::zeros();
+    tally_force(context, level, regions, centre, &mut |needs, sites, term| {
+        sample(context, level, needs, sites, &mut |at| sum += term(at))
+    })?;
+    need_finite("the force or the torque", sum.as_slice())?;
+    Ok(Force {
+        force: sum.fixed_rows::<3>(0).into(),
+        torque: sum.fixed_rows::<3>(3).into(),
+    })
+}
+
+/// The terms of that force and torque.
+pub(in crate::fem) fn tally_force(
+    context: &Context,
+    level: &Level,
+    regions: &[i32],
+    centre: [f64; 3],
+    tally: &mut Tally<Wrench>,
+) -> Result {
     let grid = &level.grid;
     let heap = &context.runtime.heap;
     let classes = &context.problem.regions;
@@ -57,64 +81,62 @@ pub(crate) fn force(
     let core = core_of(context, level, &body)?;
     let shell = Shell::new(heap, grid, &core)?;
 
-    let mut action = Action {
+    let action = Action {
         context,
         level,
         centre: centre.into(),
-        force: Vector3::zeros(),
-        torque: Vector3::zeros(),
     };
     for (way, back) in shell.ways.iter().enumerate() {
         let gamma = shell.gamma(Some(way))?;
-        action.add_shell(&shell, &gamma, back)?;
-        action.add_periodic_sides(&shell, &gamma, back)?;
+        action.tally_shell(&shell, &gamma, back, tally)?;
+        action.tally_periodic_sides(&shell, &gamma, back, tally)?;
     }
-    action.add_conductors(&body, &core)?;
-    let Action { force, torque, .. } = action;
-
-    let [force, torque] = match context.problem.symmetry {
-        Symmetry::Cartesian if grid.dimension() == 2 => {
-            [[force.x, force.y, 0.0], [0.0, 0.0, torque.z]]
-        }
-        Symmetry::Cartesian => [(-force).into(), (-torque).into()],
-        Symmetry::AxisymmetricMagnetic => [[0.0, force.y, 0.0], [0.0; 3]],
-        Symmetry::Axisymmetric => [[0.0, -force.y, 0.0], [0.0; 3]],
-    };
-    need_finite("the force or the torque", [force, torque].as_flattened())?;
-    Ok(Force { force, torque })
+    action.tally_conductors(&body, &core, tally)
 }
 
-/// The sums of force and torque, as they are for a vector potential.
 struct Action<'a> {
     context: &'a Context<'a>,
     level: &'a Level,
     centre: Vector3<f64>,
-    force: Vector3<f64>,
-    torque: Vector3<f64>,
 }
 
 impl Action<'_> {
-    /// Adds a pull at a point, both moved.
-    fn add(&mut self, point: Vector3<f64>, pull: Vector3<f64>, motion: &Motion) {
-        let pull = motion.rotation * pull;
-        self.force += pull;
-        self.torque += (motion.apply(point) - self.centre).cross(&pull);
+    /// What a pull at a point comes to, with both moved. `pull` is as it is for a vector potential.
+    fn wrench(&self, point: Vector3<f64>, pull: Vector3<f64>, motion: &Motion) -> Wrench {
+        let force = motion.rotation * pull;
+        let torque = (motion.apply(point) - self.centre).cross(&force);
+        match self.context.problem.symmetry {
+            Symmetry::Cartesian if self.level.grid.dimension() == 2 => {
+                Wrench::new(force.x, force.y, 0.0, 0.0, 0.0, torque.z)
+            }
+            Symmetry::Cartesian => {
+                -Wrench::new(force.x, force.y, force.z, torque.x, torque.y, torque.z)
+            }
+            Symmetry::AxisymmetricMagnetic => Wrench::new(0.0, force.y, 0.0, 0.0, 0.0, 0.0),
+            Symmetry::Axisymmetric => Wrench::new(0.0, -force.y, 0.0, 0.0, 0.0, 0.0),
+        }
     }
 
-    fn add_shell(&mut self, shell: &Shell, gamma: &[f64], back: &Motion) -> Result {
+    fn tally_shell(
+        &self,
+        shell: &Shell,
+        gamma: &[f64],
+        back: &Motion,
+        tally: &mut Tally<Wrench>,
+    ) -> Result {
         let grid = &self.level.grid;
         let rule = grid.basis.rule();
         let mut sites = quadrature_sites(shell.elements(gamma), &rule);
-        sample(self.context, self.level, STRESS, &mut sites, &mut |at| {
+        tally(STRESS, &mut sites, &|at| {
             let pull = pull_at(at, grid.mesh.element(at.site.element), gamma);
-            self.add(at.chart.point, pull, back);
+            self.wrench(at.chart.point, pull, back)
         })
     }
 
     /// Takes out ∫γTn over the periodic sides of the shell, where it enters one side and leaves the
     /// other. That cancels unless the body goes on across them, and even then for the torque about
     /// the axis of a rotation and for the force under a translation.
-    fn add_periodic_sides(&mut self, shell: &Shell, gamma: &[f64], back: &Motion) -> Result {
+    fn tally_periodic_sides(&self, shell: &Shell, gamma: &[f64], back: &Motion, tally: &mut Tally<Wrench>) -> Result {
         let grid = &self.level.grid;
         let mesh = &grid.mesh;
         let twins = mesh.twins();
@@ -135,7 +157,7 @@ impl Action<'_> {
                     index,
                 })
             });
-        sample(self.context, self.level, STRESS, &mut sites, &mut |at| {
+        tally(STRESS, &mut sites, &|at| {
             let index = at.site.index;
             let (twin, own) = (&twins[index / 2], index % 2);
             let gamma_on = |k: usize| -> f64 {
@@ -153,13 +175,13 @@ impl Action<'_> {
             let normal = at.chart.normal(side(index).local());
             let traction = stress(at, normal) * (share * at.site.weight * at.density);
             let across = back.after(shell.periods.leaving(twin, own));
-            self.add(at.chart.point, traction * gamma_on(own), back);
-            self.add(at.chart.point, traction * -gamma_on(1 - own), &across);
+            self.wrench(at.chart.point, traction * gamma_on(own), back)
+                - self.wrench(at.chart.point, traction * gamma_on(1 - own), &across)
         })
     }
 
-    /// Adds J × B on the classes of the body that are not of its core.
-    fn add_conductors(&mut self, body: &[bool], core: &[bool]) -> Result {
+    /// J × B on the classes of the body that are not of its core.
+    fn tally_conductors(&self, body: &[bool], core: &[bool], tally: &mut Tally<Wrench>) -> Result {
         let grid = &self.level.grid;
         let conductors = grid.mesh.element_ids().filter(|&element| {
             let class = usize::from(grid.mesh.classes()[element]);
@@ -167,9 +189,9 @@ impl Action<'_> {
         });
         let rule = grid.basis.rule();
         let mut sites = quadrature_sites(conductors, &rule);
-        sample(self.context, self.level, STRESS, &mut sites, &mut |at| {
+        tally(STRESS, &mut sites, &|at| {
             let pull = at.gradient * (at.terms.supply(at.u) * at.measure());
-            self.add(at.chart.point, pull, &Motion::identity());
+            self.wrench(at.chart.point, pull, &Motion::identity())
         })
     }
 }

@@ -31,7 +31,7 @@ pub(crate) fn integrals(context: &Context, level: &Level, region: i32) -> Result
     let needs = Needs {
         flux: true,
         potential: true,
-        source: false,
+        ..Needs::NOTHING
     };
     let mut sums = Integrals::default();
     sample(

@@ -32,7 +32,7 @@ pub(crate) fn point_values(
 ) -> Result {
     let needs = Needs {
         flux: true,
-        ..Needs::default()
+        ..Needs::NOTHING
     };
     let mut outcome = Ok(());
     sample(context, level, needs, sites, &mut |at| {

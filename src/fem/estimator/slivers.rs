@@ -26,7 +26,7 @@ pub(super) fn add_slivers(context: &Context, level: &mut Level, traces: &Traces)
     });
     let needs = Needs {
         flux: true,
-        ..Needs::default()
+        ..Needs::NOTHING
     };
     let result = sample(context, level, needs, &mut sites, &mut |at| {
         indicators[at.site.element] += at.site.weight * at.density * intensity(context, traces, at);

@@ -112,7 +112,7 @@ impl<'a> BalanceCheck<'a> {
         let grid = &level.grid;
         let needs = Needs {
             source: true,
-            ..Needs::default()
+            ..Needs::NOTHING
         };
         let floats = |&element: &ElementId| members[grid.nodes(element)[0]] != SignedIndex::NONE;
         let floating = grid.mesh.element_ids().filter(floats);

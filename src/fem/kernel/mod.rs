@@ -14,6 +14,7 @@ mod product;
 mod tables;
 
 pub(super) use affine::{AffineBatch, AffineTerms};
+pub(super) use frame::Frame;
 pub(super) use general::GeneralBatch;
 pub(super) use job::{Job, Kernel};
 pub(super) use product::StridedMatrix;

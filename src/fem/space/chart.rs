@@ -14,6 +14,7 @@ const CONVERGED: f64 = 1e-6;
 const ASTRAY: f64 = 1e8;
 
 /// An element's map near one point. A triangle is taken as a prism of height 1.
+#[derive(Clone)]
 pub(crate) struct Chart {
     pub point: Vector3<f64>,
     /// The columns are ∇λ₁, ∇λ₂, ∇λ₃.
@@ -83,6 +84,21 @@ impl Grid {
             .jacobian
             .determinant()
             > 0.0
+    }
+
+    /// An element's local vertices, in the positive orientation.
+    pub fn oriented_corners(&self, element: ElementId) -> impl Iterator<Item = usize> + use<> {
+        let order = if self.is_positive(element) {
+            [0, 1, 2, 3]
+        } else {
+            [1, 0, 2, 3]
+        };
+        order.into_iter().take(self.dimension() + 1)
+    }
+
+    /// The columns are ∂x/∂λ₁, ∂x/∂λ₂, ∂x/∂λ₃.
+    pub fn jacobian(&self, element: ElementId, lambda: Barycentric) -> Matrix3<f64> {
+        self.map(element, lambda).jacobian
     }
 
     pub fn point(&self, element: ElementId, lambda: Barycentric) -> Vector3<f64> {

@@ -57,6 +57,35 @@ impl Grid {
         Ok(())
     }
 
+    /// As [`Self::prolong`], but by the nodes' true places. The children of a curved element lie a
+    /// little otherwise than its own map would have them.
+    pub fn prolong_in_space(
+        &self,
+        old: &Grid,
+        first_child: &[ElementId],
+        from: &[f64],
+        to: &mut Buf<f64>,
+    ) -> Result {
+        self.prolong(old, first_child, from, to)?;
+        let mut known = Buf::filled(to.heap(), to.len(), false)?;
+        for (parent, children) in old.mesh.element_ids().zip(child_ranges(first_child)) {
+            for child in ElementId::range(children) {
+                if !old.is_curved(parent) && !self.is_curved(child) {
+                    continue;
+                }
+                for &node in self.nodes(child) {
+                    if !core::mem::replace(&mut known[node], true)
+                        && let Some(lambda) =
+                            old.invert(parent, self.position(node), self.basis.centre())
+                    {
+                        to[node] = old.value(from, parent, lambda);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The barycentric coordinates in `cell` of one of its vertices or of their descendants, which
     /// start at `first_new`.
     fn within(&self, cell: &[VertexId], vertex: VertexId, first_new: usize) -> Barycentric {

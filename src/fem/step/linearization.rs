@@ -39,6 +39,33 @@ pub(crate) struct Stiffening {
     pub floor: f64,
 }
 
+impl Stiffening {
+    /// Newton's tensor becomes Kačanov's where the last direction changes the gradient by 1 / this.
+    const RECALL: f64 = 1.5;
+
+    pub fn recalling(floor: f64) -> Self {
+        Self {
+            by_last_direction: Some(Self::RECALL),
+            floor,
+        }
+    }
+
+    /// With Kačanov's tensor wherever that is stiffer.
+    pub fn fully(floor: f64) -> Self {
+        Self {
+            by_last_direction: None,
+            floor,
+        }
+    }
+
+    pub fn only_floor(floor: f64) -> Self {
+        Self {
+            by_last_direction: Some(0.0),
+            floor,
+        }
+    }
+}
+
 /// A law's part of the system at one point of each element.
 #[repr(align(64))]
 pub(in crate::fem) struct Linearized {
@@ -66,6 +93,14 @@ impl Linearization {
 
     pub(in crate::fem) fn recalls_last_direction(self) -> bool {
         matches!(self, Self::Damped(stiffening) if stiffening.by_last_direction.is_some())
+    }
+
+    /// The multiple of the identity that it adds.
+    pub(in crate::fem) fn floor(self) -> f64 {
+        match self {
+            Self::Damped(stiffening) => stiffening.floor,
+            _ => 0.0,
+        }
     }
 
     /// Fails unless every law has this form in this dimension.

@@ -1,5 +1,6 @@
 //! The kinds of values that options take, with the checks and messages of each.
 
+use crate::fem::MAX_DEGREE;
 use crate::runtime::{Isa, Result, Suggestion};
 
 /// What the host gives for an option.
@@ -123,6 +124,41 @@ impl Domain<usize> for Whole {
 
     fn show(&self, value: usize) -> Shown {
         Shown::Whole(value as f64)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::solver) enum Degree {
+    /// 1, or `Auto` if there are goals.
+    Unset,
+    Auto,
+    Fixed(usize),
+}
+
+/// A degree, or `auto`, or 0 for that.
+pub(super) struct Degrees;
+
+impl Domain<Degree> for Degrees {
+    fn accept(&self, option: &str, given: Given) -> Result<Degree> {
+        if matches!(given, Given::Text(text) if text.trim() == "auto") {
+            return Ok(Degree::Auto);
+        }
+        let degrees = Whole {
+            least: 0,
+            most: MAX_DEGREE as u64,
+        };
+        Ok(match degrees.accept(option, given)? {
+            0 => Degree::Auto,
+            degree => Degree::Fixed(degree),
+        })
+    }
+
+    fn show(&self, value: Degree) -> Shown {
+        Shown::Whole(match value {
+            Degree::Unset => 1.0,
+            Degree::Auto => 0.0,
+            Degree::Fixed(degree) => degree as f64,
+        })
     }
 }
 

@@ -3,6 +3,6 @@
 mod domains;
 mod table;
 
-pub(super) use domains::{Given, Shown};
+pub(super) use domains::{Degree, Given, Shown};
 pub use table::option_names;
 pub(super) use table::{Effect, OptionSpec, Options};

@@ -1,8 +1,8 @@
 //! The one table of options. A row gives a typed field of [`Options`], and the same name to C, C++,
 //! Fortran, Rust and problem files.
 
-use super::domains::{AnyReal, Choice, Domain, Flag, Given, InstructionSet, Real, Shown, Whole};
-use crate::fem::{Indicator, Linearization, MAX_DEGREE};
+use super::domains::{AnyReal, Choice, Degree, Degrees, Domain, Flag, Given, InstructionSet, Real, Shown, Whole};
+use crate::fem::{Indicator, Linearization};
 use crate::linalg::Method;
 use crate::model::Symmetry;
 use crate::runtime::{Isa, Result, Suggestion};
@@ -58,11 +58,12 @@ options! {
     lambda: f64 = 0.1, POSITIVE, Nothing;
     indicator: Indicator = Indicator::Weighted, INDICATORS, EndsRun;
     linear_solver: Method = Method::Auto, METHODS, DropsMatrices;
-    degree: usize = 1, Whole { least: 1, most: MAX_DEGREE as u64 }, EndsRun;
+    /// The run ends whenever the degree in force changes, which depends on the goals too.
+    degree: Degree = Degree::Unset, Degrees, Nothing;
     threads: usize = 1, Whole { least: 1, most: 1024 }, Nothing;
     /// The index of the first vertex or element, for the host.
     index_base: usize = 0, Whole { least: 0, most: 1 }, Nothing;
-    /// This and the next two make the goal. Each is unset while it is 0.
+    /// This and the next two say when to stop. Each is unset while it is 0.
     tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
     relative_tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
     max_elements: u64 = 0, Whole { least: 0, most: i64::MAX as u64 }, Nothing;
@@ -75,6 +76,10 @@ options! {
     /// E(u*), for the result `contraction`.
     exact_energy: Option<f64> = None, AnyReal, Nothing;
     simd: Option<Isa> = None, InstructionSet, Nothing;
+    /// Whether the level that ends a call gets the guaranteed bound.
+    bound: bool = false, Flag, Nothing;
+    /// Unset while it is 0.
+    bound_tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -142,6 +147,10 @@ impl OptionSpec {
 }
 
 impl Options {
+    pub fn wants_bound(&self) -> bool {
+        self.bound || self.bound_tolerance > 0.0
+    }
+
     /// The bilinear form of the scheme. With a line search Zarantonello's needs no damping that
     /// suits all materials, so it takes each in its own units.
     pub fn linearization(&self) -> Linearization {

@@ -7,6 +7,7 @@
 //! The test cuts a run short once it has used up its budget of work. `AILFEM_HARD_SEEDS=0..2000`
 //! runs other seeds than the usual, and `AILFEM_HARD_BUDGET=100` gives each 100 times the work.
 
+mod bars;
 mod problem;
 
 use crate::meshes::refine_uniformly;
@@ -17,6 +18,7 @@ use std::ops::{ControlFlow, Range};
 
 /// The default of `relative_tolerance`.
 const TOLERANCE: f64 = 0.05;
+const SEEDS: u64 = 80;
 /// The entries of element matrices that the steps of one run may assemble.
 const BUDGET: usize = 3_000_000;
 
@@ -30,9 +32,9 @@ enum Outcome {
     GaveUp,
 }
 
-fn seeds() -> Range<u64> {
+fn seeds(usual: u64) -> Range<u64> {
     let Ok(text) = std::env::var("AILFEM_HARD_SEEDS") else {
-        return 0..80;
+        return 0..usual;
     };
     let (from, to) = text.split_once("..").expect("a range such as 0..2000");
     from.parse().unwrap()..to.parse().unwrap()
@@ -106,7 +108,7 @@ fn done_means_right() {
     let mut wrong = Vec::new();
     let mut gave_up = Vec::new();
     let mut cut_short = Vec::new();
-    for seed in seeds() {
+    for seed in seeds(SEEDS) {
         let outcome = try_seed(seed);
         println!("{seed}: {outcome:?}");
         match outcome {
@@ -116,7 +118,7 @@ fn done_means_right() {
             _ => wrong.push(seed),
         }
     }
-    let count = seeds().count();
+    let count = seeds(SEEDS).count();
     assert_eq!(wrong, [], "the reference does not confirm these");
     assert!(20 * gave_up.len() <= count, "gave up: {gave_up:?}");
     assert!(3 * cut_short.len() <= count, "cut short: {cut_short:?}");

@@ -4,7 +4,7 @@ use crate::meshes::{Mesh, tag, tag_round, ticks};
 use ailfem::{ALL, Result, Solver};
 
 /// The tags of the side where u is held or exchanged, and of the opposite one.
-const NEAR: i32 = 1;
+pub const NEAR: i32 = 1;
 const FAR: i32 = 2;
 /// Those of the circles around the middle layer.
 const INNER: i32 = 3;
@@ -150,6 +150,13 @@ impl Problem {
 
     pub fn nodes_of_element(&self) -> usize {
         (1..=self.dimension()).fold(1, |count, k| count * (self.degree + k) / k)
+    }
+
+    /// A point of the body, and a direction.
+    pub fn probe(&self) -> [Vec<f64>; 2] {
+        let dimension = self.dimension();
+        let point = [0.31, 0.22, 0.4].map(|x| x * self.length_unit);
+        [point, [1.0, 0.0, 0.0]].map(|vector| vector[..dimension].to_vec())
     }
 
     pub fn is_curved(&self) -> bool {

@@ -1,0 +1,139 @@
+//! Sources that vary in space: their projections, and what those miss.
+
+use super::composite::composite;
+use super::stage::Stage;
+use super::store::Store;
+use crate::fem::quadrature::Rule;
+use crate::fem::space::{Barycentric, MAX_NODES};
+use crate::linalg::inner_product;
+use crate::mesh::ElementId;
+use crate::model::Material;
+use crate::runtime::{Buf, Result};
+
+/// By dimension: coarse elements are cut until the mesh has about so many pieces along a side.
+const PIECES: [f64; 2] = [96.0, 20.0];
+
+/// A quadrature rule on the reference element, with the basis at its points.
+struct Sampling {
+    cuts: usize,
+    points: Buf<(f64, Barycentric)>,
+    /// `[point][node]`.
+    basis: Buf<f64>,
+}
+
+/// The source on one element, by point.
+struct Values {
+    coordinates: Buf<f64>,
+    carriers: Buf<f64>,
+    measures: Buf<f64>,
+    sources: Buf<f64>,
+}
+
+/// Adds the projection of each source that varies to the supply, and keeps it with its error.
+pub(super) fn add_varying_sources(stage: &Stage, store: &mut Store) -> Result {
+    if !stage.context.traits.varying_source {
+        return Ok(());
+    }
+    let grid = stage.grid;
+    let heap = &stage.context.runtime.heap;
+    let dimension = grid.dimension();
+    let rule = Rule::new(dimension, (2 * grid.basis.degree + 1).max(5));
+    let volume = |element| grid.straight_chart(element, [0.0; 4]).volume;
+    let total: f64 = grid.mesh.element_ids().map(volume).sum();
+
+    let mut sampling = Sampling {
+        cuts: 0,
+        points: Buf::new(heap),
+        basis: Buf::new(heap),
+    };
+    let mut values = Values {
+        coordinates: Buf::new(heap),
+        carriers: Buf::new(heap),
+        measures: Buf::new(heap),
+        sources: Buf::new(heap),
+    };
+    for element in grid.mesh.element_ids() {
+        let material = stage.context.problem.material(grid.mesh.classes()[element])?;
+        if material.source.constant().is_some() {
+            continue;
+        }
+        let size = libm::pow(volume(element) / total, 1.0 / dimension as f64);
+        let cuts = ((size * PIECES[dimension - 2]) as usize).max(1);
+        if cuts != sampling.cuts {
+            sampling.cuts = cuts;
+            sampling.points.clear();
+            sampling.points.extend(composite(&rule, dimension, cuts))?;
+            sampling.basis.clear();
+            let points = sampling.points.iter();
+            (sampling.basis).extend(points.flat_map(|&(_, at)| grid.basis.values(at)))?;
+        }
+        values.evaluate(stage, element, &material, &sampling)?;
+        project(stage, element, &sampling, &values, store);
+    }
+    Ok(())
+}
+
+impl Values {
+    fn evaluate(
+        &mut self,
+        stage: &Stage,
+        element: ElementId,
+        material: &Material,
+        sampling: &Sampling,
+    ) -> Result {
+        let Stage { grid, context, .. } = *stage;
+        let dimension = grid.dimension();
+        let count = sampling.points.len();
+        self.coordinates.resize(count * dimension, 0.0)?;
+        self.carriers.resize(count, 0.0)?;
+        self.measures.resize(count, 0.0)?;
+        self.sources.resize(count, 0.0)?;
+        let straight_volume = grid.straight_chart(element, [0.0; 4]).volume;
+        for (q, &(weight, lambda)) in sampling.points.iter().enumerate() {
+            let (point, volume) = if grid.is_curved(element) {
+                let chart = grid.chart(element, lambda);
+                (chart.point, chart.volume)
+            } else {
+                (grid.point(element, lambda), straight_volume)
+            };
+            self.coordinates[q * dimension..][..dimension]
+                .copy_from_slice(&point.as_slice()[..dimension]);
+            self.carriers[q] = volume * context.problem.symmetry.flux_density(point.x);
+            self.measures[q] = weight * volume * context.density(point.x);
+        }
+        let isa = context.runtime.isa;
+        let result = (material.source).evaluate(isa, dimension, &self.coordinates, &mut self.sources);
+        material.in_region(result.map_err(|error| error.within("source")))
+    }
+}
+
+fn project(
+    stage: &Stage,
+    element: ElementId,
+    sampling: &Sampling,
+    values: &Values,
+    store: &mut Store,
+) {
+    let nodes = stage.grid.basis.len();
+    let bases = || sampling.basis.chunks_exact(nodes).enumerate();
+    let moments = &mut [0.0; MAX_NODES][..nodes];
+    for (q, basis) in bases() {
+        let (weight, _) = sampling.points[q];
+        let load = weight * values.carriers[q] * values.sources[q];
+        for (moment, value) in moments.iter_mut().zip(basis) {
+            *moment += load * value;
+        }
+    }
+    let projection = &mut [0.0; MAX_NODES][..nodes];
+    for (node, value) in projection.iter_mut().enumerate() {
+        *value = inner_product(stage.element.inverse_mass.row(node), moments);
+        store[(element, stage.element.free_len + node)] += *value;
+        store[(element, stage.layout.source.start + node)] = *value;
+    }
+    let mut missed2 = 0.0;
+    for (q, basis) in bases() {
+        let missed = values.sources[q] - inner_product(basis, projection) / values.carriers[q];
+        missed2 += values.measures[q] * missed * missed;
+    }
+    store[(element, stage.layout.source.start + nodes)] = missed2;
+}
