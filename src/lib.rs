@@ -43,7 +43,10 @@ pub use fem::{Force, Integrals, PointValues};
 pub use linalg::LinearSystem;
 pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, evaluate_constant};
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};
-pub use solver::{Cholesky, ErrorBar, Quantity, ScalarData, Solver, Status, VectorData, option_names, result_names};
+pub use solver::{
+    Cholesky, ErrorBar, Quantity, ScalarData, Solver, Status, VectorData, option_names,
+    result_names,
+};
 
 // `cargo test` runs the manual's Rust programs. Like the tests' data, the pages are not packaged.
 #[cfg(all(doctest, feature = "std"))]

@@ -77,7 +77,11 @@ pub fn derivatives_to_table(goals: &[SolvedGoal]) -> TextTable {
     let mut rows = Vec::new();
     for goal in goals {
         for (region, derivative) in &goal.derivatives {
-            rows.push(vec![goal.name.clone(), region.clone(), rounded(*derivative, 3)]);
+            rows.push(vec![
+                goal.name.clone(),
+                region.clone(),
+                rounded(*derivative, 3),
+            ]);
         }
     }
     TextTable {

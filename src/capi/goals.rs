@@ -26,7 +26,10 @@ pub unsafe extern "C" fn ailfem_add_point_goal(
         let at = unsafe { input(point, solver.dimension(), "point") }?;
         // SAFETY: `along` is NULL or [dimension].
         let along = unsafe { optional_input(along, solver.dimension(), "along") }?;
-        let quantity = along.map_or(Quantity::Value(at), |along| Quantity::Gradient { at, along });
+        let quantity = along.map_or(Quantity::Value(at), |along| Quantity::Gradient {
+            at,
+            along,
+        });
         solver.add_goal(quantity, tolerance, relative_tolerance)
     })
 }

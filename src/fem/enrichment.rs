@@ -75,8 +75,8 @@ impl Enrichment {
     /// A function on `grid`, which this enriches, as one of the richer space.
     pub fn lift(&self, grid: &Grid, function: &[f64]) -> Result<Buf<f64>> {
         let heap = self.level.u.heap();
-        let mut grids = (self.halvings.iter().map(|halving| &halving.grid))
-            .chain([&self.level.grid]);
+        let mut grids =
+            (self.halvings.iter().map(|halving| &halving.grid)).chain([&self.level.grid]);
         let mut lifted = Buf::new(heap);
         let first = grids.next().unwrap_or(&self.level.grid);
         first.interpolate(grid, function, &mut lifted)?;

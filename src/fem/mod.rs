@@ -42,7 +42,7 @@ mod unseen;
 mod workspace;
 
 pub(crate) use balanced::BalancedFlux;
-pub(crate) use bound::guaranteed_bound;
+pub(crate) use bound::{Bound, guaranteed_bound};
 pub(crate) use context::{Context, Indicator};
 pub(crate) use data::Inherited;
 pub use derived::{Force, Integrals, PointValues};

@@ -54,7 +54,7 @@ struct Weighted {
 
 impl Weighted {
     fn at(context: &Context, level: &Level, at: &Sample, z: &[f64], has_mu: bool) -> Self {
-        let (z, grad_z) = at.jet_of(context, &level.grid, z);
+        let [(z, grad_z)] = at.jets_of(context, &level.grid, [z]);
         let [fx, fy, fz] = at.terms.flux_source;
         let mu = if has_mu { at.tangent.trace() } else { 0.0 };
         let of_mu = at.gradient.norm() * grad_z.norm() / level.grid.dimension() as f64;
@@ -81,7 +81,8 @@ pub(super) fn quadrature_doubts(
     for class in context.problem.regions.classes() {
         let material = context.problem.material(class)?;
         let law = material.law.needs_points();
-        let sources = material.source.constant().is_none() || material.flux_source.constant().is_none();
+        let sources =
+            material.source.constant().is_none() || material.flux_source.constant().is_none();
         variations.push([law, law || sources])?;
     }
     let variation = |element: ElementId| variations[usize::from(mesh.classes()[element])];

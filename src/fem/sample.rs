@@ -6,8 +6,8 @@ use super::level::Level;
 use super::quadrature::Rule;
 use super::space::{Barycentric, Chart, Grid};
 use super::terms::Terms;
-use crate::mesh::ElementId;
 use crate::linalg::packed;
+use crate::mesh::ElementId;
 use crate::model::{BATCH, Material, Samples, Tensor};
 use crate::runtime::Result;
 use nalgebra::{Matrix3, Vector3};
@@ -80,7 +80,9 @@ impl Sample {
     /// What needs no evaluation of the problem's functions.
     fn new(context: &Context, level: &Level, material: &Material, site: Site) -> Self {
         let chart = level.grid.chart(site.element, site.lambda);
-        let (u, gradient) = level.grid.jet(&level.u, site.element, site.lambda, &chart);
+        let [(u, gradient)] = level
+            .grid
+            .jets([&level.u], site.element, site.lambda, &chart);
         let gradient = law_gradient(context, &chart, u, gradient);
         Self {
             site,
@@ -100,13 +102,18 @@ impl Sample {
         self.site.weight * self.chart.volume * self.density
     }
 
-    /// What `u` and `gradient` are for another function, given by node.
-    pub fn jet_of(&self, context: &Context, grid: &Grid, function: &[f64]) -> (f64, Vector3<f64>) {
-        let Site {
-            element, lambda, ..
-        } = self.site;
-        let (value, gradient) = grid.jet(function, element, lambda, &self.chart);
-        (value, law_gradient(context, &self.chart, value, gradient))
+    /// What `u` and `gradient` are for other functions, given by node.
+    pub fn jets_of<const N: usize>(
+        &self,
+        context: &Context,
+        grid: &Grid,
+        functions: [&[f64]; N],
+    ) -> [(f64, Vector3<f64>); N] {
+        let mut jets = grid.jets(functions, self.site.element, self.site.lambda, &self.chart);
+        for (value, gradient) in &mut jets {
+            *gradient = law_gradient(context, &self.chart, *value, *gradient);
+        }
+        jets
     }
 }
 

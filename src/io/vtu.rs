@@ -173,9 +173,12 @@ pub(crate) fn write_vtu(
     };
 
     let balanced_flux = |sink: &mut Sink| {
-        let at_centroid = |flux: &BalancedFlux, element| flux.at(grid, element, grid.basis.centre());
-        let vectors = (level.balanced.iter())
-            .flat_map(|flux| mesh.element_ids().map(move |element| at_centroid(flux, element)));
+        let at_centroid =
+            |flux: &BalancedFlux, element| flux.at(grid, element, grid.basis.centre());
+        let vectors = (level.balanced.iter()).flat_map(|flux| {
+            mesh.element_ids()
+                .map(move |element| at_centroid(flux, element))
+        });
         put_all(sink, vectors.flatten().map(f64::to_le_bytes))
     };
 

@@ -111,7 +111,11 @@ impl Symmetry {
 
     /// The ρ for which the equation reads −div(ρ σ) = ρ (g − c u) in the plane of the mesh.
     pub fn flux_density(self, r: f64) -> f64 {
-        self.density(if self == Self::AxisymmetricMagnetic { 1.0 } else { r })
+        self.density(if self == Self::AxisymmetricMagnetic {
+            1.0
+        } else {
+            r
+        })
     }
 }
 

@@ -80,7 +80,9 @@ impl Stepper<'_> {
                 level, workspace, ..
             } = self;
             let functional = &goal.functional;
-            duals.push(Dual::solve(context, level, workspace, functional, &residual, strategy)?)?;
+            duals.push(Dual::solve(
+                context, level, workspace, functional, &residual, strategy,
+            )?)?;
         }
         let excess = self.excess_of_unfinished_steps(&duals);
         if excess > 1.0 && self.attempt.slope > self.attempt.noise() {
@@ -170,7 +172,10 @@ impl Stepper<'_> {
 /// by less than they shrink. This compares with the latest that was clearly wider.
 fn widening(earlier: impl DoubleEndedIterator<Item = ErrorBar>, value: f64, measured: f64) -> f64 {
     let mut reference = None;
-    for bar in earlier.rev().filter(|bar| bar.measured > A_LITTLE_WIDER * measured) {
+    for bar in earlier
+        .rev()
+        .filter(|bar| bar.measured > A_LITTLE_WIDER * measured)
+    {
         reference = Some(bar);
         if bar.measured >= CLEARLY_WIDER * measured {
             break;

@@ -3,7 +3,7 @@
 use super::Solver;
 use super::stepper::Stepper;
 use super::stopwatch::Phase;
-use crate::fem::{BalancedFlux, guaranteed_bound};
+use crate::fem::{BalancedFlux, Bound, guaranteed_bound};
 use crate::linalg::TightSolve;
 use crate::mesh::Side;
 use crate::model::sqrt;
@@ -22,7 +22,8 @@ impl Stepper<'_> {
         let record = &self.attempt.record;
         let is_near = |ratio| ratio * record.estimator <= NEAR * self.target.wanted_bound(record);
         self.options.bound_tolerance > 0.0
-            && (self.passes_power_of_four() || self.caution.bound_over_estimator.is_none_or(is_near))
+            && (self.passes_power_of_four()
+                || self.caution.bound_over_estimator.is_none_or(is_near))
     }
 
     /// Gives the level its bound, unless it has it.
@@ -40,9 +41,14 @@ impl Stepper<'_> {
         };
         self.find_direction(Self::form_of_audit, self.method_for(rule.condition), &rule)?;
         let form = self.form_of_audit();
-        let (gap, flux) = guaranteed_bound(&self.context, self.level, self.workspace, form)?;
+        let Bound {
+            gap,
+            overrated_energy,
+            flux,
+        } = guaranteed_bound(&self.context, self.level, self.workspace, form)?;
 
         let record = &mut self.attempt.record;
+        record.energy -= overrated_energy;
         record.energy_gap = gap;
         record.error_bound = gap.map(|gap| sqrt(2.0 * gap));
         record.guaranteed = Some(flux.caveat.is_none());
@@ -67,12 +73,19 @@ impl Solver {
     /// Calls `visit(i, τ)` for each of `points` (`[count][dimension]`) that lies in the mesh, in
     /// order. τ is the flux behind the option `bound`. It is close to σ, its normal component is
     /// continuous, and it balances the sources of every element.
-    pub fn balanced_flux(&mut self, points: &[f64], mut visit: impl FnMut(usize, [f64; 3])) -> Result {
+    pub fn balanced_flux(
+        &mut self,
+        points: &[f64],
+        mut visit: impl FnMut(usize, [f64; 3]),
+    ) -> Result {
         self.balanced()?;
         self.with_sites(points, |solver, sites| {
             let flux = solver.balanced()?;
             for site in sites {
-                visit(site.index, flux.at(&solver.level.grid, site.element, site.lambda));
+                visit(
+                    site.index,
+                    flux.at(&solver.level.grid, site.element, site.lambda),
+                );
             }
             Ok(())
         })

@@ -29,7 +29,8 @@ impl Solver {
             2
         };
         let vertices = mesh.coarse_vertex_count();
-        let lower_by = usize::from(vertices >= LARGE_MESH) + usize::from(vertices >= 10 * LARGE_MESH);
+        let lower_by =
+            usize::from(vertices >= LARGE_MESH) + usize::from(vertices >= 10 * LARGE_MESH);
         (on_small_mesh - lower_by).max(1)
     }
 }

@@ -125,7 +125,11 @@ impl Goals {
     }
 
     /// A goal's bar on each of the first levels of the last run.
-    pub fn history(&self, index: usize, levels: usize) -> impl DoubleEndedIterator<Item = ErrorBar> {
+    pub fn history(
+        &self,
+        index: usize,
+        levels: usize,
+    ) -> impl DoubleEndedIterator<Item = ErrorBar> {
         let by_level = self.bars.chunks_exact(self.list.len()).take(levels);
         by_level.map(move |bars| bars[index])
     }

@@ -39,9 +39,9 @@ mod warnings;
 pub use cholesky::Cholesky;
 pub use data::{ScalarData, VectorData};
 pub use goals::{ErrorBar, Quantity};
-pub use target::Status;
 pub use options::option_names;
 pub use results::result_names;
+pub use target::Status;
 
 use crate::adapt::{Algorithm, History};
 use crate::fem::{Context, Level, Workspace};

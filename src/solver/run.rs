@@ -1,10 +1,10 @@
 //! Solving: handing the solver's parts to the loop, and what a failure leaves.
 
-use super::target::{Ending, Status, Target};
 use super::start::Thinning;
 use super::state::{Finish, State};
 use super::stepper::Stepper;
 use super::stopwatch::Stopwatch;
+use super::target::{Ending, Status, Target};
 use super::{Solver, Work, context};
 use crate::adapt::{Algorithm, Record, Sequel};
 use crate::fem::enriched_nodes;

@@ -6,11 +6,11 @@
 
 use super::attempt::{Attempt, Caution, Overshoot, ROUNDING2};
 use super::goals::Goals;
-use super::target::{Ending, Status, Target};
 use super::missed::MissedErrors;
 use super::options::Options;
 use super::state::{Event, Finish, State};
 use super::stopwatch::{Phase, Stopwatch};
+use super::target::{Ending, Status, Target};
 use crate::adapt::{Discretization, GoalStanding, History, Record, Trial, too_slow};
 use crate::fem::{
     Context, Inherited, Level, Linearization, Stiffening, Workspace, explain_by_host_law,

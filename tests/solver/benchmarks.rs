@@ -129,59 +129,76 @@ fn minimal_surfaces() -> Result {
     Ok(())
 }
 
-#[test]
-fn nist_reentrant_corners() -> Result {
+pub fn reentrant_corner(eighths: i32) -> Result<Solver> {
     let ring = [
         0, 0, 1, 0, 1, 1, 0, 1, -1, 1, -1, 0, -1, -1, 0, -1, 1, -1, 1, 0,
     ]
     .map(f64::from);
+    let elements: Vec<i32> = (1..=eighths).flat_map(|k| [0, k, k + 1]).collect();
+    let regions = vec![0; eighths as usize];
+    let mut solver = Mesh {
+        dimension: 2,
+        coordinates: ring.to_vec(),
+        elements,
+        regions,
+    }
+    .solver()?;
+    impose(
+        &mut solver,
+        &format!("hypot(x, y)^(4/{eighths}) * sin(4/{eighths} * {PHI})"),
+    )?;
+    Ok(solver)
+}
+
+#[test]
+fn nist_reentrant_corners() -> Result {
     for eighths in 5..=8 {
-        let elements: Vec<i32> = (1..=eighths).flat_map(|k| [0, k, k + 1]).collect();
-        let regions = vec![0; eighths as usize];
-        let mut solver = Mesh {
-            dimension: 2,
-            coordinates: ring.to_vec(),
-            elements,
-            regions,
-        }
-        .solver()?;
-        impose(
-            &mut solver,
-            &format!("hypot(x, y)^(4/{eighths}) * sin(4/{eighths} * {PHI})"),
-        )?;
+        let mut solver = reentrant_corner(eighths)?;
         converges(&format!("corner of {eighths}π/4"), &mut solver, 1, 10_000);
     }
     Ok(())
 }
 
-#[test]
-fn nist_peak() -> Result {
+pub fn peak() -> Result<Solver> {
     let mut solver = builtin("square")?;
     let r2 = "((x - 0.5)^2 + (y - 0.5)^2)";
     solver.set_source(ALL, &*format!("(4000 - 4e6 * {r2}) * exp(-1000 * {r2})"))?;
     impose(&mut solver, &format!("exp(-1000 * {r2})"))?;
-    converges("peak", &mut solver, 1, 10_000);
+    Ok(solver)
+}
+
+#[test]
+fn nist_peak() -> Result {
+    converges("peak", &mut peak()?, 1, 10_000);
     Ok(())
+}
+
+pub fn wave_front(alpha: i32) -> Result<Solver> {
+    let mut solver = builtin("square")?;
+    let r = "sqrt((x + 0.05)^2 + (y + 0.05)^2)";
+    let s = format!("({alpha} * ({r} - 0.7))");
+    solver.set_source(
+        ALL,
+        &*format!("2 * {alpha}^2 * {s} / (1 + {s}^2)^2 - {alpha} / (1 + {s}^2) / {r}"),
+    )?;
+    impose(&mut solver, &format!("atan{s}"))?;
+    Ok(solver)
 }
 
 #[test]
 fn nist_wave_fronts() -> Result {
     for (alpha, elements) in [(20, 10_000), (1000, 200_000)] {
-        let mut solver = builtin("square")?;
-        let r = "sqrt((x + 0.05)^2 + (y + 0.05)^2)";
-        let s = format!("({alpha} * ({r} - 0.7))");
-        solver.set_source(
-            ALL,
-            &*format!("2 * {alpha}^2 * {s} / (1 + {s}^2)^2 - {alpha} / (1 + {s}^2) / {r}"),
-        )?;
-        impose(&mut solver, &format!("atan{s}"))?;
-        converges(&format!("front {alpha}"), &mut solver, 1, elements);
+        converges(
+            &format!("front {alpha}"),
+            &mut wave_front(alpha)?,
+            1,
+            elements,
+        );
     }
     Ok(())
 }
 
-#[test]
-fn nist_kellogg_checkerboard() -> Result {
+pub fn kellogg() -> Result<Solver> {
     let sigma = -14.92256510455152;
     let rho = PI / 4.0;
     let pieces = [
@@ -201,6 +218,12 @@ fn nist_kellogg_checkerboard() -> Result {
         &mut solver,
         &format!("hypot(x, y)^0.1 * if(y >= 0, if(x > 0, {a}, {b}), if(x < 0, {c}, {d}))"),
     )?;
+    Ok(solver)
+}
+
+#[test]
+fn nist_kellogg_checkerboard() -> Result {
+    let mut solver = kellogg()?;
     converges("Kellogg", &mut solver, 1, 40_000);
     within("most CG iterations", most_iterations(&solver), ..15.0);
     Ok(())

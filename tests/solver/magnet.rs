@@ -24,7 +24,7 @@ fn scaled(current: f64, length: f64, mu: f64) -> Result<Solver> {
     Ok(solver)
 }
 
-fn magnet(current: f64) -> Result<Solver> {
+pub fn magnet(current: f64) -> Result<Solver> {
     scaled(current, 1.0, 1.0)
 }
 

@@ -6,6 +6,7 @@ mod meshes;
 mod support;
 
 mod benchmarks;
+mod bound;
 mod boundaries;
 mod contact;
 mod control;
@@ -15,6 +16,7 @@ mod endings;
 mod extremes;
 mod forces;
 mod geometry;
+mod goals;
 mod hard;
 mod jumps;
 mod law_faults;

@@ -2,7 +2,7 @@
 
 use crate::meshes::*;
 use crate::support::*;
-use ailfem::{ALL, Allocator, ErrorKind, Heap, Result, Solver, Status};
+use ailfem::{ALL, Allocator, ErrorKind, Heap, Quantity, Result, Solver, Status};
 use std::alloc::Layout;
 use std::ops::{ControlFlow, Range};
 use std::ptr::NonNull;
@@ -156,6 +156,56 @@ fn session(
     let books = books.lock().unwrap();
     assert_eq!(books.live, 0, "a leak");
     (books.requests, answers)
+}
+
+/// Two levels with two goals and the bound. Returns the requests, and the results.
+fn session_with_bars(degree: usize, refused: usize) -> Result<(usize, [f64; 3])> {
+    let (mut solver, books) = hostile();
+    Mesh::unit(2, 2).give(&mut solver)?;
+    tag(&mut solver, 1, |x| x[0])?;
+    solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
+    // Data that vary are sampled finely, which takes long.
+    let (source, outside) = if degree == 1 {
+        ("1", "1")
+    } else {
+        ("1 + x", "y")
+    };
+    solver.set_source(ALL, source)?;
+    solver.set_robin(1, 2.0, outside)?;
+    solver.add_goal(Quantity::Value(&[0.3, 0.2]), 0.0, 1e-12)?;
+    solver.add_goal(Quantity::Flux(1), 1.0, 0.0)?;
+    set(
+        &mut solver,
+        &format!("degree={degree} bound=1 lambda=1e-6 max_elements=8"),
+    )?;
+    let before = books.lock().unwrap().requests;
+    books.lock().unwrap().refused = before + refused..before + refused + 1;
+    match solver.solve() {
+        Ok(Status::ElementCap) => {}
+        Ok(status) => assert_eq!(status, Status::OutOfMemory),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Memory),
+    }
+    assert_eq!(solver.solve()?, Status::ElementCap);
+    assert_eq!(solver.goal_history(1)?.count(), solver.levels().count());
+    let bar = solver.goal(0)?;
+    let results = [bar.value, bar.error, solver.get_real("energy_gap")?];
+    drop(solver);
+    let books = books.lock().unwrap();
+    assert_eq!(books.live, 0, "a leak");
+    Ok((books.requests - before, results))
+}
+
+#[test]
+fn each_request_for_bars_and_bounds_may_be_refused() -> Result {
+    for (degree, stride) in [(1, 1), (4, 13)] {
+        let (requests, right) = session_with_bars(degree, 0)?;
+        for refused in (1..=requests).step_by(stride) {
+            let (_, results) = session_with_bars(degree, refused)?;
+            let agrees = |k: usize| (results[k] / right[k] - 1.0).abs() < 1e-3;
+            assert!((0..3).all(agrees), "request {refused}: {results:?}");
+        }
+    }
+    Ok(())
 }
 
 fn refuse_each_request(dimension: usize, degree: usize) {

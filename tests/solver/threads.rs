@@ -3,7 +3,7 @@
 
 use crate::meshes::*;
 use crate::support::*;
-use ailfem::{ALL, CoefficientBatch, Gives, ParallelFor, Result, Solver};
+use ailfem::{ALL, CoefficientBatch, Gives, ParallelFor, Quantity, Result, Solver};
 use std::collections::HashSet;
 use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -101,6 +101,29 @@ fn results_are_the_same_bits_on_any_threads() -> Result {
             "{name} {options} on lent threads"
         );
         within("parallel loops", loops.load(Relaxed) as f64, 10.0..);
+    }
+    Ok(())
+}
+
+#[test]
+fn bars_and_bounds_are_the_same_bits_on_any_threads() -> Result {
+    for (name, times, degree) in [("square", 8, 2), ("cube", 6, 1)] {
+        let bits_on = |threads: usize| -> Result<Vec<u64>> {
+            let mut solver = problem(name, times, true)?;
+            solver.add_goal(Quantity::Flux(3), 0.0, 1e-9)?;
+            set(
+                &mut solver,
+                &format!("bound=1 degree={degree} threads={threads}"),
+            )?;
+            solver.step()?;
+            solver.step()?;
+            let bar = solver.goal(0)?;
+            let gap = solver.get_real("energy_gap")?;
+            let results = [bar.value, bar.error, solver.goal_derivative(0, ALL)?, gap];
+            let all = results.into_iter().chain(solver.facet_fluxes()?);
+            Ok(all.map(f64::to_bits).collect())
+        };
+        assert!(bits_on(1)? == bits_on(3)?, "{name}, degree {degree}");
     }
     Ok(())
 }

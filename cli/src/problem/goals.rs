@@ -67,7 +67,10 @@ impl GoalReader<'_> {
 
     fn add_point(&mut self, entry: &TomlEntry, tolerances: Tolerances) -> Result<String> {
         if entry.key == "u" {
-            let at = entry.section(&["at"])?.need("at")?.numbers(self.dimension)?;
+            let at = entry
+                .section(&["at"])?
+                .need("at")?
+                .numbers(self.dimension)?;
             self.put(entry, Quantity::Value(&at), tolerances)?;
             return Ok(format!("u at {}", vector(&at)));
         }
@@ -75,7 +78,11 @@ impl GoalReader<'_> {
         let at = &section.need("at")?.numbers(self.dimension)?;
         let along = &section.need("along")?.numbers(self.dimension)?;
         self.put(entry, Quantity::Gradient { at, along }, tolerances)?;
-        Ok(format!("gradient at {} along {}", vector(at), vector(along)))
+        Ok(format!(
+            "gradient at {} along {}",
+            vector(at),
+            vector(along)
+        ))
     }
 
     fn add_group(&mut self, entry: &TomlEntry, tolerances: Tolerances) -> Result<String> {

@@ -123,7 +123,11 @@ fn set_option(solver: &mut Solver, entry: &TomlEntry) -> Result {
 }
 
 /// Returns the names of the goals, and what else is asked for.
-fn set_problem(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<(Vec<String>, OutputRequest)> {
+fn set_problem(
+    solver: &mut Solver,
+    names: &GroupNames,
+    file: &Section,
+) -> Result<(Vec<String>, OutputRequest)> {
     let dimension = dimension(solver)?;
     // Shapes and links come before the initial guess, whose nodes they move.
     boundary::set_all(solver, names, dimension, &file.entries_of("boundary")?)?;

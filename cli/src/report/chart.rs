@@ -95,7 +95,8 @@ struct Ruler {
 
 impl Axis {
     fn label(self) -> &'static str {
-        let (Self::Log(label) | Self::Linear(label) | Self::Whole(label) | Self::Narrow(label)) = self;
+        let (Self::Log(label) | Self::Linear(label) | Self::Whole(label) | Self::Narrow(label)) =
+            self;
         label
     }
 

@@ -49,7 +49,9 @@ fn values(goal: &SolvedGoal) -> LineChart {
         y: Axis::Narrow("value"),
         series: vec![
             series("value", LineStyle::Solid, levels, |bar| bar.value),
-            series("error bar", LineStyle::Guide, levels, |bar| bar.value + bar.error),
+            series("error bar", LineStyle::Guide, levels, |bar| {
+                bar.value + bar.error
+            }),
             series("", LineStyle::Guide, levels, |bar| bar.value - bar.error),
         ],
     }
@@ -62,8 +64,15 @@ fn errors(goal: &SolvedGoal) -> LineChart {
         x: Axis::Log("unknowns"),
         y: Axis::Log("error"),
         series: vec![
-            series("half-width of the bar", LineStyle::Solid, levels, |bar| bar.error),
-            series("distance to the last value", LineStyle::Dashed, levels, from_last),
+            series("half-width of the bar", LineStyle::Solid, levels, |bar| {
+                bar.error
+            }),
+            series(
+                "distance to the last value",
+                LineStyle::Dashed,
+                levels,
+                from_last,
+            ),
         ],
     }
 }

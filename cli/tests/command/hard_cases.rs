@@ -5,6 +5,7 @@
 //! ```text
 //! # expect probes.0.u = 0.25 ± 1%
 //! # expect probes.0.u = 303.877 ± 0.1
+//! # expect goals.0 encloses 7 ± 1%
 //! # expect levels < 70
 //! # expect a warning
 //! ```
@@ -19,15 +20,22 @@ fn meets(json: &Value, expectation: &str) -> bool {
                 .unwrap(),
         )
     };
+    let width = |right: &str, margin: &str| match margin.strip_suffix('%') {
+        Some(percent) => number(right).abs() * number(percent) / 100.0,
+        None => number(margin),
+    };
     match Vec::from_iter(expectation.split(' '))[..] {
         ["a", "warning"] => !json["warnings"].as_array().unwrap().is_empty(),
         [key, "<", limit] => value(key) < number(limit),
         [key, "=", right, "±", margin] => {
-            let margin = match margin.strip_suffix('%') {
-                Some(percent) => number(right).abs() * number(percent) / 100.0,
-                None => number(margin),
-            };
-            (value(key) - number(right)).abs() <= margin
+            (value(key) - number(right)).abs() <= width(right, margin)
+        }
+        [goal, "encloses", right, "±", margin] => {
+            let error = value(&format!("{goal}.error"));
+            let distance = (value(&format!("{goal}.value")) - number(right)).abs();
+            // A fiftieth of the margin allows for the last digit of the right value.
+            let width = width(right, margin);
+            distance - width / 50.0 <= error && error <= 1.02 * width
         }
         _ => panic!("no such form: {expectation}"),
     }
@@ -53,6 +61,6 @@ fn each_ends_done_with_the_right_values() {
             unmet.push(format!("{}: {expectation}", file.display()));
         }
     }
-    assert_eq!(cases, 20);
+    assert_eq!(cases, 23);
     assert!(unmet.is_empty(), "{unmet:#?}");
 }

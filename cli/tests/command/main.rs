@@ -1,6 +1,7 @@
 //! The command, run as users run it.
 
 mod examples;
+mod goals;
 mod hard_cases;
 mod mistakes;
 mod outputs;

@@ -27,14 +27,23 @@ use crate::runtime::{Buf, Result};
 /// Quadrature is in doubt if it may be off in the energy by this share of the gap.
 const DOUBTFUL: f64 = 0.5;
 
-/// The gap of `level`, unless it is infinite, and the flux that shows it. `form` has given the last
-/// direction of the workspace. The better that solves its system, the smaller is the gap.
+pub(crate) struct Bound {
+    /// `None` if it is infinite.
+    pub gap: Option<f64>,
+    /// The gap integrates data that vary more finely than the level does. So it goes with an energy
+    /// that is less by this.
+    pub overrated_energy: f64,
+    pub flux: BalancedFlux,
+}
+
+/// `form` has given the last direction of the workspace. The better that solves its system, the
+/// smaller is the gap.
 pub(crate) fn guaranteed_bound(
     context: &Context,
     level: &Level,
     workspace: &Workspace,
     form: Linearization,
-) -> Result<(Option<f64>, BalancedFlux)> {
+) -> Result<Bound> {
     let boundary = workspace.boundary();
     let general = match workspace.kernel() {
         Kernel::General(_) => None,
@@ -51,21 +60,29 @@ pub(crate) fn guaranteed_bound(
     let mut caveats = Caveats(None);
 
     fill_store(stage, form, workspace.direction(), &mut store, scratch)?;
-    add_varying_sources(stage, &mut store)?;
+    let of_sources = add_varying_sources(stage, workspace.kernel().rule(), &mut store)?;
     average_outflows(stage, &mut store);
-    FaceSampler::new(stage).add_given_outflows(workspace.direction(), &mut store)?;
+    let mut faces = FaceSampler::new(stage);
+    faces.add_given_outflows(workspace.direction(), &mut store)?;
     let is_balanced = balance(stage, &mut store)?;
     caveats.note_if(!is_balanced, Caveat::Unbalanced);
     polish(stage, &mut store, scratch)?;
     let gap = add_up_gap(stage, workspace, &mut store, scratch, &mut caveats)?;
 
     let grid = &level.grid;
-    let is_curved = grid.mesh.element_ids().any(|element| grid.is_curved(element));
+    let is_curved = grid
+        .mesh
+        .element_ids()
+        .any(|element| grid.is_curved(element));
     caveats.note_if(is_curved || !grid.slivers.is_empty(), Caveat::Curved);
     caveats.note_if(level.jumps.is_some(), Caveat::Jumps);
     caveats.note_if(stage.links.has_axis, Caveat::Axis);
     caveats.note_if(gap.is_none(), Caveat::Infinite);
-    Ok((gap, keep_flux(stage, &store, scratch, caveats.0)?))
+    Ok(Bound {
+        gap,
+        overrated_energy: of_sources + faces.overrated_energy()?,
+        flux: keep_flux(stage, &store, scratch, caveats.0)?,
+    })
 }
 
 /// The gravest so far.
@@ -171,7 +188,10 @@ fn keep_flux(
     let to_nodes = &stage.element.to_nodes;
     let by_node = &mut scratch[0].lanes[..to_nodes.rows];
     let mut coefficients = Buf::filled(&runtime.heap, mesh.element_count() * to_nodes.rows, 0.0)?;
-    for (block, out) in store.blocks().zip(coefficients.chunks_mut(BATCH * to_nodes.rows)) {
+    for (block, out) in store
+        .blocks()
+        .zip(coefficients.chunks_mut(BATCH * to_nodes.rows))
+    {
         let state = &block[stage.layout.state.clone()];
         to_nodes.strided().times(runtime.isa, state, by_node, BATCH);
         for (l, out) in out.chunks_exact_mut(to_nodes.rows).enumerate() {

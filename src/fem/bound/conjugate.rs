@@ -76,7 +76,11 @@ impl Climb {
             let noise2 = ROUNDING2 * dot(target, target);
             let is_quadratic = is_linear || dot(missing, missing) <= noise2;
             self.close2[l] = CLOSE2 * dot(missing, missing) + noise2;
-            self.gap[l] = if is_quadratic { 0.5 * dot(missing, step) } else { 0.0 };
+            self.gap[l] = if is_quadratic {
+                0.5 * dot(missing, step)
+            } else {
+                0.0
+            };
             self.length[l] = if is_quadratic { 0.0 } else { 1.0 };
         }
         for taken in 0..MOST_STEPS {
@@ -184,7 +188,8 @@ impl Climb {
             if gain >= SUFFICIENT * slope {
                 self.gap[l] += gain;
                 put(&mut self.gradient, l, end);
-                let is_stuck = dot(step, step) <= ROUNDING2 * dot(end, end) && self.length[l] == 1.0;
+                let is_stuck =
+                    dot(step, step) <= ROUNDING2 * dot(end, end) && self.length[l] == 1.0;
                 let has_ended = is_stuck || dot(after, after) <= self.close2[l];
                 let longer = (self.length[l] / SHORTENING).min(1.0);
                 self.length[l] = if has_ended { 0.0 } else { longer };

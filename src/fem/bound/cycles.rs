@@ -64,8 +64,8 @@ impl Walker<'_> {
     #[inline(always)]
     fn pass(&mut self, at: Position) -> Result {
         self.passed[at.entry.element()] |= at.ridge();
-        self.resistance +=
-            self.stage.resistance(self.store, at.entry) + self.stage.resistance(self.store, at.exit);
+        self.resistance += self.stage.resistance(self.store, at.entry)
+            + self.stage.resistance(self.store, at.exit);
         let [first, second] = [at.entry, at.exit].map(|side| self.stage.links.slot(side) as u32);
         let [entry, exit] = if at.backward {
             [second, first]
@@ -90,7 +90,11 @@ impl Walker<'_> {
                 backward: at.backward != (other.sign() < 0.0),
             };
             if self.passed[at.entry.element()] & at.ridge() != 0 {
-                return Ok(if at == start { End::Closed } else { End::Blocked });
+                return Ok(if at == start {
+                    End::Closed
+                } else {
+                    End::Blocked
+                });
             }
             self.pass(at)?;
         }

@@ -83,7 +83,12 @@ fn fill_blocks<const D: usize, const V: usize>(
                     let values = [batch.values::<D>(jets.u), batch.values::<D>(jets.second)];
                     at_point::<D>(batch, constant, values, &law, &mut record);
                     let metric = &record.metric[..packed_len(D)];
-                    deposit(&record.flux[..D], &mut own[layout.target.clone()], points, q);
+                    deposit(
+                        &record.flux[..D],
+                        &mut own[layout.target.clone()],
+                        points,
+                        q,
+                    );
                     deposit(metric, &mut own[layout.metric.clone()], points, q);
                     supplies[q] = record.supply;
                 }

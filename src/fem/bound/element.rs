@@ -56,7 +56,9 @@ pub(super) struct FluxElement {
 /// The basis at some points, by row.
 fn values_at(heap: &Heap, basis: &Lagrange, points: &[Barycentric]) -> Result<Dense> {
     let values = Buf::collect(heap, points.iter().flat_map(|&at| basis.values(at)))?;
-    Dense::new(heap, points.len(), basis.len(), &|q, i| values[q * basis.len() + i])
+    Dense::new(heap, points.len(), basis.len(), &|q, i| {
+        values[q * basis.len() + i]
+    })
 }
 
 /// ΦᵀW, for the values Φ at the points of a rule.
@@ -70,7 +72,12 @@ fn weighted_transpose(values: &Dense, rule: &Rule) -> Result<Dense> {
 fn on_each_component(matrix: &Dense, components: usize) -> Result<Dense> {
     let Dense { rows, columns, .. } = *matrix;
     let entry = |i, j| f64::from(i / rows == j / columns) * matrix[(i % rows, j % columns)];
-    Dense::new(matrix.heap(), components * rows, components * columns, &entry)
+    Dense::new(
+        matrix.heap(),
+        components * rows,
+        components * columns,
+        &entry,
+    )
 }
 
 /// The factor of component k in τ̂ᵢ. Those sum to 0, so τ̂₀ is minus the others.
@@ -152,7 +159,8 @@ impl Coordinates {
         let outflows = facet_nodes.len();
         let facet_len = outflows / (basis.dimension + 1);
         let mass = weighted_transpose(values, rule)?.times(values)?;
-        let energy = |i, j| (1.0 + f64::from(i / nodes == j / nodes)) * mass[(i % nodes, j % nodes)];
+        let energy =
+            |i, j| (1.0 + f64::from(i / nodes == j / nodes)) * mass[(i % nodes, j % nodes)];
         let metric = Dense::new(heap, size, size, &energy)?;
 
         let [of_flux, of_supply] = divergence_conditions(basis, values, rule)?;
@@ -183,10 +191,15 @@ impl Coordinates {
             }
         })?;
         let to_bubbles = bubbles.times(&metric)?;
-        let to_state = Dense::new(heap, free_len, size, &|row, j| match row.checked_sub(outflows) {
-            None => conditions[(row, j)],
-            Some(bubble) => to_bubbles[(bubble, j)],
-        })?;
+        let to_state = Dense::new(
+            heap,
+            free_len,
+            size,
+            &|row, j| match row.checked_sub(outflows) {
+                None => conditions[(row, j)],
+                Some(bubble) => to_bubbles[(bubble, j)],
+            },
+        )?;
         Ok(Self {
             metric,
             from_state,
@@ -218,7 +231,9 @@ impl FluxElement {
             let Some(node) = row.checked_sub(free_len) else {
                 return 0.0;
             };
-            (0..points.len()).map(|q| moments[(node, q)] * points[q][a]).sum()
+            (0..points.len())
+                .map(|q| moments[(node, q)] * points[q][a])
+                .sum()
         })?;
         let mut facet_projections = Buf::new(heap);
         for (facet, own) in nodes.chunks_exact(facet_len).enumerate() {
@@ -228,8 +243,9 @@ impl FluxElement {
             let values = Dense::new(heap, points.len(), facet_len, &|q, i| all[(q, own[i])])?;
             let moments = weighted_transpose(&values, facet_rule)?;
             for (i, a) in (0..facet_len).flat_map(|i| (0..corners).map(move |a| (i, a))) {
-                state_to_corners[(a, facet * facet_len + i)] =
-                    (0..points.len()).map(|q| moments[(i, q)] * points[q][a]).sum();
+                state_to_corners[(a, facet * facet_len + i)] = (0..points.len())
+                    .map(|q| moments[(i, q)] * points[q][a])
+                    .sum();
             }
             facet_projections.push(moments.times(&values)?.inverse())?;
         }
@@ -241,19 +257,23 @@ impl FluxElement {
             rule_weights[j % points.len()] * barycentric_factor(a, j / points.len())
         })?;
         let unit_fluxes = Dense::new(heap, corners, to_points.rows, &|facet, j| {
-            to_points.row(j)[facet * facet_len..][..facet_len].iter().sum()
+            to_points.row(j)[facet * facet_len..][..facet_len]
+                .iter()
+                .sum()
         })?;
         let energies = (to_nodes.transposed()?.times(&coordinates.metric)?).times(&to_nodes)?;
         let between = |a: usize, b: usize| -> f64 {
             let rows = (a * facet_len..(a + 1) * facet_len).map(|i| energies.row(i));
-            rows.flat_map(|row| &row[b * facet_len..][..facet_len]).sum()
+            rows.flat_map(|row| &row[b * facet_len..][..facet_len])
+                .sum()
         };
         Ok(Self {
             facet_len,
             free_len,
             relaxation: relaxation(&energies, between(0, 0), &weights, facet_len, free_len)?,
             through_flow: 1.0 - between(0, 1) / between(0, 0),
-            from_points: (coordinates.to_state).times(&on_each_component(&projection, dimension)?)?,
+            from_points: (coordinates.to_state)
+                .times(&on_each_component(&projection, dimension)?)?,
             to_divergence: divergence_at(heap, basis, &points)?.times(&to_nodes)?,
             nodes,
             weights,

@@ -115,7 +115,8 @@ impl<'a> FaceSampler<'a> {
     fn joint_outflow(&self, store: &Store, side: Side) -> heapless::Vec<f64, MAX_NODES> {
         let stage = self.stage;
         let rows = stage.element.facet_rows(side.local());
-        let mut outflow: heapless::Vec<_, _> = rows.map(|row| store[(side.element(), row)]).collect();
+        let mut outflow: heapless::Vec<_, _> =
+            rows.map(|row| store[(side.element(), row)]).collect();
         if let Some(other) = stage.links.within_mesh(&stage.grid.mesh, side) {
             for (sum, (_, image)) in outflow.iter_mut().zip(stage.row_pairs(side, other)) {
                 *sum += store[(other.side.element(), image)];
@@ -155,6 +156,32 @@ impl<'a> FaceSampler<'a> {
             }
         }
         Ok(())
+    }
+
+    /// By how much the level's own rule has overrated the energy of the data that vary.
+    pub fn overrated_energy(&mut self) -> Result<f64> {
+        let Stage {
+            grid,
+            boundary,
+            context,
+            level,
+            ..
+        } = *self.stage;
+        let mut overrated = 0.0;
+        for face in boundary.loaded_faces() {
+            if face.field(context).constant().is_some() {
+                continue;
+            }
+            for point in boundary.points(grid, face) {
+                overrated += point.data.energy(point.value_of(&level.u));
+            }
+            self.sample(face)?;
+            for point in self.points.iter() {
+                let u = grid.value(&level.u, face.side.element(), point.lambda);
+                overrated -= point.data.energy(u);
+            }
+        }
+        Ok(overrated)
     }
 
     /// Adds the remainder r = h − α u − τ·n of each flux and Robin facet to its element's gap, as
@@ -242,7 +269,8 @@ impl<'a> FaceSampler<'a> {
                 most_stiffness,
                 ..
             } = gaps[element];
-            let decay = 2.0 * PI * grid.basis.degree as f64 / diameter + 1.0 / self.height(face.side);
+            let decay =
+                2.0 * PI * grid.basis.degree as f64 / diameter + 1.0 / self.height(face.side);
             error.work += weights[element] * work;
             error.extension += weights[element] * 0.5 * most_stiffness * decay * offset2;
         }

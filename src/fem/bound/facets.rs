@@ -20,11 +20,13 @@ pub(super) fn average_outflows(stage: &Stage, store: &mut Store) {
                     }
                 }
                 Link::Shared(other) if side < other.side => {
-                    let [own, across] = [side, other.side].map(|side| stage.resistance(store, side));
+                    let [own, across] =
+                        [side, other.side].map(|side| stage.resistance(store, side));
                     let [own, across] = [own / (own + across), across / (own + across)];
                     for (row, image) in stage.row_pairs(side, other) {
                         let image = (other.side.element(), image);
-                        let mean = own * store[(element, row)] - across * other.sign() * store[image];
+                        let mean =
+                            own * store[(element, row)] - across * other.sign() * store[image];
                         store[(element, row)] = mean;
                         store[image] = -other.sign() * mean;
                     }

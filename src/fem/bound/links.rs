@@ -66,7 +66,10 @@ fn neighbour(mesh: &Mesh, own: Side, other: Side) -> Neighbour {
     let cell = mesh.element(other.element());
     let mut images = [3; 4];
     for (image, vertex) in images.iter_mut().zip(mesh.element(own.element())) {
-        *image = cell.iter().position(|v| v == vertex).unwrap_or(0);
+        // A sum, since a search would branch in no pattern.
+        *image = (1..cell.len())
+            .map(|i| i * usize::from(cell[i] == *vertex))
+            .sum();
     }
     images[own.local()] = other.local();
     Neighbour {
@@ -162,7 +165,9 @@ impl Links {
     #[inline(always)]
     pub fn of_element(&self, element: ElementId) -> impl Iterator<Item = (Side, Link)> {
         let links = self.links[element.index() * self.corners..][..self.corners].iter();
-        (0..).zip(links).map(move |(local, &link)| (Side::new(element, local), link))
+        (0..)
+            .zip(links)
+            .map(move |(local, &link)| (Side::new(element, local), link))
     }
 
     /// Adds an outflow to a side in `flows`, by slot, and the matching inflow across it.

@@ -34,4 +34,4 @@ mod tensor;
 mod tree;
 mod volume;
 
-pub(crate) use compute::guaranteed_bound;
+pub(crate) use compute::{Bound, guaranteed_bound};

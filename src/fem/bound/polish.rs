@@ -16,7 +16,9 @@ use crate::model::{BATCH, Lane};
 use crate::runtime::{Buf, Result};
 
 /// The iteration stops once it gains less than this share of the energy that is left,
-const WORTHWHILE: f64 = 0.02;
+const WORTHWHILE: f64 = 0.04;
+/// or this at degree 1, where it converges fastest and costs most beside a step,
+const WORTHWHILE_IF_LINEAR: f64 = 0.15;
 /// or after so many iterations.
 const MOST_ITERATIONS: usize = 200;
 
@@ -52,9 +54,10 @@ pub(super) fn polish(stage: &Stage, store: &mut Store, scratch: &mut [Scratch]) 
     };
     let mut energy = cg.apply(store, Operand::Distance, scratch);
     combine(&mut cg.residual, 0.0, &cg.work, -1.0);
-    #[cfg(feature = "std")] let dbg = std::env::var("POLDBG").ok();
-    #[cfg(feature = "std")] let worth: f64 = dbg.as_ref().and_then(|s| s.parse().ok()).unwrap_or(WORTHWHILE);
-    #[cfg(feature = "std")] if dbg.is_some() { std::print!("POL {energy:.3e}"); }
+    let worthwhile = match stage.grid.basis.degree {
+        1 => WORTHWHILE_IF_LINEAR,
+        _ => WORTHWHILE,
+    };
     let mut last_product = 0.0;
     for _ in 0..MOST_ITERATIONS {
         let product = cg.precondition(store);
@@ -77,12 +80,10 @@ pub(super) fn polish(stage: &Stage, store: &mut Store, scratch: &mut [Scratch]) 
         let gain = length * product;
         energy -= gain;
         last_product = product;
-        #[cfg(feature = "std")] if dbg.is_some() { std::print!(" {energy:.3e}"); }
-        if gain < worth * energy {
+        if gain < worthwhile * energy {
             break;
         }
     }
-    #[cfg(feature = "std")] if dbg.is_some() { std::println!(); }
     Ok(())
 }
 
@@ -247,7 +248,8 @@ fn apply_to_block<const D: usize, const V: usize>(
             for q in 0..points {
                 let mut sum = EMPTY;
                 for j in 0..D {
-                    let (entry, value) = (&metric[packed(k, j) * points + q], &flux[j * points + q]);
+                    let (entry, value) =
+                        (&metric[packed(k, j) * points + q], &flux[j * points + q]);
                     for l in 0..BATCH {
                         sum[l] += entry[l] * value[l];
                     }

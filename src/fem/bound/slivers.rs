@@ -25,7 +25,9 @@ pub(super) fn sliver_energy(stage: &Stage) -> Result<f64> {
     // Each sliver's own side has the index 1, and follows the side across it if there is one.
     let mut sites = grid.slivers.iter().flat_map(|sliver| {
         let across = grid.mesh.across(sliver.side).map(|side| site(side, 0.0, 0));
-        across.into_iter().chain([site(sliver.side, sliver.measure, 1)])
+        across
+            .into_iter()
+            .chain([site(sliver.side, sliver.measure, 1)])
     });
     let needs = Needs {
         flux: true,
@@ -40,9 +42,11 @@ pub(super) fn sliver_energy(stage: &Stage) -> Result<f64> {
             return;
         }
         let flux_source = Vector3::from(at.terms.flux_source);
-        let of_gradient = (at.flux + flux_source).dot(&at.gradient).abs()
-            + flux_source.dot(&at.gradient).abs();
-        let beyond = across.take().map_or(0.0, |other| other.terms.supply(0.5 * at.u));
+        let of_gradient =
+            (at.flux + flux_source).dot(&at.gradient).abs() + flux_source.dot(&at.gradient).abs();
+        let beyond = across
+            .take()
+            .map_or(0.0, |other| other.terms.supply(0.5 * at.u));
         let of_u = ((at.terms.supply(0.5 * at.u) - beyond) * at.u).abs();
         energy += at.site.weight * at.density * (of_gradient + of_u);
     })?;

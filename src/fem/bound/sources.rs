@@ -4,7 +4,7 @@ use super::composite::composite;
 use super::stage::Stage;
 use super::store::Store;
 use crate::fem::quadrature::Rule;
-use crate::fem::space::{Barycentric, MAX_NODES};
+use crate::fem::space::{Barycentric, Grid, MAX_NODES};
 use crate::linalg::inner_product;
 use crate::mesh::ElementId;
 use crate::model::Material;
@@ -29,51 +29,76 @@ struct Values {
     sources: Buf<f64>,
 }
 
+impl Sampling {
+    fn new(grid: &Grid, rule: &Rule, cuts: usize) -> Result<Self> {
+        let heap = grid.slivers.heap();
+        let points = Buf::collect(heap, composite(rule, grid.dimension(), cuts))?;
+        let values = points.iter().flat_map(|&(_, at)| grid.basis.values(at));
+        Ok(Self {
+            cuts,
+            basis: Buf::collect(heap, values)?,
+            points,
+        })
+    }
+}
+
 /// Adds the projection of each source that varies to the supply, and keeps it with its error.
-pub(super) fn add_varying_sources(stage: &Stage, store: &mut Store) -> Result {
+/// Returns by how much the level's own `rule` has overrated the energy −∫g u.
+pub(super) fn add_varying_sources(stage: &Stage, rule: &Rule, store: &mut Store) -> Result<f64> {
     if !stage.context.traits.varying_source {
-        return Ok(());
+        return Ok(0.0);
     }
     let grid = stage.grid;
     let heap = &stage.context.runtime.heap;
     let dimension = grid.dimension();
-    let rule = Rule::new(dimension, (2 * grid.basis.degree + 1).max(5));
+    let fine_rule = Rule::new(dimension, (2 * grid.basis.degree + 1).max(5));
     let volume = |element| grid.straight_chart(element, [0.0; 4]).volume;
     let total: f64 = grid.mesh.element_ids().map(volume).sum();
 
-    let mut sampling = Sampling {
-        cuts: 0,
-        points: Buf::new(heap),
-        basis: Buf::new(heap),
-    };
+    let own = Sampling::new(grid, rule, 1)?;
+    let mut fine = Sampling::new(grid, &fine_rule, 1)?;
     let mut values = Values {
         coordinates: Buf::new(heap),
         carriers: Buf::new(heap),
         measures: Buf::new(heap),
         sources: Buf::new(heap),
     };
+    let mut overrated = 0.0;
     for element in grid.mesh.element_ids() {
-        let material = stage.context.problem.material(grid.mesh.classes()[element])?;
+        let material = stage
+            .context
+            .problem
+            .material(grid.mesh.classes()[element])?;
         if material.source.constant().is_some() {
             continue;
         }
         let size = libm::pow(volume(element) / total, 1.0 / dimension as f64);
         let cuts = ((size * PIECES[dimension - 2]) as usize).max(1);
-        if cuts != sampling.cuts {
-            sampling.cuts = cuts;
-            sampling.points.clear();
-            sampling.points.extend(composite(&rule, dimension, cuts))?;
-            sampling.basis.clear();
-            let points = sampling.points.iter();
-            (sampling.basis).extend(points.flat_map(|&(_, at)| grid.basis.values(at)))?;
+        if cuts != fine.cuts {
+            fine = Sampling::new(grid, &fine_rule, cuts)?;
         }
-        values.evaluate(stage, element, &material, &sampling)?;
-        project(stage, element, &sampling, &values, store);
+        values.evaluate(stage, element, &material, &fine)?;
+        project(stage, element, &fine, &values, store);
+        if fine.points.len() > own.points.len() {
+            let work = values.work(stage, element, &fine);
+            values.evaluate(stage, element, &material, &own)?;
+            overrated += work - values.work(stage, element, &own);
+        }
     }
-    Ok(())
+    Ok(overrated)
 }
 
 impl Values {
+    /// ∫g u.
+    fn work(&self, stage: &Stage, element: ElementId, sampling: &Sampling) -> f64 {
+        let nodes = stage.grid.nodes(element).iter();
+        let u: heapless::Vec<_, MAX_NODES> = nodes.map(|&node| stage.level.u[node]).collect();
+        let bases = sampling.basis.chunks_exact(u.len()).enumerate();
+        bases
+            .map(|(q, basis)| self.measures[q] * self.sources[q] * inner_product(basis, &u))
+            .sum()
+    }
+
     fn evaluate(
         &mut self,
         stage: &Stage,
@@ -102,7 +127,8 @@ impl Values {
             self.measures[q] = weight * volume * context.density(point.x);
         }
         let isa = context.runtime.isa;
-        let result = (material.source).evaluate(isa, dimension, &self.coordinates, &mut self.sources);
+        let result =
+            (material.source).evaluate(isa, dimension, &self.coordinates, &mut self.sources);
         material.in_region(result.map_err(|error| error.within("source")))
     }
 }

@@ -118,7 +118,9 @@ impl<'a> Stage<'a> {
 fn images(grid: &Grid, element: &FluxElement) -> Result<Buf<u8>> {
     let rows = element.nodes.len();
     let mut images = Buf::filled(element.nodes.heap(), 256 * rows, 0)?;
-    let matchings = (0..=u8::MAX).map(Matching).zip(images.chunks_exact_mut(rows));
+    let matchings = (0..=u8::MAX)
+        .map(Matching)
+        .zip(images.chunks_exact_mut(rows));
     for (matching, images) in matchings.filter(|(own, _)| own.is_valid(grid.dimension() + 1)) {
         for (row, image) in images.iter_mut().enumerate() {
             let mut alpha = [0; 4];

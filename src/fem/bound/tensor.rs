@@ -33,7 +33,12 @@ pub(super) fn inverse<const D: usize>(tensor: Tensor<D>) -> Tensor<D> {
     let mut a = tensor;
     for pivot in 0..D {
         let least = 1e-15 * tensor[pivot][pivot] + 1e-250;
-        let scale = 1.0 / if a[pivot][pivot] > least { a[pivot][pivot] } else { least };
+        let scale = 1.0
+            / if a[pivot][pivot] > least {
+                a[pivot][pivot]
+            } else {
+                least
+            };
         a[pivot][pivot] = 1.0;
         for j in 0..D {
             a[pivot][j] *= scale;

@@ -41,7 +41,9 @@ pub(super) fn carry_off(
     let heap = &stage.context.runtime.heap;
     let mesh = &stage.grid.mesh;
     let corners = mesh.dimension() + 1;
-    let parts = corner_imbalances.chunks_exact(corners).zip(flows.chunks_exact(corners));
+    let parts = corner_imbalances
+        .chunks_exact(corners)
+        .zip(flows.chunks_exact(corners));
     let imbalances = parts.map(|(own, flows)| own.iter().chain(flows).sum());
     let mut forest = Forest {
         links: &stage.links,
@@ -145,7 +147,9 @@ impl Forest<'_> {
     fn dispose_of_sum(&mut self, first: usize, sinks: &[Sink], corner_imbalances: &[f64]) -> bool {
         let part = || self.order[first..].iter().map(|side| side.element());
         let sign = |element: ElementId| f64::from(self.signs[element]);
-        let sum: f64 = part().map(|element| sign(element) * self.imbalances[element]).sum();
+        let sum: f64 = part()
+            .map(|element| sign(element) * self.imbalances[element])
+            .sum();
 
         // A flow across an antiperiodic pair leaves the part on both sides.
         let is_twisted = |&(side, link): &(Side, Link)| {

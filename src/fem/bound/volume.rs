@@ -117,7 +117,11 @@ fn of_blocks<const D: usize, const V: usize>(
                 batch.jets(&stage.level.u, 1.0, jets.u);
 
                 let mut sums = Sums::ZERO;
-                let margin = if material.law.is_linear() { 1.0 } else { NONLINEAR_MARGIN };
+                let margin = if material.law.is_linear() {
+                    1.0
+                } else {
+                    NONLINEAR_MARGIN
+                };
                 for (q, (weight, lambda)) in tables.rule.iter().enumerate() {
                     batch.visit::<D, V>(&material, q, weight, lambda);
                     batch.gradient::<D>(jets.u, &mut climb.gradient);
@@ -189,7 +193,11 @@ fn evaluate_flux(
     let values = &mut rest[..divergence.len()];
     fetch(layout.source.clone(), source);
     element.basis.strided().times(isa, source, values, count);
-    for (sum, value) in divergence.as_flattened_mut().iter_mut().zip(values.as_flattened()) {
+    for (sum, value) in divergence
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(values.as_flattened())
+    {
         *sum += value;
     }
 }
@@ -224,7 +232,11 @@ impl<const D: usize> Point<'_, D> {
                 on_reference[k] = self.flux[k][l];
             }
             let flux = self.edges.push_forward::<D>(l, on_reference);
-            put(&mut climb.target, l, add_scaled(terms.flux_source, per_carrier, flux));
+            put(
+                &mut climb.target,
+                l,
+                add_scaled(terms.flux_source, per_carrier, flux),
+            );
 
             let remainder = self.remainder[l] * per_carrier + terms.supply(self.u[l]);
             sums.mean[l] += batch.weight * carrier * remainder;

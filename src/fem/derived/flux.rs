@@ -161,7 +161,7 @@ fn tally_reaction(
         ..FLUX
     };
     tally(needs, &mut quadrature_sites(support, &rule), &|at| {
-        let (value, gradient) = at.jet_of(context, grid, w);
+        let [(value, gradient)] = at.jets_of(context, grid, [w]);
         at.measure() * (at.flux.dot(&gradient) - at.terms.supply(at.u) * value)
     })?;
 

@@ -52,9 +52,13 @@ pub(crate) fn force(
     centre: [f64; 3],
 ) -> Result<Force> {
     let mut sum = Wrench::zeros();
-    tally_force(context, level, regions, centre, &mut |needs, sites, term| {
-        sample(context, level, needs, sites, &mut |at| sum += term(at))
-    })?;
+    tally_force(
+        context,
+        level,
+        regions,
+        centre,
+        &mut |needs, sites, term| sample(context, level, needs, sites, &mut |at| sum += term(at)),
+    )?;
     need_finite("the force or the torque", sum.as_slice())?;
     Ok(Force {
         force: sum.fixed_rows::<3>(0).into(),
@@ -136,7 +140,13 @@ impl Action<'_> {
     /// Takes out ∫γTn over the periodic sides of the shell, where it enters one side and leaves the
     /// other. That cancels unless the body goes on across them, and even then for the torque about
     /// the axis of a rotation and for the force under a translation.
-    fn tally_periodic_sides(&self, shell: &Shell, gamma: &[f64], back: &Motion, tally: &mut Tally<Wrench>) -> Result {
+    fn tally_periodic_sides(
+        &self,
+        shell: &Shell,
+        gamma: &[f64],
+        back: &Motion,
+        tally: &mut Tally<Wrench>,
+    ) -> Result {
         let grid = &self.level.grid;
         let mesh = &grid.mesh;
         let twins = mesh.twins();

@@ -11,12 +11,12 @@ mod tally;
 
 pub(crate) use finite::need_finite;
 pub(crate) use flux::boundary_flux;
+pub(super) use flux::tally_flux;
 pub use force::Force;
 pub(crate) use force::force;
-pub(super) use flux::tally_flux;
 pub(super) use force::{Wrench, tally_force};
-pub(super) use tally::Tally;
 pub use integrals::Integrals;
 pub(crate) use integrals::integrals;
 pub use points::PointValues;
 pub(crate) use points::point_values;
+pub(super) use tally::Tally;

@@ -1,7 +1,8 @@
 //! A quantity's value and its derivatives, from its terms.
 //!
-//! A term is at most quadratic in u, ∇u, σ, W and g. So once σ and W follow ∇u linearly, central
-//! differences of any width give its derivatives exactly, and no quantity needs formulas for them.
+//! A term is at most quadratic in u, ∇u, σ, W and g. So once the law is replaced by its tangent,
+//! central differences of any width give its derivatives exactly, and no quantity needs formulas for
+//! them.
 
 use super::functional::Functional;
 use crate::fem::context::Context;
@@ -31,16 +32,16 @@ fn slope(
     width: f64,
     shift: impl Fn(&mut Sample, f64),
 ) -> f64 {
-    let [above, below] = [width, -width].map(|by| {
-        let mut shifted = at.clone();
-        shift(&mut shifted, by);
-        term(&shifted)
-    });
-    (above - below) / (2.0 * width)
+    let mut shifted = at.clone();
+    shift(&mut shifted, width);
+    let above = term(&shifted);
+    shift(&mut shifted, -2.0 * width);
+    (above - term(&shifted)) / (2.0 * width)
 }
 
 fn shift_gradient(at: &mut Sample, axis: usize, by: f64) {
-    at.potential += by * (at.flux[axis] + at.terms.flux_source[axis]);
+    let law_flux = at.flux[axis] + at.terms.flux_source[axis];
+    at.potential += by * (law_flux + 0.5 * by * at.tangent[(axis, axis)]);
     at.flux += at.tangent.column(axis) * by;
     at.gradient[axis] += by;
 }
@@ -64,7 +65,7 @@ impl Derivative {
         let remainder = functional.tally(context, level, &mut |needs, sites, term| {
             let needs = Needs {
                 flux: needs.flux || needs.potential,
-                tangent: needs.flux,
+                tangent: needs.flux || needs.potential,
                 ..needs
             };
             sample(context, level, needs, sites, &mut |at| {

@@ -81,7 +81,7 @@ pub(super) fn lagrangian_by_element(
     };
     let mut sites = quadrature_sites(grid.mesh.element_ids(), workspace.kernel().rule());
     sample(context, level, needs, &mut sites, &mut |at| {
-        let (value, gradient) = at.jet_of(context, grid, z);
+        let [(value, gradient)] = at.jets_of(context, grid, [z]);
         parts[at.site.element] +=
             at.measure() * (at.terms.supply(at.u) * value - at.flux.dot(&gradient));
     })?;

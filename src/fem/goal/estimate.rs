@@ -164,7 +164,8 @@ impl Comparison<'_> {
         for &element in primal.at_junctions.iter() {
             let error2 = errors2[element].max(0.0);
             let share = sqrt(error2 / wholes2[element].max(error2).max(f64::MIN_POSITIVE));
-            unmeasured[element] += AT_JUNCTIONS * primal.degree as f64 * share * priorities[element];
+            unmeasured[element] +=
+                AT_JUNCTIONS * primal.degree as f64 * share * priorities[element];
         }
         for (priority, inconsistency) in priorities.iter_mut().zip(self.inconsistencies.iter()) {
             *priority += inconsistency.abs();
@@ -178,7 +179,6 @@ impl Comparison<'_> {
             + sum(unmeasured)
             + unfinished.abs()
             + self.dual.noise;
-        #[cfg(feature = "std")] if std::env::var("GOALDBG").is_ok() { std::println!("DBG {} {:e} {:e} {:e} {:e} {:e} {:e} {:e} {:e} {:e}", priorities.len(), self.dual.value, difference, sum_of(&mixed, f64::abs), norm(&priorities), sum(unmeasured), sum_of(&self.inconsistencies, f64::abs), unfinished, self.dual.unfinished, self.dual.noise); }
         need_finite("the goal's error", &[error])?;
         for (priority, unmeasured) in priorities.iter_mut().zip(unmeasured.iter()) {
             *priority += unmeasured / OF_DIFFERENCE;
@@ -194,7 +194,10 @@ impl Comparison<'_> {
 /// The root of the sum of the squares of numbers that are not negative, without overflow.
 fn norm(values: &[f64]) -> f64 {
     let largest = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    largest * sqrt(sum_of(values, |value| (value / largest) * (value / largest)))
+    largest
+        * sqrt(sum_of(values, |value| {
+            (value / largest) * (value / largest)
+        }))
 }
 
 /// The products of the errors of u and z. In passing it adds each class's ∫z to `by_source`.
@@ -221,7 +224,7 @@ fn integrate(
     let mut sites = quadrature_sites(grid.mesh.element_ids(), &rule);
     sample(context, level, needs, &mut sites, &mut |at| {
         let element = at.site.element;
-        let jets = errors.map(|error| at.jet_of(context, grid, error));
+        let jets = at.jets_of(context, grid, [errors[0], errors[1], z]);
         let product = |i: usize, j: usize| {
             let [(v, grad_v), (w, grad_w)] = [jets[i], jets[j]];
             at.measure() * (grad_v.dot(&(at.tangent * grad_w)) + at.terms.absorption() * v * w)
@@ -231,7 +234,8 @@ fn integrate(
         products.dual[element] += product(1, 1);
         products.whole[element] += at.measure() * at.gradient.dot(&(at.tangent * at.gradient));
         let class = usize::from(grid.mesh.classes()[element]);
-        by_source[class] += at.measure() * grid.value(z, element, at.site.lambda);
+        let (z, _) = jets[2];
+        by_source[class] += at.measure() * z;
     })?;
     Ok(products)
 }

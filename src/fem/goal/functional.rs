@@ -108,9 +108,13 @@ impl Functional {
                 torque_about,
             } => {
                 let weights = Wrench::from_iterator(force_along.into_iter().chain(torque_about));
-                tally_force(context, level, regions, centre, &mut |needs, sites, term| {
-                    tally(needs, sites, &|at| term(at).dot(&weights))
-                })?;
+                tally_force(
+                    context,
+                    level,
+                    regions,
+                    centre,
+                    &mut |needs, sites, term| tally(needs, sites, &|at| term(at).dot(&weights)),
+                )?;
             }
         }
         Ok(remainder)
@@ -135,7 +139,8 @@ fn site_of(context: &Context, level: &Level, point: [f64; 3]) -> Result<Site> {
     let point = &point[..grid.dimension()];
     let locator = Locator::new(&context.runtime.heap, &grid.mesh)?;
     let found = grid.locate(&locator, context.shapes, point);
-    let found = found.ok_or_else(|| error!(Argument, "the point {point:?} lies outside the mesh"))?;
+    let found =
+        found.ok_or_else(|| error!(Argument, "the point {point:?} lies outside the mesh"))?;
     Ok(Site {
         element: found.element,
         lambda: found.barycentric,

@@ -68,13 +68,10 @@ impl Grid {
         }
         let nodes = self.nodes(element);
         let origin = self.position(nodes[0]);
-        let mut offset = Vector3::zeros();
-        let mut jacobian = Matrix3::zeros();
-        for (&node, jet) in nodes.iter().zip(self.basis.jets(lambda)) {
-            let arm = self.position(node) - origin;
-            offset += arm * jet.value;
-            jacobian += arm * Vector3::from(jet.slopes).transpose();
-        }
+        let arm = |i: usize| (self.position(nodes[i]) - origin).into();
+        let [x, y, z] = self.basis.combine(lambda, arm);
+        let offset = Vector3::new(x.value, y.value, z.value);
+        let jacobian = Matrix3::from([x.slopes, y.slopes, z.slopes]).transpose();
         self.mapped(origin + offset, jacobian)
     }
 
@@ -186,23 +183,27 @@ impl Grid {
         terms.map(|(&node, value)| u[node] * value).sum()
     }
 
-    /// The value and the gradient of `u` at the point of `chart`.
-    pub fn jet(
+    /// The value and the gradient of each of some functions at the point of `chart`.
+    pub fn jets<const N: usize>(
         &self,
-        u: &[f64],
+        functions: [&[f64]; N],
         element: ElementId,
         lambda: Barycentric,
         chart: &Chart,
-    ) -> (f64, Vector3<f64>) {
+    ) -> [(f64, Vector3<f64>); N] {
         let nodes = self.nodes(element);
         // Differences from the first node keep the digits of the gradient on small elements.
-        let base = u[nodes[0]];
-        let mut value = 0.0;
-        let mut slopes = Vector3::zeros();
-        for (&node, jet) in nodes.iter().zip(self.basis.jets(lambda)) {
-            value += (u[node] - base) * jet.value;
-            slopes += (u[node] - base) * Vector3::from(jet.slopes);
-        }
-        (base + value, chart.gradients * slopes)
+        let bases = functions.map(|function| function[nodes[0]]);
+        let jets = self.basis.combine::<N>(lambda, |i| {
+            let mut differences = [0.0; N];
+            for n in 0..N {
+                differences[n] = functions[n][nodes[i]] - bases[n];
+            }
+            differences
+        });
+        core::array::from_fn(|n| {
+            let gradient = chart.gradients * Vector3::from(jets[n].slopes);
+            (bases[n] + jets[n].value, gradient)
+        })
     }
 }

@@ -11,18 +11,17 @@ pub(crate) const MAX_DEGREE: usize = 4;
 pub(crate) const MAX_NODES: usize = 35;
 
 /// A function at one point.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Jet {
     pub value: f64,
     /// The derivatives by λ₁, λ₂, λ₃, with λ₀ making up the sum.
     pub slopes: [f64; 3],
 }
 
-/// ℓ(k, x) and its derivative.
-#[derive(Clone, Copy)]
-struct Factor {
-    value: f64,
-    slope: f64,
+/// ℓ and its derivative.
+struct Factors {
+    values: [[f64; 4]; MAX_DEGREE + 1],
+    slopes: [[f64; 4]; MAX_DEGREE + 1],
 }
 
 #[derive(Clone)]
@@ -91,55 +90,84 @@ impl Lagrange {
         })
     }
 
-    /// ℓ(k, x) for each k.
-    fn factors(&self, x: f64) -> [Factor; MAX_DEGREE + 1] {
+    /// ℓ(k, λᵢ) as `[k][i]`.
+    #[inline(always)]
+    fn factors(&self, lambda: Barycentric) -> Factors {
         const RECIPROCALS: [f64; MAX_DEGREE] = [1.0, 0.5, 1.0 / 3.0, 0.25];
         let p = self.degree as f64;
-        let mut factors = [Factor {
-            value: 1.0,
-            slope: 0.0,
-        }; MAX_DEGREE + 1];
-        for j in 0..self.degree {
-            let Factor { value, slope } = factors[j];
-            let term = p * x - j as f64;
-            factors[j + 1] = Factor {
-                value: value * term * RECIPROCALS[j],
-                slope: (slope * term + value * p) * RECIPROCALS[j],
-            };
+        let mut values = [[1.0; 4]; MAX_DEGREE + 1];
+        let mut slopes = [[0.0; 4]; MAX_DEGREE + 1];
+        for j in 0..self.degree.min(MAX_DEGREE) {
+            for i in 0..4 {
+                let term = p * lambda[i] - j as f64;
+                values[j + 1][i] = values[j][i] * term * RECIPROCALS[j];
+                slopes[j + 1][i] = (slopes[j][i] * term + values[j][i] * p) * RECIPROCALS[j];
+            }
         }
-        factors
+        Factors { values, slopes }
     }
 
     /// Each function's value at `lambda`.
     pub fn values(&self, lambda: Barycentric) -> impl Iterator<Item = f64> {
-        let factors = lambda.map(|x| self.factors(x));
-        let nodes = self.nodes.iter();
-        nodes.map(move |alpha| {
-            (0..4)
-                .map(|i| factors[i][usize::from(alpha[i])].value)
-                .product()
+        let Factors { values, .. } = self.factors(lambda);
+        self.nodes.iter().map(move |alpha| {
+            let [a, b, c, d] = pick(&values, alpha);
+            a * b * c * d
         })
     }
 
     /// Each function's value and derivatives at `lambda`.
     pub fn jets(&self, lambda: Barycentric) -> impl Iterator<Item = Jet> {
-        let factors = lambda.map(|x| self.factors(x));
-        self.nodes.iter().map(move |alpha| {
-            let own: [Factor; 4] = core::array::from_fn(|i| factors[i][usize::from(alpha[i])]);
-            let [a, b, c, d] = own.map(|factor| factor.value);
-            let [da, db, dc, dd] = own.map(|factor| factor.slope);
-            let by_first = da * b * c * d;
-            let third = if self.dimension == 3 {
-                a * b * c * dd - by_first
-            } else {
-                0.0
-            };
-            Jet {
-                value: a * b * c * d,
-                slopes: [a * db * c * d - by_first, a * b * dc * d - by_first, third],
-            }
-        })
+        let factors = self.factors(lambda);
+        self.nodes
+            .iter()
+            .map(move |alpha| self.jet(&factors, alpha))
     }
+
+    /// The jets at `lambda` of `N` polynomials, from `coefficients(node)`.
+    #[inline(always)]
+    pub fn combine<const N: usize>(
+        &self,
+        lambda: Barycentric,
+        coefficients: impl Fn(usize) -> [f64; N],
+    ) -> [Jet; N] {
+        let factors = self.factors(lambda);
+        let mut sums = [Jet::default(); N];
+        for (node, alpha) in self.nodes.iter().enumerate() {
+            let jet = self.jet(&factors, alpha);
+            let coefficients = coefficients(node);
+            for n in 0..N {
+                sums[n].value += coefficients[n] * jet.value;
+                for k in 0..3 {
+                    sums[n].slopes[k] += coefficients[n] * jet.slopes[k];
+                }
+            }
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn jet(&self, factors: &Factors, alpha: &[u8; 4]) -> Jet {
+        let [a, b, c, d] = pick(&factors.values, alpha);
+        let [da, db, dc, dd] = pick(&factors.slopes, alpha);
+        let by_first = da * b * c * d;
+        let third = if self.dimension == 3 {
+            a * b * c * dd - by_first
+        } else {
+            0.0
+        };
+        Jet {
+            value: a * b * c * d,
+            slopes: [a * db * c * d - by_first, a * b * dc * d - by_first, third],
+        }
+    }
+}
+
+/// The factors of the node α.
+#[inline(always)]
+fn pick(table: &[[f64; 4]; MAX_DEGREE + 1], alpha: &[u8; 4]) -> [f64; 4] {
+    let of = |i: usize| table[usize::from(alpha[i])][i];
+    [of(0), of(1), of(2), of(3)]
 }
 
 #[cfg(test)]

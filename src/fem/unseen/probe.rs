@@ -313,7 +313,7 @@ impl<'a> DatumProbe<'a> {
         let grid = &self.level.grid;
         let centre = grid.basis.centre();
         let chart = grid.chart(element, centre);
-        let (u, mut gradient) = grid.jet(&self.level.u, element, centre, &chart);
+        let [(u, mut gradient)] = grid.jets([&self.level.u], element, centre, &chart);
         if self.context.is_azimuthal() {
             gradient.x += u / chart.point.x;
         }

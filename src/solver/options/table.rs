@@ -1,7 +1,9 @@
 //! The one table of options. A row gives a typed field of [`Options`], and the same name to C, C++,
 //! Fortran, Rust and problem files.
 
-use super::domains::{AnyReal, Choice, Degree, Degrees, Domain, Flag, Given, InstructionSet, Real, Shown, Whole};
+use super::domains::{
+    AnyReal, Choice, Degree, Degrees, Domain, Flag, Given, InstructionSet, Real, Shown, Whole,
+};
 use crate::fem::{Indicator, Linearization};
 use crate::linalg::Method;
 use crate::model::Symmetry;

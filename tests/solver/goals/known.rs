@@ -20,6 +20,17 @@ pub struct Known {
     pub quantities: Vec<(Quantity<'static>, f64)>,
 }
 
+impl Known {
+    /// A tighter one would take a test too long.
+    pub fn least_tolerance(&self) -> f64 {
+        match self.name {
+            "checkerboard" => 0.2,
+            "source with a step" | "Bingham pipe" => 1e-2,
+            _ => 0.0,
+        }
+    }
+}
+
 pub fn all() -> Vec<Known> {
     vec![
         torsion(),
@@ -43,7 +54,7 @@ pub fn all() -> Vec<Known> {
     ]
 }
 
-fn square() -> Result<Solver> {
+pub fn square() -> Result<Solver> {
     let mut solver = Mesh::unit(2, 2).solver()?;
     tag(&mut solver, 1, |x| x[0])?;
     tag(&mut solver, 2, |x| x[0] - 1.0)?;
@@ -102,7 +113,7 @@ fn singular(alpha: f64) -> [(Quantity<'static>, f64); 2] {
     ]
 }
 
-fn reentrant_corner() -> Known {
+pub fn reentrant_corner() -> Known {
     let energy = integral(|phi| phi.cos().powf(-4.0 / 3.0), 0.0, PI / 4.0);
     Known {
         name: "reentrant corner",
@@ -153,7 +164,10 @@ pub fn checkerboard() -> Known {
             solver.set_dirichlet(ALL, &*format!("(x^2 + y^2)^0.05 * {sign} * ({upper})"))?;
             Ok(solver)
         },
-        quantities: vec![(Value(POINT), u), (Energy(ALL), 0.565011543757f64.powi(2) / 2.0)],
+        quantities: vec![
+            (Value(POINT), u),
+            (Energy(ALL), 0.565011543757f64.powi(2) / 2.0),
+        ],
     }
 }
 
@@ -181,7 +195,10 @@ pub fn iron_ring() -> Known {
             (Value(&[0.0, 0.0]), in_air + integral(in_steel, 2.0, 3.0)),
             (field, -in_steel(2.5)),
             (Flux(4), -PI * DENSITY),
-            (Energy(1), PI * DENSITY * DENSITY / (4.0 * VACUUM) * 2f64.ln()),
+            (
+                Energy(1),
+                PI * DENSITY * DENSITY / (4.0 * VACUUM) * 2f64.ln(),
+            ),
         ],
     }
 }
@@ -272,7 +289,11 @@ pub fn cooling_fin() -> Known {
             solver.set_source(ALL, 9.0 * 293.0)?;
             let k = "sqrt(9 + pi^2)";
             let mode = format!("cos(pi * y) * ({k} * sinh({k}) + 2 * cosh({k}))");
-            solver.set_robin(2, 2.0, &*format!("3 * sinh(3) + 2 * (293 + cosh(3)) + {mode}"))?;
+            solver.set_robin(
+                2,
+                2.0,
+                &*format!("3 * sinh(3) + 2 * (293 + cosh(3)) + {mode}"),
+            )?;
             Ok(solver)
         },
         quantities: vec![
@@ -284,7 +305,7 @@ pub fn cooling_fin() -> Known {
 }
 
 /// No mesh line follows the step.
-fn source_with_a_step() -> Known {
+pub fn source_with_a_step() -> Known {
     let step: f64 = 0.37;
     let slope = step - step * step / 2.0;
     Known {
@@ -311,7 +332,10 @@ fn narrow_well() -> Known {
             solver.set_dirichlet(ALL, &*format!("-ln({r2}) / 2"))?;
             Ok(solver)
         },
-        quantities: vec![(Value(POINT), -0.31f64.hypot(0.55).ln()), (Flux(ALL), -2.0 * PI)],
+        quantities: vec![
+            (Value(POINT), -0.31f64.hypot(0.55).ln()),
+            (Flux(ALL), -2.0 * PI),
+        ],
     }
 }
 
@@ -360,7 +384,11 @@ pub fn heated_cylinder() -> Known {
             solver.set_source(ALL, "(4 + pi^2 * (1 - x^2)) * sin(pi*y)")?;
             Ok(solver)
         },
-        quantities: vec![(Value(&[0.0, 0.5]), 1.0), (Integral(ALL), 1.0), (Flux(2), -8.0)],
+        quantities: vec![
+            (Value(&[0.0, 0.5]), 1.0),
+            (Integral(ALL), 1.0),
+            (Flux(2), -8.0),
+        ],
     }
 }
 
@@ -394,7 +422,10 @@ pub fn cube() -> Known {
             solver.set_source(ALL, "3 * pi^2 * sin(pi*x) * sin(pi*y) * sin(pi*z)")?;
             Ok(solver)
         },
-        quantities: vec![(Value(&[0.3, 0.45, 0.6]), u), (Integral(ALL), 8.0 / PI.powi(3))],
+        quantities: vec![
+            (Value(&[0.3, 0.45, 0.6]), u),
+            (Integral(ALL), 8.0 / PI.powi(3)),
+        ],
     }
 }
 
