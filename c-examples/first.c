@@ -1,8 +1,8 @@
 /* The first example: -div((1 + exp(-|grad u|^2)) grad u) = 1 on an L-shape, with u = 0 on its
- * boundary.
+ * boundary. It asks for u at one point, to five digits.
  *
  *   $ ./first
- *   886 elements, energy -0.05402896, u(-0.5, 0.5) = 0.066629
+ *   u(-0.5, 0.5) = 0.0666263 +- 7e-06, on 232 elements
  */
 #include <ailfem.h>
 #include <math.h>
@@ -10,7 +10,7 @@
 
 int main(void) {
     const double law[] = {1, 1, 1}, point[] = {-0.5, 0.5};
-    double energy = 0, u = 0;
+    double u = 0, error = 0;
     int64_t elements = 0;
     ailfem_solver *solver;
 
@@ -19,15 +19,13 @@ int main(void) {
         || ailfem_set_builtin_mesh(solver, "lshape")
         || ailfem_set_law(solver, AILFEM_ALL_REGIONS, "exponential", 3, law)
         || ailfem_set_source_constant(solver, AILFEM_ALL_REGIONS, 1.0)
-        || ailfem_set_int(solver, "degree", 3)
-        || ailfem_set_real(solver, "tolerance", 1e-3)
+        || ailfem_add_point_goal(solver, point, NULL, 0, 1e-5)
         || ailfem_solve(solver)
         || ailfem_get_int(solver, "elements", &elements)
-        || ailfem_get_real(solver, "energy", &energy)
-        || ailfem_evaluate(solver, 1, point, &u, NULL, NULL, NULL);
+        || ailfem_get_goal(solver, 0, &u, &error);
 
     if (failed) fprintf(stderr, "%s\n", ailfem_last_error(solver));
-    else printf("%d elements, energy %.8f, u(-0.5, 0.5) = %.6f\n", (int)elements, energy, u);
+    else printf("u(-0.5, 0.5) = %.7f +- %.0e, on %d elements\n", u, error, (int)elements);
     ailfem_destroy(solver);
-    return failed || fabs(energy + 0.054028964) > 1e-7; /* the exact energy */
+    return failed || fabs(u - 0.06662847) > error; /* by degree 4 on a far finer mesh */
 }

@@ -30,7 +30,7 @@ fn main() -> Result {
     solver.set_source(ALL, 4.0)?;
     solver.set_dirichlet(WALL, 0.0)?;
 
-    // 3. The goal, and the solve.
+    // 3. The tolerance, and the solve.
     solver.set_int("degree", 3)?;
     solver.set_real("relative_tolerance", 1e-4)?;
     solver.set_progress(print_level)?;

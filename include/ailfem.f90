@@ -116,9 +116,19 @@ module ailfem
     public :: ailfem_get_solution
     public :: ailfem_get_indicators
     public :: ailfem_evaluate
+    public :: ailfem_evaluate_balanced_flux
+    public :: ailfem_get_facet_fluxes
     public :: ailfem_get_integral
     public :: ailfem_get_boundary_flux
     public :: ailfem_get_force
+    public :: ailfem_add_point_goal
+    public :: ailfem_add_region_goal
+    public :: ailfem_add_flux_goal
+    public :: ailfem_add_force_goal
+    public :: ailfem_add_torque_goal
+    public :: ailfem_clear_goals
+    public :: ailfem_get_goal
+    public :: ailfem_get_goal_derivative
     public :: ailfem_read_gmsh
     public :: ailfem_read_gmsh_file
     public :: ailfem_read_bh_table
@@ -773,6 +783,21 @@ module ailfem
             real(dp), intent(inout), optional :: fluxes(*)
             integer(i4), intent(inout), optional :: elements(*)
         end function
+        integer(i4) function c_evaluate_balanced_flux(solver, count, points, fluxes) &
+                bind(c, name='ailfem_evaluate_balanced_flux')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: points(*)
+            real(dp), intent(inout), optional :: fluxes(*)
+        end function
+        integer(i4) function c_get_facet_fluxes(solver, capacity, fluxes) &
+                bind(c, name='ailfem_get_facet_fluxes')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            real(dp), intent(inout), optional :: fluxes(*)
+        end function
         integer(i4) function c_get_integral(solver, region, name, out) &
                 bind(c, name='ailfem_get_integral')
             import
@@ -797,6 +822,73 @@ module ailfem
             real(dp), intent(in), optional :: center(*)
             real(dp), intent(inout), optional :: force(*)
             real(dp), intent(inout), optional :: torque(*)
+        end function
+        integer(i4) function c_add_point_goal(solver, point, along, tolerance, relative_tolerance) &
+                bind(c, name='ailfem_add_point_goal')
+            import
+            type(c_ptr), value :: solver
+            real(dp), intent(in), optional :: point(*)
+            real(dp), intent(in), optional :: along(*)
+            real(dp), value :: tolerance
+            real(dp), value :: relative_tolerance
+        end function
+        integer(i4) function c_add_region_goal(solver, region, name, tolerance, &
+                relative_tolerance) bind(c, name='ailfem_add_region_goal')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            character(kind=c_char), intent(in), optional :: name(*)
+            real(dp), value :: tolerance
+            real(dp), value :: relative_tolerance
+        end function
+        integer(i4) function c_add_flux_goal(solver, tag, tolerance, relative_tolerance) &
+                bind(c, name='ailfem_add_flux_goal')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            real(dp), value :: tolerance
+            real(dp), value :: relative_tolerance
+        end function
+        integer(i4) function c_add_force_goal(solver, count, regions, along, tolerance, &
+                relative_tolerance) bind(c, name='ailfem_add_force_goal')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: count
+            integer(i4), intent(in), optional :: regions(*)
+            real(dp), intent(in), optional :: along(*)
+            real(dp), value :: tolerance
+            real(dp), value :: relative_tolerance
+        end function
+        integer(i4) function c_add_torque_goal(solver, count, regions, center, along, tolerance, &
+                relative_tolerance) bind(c, name='ailfem_add_torque_goal')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: count
+            integer(i4), intent(in), optional :: regions(*)
+            real(dp), intent(in), optional :: center(*)
+            real(dp), intent(in), optional :: along(*)
+            real(dp), value :: tolerance
+            real(dp), value :: relative_tolerance
+        end function
+        integer(i4) function c_clear_goals(solver) bind(c, name='ailfem_clear_goals')
+            import
+            type(c_ptr), value :: solver
+        end function
+        integer(i4) function c_get_goal(solver, index, value, error) &
+                bind(c, name='ailfem_get_goal')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: index
+            real(dp), intent(inout), optional :: value(*)
+            real(dp), intent(inout), optional :: error(*)
+        end function
+        integer(i4) function c_get_goal_derivative(solver, index, region, out) &
+                bind(c, name='ailfem_get_goal_derivative')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: index
+            integer(i4), value :: region
+            real(dp), intent(inout), optional :: out
         end function
         integer(i4) function c_read_gmsh(solver, size, bytes, scale) &
                 bind(c, name='ailfem_read_gmsh')

@@ -567,6 +567,20 @@ int32_t ailfem_evaluate(struct ailfem_solver *solver,
                         double *fluxes,
                         int32_t *elements);
 
+// Evaluates the balanced flux of the option "bound" at `points` into `fluxes`, both
+// [count][dimension]. It is close to sigma, its normal component is continuous, and it balances
+// the sources of every element. Points outside the mesh are treated as by ailfem_evaluate().
+int32_t ailfem_evaluate_balanced_flux(struct ailfem_solver *solver,
+                                      int32_t count,
+                                      const double *points,
+                                      double *fluxes);
+
+// Copies what that flux carries out of each element, [elements][dimension + 1]: through the facet
+// opposite each of the vertices that ailfem_get_elements() gives.
+int32_t ailfem_get_facet_fluxes(const struct ailfem_solver *solver,
+                                int64_t capacity,
+                                double *fluxes);
+
 // An integral over a region, or over the whole mesh: "measure", "integral" (of u), "energy" (the
 // stored one, of W) or "coenergy".
 int32_t ailfem_get_integral(const struct ailfem_solver *solver,
@@ -586,6 +600,66 @@ int32_t ailfem_get_force(const struct ailfem_solver *solver,
                          const double *center,
                          double *force,
                          double *torque);
+
+// Has ailfem_solve() refine for u at `point`, or with `along` for that component of the gradient
+// there. Both are [dimension], and `along` may be NULL.
+//
+// The run ends once each goal's error bar is within `tolerance`, or within `relative_tolerance`
+// times its value. 0 unsets either, and with both unset the latter is 1e-3. Goals need a mesh, and
+// are counted from "index_base" in the order in which they are added.
+int32_t ailfem_add_point_goal(struct ailfem_solver *solver,
+                              const double *point,
+                              const double *along,
+                              double tolerance,
+                              double relative_tolerance);
+
+// A goal on a region, or on the whole mesh: the "integral" or the "mean" of u, or the stored
+// "energy".
+int32_t ailfem_add_region_goal(struct ailfem_solver *solver,
+                               int32_t region,
+                               const char *name,
+                               double tolerance,
+                               double relative_tolerance);
+
+// A goal on what ailfem_get_boundary_flux() gives.
+int32_t ailfem_add_flux_goal(struct ailfem_solver *solver,
+                             int32_t tag,
+                             double tolerance,
+                             double relative_tolerance);
+
+// A goal on the force that ailfem_get_force() gives, in the direction `along`, [dimension].
+int32_t ailfem_add_force_goal(struct ailfem_solver *solver,
+                              int32_t count,
+                              const int32_t *regions,
+                              const double *along,
+                              double tolerance,
+                              double relative_tolerance);
+
+// A goal on the torque about the axis through `center` in the direction `along`. Both are
+// [dimension]. `center` may be NULL for the origin. `along` may be NULL for z, and in 2D must be.
+int32_t ailfem_add_torque_goal(struct ailfem_solver *solver,
+                               int32_t count,
+                               const int32_t *regions,
+                               const double *center,
+                               const double *along,
+                               double tolerance,
+                               double relative_tolerance);
+
+// Removes all goals.
+int32_t ailfem_clear_goals(struct ailfem_solver *solver);
+
+// A goal's `value` on the last finished level, and the half-width of a bar around that which
+// should hold the exact one. `error` may be NULL.
+int32_t ailfem_get_goal(const struct ailfem_solver *solver,
+                        int32_t index,
+                        double *value,
+                        double *error);
+
+// The derivative of a goal by a constant that is added to the source of a region, or of all.
+int32_t ailfem_get_goal_derivative(const struct ailfem_solver *solver,
+                                   int32_t index,
+                                   int32_t region,
+                                   double *out);
 
 // Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`. Physical
 // groups become regions and tags. Otherwise this is like ailfem_set_mesh.

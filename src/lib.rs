@@ -55,4 +55,6 @@ mod manual {
     mod rust {}
     #[doc = include_str!("../docs/cholesky.md")]
     mod cholesky {}
+    #[doc = include_str!("../docs/goals.md")]
+    mod goals {}
 }

@@ -39,7 +39,7 @@ int main(void) {
         || ailfem_set_law(solver, AILFEM_ALL_REGIONS, "exponential", 3, law)
         || ailfem_set_source_constant(solver, AILFEM_ALL_REGIONS, 1.0)
         || ailfem_set_int(solver, "degree", DEGREE)
-        /* 2. A goal out of reach, so that the buffer ends the run. */
+        /* 2. A tolerance out of reach, so that the buffer ends the run. */
         || ailfem_set_real(solver, "tolerance", 1e-12)
         || ailfem_set_progress(solver, report, NULL)
         || ailfem_solve(solver) != AILFEM_OUT_OF_MEMORY

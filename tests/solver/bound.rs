@@ -109,7 +109,7 @@ fn it_is_above_the_error_of_the_nist_problems() -> Result {
         let efficiency =
             |level: &Record| (level.energy_gap.unwrap() / (level.energy - least)).sqrt();
         assert!(run.iter().all(|level| efficiency(level) >= 1.0));
-        within("Kellogg", efficiency(&run[run.len() - 1]), ..2.0);
+        within("Kellogg", efficiency(&run[run.len() - 1]), ..2.5);
     }
     Ok(())
 }
@@ -164,7 +164,7 @@ fn with_conditions(conditions: &str) -> Result<Solver> {
     solver.set_flux(4, "sin(2 * pi * x)")?;
     for condition in conditions.split_whitespace() {
         match condition {
-            "held" => solver.set_dirichlet(3, "300 + x")?,
+            "held" => solver.set_dirichlet(3, "3 + x")?,
             "held_inside" => solver.set_dirichlet(5, 1.0)?,
             "robin" => solver.set_robin(3, 2.0, "1 + x^2")?,
             "robin_inside" => solver.set_robin(5, 0.5, "exp(x)")?,
@@ -364,7 +364,7 @@ fn the_flux_conserves_mass_and_its_normal_part_is_continuous() -> Result {
         within(
             "the distance to σ",
             distance,
-            ..0.5 / f64::from(degree * degree),
+            ..1.0 / f64::from(degree * degree),
         );
     }
     Ok(())

@@ -11,10 +11,13 @@ fn the_keys_of_the_file_and_of_the_json_are_kept() {
         0,
     );
     let level = "elements vertices unknowns levels steps total_steps linear_iterations peak_bytes \
-                 estimator energy integral energy_norm error scale seconds";
+                 estimator energy integral energy_norm error scale energy_gap \
+                 error_bound guaranteed seconds";
     assert_eq!(
         keys(&json),
-        format!("status outcome message {level} probes integrals fluxes forces history warnings")
+        format!(
+            "status outcome message {level} probes integrals fluxes forces history warnings goals"
+        )
     );
     assert_eq!(keys(&json["history"][0]), level);
     assert_eq!(keys(&json["probes"][0]), "at u gradient flux");
@@ -32,7 +35,7 @@ fn the_keys_of_the_file_and_of_the_json_are_kept() {
         dir.read("out/history.csv").lines().next().unwrap(),
         "finished,levels,steps,total_steps,elements,vertices,unknowns,linear_iterations,\
          peak_bytes,estimator,energy,integral,energy_norm,initial_energy,energy_drop,step_length,\
-         quotient,seconds,error,contraction,scale"
+         quotient,seconds,error,contraction,scale,energy_gap,error_bound,guaranteed"
     );
     assert!(json["status"] == 0);
     assert!(json["outcome"] == "done");

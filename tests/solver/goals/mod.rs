@@ -26,13 +26,9 @@ fn every_bar_holds_its_exact_value_and_most_are_narrow() -> Result {
                 let dimension = (problem.solver)()?.get_int("dimension")? as usize;
                 let tolerance = tolerances[dimension - 2].max(problem.least_tolerance());
                 let mut solver = with_goal(&problem, quantity, tolerance)?;
-                let last = solve(&mut solver, &format!("degree={degree}"));
+                solve(&mut solver, &format!("degree={degree}"));
                 let bar = solver.goal(0)?;
                 let what = format!("{}, {quantity:?}, degree {degree}", problem.name);
-                println!(
-                    "{what}: {} elements in {:.2} s",
-                    last.elements, last.seconds
-                );
                 assert!(bar.error <= tolerance * bar.value.abs(), "{what}");
                 let ratio = bar.error / (bar.value - exact).abs();
                 within(&format!("{what}: bar over error"), ratio, 1.0..);

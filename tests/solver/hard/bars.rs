@@ -40,14 +40,6 @@ fn least_efficiency(seed: u64) -> Result<f64> {
         level.energy_gap.unwrap_or(f64::INFINITY) / error.max(0.0)
     };
     println!("{seed}: {problem:?}");
-    println!(
-        "{seed}: {} without a gap",
-        levels.iter().filter(|l| l.energy_gap.is_none()).count()
-    );
-    println!(
-        "{seed}: gaps over errors {:.2?}",
-        Vec::from_iter(levels.iter().map(efficiency))
-    );
     Ok(levels.iter().map(efficiency).fold(f64::INFINITY, f64::min))
 }
 
@@ -94,12 +86,7 @@ fn bar_over_error(seed: u64) -> Result<f64> {
             &mut solver,
             &format!("degree={degree} max_elements={elements}"),
         )?;
-        let status = solver.solve()?;
-        let level = solver.levels().count();
-        println!(
-            "{seed}: {status:?} on level {level} with {:?}",
-            solver.goal(0)
-        );
+        solver.solve()?;
         solver.goal(0)
     };
     let bar = bar_at(problem.degree, elements)?;

@@ -11,7 +11,8 @@ use std::time::Instant;
 static CALLBACK_NANOSECONDS: AtomicU64 = AtomicU64::new(0);
 
 /// Times one solver from its creation to its end: Kačanov, θ = 0.5, λ = 0.1, the plain indicator,
-/// g = 1. A setting is `OPTION=VALUE`, `mesh=NAME`, `halvings=N` or `load=singular`.
+/// g = 1. A setting is `OPTION=VALUE`, `mesh=NAME`, `halvings=N`, `load=singular` or
+/// `problem=magnet`.
 pub fn solve(settings: &[&str]) -> Result<Value> {
     let start = Instant::now();
     let mut solver = paper::lshape("kacanov", 1.0, 0.1)?;
@@ -19,6 +20,7 @@ pub fn solve(settings: &[&str]) -> Result<Value> {
     for setting in settings {
         match setting.split_once('=').ok_or("a setting is NAME=VALUE")? {
             ("mesh", name) => solver.set_builtin_mesh(name)?,
+            ("problem", "magnet") => solver = magnet()?,
             ("halvings", count) => set_fine_lshape(&mut solver, count.parse()?)?,
             ("load", "singular") => solver.set_source(ALL, timed_source)?,
             (option, value) => solver.set_string(option, value)?,
@@ -32,6 +34,19 @@ pub fn solve(settings: &[&str]) -> Result<Value> {
     report["seconds"] = start.elapsed().as_secs_f64().into();
     report["resident"] = resident_peak().unwrap_or(0.0).into();
     Ok(report)
+}
+
+/// The saturated C-core of examples/magnet.toml, by the default method.
+fn magnet() -> Result<Solver> {
+    const STEEL: &str = "(5e-4 + (1 - 5e-4) * t^4 / (t^4 + 2e4)) / (4e-7 * pi)";
+    const CURRENT_DENSITY: f64 = 1.5e7;
+    let mut solver = Solver::new()?;
+    solver.read_gmsh(include_bytes!("../../../../examples/ccore.msh"), 1e-3)?;
+    solver.set_law_formula(ALL, "1 / (4e-7 * pi)")?;
+    solver.set_law_formula(solver.region_number("iron")?, STEEL)?;
+    solver.set_source(solver.region_number("coil_plus")?, CURRENT_DENSITY)?;
+    solver.set_source(solver.region_number("coil_minus")?, -CURRENT_DENSITY)?;
+    Ok(solver)
 }
 
 /// Makes the L-shape after `halvings` uniform bisections the first mesh.
@@ -63,6 +78,8 @@ fn results(solver: &Solver) -> Result<Value> {
     for name in ["elements", "estimator", "levels", "peak_bytes"] {
         report[name] = solver.get_real(name)?.into();
     }
+    report["bound"] = solver.get_real("seconds_bound")?.into();
+    report["steps"] = solver.get_real("steps")?.into();
     for phase in PHASES {
         report[phase] = solver.get_real(&format!("seconds_{phase}"))?.into();
     }

@@ -6,13 +6,14 @@ use ailfem_bench::{Result, Verdicts};
 
 type Section = fn(&mut Verdicts) -> Result<()>;
 
-pub const SECTIONS: [(&str, Section); 6] = [
+pub const SECTIONS: [(&str, Section); 7] = [
     ("million", million),
     ("small", small),
     ("scaling", scaling),
     ("singular", singular),
     ("degrees", degrees),
     ("fichera", fichera),
+    ("bound", bound),
 ];
 
 /// Runs of up to a few seconds are repeated this often, and the median counts.
@@ -188,6 +189,35 @@ fn fichera(verdicts: &mut Verdicts) -> Result<()> {
         println!("  NGSolve spent {solving:.2} s in its linear solver (local)");
         if degree == 1 {
             judge_memory(verdicts, &ours, 350.0);
+        }
+    }
+    Ok(())
+}
+
+/// The bound's time over that of a step on the last mesh: the rest of that level's time, with its
+/// refinement and set-up, over its steps.
+fn bound_in_steps(run: &Run) -> Result<f64> {
+    let history: Vec<[f64; 3]> = serde_json::from_value(run.report["history"].clone())?;
+    let [.., [before, ..], [after, ..]] = history[..] else {
+        return Err("the run has too few levels".into());
+    };
+    let bound = run.get("bound");
+    Ok(bound * run.get("steps") / (after - before - bound))
+}
+
+fn bound(verdicts: &mut Verdicts) -> Result<()> {
+    println!("The guaranteed bound on the last mesh");
+    for (problem, sizes) in [
+        ("mesh=lshape", [500_000, 100_000, 30_000, 20_000]),
+        ("problem=magnet", [200_000, 50_000, 20_000, 10_000]),
+        ("mesh=fichera", [300_000, 30_000, 10_000, 3_000]),
+    ] {
+        for (degree, elements) in (1..).zip(sizes) {
+            let settings = format!("{problem} degree={degree} max_elements={elements} bound=1");
+            let run = repeat(3, || ailfem(&settings))?;
+            let share = 100.0 * run.get("bound") / run.get("seconds");
+            let what = format!("{problem}, degree {degree}: {share:.0} % of the run; in steps");
+            verdicts.at_most(&what, bound_in_steps(&run)?, 5.0);
         }
     }
     Ok(())

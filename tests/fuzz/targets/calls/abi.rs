@@ -224,6 +224,53 @@ unsafe extern "C" {
         force: *mut f64,
         torque: *mut f64,
     ) -> i32;
+    pub fn ailfem_evaluate_balanced_flux(
+        this: Handle,
+        count: i32,
+        points: *const f64,
+        fluxes: *mut f64,
+    ) -> i32;
+    pub fn ailfem_get_facet_fluxes(this: Handle, capacity: i64, fluxes: *mut f64) -> i32;
+    pub fn ailfem_add_point_goal(
+        this: Handle,
+        point: *const f64,
+        along: *const f64,
+        tolerance: f64,
+        relative_tolerance: f64,
+    ) -> i32;
+    pub fn ailfem_add_region_goal(
+        this: Handle,
+        region: i32,
+        name: *const c_char,
+        tolerance: f64,
+        relative_tolerance: f64,
+    ) -> i32;
+    pub fn ailfem_add_flux_goal(
+        this: Handle,
+        tag: i32,
+        tolerance: f64,
+        relative_tolerance: f64,
+    ) -> i32;
+    pub fn ailfem_add_force_goal(
+        this: Handle,
+        count: i32,
+        regions: *const i32,
+        along: *const f64,
+        tolerance: f64,
+        relative_tolerance: f64,
+    ) -> i32;
+    pub fn ailfem_add_torque_goal(
+        this: Handle,
+        count: i32,
+        regions: *const i32,
+        center: *const f64,
+        along: *const f64,
+        tolerance: f64,
+        relative_tolerance: f64,
+    ) -> i32;
+    pub fn ailfem_clear_goals(this: Handle) -> i32;
+    pub fn ailfem_get_goal(this: Handle, index: i32, value: *mut f64, error: *mut f64) -> i32;
+    pub fn ailfem_get_goal_derivative(this: Handle, index: i32, region: i32, out: *mut f64) -> i32;
     pub fn ailfem_write_vtu(this: Handle, write: WriteFn, user: *mut c_void) -> i32;
     pub fn ailfem_write_msh(this: Handle, write: WriteFn, user: *mut c_void) -> i32;
     pub fn ailfem_write_history(this: Handle, write: WriteFn, user: *mut c_void) -> i32;

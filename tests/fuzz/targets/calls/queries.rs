@@ -28,7 +28,7 @@ const RESULTS: [&CStr; 12] = [
 
 impl Session<'_, '_> {
     /// Lets `read` fill `len` values, and checks them if it says that it did.
-    fn read(&self, what: &CStr, len: usize, read: impl FnOnce(*mut f64) -> bool) {
+    pub fn read(&self, what: &CStr, len: usize, read: impl FnOnce(*mut f64) -> bool) {
         let mut values = vec![f64::NAN; len];
         if read(values.as_mut_ptr()) {
             assert_finite(&what.to_string_lossy(), values);

@@ -15,7 +15,7 @@ const LIFETIME: Lifetime = Lifetime {
 };
 
 /// With `solvable`, the sequence starts from a mesh, a law and a source.
-pub fn run(bytes: &mut Bytes, solvable: bool) -> bool {
+pub fn run(bytes: &mut Bytes, solvable: bool, has_bars: bool) -> bool {
     let shared = Shared::default();
     let mut scripts = Vec::new();
     with_handle(bytes, &LIFETIME, |handle, meter, bytes| {
@@ -31,12 +31,18 @@ pub fn run(bytes: &mut Bytes, solvable: bool) -> bool {
         if solvable {
             session.set_problem(bytes);
         }
+        if has_bars {
+            session.ask_for_bars(bytes);
+        }
         for _ in 0..MOST_CALLS {
             if !bytes.is_empty() {
-                session.act(bytes, meter);
+                session.act(bytes, meter, has_bars);
             }
         }
         session.advance(ailfem_step);
+        if has_bars {
+            session.read_bars(bytes);
+        }
         session.solved
     })
 }
@@ -57,8 +63,8 @@ impl Session<'_, '_> {
         }
     }
 
-    fn act(&mut self, bytes: &mut Bytes, meter: &Meter) {
-        match bytes.below(20) {
+    fn act(&mut self, bytes: &mut Bytes, meter: &Meter, has_bars: bool) {
+        match bytes.below(if has_bars { 24 } else { 20 }) {
             0 | 1 => self.advance(ailfem_step),
             2 | 3 => self.advance(ailfem_solve),
             4 => self.set_mesh(bytes),
@@ -70,7 +76,9 @@ impl Session<'_, '_> {
             13..16 => self.set_option(bytes),
             16 => self.set_hook(bytes),
             17 | 18 => self.query(bytes),
-            _ => meter.refuse(bytes.byte().into()),
+            19 => meter.refuse(bytes.byte().into()),
+            20 | 21 => self.ask_for_bars(bytes),
+            _ => self.read_bars(bytes),
         }
     }
 }
