@@ -1,6 +1,6 @@
 //! Giving each level of a run with goals its error bars, and the priorities that it is marked by.
 
-use super::goals::{ErrorBar, Goal, GoalResults};
+use super::goal_list::{ErrorBar, Goal, GoalResults};
 use super::stepper::Stepper;
 use super::stopwatch::Phase;
 use crate::adapt::GoalStanding;

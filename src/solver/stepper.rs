@@ -5,7 +5,7 @@
 //! failure at any point leaves a result to read.
 
 use super::attempt::{Attempt, Caution, Overshoot, ROUNDING2};
-use super::goals::Goals;
+use super::goal_list::Goals;
 use super::missed::MissedErrors;
 use super::options::Options;
 use super::state::{Event, Finish, State};
