@@ -73,7 +73,10 @@ fn part_size(grid: &Grid) -> usize {
     let elements = grid.mesh.element_count();
     // In units of a triangle of degree 1.
     let work = elements.saturating_mul(grid.basis.len().pow(2) / 9);
-    let wanted = (work / 20_000).clamp(1, 4).max(elements >> 18);
+    // Each cut slows a single thread a little, so the parts grow with their number.
+    let up_to_four = (work / 20_000).clamp(1, 4);
+    let up_to_sixteen = (work / 50_000).min(16);
+    let wanted = up_to_four.max(up_to_sixteen).max(elements >> 18);
     elements.div_ceil(1 << wanted.ilog2()).max(1)
 }
 

@@ -24,7 +24,13 @@ pub(super) const MAX_CHUNKS: usize = 128;
 /// The rows in one item of parallel work. It depends on the size alone, so that results do not
 /// depend on the threads.
 pub(super) fn chunk_rows(rows: usize) -> usize {
-    let wanted = (rows / 10_000).clamp(1, 4).max(rows >> 17).min(MAX_CHUNKS);
+    // Each cut slows a single thread a little, so the chunks grow with their number.
+    let up_to_four = (rows / 10_000).clamp(1, 4);
+    let up_to_sixteen = (rows / 25_000).min(16);
+    let wanted = up_to_four
+        .max(up_to_sixteen)
+        .max(rows >> 17)
+        .min(MAX_CHUNKS);
     let chunks = 1 << wanted.ilog2();
     rows.div_ceil(chunks).next_multiple_of(64).max(64)
 }
