@@ -6,11 +6,11 @@ use super::callback::{CoefficientBatch, CoefficientFn, Gives};
 use super::closed::Constant;
 use super::fused::fused;
 use super::isotropic::{Coefficient, Span, TINY, bad_mu};
-use super::quadrature::{self, SHORT_STEP, Subset, points_of, subset};
+use super::quadrature::{self, MODERATE_STEP, SHORT_STEP, Subset, points_of, subset};
 use super::response::{AnyResponse, Properties, boxed};
 use super::tabulate::Potential;
 use crate::model::formula::{Formula, Inputs, Scope, Variable};
-use crate::model::math::{is_finite, is_positive, max, min, sqrt, two_to};
+use crate::model::math::{all, is_finite, is_positive, max, min, sqrt, two_to};
 use crate::runtime::{Boxed, Heap, Result};
 
 /// The relative increment of |q| in a finite difference.
@@ -45,6 +45,9 @@ pub(super) fn from_formula(heap: &Heap, text: &str) -> Result<AnyResponse> {
 }
 
 fn check_mu(t: &[f64], mu: &[f64]) -> Result {
+    if all(mu, is_positive) {
+        return Ok(());
+    }
     for (&mu, &t) in mu.iter().zip(t) {
         if !is_positive(mu) {
             return Err(bad_mu(mu, t));
@@ -180,7 +183,8 @@ impl UserCoefficient {
             Ok(())
         };
         quadrature::short(short, &mut flux, &mut means)?;
-        quadrature::adaptive(long.clone(), &mut flux, &mut means)?;
+        let is_moderate = |i: usize| length[i].abs() <= MODERATE_STEP * low[i];
+        quadrature::long(long.clone(), is_moderate, &mut flux, &mut means)?;
         for i in short.iter().chain(&long).map(|&i| usize::from(i)) {
             change[i] = means[i] * length[i];
         }

@@ -4,7 +4,7 @@ use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
 use super::callback::{FluxBatch, FluxFn, Gives};
 use super::coefficient::INCREMENT;
 use super::linear::{is_symmetric, pivots, symmetric_part};
-use super::quadrature::{self, SHORT_STEP, Subset, points_of, subset};
+use super::quadrature::{self, MODERATE_STEP, SHORT_STEP, Subset, points_of, subset};
 use super::response::{Properties, Response};
 use crate::model::math::{is_finite, max, sqrt, two_to};
 use crate::runtime::{Boxed, Result};
@@ -264,7 +264,13 @@ impl General {
             Ok(())
         };
         quadrature::short(short, &mut power, work)?;
-        quadrature::adaptive(long, &mut power, work)
+        let size2 = |q: &[Lane; 3], i: usize| -> f64 {
+            q[..s.dimension].iter().map(|axis| axis[i] * axis[i]).sum()
+        };
+        let is_moderate = |i| {
+            start.is_some_and(|q| size2(step, i) <= MODERATE_STEP * MODERATE_STEP * size2(q, i))
+        };
+        quadrature::long(long, is_moderate, &mut power, work)
     }
 }
 

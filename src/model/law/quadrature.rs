@@ -16,6 +16,8 @@ pub(super) type Integrand<'a> = dyn FnMut(&[u8], &[f64], &mut [f64]) -> Result +
 /// Up to this size of a step, relative to the gradient, `short` is as accurate as a difference of
 /// potentials.
 pub(super) const SHORT_STEP: f64 = 1e-4;
+/// Up to this size it is too short to hide a feature of the law between five points.
+pub(super) const MODERATE_STEP: f64 = 0.1;
 
 /// The positive nodes of the 12-point Gauss rule on [−1, 1], with their weights.
 const GAUSS: [(f64, f64); 6] = [
@@ -132,6 +134,56 @@ pub(super) fn short(samples: &[u8], f: &mut Integrand, integrals: &mut Lane) -> 
         integrals[usize::from(i)] = 0.5 * (left[k] + right[k]);
     }
     Ok(())
+}
+
+/// For steps that are not short. Those that `is_moderate` names are tried with fewer points first.
+pub(super) fn long(
+    mut samples: Subset,
+    is_moderate: impl Fn(usize) -> bool,
+    f: &mut Integrand,
+    integrals: &mut Lane,
+) -> Result {
+    let tried = samples.iter().copied().filter(|&i| is_moderate(i.into()));
+    let mut failed = [false; BATCH];
+    for i in moderate(tried.collect(), f, integrals)? {
+        failed[usize::from(i)] = true;
+    }
+    samples.retain(|&i| failed[usize::from(i)] || !is_moderate(i.into()));
+    adaptive(samples, f, integrals)
+}
+
+/// Lobatto's five points, which are enough for a step of a few per cent. Simpson's rule uses three of
+/// them, and is the check. Returns the samples that fail it.
+fn moderate(mut samples: Subset, f: &mut Integrand, integrals: &mut Lane) -> Result<Subset> {
+    const OFFSET: f64 = 0.327_326_835_353_988_6;
+    // The place, Lobatto's weight, and Simpson's.
+    const POINTS: [[f64; 3]; 5] = [
+        [0.0, 1.0 / 20.0, 1.0 / 6.0],
+        [0.5 - OFFSET, 49.0 / 180.0, 0.0],
+        [0.5, 16.0 / 45.0, 2.0 / 3.0],
+        [0.5 + OFFSET, 49.0 / 180.0, 0.0],
+        [1.0, 1.0 / 20.0, 1.0 / 6.0],
+    ];
+    let n = samples.len();
+    if n == 0 {
+        return Ok(samples);
+    }
+    let [mut values, mut mean, mut mismatch] = [[0.0; BATCH]; 3];
+    for [place, lobatto, simpson] in POINTS {
+        f(&samples, &[place; BATCH][..n], &mut values[..n])?;
+        for k in 0..n {
+            mean[k] += lobatto * values[k];
+            mismatch[k] += (lobatto - simpson) * values[k];
+        }
+    }
+    let mut outcomes = mean.iter().zip(mismatch);
+    samples.retain(|&i| {
+        outcomes.next().is_some_and(|(&mean, mismatch)| {
+            integrals[usize::from(i)] = mean;
+            mismatch.abs() > TOLERANCE * mean.abs()
+        })
+    });
+    Ok(samples)
 }
 
 /// Walks from 0 to 1 over intervals that halve where the integrand is rough, and double again
