@@ -15,13 +15,15 @@ use crate::runtime::{Heap, Result, Runtime};
 
 /// Up to this many unknowns Cholesky is as fast as multigrid.
 const FEW_UNKNOWNS: usize = 100;
-/// CG iterations after which old levels are made anew.
+/// Old levels get at least so many CG iterations before they are made anew.
 const PATIENCE: usize = 8;
 /// CG iterations on fresh levels after which Cholesky finishes the system,
 const STALL: usize = 40;
 /// or after which the solve fails, if multigrid was asked for.
 const FAILURE: usize = 1000;
-/// After this many stalls Cholesky takes over for the run.
+/// A solve of so many CG iterations is slow.
+const SLOW: usize = 50;
+/// After this many stalls Cholesky takes over for the run, and in 2D after this many slow solves.
 const MAX_STALLS: usize = 2;
 /// After CG has measured its contraction, this many solves on the following meshes may rely on it.
 const TRUSTED_SOLVES: usize = 3;
@@ -89,7 +91,11 @@ pub(crate) struct LinearSolver {
     /// How the current matrix differs from the one that `direct` has factored.
     unfactored: Change,
     hierarchy: Hierarchy,
+    /// CG iterations after which old levels are made anew: twice what fresh ones have needed.
+    patience: usize,
     stalls: usize,
+    /// How many solves have taken CG long, or `None` once Cholesky has failed in its place.
+    slow_solves: Option<usize>,
     experience: Experience,
     exported: Exported,
 }
@@ -100,7 +106,9 @@ impl LinearSolver {
             direct: Direct::new(heap),
             unfactored: Change::Pattern,
             hierarchy: Hierarchy::new(heap),
+            patience: PATIENCE,
             stalls: 0,
+            slow_solves: Some(0),
             experience: Experience::default(),
             exported: Exported::new(heap),
         }
@@ -110,7 +118,9 @@ impl LinearSolver {
     pub fn restart(&mut self) {
         self.hierarchy.clear();
         self.unfactored = Change::Pattern;
+        self.patience = PATIENCE;
         self.stalls = 0;
+        self.slow_solves = Some(0);
         self.experience = Experience::default();
     }
 
@@ -148,7 +158,7 @@ impl LinearSolver {
         }
 
         let mut progress = CgProgress::default();
-        if self.prefers_multigrid(request) {
+        if self.prefers_multigrid(request) && !self.factor_if_sooner(runtime, request) {
             if let Some(outcome) = self.iterate(runtime, request, vectors, &mut progress)? {
                 return Ok(outcome);
             }
@@ -173,6 +183,20 @@ impl LinearSolver {
             Method::Cholesky => false,
             Method::Multigrid => has_levels,
         }
+    }
+
+    /// In 2D a factor is sooner than a slow CG. It is only worth a try, since CG needs less memory.
+    fn factor_if_sooner(&mut self, runtime: &Runtime, request: &Request) -> bool {
+        let is_sooner = request.strategy.method == Method::Auto
+            && request.matrix.positions.dimension == 2
+            && self.slow_solves.is_some_and(|solves| solves >= MAX_STALLS);
+        let has_failed = is_sooner && self.factor(runtime, &request.matrix).is_err();
+        if has_failed {
+            self.direct = Direct::new(&runtime.heap);
+            self.hierarchy.clear();
+            self.slow_solves = None;
+        }
+        is_sooner && !has_failed
     }
 
     fn factor(&mut self, runtime: &Runtime, matrix: &NestedMatrix) -> Result {
@@ -231,12 +255,12 @@ impl LinearSolver {
         let effort = request.strategy.rule.effort();
         let usable = !self.hierarchy.is_empty() && !request.stale;
         let mut done = false;
-        if usable && self.hierarchy.follow(&request.matrix)? {
+        if usable && self.hierarchy.follow(runtime, &request.matrix)? {
             let trusted = self.experience.trusted_solves > 0 && self.stalls == 0;
             if trusted && request.change == Change::Pattern {
                 progress.contraction = Some(self.experience.contraction);
             }
-            done = self.run_cg(runtime, request, vectors, progress, effort * PATIENCE)?;
+            done = self.run_cg(runtime, request, vectors, progress, effort * self.patience)?;
         }
         let fresh = !done;
         if fresh {
@@ -249,9 +273,15 @@ impl LinearSolver {
             } else {
                 FAILURE
             };
+            let before = progress.iterations;
             done = self.run_cg(runtime, request, vectors, progress, limit)?;
+            let needed = (progress.iterations - before).div_ceil(effort);
+            self.patience = self.patience.max(2 * needed).min(STALL / 2);
         }
         self.experience.learn_from(progress);
+        let is_slow = progress.iterations >= SLOW;
+        self.slow_solves =
+            (self.slow_solves).map(|solves| if is_slow { solves + 1 } else { solves });
         Ok(done.then_some(Outcome {
             slope: 2.0 * progress.total_gain,
             iterations: progress.iterations,

@@ -154,8 +154,10 @@ impl Cycle<'_> {
             .executor
             .for_each(carried.chunks_mut(1 << 15), |chunk| chunk.fill(0.0));
 
-        // Degree p takes p − 1 sweeps.
-        let sweeps = matrix.higher_degree.map_or(1, |nodes| nodes.arity - 1);
+        // The degrees 3 and 4 take two sweeps.
+        let sweeps = matrix
+            .higher_degree
+            .map_or(1, |nodes| (nodes.arity - 1).min(2));
         let top = Smoother::current(runtime, matrix.top, sweeps);
         top.presmooth(r, z, spare, carried);
         if let Some(higher_degree) = matrix.higher_degree {

@@ -53,9 +53,9 @@ impl Accumulator {
 
 /// An [`Operator`] that owns its parts.
 pub(in crate::linalg) struct CoarseMatrix {
-    matrix: Matrix,
-    nodes: Buf<u32>,
-    end: usize,
+    pub(super) matrix: Matrix,
+    pub(super) nodes: Buf<u32>,
+    pub(super) end: usize,
 }
 
 impl CoarseMatrix {

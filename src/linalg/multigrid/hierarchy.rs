@@ -2,13 +2,17 @@
 
 use super::galerkin::CoarseMatrix;
 use super::level::StoredLevel;
+use super::nearby::nearby;
 use crate::linalg::direct::Direct;
 use crate::linalg::interpolation::Interpolation;
 use crate::linalg::matrix::Matrix;
 use crate::linalg::signed::SignedIndex;
 use crate::linalg::system::{Change, NestedMatrix, Operator};
 use crate::runtime::{Buf, Heap, Result, Runtime};
+use core::ops::Range;
 
+/// The first of this many parts of a leap's new nodes may get levels of their own.
+const NARROW: usize = 32;
 /// A level ends once it has this many times the nodes of the one below,
 const GROWTH: usize = 3;
 /// or holds a chain of this many nodes, each a parent of the next.
@@ -108,11 +112,44 @@ impl Hierarchy {
     }
 
     /// Follows a refinement. Returns false if so much has come at once that a rebuild is due.
-    pub fn follow(&mut self, matrix: &NestedMatrix) -> Result<bool> {
-        let start = self.stored_end();
+    pub fn follow(&mut self, runtime: &Runtime, matrix: &NestedMatrix) -> Result<bool> {
+        let refinement = matrix.refinement;
         let end = matrix.linear.end;
-        self.top_is_level = self.new_nodes.extend(matrix.refinement, start, end)?;
-        Ok(self.new_nodes.deepest <= DEPTH + 1 && end <= 4 * GROWTH * start)
+        let is_new = self.stored_end() + self.new_nodes.len() < end;
+        self.top_is_level = self.new_nodes.extend(refinement, self.stored_end(), end)?;
+        if is_new && self.new_nodes.deepest > DEPTH + 1 {
+            self.add_local_levels(runtime, matrix)?;
+            self.top_is_level = self.new_nodes.extend(refinement, self.stored_end(), end)?;
+        }
+        let start = self.stored_end();
+        Ok(self.new_nodes.deepest <= DEPTH + 2 && end <= 4 * GROWTH * start)
+    }
+
+    /// A leap makes its deep and narrow refinements first. This gives them levels of their own.
+    fn add_local_levels(&mut self, runtime: &Runtime, matrix: &NestedMatrix) -> Result {
+        let heap = &runtime.heap;
+        let refinement = matrix.refinement;
+        let start = self.stored_end();
+        let narrow = start..start + (matrix.linear.end - start) / NARROW;
+        let mut ends = self.find_level_ends(heap, refinement, narrow)?;
+        self.new_nodes.clear();
+        let end = ends[ends.len() - 1];
+        if end == start {
+            return Ok(());
+        }
+        let mut last = nearby(heap, matrix.linear, refinement, start..end)?;
+        let mut levels = Buf::new(heap);
+        while let (Some(end), Some(&start)) = (ends.pop(), ends.last()) {
+            last = CoarseMatrix::new(heap, last.operator(), refinement, end)?;
+            levels.push(StoredLevel::local(
+                runtime,
+                last.operator(),
+                refinement,
+                start,
+            )?)?;
+        }
+        self.levels.reserve(self.levels.len() + levels.len())?;
+        self.levels.extend(core::iter::from_fn(|| levels.pop()))
     }
 
     /// Stores the matrix that was last followed, if it makes a level.
@@ -143,7 +180,8 @@ impl Hierarchy {
     ) -> Result {
         let refinement = matrix.refinement;
         self.clear();
-        let mut ends = self.find_level_ends(&runtime.heap, refinement)?;
+        let all = refinement.first..refinement.end();
+        let mut ends = self.find_level_ends(&runtime.heap, refinement, all)?;
         let mut last: Option<CoarseMatrix> = None;
         while let Some(end) = ends.pop() {
             let finer = last.as_ref().map_or(matrix.linear, CoarseMatrix::operator);
@@ -162,12 +200,19 @@ impl Hierarchy {
         Ok(())
     }
 
-    /// Where the base and each level end. The nodes above the last stay as the new ones.
-    fn find_level_ends(&mut self, heap: &Heap, refinement: Interpolation) -> Result<Buf<usize>> {
-        let mut start = refinement.first;
+    /// Where `nodes` start, and where each level among them ends. Those above the last stay as the
+    /// new ones.
+    fn find_level_ends(
+        &mut self,
+        heap: &Heap,
+        refinement: Interpolation,
+        nodes: Range<usize>,
+    ) -> Result<Buf<usize>> {
+        self.new_nodes.clear();
+        let mut start = nodes.start;
         let mut ends = Buf::copy_of(heap, &[start])?;
-        for end in refinement.first + 1..=refinement.end() {
-            if self.new_nodes.extend(refinement, start, end)? && end < refinement.end() {
+        for end in nodes.start + 1..=nodes.end {
+            if self.new_nodes.extend(refinement, start, end)? && end < nodes.end {
                 ends.push(end)?;
                 self.new_nodes.clear();
                 start = end;

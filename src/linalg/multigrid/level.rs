@@ -25,6 +25,27 @@ impl StoredLevel {
         refinement: Interpolation,
         start: usize,
     ) -> Result<Self> {
+        // When the new nodes are most of the level, the rest are nearly all their parents.
+        Self::with(runtime, full, refinement, start, full.end >= 2 * start)
+    }
+
+    /// The same from a matrix that is right only near those nodes.
+    pub fn local(
+        runtime: &Runtime,
+        part: Operator,
+        refinement: Interpolation,
+        start: usize,
+    ) -> Result<Self> {
+        Self::with(runtime, part, refinement, start, false)
+    }
+
+    fn with(
+        runtime: &Runtime,
+        full: Operator,
+        refinement: Interpolation,
+        start: usize,
+        keeps_all: bool,
+    ) -> Result<Self> {
         let diagonal = full.matrix.diagonal.iter();
         let mut level = Self {
             matrix: Matrix::new(&runtime.heap),
@@ -32,8 +53,7 @@ impl StoredLevel {
             nodes: Buf::new(&runtime.heap),
             end: full.end,
         };
-        // When the new nodes are most of the level, the rest are nearly all their parents.
-        if full.end >= 2 * start {
+        if keeps_all {
             level.keep_all(&runtime.executor, full)?;
         } else {
             let parents = refinement

@@ -9,6 +9,7 @@ mod cycle;
 pub(super) mod galerkin;
 mod hierarchy;
 mod level;
+mod nearby;
 
 pub(super) use cycle::Cycle;
 pub(super) use hierarchy::Hierarchy;
