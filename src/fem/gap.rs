@@ -11,7 +11,7 @@ use super::kernel::lanes::{EMPTY, apply, at, put};
 use super::kernel::{GeneralBatch, Job, by_dimension};
 use super::step::{Linearization, Linearized};
 use super::trial::{AffineTrial, LawAfterStep, Observer, PointTrial};
-use crate::model::{BATCH, Lane, Material, Samples, add_scaled, dot};
+use crate::model::{BATCH, Lane, Material, Samples, add_scaled, dot, sqrt};
 use crate::runtime::Result;
 use core::ops::Range;
 
@@ -79,10 +79,11 @@ impl<'a> Gap<'a> {
 
         // The energy of the search's way is half the shortfall times its length.
         for l in 0..before.count {
-            let excess = 0.5 * measure[l] * points.shortfall[l] * points.stride[l];
+            let way = 0.5 * points.shortfall[l] * points.stride[l];
+            let excess = measure[l] * way.min(points.most[l]);
             self.excess += excess;
             if let Some(energy) = self.energies.get_mut(element - self.first + l) {
-                // Where a law hardens instead, the excess is far above the truth.
+                // Where a law hardens instead, the excess is above the truth.
                 let yields = points.shortfall[l] > 0.0 && points.stride[l] > first_strides[l];
                 *energy += measure[l] * points.energy[l] + if yields { 2.0 * excess } else { 0.0 };
             }
@@ -134,6 +135,8 @@ struct Shortfalls {
     stride: Lane,
     /// ∇δ·T∇δ.
     energy: Lane,
+    /// A bound on the excess.
+    most: Lane,
 }
 
 impl Shortfalls {
@@ -142,6 +145,7 @@ impl Shortfalls {
         shortfall: EMPTY,
         stride: EMPTY,
         energy: EMPTY,
+        most: EMPTY,
     };
 }
 
@@ -168,6 +172,14 @@ fn compare<const D: usize, const V: usize>(
         put(&mut out.expected, l, expected);
         out.shortfall[l] = shortfall;
         out.stride[l] = shortfall / stiffness.max(f64::MIN_POSITIVE);
+        // If the flux has risen past σ′, the gradient that has σ′ lies within the step.
+        let before = at::<D>(&law.flux, l);
+        let has_passed = shortfall < 0.0 && dot(expected, expected) >= dot(before, before);
+        out.most[l] = if has_passed {
+            sqrt(dot(flux_step, flux_step)) * sqrt(dot(step, step))
+        } else {
+            f64::INFINITY
+        };
         out.energy[l] = dot(step, flux_step);
     }
 }
