@@ -79,6 +79,7 @@ impl Algorithm {
             &Executor::serial(),
             discretization,
             start,
+            |_| Ok(None),
             |discretization, eta2| {
                 if done(discretization, eta2) || eta2 <= 0.0 {
                     Sequel::Stop(eta2)
@@ -91,25 +92,43 @@ impl Algorithm {
 
     /// Lines 2 to 8. Where the paper goes on for ever, `after_level(discretization, η²)` says when
     /// to stop.
+    ///
+    /// `leap` may take the place of lines 7 and 8, and then returns the η² that it expects. The first
+    /// step after a leap drops much by design, so `after_level` judges it in place of line 6.
     pub(crate) fn adapt<D: Discretization, T>(
         &mut self,
         executor: &Executor,
         discretization: &mut D,
         start: Start,
+        mut leap: impl FnMut(&mut D) -> Result<Option<f64>>,
         mut after_level: impl FnMut(&mut D, f64) -> Sequel<T>,
     ) -> Result<T> {
         let mut eta2 = start.eta2;
-        if start.solved {
-            self.mark_and_refine(executor, discretization)?;
-        }
+        let mut sequel = if start.solved {
+            Sequel::Refine
+        } else {
+            Sequel::Iterate
+        };
         loop {
-            eta2 = self.iterate(discretization, eta2)?;
-            match after_level(discretization, eta2) {
-                Sequel::Iterate => {}
-                Sequel::Refine => self.mark_and_refine(executor, discretization)?,
+            eta2 = match sequel {
                 Sequel::Stop(outcome) => return Ok(outcome),
-            }
+                Sequel::Iterate => self.iterate(discretization, eta2)?,
+                Sequel::Refine => match leap(discretization)? {
+                    Some(expected) => self.step_once(discretization, expected)?,
+                    None => {
+                        self.mark_and_refine(executor, discretization)?;
+                        self.iterate(discretization, eta2)?
+                    }
+                },
+            };
+            sequel = after_level(discretization, eta2);
         }
+    }
+
+    /// Line 4 without the test of line 6. Returns the new η².
+    fn step_once(&self, discretization: &mut dyn Discretization, eta2: f64) -> Result<f64> {
+        let step = self.step(discretization, self.lambda * self.lambda * eta2)?;
+        step.need_finite().map(|()| step.eta2)
     }
 
     /// Lines 3 to 6. `eta2` is the last that is known, or 0, and the new one is returned.

@@ -23,6 +23,18 @@ pub(super) struct TakenStep {
     pub eta2: f64,
 }
 
+impl TakenStep {
+    pub fn need_finite(&self) -> Result {
+        ensure!(
+            (self.eta2 + self.drop).is_finite(),
+            NoConvergence,
+            "the energy or the estimator overflowed: the iteration diverges, or the data are out \
+             of range"
+        );
+        Ok(())
+    }
+}
+
 pub(super) struct StepsOnMesh {
     total_drop: f64,
     rises: usize,
@@ -41,12 +53,7 @@ impl StepsOnMesh {
     /// Counts one more step, and tells whether it is the last. `resolution` is λ²η².
     pub fn count_and_test(&mut self, step: &TakenStep, resolution: f64) -> Result<bool> {
         self.total_drop += step.drop;
-        ensure!(
-            (step.eta2 + self.total_drop).is_finite(),
-            NoConvergence,
-            "the energy or the estimator overflowed: the iteration diverges, or the data are out \
-             of range"
-        );
+        step.need_finite()?;
 
         let descends = step.drop >= 0.0 && self.total_drop >= 0.0;
         let stagnates = step.slope >= STAGNANT * self.last_slope;

@@ -1,7 +1,7 @@
 //! Making one level from another: a copy, a refinement or a coarsening, each with u carried over.
 
 use super::level::Level;
-use crate::mesh::{ElementId, Refinement, Shapes, VertexId, child_ranges};
+use crate::mesh::{ElementId, Passes, Refinement, Shapes, VertexId, child_ranges};
 use crate::runtime::{Buf, Result, Runtime};
 
 /// Before a new run, bisections are undone while the parent's η_T² would stay below this multiple
@@ -37,6 +37,32 @@ impl Level {
         from.grid
             .mesh
             .refine(runtime, shapes, marks, &mut self.grid.mesh, refinement)?;
+        self.carry_over(from, runtime, shapes, refinement)
+    }
+
+    /// Becomes `from` after these passes of bisection.
+    pub fn leap_from(
+        &mut self,
+        from: &Level,
+        runtime: &Runtime,
+        shapes: &Shapes,
+        passes: &mut dyn Passes,
+        refinement: &mut Refinement,
+    ) -> Result {
+        refinement.curved = from.grid.basis.degree > 1;
+        let mesh = &from.grid.mesh;
+        mesh.refine_in_passes(runtime, shapes, passes, &mut self.grid.mesh, refinement)?;
+        self.carry_over(from, runtime, shapes, refinement)
+    }
+
+    /// Gives a refinement of the mesh of `from` its space and its function.
+    fn carry_over(
+        &mut self,
+        from: &Level,
+        runtime: &Runtime,
+        shapes: &Shapes,
+        refinement: &Refinement,
+    ) -> Result {
         self.grid.build(shapes, from.grid.basis.degree)?;
         self.u
             .resize_on(&runtime.executor, self.grid.node_count(), 0.0)?;

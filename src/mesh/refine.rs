@@ -65,6 +65,13 @@ impl Refinement {
         self.moved
     }
 
+    /// Tells of several refinements as of one, and gives their scratch back.
+    pub(super) fn stand_for_passes(&mut self, first_descendant: Buf<ElementId>, moved: bool) {
+        *self = Self::new(first_descendant.heap());
+        self.first_child = first_descendant;
+        self.moved = moved;
+    }
+
     /// Writes the vertices and elements of the finer mesh.
     fn bisect(&mut self, rt: &Runtime, old: &Mesh, marks: &[u8], new: &mut Mesh) -> Result {
         let first_child = &mut self.first_child;

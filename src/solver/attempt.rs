@@ -26,6 +26,8 @@ pub(super) struct Attempt {
     pub under_way: bool,
     /// Whether the run may end on it, so that no later solve would make up for a lax one.
     pub may_be_last: bool,
+    /// If a leap has made it, the η that this expected.
+    pub expected_estimator: Option<f64>,
     /// That of the last step.
     pub record: Record,
     /// Whether the host has been told of that step.
@@ -56,6 +58,11 @@ pub(super) struct Overshoot {
 }
 
 impl Attempt {
+    /// Whether the last step was the first on a mesh that a leap has made.
+    pub fn is_first_after_leap(&self) -> bool {
+        self.expected_estimator.is_some() && self.record.steps == 1
+    }
+
     /// Whether η is no more than rounding errors make it.
     pub fn is_exact(&self) -> bool {
         self.record.estimator <= sqrt(ROUNDING2 * self.totals.estimator_noise2)

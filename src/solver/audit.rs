@@ -22,7 +22,7 @@ const LEFT_ON_THE_WAY: f64 = 0.01;
 /// Zarantonello's scheme is given up if it leaves this many times λ²η².
 const HOPELESS: f64 = 10.0;
 /// From this distortion on η may miss the error, which is then measured in a richer space.
-const DISTORTED: f64 = 500.0;
+pub(super) const DISTORTED: f64 = 500.0;
 /// So it is for a law that changes abruptly, up to this many unknowns.
 const COARSE: usize = 10_000;
 /// η stands still if a step changes it by less than this share.
@@ -31,6 +31,8 @@ const STILL: f64 = 0.02;
 const NEGLIGIBLE: f64 = 1e-4;
 /// From this condition on CG may be blind, so levels are audited on the way too.
 const ILL_CONDITIONED: f64 = 1e3;
+/// Up to this multiple of what a leap expected, η is as expected.
+const AS_EXPECTED: f64 = 1.2;
 
 impl Stepper<'_> {
     /// How the level is finished, or `None` if it needs more steps.
@@ -118,6 +120,9 @@ impl Stepper<'_> {
         {
             return false;
         }
+        if attempt.is_first_after_leap() && !self.was_one_step_enough() {
+            return false;
+        }
         if !(self.context.traits.nonlinear && self.options.line_search) {
             return true;
         }
@@ -142,11 +147,24 @@ impl Stepper<'_> {
         stands_still && (!cut || attempt.gain() <= NEGLIGIBLE * resolution)
     }
 
+    /// After a leap the first step drops much by design. It leaves little if the energy along it was
+    /// nearly the quadratic one of its matrix.
+    fn was_one_step_enough(&self) -> bool {
+        let attempt = &*self.attempt;
+        let eta2 = attempt.record.estimator * attempt.record.estimator;
+        let resolution = self.options.lambda * self.options.lambda * eta2;
+        let irregularity = (attempt.totals.drop - attempt.slope / 2.0).abs();
+        attempt.totals.drop >= 0.0 && attempt.gain().min(irregularity) <= resolution
+    }
+
     /// A blind CG could keep η from ever reaching the goal. So an ill-conditioned run is audited
-    /// whenever its mesh passes a power of four.
+    /// whenever its mesh passes a power of four, unless η has fallen as a leap expected.
     fn is_spot_check_due(&self) -> bool {
         let due = self.options.line_search && self.passes_power_of_four();
-        due && self.condition() > ILL_CONDITIONED
+        let eta = self.attempt.record.estimator;
+        let expected = self.attempt.expected_estimator;
+        let fell_as_expected = expected.is_some_and(|expected| eta <= AS_EXPECTED * expected);
+        due && !fell_as_expected && self.condition() > ILL_CONDITIONED
     }
 
     pub(super) fn passes_power_of_four(&self) -> bool {
@@ -175,6 +193,10 @@ impl Stepper<'_> {
         let left = self.energy_left(allowed)?;
         if left <= allowed {
             return Ok(true);
+        }
+        // That one step would do was only a hope, and its failure teaches nothing.
+        if self.attempt.is_first_after_leap() {
+            return Ok(false);
         }
         let lambda2 = self.options.lambda * self.options.lambda;
         let is_slow_scheme =

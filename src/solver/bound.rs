@@ -17,12 +17,13 @@ const LEFT: f64 = 1e-3;
 
 impl Stepper<'_> {
     /// Whether the level may meet `bound_tolerance`. The ratio of the bound to η is measured again
-    /// whenever the mesh passes a power of four.
+    /// after a leap, and whenever the mesh passes a power of four.
     pub(super) fn may_meet_bound(&self) -> bool {
         let record = &self.attempt.record;
         let is_near = |ratio| ratio * record.estimator <= NEAR * self.target.wanted_bound(record);
         self.options.bound_tolerance > 0.0
-            && (self.passes_power_of_four()
+            && (self.attempt.expected_estimator.is_some()
+                || self.passes_power_of_four()
                 || self.caution.bound_over_estimator.is_none_or(is_near))
     }
 

@@ -22,6 +22,7 @@ mod law_checks;
 mod missed;
 mod options;
 mod periodic;
+mod prediction;
 mod queries;
 mod remesh;
 mod results;
@@ -56,6 +57,7 @@ use attempt::{Attempt, Caution};
 use goal_list::Goals;
 use missed::MissedErrors;
 use options::Options;
+use prediction::Prediction;
 use state::{Event, State};
 use stepper::ProgressCallback;
 use stopwatch::Stopwatch;
@@ -103,6 +105,7 @@ struct Work {
     attempt: Attempt,
     caution: Caution,
     missed: MissedErrors,
+    prediction: Prediction,
 }
 
 impl Work {
@@ -115,6 +118,7 @@ impl Work {
             attempt: Attempt::default(),
             caution: Caution::default(),
             missed: MissedErrors::new(heap),
+            prediction: Prediction::new(heap),
         }
     }
 }

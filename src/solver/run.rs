@@ -1,5 +1,6 @@
 //! Solving: handing the solver's parts to the loop, and what a failure leaves.
 
+use super::options::{Refining, THETA};
 use super::start::Thinning;
 use super::state::{Finish, State};
 use super::stepper::Stepper;
@@ -65,7 +66,7 @@ impl Solver {
         self.options.wants_bound() && self.history.last().is_some_and(has_none)
     }
 
-    fn target(&self) -> Target {
+    pub(super) fn target(&self) -> Target {
         let richer_nodes = || enriched_nodes(self.dimension(), self.degree());
         let has_goals = !self.goals.list.is_empty();
         Target::new(&self.options, has_goals.then(richer_nodes))
@@ -110,7 +111,7 @@ impl Solver {
         let elements = mesh.element_count();
         let retries = if may_coarsen { HALVINGS + 1 } else { 0 };
         for halvings in 0..retries {
-            match self.run_loop(reach, thinning) {
+            match self.run_with_shorter_leaps(reach, thinning) {
                 Err(error) if error.kind() == ErrorKind::Memory && !self.state.is_in_run() => {
                     self.work = Work::new(&self.runtime.heap);
                     thinning.max_elements = elements >> halvings;
@@ -118,7 +119,25 @@ impl Solver {
                 ending => return ending,
             }
         }
-        self.run_loop(reach, thinning)
+        self.run_with_shorter_leaps(reach, thinning)
+    }
+
+    /// A leap that finds no room, or meets a limit of the mesh, is tried again at a shorter length.
+    /// In the end the paper's marking takes over, and goes as far as anything can.
+    fn run_with_shorter_leaps(&mut self, reach: Reach, thinning: Thinning) -> Result<Ending> {
+        loop {
+            let ending = self.run_loop(reach, thinning);
+            let is_too_far =
+                |error: &Error| matches!(error.kind(), ErrorKind::Memory | ErrorKind::Limit);
+            let too_many = match (&ending, self.work.prediction.attempted) {
+                (Err(error), Some(elements)) if is_too_far(error) => elements,
+                _ => return ending,
+            };
+            let caution = core::mem::take(&mut self.work.caution);
+            self.work = Work::new(&self.runtime.heap);
+            self.work.caution = caution;
+            self.work.prediction.stay_short_of(too_many);
+        }
     }
 
     fn run_loop(&mut self, reach: Reach, thinning: Thinning) -> Result<Ending> {
@@ -126,7 +145,9 @@ impl Solver {
         let is_exact = self.state == State::Solved(Finish::Exact);
         let ends = |last| self.target().ends_at(last, is_exact);
         let again = (is_exact || reach == Reach::Target) && self.history.last().is_some_and(ends);
+        let predicts = self.predicts(reach);
         let (algorithm, mut stepper) = self.parts()?;
+        stepper.predicts = predicts;
         let start = stepper.start(thinning, again)?;
         let executor = &stepper.context.runtime.executor;
         let after_level = |stepper: &mut Stepper, _| {
@@ -140,13 +161,26 @@ impl Solver {
                 ending => Sequel::Stop(ending),
             }
         };
-        let outcome = algorithm.adapt(executor, &mut stepper, start, after_level);
+        let outcome = algorithm.adapt(executor, &mut stepper, start, Stepper::advance, after_level);
         outcome.map_err(|error| stepper.explain(error))?
+    }
+
+    fn predicts(&self, reach: Reach) -> bool {
+        match self.options.refinement {
+            Refining::Doerfler => false,
+            Refining::Predicted => true,
+            Refining::Auto => {
+                reach == Reach::Target
+                    && self.target().has_tolerance()
+                    && self.options.theta.is_none()
+            }
+        }
     }
 
     /// The loop with the options' parameters, and the discretization that it drives.
     pub(super) fn parts(&mut self) -> Result<(&mut Algorithm, Stepper<'_>)> {
         let degree = self.degree();
+        let may_raise_degree = self.may_raise_degree();
         let target = self.target();
         let options = &self.options;
         let Work {
@@ -157,8 +191,9 @@ impl Solver {
             attempt,
             caution,
             missed,
+            prediction,
         } = &mut self.work;
-        algorithm.theta = options.theta;
+        algorithm.theta = options.theta.unwrap_or(THETA);
         algorithm.lambda = options.lambda;
         algorithm.damping = options.damping;
         algorithm.line_search = options.line_search;
@@ -167,7 +202,9 @@ impl Solver {
             context: context(&self.runtime, &self.problem, &self.shapes, options)?,
             options,
             degree,
+            may_raise_degree,
             target,
+            predicts: false,
             goals: &mut self.goals,
             host_solver: self.host_solver.as_deref(),
             progress: self.progress.as_deref_mut(),
@@ -181,6 +218,7 @@ impl Solver {
             attempt,
             caution,
             missed,
+            prediction,
         };
         Ok((algorithm, stepper))
     }

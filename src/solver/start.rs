@@ -48,6 +48,7 @@ impl Stepper<'_> {
         };
         if !start.solved {
             self.missed.clear();
+            self.prediction.forget();
         }
         if !self.state.is_in_run() {
             self.start_new_run(thinning)?;
@@ -60,7 +61,7 @@ impl Stepper<'_> {
     }
 
     /// Goes on with the run on the solver's mesh as it is.
-    fn start_on_present_mesh(&mut self) -> Result {
+    pub(super) fn start_on_present_mesh(&mut self) -> Result {
         self.level
             .copy_from(self.finished, self.context.shapes, self.degree)?;
         self.stopwatch.book(Phase::Refine);

@@ -8,6 +8,7 @@ use super::attempt::{Attempt, Caution, Overshoot, ROUNDING2};
 use super::goal_list::Goals;
 use super::missed::MissedErrors;
 use super::options::Options;
+use super::prediction::Prediction;
 use super::state::{Event, Finish, State};
 use super::stopwatch::{Phase, Stopwatch};
 use super::target::{Ending, Status, Target};
@@ -37,7 +38,10 @@ pub(super) struct Stepper<'a> {
     pub context: Context<'a>,
     pub options: &'a Options,
     pub degree: usize,
+    pub may_raise_degree: bool,
     pub target: Target,
+    /// Whether it refines by prediction.
+    pub predicts: bool,
     pub goals: &'a mut Goals,
     pub host_solver: Option<&'a HostSolver>,
     pub progress: Option<&'a mut ProgressCallback>,
@@ -53,6 +57,7 @@ pub(super) struct Stepper<'a> {
     pub attempt: &'a mut Attempt,
     pub caution: &'a mut Caution,
     pub missed: &'a mut MissedErrors,
+    pub prediction: &'a mut Prediction,
 }
 
 impl Stepper<'_> {
@@ -81,6 +86,17 @@ impl Stepper<'_> {
         };
         self.stopwatch.book(Phase::Setup);
         Ok(())
+    }
+
+    /// The same for a level that has just been refined from the last finished one.
+    pub(super) fn begin_refined_level(&mut self) -> Result {
+        self.missed
+            .refine(self.refinement.first_child(), &self.level.grid)?;
+        self.stopwatch.book(Phase::Refine);
+        let inherited = Some(Inherited::by(self.refinement, self.finished));
+        self.workspace
+            .evaluate_data(&self.context, self.level, inherited)?;
+        self.begin_level()
     }
 
     /// The bilinear form of the next step, which may `recall` the last direction.
@@ -246,6 +262,7 @@ impl Stepper<'_> {
     fn keep_level(&mut self, finish: Finish) {
         self.attempt.under_way = false;
         self.attempt.record.finished = true;
+        self.prediction.attempted = None;
         self.history.close_level(self.attempt.record);
         self.goals.close_level(self.attempt.record.levels);
         core::mem::swap(self.finished, self.level);
@@ -403,12 +420,6 @@ impl Discretization for Stepper<'_> {
         } = self.context;
         self.level
             .refine_from(self.finished, runtime, shapes, marks, self.refinement)?;
-        self.missed
-            .refine(self.refinement.first_child(), &self.level.grid)?;
-        self.stopwatch.book(Phase::Refine);
-        let inherited = Some(Inherited::by(self.refinement, self.finished));
-        self.workspace
-            .evaluate_data(&self.context, self.level, inherited)?;
-        self.begin_level()
+        self.begin_refined_level()
     }
 }

@@ -85,6 +85,10 @@ impl Target {
         target
     }
 
+    pub fn max_elements(&self) -> usize {
+        self.max_elements
+    }
+
     fn has_tolerance_on_eta(&self) -> bool {
         self.tolerance > 0.0 || self.relative_tolerance > 0.0
     }

@@ -266,6 +266,7 @@ contains
             if (form == 1) call ok(ailfem_set_linear_solver(s, linear_solver))
             call ok(ailfem_set_source_formula(s, 0, '1'))
             call ok(ailfem_set_int(s, 'degree', 2))
+            call ok(ailfem_set_string(s, 'refinement', 'doerfler'))
             call ok(ailfem_set_progress(s, progress))
             call gives(ailfem_solve(s), AILFEM_CANCELLED, 'cancelled')
             area = result_of('seconds')

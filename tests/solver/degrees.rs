@@ -41,7 +41,7 @@ fn degree_four_finds_the_energy_to_eleven_digits() -> Result {
         let mut solver = corner("lshape")?;
         let last = solve(
             &mut solver,
-            &format!("scheme={scheme} degree=4 tolerance=1e-6"),
+            &format!("scheme={scheme} degree=4 tolerance=1e-6 theta=0.5"),
         );
         near(
             &format!("{scheme}: E − E* at {} elements", last.elements),

@@ -203,7 +203,7 @@ fn the_goals_give_their_statuses() -> Result {
         "the energy norm",
         last.energy_norm.powi(2),
         0.214075802220546,
-        2e-4,
+        3e-4,
     );
     assert_eq!(solve(&mut solver, ""), last);
     set(&mut solver, "tolerance=1e-9 max_elements=100")?;

@@ -106,7 +106,7 @@ fn newton_averages_under_two_steps_a_level() -> Result {
         if table {
             tabulate(&mut solver)?;
         }
-        let last = solve(&mut solver, "");
+        let last = solve(&mut solver, "theta=0.5");
         let what = format!("current {current}, table {table}, {} levels", last.levels);
         within(
             &format!("{what}: steps a level"),

@@ -28,6 +28,7 @@ mod pairings;
 mod paper;
 mod parts;
 mod periodic;
+mod prediction;
 mod resume;
 mod scaling;
 mod start;

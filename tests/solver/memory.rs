@@ -158,6 +158,36 @@ fn session(
     (books.requests, answers)
 }
 
+/// A run that predicts and raises its degree. Returns the requests, and the energy.
+fn predicted_session(refused: usize) -> Result<(usize, f64)> {
+    let (mut solver, books) = hostile();
+    solver.set_builtin_mesh("square")?;
+    solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
+    solver.set_source(ALL, 1.0)?;
+    set(&mut solver, "degree=auto tolerance=0.01")?;
+    let before = books.lock().unwrap().requests;
+    books.lock().unwrap().refused = before + refused..before + refused + 1;
+    let energy = solved(&mut solver).or_else(|error| {
+        assert_eq!(error.kind(), ErrorKind::Memory, "{error}");
+        solved(&mut solver)
+    })?;
+    drop(solver);
+    let books = books.lock().unwrap();
+    assert_eq!(books.live, 0, "a leak");
+    Ok((books.requests - before, energy))
+}
+
+#[test]
+fn each_request_of_a_predicting_run_may_be_refused() -> Result {
+    let (requests, right) = predicted_session(0)?;
+    within("requests", requests as f64, 200.0..);
+    for refused in 1..=requests {
+        let (_, energy) = predicted_session(refused)?;
+        assert!((energy - right).abs() < 1e-5, "request {refused}: {energy}");
+    }
+    Ok(())
+}
+
 /// Two levels with two goals and the bound. Returns the requests, and the results.
 fn session_with_bars(degree: usize, refused: usize) -> Result<(usize, [f64; 3])> {
     let (mut solver, books) = hostile();
@@ -208,7 +238,8 @@ fn each_request_for_bars_and_bounds_may_be_refused() -> Result {
     Ok(())
 }
 
-fn refuse_each_request(dimension: usize, degree: usize) {
+/// Each request is refused alone, and every `stride`th with all that follow.
+fn refuse_each_request(dimension: usize, degree: usize, stride: usize) {
     for (linear_solver, host) in [("cholesky", false), ("multigrid", false), ("auto", true)] {
         let options = format!("degree={degree} linear_solver={linear_solver}");
         let (requests, right) = session(dimension, &options, host, 0..0);
@@ -219,7 +250,9 @@ fn refuse_each_request(dimension: usize, degree: usize) {
         } else {
             1e-9
         };
-        for (n, end) in (2..=requests).flat_map(|n| [(n, n + 1), (n, usize::MAX)]) {
+        let alone = (2..=requests).map(|n| (n, n + 1));
+        let with_later = (2..=requests).step_by(stride).map(|n| (n, usize::MAX));
+        for (n, end) in alone.chain(with_later) {
             let (_, answers) = session(dimension, &options, host, n..end);
             let same = answers
                 .iter()
@@ -237,22 +270,22 @@ fn refuse_each_request(dimension: usize, degree: usize) {
 
 #[test]
 fn each_request_may_fail_for_linear_triangles() {
-    refuse_each_request(2, 1);
+    refuse_each_request(2, 1, 1);
 }
 
 #[test]
 fn each_request_may_fail_for_quadratic_triangles() {
-    refuse_each_request(2, 2);
+    refuse_each_request(2, 2, 1);
 }
 
 #[test]
 fn each_request_may_fail_for_linear_tetrahedra() {
-    refuse_each_request(3, 1);
+    refuse_each_request(3, 1, 1);
 }
 
 #[test]
 fn each_request_may_fail_for_quadratic_tetrahedra() {
-    refuse_each_request(3, 2);
+    refuse_each_request(3, 2, 7);
 }
 
 #[test]

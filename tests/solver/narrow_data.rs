@@ -181,7 +181,7 @@ fn data_that_were_seen_keep_their_estimator() -> Result {
         }];
     for case in cases {
         for (degree, elements) in [(1, 1), (1, 1000), (3, 1)] {
-            let options = format!("degree={degree} tolerance=1e-9");
+            let options = format!("degree={degree} tolerance=1e-9 theta=0.5");
             let mut solver = case()?;
             set(&mut solver, &format!("{options} max_elements={elements}"))?;
             solver.solve()?;

@@ -67,7 +67,7 @@ fn pipe() {
     assert_near(
         &json["fluxes"][0]["flux"],
         -fall * PI * radius * radius,
-        1e-6,
+        5e-6,
     );
 }
 

@@ -126,7 +126,7 @@ fn bad_arguments_also_give_one_object() {
 fn a_solve_that_fails_or_stops_short_exits_with_1() {
     let dir = WorkDir::new("short");
     let json = dir.solve(
-        format!("{PLATE}[solver]\ntolerance = 1e-9\nmax_elements = 100"),
+        format!("{PLATE}[solver]\ntolerance = 1e-9\nmax_elements = 100\ntheta = 0.5"),
         1,
     );
     assert!(json["status"] == 2);

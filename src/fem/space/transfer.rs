@@ -1,9 +1,9 @@
 //! Carrying a function from one grid to the next: after refinement, after coarsening, or to another
 //! degree.
 
-use super::barycentric::{Barycentric, depth};
+use super::barycentric::depth;
 use super::grid::Grid;
-use crate::mesh::{ElementId, VertexId, child_ranges};
+use crate::mesh::{Corners, ElementId, VertexId, child_ranges};
 use crate::runtime::{Buf, Result};
 
 impl Grid {
@@ -26,6 +26,7 @@ impl Grid {
         // Many children share each new node, and it is interpolated once.
         let mut known = Buf::filled(to.heap(), to.len(), false)?;
         known[..old_vertices].fill(true);
+        let mut waiting = Buf::new(to.heap());
         for (parent, children) in old.mesh.element_ids().zip(child_ranges(first_child)) {
             if children.len() == 1 {
                 let nodes = self.nodes(ElementId::new(children.start));
@@ -35,14 +36,7 @@ impl Grid {
                 }
                 continue;
             }
-            for child in ElementId::range(children) {
-                if self.nodes(child).iter().all(|&node| known[node]) {
-                    continue;
-                }
-                let mut corners = [[0.0; 4]; 4];
-                for (corner, &vertex) in corners.iter_mut().zip(self.mesh.element(child)) {
-                    *corner = self.within(old.mesh.element(parent), vertex, old_vertices);
-                }
+            let interpolate = |child, corners: &Corners| {
                 for (i, &node) in self.nodes(child).iter().enumerate() {
                     if !known[node] {
                         let own = self.basis.point(i);
@@ -52,7 +46,8 @@ impl Grid {
                         known[node] = true;
                     }
                 }
-            }
+            };
+            (old.mesh).trace(parent, &self.mesh, children, &mut waiting, interpolate)?;
         }
         Ok(())
     }
@@ -84,25 +79,6 @@ impl Grid {
             }
         }
         Ok(())
-    }
-
-    /// The barycentric coordinates in `cell` of one of its vertices or of their descendants, which
-    /// start at `first_new`.
-    fn within(&self, cell: &[VertexId], vertex: VertexId, first_new: usize) -> Barycentric {
-        let mut lambda = [0.0; 4];
-        let mut pending = heapless::Vec::<_, 64>::from_iter([(vertex, 1.0)]);
-        while let Some((vertex, share)) = pending.pop() {
-            if let Some(corner) = cell.iter().position(|&own| own == vertex) {
-                lambda[corner] += share;
-            } else if vertex.index() >= first_new {
-                for parent in self.mesh.parents_of(vertex) {
-                    // One refinement bisects an element a few times at most, and the result is only
-                    // a first guess.
-                    let _ = pending.push((parent, share / 2.0));
-                }
-            }
-        }
-        lambda
     }
 
     /// Interpolates on this coarsening of `old`: element e was

@@ -201,6 +201,19 @@ impl Domain<f64> for Real {
     }
 }
 
+/// A number that reads as its default until the host sets it.
+pub(super) struct OrDefault(pub Real, pub f64);
+
+impl Domain<Option<f64>> for OrDefault {
+    fn accept(&self, option: &str, given: Given) -> Result<Option<f64>> {
+        self.0.accept(option, given).map(Some)
+    }
+
+    fn show(&self, value: Option<f64>) -> Shown {
+        Shown::Real(value.unwrap_or(self.1))
+    }
+}
+
 /// Any finite number, for an option that has no default.
 pub(super) struct AnyReal;
 

@@ -2,7 +2,8 @@
 //! Fortran, Rust and problem files.
 
 use super::domains::{
-    AnyReal, Choice, Degree, Degrees, Domain, Flag, Given, InstructionSet, Real, Shown, Whole,
+    AnyReal, Choice, Degree, Degrees, Domain, Flag, Given, InstructionSet, OrDefault, Real, Shown,
+    Whole,
 };
 use crate::fem::{Indicator, Linearization};
 use crate::linalg::Method;
@@ -56,7 +57,7 @@ options! {
     /// δ, or the line search's first try.
     damping: f64 = 1.0, POSITIVE, Nothing;
     line_search: bool = true, Flag, DropsMatrices;
-    theta: f64 = 0.5, SHARE, Nothing;
+    theta: Option<f64> = None, OrDefault(SHARE, THETA), Nothing;
     lambda: f64 = 0.1, POSITIVE, Nothing;
     indicator: Indicator = Indicator::Weighted, INDICATORS, EndsRun;
     linear_solver: Method = Method::Auto, METHODS, DropsMatrices;
@@ -82,6 +83,17 @@ options! {
     bound: bool = false, Flag, Nothing;
     /// Unset while it is 0.
     bound_tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
+    refinement: Refining = Refining::Auto, REFININGS, Nothing;
+}
+
+/// Dörfler's θ unless the host sets one.
+pub(in crate::solver) const THETA: f64 = 0.5;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::solver) enum Refining {
+    Auto,
+    Doerfler,
+    Predicted,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +107,11 @@ const SCHEMES: Choice<Scheme> = Choice(&[
     ("zarantonello", Scheme::Zarantonello),
     ("kacanov", Scheme::Kacanov),
     ("newton", Scheme::Newton),
+]);
+const REFININGS: Choice<Refining> = Choice(&[
+    ("auto", Refining::Auto),
+    ("doerfler", Refining::Doerfler),
+    ("predicted", Refining::Predicted),
 ]);
 const INDICATORS: Choice<Indicator> = Choice(&[
     ("plain", Indicator::Plain),

@@ -49,7 +49,7 @@ fn the_error_falls_at_twice_the_rate_of_eta() -> Result {
     for (degree, tolerance) in [(1, 1e-3), (2, 1e-5)] {
         let (quantity, exact) = problem.quantities[0];
         let mut solver = with_goal(&problem, quantity, tolerance)?;
-        let last = solve(&mut solver, &format!("degree={degree}"));
+        let last = solve(&mut solver, &format!("degree={degree} theta=0.5"));
         let mut levels = solver.levels().zip(solver.goal_history(0)?);
         let is_later = |elements: usize| 15 * elements >= last.elements;
         let (first, bar) = levels.find(|(level, _)| is_later(level.elements)).unwrap();
@@ -204,7 +204,6 @@ fn the_degree_is_chosen_unless_it_is_set() -> Result {
     let cubic = solver.get_int("unknowns")?;
     assert!(solve(&mut solver, "degree=1").unknowns as i64 > 10 * cubic);
     set(&mut solver, "degree=auto")?;
-    solver.clear_goals();
     assert_eq!(solver.get_int("degree")?, 3);
 
     let mut solver = with_goal(&problem, Quantity::Integral(ALL), 0.0)?;
