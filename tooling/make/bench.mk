@@ -1,11 +1,18 @@
 # The benchmarks: beside an earlier commit, and beside the peers.
 
-.PHONY: bench bench-baseline
+.PHONY: bench bench-baseline bench-cholesky bench-adaptive
 
-bench: bench-baseline
+# A missed target does not hold up the other parts.
+bench:
+	@$(MAKE) --no-print-directory --keep-going -j1 bench-baseline bench-cholesky bench-adaptive
+
+bench-cholesky:
 	@$(SCRIPTS)/need-packages libsuitesparse-dev libopenblas0-serial
-	@$(SCRIPTS)/need-venv build/bench-venv benches/requirements.txt
 	$(cargo) run --locked --release -p ailfem-bench --bin cholesky
+
+bench-adaptive:
+	@$(SCRIPTS)/need-packages libalberta-dev
+	@$(SCRIPTS)/need-venv build/bench-venv benches/requirements.txt
 	AILFEM_PYTHON="$$PWD/build/bench-venv/bin/python" \
 	    $(cargo) run --locked --release -p ailfem-bench --bin adaptive
 

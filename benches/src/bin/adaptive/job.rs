@@ -10,13 +10,14 @@ use std::time::Instant;
 
 static CALLBACK_NANOSECONDS: AtomicU64 = AtomicU64::new(0);
 
-/// Times one solver from its creation to its end: Kačanov, θ = 0.5, λ = 0.1, the plain indicator,
-/// g = 1. A setting is `OPTION=VALUE`, `mesh=NAME`, `halvings=N`, `load=singular` or
+/// Times one solver from its creation to its end: Kačanov, the paper's marking with θ = 0.5, λ = 0.1,
+/// the plain indicator, g = 1. A setting is `OPTION=VALUE`, `mesh=NAME`, `halvings=N`, `load=singular` or
 /// `problem=magnet`.
 pub fn solve(settings: &[&str]) -> Result<Value> {
     let start = Instant::now();
     let mut solver = paper::lshape("kacanov", 1.0, 0.1)?;
     solver.set_source(ALL, 1.0)?;
+    solver.set_string("refinement", "doerfler")?;
     for setting in settings {
         match setting.split_once('=').ok_or("a setting is NAME=VALUE")? {
             ("mesh", name) => solver.set_builtin_mesh(name)?,

@@ -1,4 +1,4 @@
-//! Times the whole adaptive loop beside NGSolve, and judges its targets.
+//! Times the whole adaptive loop beside NGSolve and ALBERTA, and judges its targets.
 //!
 //! `cargo run --release -p ailfem-bench --bin adaptive -- [SECTION]...`, with `AILFEM_PYTHON`
 //! naming a Python that has benches/requirements.txt. The plots go to build/bench.

@@ -57,6 +57,22 @@ pub fn ngsolve(arguments: &str) -> Result<Run> {
     Run::of(command.args(arguments.split(' ')))
 }
 
+/// Builds the program, and runs it on the L-shape to this η.
+pub fn alberta(tolerance: f64) -> Result<Run> {
+    let package = env!("CARGO_MANIFEST_DIR");
+    let directory = format!("{package}/../build/bench");
+    let program = format!("{directory}/alberta_lshape");
+    std::fs::create_dir_all(directory)?;
+    let source = format!("{package}/peers/alberta_lshape.c");
+    let libraries = ["-lalberta_2d", "-lalberta_utilities", "-lm"];
+    output(
+        Command::new("cc")
+            .args(["-O2", &source, "-o", &program])
+            .args(libraries),
+    )?;
+    Run::of(Command::new(program).arg(tolerance.to_string()))
+}
+
 /// `settings` are those of [`crate::job::solve`], with spaces between them.
 pub fn ailfem(settings: &str) -> Result<Run> {
     Run::of(

@@ -1,12 +1,13 @@
 //! The comparisons, each with its targets.
 
-use crate::runs::{Run, ailfem, median, ngsolve, repeat};
+use crate::runs::{Run, ailfem, alberta, median, ngsolve, repeat};
 use crate::show::{plot, show, show_phases};
 use ailfem_bench::{Result, Verdicts};
 
 type Section = fn(&mut Verdicts) -> Result<()>;
 
-pub const SECTIONS: [(&str, Section); 7] = [
+pub const SECTIONS: [(&str, Section); 8] = [
+    ("alberta", beside_alberta),
     ("million", million),
     ("small", small),
     ("scaling", scaling),
@@ -20,13 +21,49 @@ pub const SECTIONS: [(&str, Section); 7] = [
 const REPEATS: usize = 5;
 const MILLION: &str = "tolerance=6.1e-3";
 
-/// Prints two runs to the same η, and judges how much faster ours is.
-fn race(verdicts: &mut Verdicts, ours: &Run, theirs: &Run, target: f64) {
-    show("NGSolve", theirs);
-    show("ailfem", ours);
-    let speedup = theirs.get("seconds") / ours.get("seconds");
-    verdicts.at_least("times as fast as NGSolve", speedup, target);
-    show_phases(ours);
+const PREDICTED: &str = "refinement=predicted";
+
+/// Judges how much faster than a peer our run is, and the same with prediction. `ours` has these
+/// `settings`, and marks as the paper and the peers do.
+fn race(verdicts: &mut Verdicts, settings: &str, ours: &Run, peer: Peer) -> Result<()> {
+    let predicted = repeat(REPEATS, || ailfem(&format!("{settings} {PREDICTED}")))?;
+    show(peer.name, peer.run);
+    for (name, run, target) in [
+        ("ailfem, marking", ours, peer.targets[0]),
+        ("ailfem, predicting", &predicted, peer.targets[1]),
+    ] {
+        show(name, run);
+        show_phases(run);
+        let speedup = peer.run.get("seconds") / run.get("seconds");
+        verdicts.at_least(&format!("times as fast as {}", peer.name), speedup, target);
+    }
+    Ok(())
+}
+
+struct Peer<'a> {
+    name: &'a str,
+    run: &'a Run,
+    /// How many times as fast ailfem should be, marking and predicting.
+    targets: [f64; 2],
+}
+
+impl<'a> Peer<'a> {
+    fn ngsolve(run: &'a Run, targets: [f64; 2]) -> Self {
+        let name = "NGSolve";
+        Self { name, run, targets }
+    }
+}
+
+fn beside_alberta(verdicts: &mut Verdicts) -> Result<()> {
+    for (tolerance, targets) in [(6.1e-3, [3.0, 10.0]), (0.057, [2.0, 4.0])] {
+        println!("L-shape, degree 1, to η = {tolerance}");
+        let run = &repeat(3, || alberta(tolerance))?;
+        let settings = format!("tolerance={tolerance}");
+        let ours = repeat(REPEATS, || ailfem(&settings))?;
+        let name = "ALBERTA";
+        race(verdicts, &settings, &ours, Peer { name, run, targets })?;
+    }
+    Ok(())
 }
 
 fn judge_memory(verdicts: &mut Verdicts, run: &Run, target: f64) {
@@ -64,7 +101,12 @@ fn million(verdicts: &mut Verdicts) -> Result<()> {
     let theirs = ngsolve("--load one --tolerance 6.1e-3 --max-elements 100000000")?;
     ours.extend(our_runs()?);
     let ours = median(ours);
-    race(verdicts, &ours, &theirs, 40.0);
+    race(
+        verdicts,
+        MILLION,
+        &ours,
+        Peer::ngsolve(&theirs, [40.0, 100.0]),
+    )?;
     judge_memory(verdicts, &ours, 250.0);
     let resident = ours.per_element("resident");
     verdicts.at_most(
@@ -89,9 +131,14 @@ fn million(verdicts: &mut Verdicts) -> Result<()> {
 fn small(verdicts: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 1, to η = 0.057");
     let theirs = repeat(REPEATS, || ngsolve("--load one --tolerance 0.057"))?;
-    let ours = repeat(3 * REPEATS, || ailfem("tolerance=0.057"))?;
-    race(verdicts, &ours, &theirs, 40.0);
-    Ok(())
+    let settings = "tolerance=0.057";
+    let ours = repeat(3 * REPEATS, || ailfem(settings))?;
+    race(
+        verdicts,
+        settings,
+        &ours,
+        Peer::ngsolve(&theirs, [40.0, 80.0]),
+    )
 }
 
 /// The median run while a second one goes on beside it, which shows what two cores can give.
@@ -158,8 +205,14 @@ fn singular(_: &mut Verdicts) -> Result<()> {
 fn degrees(verdicts: &mut Verdicts) -> Result<()> {
     println!("L-shape, degree 4, to η = 1e-4");
     let theirs = repeat(3, || ngsolve("--load one --degree 4 --tolerance 1e-4"))?;
-    let ours = repeat(REPEATS, || ailfem("degree=4 tolerance=1e-4"))?;
-    race(verdicts, &ours, &theirs, 20.0);
+    let settings = "degree=4 tolerance=1e-4";
+    let ours = repeat(REPEATS, || ailfem(settings))?;
+    race(
+        verdicts,
+        settings,
+        &ours,
+        Peer::ngsolve(&theirs, [20.0, 60.0]),
+    )?;
 
     let mut runs = Vec::new();
     for (degree, tolerance) in [(1, 6.1e-3), (2, 2e-4), (3, 5e-5), (4, 5e-5)] {
@@ -184,7 +237,12 @@ fn fichera(verdicts: &mut Verdicts) -> Result<()> {
         let tolerance = theirs.get("estimator");
         let settings = format!("mesh=fichera degree={degree} tolerance={tolerance}");
         let ours = repeat(3, || ailfem(&settings))?;
-        race(verdicts, &ours, &theirs, 15.0);
+        race(
+            verdicts,
+            &settings,
+            &ours,
+            Peer::ngsolve(&theirs, [15.0, 30.0]),
+        )?;
         let solving = theirs.get("solver_seconds");
         println!("  NGSolve spent {solving:.2} s in its linear solver (local)");
         if degree == 1 {
