@@ -1,8 +1,8 @@
 //! The degree that is in force, and when a run raises it.
 
 use super::Solver;
+use super::leap::Standing;
 use super::options::Degree;
-use super::prediction::Standing;
 use super::stepper::Stepper;
 use crate::adapt::Record;
 use crate::fem::growth_for;

@@ -19,6 +19,7 @@ mod goal_list;
 mod goals;
 mod guess;
 mod law_checks;
+mod leap;
 mod missed;
 mod options;
 mod periodic;
