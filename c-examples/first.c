@@ -2,7 +2,7 @@
  * boundary. It asks for u at one point, to five digits.
  *
  *   $ ./first
- *   u(-0.5, 0.5) = 0.0666263 +- 7e-06, on 232 elements
+ *   u(-0.5, 0.5) = 0.0666284 +- 2e-07, on 612 elements
  */
 #include <ailfem.h>
 #include <math.h>
