@@ -41,6 +41,8 @@ int main(void) {
         || ailfem_set_int(solver, "degree", DEGREE)
         /* 2. A tolerance out of reach, so that the buffer ends the run. */
         || ailfem_set_real(solver, "tolerance", 1e-12)
+        /* With the paper's marking, the levels are the same in a buffer of any size. */
+        || ailfem_set_string(solver, "refinement", "doerfler")
         || ailfem_set_progress(solver, report, NULL)
         || ailfem_solve(solver) != AILFEM_OUT_OF_MEMORY
         /* 3. The last level that fitted is the result, and can be read as usual. */
