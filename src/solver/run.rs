@@ -113,7 +113,7 @@ impl Solver {
         for halvings in 0..retries {
             match self.run_with_shorter_leaps(reach, thinning) {
                 Err(error) if error.kind() == ErrorKind::Memory && !self.state.is_in_run() => {
-                    self.work = Work::new(&self.runtime.heap);
+                    self.reset_work();
                     thinning.max_elements = elements >> halvings;
                 }
                 ending => return ending,
@@ -134,10 +134,16 @@ impl Solver {
                 _ => return ending,
             };
             let caution = core::mem::take(&mut self.work.caution);
-            self.work = Work::new(&self.runtime.heap);
+            self.reset_work();
             self.work.caution = caution;
             self.work.prediction.stay_short_of(too_many);
         }
+    }
+
+    /// Gives the buffers back. Inlined, the new [`Work`] would take stack for the whole run.
+    #[inline(never)]
+    fn reset_work(&mut self) {
+        self.work = Work::new(&self.runtime.heap);
     }
 
     fn run_loop(&mut self, reach: Reach, thinning: Thinning) -> Result<Ending> {
@@ -251,7 +257,7 @@ impl Solver {
             return Ok(Ending::short(Status::Cancelled, error));
         }
         self.drop_paused_level();
-        self.work = Work::new(&self.runtime.heap);
+        self.reset_work();
         let status = match error.kind() {
             ErrorKind::Cancelled => Status::Cancelled,
             ErrorKind::Memory if self.state.is_solved() => Status::OutOfMemory,
