@@ -203,7 +203,7 @@ fn standing_of(goal: &Goal, index: usize, bar: ErrorBar, dual: &Dual) -> GoalSta
 }
 
 /// Of two numbers that are not negative; vast if the second is 0.
-fn ratio(numerator: f64, denominator: f64) -> f64 {
+pub(super) fn ratio(numerator: f64, denominator: f64) -> f64 {
     numerator / denominator.max(1e-100 * numerator).max(f64::MIN_POSITIVE)
 }
 

@@ -4,6 +4,7 @@
 //! long one and the levels before it cost little.
 
 use super::audit::DISTORTED;
+use super::bars::ratio;
 use super::goal_list::{ErrorBar, Goal};
 use super::stepper::Stepper;
 use super::stopwatch::Phase;
@@ -140,7 +141,7 @@ impl Stepper<'_> {
     }
 
     fn pace(&self, &Standing { size, wanted }: &Standing) -> Pace {
-        let surprise = (self.prediction.expected).map(|expected| quotient(size, expected));
+        let surprise = (self.prediction.expected).map(|expected| ratio(size, expected));
         let slight_surprise = surprise.filter(|ratio| (1.0 / TRUSTED..TRUSTED).contains(ratio));
         // About half of the last forecast's error comes again.
         let corrected = |ratio: f64| MARGIN / sqrt(ratio.max(1.0 / TRUSTED));
@@ -164,16 +165,15 @@ impl Stepper<'_> {
 
     pub(super) fn standing(&self, last: &Record) -> Standing {
         if self.goals.list.is_empty() {
-            let ratio = self.caution.bound_over_estimator;
-            let by_bound =
-                ratio.map_or(0.0, |ratio| quotient(self.target.wanted_bound(last), ratio));
+            let by_bound = (self.caution.bound_over_estimator)
+                .map_or(0.0, |factor| ratio(self.target.wanted_bound(last), factor));
             let wanted = self.target.wanted(last).max(by_bound);
             return Standing {
                 size: last.estimator * last.estimator,
                 wanted: wanted * wanted,
             };
         }
-        let excess = |(goal, bar): (&Goal, &ErrorBar)| quotient(bar.error, goal.wanted(bar.value));
+        let excess = |(goal, bar): (&Goal, &ErrorBar)| ratio(bar.error, goal.wanted(bar.value));
         let bars = self.goals.list.iter().zip(self.goals.last_bars());
         let of_goals = bars.map(excess).fold(1.0, f64::max);
         Standing {
@@ -181,11 +181,6 @@ impl Stepper<'_> {
             wanted: 1.0,
         }
     }
-}
-
-/// It raises no floating-point exception, even if the compiler divides before it looks.
-fn quotient(dividend: f64, divisor: f64) -> f64 {
-    dividend / divisor.max(1e-30 * dividend).max(f64::MIN_POSITIVE)
 }
 
 /// The first of the leaps that grow a mesh by `needed`. Each later one is a `stride`.

@@ -66,7 +66,7 @@ impl Solver {
         self.options.wants_bound() && self.history.last().is_some_and(has_none)
     }
 
-    pub(super) fn target(&self) -> Target {
+    fn target(&self) -> Target {
         let richer_nodes = || enriched_nodes(self.dimension(), self.degree());
         let has_goals = !self.goals.list.is_empty();
         Target::new(&self.options, has_goals.then(richer_nodes))

@@ -5,7 +5,7 @@ use crate::support::*;
 use ailfem::{ALL, Result, Solver};
 use std::f64::consts::PI;
 
-fn corner(name: &str) -> Result<Solver> {
+pub fn corner(name: &str) -> Result<Solver> {
     let mut solver = builtin(name)?;
     solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
     solver.set_source(ALL, 1.0)?;

@@ -1,22 +1,16 @@
 //! Refinement by prediction and the automatic degree, against the paper's marking.
 
+use crate::degrees::corner;
 use crate::example::{EXACT_ENERGY, gradient, source};
 use crate::magnet::magnet;
 use crate::meshes::builtin;
 use crate::support::*;
 use ailfem::{ALL, Heap, Result, Solver, Status};
 
-fn exponential(mesh: &str) -> Result<Solver> {
-    let mut solver = builtin(mesh)?;
-    solver.set_law(ALL, "exponential", &[1.0, 1.0, 1.0])?;
-    solver.set_source(ALL, 1.0)?;
-    Ok(solver)
-}
-
 fn problem(name: &str) -> Result<Solver> {
     match name {
         "magnet" => magnet(1.0),
-        mesh => exponential(mesh),
+        mesh => corner(mesh),
     }
 }
 
@@ -64,7 +58,7 @@ fn the_true_error_is_that_of_a_marked_mesh() -> Result {
     for options in ["tolerance=0.1", "degree=3 tolerance=2e-3"] {
         let mut errors = vec![];
         for refinement in ["doerfler", "predicted"] {
-            let mut solver = exponential("lshape")?;
+            let mut solver = corner("lshape")?;
             solver.set_source(ALL, source)?;
             solver.set_exact_gradient(gradient)?;
             let last = solve(&mut solver, &format!("{options} refinement={refinement}"));
@@ -79,7 +73,7 @@ fn the_true_error_is_that_of_a_marked_mesh() -> Result {
 #[test]
 fn auto_predicts_only_toward_a_tolerance_and_without_theta() -> Result {
     let run = |options: &str| {
-        let mut solver = exponential("lshape")?;
+        let mut solver = corner("lshape")?;
         solve(&mut solver, options);
         Ok(sizes(&solver))
     };
@@ -90,7 +84,7 @@ fn auto_predicts_only_toward_a_tolerance_and_without_theta() -> Result {
     assert_eq!(run("tolerance=0.1 theta=0.5")?, marked);
     assert_eq!(run(&format!("max_elements={}", marked[5]))?, marked[..7]);
 
-    let mut stepped = exponential("lshape")?;
+    let mut stepped = corner("lshape")?;
     stepped.set_real("tolerance", 0.1)?;
     while stepped.step()? == Status::More {}
     assert_eq!(sizes(&stepped), marked);
@@ -165,7 +159,7 @@ fn a_buffer_holds_about_as_much_as_with_marking() -> Result {
 fn the_automatic_degree_rises_with_the_accuracy() -> Result {
     let mut degrees = vec![];
     for tolerance in [0.3, 0.05, 1e-5] {
-        let mut solver = exponential("lshape")?;
+        let mut solver = corner("lshape")?;
         solve(&mut solver, &format!("degree=auto tolerance={tolerance}"));
         degrees.push(solver.get_int("degree")?);
         within("elements", solver.get_real("elements")?, ..5000.0);
@@ -176,7 +170,7 @@ fn the_automatic_degree_rises_with_the_accuracy() -> Result {
 
 #[test]
 fn a_raised_degree_solves_the_same_problem_and_is_kept() -> Result {
-    let mut solver = exponential("lshape")?;
+    let mut solver = corner("lshape")?;
     solver.set_source(ALL, source)?;
     let last = solve(&mut solver, "degree=auto tolerance=1e-3");
     near("energy", last.energy, EXACT_ENERGY, 1e-6);

@@ -264,9 +264,7 @@ impl General {
             Ok(())
         };
         quadrature::short(short, &mut power, work)?;
-        let size2 = |q: &[Lane; 3], i: usize| -> f64 {
-            q[..s.dimension].iter().map(|axis| axis[i] * axis[i]).sum()
-        };
+        let size2 = |q, i| dot_at(s.dimension, q, q, i);
         let is_moderate = |i| {
             start.is_some_and(|q| size2(step, i) <= MODERATE_STEP * MODERATE_STEP * size2(q, i))
         };
