@@ -92,6 +92,10 @@ impl<'a> Gap<'a> {
 }
 
 impl Observer for Gap<'_> {
+    fn needs_potential(&self) -> bool {
+        false
+    }
+
     fn affine_batch(
         &mut self,
         job: &Job,

@@ -32,6 +32,11 @@ pub(super) trait Observer {
         trial: &AffineTrial,
     );
 
+    /// If no observer does, W and its gain are not computed.
+    fn needs_potential(&self) -> bool {
+        true
+    }
+
     /// The frame is that of the straight elements.
     fn begin_batch(&mut self, _batch: &GeneralBatch) {}
 
@@ -66,7 +71,10 @@ impl LawAfterStep {
 
     /// `before` has the gradients before the step.
     #[inline(always)]
-    fn evaluate(&mut self, material: &Material, before: &Samples) -> Result {
+    fn evaluate(&mut self, material: &Material, before: &Samples, with_potential: bool) -> Result {
+        if !with_potential {
+            return self.evaluate_flux(material, before);
+        }
         material.in_region(material.law.advance(
             before,
             &self.gradient_step,
@@ -75,6 +83,21 @@ impl LawAfterStep {
             &mut self.weight,
             &mut self.potential,
         ))
+    }
+
+    #[inline(never)]
+    fn evaluate_flux(&mut self, material: &Material, before: &Samples) -> Result {
+        let mut gradient = *before.gradient;
+        for (lane, steps) in gradient.iter_mut().zip(&self.gradient_step) {
+            for l in 0..before.count.min(BATCH) {
+                lane[l] += steps[l];
+            }
+        }
+        let after = Samples {
+            gradient: &gradient,
+            ..*before
+        };
+        material.in_region(material.law.flux(&after, &mut self.flux, &mut self.weight))
     }
 }
 
@@ -168,6 +191,7 @@ fn general<const D: usize, const V: usize>(
     jets: JetScratch,
     observers: &mut [&mut dyn Observer],
 ) -> Result {
+    let with_potential = observers.iter().any(|observer| observer.needs_potential());
     vectorize!(job.context.runtime.isa, move || {
         let batch = &mut GeneralBatch::new(job, tables, jets.nodal, jets.coordinates);
         let trial = &mut PointTrial {
@@ -190,9 +214,11 @@ fn general<const D: usize, const V: usize>(
                 trial.step = *batch.values::<D>(jets.second);
                 batch.gradient::<D>(jets.u, &mut trial.gradient_before);
                 batch.gradient::<D>(jets.second, &mut trial.law.gradient_step);
-                trial
-                    .law
-                    .evaluate(&material, &batch.samples(D, &trial.gradient_before))?;
+                trial.law.evaluate(
+                    &material,
+                    &batch.samples(D, &trial.gradient_before),
+                    with_potential,
+                )?;
                 for observer in observers.iter_mut() {
                     observer.point(batch, &material, trial);
                 }
@@ -218,6 +244,7 @@ fn affine<const D: usize, const V: usize>(
         step: [EMPTY; 4],
         law: LawAfterStep::EMPTY,
     };
+    let with_potential = observers.iter().any(|observer| observer.needs_potential());
     vectorize!(isa, move || {
         while !elements.is_empty() {
             let (range, material) = job.next_batch(&mut elements)?;
@@ -235,9 +262,11 @@ fn affine<const D: usize, const V: usize>(
                 put(&mut trial.step, l, scaled);
                 put(&mut trial.law.gradient_step, l, gradient);
             }
-            trial
-                .law
-                .evaluate(&material, &trial.batch.samples(isa, D, count))?;
+            trial.law.evaluate(
+                &material,
+                &trial.batch.samples(isa, D, count),
+                with_potential,
+            )?;
             for observer in observers.iter_mut() {
                 observer.affine_batch(job, range.clone(), &material, trial);
             }

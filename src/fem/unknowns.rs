@@ -6,7 +6,7 @@
 
 use super::constraints::Constraints;
 use super::space::Grid;
-use crate::linalg::SignedIndex;
+use crate::linalg::{GROUP, SignedIndex};
 use crate::mesh::{ElementId, NodeId};
 use crate::runtime::{Buf, Executor, Heap, Result, prefetch};
 use core::hint::select_unpredictable;
@@ -77,7 +77,8 @@ fn part_size(grid: &Grid) -> usize {
     let up_to_four = (work / 20_000).clamp(1, 4);
     let up_to_sixteen = (work / 50_000).min(16);
     let wanted = up_to_four.max(up_to_sixteen).max(elements >> 18);
-    elements.div_ceil(1 << wanted.ilog2()).max(1)
+    let size = elements.div_ceil(1 << wanted.ilog2()).max(1);
+    size.next_multiple_of(if grid.basis.degree > 1 { GROUP } else { 1 })
 }
 
 impl Unknowns {

@@ -100,6 +100,20 @@ impl Workspace {
     }
 
     pub fn restart(&mut self, context: &Context, grid: &Grid) -> Result {
+        self.prepare(context, grid)?;
+        self.system.restart();
+        Ok(())
+    }
+
+    /// In place of a restart, for its last grid and a problem that differs only in its loads. The
+    /// linear solver keeps what it has.
+    pub fn resume(&mut self, context: &Context, grid: &Grid) -> Result {
+        self.prepare(context, grid)?;
+        self.system.resume();
+        Ok(())
+    }
+
+    fn prepare(&mut self, context: &Context, grid: &Grid) -> Result {
         self.boundary.restart(context, grid)?;
         // The old tables go first, so that their memory serves the new.
         self.kernel = Kernel::affine(grid.dimension());
@@ -107,7 +121,6 @@ impl Workspace {
         self.trace_layout =
             TraceLayout::new(context, grid.dimension(), &self.kernel, &self.boundary.rule);
         self.distortion = distortion(context, grid)?;
-        self.system.restart();
         self.unseen = Unseen::default();
         self.thread_scratch.clear();
         self.in_run = true;

@@ -5,6 +5,7 @@
 use crate::runtime::Isa;
 #[cfg(target_arch = "x86_64")]
 use core::arch::x86_64::*;
+use core::hint::select_unpredictable;
 
 /// The entries in one block of a row.
 pub(super) const BLOCK: usize = 8;
@@ -35,8 +36,8 @@ impl BlockRow<'_> {
         }
         let _ = isa;
         let mut fits = true;
-        for k in 0..N {
-            let slot = find(self.columns, self.unused, columns[k]);
+        let slots = self.slots_of(columns);
+        for (k, slot) in slots.into_iter().enumerate() {
             let column = self.columns.as_flattened_mut().get_mut(slot);
             let value = self.values.as_flattened_mut().get_mut(slot);
             if let (Some(column), Some(value)) = (column, value) {
@@ -47,6 +48,31 @@ impl BlockRow<'_> {
             }
         }
         fits
+    }
+
+    /// The slot of each column: its own, or the next free one, or one past the end. A row is searched
+    /// once for them all, and without a branch on what it holds.
+    #[inline(always)]
+    fn slots_of<const N: usize>(&self, columns: [u32; N]) -> [usize; N] {
+        let mut slots = [usize::MAX; N];
+        for (index, blocks) in self.columns.chunks(64 / BLOCK).enumerate() {
+            let mut free = 0;
+            let mut held = [0; N];
+            for (place, block) in blocks.iter().enumerate() {
+                free |= matches(block, self.unused) << (BLOCK * place);
+                for k in 0..N {
+                    held[k] |= matches(block, columns[k]) << (BLOCK * place);
+                }
+            }
+            for k in 0..N {
+                let is_open = slots[k] == usize::MAX;
+                let candidates = (held[k] | free) * u64::from(is_open);
+                let slot = 64 * index + candidates.trailing_zeros() as usize;
+                slots[k] = select_unpredictable(candidates == 0, slots[k], slot);
+                free &= !(candidates & candidates.wrapping_neg());
+            }
+        }
+        slots
     }
 
     /// Works on whole blocks under masks, so that no address depends on a search and later loads
@@ -87,19 +113,20 @@ impl BlockRow<'_> {
     }
 }
 
-/// The first slot that holds `a` or `b`, or one past the end.
+/// A bit for each slot of a block that holds `column`.
 #[inline(always)]
-fn find(slots: &[[u32; BLOCK]], a: u32, b: u32) -> usize {
-    for (index, block) in slots.iter().enumerate() {
-        // Without a branch, this is one comparison of vectors.
-        let hits = (0..BLOCK).fold(0u8, |hits, k| {
-            hits | u8::from((block[k] == a) | (block[k] == b)) << k
-        });
-        if hits != 0 {
-            return index * BLOCK + hits.trailing_zeros() as usize;
-        }
+fn matches(block: &[u32; BLOCK], column: u32) -> u64 {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    // SAFETY: the target has SSE2, and each load is of half the block.
+    unsafe {
+        let wanted = _mm_set1_epi32(column as i32);
+        let front = _mm_cmpeq_epi32(_mm_loadu_si128(block.as_ptr().cast()), wanted);
+        let back = _mm_cmpeq_epi32(_mm_loadu_si128(block[4..].as_ptr().cast()), wanted);
+        let bytes = _mm_packs_epi16(_mm_packs_epi32(front, back), _mm_setzero_si128());
+        _mm_movemask_epi8(bytes) as u64
     }
-    usize::MAX
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    (0..BLOCK).fold(0, |bits, k| bits | u64::from(block[k] == column) << k)
 }
 
 /// Σⱼ aⱼ xⱼ over the blocks of a row, where `x` begins at column `first`.

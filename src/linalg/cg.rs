@@ -1,14 +1,15 @@
 //! Preconditioned conjugate gradients.
 
-use super::matrix::{Matrix, chunk_rows};
+use super::matrix::chunk_rows;
 use super::stopping::{CgProgress, StoppingRule};
 use super::sums::{inner_product, sum_over};
+use super::system::Entries;
 use super::vectors::CgVectors;
 use crate::runtime::Runtime;
 
 pub(super) struct ConjugateGradients<'a> {
     pub runtime: &'a Runtime,
-    pub matrix: &'a Matrix,
+    pub matrix: Entries<'a>,
     pub rule: &'a dyn StoppingRule,
     pub max_iterations: usize,
 }
@@ -25,7 +26,7 @@ impl ConjugateGradients<'_> {
         mut precondition: impl FnMut(&[f64], &mut [f64], &mut [f64]),
     ) -> bool {
         let executor = &self.runtime.executor;
-        let size = chunk_rows(self.matrix.rows());
+        let size = chunk_rows(vectors.x.len());
         let CgVectors {
             residual: r,
             x,
@@ -57,7 +58,7 @@ impl ConjugateGradients<'_> {
             }
 
             // q = A p, and the step α p gains ½ α r·z.
-            let curvature = self.matrix.multiply(self.runtime, p, q);
+            let curvature = self.multiply(p, q);
             if !(rz.is_finite() && curvature.is_finite() && rz > 0.0 && curvature > 0.0) {
                 return false;
             }
@@ -84,5 +85,20 @@ impl ConjugateGradients<'_> {
             previous_rz = rz;
         }
         false
+    }
+
+    /// Sets q = A p and returns p · q.
+    fn multiply(&self, p: &[f64], q: &mut [f64]) -> f64 {
+        let executor = &self.runtime.executor;
+        let size = chunk_rows(p.len());
+        match self.matrix {
+            Entries::ByRow(matrix) => matrix.multiply(self.runtime, p, q),
+            Entries::ByElement(matrix) => {
+                executor.for_each(q.chunks_mut(size), |q| q.fill(0.0));
+                matrix.add_product(self.runtime, 1.0, p, q);
+                let chunks = p.chunks(size).zip(q[..p.len()].chunks(size));
+                sum_over(executor, chunks, |(p, q)| inner_product(p, q))
+            }
+        }
     }
 }

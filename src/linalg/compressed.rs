@@ -1,6 +1,8 @@
-//! A [`Matrix`] in compressed rows, as Cholesky and the host's solver take it.
+//! A matrix in compressed rows, as Cholesky and the host's solver take it.
 
+use super::elements::ElementMatrices;
 use super::matrix::Matrix;
+use super::system::Entries;
 use crate::runtime::{Buf, Heap, Result};
 
 /// Which entries are copied.
@@ -27,7 +29,39 @@ impl Compressed {
         }
     }
 
-    pub fn copy_from(&mut self, matrix: &Matrix, extent: Extent) -> Result {
+    pub fn copy_from(&mut self, entries: Entries, extent: Extent) -> Result {
+        match entries {
+            Entries::ByRow(matrix) => self.copy_rows(matrix, extent),
+            Entries::ByElement(matrix) => self.sum_elements(matrix, extent),
+        }
+    }
+
+    fn sum_elements(&mut self, matrix: &ElementMatrices, extent: Extent) -> Result {
+        self.row_starts.reserve(matrix.rows() + 1)?;
+        self.row_starts.assign(&[0])?;
+        self.columns.clear();
+        self.values.clear();
+        matrix.for_each_row(|row, sum| {
+            match extent {
+                Extent::Lower => sum.entries.reverse(),
+                Extent::Whole => sum.entries.sort_unstable_by_key(|entry| entry.column),
+            }
+            for entry in sum.entries.iter() {
+                if extent == Extent::Whole || entry.column <= row {
+                    self.columns.push(entry.column)?;
+                    self.values.push(entry.value)?;
+                }
+            }
+            ensure!(
+                self.columns.len() < 1 << 30,
+                Limit,
+                "the matrix has more than 2^30 entries"
+            );
+            self.row_starts.push(self.columns.len() as u32)
+        })
+    }
+
+    fn copy_rows(&mut self, matrix: &Matrix, extent: Extent) -> Result {
         let whole = extent == Extent::Whole;
         let kept = |row: usize| {
             let entries = matrix.entries(row);

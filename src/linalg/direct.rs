@@ -3,7 +3,7 @@
 use super::cholesky::Factorization;
 use super::compressed::{Compressed, Extent};
 use super::ordering::Pattern;
-use super::system::{Change, Operator, Positions};
+use super::system::{Change, Entries, Positions};
 use crate::runtime::{Buf, Heap, Result, Runtime};
 
 pub(super) struct Direct {
@@ -19,18 +19,19 @@ impl Direct {
         }
     }
 
-    /// Factors a matrix that differs by `change` from the one that was factored last.
+    /// Factors a matrix on these `nodes`. It differs by `change` from the one that was factored last.
     pub fn factor(
         &mut self,
         runtime: &Runtime,
-        operator: Operator,
+        entries: Entries,
+        nodes: &[u32],
         positions: Positions,
         change: Change,
     ) -> Result {
-        self.lower.copy_from(operator.matrix, Extent::Lower)?;
+        self.lower.copy_from(entries, Extent::Lower)?;
         if change == Change::Pattern {
             let mut points = Buf::new(&runtime.heap);
-            positions.gather(operator.nodes, &mut points)?;
+            positions.gather(nodes, &mut points)?;
             let pattern = Pattern {
                 row_starts: &self.lower.row_starts,
                 columns: &self.lower.columns,

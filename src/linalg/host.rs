@@ -52,10 +52,8 @@ impl Exported {
         x: &mut [f64],
     ) -> Result<f64> {
         if change != Change::Nothing {
-            self.matrix.copy_from(matrix.top.matrix, Extent::Whole)?;
-            matrix
-                .positions
-                .gather(matrix.top.nodes, &mut self.points)?;
+            self.matrix.copy_from(matrix.entries(), Extent::Whole)?;
+            matrix.positions.gather(matrix.nodes(), &mut self.points)?;
         }
         let system = LinearSystem {
             row_starts: &self.matrix.row_starts,

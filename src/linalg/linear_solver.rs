@@ -25,6 +25,10 @@ const FAILURE: usize = 1000;
 const SLOW: usize = 50;
 /// After this many stalls Cholesky takes over for the run, and in 2D after this many slow solves.
 const MAX_STALLS: usize = 2;
+/// A run that has taken more CG iterations than this on its last mesh leaves a factor to the next,
+const WORTH_A_FACTOR: usize = 12;
+/// in 2D and up to so many unknowns.
+const FEW_FOR_A_SWEEP: usize = 200_000;
 /// After CG has measured its contraction, this many solves on the following meshes may rely on it.
 const TRUSTED_SOLVES: usize = 3;
 
@@ -96,6 +100,10 @@ pub(crate) struct LinearSolver {
     stalls: usize,
     /// How many solves have taken CG long, or `None` once Cholesky has failed in its place.
     slow_solves: Option<usize>,
+    /// Those of CG since the pattern last changed.
+    iterations_on_pattern: usize,
+    /// Whether to factor the next matrix, which then serves CG on those that follow.
+    wants_factor: bool,
     experience: Experience,
     exported: Exported,
 }
@@ -109,6 +117,8 @@ impl LinearSolver {
             patience: PATIENCE,
             stalls: 0,
             slow_solves: Some(0),
+            iterations_on_pattern: 0,
+            wants_factor: false,
             experience: Experience::default(),
             exported: Exported::new(heap),
         }
@@ -121,7 +131,13 @@ impl LinearSolver {
         self.patience = PATIENCE;
         self.stalls = 0;
         self.slow_solves = Some(0);
+        self.wants_factor = false;
         self.experience = Experience::default();
+    }
+
+    /// Goes on to a run whose first matrix is much like the last one. More such runs may follow.
+    pub fn resume(&mut self) {
+        self.wants_factor = self.iterations_on_pattern > WORTH_A_FACTOR;
     }
 
     /// Offers the last matrix of degree 1 as a level, before it makes way for that of `refinement`.
@@ -143,7 +159,10 @@ impl LinearSolver {
         vectors: &mut Vectors,
     ) -> Result<Outcome> {
         self.unfactored = self.unfactored.max(request.change);
-        if request.matrix.top.nodes.is_empty() {
+        if request.change == Change::Pattern {
+            self.iterations_on_pattern = 0;
+        }
+        if request.matrix.nodes().is_empty() {
             return Ok(Outcome::default());
         }
         if let Some(host) = request.strategy.host {
@@ -176,8 +195,8 @@ impl LinearSolver {
 
     fn prefers_multigrid(&self, request: &Request) -> bool {
         let matrix = &request.matrix;
-        let has_levels = matrix.higher_degree.is_some() || !matrix.refinement.parents.is_empty();
-        let pays = matrix.top.nodes.len() > FEW_UNKNOWNS && self.stalls < MAX_STALLS;
+        let has_levels = matrix.higher.is_some() || !matrix.refinement.parents.is_empty();
+        let pays = matrix.nodes().len() > FEW_UNKNOWNS && self.stalls < MAX_STALLS;
         match request.strategy.method {
             Method::Auto => has_levels && pays,
             Method::Cholesky => false,
@@ -187,9 +206,13 @@ impl LinearSolver {
 
     /// In 2D a factor is sooner than a slow CG. It is only worth a try, since CG needs less memory.
     fn factor_if_sooner(&mut self, runtime: &Runtime, request: &Request) -> bool {
+        let matrix = &request.matrix;
+        let serves_sweep = core::mem::take(&mut self.wants_factor)
+            && matrix.higher.is_none()
+            && matrix.nodes().len() <= FEW_FOR_A_SWEEP;
         let is_sooner = request.strategy.method == Method::Auto
-            && request.matrix.positions.dimension == 2
-            && self.slow_solves.is_some_and(|solves| solves >= MAX_STALLS);
+            && matrix.positions.dimension == 2
+            && (self.slow_solves).is_some_and(|solves| solves >= MAX_STALLS || serves_sweep);
         let has_failed = is_sooner && self.factor(runtime, &request.matrix).is_err();
         if has_failed {
             self.direct = Direct::new(&runtime.heap);
@@ -204,10 +227,11 @@ impl LinearSolver {
         let change = core::mem::replace(&mut self.unfactored, Change::Pattern);
         if change != Change::Nothing {
             self.hierarchy.clear();
+            let (entries, nodes) = (matrix.entries(), matrix.nodes());
             self.direct
-                .factor(runtime, matrix.top, matrix.positions, change)?;
-            if matrix.higher_degree.is_none() {
-                self.hierarchy.rebase(matrix.top)?;
+                .factor(runtime, entries, nodes, matrix.positions, change)?;
+            if matrix.higher.is_none() {
+                self.hierarchy.rebase(matrix.linear)?;
             }
         }
         self.unfactored = Change::Nothing;
@@ -279,6 +303,7 @@ impl LinearSolver {
             self.patience = self.patience.max(2 * needed).min(STALL / 2);
         }
         self.experience.learn_from(progress);
+        self.iterations_on_pattern += progress.iterations;
         let is_slow = progress.iterations >= SLOW;
         self.slow_solves =
             (self.slow_solves).map(|solves| if is_slow { solves + 1 } else { solves });
@@ -303,10 +328,12 @@ impl LinearSolver {
             hierarchy: &self.hierarchy,
             base: &mut self.direct,
         };
-        let (vectors, scratch) = vectors.for_cg(&runtime.executor, cycle.scratch_len())?;
+        let matrix = request.matrix.entries();
+        let (vectors, scratch) =
+            vectors.for_cg(&runtime.executor, matrix.image_len(), cycle.scratch_len())?;
         let cg = ConjugateGradients {
             runtime,
-            matrix: request.matrix.top.matrix,
+            matrix,
             rule: request.strategy.rule,
             max_iterations,
         };

@@ -132,16 +132,8 @@ impl<T: Entry> Matrix<T> {
 }
 
 impl Matrix {
-    /// In a definite matrix that is on the diagonal.
-    pub fn largest_entry(&self) -> f64 {
-        self.diagonal.iter().copied().fold(0.0, f64::max)
-    }
-
-    /// The largest entry of the diagonal over the least.
-    pub fn contrast(&self) -> f64 {
-        let largest = self.largest_entry();
-        let least = self.diagonal.iter().copied().fold(largest, f64::min);
-        (largest / least.max(1e-100 * largest).max(f64::MIN_POSITIVE)).max(1.0)
+    pub fn diagonal(&self) -> &[f64] {
+        &self.diagonal
     }
 
     /// Makes room for rows of up to these many entries off the diagonal, and at least a block.
@@ -157,20 +149,5 @@ impl Matrix {
         self.columns.resize_on(executor, blocks, [0; BLOCK])?;
         self.values.resize_on(executor, blocks, [0.0; BLOCK])?;
         self.diagonal.resize_on(executor, lengths.len(), 0.0)
-    }
-
-    /// Appends a row of zeros with these columns off the diagonal.
-    pub fn push_pattern(&mut self, columns: &[u32]) -> Result {
-        let (blocks, rest) = columns.as_chunks();
-        self.columns.extend_from_slice(blocks)?;
-        if !rest.is_empty() {
-            let row = self.rows() as u32;
-            let padded = core::array::from_fn(|k| *rest.get(k).unwrap_or(&row));
-            self.columns.push(padded)?;
-        }
-        let zeros = core::iter::repeat_n([0.0; BLOCK], columns.len().div_ceil(BLOCK));
-        self.values.extend(zeros)?;
-        self.starts.push(block_index(self.columns.len())?)?;
-        self.diagonal.push(0.0)
     }
 }

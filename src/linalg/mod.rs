@@ -1,11 +1,13 @@
 //! Sparse matrices and their solvers. Nothing here knows about meshes.
 
+mod accumulator;
 mod block;
 mod cg;
 mod cholesky;
 mod compressed;
 mod dense;
 mod direct;
+mod elements;
 mod host;
 mod interpolation;
 mod linear_solver;
@@ -24,6 +26,7 @@ mod tests;
 mod vectors;
 
 pub(crate) use cholesky::Factorization;
+pub(crate) use elements::{ElementMatrices, Elements, GROUP};
 pub(crate) use host::HostSolver;
 pub use host::LinearSystem;
 pub(crate) use interpolation::Interpolation;
@@ -35,5 +38,5 @@ pub(crate) use rows::Rows;
 pub(crate) use signed::SignedIndex;
 pub(crate) use stopping::{InexactStep, StoppingRule, TightSolve};
 pub(crate) use sums::{inner_product, sum, sum_of};
-pub(crate) use system::{Change, NestedMatrix, Operator, Positions};
+pub(crate) use system::{Change, HigherDegree, NestedMatrix, Operator, Positions};
 pub(crate) use vectors::Vectors;

@@ -167,11 +167,4 @@ impl<'a> Rows<'a> {
     pub fn diagonal(&mut self, row: usize) -> &mut f64 {
         &mut self.diagonal[row - self.first]
     }
-
-    /// The values off the diagonal of a row, in the order in which its columns were given.
-    #[inline(always)]
-    pub fn off_diagonal(&mut self, row: usize) -> &mut [f64] {
-        let blocks = self.blocks(row);
-        self.values[blocks].as_flattened_mut()
-    }
 }

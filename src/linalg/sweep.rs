@@ -17,8 +17,7 @@ const FAR: usize = 2048;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sweep {
-    /// Forward, from x = 0 whatever it holds.
-    First,
+    /// From x = 0, whatever it holds.
     Forward,
     /// The exact reverse of a forward sweep.
     Backward,
@@ -149,12 +148,12 @@ impl<T: Entry> Matrix<T> {
         let size = chunk_rows(self.rows());
         let chunks = x.chunks_mut(size).enumerate();
         runtime.executor.for_each(chunks, |(chunk, x)| {
-            if sweep == Sweep::First {
+            if sweep == Sweep::Forward {
                 x.fill(0.0);
             }
             self.relax_chunk(runtime.isa, sweep == Sweep::Backward, chunk * size, b, x);
         });
-        if sweep != Sweep::Backward {
+        if sweep == Sweep::Forward {
             self.relax_rows(runtime.isa, &mut coupling_rows, b, x);
         }
     }

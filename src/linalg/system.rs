@@ -3,6 +3,7 @@
 //!
 //! The unknowns are some of a list of *nodes*. Each coarser space has a prefix of that list.
 
+use super::elements::ElementMatrices;
 use super::interpolation::Interpolation;
 use super::matrix::Matrix;
 use crate::runtime::{Buf, Heap, Result};
@@ -55,16 +56,61 @@ impl Positions<'_> {
     }
 }
 
+/// The entries of a matrix, in either form.
+#[derive(Clone, Copy)]
+pub(super) enum Entries<'a> {
+    ByRow(&'a Matrix),
+    ByElement(&'a ElementMatrices),
+}
+
+impl Entries<'_> {
+    /// The length of a vector that takes a product. It may be more than the rows.
+    pub fn image_len(self) -> usize {
+        match self {
+            Self::ByRow(matrix) => matrix.rows(),
+            Self::ByElement(matrix) => matrix.image_len(),
+        }
+    }
+}
+
+/// The matrix of a space of higher degree.
+#[derive(Clone, Copy)]
+pub(crate) struct HigherDegree<'a> {
+    pub matrix: &'a ElementMatrices,
+    /// The node of each row.
+    pub nodes: &'a [u32],
+    /// How its further nodes interpolate those of degree 1.
+    pub interpolation: Interpolation<'a>,
+}
+
 /// A matrix together with the nesting of its nodes.
 #[derive(Clone, Copy)]
 pub(crate) struct NestedMatrix<'a> {
-    /// The matrix to solve with.
-    pub top: Operator<'a>,
-    /// For a space of higher degree, how its further nodes interpolate those of `linear`.
-    pub higher_degree: Option<Interpolation<'a>>,
-    /// The matrix of degree 1; `top` again if there is no higher degree.
+    /// The matrix to solve with, if its degree is above 1.
+    pub higher: Option<HigherDegree<'a>>,
+    /// The matrix of degree 1.
     pub linear: Operator<'a>,
     /// How the nodes of `linear` interpolate those of ever coarser spaces, each between two.
     pub refinement: Interpolation<'a>,
     pub positions: Positions<'a>,
+}
+
+impl<'a> NestedMatrix<'a> {
+    /// Those of the matrix to solve with.
+    pub(super) fn entries(&self) -> Entries<'a> {
+        match self.higher {
+            Some(higher) => Entries::ByElement(higher.matrix),
+            None => Entries::ByRow(self.linear.matrix),
+        }
+    }
+
+    /// The node of each of its rows.
+    pub(super) fn nodes(&self) -> &'a [u32] {
+        self.higher.map_or(self.linear.nodes, |higher| higher.nodes)
+    }
+
+    /// The number of all nodes.
+    pub(super) fn end(&self) -> usize {
+        (self.higher).map_or(self.linear.end, |higher| higher.interpolation.end())
+    }
 }

@@ -53,13 +53,16 @@ impl<'a> Vectors<'a> {
         Ok((vectors, rest))
     }
 
-    /// CG's vectors, and `more` numbers for its preconditioner.
+    /// CG's vectors, of which the image has this length, and `more` numbers for its preconditioner.
     pub(super) fn for_cg(
         &mut self,
         executor: &Executor,
+        image_len: usize,
         more: usize,
     ) -> Result<(CgVectors<'_>, &mut [f64])> {
-        let ([residual, x, preconditioned, direction, image], rest) = self.split(executor, more)?;
+        let ([residual, x, preconditioned, direction], rest) =
+            self.split(executor, image_len + more)?;
+        let (image, rest) = rest.split_at_mut(image_len);
         let vectors = CgVectors {
             residual,
             x,

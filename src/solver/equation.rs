@@ -15,6 +15,7 @@ impl Solver {
     fn set_for_region<T>(
         &mut self,
         region: i32,
+        event: Event,
         settings: fn(&mut Problem) -> &mut Settings<T>,
         make: impl FnOnce(&Heap) -> Result<T>,
     ) -> Result {
@@ -28,12 +29,17 @@ impl Solver {
             _ => error.within(format_args!("region {region}")),
         })?;
         settings(&mut self.problem).set(region, value)?;
-        self.state.note(Event::ProblemChanged);
+        self.state.note(event);
         Ok(())
     }
 
     fn set_any_law(&mut self, region: i32, make: impl FnOnce(&Heap) -> Result<Law>) -> Result {
-        self.set_for_region(region, |problem| &mut problem.laws, make)
+        self.set_for_region(
+            region,
+            Event::ProblemChanged,
+            |problem| &mut problem.laws,
+            make,
+        )
     }
 
     /// Gives a region, or [`ALL`] that have none of their own, a built-in law.
@@ -92,6 +98,7 @@ impl Solver {
     pub fn set_source(&mut self, region: i32, g: impl ScalarData) -> Result {
         self.set_for_region(
             region,
+            Event::LoadsChanged,
             |problem| &mut problem.sources,
             |heap| Ok(g.make(heap)?.0),
         )
@@ -101,6 +108,7 @@ impl Solver {
     pub fn set_flux_source(&mut self, region: i32, f: impl VectorData) -> Result {
         self.set_for_region(
             region,
+            Event::LoadsChanged,
             |problem| &mut problem.flux_sources,
             |heap| Ok(f.make(heap)?.0),
         )
@@ -110,6 +118,7 @@ impl Solver {
     pub fn set_reaction(&mut self, region: i32, c: f64) -> Result {
         self.set_for_region(
             region,
+            Event::ProblemChanged,
             |problem| &mut problem.reactions,
             |_| {
                 ensure!(
@@ -160,9 +169,13 @@ impl Solver {
             ALL => error,
             _ => error.within(format_args!("boundary {tag}")),
         })?;
+        let event = match (self.problem.conditions.get(tag), &condition) {
+            (Some(Condition::Dirichlet(_)), Condition::Dirichlet(_)) => Event::LoadsChanged,
+            _ => Event::ProblemChanged,
+        };
         self.problem.conditions.set(tag, condition)?;
         self.level.grid.mesh.unlink(tag);
-        self.state.note(Event::ProblemChanged);
+        self.state.note(event);
         Ok(())
     }
 

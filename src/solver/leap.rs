@@ -26,14 +26,16 @@ const SHORT_STRIDE: f64 = 2.0;
 const STRETCH: f64 = 1.5;
 /// The last leap may grow the mesh by so many strides, if it turns out to need them.
 const OVERRUN: f64 = 1.6;
-/// The last leap aims at this share of the η² that is asked for,
+/// The last leap aims at this share of the η² that is asked for. A higher degree takes the power of it
+/// that costs as few elements.
 const MARGIN: f64 = 0.94;
-/// or of the error bar, which is less regular.
+/// The same share of an error bar, which is less regular.
 const MARGIN_FOR_GOALS: f64 = 0.7;
 /// Every leap aims at this share of the present error, or less.
 const LEAST_REDUCTION: f64 = 0.9;
 /// The most passes in a leap, and the same where u may be rough. Too deep a grading costs many
-/// elements along an edge in 3D, and many Newton steps where a steep law saturates.
+/// elements along an edge in 3D, and many Newton steps where a steep law saturates. In 2D each
+/// further degree needs one more, unless goals shorten the stride.
 const DEEP: usize = 48;
 const SHALLOW: usize = 4;
 /// From this contrast on, a nonlinear law is taken for steep.
@@ -144,12 +146,15 @@ impl Stepper<'_> {
         let surprise = (self.prediction.expected).map(|expected| ratio(size, expected));
         let slight_surprise = surprise.filter(|ratio| (1.0 / TRUSTED..TRUSTED).contains(ratio));
         // About half of the last forecast's error comes again.
-        let corrected = |ratio: f64| MARGIN / sqrt(ratio.max(1.0 / TRUSTED));
+        let grid = &self.finished.grid;
+        let order = 2.0 * grid.basis.degree as f64 / grid.dimension() as f64;
+        let margin = libm::pow(MARGIN, order.max(1.0));
+        let corrected = |ratio: f64| margin / sqrt(ratio.max(1.0 / TRUSTED));
         let (stride, margin) = match slight_surprise {
             _ if !self.goals.list.is_empty() => (SHORT_STRIDE, MARGIN_FOR_GOALS),
             Some(ratio) if self.may_be_rough() => (ROUGH_STRIDE, corrected(ratio)),
             Some(ratio) => (LONG_STRIDE, corrected(ratio)),
-            None => (SHORT_STRIDE, MARGIN),
+            None => (SHORT_STRIDE, margin),
         };
         Pace {
             stride,
@@ -159,7 +164,12 @@ impl Stepper<'_> {
 
     /// The order at a singular vertex is trusted about twice as deep as it has been seen.
     fn allowed_depth(&self) -> usize {
-        let most = if self.may_be_rough() { SHALLOW } else { DEEP };
+        let grid = &self.finished.grid;
+        let most = match (self.may_be_rough(), grid.dimension()) {
+            (false, _) => DEEP,
+            (true, 2) if self.goals.list.is_empty() => SHALLOW + grid.basis.degree - 1,
+            (true, _) => SHALLOW,
+        };
         (2 * self.prediction.depth + 4).min(most)
     }
 

@@ -10,6 +10,9 @@ use crate::adapt::Start;
 use crate::linalg::{Strategy, TightSolve};
 use crate::runtime::{Buf, ErrorKind, Result};
 
+/// A tolerance is met narrowly by an η above this share of it.
+const NARROWLY: f64 = 0.9;
+
 /// How a new run may coarsen the mesh that it starts from.
 #[derive(Clone, Copy)]
 pub(super) struct Thinning {
@@ -85,7 +88,7 @@ impl Stepper<'_> {
         let coarser = if self.finished.grid.mesh.element_count() > max_elements {
             self.finished
                 .coarsened_to(shapes, first_removable, max_elements)?
-        } else if thinning.needless && self.state.has_indicators() {
+        } else if thinning.needless && self.state.has_indicators() && !self.did_mesh_fit() {
             self.finished
                 .without_needless_refinement(shapes, first_removable)?
         } else {
@@ -96,9 +99,14 @@ impl Stepper<'_> {
             shapes,
             self.degree,
         )?;
+        let keeps_matrices = coarser.is_none() && self.may_keep_matrices();
         drop(coarser);
         self.stopwatch.book(Phase::Refine);
-        self.workspace.restart(&self.context, &self.level.grid)?;
+        if keeps_matrices {
+            self.workspace.resume(&self.context, &self.level.grid)?;
+        } else {
+            self.workspace.restart(&self.context, &self.level.grid)?;
+        }
         self.workspace
             .evaluate_data(&self.context, self.level, None)?;
 
@@ -110,6 +118,24 @@ impl Stepper<'_> {
         self.begin_level()?;
         self.extend_boundary_change(&mut given)?;
         self.choose_start(&mut given)
+    }
+
+    /// Whether the last run met its tolerance on the mesh that it began with, and narrowly. Then
+    /// there is little to gain from looking for needless refinement again.
+    fn did_mesh_fit(&self) -> bool {
+        self.history.last().is_some_and(|last| {
+            let wanted = self.target.wanted(last);
+            last.levels == 1 && (NARROWLY * wanted..=wanted).contains(&last.estimator)
+        })
+    }
+
+    /// Whether the last run's matrices are those of this one, as far as u has not moved. They take
+    /// memory, which only a run that predicts can win back. A host may have changed its law unseen.
+    fn may_keep_matrices(&self) -> bool {
+        *self.state == State::Reloaded
+            && self.workspace.is_in_run()
+            && self.predicts
+            && !self.context.traits.law_calls_host
     }
 
     /// Keeps the function at hand if the law has values there, unless a cold start has less energy.

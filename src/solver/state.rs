@@ -9,6 +9,8 @@ pub(super) enum State {
     Guessed,
     /// The same, and the level was solved for an earlier problem, whose indicators it still has.
     Outdated,
+    /// The same, and that problem had only other sources or Dirichlet values.
+    Reloaded,
     /// It is the last finished level of a run on the problem as it stands.
     Solved(Finish),
     /// The host has refined or coarsened that level. The run goes on by solving this mesh.
@@ -34,6 +36,8 @@ pub(super) enum Event {
     NewMesh,
     /// The equation, its geometry or its space has changed, or has turned out to have no solution.
     ProblemChanged,
+    /// Only a source or a Dirichlet value has changed.
+    LoadsChanged,
     GuessGiven,
     /// The level's mesh has changed outside a run.
     Remeshed,
@@ -53,11 +57,15 @@ impl State {
             (Event::NewMesh, _) => Self::Unsolved,
             (Event::GuessGiven, _) => Self::Guessed,
             (Event::Finished(finish), _) => Self::Solved(finish),
-            (Event::ProblemChanged, Self::Solved(_)) => Self::Outdated,
-            (Event::ProblemChanged, Self::Remeshed) => Self::Unsolved,
+            (Event::LoadsChanged, Self::Solved(_)) => Self::Reloaded,
+            (Event::ProblemChanged, Self::Solved(_) | Self::Reloaded) => Self::Outdated,
+            (Event::ProblemChanged | Event::LoadsChanged, Self::Remeshed) => Self::Unsolved,
             (Event::Remeshed, Self::Solved(_)) => Self::Remeshed,
-            (Event::Remeshed, Self::Outdated) => Self::Unsolved,
-            (Event::ProblemChanged | Event::Remeshed | Event::Unpaused, unchanged) => unchanged,
+            (Event::Remeshed, Self::Outdated | Self::Reloaded) => Self::Unsolved,
+            (
+                Event::ProblemChanged | Event::LoadsChanged | Event::Remeshed | Event::Unpaused,
+                unchanged,
+            ) => unchanged,
         };
     }
 
@@ -91,7 +99,10 @@ impl State {
     }
 
     pub fn has_indicators(self) -> bool {
-        matches!(self.without_pause(), Self::Solved(_) | Self::Outdated)
+        matches!(
+            self.without_pause(),
+            Self::Solved(_) | Self::Outdated | Self::Reloaded
+        )
     }
 }
 

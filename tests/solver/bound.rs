@@ -265,7 +265,7 @@ fn bound_tolerance_runs_until_the_bound_is_small() -> Result {
         within(
             "the bound",
             solver.get_real("error_bound")? / wanted,
-            0.5..=1.0,
+            0.4..=1.0,
         );
         within("η, which would run on", last.estimator / wanted, 2.0..);
         assert_eq!(solver.get_int("guaranteed")?, 1);

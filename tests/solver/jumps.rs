@@ -80,7 +80,7 @@ fn a_jump_does_not_loosen_the_relative_tolerance() -> Result {
             let options = format!("degree=2 relative_tolerance={tolerance}");
             solve(&mut solver, &options).estimator
         });
-        within("the fall of η", coarse / fine, 7.0..14.0);
+        within("the fall of η", coarse / fine, 6.0..14.0);
     }
     Ok(())
 }

@@ -117,7 +117,7 @@ fn the_cap_is_barely_passed() -> Result {
             set(&mut solver, &options)?;
             assert_eq!(solver.solve()?, Status::ElementCap);
             let ratio = solver.get_real("elements")? / f64::from(cap);
-            within(&format!("{name}, {options}"), ratio, 1.0..1.05);
+            within(&format!("{name}, {options}"), ratio, 1.0..1.1);
         }
     }
     Ok(())

@@ -14,7 +14,7 @@ use crate::fem::sample::quadrature_sites;
 use crate::fem::space::Grid;
 use crate::fem::terms::Terms;
 use crate::fem::unknowns::Unknowns;
-use crate::linalg::{Matrix, SignedIndex};
+use crate::linalg::SignedIndex;
 use crate::mesh::NodeId;
 use crate::runtime::{Buf, Heap, Result};
 
@@ -256,13 +256,8 @@ impl Floating {
         }
     }
 
-    pub fn add_springs(&self, unknowns: &Unknowns, matrix: &mut Matrix) {
-        for row in self
-            .parts
-            .iter()
-            .filter_map(|part| unknowns.rows[part.node].free())
-        {
-            *matrix.all_rows().diagonal(row.index()) *= 2.0;
-        }
+    /// Those that need a spring.
+    pub fn held_vertices(&self) -> impl Iterator<Item = NodeId> {
+        self.parts.iter().map(|part| part.node)
     }
 }

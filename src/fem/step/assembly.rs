@@ -9,88 +9,99 @@ use crate::fem::constraints::Constraints;
 use crate::fem::kernel::Job;
 use crate::fem::space::Grid;
 use crate::fem::unknowns::{NodeSet, PartEnd, Unknowns};
-use crate::linalg::{Change, Matrix, Operator, Vectors, packed_entries, packed_len};
+use crate::linalg::{
+    Change, ElementMatrices, HigherDegree, Interpolation, Matrix, Operator, Vectors,
+    packed_entries, packed_len,
+};
 use crate::mesh::NodeId;
-use crate::runtime::{Buf, Executor, Heap, Result};
-
-/// The unknowns of a space, and the matrix on them.
-pub(super) struct SpaceMatrix {
-    pub unknowns: Unknowns,
-    pub matrix: Matrix,
-}
-
-impl SpaceMatrix {
-    fn new(heap: &Heap) -> Self {
-        Self {
-            unknowns: Unknowns::new(heap),
-            matrix: Matrix::new(heap),
-        }
-    }
-
-    pub fn operator(&self) -> Operator<'_> {
-        Operator {
-            matrix: &self.matrix,
-            nodes: NodeId::as_raw(&self.unknowns.nodes),
-            end: self.unknowns.rows.len(),
-        }
-    }
-}
+use crate::runtime::{Buf, Heap, Result, Runtime};
 
 pub(super) struct Assembly {
-    /// That of the grid's own degree.
-    pub top: SpaceMatrix,
-    /// For a higher degree, that of degree 1, which multigrid needs.
-    pub linear: SpaceMatrix,
-    /// See [`pattern::build`].
-    places: Buf<u16>,
+    /// Those of degree 1, and their matrix. Beside a higher degree, multigrid needs it.
+    linear_unknowns: Unknowns,
+    linear_matrix: Matrix,
+    /// Whether the grid has a higher degree, and its unknowns and matrix if so.
+    is_higher: bool,
+    higher_unknowns: Unknowns,
+    higher_matrix: ElementMatrices,
 }
 
 impl Assembly {
     pub fn new(heap: &Heap) -> Self {
         Self {
-            top: SpaceMatrix::new(heap),
-            linear: SpaceMatrix::new(heap),
-            places: Buf::new(heap),
+            linear_unknowns: Unknowns::new(heap),
+            linear_matrix: Matrix::new(heap),
+            is_higher: false,
+            higher_unknowns: Unknowns::new(heap),
+            higher_matrix: ElementMatrices::new(heap),
         }
     }
 
     /// Numbers the unknowns of `grid`, and makes room for its matrices.
-    pub fn lay_out(
-        &mut self,
-        executor: &Executor,
-        grid: &Grid,
-        constraints: &Constraints,
-    ) -> Result {
-        let Self {
-            top,
-            linear,
-            places,
-        } = self;
-        top.unknowns
-            .number(executor, grid, constraints, NodeSet::All)?;
-        if grid.basis.degree == 1 {
-            return pattern::lay_out_linear(executor, grid, &mut top.unknowns, &mut top.matrix);
+    pub fn lay_out(&mut self, runtime: &Runtime, grid: &Grid, constraints: &Constraints) -> Result {
+        let executor = &runtime.executor;
+        self.is_higher = grid.basis.degree > 1;
+        if self.is_higher {
+            let unknowns = &mut self.higher_unknowns;
+            unknowns.number(executor, grid, constraints, NodeSet::All)?;
+            pattern::lay_out_higher(runtime, grid, unknowns, &mut self.higher_matrix)?;
         }
-        pattern::build(grid, &top.unknowns, &mut top.matrix, places)?;
-        linear
-            .unknowns
-            .number(executor, grid, constraints, NodeSet::Vertices)?;
-        pattern::lay_out_linear(executor, grid, &mut linear.unknowns, &mut linear.matrix)
+        let unknowns = &mut self.linear_unknowns;
+        unknowns.number(executor, grid, constraints, NodeSet::Vertices)?;
+        pattern::lay_out_linear(executor, grid, unknowns, &mut self.linear_matrix)
+    }
+
+    /// Those of the grid's own degree.
+    pub fn unknowns(&self) -> &Unknowns {
+        if self.is_higher {
+            &self.higher_unknowns
+        } else {
+            &self.linear_unknowns
+        }
+    }
+
+    /// About the diagonal of their matrix.
+    pub fn diagonal(&self) -> &[f64] {
+        if self.is_higher {
+            self.higher_matrix.bounds()
+        } else {
+            self.linear_matrix.diagonal()
+        }
     }
 
     /// The matrix of degree 1.
-    pub fn of_degree_one(&self, grid: &Grid) -> &SpaceMatrix {
-        if grid.basis.degree == 1 {
-            &self.top
-        } else {
-            &self.linear
+    pub fn linear(&self) -> Operator<'_> {
+        Operator {
+            matrix: &self.linear_matrix,
+            nodes: NodeId::as_raw(&self.linear_unknowns.nodes),
+            end: self.linear_unknowns.rows.len(),
+        }
+    }
+
+    /// That of a higher degree, whose further nodes have this `interpolation`.
+    pub fn higher<'a>(&'a self, interpolation: Interpolation<'a>) -> HigherDegree<'a> {
+        HigherDegree {
+            matrix: &self.higher_matrix,
+            nodes: NodeId::as_raw(&self.higher_unknowns.nodes),
+            interpolation,
+        }
+    }
+
+    /// Holds a vertex by a spring that is about as stiff as its elements.
+    pub fn add_spring(&mut self, vertex: NodeId) -> Result {
+        if let Some(row) = self.linear_unknowns.rows[vertex].free() {
+            *self.linear_matrix.all_rows().diagonal(row.index()) *= 2.0;
+        }
+        match self.unknowns().rows[vertex].free() {
+            Some(row) if self.is_higher => self.higher_matrix.add_spring(row.index()),
+            _ => Ok(()),
         }
     }
 
     /// The buffer that the vectors of [`Self::assemble`] must lie in: the right-hand side, the
     /// records of the halo, and one more record.
     pub fn scratch_len(&self, grid: &Grid) -> usize {
-        self.top.unknowns.len() + (self.top.unknowns.halo.len() + 1) * record_len(grid)
+        self.unknowns().len() + (self.unknowns().halo.len() + 1) * record_len(grid)
     }
 
     /// Makes −F(u) the right-hand side, and renews as much of the matrix as `change` says.
@@ -106,55 +117,61 @@ impl Assembly {
         let context = job.context;
         let grid = &job.level.grid;
         let Self {
-            top,
-            linear,
-            places,
+            linear_unknowns,
+            linear_matrix,
+            is_higher,
+            higher_unknowns,
+            higher_matrix,
         } = self;
-        let halo = &top.unknowns.halo[..];
+        let unknowns: &Unknowns = if *is_higher {
+            higher_unknowns
+        } else {
+            linear_unknowns
+        };
+        let halo = &unknowns.halo[..];
         let length = record_len(grid);
         let (rhs, rest) = vectors.rhs_and_rest();
         let (deferred, spare_record) = rest.split_at_mut(halo.len() * length);
         let to = Destinations {
             isa: context.runtime.isa,
             grid,
-            rows: &top.unknowns.rows,
-            linear_rows: &linear.unknowns.rows,
-            places,
+            rows: &unknowns.rows,
+            linear_rows: &linear_unknowns.rows,
             change,
         };
 
         // Each part adds the elements that stay within its rows, and sets the others aside.
-        let mut remaining =
-            RowSink::whole(to, rhs, top.matrix.all_rows(), linear.matrix.all_rows());
+        let mut remaining = RowSink::whole(to, rhs, linear_matrix, higher_matrix);
         remaining.halo = halo;
         remaining.deferred = deferred;
-        let higher = grid.basis.degree > 1;
         let mut start = PartEnd::default();
-        let parts = top.unknowns.parts.iter().enumerate().map(|(index, &end)| {
+        let parts = unknowns.parts.iter().enumerate().map(|(index, &end)| {
             let start = core::mem::replace(&mut start, end);
-            let linear_end = higher.then(|| linear.unknowns.parts[index].row);
-            let sink = remaining.split_front(end.row, linear_end, end.halo - start.halo);
+            let linear_end = linear_unknowns.parts[index].row;
+            let sink = remaining.split_front(end, linear_end, end.halo - start.halo);
             (start.element..end.element, sink)
         });
         let executor = context.executor(context.traits.law_calls_host);
         executor.try_for_each_with(thread_scratch, parts, |scratch, (elements, mut sink)| {
-            if higher {
-                sink.clear_linear_matrix();
+            if *is_higher {
+                sink.clear_all();
             }
             assemble_elements(job, elements, form, &mut sink, scratch)?;
             sink.finish()
         })?;
 
         // Then one thread adds those, and the boundary.
-        let mut sink = RowSink::whole(to, rhs, top.matrix.all_rows(), linear.matrix.all_rows());
+        let mut sink = RowSink::whole(to, rhs, linear_matrix, higher_matrix);
         for (&element, record) in halo.iter().zip(deferred.chunks_exact(length)) {
             sink.add(element, record);
         }
         add_boundary(boundary, job, &mut sink, &mut spare_record[..length]);
         sink.finish()?;
         if change == Change::Pattern {
-            top.matrix.finish_pattern(&context.runtime.executor)?;
-            linear.matrix.finish_pattern(&context.runtime.executor)?;
+            linear_matrix.finish_pattern(&context.runtime.executor)?;
+        }
+        if *is_higher && change != Change::Nothing {
+            higher_matrix.finish(context.runtime)?;
         }
         Ok(())
     }
@@ -181,7 +198,7 @@ fn add_boundary(boundary: &Boundary, job: &Job, sink: &mut RowSink, record: &mut
             // The basis of degree 1 is the barycentric coordinates.
             add_outer_product(linear_matrix, point.data.stiffness(), &lambda);
         }
-        sink.add(face.side.element(), record);
+        sink.add_to_element(face.side.element(), record);
     }
 }
 

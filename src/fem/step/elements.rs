@@ -81,7 +81,17 @@ fn general<const D: usize, const V: usize>(
             if sink.wants_matrix() {
                 integrate_matrices::<V>(batch, pairs, &mut product);
             }
-            sink.take_general(range, batch.nodal, product.output);
+            if tables.nodes == V {
+                local[..V].copy_from_slice(batch.nodal);
+                for (l, entries) in product.output[..count].iter().enumerate() {
+                    for k in 0..packed_len(V) {
+                        local[V + k][l] = entries[k];
+                    }
+                }
+                sink.take_simplices::<D, V>(range, &local);
+            } else {
+                sink.take_general(range, batch.nodal, product.output);
+            }
         }
         Ok(())
     })

@@ -3,10 +3,12 @@
 //! An element's *record* is its load, its packed matrix, and for a higher degree the packed matrix
 //! of degree 1.
 
-use super::pattern::DIAGONAL;
 use crate::fem::space::{Grid, MAX_NODES};
-use crate::fem::unknowns::Row;
-use crate::linalg::{Change, Rows, SignedIndex, packed, packed_len};
+use crate::fem::unknowns::{PartEnd, Row};
+use crate::linalg::{
+    Change, ElementMatrices, Elements, Matrix, Rows, SignedIndex, packed, packed_entries,
+    packed_len,
+};
 use crate::mesh::{ElementId, VertexId};
 use crate::model::{BATCH, Lane};
 use crate::runtime::{Isa, Result, pack_flags, prefetch};
@@ -37,10 +39,8 @@ pub(super) struct Destinations<'a> {
     pub grid: &'a Grid,
     /// By node.
     pub rows: &'a [Row],
-    /// By vertex, for the matrix of degree 1 beside one of a higher degree.
+    /// By vertex, for the matrix of degree 1.
     pub linear_rows: &'a [Row],
-    /// See [`super::pattern::build`].
-    pub places: &'a [u16],
     /// How much of the matrix is renewed.
     pub change: Change,
 }
@@ -48,9 +48,13 @@ pub(super) struct Destinations<'a> {
 /// Consecutive rows of the system, and the elements that must wait since they reach outside them.
 pub(super) struct RowSink<'a> {
     to: Destinations<'a>,
+    /// The first of our rows.
+    first: usize,
     rhs: &'a mut [f64],
+    /// That of degree 1.
     matrix: Rows<'a>,
-    linear_matrix: Rows<'a>,
+    /// Those of a higher degree.
+    elements: Elements<'a>,
     /// The elements that are still to be set aside, ascending, and room for their records.
     pub halo: &'a [ElementId],
     pub deferred: &'a mut [f64],
@@ -65,14 +69,15 @@ impl<'a> RowSink<'a> {
     pub fn whole(
         to: Destinations<'a>,
         rhs: &'a mut [f64],
-        matrix: Rows<'a>,
-        linear_matrix: Rows<'a>,
+        linear: &'a mut Matrix,
+        higher: &'a mut ElementMatrices,
     ) -> Self {
         Self {
             to,
+            first: 0,
             rhs,
-            matrix,
-            linear_matrix,
+            matrix: linear.all_rows(),
+            elements: higher.all_elements(),
             halo: &[],
             deferred: &mut [],
             cleared: 0,
@@ -80,18 +85,17 @@ impl<'a> RowSink<'a> {
         }
     }
 
-    /// Takes off the rows before `end`, those of the matrix of degree 1 before `linear_end`, and
-    /// the first `halo` elements of the halo.
-    pub fn split_front(&mut self, end: usize, linear_end: Option<usize>, halo: usize) -> Self {
-        let first = self.first();
+    /// Takes off the part that has this `end`, the rows of degree 1 before `linear_end`, and the
+    /// first `halo` elements of the halo.
+    pub fn split_front(&mut self, end: PartEnd, linear_end: usize, halo: usize) -> Self {
+        let first = core::mem::replace(&mut self.first, end.row);
         let records = halo * record_len(self.to.grid);
         Self {
             to: self.to,
-            rhs: self.rhs.split_off_mut(..end - first).unwrap_or_default(),
-            matrix: self.matrix.split_front(end),
-            linear_matrix: linear_end
-                .map(|end| self.linear_matrix.split_front(end))
-                .unwrap_or_default(),
+            first,
+            rhs: (self.rhs.split_off_mut(..end.row - first)).unwrap_or_default(),
+            matrix: self.matrix.split_front(linear_end),
+            elements: self.elements.split_front(end.element),
             halo: self.halo.split_off(..halo).unwrap_or_default(),
             deferred: self.deferred.split_off_mut(..records).unwrap_or_default(),
             cleared: first,
@@ -104,35 +108,29 @@ impl<'a> RowSink<'a> {
         self.to.change != Change::Nothing
     }
 
-    /// The first of our rows.
-    #[inline(always)]
-    fn first(&self) -> usize {
-        self.matrix.range().start
-    }
-
-    /// Zeroes the rows before `end`. Doing so just before their first use keeps them in the cache.
+    /// At degree 1, zeroes the rows before `end`. Doing so just before their first use keeps them in
+    /// the cache.
     #[inline(always)]
     fn clear_until(&mut self, end: usize) {
-        let first = self.first();
         let rows = self.cleared..self.cleared.max(end).min(self.matrix.range().end);
         self.cleared = rows.end;
-        self.rhs[rows.start - first..rows.end - first].fill(0.0);
+        self.rhs[rows.start - self.first..rows.end - self.first].fill(0.0);
+        self.clear_matrix(rows);
+    }
+
+    /// At a higher degree, zeroes the right-hand side and the matrix of degree 1.
+    pub fn clear_all(&mut self) {
+        self.rhs.fill(0.0);
+        self.clear_matrix(self.matrix.range());
+    }
+
+    #[inline(always)]
+    fn clear_matrix(&mut self, rows: Range<usize>) {
         if self.wants_matrix() {
             self.matrix.clear_values(rows.clone());
         }
-        if self.to.change == Change::Pattern && self.to.grid.basis.degree == 1 {
-            self.matrix.clear_pattern(rows);
-        }
-    }
-
-    /// Zeroes the matrix of degree 1 that goes with one of a higher degree.
-    pub fn clear_linear_matrix(&mut self) {
-        let rows = self.linear_matrix.range();
-        if self.wants_matrix() {
-            self.linear_matrix.clear_values(rows.clone());
-        }
         if self.to.change == Change::Pattern {
-            self.linear_matrix.clear_pattern(rows);
+            self.matrix.clear_pattern(rows);
         }
     }
 
@@ -152,7 +150,7 @@ impl<'a> RowSink<'a> {
             let cells = &self.to.grid.mesh.cells::<V>()[elements.clone()];
             let mut batch = BatchRows::<V>::EMPTY;
             batch.gather(cells, self.to.rows);
-            let plain = batch.plain_elements(self.first(), self.rhs.len());
+            let plain = batch.plain_elements(self.first, self.rhs.len());
             self.clear_until(batch.end());
             if self.wants_matrix() {
                 self.add_plain::<D, V>(isa, plain, &batch, local);
@@ -182,7 +180,7 @@ impl<'a> RowSink<'a> {
         batch: &BatchRows<V>,
         local: &SimplexRecords,
     ) {
-        let first = self.first();
+        let first = self.first;
         let mut matrix = self.matrix.reborrow();
         let rhs = &mut self.rhs[..matrix.len()];
         let mut fits = true;
@@ -218,7 +216,7 @@ impl<'a> RowSink<'a> {
         batch: &BatchRows<V>,
         local: &SimplexRecords,
     ) {
-        let first = self.first();
+        let first = self.first;
         for l in (0..BATCH).filter(|l| plain >> l & 1 == 1) {
             for i in 0..V {
                 self.rhs[batch.rows[i][l].raw() as usize - first] += local[i][l];
@@ -226,13 +224,11 @@ impl<'a> RowSink<'a> {
         }
     }
 
-    /// Takes a batch whose loads lie across `loads`, and whose matrices lie in `matrices` as
-    /// `[entry / BATCH][element]`.
+    /// Takes a batch of a higher degree. Its loads lie across `loads`, and its matrices in `matrices`
+    /// as `[entry / BATCH][element]`.
     pub fn take_general(&mut self, elements: Range<usize>, loads: &[Lane], matrices: &[Lane]) {
         let nodes = loads.len();
         let record = &mut [0.0; MAX_RECORD][..record_len(self.to.grid)];
-        // Each node is at most one new row.
-        self.clear_until(self.cleared + elements.len() * nodes);
         for (l, element) in (0..BATCH).zip(ElementId::range(elements)) {
             for (load, lane) in record.iter_mut().zip(loads) {
                 *load = lane[l];
@@ -241,8 +237,40 @@ impl<'a> RowSink<'a> {
                 for (block, entries) in record[nodes..].chunks_mut(BATCH).enumerate() {
                     entries.copy_from_slice(&matrices[block * BATCH + l][..entries.len()]);
                 }
+                self.merge_element_matrix(element, record, |_, entry| entry);
             }
             self.take(element, record);
+        }
+    }
+
+    /// Adds a further record to an element that has been taken.
+    pub fn add_to_element(&mut self, element: ElementId, record: &[f64]) {
+        if self.wants_matrix() && self.to.grid.basis.degree > 1 {
+            self.merge_element_matrix(element, record, |kept, entry| kept + entry);
+        }
+        self.add(element, record);
+    }
+
+    /// Sets each entry of an element of a higher degree to `merge(it, that of the record)`.
+    #[inline(always)]
+    fn merge_element_matrix(
+        &mut self,
+        element: ElementId,
+        record: &[f64],
+        merge: impl Fn(f64, f64) -> f64,
+    ) {
+        let nodes = self.to.grid.nodes(element);
+        let entries = self
+            .elements
+            .of(element.index())
+            .zip(&record[nodes.len()..]);
+        if self.to.grid.mesh.twins().is_empty() {
+            return entries.for_each(|(kept, &entry)| *kept = merge(*kept, entry));
+        }
+        // A fixed node has no row, so its sign does not matter.
+        let sign = |i: usize| SignedIndex::from_raw(self.to.rows[nodes[i]].raw());
+        for ((kept, &entry), (i, j)) in entries.zip(packed_entries(nodes.len())) {
+            *kept = merge(*kept, sign(i).times_sign_of(sign(j)).times(entry));
         }
     }
 
@@ -258,10 +286,10 @@ impl<'a> RowSink<'a> {
         }
     }
 
-    /// Adds the record of any element whose free rows are ours.
+    /// Adds the load and the matrix of degree 1 of any element whose free rows are ours.
     pub fn add(&mut self, element: ElementId, record: &[f64]) {
         let Destinations { isa, grid, .. } = self.to;
-        let first = self.first();
+        let first = self.first;
         let nodes = grid.nodes(element);
         let (loads, entries) = record.split_at(nodes.len());
         let rows = &mut [Row::NONE; MAX_NODES][..nodes.len()];
@@ -274,55 +302,12 @@ impl<'a> RowSink<'a> {
         if !self.wants_matrix() {
             return;
         }
-        if grid.basis.degree == 1 {
-            self.fits &= add_simplex(isa, &mut self.matrix, rows, entries);
-            return;
-        }
-
-        self.add_at_places(element, rows, entries);
         let corners = &mut rows[..=grid.dimension()];
         for (row, &vertex) in corners.iter_mut().zip(nodes) {
             *row = self.to.linear_rows[vertex];
         }
-        let linear_entries = &entries[packed_len(nodes.len())..];
-        self.fits &= add_simplex(isa, &mut self.linear_matrix, corners, linear_entries);
-    }
-
-    /// Adds the packed matrix of an element of a higher degree, whose places are known.
-    #[inline(always)]
-    fn add_at_places(&mut self, element: ElementId, rows: &[Row], entries: &[f64]) {
-        let square = rows.len() * rows.len();
-        for line in 0..square.div_ceil(32) {
-            prefetch(self.to.places, (element.index() + 4) * square + 32 * line);
-        }
-        let places = self.to.places[element.index() * square..].chunks_exact(rows.len());
-        for (i, (row, places)) in rows.iter().zip(places).enumerate() {
-            let Some(row) = row.free() else { continue };
-            let values = self.matrix.off_diagonal(row.index());
-            let mut diagonal = 0.0;
-            let mut add = |j: usize, entry: f64| {
-                // A fixed column has no place, so its sign does not matter.
-                let value = row
-                    .times_sign_of(SignedIndex::from_raw(rows[j].raw()))
-                    .times(entry);
-                match values.get_mut(usize::from(places[j])) {
-                    Some(entry) => *entry += value,
-                    None if places[j] == DIAGONAL => diagonal += value,
-                    None => {}
-                }
-            };
-            // Row i of the packed matrix, and then its column.
-            let own = &entries[packed(i, 0)..][..=i];
-            for j in 0..i {
-                add(j, own[j]);
-            }
-            let mut at = packed(i, i);
-            for j in i..rows.len() {
-                add(j, entries[at]);
-                at += j + 1;
-            }
-            *self.matrix.diagonal(row.index()) += diagonal;
-        }
+        let linear_entries = &entries[entries.len() - packed_len(corners.len())..];
+        self.fits &= add_simplex(isa, &mut self.matrix, corners, linear_entries);
     }
 }
 

@@ -49,6 +49,12 @@ impl StepSystem {
         self.solver.restart();
     }
 
+    /// Goes on to other loads on the last grid.
+    pub fn resume(&mut self) {
+        self.floating.restart();
+        self.solver.resume();
+    }
+
     /// Moves to the grid of `level`, and makes its u meet the constraints.
     pub fn move_to(&mut self, context: &Context, level: &mut Level, boundary: &Boundary) -> Result {
         self.constraints
@@ -56,7 +62,7 @@ impl StepSystem {
         self.floating
             .update(context, level, boundary, &self.constraints)?;
         let grid = &level.grid;
-        let last = self.assembly.of_degree_one(grid).operator();
+        let last = self.assembly.linear();
         self.solver.retire(
             context.runtime,
             last.matrix,
@@ -65,7 +71,7 @@ impl StepSystem {
         )?;
         self.assembled = None;
         self.assembly
-            .lay_out(&context.runtime.executor, grid, &self.constraints)
+            .lay_out(context.runtime, grid, &self.constraints)
     }
 
     /// Forgets what the solver has kept of the matrices so far.
@@ -75,11 +81,14 @@ impl StepSystem {
 
     /// The largest entry of the matrix's diagonal over the least.
     pub fn contrast(&self) -> f64 {
-        self.assembly.top.matrix.contrast()
+        let largest = self.largest_entry();
+        let least = (self.assembly.diagonal().iter().copied()).fold(largest, f64::min);
+        (largest / least.max(1e-100 * largest).max(f64::MIN_POSITIVE)).max(1.0)
     }
 
+    /// In a definite matrix that is on the diagonal.
     pub fn largest_entry(&self) -> f64 {
-        self.assembly.top.matrix.largest_entry()
+        self.assembly.diagonal().iter().copied().fold(0.0, f64::max)
     }
 
     /// Whether adding a constant to u keeps it periodic.
@@ -97,7 +106,7 @@ impl StepSystem {
     }
 
     pub fn unknowns(&self) -> &Unknowns {
-        &self.assembly.top.unknowns
+        self.assembly.unknowns()
     }
 
     /// The length that the buffer of the vectors must have for [`Self::assemble`].
@@ -141,11 +150,8 @@ impl StepSystem {
             .assemble(job, boundary, form, change, vectors, thread_scratch)?;
         self.assembled = Some(form);
         if change != Change::Nothing {
-            let Assembly { top, linear, .. } = &mut self.assembly;
-            self.floating.add_springs(&top.unknowns, &mut top.matrix);
-            if grid.basis.degree > 1 {
-                self.floating
-                    .add_springs(&linear.unknowns, &mut linear.matrix);
+            for vertex in self.floating.held_vertices() {
+                self.assembly.add_spring(vertex)?;
             }
         }
         if constant {
@@ -164,14 +170,14 @@ impl StepSystem {
         vectors: &mut Vectors,
         solution: &mut [f64],
     ) -> Result<Outcome> {
-        let unknowns = &self.assembly.top.unknowns;
+        let unknowns = self.assembly.unknowns();
         self.floating.balance(unknowns, vectors.rhs());
         let change = core::mem::replace(&mut self.change, Change::Nothing);
+        let further_nodes = self.constraints.higher_degree(grid);
         let request = Request {
             matrix: NestedMatrix {
-                top: self.assembly.top.operator(),
-                higher_degree: self.constraints.higher_degree(grid),
-                linear: self.assembly.of_degree_one(grid).operator(),
+                higher: further_nodes.map(|nodes| self.assembly.higher(nodes)),
+                linear: self.assembly.linear(),
                 refinement: self.constraints.refinement(grid),
                 positions: grid.positions(),
             },

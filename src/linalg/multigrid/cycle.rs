@@ -1,14 +1,18 @@
 //! The V-cycle. One vector over all nodes, `carried`, takes the residual down and the correction
 //! up.
 
+use super::chebyshev::Chebyshev;
 use super::hierarchy::Hierarchy;
 use super::level::StoredLevel;
 use crate::linalg::block::Entry;
 use crate::linalg::direct::Direct;
 use crate::linalg::matrix::{Matrix, chunk_rows};
 use crate::linalg::sweep::Sweep;
-use crate::linalg::system::{NestedMatrix, Operator};
+use crate::linalg::system::{HigherDegree, NestedMatrix, Operator};
 use crate::runtime::{Executor, Runtime, prefetch};
+
+/// A higher degree is smoothed by as many steps, up to these.
+const MOST_STEPS: usize = 3;
 
 /// Gauss–Seidel on one level.
 struct Smoother<'a, T> {
@@ -18,17 +22,15 @@ struct Smoother<'a, T> {
     scale: f64,
     /// The node of each row.
     nodes: &'a [u32],
-    sweeps: usize,
 }
 
 impl<'a> Smoother<'a, f64> {
-    fn current(runtime: &'a Runtime, operator: Operator<'a>, sweeps: usize) -> Self {
+    fn current(runtime: &'a Runtime, operator: Operator<'a>) -> Self {
         Self {
             runtime,
             matrix: operator.matrix,
             scale: 1.0,
             nodes: operator.nodes,
-            sweeps,
         }
     }
 }
@@ -40,7 +42,6 @@ impl<'a> Smoother<'a, f32> {
             matrix: &level.matrix,
             scale: level.scale,
             nodes: &level.nodes,
-            sweeps: 1,
         }
     }
 }
@@ -48,10 +49,7 @@ impl<'a> Smoother<'a, f32> {
 impl<T: Entry> Smoother<'_, T> {
     /// Smooths A x = b from x = 0, and leaves the residual at the nodes.
     fn presmooth(&self, b: &[f64], x: &mut [f64], spare: &mut [f64], carried: &mut [f64]) {
-        self.matrix.sweep(self.runtime, Sweep::First, b, x);
-        for _ in 1..self.sweeps {
-            self.matrix.sweep(self.runtime, Sweep::Forward, b, x);
-        }
+        self.matrix.sweep(self.runtime, Sweep::Forward, b, x);
         let residual = &mut spare[..x.len()];
         self.matrix
             .residual(self.runtime, b, x, self.scale, residual);
@@ -67,9 +65,7 @@ impl<T: Entry> Smoother<'_, T> {
             x,
             |x, correction| x + correction,
         );
-        for _ in 0..self.sweeps {
-            self.matrix.sweep(self.runtime, Sweep::Backward, b, x);
-        }
+        self.matrix.sweep(self.runtime, Sweep::Backward, b, x);
     }
 
     /// The room for b and x, which a level below the top keeps from the way down to the way up.
@@ -119,6 +115,10 @@ fn gather(
     );
 }
 
+fn clear(executor: &Executor, vector: &mut [f64]) {
+    executor.for_each(vector.chunks_mut(1 << 15), |chunk| chunk.fill(0.0));
+}
+
 /// Sets `to[nodes[i]] = from[i]`.
 fn scatter(from: &[f64], nodes: &[u32], to: &mut [f64]) {
     for (&value, &node) in from.iter().zip(nodes) {
@@ -140,39 +140,55 @@ impl Cycle<'_> {
     pub fn scratch_len(&self) -> usize {
         let levels = self.hierarchy.active_levels().iter();
         let mut rows: usize = levels.map(|level| level.nodes.len()).sum();
-        if self.matrix.higher_degree.is_some() {
+        if self.matrix.higher.is_some() {
             rows += self.matrix.linear.nodes.len();
         }
-        self.matrix.top.end + 2 * rows
+        self.matrix.end() + 2 * rows
     }
 
-    /// z = B r. `spare` is as long as r.
+    /// z = B r. `spare` takes a product with the matrix.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64], spare: &mut [f64], scratch: &mut [f64]) {
-        let (runtime, matrix) = (self.runtime, self.matrix);
-        let (carried, kept) = scratch.split_at_mut(matrix.top.end);
-        runtime
-            .executor
-            .for_each(carried.chunks_mut(1 << 15), |chunk| chunk.fill(0.0));
-
-        // The degrees 3 and 4 take two sweeps.
-        let sweeps = matrix
-            .higher_degree
-            .map_or(1, |nodes| (nodes.arity - 1).min(2));
-        let top = Smoother::current(runtime, matrix.top, sweeps);
-        top.presmooth(r, z, spare, carried);
-        if let Some(higher_degree) = matrix.higher_degree {
-            let further_nodes = matrix.linear.end..matrix.top.end;
-            let linear = Smoother::current(runtime, matrix.linear, 1);
-            let (own, below) = kept.split_at_mut(linear.kept_len());
-            higher_degree.restrict(further_nodes.clone(), carried);
-            linear.descend(own, spare, carried);
-            self.correct_on_stored_levels(below, spare, carried);
-            linear.ascend(own, carried);
-            higher_degree.prolong(further_nodes, carried);
-        } else {
+        let (runtime, executor) = (self.runtime, &self.runtime.executor);
+        let (carried, kept) = scratch.split_at_mut(self.matrix.end());
+        let Some(higher) = self.matrix.higher else {
+            let top = Smoother::current(runtime, self.matrix.linear);
+            clear(executor, carried);
+            top.presmooth(r, z, spare, carried);
             self.correct_on_stored_levels(kept, spare, carried);
-        }
-        top.postsmooth(r, z, carried);
+            return top.postsmooth(r, z, carried);
+        };
+
+        let top = Chebyshev {
+            runtime,
+            matrix: higher.matrix,
+            steps: higher.interpolation.arity.min(MOST_STEPS),
+        };
+        top.presmooth(r, z, spare, carried);
+        clear(executor, carried);
+        scatter(spare, higher.nodes, carried);
+        self.correct_at_degree_one(higher, kept, spare, carried);
+        gather(executor, carried, higher.nodes, z, |z, correction| {
+            z + correction
+        });
+        top.postsmooth(r, z, spare, carried);
+    }
+
+    /// Turns the residual on the nodes of a higher degree into a correction.
+    fn correct_at_degree_one(
+        &mut self,
+        higher: HigherDegree,
+        kept: &mut [f64],
+        spare: &mut [f64],
+        carried: &mut [f64],
+    ) {
+        let further_nodes = self.matrix.linear.end..self.matrix.end();
+        let linear = Smoother::current(self.runtime, self.matrix.linear);
+        let (own, below) = kept.split_at_mut(linear.kept_len());
+        (higher.interpolation).restrict(further_nodes.clone(), carried);
+        linear.descend(own, spare, carried);
+        self.correct_on_stored_levels(below, spare, carried);
+        linear.ascend(own, carried);
+        higher.interpolation.prolong(further_nodes, carried);
     }
 
     /// Turns the residual on the nodes of degree 1 into a correction.

@@ -1,15 +1,10 @@
 //! The coarse matrix PᵀA P, where P prolongs from a prefix of the nodes.
 
+use crate::linalg::accumulator::{Accumulator, Weight};
 use crate::linalg::interpolation::Interpolation;
 use crate::linalg::matrix::Matrix;
 use crate::linalg::system::{NO_ROW, Operator, rows_of_nodes};
 use crate::runtime::{Buf, Heap, Result};
-
-#[derive(Clone, Copy, Default)]
-struct Weight {
-    column: u32,
-    value: f64,
-}
 
 /// A sparse matrix as a list for each row.
 struct RowLists {
@@ -20,34 +15,6 @@ struct RowLists {
 impl RowLists {
     fn row(&self, row: u32) -> &[Weight] {
         &self.entries[self.starts[row as usize]..self.starts[row as usize + 1]]
-    }
-}
-
-/// One row under construction, which sums entries with equal columns.
-struct Accumulator {
-    /// Where each column last stood in `entries`.
-    places: Buf<u32>,
-    entries: Buf<Weight>,
-}
-
-impl Accumulator {
-    #[inline]
-    fn add(&mut self, column: u32, value: f64) -> Result {
-        let place = &mut self.places[column as usize];
-        match self.entries.get_mut(*place as usize) {
-            Some(entry) if entry.column == column => entry.value += value,
-            _ => {
-                *place = self.entries.len() as u32;
-                self.entries.push(Weight { column, value })?;
-            }
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn add_row(&mut self, factor: f64, row: &[Weight]) -> Result {
-        row.iter()
-            .try_for_each(|entry| self.add(entry.column, factor * entry.value))
     }
 }
 
@@ -63,10 +30,7 @@ impl CoarseMatrix {
     pub fn new(heap: &Heap, fine: Operator, refinement: Interpolation, end: usize) -> Result<Self> {
         let kept = fine.nodes.iter().filter(|&&node| (node as usize) < end);
         let nodes = Buf::collect(heap, kept.copied())?;
-        let mut sum = Accumulator {
-            places: Buf::filled(heap, nodes.len(), 0)?,
-            entries: Buf::new(heap),
-        };
+        let mut sum = Accumulator::new(heap, nodes.len())?;
         let coarse_rows = rows_of_nodes(heap, &nodes, end)?;
         let p = prolongation(&coarse_rows, refinement, fine.end, &mut sum)?;
         let p_transposed = transpose(&p, fine.nodes, nodes.len())?;

@@ -7,7 +7,7 @@ use crate::linalg::direct::Direct;
 use crate::linalg::interpolation::Interpolation;
 use crate::linalg::matrix::Matrix;
 use crate::linalg::signed::SignedIndex;
-use crate::linalg::system::{Change, NestedMatrix, Operator};
+use crate::linalg::system::{Change, Entries, NestedMatrix, Operator};
 use crate::runtime::{Buf, Heap, Result, Runtime};
 use core::ops::Range;
 
@@ -191,8 +191,10 @@ impl Hierarchy {
                 self.levels
                     .push(StoredLevel::new(runtime, operator, refinement, start)?)?;
             } else {
-                base.factor(runtime, operator, matrix.positions, Change::Pattern)?;
-                self.base_nodes.assign(operator.nodes)?;
+                let Operator { nodes, .. } = operator;
+                let entries = Entries::ByRow(operator.matrix);
+                base.factor(runtime, entries, nodes, matrix.positions, Change::Pattern)?;
+                self.base_nodes.assign(nodes)?;
             }
         }
         self.levels.reverse();

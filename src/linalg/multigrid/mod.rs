@@ -5,6 +5,7 @@
 //! bottom a Cholesky factor. When the coefficients have moved, all of them are made anew from the
 //! current matrix.
 
+mod chebyshev;
 mod cycle;
 pub(super) mod galerkin;
 mod hierarchy;

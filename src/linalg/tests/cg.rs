@@ -1,6 +1,7 @@
 use super::fixture::{Laplacian, difference, dot};
 use crate::linalg::cg::ConjugateGradients;
 use crate::linalg::stopping::{CgProgress, InexactStep};
+use crate::linalg::system::Entries;
 use crate::linalg::vectors::CgVectors;
 use crate::runtime::testing::runtime;
 use std::vec;
@@ -24,7 +25,7 @@ fn solve(laplacian: &Laplacian, b: &[f64], factor: f64, limit: usize, resolution
     };
     let cg = ConjugateGradients {
         runtime: &runtime(1),
-        matrix: &laplacian.matrix,
+        matrix: Entries::ByRow(&laplacian.matrix),
         rule: &InexactStep {
             resolution,
             may_predict: false,

@@ -73,15 +73,14 @@ impl Laplacian {
             arity: 2,
             parents: &self.parents,
         };
-        let top = Operator {
+        let linear = Operator {
             matrix: &self.matrix,
             nodes: &self.nodes,
             end: refinement.end(),
         };
         NestedMatrix {
-            top,
-            higher_degree: None,
-            linear: top,
+            higher: None,
+            linear,
             refinement,
             positions: Positions {
                 dimension: 2,

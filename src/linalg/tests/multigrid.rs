@@ -73,8 +73,8 @@ fn galerkins_product_gives_the_coarser_laplacian() {
     let fine = Laplacian::new(&runtime, 3);
     let expected = Laplacian::new(&runtime, 1);
     let nested = fine.nested();
-    let end = expected.nested().top.end;
-    let coarse = CoarseMatrix::new(&runtime.heap, nested.top, nested.refinement, end).unwrap();
+    let end = expected.nested().linear.end;
+    let coarse = CoarseMatrix::new(&runtime.heap, nested.linear, nested.refinement, end).unwrap();
     assert_eq!(coarse.operator().nodes, expected.nodes);
     let x = expected.random_vector(5);
     let mut product = vec![0.0; x.len()];

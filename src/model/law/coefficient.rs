@@ -5,8 +5,9 @@ use super::batch::{BATCH, Lane, Samples};
 use super::callback::{CoefficientBatch, CoefficientFn, Gives};
 use super::closed::Constant;
 use super::fused::fused;
+use super::gentle::gentle_means;
 use super::isotropic::{Coefficient, Span, TINY, bad_mu};
-use super::quadrature::{self, MODERATE_STEP, SHORT_STEP, Subset, points_of, subset};
+use super::quadrature::{self, SHORT_STEP, Subset, points_of, subset};
 use super::response::{AnyResponse, Properties, boxed};
 use super::tabulate::Potential;
 use crate::model::formula::{Formula, Inputs, Scope, Variable};
@@ -183,11 +184,36 @@ impl UserCoefficient {
             Ok(())
         };
         quadrature::short(short, &mut flux, &mut means)?;
-        let is_moderate = |i: usize| length[i].abs() <= MODERATE_STEP * low[i];
-        quadrature::long(long.clone(), is_moderate, &mut flux, &mut means)?;
+        quadrature::adaptive(long.clone(), &mut flux, &mut means)?;
         for i in short.iter().chain(&long).map(|&i| usize::from(i)) {
             change[i] = means[i] * length[i];
         }
+        Ok(())
+    }
+
+    /// The same for those `samples` on whose span μ changes little, which it takes off the list.
+    fn integrate_gentle(
+        &self,
+        s: &Samples,
+        span: &Span,
+        mu_after: &Lane,
+        samples: &mut Subset,
+        change: &mut Lane,
+    ) -> Result {
+        if samples.is_empty() {
+            return Ok(());
+        }
+        let ends = [&span.before[..s.count], &span.after[..s.count]];
+        let mut evaluate = |t: &[f64], mu: &mut [f64]| self.values(s, s.points, t, mu, None);
+        let mut means = [0.0; BATCH];
+        let is_gentle = gentle_means(ends, mu_after, &mut evaluate, &mut means)?;
+        samples.retain(|&i| {
+            let i = usize::from(i);
+            if is_gentle[i] {
+                change[i] = 0.5 * means[i] * span.difference[i];
+            }
+            !is_gentle[i]
+        });
         Ok(())
     }
 
@@ -218,7 +244,10 @@ impl UserCoefficient {
             _ => subset(n, |_| true),
         };
         if !remaining.is_empty() && !self.gives_potential() {
-            self.integrate(s, &Span::from_zero(t), &[], remaining.clone(), psi)?;
+            let whole = Span::from_zero(t);
+            let mut steep = remaining.clone();
+            self.integrate_gentle(s, &whole, mu, &mut steep, psi)?;
+            self.integrate(s, &whole, &[], steep, psi)?;
         }
         Ok(remaining)
     }
@@ -286,6 +315,7 @@ impl Coefficient for UserCoefficient {
             }
             long.clear();
         }
+        self.integrate_gentle(s, span, mu, &mut long, change)?;
         self.integrate(s, span, &short, long, change)
     }
 }

@@ -17,6 +17,7 @@ mod coefficient;
 mod dispatch;
 mod fused;
 mod general;
+mod gentle;
 mod isotropic;
 mod linear;
 mod named;
