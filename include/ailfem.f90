@@ -69,9 +69,14 @@ module ailfem
     public :: ailfem_set_law_table
     public :: ailfem_set_law_coefficient
     public :: ailfem_set_law_flux
+    public :: ailfem_set_law_of_u
+    public :: ailfem_set_law_u_table
+    public :: ailfem_set_law_tensor_formula
     public :: ailfem_set_source
     public :: ailfem_set_source_constant
     public :: ailfem_set_source_formula
+    public :: ailfem_set_total_source
+    public :: ailfem_add_point_source
     public :: ailfem_set_flux_source
     public :: ailfem_set_flux_source_constant
     public :: ailfem_set_flux_source_formula
@@ -93,7 +98,18 @@ module ailfem
     public :: ailfem_set_exact_gradient
     public :: ailfem_set_exact_gradient_formula
     public :: ailfem_set_exact_solution_formula
+    public :: ailfem_set_capacity
+    public :: ailfem_start_time_step
+    public :: ailfem_unset
     public :: ailfem_reset_equation
+    public :: ailfem_set_sink
+    public :: ailfem_set_sink_formula
+    public :: ailfem_set_outflow
+    public :: ailfem_set_outflow_formula
+    public :: ailfem_set_reaction_field
+    public :: ailfem_set_reaction_formula
+    public :: ailfem_set_robin_alpha
+    public :: ailfem_set_robin_alpha_formula
     public :: ailfem_set_int
     public :: ailfem_set_real
     public :: ailfem_set_string
@@ -115,6 +131,15 @@ module ailfem
     public :: ailfem_get_facet_tags
     public :: ailfem_get_solution
     public :: ailfem_get_indicators
+    public :: ailfem_set_element_data
+    public :: ailfem_set_vertex_data
+    public :: ailfem_get_ancestors
+    public :: ailfem_get_element_means
+    public :: ailfem_get_node_count
+    public :: ailfem_get_nodes
+    public :: ailfem_get_element_nodes
+    public :: ailfem_get_node_values
+    public :: ailfem_set_node_values
     public :: ailfem_evaluate
     public :: ailfem_evaluate_balanced_flux
     public :: ailfem_get_facet_fluxes
@@ -158,6 +183,7 @@ module ailfem
     public :: ailfem_run_task
     public :: ailfem_allocate_fn, ailfem_release_fn, ailfem_field_fn, ailfem_vector_field_fn
     public :: ailfem_projection_fn, ailfem_coefficient_fn, ailfem_flux_fn, ailfem_progress_fn
+    public :: ailfem_u_law_fn, ailfem_rate_fn
     public :: ailfem_parallel_for_fn, ailfem_linear_solver_fn, ailfem_write_fn
 
     ! What lies behind a handle.
@@ -249,6 +275,16 @@ module ailfem
             real(dp), intent(in) :: points(:, :), t(:)
             real(dp), intent(out) :: mu(:)
             real(dp), intent(out), optional :: derivative(:), potential(:)
+        end function
+        integer function ailfem_u_law_fn(points, u, t, mu)
+            import
+            real(dp), intent(in) :: points(:, :), u(:), t(:)
+            real(dp), intent(out) :: mu(:)
+        end function
+        integer function ailfem_rate_fn(points, u, rate, derivative)
+            import
+            real(dp), intent(in) :: points(:, :), u(:)
+            real(dp), intent(out) :: rate(:), derivative(:)
         end function
         integer function ailfem_flux_fn(points, gradients, flux, derivative, potential)
             import
@@ -456,6 +492,30 @@ module ailfem
             type(c_funptr), value :: flux
             type(c_ptr), value :: user
         end function
+        integer(i4) function c_set_law_of_u(solver, region, mu, user) &
+                bind(c, name='ailfem_set_law_of_u')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            type(c_funptr), value :: mu
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_law_u_table(solver, region, count, u, mu) &
+                bind(c, name='ailfem_set_law_u_table')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: u(*)
+            real(dp), intent(in), optional :: mu(*)
+        end function
+        integer(i4) function c_set_law_tensor_formula(solver, region, entries) &
+                bind(c, name='ailfem_set_law_tensor_formula')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            character(kind=c_char), intent(in), optional :: entries(*)
+        end function
         integer(i4) function c_set_source(solver, region, g, user) &
                 bind(c, name='ailfem_set_source')
             import
@@ -477,6 +537,21 @@ module ailfem
             type(c_ptr), value :: solver
             integer(i4), value :: region
             character(kind=c_char), intent(in), optional :: g(*)
+        end function
+        integer(i4) function c_set_total_source(solver, region, total) &
+                bind(c, name='ailfem_set_total_source')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            real(dp), value :: total
+        end function
+        integer(i4) function c_add_point_source(solver, point, radius, strength) &
+                bind(c, name='ailfem_add_point_source')
+            import
+            type(c_ptr), value :: solver
+            real(dp), intent(in), optional :: point(*)
+            real(dp), value :: radius
+            real(dp), value :: strength
         end function
         integer(i4) function c_set_flux_source(solver, region, f, user) &
                 bind(c, name='ailfem_set_flux_source')
@@ -628,9 +703,87 @@ module ailfem
             type(c_ptr), value :: solver
             character(kind=c_char), intent(in), optional :: u(*)
         end function
+        integer(i4) function c_set_capacity(solver, region, capacity) &
+                bind(c, name='ailfem_set_capacity')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            real(dp), value :: capacity
+        end function
+        integer(i4) function c_start_time_step(solver, length) &
+                bind(c, name='ailfem_start_time_step')
+            import
+            type(c_ptr), value :: solver
+            real(dp), value :: length
+        end function
+        integer(i4) function c_unset(solver, name, which) bind(c, name='ailfem_unset')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i4), value :: which
+        end function
         integer(i4) function c_reset_equation(solver) bind(c, name='ailfem_reset_equation')
             import
             type(c_ptr), value :: solver
+        end function
+        integer(i4) function c_set_sink(solver, region, r, user) bind(c, name='ailfem_set_sink')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            type(c_funptr), value :: r
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_sink_formula(solver, region, r) &
+                bind(c, name='ailfem_set_sink_formula')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            character(kind=c_char), intent(in), optional :: r(*)
+        end function
+        integer(i4) function c_set_outflow(solver, tag, outflow, user) &
+                bind(c, name='ailfem_set_outflow')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            type(c_funptr), value :: outflow
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_outflow_formula(solver, tag, outflow) &
+                bind(c, name='ailfem_set_outflow_formula')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            character(kind=c_char), intent(in), optional :: outflow(*)
+        end function
+        integer(i4) function c_set_reaction_field(solver, region, c, user) &
+                bind(c, name='ailfem_set_reaction_field')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            type(c_funptr), value :: c
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_reaction_formula(solver, region, c) &
+                bind(c, name='ailfem_set_reaction_formula')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: region
+            character(kind=c_char), intent(in), optional :: c(*)
+        end function
+        integer(i4) function c_set_robin_alpha(solver, tag, alpha, user) &
+                bind(c, name='ailfem_set_robin_alpha')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            type(c_funptr), value :: alpha
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_set_robin_alpha_formula(solver, tag, alpha) &
+                bind(c, name='ailfem_set_robin_alpha_formula')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: tag
+            character(kind=c_char), intent(in), optional :: alpha(*)
         end function
         integer(i4) function c_set_int(solver, option, value) bind(c, name='ailfem_set_int')
             import
@@ -771,6 +924,71 @@ module ailfem
             type(c_ptr), value :: solver
             integer(i8), value :: capacity
             real(dp), intent(inout), optional :: indicators(*)
+        end function
+        integer(i4) function c_set_element_data(solver, name, count, values) &
+                bind(c, name='ailfem_set_element_data')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: values(*)
+        end function
+        integer(i4) function c_set_vertex_data(solver, name, count, values) &
+                bind(c, name='ailfem_set_vertex_data')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: name(*)
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: values(*)
+        end function
+        integer(i4) function c_get_ancestors(solver, capacity, ancestors) &
+                bind(c, name='ailfem_get_ancestors')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            integer(i4), intent(inout), optional :: ancestors(*)
+        end function
+        integer(i4) function c_get_element_means(solver, count, u, gradients, fluxes) &
+                bind(c, name='ailfem_get_element_means')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: count
+            real(dp), intent(inout), optional :: u(*)
+            real(dp), intent(inout), optional :: gradients(*)
+            real(dp), intent(inout), optional :: fluxes(*)
+        end function
+        integer(i4) function c_get_node_count(solver, out) bind(c, name='ailfem_get_node_count')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), intent(inout), optional :: out
+        end function
+        integer(i4) function c_get_nodes(solver, capacity, coordinates) &
+                bind(c, name='ailfem_get_nodes')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            real(dp), intent(inout), optional :: coordinates(*)
+        end function
+        integer(i4) function c_get_element_nodes(solver, capacity, elements) &
+                bind(c, name='ailfem_get_element_nodes')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            integer(i4), intent(inout), optional :: elements(*)
+        end function
+        integer(i4) function c_get_node_values(solver, capacity, u) &
+                bind(c, name='ailfem_get_node_values')
+            import
+            type(c_ptr), value :: solver
+            integer(i8), value :: capacity
+            real(dp), intent(inout), optional :: u(*)
+        end function
+        integer(i4) function c_set_node_values(solver, count, u) &
+                bind(c, name='ailfem_set_node_values')
+            import
+            type(c_ptr), value :: solver
+            integer(i4), value :: count
+            real(dp), intent(in), optional :: u(*)
         end function
         integer(i4) function c_evaluate(solver, count, points, u, gradients, fluxes, elements) &
                 bind(c, name='ailfem_evaluate')
@@ -1291,6 +1509,33 @@ contains
         end if
     end function
 
+    recursive integer(i4) function ailfem_set_law_of_u(solver, region, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        procedure(ailfem_u_law_fn) :: mu
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(mu), user)
+        if (status /= 0) return
+        status = c_set_law_of_u(handle(solver%state), region, c_funloc(call_u_law), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_law_u_table(solver, region, u, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        real(dp), intent(in) :: u(:), mu(:)
+        status = need_shape(solver%state, 'mu', shape(mu), [size(u)])
+        if (status /= 0) return
+        status = c_set_law_u_table(handle(solver%state), region, size(u, kind=i4), u, mu)
+    end function
+
+    recursive integer(i4) function ailfem_set_law_tensor_formula(solver, region, entries) &
+            result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: entries
+        status = c_set_law_tensor_formula(handle(solver%state), region, terminated(entries))
+    end function
+
     ! ---- Data and boundary conditions ------------------------------------------------------------
 
     recursive integer(i4) function ailfem_set_source(solver, region, g) result(status)
@@ -1486,6 +1731,109 @@ contains
     recursive integer(i4) function ailfem_reset_equation(solver) result(status)
         type(ailfem_solver), intent(in) :: solver
         status = c_reset_equation(handle(solver%state))
+    end function
+
+    recursive integer(i4) function ailfem_set_total_source(solver, region, total) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        real(dp), intent(in) :: total
+        status = c_set_total_source(handle(solver%state), region, total)
+    end function
+
+    recursive integer(i4) function ailfem_add_point_source(solver, point, radius, strength) &
+            result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: point(:), radius, strength
+        status = need_shape(solver%state, 'point', shape(point), [dimension_of(solver%state)])
+        if (status == 0) status = c_add_point_source(handle(solver%state), point, radius, strength)
+    end function
+
+    recursive integer(i4) function ailfem_set_sink(solver, region, r) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        procedure(ailfem_rate_fn) :: r
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(r), user)
+        if (status /= 0) return
+        status = c_set_sink(handle(solver%state), region, c_funloc(call_rate), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_sink_formula(solver, region, r) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: r
+        status = c_set_sink_formula(handle(solver%state), region, terminated(r))
+    end function
+
+    recursive integer(i4) function ailfem_set_outflow(solver, tag, outflow) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        procedure(ailfem_rate_fn) :: outflow
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(outflow), user)
+        if (status /= 0) return
+        status = c_set_outflow(handle(solver%state), tag, c_funloc(call_rate), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_outflow_formula(solver, tag, outflow) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        character(*), intent(in) :: outflow
+        status = c_set_outflow_formula(handle(solver%state), tag, terminated(outflow))
+    end function
+
+    recursive integer(i4) function ailfem_set_reaction_field(solver, region, c) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        procedure(ailfem_field_fn) :: c
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(c), user)
+        if (status /= 0) return
+        status = c_set_reaction_field(handle(solver%state), region, c_funloc(call_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_reaction_formula(solver, region, c) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        character(*), intent(in) :: c
+        status = c_set_reaction_formula(handle(solver%state), region, terminated(c))
+    end function
+
+    recursive integer(i4) function ailfem_set_robin_alpha(solver, tag, alpha) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        procedure(ailfem_field_fn) :: alpha
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(alpha), user)
+        if (status /= 0) return
+        status = c_set_robin_alpha(handle(solver%state), tag, c_funloc(call_field), user)
+    end function
+
+    recursive integer(i4) function ailfem_set_robin_alpha_formula(solver, tag, alpha) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: tag
+        character(*), intent(in) :: alpha
+        status = c_set_robin_alpha_formula(handle(solver%state), tag, terminated(alpha))
+    end function
+
+    recursive integer(i4) function ailfem_set_capacity(solver, region, capacity) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(in) :: region
+        real(dp), intent(in) :: capacity
+        status = c_set_capacity(handle(solver%state), region, capacity)
+    end function
+
+    recursive integer(i4) function ailfem_start_time_step(solver, length) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: length
+        status = c_start_time_step(handle(solver%state), length)
+    end function
+
+    recursive integer(i4) function ailfem_unset(solver, name, which) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i4), intent(in) :: which
+        status = c_unset(handle(solver%state), terminated(name), which)
     end function
 
     ! ---- Options, and the run --------------------------------------------------------------------
@@ -1767,6 +2115,98 @@ contains
         if (status == 0) then
             status = c_get_facet_fluxes(handle(solver%state), size(fluxes, kind=i8), fluxes)
         end if
+    end function
+
+    ! ---- The host's own arrays, and the nodes ----------------------------------------------------
+
+    recursive integer(i4) function ailfem_set_element_data(solver, name, values) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        real(dp), intent(in) :: values(:)
+        status = c_set_element_data(handle(solver%state), terminated(name), size(values, &
+            kind=i4), values)
+    end function
+
+    recursive integer(i4) function ailfem_set_vertex_data(solver, name, values) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        real(dp), intent(in) :: values(:)
+        status = c_set_vertex_data(handle(solver%state), terminated(name), size(values, kind=i4), &
+            values)
+    end function
+
+    recursive integer(i4) function ailfem_get_ancestors(solver, ancestors) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(inout) :: ancestors(:)
+        status = c_get_ancestors(handle(solver%state), size(ancestors, kind=i8), ancestors)
+    end function
+
+    ! u(first_elements), and the others (dimension, first_elements).
+    recursive integer(i4) function ailfem_get_element_means(solver, u, gradients, fluxes) &
+            result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(inout), optional, contiguous :: u(:), gradients(:, :), fluxes(:, :)
+        integer(i8) :: count
+        integer :: of_vectors(2)
+        count = 0
+        status = c_get_int(handle(solver%state), terminated('first_elements'), count)
+        of_vectors = [dimension_of(solver%state), int(count)]
+        if (status == 0 .and. present(u)) then
+            status = need_shape(solver%state, 'u', shape(u), [int(count)])
+        end if
+        if (status == 0 .and. present(gradients)) then
+            status = need_shape(solver%state, 'gradients', shape(gradients), of_vectors)
+        end if
+        if (status == 0 .and. present(fluxes)) then
+            status = need_shape(solver%state, 'fluxes', shape(fluxes), of_vectors)
+        end if
+        if (status /= 0) return
+        status = c_get_element_means(handle(solver%state), int(count, i4), u, gradients, fluxes)
+    end function
+
+    recursive integer(i4) function ailfem_get_node_count(solver, count) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(inout) :: count
+        status = c_get_node_count(handle(solver%state), count)
+    end function
+
+    recursive integer(i4) function ailfem_get_nodes(solver, coordinates) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(inout) :: coordinates(:, :)
+        status = need_shape(solver%state, 'coordinates', shape(coordinates), &
+            [dimension_of(solver%state), size(coordinates, 2)])
+        if (status /= 0) return
+        status = c_get_nodes(handle(solver%state), size(coordinates, kind=i8), coordinates)
+    end function
+
+    ! elements(nodes of one element, elements).
+    recursive integer(i4) function ailfem_get_element_nodes(solver, elements) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i4), intent(inout) :: elements(:, :)
+        integer(i8) :: degree
+        integer :: each, k
+        degree = 1
+        status = c_get_int(handle(solver%state), terminated('degree'), degree)
+        if (status /= 0) return
+        each = 1
+        do k = 1, dimension_of(solver%state)
+            each = each * (int(degree) + k) / k
+        end do
+        status = need_shape(solver%state, 'elements', shape(elements), [each, size(elements, 2)])
+        if (status /= 0) return
+        status = c_get_element_nodes(handle(solver%state), size(elements, kind=i8), elements)
+    end function
+
+    recursive integer(i4) function ailfem_get_node_values(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(inout) :: u(:)
+        status = c_get_node_values(handle(solver%state), size(u, kind=i8), u)
+    end function
+
+    recursive integer(i4) function ailfem_set_node_values(solver, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: u(:)
+        status = c_set_node_values(handle(solver%state), size(u, kind=i4), u)
     end function
 
     ! ---- Goals -----------------------------------------------------------------------------------
@@ -2343,6 +2783,27 @@ contains
         procedure(ailfem_coefficient_fn), pointer :: host
         call c_f_procpointer(address_in(user), host)
         call_coefficient = int(host(vectors(user, points, count), t, mu, derivative, potential), i4)
+    end function
+
+    recursive integer(i4) function call_u_law(user, count, points, u, t, mu) bind(c, name='')
+        type(c_ptr), value :: user, points
+        integer(i4), value :: count
+        real(dp), intent(in) :: u(count), t(count)
+        real(dp), intent(out) :: mu(count)
+        procedure(ailfem_u_law_fn), pointer :: host
+        call c_f_procpointer(address_in(user), host)
+        call_u_law = int(host(vectors(user, points, count), u, t, mu), i4)
+    end function
+
+    recursive integer(i4) function call_rate(user, count, points, u, rate, derivative) &
+            bind(c, name='')
+        type(c_ptr), value :: user, points
+        integer(i4), value :: count
+        real(dp), intent(in) :: u(count)
+        real(dp), intent(out) :: rate(count), derivative(count)
+        procedure(ailfem_rate_fn), pointer :: host
+        call c_f_procpointer(address_in(user), host)
+        call_rate = int(host(vectors(user, points, count), u, rate, derivative), i4)
     end function
 
     recursive integer(i4) function call_flux(user, count, points, gradients, flux, derivative, &

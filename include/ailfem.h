@@ -1,5 +1,5 @@
 /*
- * ailfem: adaptive finite elements for  -div sigma + c u = g,  with  sigma = A(grad u) - f.
+ * ailfem: adaptive finite elements for  -div sigma + c u + r(u) = g, with sigma = A(u, grad u) - f.
  * The guide is docs/c.md. MIT OR Apache-2.0.
  *
  * Status     0 is success. A negative status is an error: the handle is as it was, or at its last
@@ -16,8 +16,8 @@
  *            gets AILFEM_ERROR_STATE.
  * Threads    There is no global state, and a handle serves one thread at a time. Callbacks run on
  *            the thread that made the call, whatever the option "threads" is. Only with the option
- *            thread_safe_callbacks at 1 may those of laws and fields (ailfem_coefficient_fn,
- *            ailfem_flux_fn, ailfem_field_fn) run on other threads, several at once.
+ *            thread_safe_callbacks at 1 may those of laws, rates and fields run on other
+ *            threads, several at once.
  * Traps      No call traps or changes the floating-point flags. Callbacks run in the caller's
  *            floating-point mode.
  */
@@ -157,9 +157,27 @@ typedef int32_t (*ailfem_flux_fn)(void *user,
                                   double *derivative,
                                   double *potential);
 
+// The coefficient of the law A = mu(x, u, t) grad u. `points` is [count][dimension], and the rest
+// are [count]. A NaN for mu says that u or t is out of the law's range.
+typedef int32_t (*ailfem_u_law_fn)(void *user,
+                                   int32_t count,
+                                   const double *points,
+                                   const double *u,
+                                   const double *t,
+                                   double *mu);
+
 // Data at `points`, [count][dimension]. `values` is [count] for a scalar, and [count][dimension]
 // for a vector.
 typedef int32_t (*ailfem_field_fn)(void *user, int32_t count, const double *points, double *values);
+
+// A sink or an outflow. `points` is [count][dimension], and the rest are [count]. Fill both `rate`
+// and its `derivative` by u, which is not negative. A NaN says that u is out of range.
+typedef int32_t (*ailfem_rate_fn)(void *user,
+                                  int32_t count,
+                                  const double *points,
+                                  const double *u,
+                                  double *rate,
+                                  double *derivative);
 
 // The state after one linearization step, under the names of the results. Only the library makes
 // one; later versions may add members at its end. A result that has no member is read by name.
@@ -327,8 +345,8 @@ int32_t ailfem_set_law(struct ailfem_solver *solver,
                        int32_t count,
                        const double *parameters);
 
-// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y,
-// z.
+// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, u, x,
+// y, z.
 int32_t ailfem_set_law_formula(struct ailfem_solver *solver, int32_t region, const char *mu);
 
 // Gives a region a steel's B-H curve of `count` points, in T and A/m.
@@ -352,6 +370,26 @@ int32_t ailfem_set_law_flux(struct ailfem_solver *solver,
                             ailfem_flux_fn flux,
                             void *user);
 
+// Gives a region the host's own mu(x, u, t).
+int32_t ailfem_set_law_of_u(struct ailfem_solver *solver,
+                            int32_t region,
+                            ailfem_u_law_fn mu,
+                            void *user);
+
+// Gives a region the law A = mu(u) grad u, with `count` values of mu at rising values of u. It is
+// linear between them, and constant beyond.
+int32_t ailfem_set_law_u_table(struct ailfem_solver *solver,
+                               int32_t region,
+                               int32_t count,
+                               const double *u,
+                               const double *mu);
+
+// Gives a region the law A = T grad u. The 4 or 9 entries of the symmetric T are formulas in x, y,
+// z and u, row by row and with commas between them.
+int32_t ailfem_set_law_tensor_formula(struct ailfem_solver *solver,
+                                      int32_t region,
+                                      const char *entries);
+
 // Sets the source g in a region. It is 0 until then.
 int32_t ailfem_set_source(struct ailfem_solver *solver,
                           int32_t region,
@@ -363,6 +401,16 @@ int32_t ailfem_set_source_constant(struct ailfem_solver *solver, int32_t region,
 
 // The same with a formula in x, y, z.
 int32_t ailfem_set_source_formula(struct ailfem_solver *solver, int32_t region, const char *g);
+
+// In place of that, gives a region a uniform g whose integral is `total` on every level.
+int32_t ailfem_set_total_source(struct ailfem_solver *solver, int32_t region, double total);
+
+// Adds a source of this total `strength`, which is spread evenly over the part of a ball that lies
+// in the mesh. `point` is [dimension].
+int32_t ailfem_add_point_source(struct ailfem_solver *solver,
+                                const double *point,
+                                double radius,
+                                double strength);
 
 // Sets the vector f in a region, as for a permanent magnet. It is 0 until then.
 int32_t ailfem_set_flux_source(struct ailfem_solver *solver,
@@ -454,9 +502,61 @@ int32_t ailfem_set_exact_gradient_formula(struct ailfem_solver *solver, const ch
 // The same with a formula for u itself, which is differentiated.
 int32_t ailfem_set_exact_solution_formula(struct ailfem_solver *solver, const char *u);
 
-// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the
+// Sets the capacity C >= 0 of a region, which multiplies du/dt in a time step. It is 1 until then.
+int32_t ailfem_set_capacity(struct ailfem_solver *solver, int32_t region, double capacity);
+
+// Makes the problem one backward Euler step of this length, from the function that the solver now
+// has: its last solution, or an initial guess. The next solve takes the step, and adapts the mesh.
+int32_t ailfem_start_time_step(struct ailfem_solver *solver, double length);
+
+// Removes one setting, as if it had never been made. `name` is, with this as `which`:
+//
+//   a region   law, source, flux_source, reaction, sink, capacity
+//   a tag      condition, outflow
+//   anything   point_sources, coefficient_data, source_data, exact_solution, time_step
+int32_t ailfem_unset(struct ailfem_solver *solver, const char *name, int32_t which);
+
+// Forgets the whole equation with its conditions, and the exact solution. The mesh, u and the
 // options stay.
 int32_t ailfem_reset_equation(struct ailfem_solver *solver);
+
+// Sets the sink r(x, u) of a region, in -div sigma + c u + r = g. It must not fall with u.
+int32_t ailfem_set_sink(struct ailfem_solver *solver, int32_t region, ailfem_rate_fn r, void *user);
+
+// The same with a formula in x, y, z and u.
+int32_t ailfem_set_sink_formula(struct ailfem_solver *solver, int32_t region, const char *r);
+
+// Makes the condition of a tag sigma . n + alpha u + outflow(x, u) = h. The outflow must not fall
+// with u. If the tag has no flux or Robin condition, alpha and h are 0. Setting one keeps the
+// outflow.
+int32_t ailfem_set_outflow(struct ailfem_solver *solver,
+                           int32_t tag,
+                           ailfem_rate_fn outflow,
+                           void *user);
+
+// The same with a formula in x, y, z and u.
+int32_t ailfem_set_outflow_formula(struct ailfem_solver *solver, int32_t tag, const char *outflow);
+
+// Sets a reaction coefficient c >= 0 that varies in a region.
+int32_t ailfem_set_reaction_field(struct ailfem_solver *solver,
+                                  int32_t region,
+                                  ailfem_field_fn c,
+                                  void *user);
+
+// The same with a formula in x, y, z.
+int32_t ailfem_set_reaction_formula(struct ailfem_solver *solver, int32_t region, const char *c);
+
+// Gives the flux or Robin condition of a tag an alpha >= 0 that varies. If it has none, it gets
+// one with h = 0.
+int32_t ailfem_set_robin_alpha(struct ailfem_solver *solver,
+                               int32_t tag,
+                               ailfem_field_fn alpha,
+                               void *user);
+
+// The same with a formula in x, y, z.
+int32_t ailfem_set_robin_alpha_formula(struct ailfem_solver *solver,
+                                       int32_t tag,
+                                       const char *alpha);
 
 // Sets a numeric option, such as "degree", "threads", "index_base" or "max_elements".
 int32_t ailfem_set_int(struct ailfem_solver *solver, const char *option, int64_t value);
@@ -552,6 +652,50 @@ int32_t ailfem_get_solution(const struct ailfem_solver *solver, int64_t capacity
 int32_t ailfem_get_indicators(const struct ailfem_solver *solver,
                               int64_t capacity,
                               double *indicators);
+
+// Gives each of the "first_elements" of the first mesh a value, which its descendants keep. The
+// array with the `name` "coefficient" multiplies every law, and "source" is added to g.
+int32_t ailfem_set_element_data(struct ailfem_solver *solver,
+                                const char *name,
+                                int32_t count,
+                                const double *values);
+
+// In place of that, gives each of the "first_vertices" a value, and interpolates linearly.
+int32_t ailfem_set_vertex_data(struct ailfem_solver *solver,
+                               const char *name,
+                               int32_t count,
+                               const double *values);
+
+// Copies for each element the element of the first mesh that it lies in, [elements].
+int32_t ailfem_get_ancestors(const struct ailfem_solver *solver,
+                             int64_t capacity,
+                             int32_t *ancestors);
+
+// Averages over each of the `count` elements of the first mesh, into those outputs that are not
+// NULL: `u`, [count]; `gradients` and `fluxes` (sigma), [count][dimension].
+int32_t ailfem_get_element_means(const struct ailfem_solver *solver,
+                                 int32_t count,
+                                 double *u,
+                                 double *gradients,
+                                 double *fluxes);
+
+// Counts the nodes of the degree that is in force. The vertices are the first of them.
+int32_t ailfem_get_node_count(const struct ailfem_solver *solver, int64_t *out);
+
+// Copies where the nodes lie, [nodes][dimension].
+int32_t ailfem_get_nodes(const struct ailfem_solver *solver, int64_t capacity, double *coordinates);
+
+// Copies the nodes of each element in the order of VTK's Lagrange cells. At degree p a triangle
+// has (p + 1)(p + 2) / 2 of them, and a tetrahedron (p + 1)(p + 2)(p + 3) / 6.
+int32_t ailfem_get_element_nodes(const struct ailfem_solver *solver,
+                                 int64_t capacity,
+                                 int32_t *elements);
+
+// Copies u at the nodes, [nodes].
+int32_t ailfem_get_node_values(const struct ailfem_solver *solver, int64_t capacity, double *u);
+
+// Starts the next run from the function with one value at each node.
+int32_t ailfem_set_node_values(struct ailfem_solver *solver, int32_t count, const double *u);
 
 // Evaluates the solution at `points`, [count][dimension], into those outputs that are not NULL:
 // `u`, [count]; `gradients` and `fluxes` (sigma), [count][dimension]; and the `elements` that hold

@@ -86,7 +86,11 @@ enum class Slot {
     law,
     source,
     flux_source,
+    reaction,
+    sink,
     condition,
+    alpha,
+    outflow,
     projection,
     exact,
     progress,
@@ -273,6 +277,11 @@ struct PointValues {
     std::vector<int32_t> elements;
 };
 
+// Means over each element of the first mesh. Vectors are [count][dimension].
+struct ElementMeans {
+    std::vector<double> u, gradients, fluxes;
+};
+
 struct Force {
     std::array<double, 3> force, torque;
 };
@@ -359,11 +368,27 @@ public:
         lend<ailfem_flux_fn>(Slot::law, region, std::move(flux), ailfem_set_law_flux, region,
                              gives);
     }
+    template <class F> void set_law_of_u(int32_t region, F mu) {
+        lend<ailfem_u_law_fn>(Slot::law, region, std::move(mu), ailfem_set_law_of_u, region);
+    }
+    void set_law_u_table(int32_t region, Reals u, Reals mu) {
+        replace(Slot::law, region, ailfem_set_law_u_table, region, detail::count(u, 1, "u"),
+                u.data(), detail::sized(mu, u.size(), "mu"));
+    }
+    void set_law_tensor_formula(int32_t region, Text entries) {
+        replace(Slot::law, region, ailfem_set_law_tensor_formula, region, entries.c_str());
+    }
 
     // Data. Each Data is a constant, a formula or a callback.
     template <class Data> void set_source(int32_t region, Data g) {
         set(Slot::source, region, std::move(g), ailfem_set_source, ailfem_set_source_constant,
             ailfem_set_source_formula, region);
+    }
+    void set_total_source(int32_t region, double total) {
+        replace(Slot::source, region, ailfem_set_total_source, region, total);
+    }
+    void add_point_source(Reals point, double radius, double strength) {
+        call(ailfem_add_point_source, in_space(point, "point"), radius, strength);
     }
     template <class Data = Reals> void set_flux_source(int32_t region, Data f) {
         auto constant = [](ailfem_solver *solver, int32_t number, Reals vector) {
@@ -373,7 +398,24 @@ public:
         set(Slot::flux_source, region, std::move(f), ailfem_set_flux_source, constant,
             ailfem_set_flux_source_formula, region);
     }
-    void set_reaction(int32_t region, double c) { call(ailfem_set_reaction, region, c); }
+    void set_reaction(int32_t region, double c) { set_reaction_field(region, c); }
+    template <class Data> void set_reaction_field(int32_t region, Data c) {
+        set(Slot::reaction, region, std::move(c), ailfem_set_reaction_field, ailfem_set_reaction,
+            ailfem_set_reaction_formula, region);
+    }
+    // Each Rate is a formula or a callback.
+    template <class Rate> void set_sink(int32_t region, Rate r) {
+        set_rate(Slot::sink, region, std::move(r), ailfem_set_sink, ailfem_set_sink_formula);
+    }
+    template <class Rate> void set_outflow(int32_t tag, Rate outflow) {
+        set_rate(Slot::outflow, tag, std::move(outflow), ailfem_set_outflow,
+                 ailfem_set_outflow_formula);
+    }
+    // A formula or a callback.
+    template <class Data> void set_robin_alpha(int32_t tag, Data alpha) {
+        set(Slot::alpha, tag, std::move(alpha), ailfem_set_robin_alpha, nullptr,
+            ailfem_set_robin_alpha_formula, tag);
+    }
     template <class Data> void set_dirichlet(int32_t tag, Data u) {
         set(Slot::condition, tag, std::move(u), ailfem_set_dirichlet, ailfem_set_dirichlet_constant,
             ailfem_set_dirichlet_formula, tag);
@@ -403,6 +445,11 @@ public:
     }
     void set_exact_solution(Text u) {
         replace(Slot::exact, 0, ailfem_set_exact_solution_formula, u.c_str());
+    }
+    void set_capacity(int32_t region, double value) { call(ailfem_set_capacity, region, value); }
+    void start_time_step(double length) { call(ailfem_start_time_step, length); }
+    void unset(Text name, int32_t which = AILFEM_ALL_REGIONS) {
+        call(ailfem_unset, name.c_str(), which);
     }
     void reset_equation() { call(ailfem_reset_equation); }
 
@@ -493,6 +540,48 @@ public:
         call(ailfem_get_force, detail::count(regions, 1, "regions"), regions.data(), center.data(),
              action.force.data(), action.torque.data());
         return action;
+    }
+
+    // The host's own arrays on the first mesh, and the way back to it.
+    void set_element_data(Text name, Reals values) {
+        call(ailfem_set_element_data, name.c_str(), detail::count(values, 1, "values"),
+             values.data());
+    }
+    void set_vertex_data(Text name, Reals values) {
+        call(ailfem_set_vertex_data, name.c_str(), detail::count(values, 1, "values"),
+             values.data());
+    }
+    std::vector<int32_t> get_ancestors() const {
+        return copy(ailfem_get_ancestors, size("elements"));
+    }
+    ElementMeans get_element_means() const {
+        const size_t count = size("first_elements");
+        const std::vector<double> vectors(count * size("dimension"));
+        ElementMeans means{std::vector<double>(count), vectors, vectors};
+        call(ailfem_get_element_means, static_cast<int32_t>(count), means.u.data(),
+             means.gradients.data(), means.fluxes.data());
+        return means;
+    }
+
+    // All the nodes of the degree.
+    size_t get_node_count() const {
+        return static_cast<size_t>(fetch<int64_t>(ailfem_get_node_count));
+    }
+    std::vector<double> get_nodes() const {
+        return copy(ailfem_get_nodes, size("dimension") * get_node_count());
+    }
+    std::vector<int32_t> get_element_nodes() const {
+        size_t each = 1;
+        for (size_t k = 1; k <= size("dimension"); k++) {
+            each = each * (size("degree") + k) / k;
+        }
+        return copy(ailfem_get_element_nodes, each * size("elements"));
+    }
+    std::vector<double> get_node_values() const {
+        return copy(ailfem_get_node_values, get_node_count());
+    }
+    void set_node_values(Reals u) {
+        call(ailfem_set_node_values, detail::count(u, 1, "u"), u.data());
     }
 
     // The balanced flux of the option "bound": at points, with zeros outside the mesh, and out of
@@ -593,6 +682,16 @@ private:
             replace(slot, number, formula, arguments..., std::string(data).c_str());
         } else {
             replace(slot, number, constant, arguments..., data);
+        }
+    }
+
+    template <class Rate, class Callback, class Formula>
+    void set_rate(Slot slot, int32_t number, Rate rate, [[maybe_unused]] Callback callback,
+                  [[maybe_unused]] Formula formula) {
+        if constexpr (std::is_convertible_v<Rate, std::string_view>) {
+            replace(slot, number, formula, number, std::string(rate).c_str());
+        } else {
+            lend<ailfem_rate_fn>(slot, number, std::move(rate), callback, number);
         }
     }
 

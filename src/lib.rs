@@ -39,13 +39,13 @@ mod model;
 mod solver;
 
 pub use adapt::{Algorithm, Discretization, Record, Trial};
-pub use fem::{Force, Integrals, PointValues};
+pub use fem::{ElementMeans, Force, Integrals, PointValues};
 pub use linalg::LinearSystem;
-pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, evaluate_constant};
+pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, RateBatch, ULawBatch, evaluate_constant};
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};
 pub use solver::{
-    Cholesky, ErrorBar, Quantity, ScalarData, Solver, Status, VectorData, option_names,
-    result_names,
+    Cholesky, ErrorBar, Nodes, Quantity, RateData, ScalarData, Solver, Status, VectorData,
+    option_names, result_names,
 };
 
 // `cargo test` runs the manual's Rust programs. Like the tests' data, the pages are not packaged.
@@ -55,6 +55,8 @@ mod manual {
     mod rust {}
     #[doc = include_str!("../docs/cholesky.md")]
     mod cholesky {}
+    #[doc = include_str!("../docs/coupling.md")]
+    mod coupling {}
     #[doc = include_str!("../docs/goals.md")]
     mod goals {}
 }

@@ -3,19 +3,27 @@
 use crate::arguments::Arguments;
 use crate::failure::{self, Result};
 use crate::json::Json;
-use crate::problem::LoadedProblem;
+use crate::problem::{LoadedProblem, Recipe, Timeline};
 use crate::results::{self, Answers};
-use crate::table::count;
+use crate::table::{count, short};
 use crate::{goals, output, progress, report};
 use ailfem::{Record, Solver};
 use std::path::Path;
 
 pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
-    let mut problem = LoadedProblem::load(arguments)?;
+    let recipe = Recipe::read(arguments)?;
+    let mut problem = recipe.make()?;
     if let Some(directory) = &arguments.out {
         output::prepare(directory)?;
     }
     progress::catch_interrupts()?;
+    if let Some(timeline) = problem.timeline {
+        go_to_last_step(&recipe, &mut problem, timeline)?;
+        json.insert(
+            "time".into(),
+            (timeline.step * timeline.steps as f64).into(),
+        );
+    }
     let quiet = arguments.json;
     let on_level = move |record: &Record| {
         if !quiet {
@@ -63,6 +71,25 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
         }
     }
     outcome.and(printed)
+}
+
+/// Takes all time steps but the last, and makes that the problem.
+fn go_to_last_step(recipe: &Recipe, problem: &mut LoadedProblem, timeline: Timeline) -> Result {
+    for index in 1..=timeline.steps {
+        let time = timeline.step * (index - 1) as f64;
+        match timeline.initial {
+            Some(u) if index == 1 => problem.solver.set_initial_guess(u)?,
+            _ => {
+                let title = format!("time {}, ", short(time));
+                let ending = progress::follow(&mut problem.solver, title, |_| (), Solver::solve)?;
+                failure::judge(&problem.solver, problem.names.of(&problem.solver), ending)
+                    .map_err(|failure| failure.within(format_args!("at the time {time:e}")))?;
+            }
+        }
+        recipe.set_time(problem, timeline.step * index as f64)?;
+        problem.solver.start_time_step(timeline.step)?;
+    }
+    Ok(())
 }
 
 fn write_data(problem: &LoadedProblem, directory: &Path) -> Result {

@@ -7,11 +7,11 @@ use super::gate::Host;
 use super::record::StepRecord;
 use super::signatures::{
     AILFEM_NEW_PATTERN, AILFEM_NEW_VALUES, AILFEM_SAME_MATRIX, CoefficientFn, FieldFn, FluxFn,
-    LinearSolverFn, ProgressFn, ProjectionFn, WriteFn,
+    LinearSolverFn, ProgressFn, ProjectionFn, RateFn, ULawFn, WriteFn,
 };
 use crate::adapt::Record;
 use crate::linalg::LinearSystem;
-use crate::model::{CoefficientBatch, FluxBatch};
+use crate::model::{CoefficientBatch, FluxBatch, RateBatch, ULawBatch};
 use crate::runtime::{Buf, Heap, Result};
 use core::ffi::c_void;
 use core::ops::ControlFlow;
@@ -109,6 +109,38 @@ pub(super) unsafe fn coefficient(
         law.call(|function, user| unsafe {
             function(user, count, points, t, mu, derivative, potential)
         })
+    })
+}
+
+pub(super) unsafe fn u_law(
+    host: Host,
+    function: ULawFn,
+    user: *mut c_void,
+) -> Result<impl Fn(ULawBatch<'_>) -> Result> {
+    let law = Callback::new(host, function, user, "mu")?;
+    Ok(move |batch: ULawBatch<'_>| {
+        let count = batch.t.len() as i32;
+        let [points, u, t] = [batch.points, batch.u, batch.t].map(<[f64]>::as_ptr);
+        let mu = batch.mu.as_mut_ptr();
+        // SAFETY: the arrays have the shapes that the header states.
+        law.call(|function, user| unsafe { function(user, count, points, u, t, mu) })
+    })
+}
+
+pub(super) unsafe fn rate(
+    host: Host,
+    function: RateFn,
+    user: *mut c_void,
+    name: &str,
+) -> Result<impl Fn(RateBatch<'_>) -> Result + use<>> {
+    let callback = Callback::new(host, function, user, name)?;
+    Ok(move |batch: RateBatch<'_>| {
+        let count = batch.u.len() as i32;
+        let [points, u] = [batch.points, batch.u].map(<[f64]>::as_ptr);
+        let [rate, derivative] = [batch.rate, batch.derivative].map(<[f64]>::as_mut_ptr);
+        // SAFETY: the arrays have the shapes that the header states.
+        callback
+            .call(|function, user| unsafe { function(user, count, points, u, rate, derivative) })
     })
 }
 

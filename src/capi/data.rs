@@ -45,6 +45,36 @@ pub unsafe extern "C" fn ailfem_set_source_formula(
     })
 }
 
+/// In place of that, gives a region a uniform g whose integral is `total` on every level.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_total_source(
+    solver: *mut SolverHandle,
+    region: i32,
+    total: f64,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        solver.set_total_source(region, total)
+    })
+}
+
+/// Adds a source of this total `strength`, which is spread evenly over the part of a ball that lies
+/// in the mesh. `point` is [dimension].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_add_point_source(
+    solver: *mut SolverHandle,
+    point: *const f64,
+    radius: f64,
+    strength: f64,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        solver.need_mesh()?;
+        let dimension = solver.dimension();
+        // SAFETY: `point` is [dimension].
+        let point = unsafe { input(point, dimension, "point") }?;
+        solver.add_point_source(point, radius, strength)
+    })
+}
+
 /// Sets the vector f in a region, as for a permanent magnet. It is 0 until then.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_set_flux_source(
@@ -329,7 +359,44 @@ pub unsafe extern "C" fn ailfem_set_exact_solution_formula(
     })
 }
 
-/// Forgets every law, source, reaction and condition, and the exact solution. The mesh, u and the
+/// Sets the capacity C >= 0 of a region, which multiplies du/dt in a time step. It is 1 until then.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_capacity(
+    solver: *mut SolverHandle,
+    region: i32,
+    capacity: f64,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        solver.set_capacity(region, capacity)
+    })
+}
+
+/// Makes the problem one backward Euler step of this length, from the function that the solver now
+/// has: its last solution, or an initial guess. The next solve takes the step, and adapts the mesh.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_start_time_step(solver: *mut SolverHandle, length: f64) -> i32 {
+    with_handle!(solver, |solver, _| { solver.start_time_step(length) })
+}
+
+/// Removes one setting, as if it had never been made. `name` is, with this as `which`:
+///
+///   a region   law, source, flux_source, reaction, sink, capacity
+///   a tag      condition, outflow
+///   anything   point_sources, coefficient_data, source_data, exact_solution, time_step
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_unset(
+    solver: *mut SolverHandle,
+    name: *const c_char,
+    which: i32,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `name` is a terminated string.
+        let name = unsafe { text(name, "name") }?;
+        solver.unset(name, which)
+    })
+}
+
+/// Forgets the whole equation with its conditions, and the exact solution. The mesh, u and the
 /// options stay.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_reset_equation(solver: *mut SolverHandle) -> i32 {

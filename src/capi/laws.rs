@@ -3,7 +3,7 @@
 use super::arguments::{count_to, input, items, text};
 use super::callbacks;
 use super::lifetime::SolverHandle;
-use super::signatures::{CoefficientFn, FluxFn};
+use super::signatures::{CoefficientFn, FluxFn, ULawFn};
 use crate::model::{ALL, Gives};
 use crate::runtime::Result;
 use core::ffi::{c_char, c_void};
@@ -56,8 +56,8 @@ pub unsafe extern "C" fn ailfem_set_law(
     })
 }
 
-/// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, x, y,
-/// z.
+/// Gives a region the law A = mu grad u, with mu a formula in t = |grad u|^2 and, if need be, u, x,
+/// y, z.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ailfem_set_law_formula(
     solver: *mut SolverHandle,
@@ -133,5 +133,55 @@ pub unsafe extern "C" fn ailfem_set_law_flux(
         // SAFETY: `flux` and `user` stay valid until they are replaced or the handle is destroyed.
         let flux = unsafe { callbacks::flux(host, flux, user) }?;
         solver.set_law_flux(region, gives, flux)
+    })
+}
+
+/// Gives a region the host's own mu(x, u, t).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law_of_u(
+    solver: *mut SolverHandle,
+    region: i32,
+    mu: ULawFn,
+    user: *mut c_void,
+) -> i32 {
+    with_handle!(solver, |solver, host| {
+        // SAFETY: `mu` and `user` stay valid until they are replaced or the handle is destroyed.
+        let mu = unsafe { callbacks::u_law(host, mu, user) }?;
+        solver.set_law_of_u(region, mu)
+    })
+}
+
+/// Gives a region the law A = mu(u) grad u, with `count` values of mu at rising values of u. It is
+/// linear between them, and constant beyond.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law_u_table(
+    solver: *mut SolverHandle,
+    region: i32,
+    count: i32,
+    u: *const f64,
+    mu: *const f64,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        let count = items(count, "count")?;
+        // SAFETY: `u` is [count].
+        let u = unsafe { input(u, count, "u") }?;
+        // SAFETY: `mu` is [count].
+        let mu = unsafe { input(mu, count, "mu") }?;
+        solver.set_law_u_table(region, u, mu)
+    })
+}
+
+/// Gives a region the law A = T grad u. The 4 or 9 entries of the symmetric T are formulas in x, y,
+/// z and u, row by row and with commas between them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ailfem_set_law_tensor_formula(
+    solver: *mut SolverHandle,
+    region: i32,
+    entries: *const c_char,
+) -> i32 {
+    with_handle!(solver, |solver, _| {
+        // SAFETY: `entries` is a terminated string.
+        let entries = unsafe { text(entries, "entries") }?;
+        solver.set_law_tensor_formula(region, entries)
     })
 }

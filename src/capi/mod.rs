@@ -32,6 +32,8 @@ mod laws;
 
 mod data;
 
+mod sinks;
+
 mod signatures;
 
 mod run;
@@ -39,6 +41,8 @@ mod run;
 mod results;
 
 mod arrays;
+
+mod coupling;
 
 mod queries;
 

@@ -33,6 +33,32 @@ pub type CoefficientFn = Option<
     ) -> i32,
 >;
 
+/// The coefficient of the law A = mu(x, u, t) grad u. `points` is [count][dimension], and the rest
+/// are [count]. A NaN for mu says that u or t is out of the law's range.
+pub type ULawFn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        count: i32,
+        points: *const f64,
+        u: *const f64,
+        t: *const f64,
+        mu: *mut f64,
+    ) -> i32,
+>;
+
+/// A sink or an outflow. `points` is [count][dimension], and the rest are [count]. Fill both `rate`
+/// and its `derivative` by u, which is not negative. A NaN says that u is out of range.
+pub type RateFn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        count: i32,
+        points: *const f64,
+        u: *const f64,
+        rate: *mut f64,
+        derivative: *mut f64,
+    ) -> i32,
+>;
+
 /// A general flux A(x, grad u) = dW / d(grad u), with W(x, 0) = 0. `points`, `gradients` and `flux`
 /// are [count][dimension]. Fill `flux`, and those that are not NULL of `derivative` (dA /
 /// d(grad u), symmetric, [count][dimension][dimension]) and `potential` (W, [count]). A flux of NaN

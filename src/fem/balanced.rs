@@ -62,6 +62,7 @@ impl BalancedFlux {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Caveat {
     Infinite,
+    Frozen,
     Jumps,
     Curved,
     DirichletData,
@@ -79,6 +80,9 @@ impl fmt::Display for Caveat {
                     "there is no bound: on this mesh the balanced flux is more than a law can \
                      carry; a finer mesh may have one",
                 );
+            }
+            Self::Frozen => {
+                "a law depends on u, so there is no energy; the gap is that of the law frozen at u"
             }
             Self::Jumps => "the Dirichlet data jump, and the energy beside a jump is left out",
             Self::Curved => "facets are curved, and the distance to their shape is only estimated",

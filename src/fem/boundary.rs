@@ -1,11 +1,13 @@
 //! The facets on which a condition holds, with its data at their quadrature points.
 
+mod uptakes;
+
 use super::context::Context;
 use super::quadrature::Rule;
 use super::space::{Barycentric, Grid, from_facet};
 use super::terms::RobinPoint;
 use crate::mesh::{Facet, NodeId, Side};
-use crate::model::{ALL, Condition, Field, distinct, sqrt};
+use crate::model::{ALL, Condition, Field, Uptake, distinct, sqrt};
 use crate::runtime::{Buf, Heap, Result};
 
 /// Radii up to this share of the largest lie on the axis.
@@ -16,7 +18,9 @@ pub(super) enum FaceKind {
     Dirichlet,
     /// Also a flux condition, and a boundary without any.
     Robin {
+        /// 0 if it varies.
         alpha: f64,
+        has_uptake: bool,
     },
     Periodic,
 }
@@ -42,6 +46,11 @@ impl Face {
         condition.and_then(Condition::field).unwrap_or(&ZERO)
     }
 
+    pub fn uptake<'a>(&self, context: &Context<'a>) -> Uptake<'a> {
+        let condition = context.problem.conditions.get(self.tag);
+        condition.map_or(Uptake::NONE, Condition::uptake)
+    }
+
     /// Evaluates the data, naming the tag on failure.
     pub fn evaluate(
         &self,
@@ -50,21 +59,38 @@ impl Face {
         points: &[f64],
         values: &mut [f64],
     ) -> Result {
-        let result = self
-            .field(context)
-            .evaluate(context.runtime.isa, dimension, points, values);
+        let field = self.field(context);
+        self.naming_tag(field.evaluate(context.runtime.isa, dimension, points, values))
+    }
+
+    pub fn naming_tag<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| match self.tag {
             ALL => error.within("boundary"),
             tag => error.within(format_args!("boundary {tag}")),
         })
     }
 
-    /// α, or 0 for another kind of condition.
+    /// α if it is constant, or else 0.
     pub fn alpha(&self) -> f64 {
         match self.kind {
-            FaceKind::Robin { alpha } => alpha,
+            FaceKind::Robin { alpha, .. } => alpha,
             _ => 0.0,
         }
+    }
+
+    pub fn has_uptake(&self) -> bool {
+        matches!(
+            self.kind,
+            FaceKind::Robin {
+                has_uptake: true,
+                ..
+            }
+        )
+    }
+
+    /// Whether its outflow rises with u.
+    pub fn absorbs(&self) -> bool {
+        self.alpha() > 0.0 || self.has_uptake()
     }
 
     pub fn is_robin(&self) -> bool {
@@ -75,7 +101,7 @@ impl Face {
     fn needs_points(&self, constant: Option<f64>) -> bool {
         match self.kind {
             FaceKind::Dirichlet => constant.is_none(),
-            FaceKind::Robin { alpha } => alpha > 0.0 || constant != Some(0.0),
+            FaceKind::Robin { .. } => self.absorbs() || constant != Some(0.0),
             FaceKind::Periodic => false,
         }
     }
@@ -87,6 +113,9 @@ struct PointData {
     measure: f64,
     to_trace: f64,
     value: f64,
+    /// The tangent of an uptake, at the u that was last absorbed.
+    slope: f64,
+    offset: f64,
 }
 
 /// A quadrature point of a face.
@@ -192,7 +221,11 @@ impl Boundary {
         let with_tag = |tag| match conditions.get(tag) {
             Some(Condition::Dirichlet(_)) => Some(face(tag, FaceKind::Dirichlet)),
             _ if is_periodic(tag) => Some(face(tag, FaceKind::Periodic)),
-            Some(&Condition::Robin { alpha, .. }) => Some(face(tag, FaceKind::Robin { alpha })),
+            Some(condition @ Condition::Robin(robin)) => {
+                let alpha = robin.alpha.constant().unwrap_or(0.0);
+                let has_uptake = condition.uptake().exists();
+                Some(face(tag, FaceKind::Robin { alpha, has_uptake }))
+            }
             _ => None,
         };
         let rank = |face: &Face| match face.kind {
@@ -208,7 +241,13 @@ impl Boundary {
         if conditions.iter().next().is_none() {
             return Some(face(ALL, FaceKind::Dirichlet));
         }
-        with_tag(ALL).or(Some(face(0, FaceKind::Robin { alpha: 0.0 })))
+        with_tag(ALL).or(Some(face(
+            0,
+            FaceKind::Robin {
+                alpha: 0.0,
+                has_uptake: false,
+            },
+        )))
     }
 
     /// Evaluates each tag's data in one batch.
@@ -233,6 +272,8 @@ impl Boundary {
                         measure: weight * area * context.density(chart.point.x),
                         to_trace: area * sqrt(weight * scale),
                         value: 0.0,
+                        slope: 0.0,
+                        offset: 0.0,
                     })?;
                     coordinates.extend_from_slice(&chart.point.as_slice()[..dimension])?;
                 }
@@ -268,7 +309,8 @@ impl Boundary {
                     measure: point.measure,
                     alpha,
                     value: point.value,
-                },
+                }
+                .absorbing(point.slope, point.offset),
                 to_trace: point.to_trace,
                 basis,
                 nodes,

@@ -9,6 +9,7 @@ use super::context::Context;
 use super::kernel::Kernel;
 use super::kernel::affine::linear_projection;
 use super::level::{ElementData, Level};
+use super::placed::Sources;
 use super::quadrature::Rule;
 use super::space::Grid;
 use crate::mesh::{ElementId, Refinement};
@@ -113,8 +114,23 @@ pub(super) fn update(
     inherited: Option<Inherited>,
     thread_scratch: &mut [Buf<f64>],
 ) -> Result {
+    level.place_data(context.problem)?;
+    if let Some(stray) = level.placed.point_sources.stray {
+        let number = stray + level.grid.mesh.index_base;
+        return Err(error!(
+            Argument,
+            "point source {number} lies outside the mesh"
+        ));
+    }
     let grid = &level.grid;
+    let sources = Sources {
+        grid,
+        placed: &level.placed,
+        previous: &level.previous,
+    };
     for datum in ElementDatum::ALL {
+        let inherited = inherited
+            .filter(|_| datum != ElementDatum::Source || !sources.placed.depends_on_grid());
         let values = datum.of_mut(&mut level.data);
         if !datum.is_kept(context) {
             values.release();
@@ -123,6 +139,7 @@ pub(super) fn update(
         let evaluation = Evaluation {
             context,
             grid,
+            sources,
             rule: kernel.rule(),
             affine: kernel.tables().is_none(),
             datum,
@@ -145,6 +162,7 @@ pub(super) fn update(
 struct Evaluation<'a> {
     context: &'a Context<'a>,
     grid: &'a Grid,
+    sources: Sources<'a>,
     rule: &'a Rule,
     affine: bool,
     datum: ElementDatum,
@@ -237,11 +255,9 @@ impl Evaluation<'_> {
         for (l, points) in points.chunks_exact_mut(point_len).enumerate() {
             volumes[l] = self.place_points(batch[l], points);
         }
-        let material = self
-            .context
-            .problem
-            .material(self.grid.mesh.classes()[any])?;
-        self.sample(&material, points, samples)?;
+        let class = self.grid.mesh.classes()[any];
+        let material = self.sources.placed.material(self.context.problem, class)?;
+        self.sample(&material, batch, points, samples)?;
         for (l, samples) in samples.chunks_exact(sample_len).enumerate() {
             let kept = &mut values[(batch[l].index() - first) * self.stride()..][..self.stride()];
             match self.datum {
@@ -279,13 +295,21 @@ impl Evaluation<'_> {
         a.cross(&b).dot(&c).abs() / if dimension == 2 { 2.0 } else { 6.0 }
     }
 
-    fn sample(&self, material: &Material, points: &[f64], samples: &mut [f64]) -> Result {
+    fn sample(
+        &self,
+        material: &Material,
+        batch: &[ElementId],
+        points: &[f64],
+        samples: &mut [f64],
+    ) -> Result {
         let isa = self.context.runtime.isa;
         let dimension = self.grid.dimension();
+        let sites_of = |&element| self.rule.points().map(move |lambda| (element, lambda));
+        let sites = &mut batch.iter().flat_map(sites_of);
         let (name, result) = match (self.datum, &self.context.problem.exact_gradient) {
             (ElementDatum::Source, _) => (
                 "source",
-                material.source.evaluate(isa, dimension, points, samples),
+                (self.sources).evaluate(self.context, material, points, sites, samples),
             ),
             (ElementDatum::ExactGradient, Some(exact)) => (
                 "exact gradient",

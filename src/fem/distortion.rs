@@ -3,27 +3,37 @@
 
 use super::context::Context;
 use super::kernel::lanes::EMPTY;
-use super::space::Grid;
+use super::level::Level;
 use crate::linalg::packed;
 use crate::mesh::ElementId;
 use crate::model::{Material, Samples, Tensor};
 use crate::runtime::{Buf, ErrorKind, Result};
 use nalgebra::Matrix3;
 
+/// A tensor that varies is looked at on about so many elements.
+const MOST_SAMPLES: usize = 4096;
+
 /// About the largest ratio of two eigenvalues of a law's tensor at rest, on an element that is
 /// mapped to a regular simplex. It is 1 at best.
-pub(super) fn distortion(context: &Context, grid: &Grid) -> Result<f64> {
+pub(super) fn distortion(context: &Context, level: &Level) -> Result<f64> {
+    let grid = &level.grid;
     let classes = grid.mesh.classes();
     let mut seen = Buf::filled(
         &context.runtime.heap,
         context.problem.regions.classes().count(),
         false,
     )?;
+    let has_varying_tensor = (context.problem.laws.iter()).any(|(_, law)| law.is_varying_tensor());
+    let stride = classes.len().div_ceil(MOST_SAMPLES);
     let mut anisotropy = 1.0f64;
     for element in grid.mesh.element_ids() {
-        if !core::mem::replace(&mut seen[usize::from(classes[element])], true) {
-            let material = context.problem.material(classes[element])?;
-            anisotropy = anisotropy.max(law_anisotropy(context, grid, element, &material)?);
+        let is_first = !core::mem::replace(&mut seen[usize::from(classes[element])], true);
+        if !is_first && (!has_varying_tensor || !element.index().is_multiple_of(stride)) {
+            continue;
+        }
+        let material = context.problem.material(classes[element])?;
+        if is_first || material.law.is_varying_tensor() {
+            anisotropy = anisotropy.max(law_anisotropy(context, level, element, &material)?);
         }
     }
     let stretch = grid.mesh.worst_stretch().min(1e50);
@@ -33,10 +43,11 @@ pub(super) fn distortion(context: &Context, grid: &Grid) -> Result<f64> {
 /// The ratio of the extreme eigenvalues at the centre of an element, or up to D times more.
 fn law_anisotropy(
     context: &Context,
-    grid: &Grid,
+    level: &Level,
     element: ElementId,
     material: &Material,
 ) -> Result<f64> {
+    let grid = &level.grid;
     let dimension = grid.dimension();
     let centre = grid.point(element, grid.basis.centre());
     let samples = Samples {
@@ -45,6 +56,8 @@ fn law_anisotropy(
         count: 1,
         points: &centre.as_slice()[..dimension],
         gradient: &[EMPTY; 3],
+        u: &[level.u[grid.nodes(element)[0]]],
+        factors: &[],
     };
     let mut packed_tensor = [EMPTY; 6];
     match material.law.linearize(

@@ -1,6 +1,7 @@
 //! The energy and the other integrals at the end of a trial step.
 
 use super::boundary::Boundary;
+use super::context::Context;
 use super::kernel::affine::mean_product;
 use super::kernel::lanes::{EMPTY, at, transpose};
 use super::kernel::{AffineTerms, GeneralBatch, Job, by_dimension};
@@ -9,6 +10,7 @@ use super::terms::Terms;
 use super::trial::{AffineTrial, Observer, PointTrial, Step};
 use crate::linalg::sum;
 use crate::model::{BATCH, Lane, Material, add_scaled, dot};
+use crate::runtime::Result;
 use core::ops::Range;
 
 /// Declares [`Totals`], and beside it the same sums kept apart for each lane.
@@ -86,8 +88,20 @@ impl Totals {
         (self.flux_norm2 + (self.moment2 - of_mean).max(0.0)).max(0.0)
     }
 
-    /// Adds the integrals over the faces with a flux or Robin condition.
-    pub(super) fn add_boundary(&mut self, boundary: &Boundary, level: &Level, step: Step) {
+    /// Adds the integrals over the faces with a flux or Robin condition, whose uptakes it leaves at
+    /// the end of the step.
+    pub(super) fn add_boundary(
+        &mut self,
+        context: &Context,
+        boundary: &mut Boundary,
+        level: &Level,
+        step: Step,
+    ) -> Result {
+        let moved = Some((step.direction, step.length));
+        boundary.absorb(context, level, moved)?;
+        let [in_energy, in_rise] = boundary.beyond_tangents(context, level, moved)?;
+        self.energy += in_energy;
+        self.drop -= in_rise;
         for point in boundary.loaded_points(&level.grid) {
             let du = step.length * point.value_of(step.direction);
             let u = point.value_of(&level.u) + du;
@@ -100,6 +114,7 @@ impl Totals {
             self.moment += point.data.stiffness() * deviation;
             self.moment2 += point.data.norm2(deviation);
         }
+        Ok(())
     }
 }
 
@@ -203,6 +218,13 @@ fn add_point<const D: usize, const V: usize>(
             estimator_noise2: if weighted { noise2 } else { noise2 * weight },
         };
         energy.sums.add(l, totals);
+    }
+    if material.uptake.has_rate() {
+        let [in_energy, in_rise] = &trial.beyond_tangent;
+        for l in 0..batch.count() {
+            energy.sums.energy[l] += batch.measure[l] * in_energy[l];
+            energy.sums.drop[l] -= batch.measure[l] * in_rise[l];
+        }
     }
 }
 

@@ -50,10 +50,11 @@ impl Enrichment {
             }
             rich.level.u = rich.lift(&level.grid, &level.u)?;
         }
-        rich.workspace.restart(context, &rich.level.grid)?;
+        rich.workspace.restart(context, &rich.level)?;
         rich.workspace
             .evaluate_data(context, &mut rich.level, None)?;
         rich.workspace.move_to(context, &mut rich.level)?;
+        rich.workspace.absorb(context, &rich.level)?;
         Ok(rich)
     }
 

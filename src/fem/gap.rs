@@ -5,12 +5,14 @@
 //! data on this mesh. So E(u) exceeds the least energy there by at most the duality gap
 //! ∫W(∇u) + W*(σ′) − σ′·∇u. Where the law is as stiff as T says, that is ½∇δ·T∇δ: Newton's
 //! decrement. But a law may yield far more easily, as a plug of a yield-stress fluid does once σ′
-//! passes the yield stress. This file adds what the decrement misses there.
+//! passes the yield stress. This file adds what the decrement misses there, and where a sink leaves
+//! its tangent.
 
 use super::kernel::lanes::{EMPTY, apply, at, put};
 use super::kernel::{GeneralBatch, Job, by_dimension};
 use super::step::{Linearization, Linearized};
 use super::trial::{AffineTrial, LawAfterStep, Observer, PointTrial};
+use crate::linalg::inner_product;
 use crate::model::{BATCH, Lane, Material, Samples, add_scaled, dot, sqrt};
 use crate::runtime::Result;
 use core::ops::Range;
@@ -125,6 +127,18 @@ impl Observer for Gap<'_> {
             &trial.law,
             &batch.measure,
         );
+        if material.uptake.has_rate() {
+            let at = batch.states(&trial.value);
+            match material
+                .uptake
+                .shortfalls(at, &trial.step, batch.job.largest_u)
+            {
+                Ok(left) => {
+                    self.excess += inner_product(&left[..at.u.len()], &batch.measure[..at.u.len()])
+                }
+                Err(error) => self.failure = material.in_region(Err(error)),
+            }
+        }
     }
 }
 

@@ -73,6 +73,8 @@ fn check_class(
         count: elements.len(),
         points,
         gradient: &gradient,
+        u: &[],
+        factors: &[],
     };
     let class = level.grid.mesh.classes()[elements[0]];
     let material = context.problem.material(class)?;

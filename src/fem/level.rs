@@ -2,18 +2,23 @@
 
 use super::balanced::BalancedFlux;
 use super::jump_report::JumpReport;
+use super::placed::{Placed, Sources};
 use super::space::Grid;
+use crate::model::{Material, Problem};
 use crate::runtime::{Buf, Heap, Result};
 
 pub(crate) struct Level {
     pub grid: Grid,
     /// The iterate, by node.
     pub u: Buf<f64>,
+    /// In a time step, u before it; else empty.
+    pub previous: Buf<f64>,
     /// η_T², by element.
     pub indicators: Buf<f64>,
     /// Where its Dirichlet data jump, if they do.
     pub jumps: Option<JumpReport>,
     pub(super) data: ElementData,
+    pub(super) placed: Placed,
     /// By element, what to mark by if the run has goals; else empty.
     pub priorities: Buf<f64>,
     /// If the level has the guaranteed bound.
@@ -33,6 +38,8 @@ impl Level {
         Self {
             grid: Grid::new(heap),
             u: Buf::new(heap),
+            previous: Buf::new(heap),
+            placed: Placed::new(heap),
             indicators: Buf::new(heap),
             jumps: None,
             priorities: Buf::new(heap),
@@ -45,8 +52,29 @@ impl Level {
         }
     }
 
+    /// Places the problem's total sources, point sources and arrays on the grid.
+    pub fn place_data(&mut self, problem: &Problem) -> Result {
+        self.placed = Placed::on(problem, &self.grid)?;
+        Ok(())
+    }
+
+    /// The whole equation on a class of elements.
+    #[inline(always)]
+    pub(super) fn material<'a>(&self, problem: &'a Problem, class: u16) -> Result<Material<'a>> {
+        self.placed.material(problem, class)
+    }
+
+    pub(super) fn sources(&self) -> Sources<'_> {
+        Sources {
+            grid: &self.grid,
+            placed: &self.placed,
+            previous: &self.previous,
+        }
+    }
+
     /// Takes the evaluated data of a level with the same grid.
-    pub fn copy_data(&mut self, other: &Self) -> Result {
+    pub fn copy_data(&mut self, problem: &Problem, other: &Self) -> Result {
+        self.place_data(problem)?;
         let ElementData {
             source,
             flux_source,

@@ -31,4 +31,9 @@ impl Magnitudes {
             extent,
         }
     }
+
+    /// The width of a one-sided difference by u.
+    pub fn increment(&self) -> f64 {
+        1e-7 * self.gradient * self.extent + 1e-10 * self.u
+    }
 }

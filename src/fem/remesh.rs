@@ -1,7 +1,11 @@
-//! Making one level from another: a copy, a refinement or a coarsening, each with u carried over.
+//! Making one level from another: a copy, a refinement or a coarsening, each with u carried over,
+//! and the previous u of a time step.
 
 use super::level::Level;
+use super::placed::Placed;
+use super::time_step::restore_heat;
 use crate::mesh::{ElementId, Passes, Refinement, Shapes, VertexId, child_ranges};
+use crate::model::Problem;
 use crate::runtime::{Buf, Result, Runtime};
 
 /// Before a new run, bisections are undone while the parent's η_T² would stay below this multiple
@@ -20,8 +24,19 @@ impl Level {
     /// Becomes the same mesh and function as `from`, in the space of `degree`.
     pub fn copy_from(&mut self, from: &Level, shapes: &Shapes, degree: usize) -> Result {
         self.grid.mesh.copy_from(&from.grid.mesh)?;
-        self.grid.build(shapes, degree)?;
+        self.build_grid(shapes, degree)?;
+        if !from.previous.is_empty() {
+            self.grid
+                .interpolate(&from.grid, &from.previous, &mut self.previous)?;
+        }
         self.grid.interpolate(&from.grid, &from.u, &mut self.u)
+    }
+
+    /// Lays a space over a new mesh, and drops what belonged to the old.
+    fn build_grid(&mut self, shapes: &Shapes, degree: usize) -> Result {
+        self.placed = Placed::new(self.u.heap());
+        self.previous.clear();
+        self.grid.build(shapes, degree)
     }
 
     /// Becomes `from` with its marked elements bisected.
@@ -63,7 +78,11 @@ impl Level {
         shapes: &Shapes,
         refinement: &Refinement,
     ) -> Result {
-        self.grid.build(shapes, from.grid.basis.degree)?;
+        self.build_grid(shapes, from.grid.basis.degree)?;
+        if !from.previous.is_empty() {
+            let first_child = refinement.first_child();
+            (self.grid).prolong(&from.grid, first_child, &from.previous, &mut self.previous)?;
+        }
         self.u
             .resize_on(&runtime.executor, self.grid.node_count(), 0.0)?;
         self.grid
@@ -71,13 +90,25 @@ impl Level {
     }
 
     /// Becomes `from` with its marked bisections undone.
-    pub fn coarsen_from(&mut self, from: &Level, shapes: &Shapes, marks: &[u8]) -> Result<Origins> {
+    pub fn coarsen_from(
+        &mut self,
+        from: &Level,
+        problem: &Problem,
+        shapes: &Shapes,
+        marks: &[u8],
+    ) -> Result<Origins> {
         let mut first_child = Buf::new(from.u.heap());
         let mut kept = Buf::new(from.u.heap());
         from.grid
             .mesh
             .coarsen(marks, &mut self.grid.mesh, &mut first_child, &mut kept)?;
-        self.grid.build(shapes, from.grid.basis.degree)?;
+        self.build_grid(shapes, from.grid.basis.degree)?;
+        if !from.previous.is_empty() {
+            let previous = &mut self.previous;
+            (self.grid).restrict(&from.grid, &first_child, &kept, &from.previous, previous)?;
+            let grids = [&self.grid, &from.grid];
+            restore_heat(problem, grids, &first_child, &from.previous, previous)?;
+        }
         self.grid
             .restrict(&from.grid, &first_child, &kept, &from.u, &mut self.u)?;
         Ok(Origins { first_child, kept })
@@ -87,6 +118,7 @@ impl Level {
     /// as that goes; `None` if nothing does. The vertices below `first_removable` stay.
     pub fn coarsened_to(
         &self,
+        problem: &Problem,
         shapes: &Shapes,
         first_removable: usize,
         max_elements: usize,
@@ -108,7 +140,7 @@ impl Level {
                 mesh.element_ids().map(is_removable).map(u8::from),
             )?;
             let mut coarser = Level::new(self.u.heap());
-            coarser.coarsen_from(level, shapes, &marks)?;
+            coarser.coarsen_from(level, problem, shapes, &marks)?;
             if coarser.grid.mesh.element_count() == mesh.element_count() {
                 return Ok(coarsest);
             }
@@ -120,6 +152,7 @@ impl Level {
     /// is none. The vertices below `first_removable` stay.
     pub fn without_needless_refinement(
         &self,
+        problem: &Problem,
         shapes: &Shapes,
         first_removable: usize,
     ) -> Result<Option<Level>> {
@@ -139,7 +172,7 @@ impl Level {
             };
             let marks = Buf::collect(heap, mesh.element_ids().map(is_needless).map(u8::from))?;
             let mut coarser = Level::new(heap);
-            let coarsening = coarser.coarsen_from(level, shapes, &marks)?;
+            let coarsening = coarser.coarsen_from(level, problem, shapes, &marks)?;
 
             // Each sweep costs as much as the mesh is large, so it must be worth a hundredth of it.
             let removed = mesh.element_count() - coarser.grid.mesh.element_count();

@@ -47,7 +47,7 @@ fn jump(values: [f64; 5]) -> f64 {
 /// The data at a point, each with what its error is multiplied by in ⟨F(u), z⟩.
 #[derive(Clone, Copy, Default)]
 struct Weighted {
-    /// g, μ, and the components of f.
+    /// g less any uptake, μ, and the components of f.
     data: [f64; 5],
     factors: [f64; 5],
 }
@@ -59,8 +59,12 @@ impl Weighted {
         let mu = if has_mu { at.tangent.trace() } else { 0.0 };
         let of_mu = at.gradient.norm() * grad_z.norm() / level.grid.dimension() as f64;
         let measure = at.chart.volume * at.density;
+        let supply = match context.traits.has_uptake {
+            true => at.terms.supply(at.u),
+            false => at.terms.source,
+        };
         Self {
-            data: [at.terms.source, mu, fx, fy, fz],
+            data: [supply, mu, fx, fy, fz],
             factors: [z, of_mu, grad_z.x, grad_z.y, grad_z.z].map(|x| measure * x.abs()),
         }
     }
@@ -80,9 +84,10 @@ pub(super) fn quadrature_doubts(
     let mut variations = Buf::new(heap);
     for class in context.problem.regions.classes() {
         let material = context.problem.material(class)?;
-        let law = material.law.needs_points();
-        let sources =
-            material.source.constant().is_none() || material.flux_source.constant().is_none();
+        let law = material.law.needs_points() || material.law.depends_on_u();
+        let sources = material.source.field.constant().is_none()
+            || material.flux_source.constant().is_none()
+            || material.uptake.exists();
         variations.push([law, law || sources])?;
     }
     let variation = |element: ElementId| variations[usize::from(mesh.classes()[element])];

@@ -8,8 +8,8 @@ use super::space::{Barycentric, Chart, Grid};
 use super::terms::Terms;
 use crate::linalg::packed;
 use crate::mesh::ElementId;
-use crate::model::{BATCH, Material, Samples, Tensor};
-use crate::runtime::Result;
+use crate::model::{Absorption, BATCH, Material, Samples, States, Tensor};
+use crate::runtime::{ErrorKind, Result};
 use nalgebra::{Matrix3, Vector3};
 
 /// Half a batch keeps the stack small.
@@ -45,8 +45,12 @@ pub(super) struct Needs {
     /// With the flux source.
     pub flux: bool,
     pub potential: bool,
+    /// With the tangent of the uptake.
     pub source: bool,
     pub tangent: bool,
+    /// The width of a difference by u, to give the derivatives of the flux and the potential that are
+    /// asked for.
+    pub by_u: Option<f64>,
 }
 
 impl Needs {
@@ -55,6 +59,7 @@ impl Needs {
         potential: false,
         source: false,
         tangent: false,
+        by_u: None,
     };
 }
 
@@ -73,6 +78,9 @@ pub(super) struct Sample {
     pub potential: f64,
     /// 𝔄′(∇u).
     pub tangent: Matrix3<f64>,
+    /// The derivatives of σ and W by u.
+    pub flux_by_u: Vector3<f64>,
+    pub potential_by_u: f64,
     pub terms: Terms<3>,
 }
 
@@ -93,6 +101,8 @@ impl Sample {
             flux: Vector3::zeros(),
             potential: 0.0,
             tangent: Matrix3::zeros(),
+            flux_by_u: Vector3::zeros(),
+            potential_by_u: 0.0,
             terms: Terms::constant_part(material),
         }
     }
@@ -149,7 +159,7 @@ pub(super) fn sample(
     let mut held = heapless::Vec::<Sample, HELD>::new();
     while let Some(first) = sites.peek() {
         let class = classes[first.element];
-        let material = context.problem.material(class)?;
+        let material = level.material(context.problem, class)?;
         held.clear();
         while let Some(site) =
             sites.next_if(|site| !held.is_full() && classes[site.element] == class)
@@ -176,7 +186,14 @@ fn evaluate(
     let count = held.len();
     let mut gradient = [[0.0; BATCH]; 3];
     let points = &mut [0.0; 3 * HELD][..count * dimension];
+    let mut u = [0.0; HELD];
+    let mut factors = heapless::Vec::<f64, HELD>::new();
     for (i, sample) in held.iter().enumerate() {
+        let Site {
+            element, lambda, ..
+        } = sample.site;
+        u[i] = sample.u;
+        factors.extend(level.placed.coefficient.at(&level.grid, element, lambda));
         for d in 0..dimension {
             gradient[d][i] = sample.gradient[d];
             points[i * dimension + d] = sample.chart.point[d];
@@ -188,6 +205,8 @@ fn evaluate(
         count,
         points,
         gradient: &gradient,
+        u: &u[..count],
+        factors: &factors,
     };
 
     let mut scalars = [0.0; BATCH];
@@ -214,15 +233,77 @@ fn evaluate(
         }
     }
     if needs.source {
-        material
-            .source
-            .evaluate(isa, dimension, points, &mut scalars[..count])?;
+        let sites = &mut held.iter().map(|at| (at.site.element, at.site.lambda));
+        (level.sources()).evaluate(context, material, points, sites, &mut scalars[..count])?;
         for (sample, value) in held.iter_mut().zip(scalars) {
             sample.terms.source = value;
         }
     }
+    if needs.source && material.uptake.exists() {
+        absorb(material, &samples, held)?;
+    }
     if needs.tangent {
         evaluate_tangents(material, &samples, held)?;
+    }
+    match needs.by_u.filter(|_| material.law.depends_on_u()) {
+        // The law's range may end on one side.
+        Some(width) => match differentiate_by_u(material, &samples, needs, width, held) {
+            Err(error) if error.kind() == ErrorKind::Model => {
+                differentiate_by_u(material, &samples, needs, -width, held)
+            }
+            outcome => outcome,
+        },
+        None => Ok(()),
+    }
+}
+
+#[inline(never)]
+fn absorb(material: &Material, samples: &Samples, held: &mut [Sample]) -> Result {
+    let Samples {
+        isa,
+        dimension,
+        points,
+        u,
+        ..
+    } = *samples;
+    let mut tangent = Absorption::NONE;
+    (material.uptake).linearize(
+        States {
+            isa,
+            dimension,
+            points,
+            u,
+        },
+        &mut tangent,
+    )?;
+    for (i, sample) in held.iter_mut().enumerate() {
+        sample.terms = sample.terms.absorbing(tangent.slope[i], tangent.offset[i]);
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn differentiate_by_u(
+    material: &Material,
+    samples: &Samples,
+    needs: Needs,
+    width: f64,
+    held: &mut [Sample],
+) -> Result {
+    let u: heapless::Vec<f64, HELD> = samples.u.iter().map(|u| u + width).collect();
+    let beside = Samples { u: &u, ..*samples };
+    let mut flux = [[0.0; BATCH]; 3];
+    let mut potential = [0.0; BATCH];
+    material.law.flux(&beside, &mut flux, &mut [0.0; BATCH])?;
+    if needs.potential {
+        material.law.potential(&beside, &mut potential)?;
+    }
+    for (i, sample) in held.iter_mut().enumerate() {
+        let there = Vector3::from(sample.terms.flux([0, 1, 2].map(|d| flux[d][i])));
+        for d in 0..samples.dimension {
+            sample.flux_by_u[d] = (there[d] - sample.flux[d]) / width;
+        }
+        sample.potential_by_u = (potential[i] - sample.potential) / width;
     }
     Ok(())
 }

@@ -2,6 +2,9 @@
 //!
 //! −div(𝔄(∇u) − f) + c u = g in the domain, and σ·n + α u = h on Robin facets.
 //!
+//! A sink, an outflow and a c or α that varies enter by their tangents at the point, which add to c
+//! and g, or to α and h. Only the energy needs more of them; see `model/uptake.rs`.
+//!
 //! Assembly, energy, estimator and the derived quantities all take their formulas from here, so a
 //! new term is written in this file. Only the affine kernel has formulas of its own, the exact
 //! integrals of these; see `kernel/affine.rs`.
@@ -27,6 +30,16 @@ impl<const D: usize> Terms<D> {
             source: 0.0,
             flux_source: [0.0; D],
             reaction: material.reaction,
+        }
+    }
+
+    /// With the tangent `slope` u − `offset` of an uptake.
+    #[inline(always)]
+    pub fn absorbing(self, slope: f64, offset: f64) -> Self {
+        Self {
+            source: self.source + offset,
+            reaction: self.reaction + slope,
+            ..self
         }
     }
 
@@ -85,6 +98,15 @@ pub(super) struct RobinPoint {
 }
 
 impl RobinPoint {
+    /// With the tangent `slope` u − `offset` of an uptake.
+    pub fn absorbing(self, slope: f64, offset: f64) -> Self {
+        Self {
+            alpha: self.alpha + slope,
+            value: self.value + offset,
+            ..self
+        }
+    }
+
     /// The σ·n that the condition asks for.
     pub fn flux(&self, u: f64) -> f64 {
         self.value - self.alpha * u

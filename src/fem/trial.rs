@@ -1,5 +1,7 @@
 //! The pass over the elements that evaluates the law at u + length · δ.
 //!
+//! A law that depends on u is frozen at u itself.
+//!
 //! It computes nothing else itself. Whatever is wanted of that point, such as the energy or an
 //! estimator's terms, is an [`Observer`], and any number of them share one pass.
 
@@ -140,13 +142,40 @@ impl AffineTrial {
 #[repr(align(64))]
 pub(super) struct PointTrial {
     /// The value and the gradient before the step.
-    value: Lane,
+    pub value: Lane,
     pub gradient_before: [Lane; 3],
     pub step: Lane,
     pub law: LawAfterStep,
+    /// If the material has a rate: what the energy and its rise in the step have beyond those of the
+    /// terms, which hold the rate's tangent.
+    pub beyond_tangent: [Lane; 2],
 }
 
 impl PointTrial {
+    /// Gives the batch its uptake at the end of the step.
+    #[inline(never)]
+    fn absorb(
+        &mut self,
+        batch: &mut GeneralBatch,
+        material: &Material,
+        with_energy: bool,
+    ) -> Result {
+        let u = core::array::from_fn(|l| if l < batch.count() { self.u(l) } else { 0.0 });
+        batch.absorb(material, &u)?;
+        if with_energy && material.uptake.has_rate() {
+            let size = u
+                .iter()
+                .fold(batch.job.largest_u, |most, u| most.max(u.abs()));
+            for (beyond, steps) in self.beyond_tangent.iter_mut().zip([&u, &self.step]) {
+                let integrals = material
+                    .uptake
+                    .beyond_tangent(batch.states(&u), steps, size);
+                *beyond = material.in_region(integrals)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The value after the step.
     #[inline(always)]
     pub fn u(&self, l: usize) -> f64 {
@@ -199,6 +228,7 @@ fn general<const D: usize, const V: usize>(
             gradient_before: [EMPTY; 3],
             step: EMPTY,
             law: LawAfterStep::EMPTY,
+            beyond_tangent: [EMPTY; 2],
         };
         while !elements.is_empty() {
             let (range, material) = job.next_batch(&mut elements)?;
@@ -209,7 +239,7 @@ fn general<const D: usize, const V: usize>(
             batch.jets(&job.level.u, 1.0, jets.u);
             batch.jets(step.direction, step.length, jets.second);
             for (q, (weight, lambda)) in tables.rule.iter().enumerate() {
-                batch.visit::<D, V>(&material, q, weight, lambda);
+                batch.visit::<D, V>(&material, q, weight, lambda, jets.u);
                 trial.value = *batch.values::<D>(jets.u);
                 trial.step = *batch.values::<D>(jets.second);
                 batch.gradient::<D>(jets.u, &mut trial.gradient_before);
@@ -219,6 +249,9 @@ fn general<const D: usize, const V: usize>(
                     &batch.samples(D, &trial.gradient_before),
                     with_potential,
                 )?;
+                if material.uptake.exists() {
+                    trial.absorb(batch, &material, with_potential)?;
+                }
                 for observer in observers.iter_mut() {
                     observer.point(batch, &material, trial);
                 }

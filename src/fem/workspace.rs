@@ -6,6 +6,7 @@
 //!    and [`Workspace::accept`].
 
 mod audit;
+mod frozen;
 mod loads;
 mod start;
 
@@ -22,7 +23,7 @@ use super::space::Grid;
 use super::step::{Linearization, StepSystem};
 use super::trial::{CHUNK, Observer, Step, observe};
 use super::unseen::Unseen;
-use crate::linalg::{Outcome, Strategy, Vectors};
+use crate::linalg::{Anderson, Outcome, Strategy, Vectors};
 use crate::runtime::{Buf, Heap, Result};
 
 /// One of the first trials along a direction is nearly always taken, so the estimator rides along
@@ -48,8 +49,8 @@ pub(crate) struct Workspace {
     flat: FlatElements,
     jumps: Jumps,
     unseen: Unseen,
-    /// That of the last accepted step.
-    estimator_noise2: f64,
+    /// Those of the last accepted step.
+    accepted: Totals,
     system: StepSystem,
     trace_layout: TraceLayout,
     /// δ, by node.
@@ -57,6 +58,8 @@ pub(crate) struct Workspace {
     /// How many trials there have been along that direction.
     trials: usize,
     last_trial: Option<LastTrial>,
+    /// The steps on this grid, if a law depends on u.
+    anderson: Anderson,
     /// The largest buffer holds the linear system's [`Vectors`] while a direction is found, and the
     /// estimator's traces from a trial until it is accepted.
     vectors_or_traces: Buf<f64>,
@@ -76,12 +79,13 @@ impl Workspace {
             flat: FlatElements::new(heap),
             jumps: Jumps::new(heap),
             unseen: Unseen::default(),
-            estimator_noise2: 0.0,
+            accepted: Totals::default(),
             system: StepSystem::new(heap),
             trace_layout: TraceLayout::EMPTY,
             direction: Buf::new(heap),
             trials: 0,
             last_trial: None,
+            anderson: Anderson::new(heap, frozen::STEPS_RECALLED),
             vectors_or_traces: Buf::new(heap),
             thread_scratch: Buf::new(heap),
             chunk_totals: Buf::new(heap),
@@ -99,28 +103,29 @@ impl Workspace {
         self.in_run = false;
     }
 
-    pub fn restart(&mut self, context: &Context, grid: &Grid) -> Result {
-        self.prepare(context, grid)?;
+    pub fn restart(&mut self, context: &Context, level: &Level) -> Result {
+        self.prepare(context, level)?;
         self.system.restart();
         Ok(())
     }
 
     /// In place of a restart, for its last grid and a problem that differs only in its loads. The
     /// linear solver keeps what it has.
-    pub fn resume(&mut self, context: &Context, grid: &Grid) -> Result {
-        self.prepare(context, grid)?;
+    pub fn resume(&mut self, context: &Context, level: &Level) -> Result {
+        self.prepare(context, level)?;
         self.system.resume();
         Ok(())
     }
 
-    fn prepare(&mut self, context: &Context, grid: &Grid) -> Result {
+    fn prepare(&mut self, context: &Context, level: &Level) -> Result {
+        let grid = &level.grid;
         self.boundary.restart(context, grid)?;
         // The old tables go first, so that their memory serves the new.
         self.kernel = Kernel::affine(grid.dimension());
         self.kernel = Kernel::choose(context, grid, &self.boundary.rule)?;
         self.trace_layout =
             TraceLayout::new(context, grid.dimension(), &self.kernel, &self.boundary.rule);
-        self.distortion = distortion(context, grid)?;
+        self.distortion = distortion(context, level)?;
         self.unseen = Unseen::default();
         self.thread_scratch.clear();
         self.in_run = true;
@@ -164,6 +169,7 @@ impl Workspace {
         self.system.move_to(context, level, &self.boundary)?;
         self.jumps.move_to(context, level, &self.boundary)?;
         self.forget_trials();
+        self.anderson.forget();
 
         let executor = &context.runtime.executor;
         let elements = level.grid.mesh.element_count();
@@ -195,7 +201,10 @@ impl Workspace {
     fn assemble(&mut self, context: &Context, level: &Level, form: Linearization) -> Result {
         self.forget_trials();
         let mut job = Job::new(context, level, &self.kernel);
-        job.homogeneous = form == Linearization::Extension;
+        match form {
+            Linearization::Extension { frozen } => job.homogeneous = Some(frozen),
+            _ => self.boundary.absorb(context, level, None)?,
+        }
         job.last_direction = form.recalls_last_direction().then_some(&self.direction[..]);
         let mut vectors = Vectors::new(&mut self.vectors_or_traces, self.system.unknowns().len())?;
         self.system.assemble(
@@ -250,14 +259,11 @@ impl Workspace {
             .chunk_totals
             .iter()
             .fold(Totals::default(), |sum, &chunk| sum.plus(chunk));
-        totals.add_boundary(
-            &self.boundary,
-            level,
-            Step {
-                direction: &self.direction,
-                length,
-            },
-        );
+        let step = Step {
+            direction: &self.direction,
+            length,
+        };
+        totals.add_boundary(context, &mut self.boundary, level, step)?;
         self.last_trial = Some(LastTrial {
             length,
             totals,
@@ -270,7 +276,7 @@ impl Workspace {
     pub fn accept(&mut self, context: &Context, level: &mut Level) -> Result<f64> {
         let Some(LastTrial {
             length,
-            totals,
+            mut totals,
             estimated,
         }) = self.last_trial.take()
         else {
@@ -279,9 +285,27 @@ impl Workspace {
                 "a step was accepted that had not been tried"
             ));
         };
-        if !estimated {
-            self.pass(context, level, length, true)?;
+        if context.traits.law_depends_on_u && length != 0.0 {
+            totals = self.move_and_freeze(context, level, length, totals)?;
+        } else {
+            if !estimated {
+                self.pass(context, level, length, true)?;
+            }
+            self.move_along_direction(context, level, length);
         }
+        self.system.note_step(totals.drop, totals.scale2());
+        let traces = self
+            .trace_layout
+            .traces(level.indicators.len(), &mut self.vectors_or_traces);
+        self.flat.reweigh(context, level, &traces)?;
+        let eta2 = add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_sums)?;
+        self.accepted = totals;
+        let scratch = &mut self.thread_scratch[0];
+        self.jumps
+            .weigh(context, level, &self.kernel, scratch, eta2)
+    }
+
+    fn move_along_direction(&self, context: &Context, level: &mut Level, length: f64) {
         const NODES: usize = 1 << 15;
         let chunks = level.u.chunks_mut(NODES).zip(self.direction.chunks(NODES));
         context.runtime.executor.for_each(chunks, |(u, direction)| {
@@ -289,16 +313,12 @@ impl Workspace {
                 *u += length * delta;
             }
         });
-        self.system.note_step(totals.drop, totals.scale2());
-        let traces = self
-            .trace_layout
-            .traces(level.indicators.len(), &mut self.vectors_or_traces);
-        self.flat.reweigh(context, level, &traces)?;
-        let eta2 = add_facet_terms(context, level, &self.boundary, traces, &mut self.chunk_sums)?;
-        self.estimator_noise2 = totals.estimator_noise2;
-        let scratch = &mut self.thread_scratch[0];
-        self.jumps
-            .weigh(context, level, &self.kernel, scratch, eta2)
+    }
+
+    /// The integrals after the last accepted step. They are those of its trial, unless a law depends
+    /// on u.
+    pub fn accepted_totals(&self) -> Totals {
+        self.accepted
     }
 
     /// The part of ∫𝔄(∇u)·∇u in the last accepted step that is due to jumps of the Dirichlet data.

@@ -20,6 +20,7 @@ pub(crate) use gmsh::Link;
 pub(crate) use history::write_history;
 pub(crate) use msh::write_msh;
 pub(crate) use names::{GroupKind, Names};
+pub(crate) use node_order::NodeOrder;
 pub(crate) use snapshot::Snapshot;
 #[cfg(feature = "std")]
 pub(crate) use table::MAX_BYTES as MAX_TABLE_BYTES;

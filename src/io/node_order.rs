@@ -3,13 +3,15 @@
 use crate::fem::{Grid, MAX_NODES};
 use crate::mesh::{ElementId, NodeId};
 
+/// The edges of VTK's triangle and tetrahedron.
+const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
 /// The faces of VTK's tetrahedron.
 const FACES: [[usize; 3]; 4] = [[0, 1, 3], [2, 3, 1], [0, 3, 2], [0, 2, 1]];
 
 /// Places in an element's nodes.
 type Places = heapless::Vec<u8, MAX_NODES>;
 
-pub(super) struct NodeOrder {
+pub(crate) struct NodeOrder {
     positive: Places,
     /// For an element whose first two vertices must be exchanged.
     negative: Places,
@@ -25,6 +27,10 @@ fn alpha(weights: &[(usize, u8)]) -> [u8; 4] {
 }
 
 impl NodeOrder {
+    pub fn of_vtk(grid: &Grid) -> Self {
+        Self::new(grid, &EDGES)
+    }
+
     /// Vertices, then the insides of `edges`, of VTK's faces, and of the tetrahedron. This holds up
     /// to degree 4, where a face has a triangle of three nodes inside.
     pub fn new(grid: &Grid, edges: &[[usize; 2]; 6]) -> Self {

@@ -9,9 +9,6 @@ use crate::model::sqrt;
 use crate::runtime::Result;
 use core::fmt::{self, Write};
 
-/// The edges of VTK's tetrahedron. The first three are those of its triangle.
-const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
-
 /// Text as the value of an XML attribute.
 struct Attribute<'a>(&'a str);
 
@@ -113,7 +110,7 @@ pub(crate) fn write_vtu(
     let level = snapshot.level;
     let grid = &level.grid;
     let mesh = &grid.mesh;
-    let order = NodeOrder::new(grid, &EDGES);
+    let order = NodeOrder::of_vtk(grid);
     let nodes = grid.node_count();
     let cells = mesh.element_count();
     let each = grid.basis.len();

@@ -1,6 +1,7 @@
 //! Sparse matrices and their solvers. Nothing here knows about meshes.
 
 mod accumulator;
+mod anderson;
 mod block;
 mod cg;
 mod cholesky;
@@ -25,6 +26,7 @@ mod system;
 mod tests;
 mod vectors;
 
+pub(crate) use anderson::Anderson;
 pub(crate) use cholesky::Factorization;
 pub(crate) use elements::{ElementMatrices, Elements, GROUP};
 pub(crate) use host::HostSolver;

@@ -47,6 +47,7 @@ impl Mesh {
         mesh.index_base = numbering.base();
         mesh.lineage.dimension = dimension;
         mesh.lineage.coarse_vertices = coordinates.len() / dimension;
+        mesh.lineage.coarse_elements = count;
         mesh.coordinates.assign(coordinates)?;
         mesh.elements.assign(VertexId::from_raw_slice(elements))?;
         mesh.classes.assign(classes)?;

@@ -7,6 +7,7 @@
 //!
 //! `storage` defines [`Mesh`], and most other files add one job to it.
 
+mod ancestry;
 mod bisection;
 mod build;
 mod builtin;

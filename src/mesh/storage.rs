@@ -94,6 +94,7 @@ pub(super) struct CellMap {
 pub(super) struct Lineage {
     pub dimension: usize,
     pub coarse_vertices: usize,
+    pub coarse_elements: usize,
     /// Straight elements up to this generation are far from the resolution of floating point.
     pub safe_generation: u16,
     /// The least |det| / diameter^D of the first mesh.

@@ -1,11 +1,13 @@
-//! The whole equation, −div(𝔄(∇u) − f) + c u = g with its boundary conditions, and which setting
-//! holds where.
+//! The whole equation, −div(𝔄(u, ∇u) − f) + c u + r(u) = g with its boundary conditions, and which
+//! setting holds where.
 
+use super::rate::Rate;
 use super::settings::{ALL, Settings};
+use super::source::{HostArray, PointSource, RegionSource, Source, ZERO};
+use super::uptake::Uptake;
 use super::{Condition, Field, Law, VectorField};
 use crate::runtime::{Buf, Heap, Result};
 
-static ZERO: Field = Field::Constant(0.0);
 static NO_FLUX_SOURCE: VectorField = VectorField::Constant([0.0; 3]);
 
 /// The regions or tags that occur among `numbers`, ascending.
@@ -109,6 +111,14 @@ impl Symmetry {
         }
     }
 
+    /// The factor of the measure in a source's total. A current is that through the cross-section.
+    pub fn total_density(self, r: f64) -> f64 {
+        match self {
+            Self::AxisymmetricMagnetic => 1.0,
+            _ => self.density(r),
+        }
+    }
+
     /// The ρ for which the equation reads −div(ρ σ) = ρ (g − c u) in the plane of the mesh.
     pub fn flux_density(self, r: f64) -> f64 {
         self.density(if self == Self::AxisymmetricMagnetic {
@@ -122,9 +132,19 @@ impl Symmetry {
 pub(crate) struct Problem {
     pub regions: Regions,
     pub laws: Settings<Law>,
-    pub sources: Settings<Field>,
+    /// It multiplies every law.
+    pub host_coefficient: Option<HostArray>,
+    pub sources: Settings<RegionSource>,
+    /// These two are added to the regions' sources.
+    pub point_sources: Buf<PointSource>,
+    pub host_source: Option<HostArray>,
     pub flux_sources: Settings<VectorField>,
-    pub reactions: Settings<f64>,
+    pub reactions: Settings<Field>,
+    pub sinks: Settings<Rate>,
+    /// What multiplies ∂u/∂t, or else 1.
+    pub capacities: Settings<f64>,
+    /// The length of the backward Euler step, if the problem is one.
+    pub time_step: Option<f64>,
     pub conditions: Settings<Condition>,
     /// By tag: the tag that last named it as its periodic partner.
     pub paired_from: Settings<i32>,
@@ -138,9 +158,13 @@ pub(crate) struct Material<'a> {
     /// The number to name in messages.
     pub region: i32,
     pub law: &'a Law,
-    pub source: &'a Field,
+    pub source: Source<'a>,
     pub flux_source: &'a VectorField,
+    /// All that multiplies u and is constant, the inertia included.
     pub reaction: f64,
+    /// The capacity over the time step, or 0. Times the previous u it is part of the source.
+    pub inertia: f64,
+    pub uptake: Uptake<'a>,
 }
 
 impl Material<'_> {
@@ -155,12 +179,26 @@ impl Material<'_> {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Traits {
     pub nonlinear: bool,
+    pub law_depends_on_u: bool,
+    /// Whether some region or boundary has an [`Uptake`], and whether one of those has a rate.
+    pub has_uptake: bool,
+    pub has_rate: bool,
+    /// A law or an uptake.
     pub law_calls_host: bool,
     pub data_call_host: bool,
     pub varying_source: bool,
     pub varying_flux_source: bool,
-    /// Whether the flux of a linear function varies within an element.
+    /// Whether the flux of a linear function varies within an element, or an uptake needs quadrature.
     pub varying_flux: bool,
+}
+
+impl Traits {
+    fn note(&mut self, uptake: Uptake) {
+        self.has_uptake |= uptake.exists();
+        self.has_rate |= uptake.has_rate();
+        self.nonlinear |= uptake.has_rate();
+        self.law_calls_host |= uptake.calls_host();
+    }
 }
 
 impl Problem {
@@ -168,9 +206,15 @@ impl Problem {
         Self {
             regions: Regions::new(heap),
             laws: Settings::new(heap),
+            host_coefficient: None,
             sources: Settings::new(heap),
+            point_sources: Buf::new(heap),
+            host_source: None,
             flux_sources: Settings::new(heap),
             reactions: Settings::new(heap),
+            sinks: Settings::new(heap),
+            capacities: Settings::new(heap),
+            time_step: None,
             conditions: Settings::new(heap),
             paired_from: Settings::new(heap),
             exact_gradient: None,
@@ -178,6 +222,12 @@ impl Problem {
         }
     }
 
+    pub fn capacity(&self, class: u16) -> f64 {
+        let capacity = self.capacities.resolve(self.regions.of(class));
+        capacity.copied().unwrap_or(1.0)
+    }
+
+    /// Without the density of a total source, which depends on the level.
     pub fn material(&self, class: u16) -> Result<Material<'_>> {
         let regions = self.regions.of(class);
         let region = regions
@@ -185,18 +235,34 @@ impl Problem {
             .copied()
             .find(|&region| self.laws.get(region).is_some())
             .unwrap_or(regions[0]);
+        let inertia = self
+            .time_step
+            .map_or(0.0, |step| self.capacity(class) / step);
+        let reaction = self.reactions.resolve(regions).unwrap_or(&ZERO);
+        let source = Source {
+            field: match self.sources.resolve(regions) {
+                Some(RegionSource::Density(field)) => field,
+                _ => &ZERO,
+            },
+            uniform: 0.0,
+            has_local_parts: inertia > 0.0
+                || self.host_source.is_some()
+                || !self.point_sources.is_empty(),
+        };
         Ok(Material {
             region,
             law: self
                 .laws
                 .resolve(regions)
                 .ok_or_else(|| error!(State, "region {region} has no law"))?,
-            source: self.sources.resolve(regions).unwrap_or(&ZERO),
+            source,
             flux_source: self
                 .flux_sources
                 .resolve(regions)
                 .unwrap_or(&NO_FLUX_SOURCE),
-            reaction: self.reactions.resolve(regions).copied().unwrap_or(0.0),
+            reaction: reaction.constant().unwrap_or(0.0) + inertia,
+            inertia,
+            uptake: Uptake::of_region(reaction, self.sinks.resolve(regions)),
         })
     }
 
@@ -224,7 +290,9 @@ impl Problem {
             .keys()
             .chain(self.sources.keys())
             .chain(self.flux_sources.keys())
-            .chain(self.reactions.keys());
+            .chain(self.reactions.keys())
+            .chain(self.sinks.keys())
+            .chain(self.capacities.keys());
         for region in regions {
             ensure!(
                 self.regions.has(region),
@@ -248,19 +316,26 @@ impl Problem {
             .any(|(_, condition)| condition.field().is_some_and(Field::calls_host));
         let mut traits = Traits {
             data_call_host: exact_calls_host || conditions_call_host,
-            varying_flux: self.symmetry != Symmetry::Cartesian,
+            varying_flux: self.symmetry != Symmetry::Cartesian || self.host_coefficient.is_some(),
             ..Traits::default()
         };
+        for (_, condition) in self.conditions.iter() {
+            traits.note(condition.uptake());
+        }
         for class in self.regions.classes() {
             let Material {
                 law,
                 source,
                 flux_source,
+                uptake,
                 ..
             } = self.material(class)?;
-            traits.nonlinear |= !law.is_linear();
+            traits.note(uptake);
+            traits.nonlinear |= !law.is_linear() || law.depends_on_u();
+            traits.law_depends_on_u |= law.depends_on_u();
+            traits.varying_flux |= law.depends_on_u() || uptake.exists();
             traits.law_calls_host |= law.calls_host();
-            traits.data_call_host |= source.calls_host() || flux_source.calls_host();
+            traits.data_call_host |= source.field.calls_host() || flux_source.calls_host();
             traits.varying_source |= source.constant().is_none();
             traits.varying_flux_source |= flux_source.constant().is_none();
             traits.varying_flux |= law.needs_points() || traits.varying_flux_source;

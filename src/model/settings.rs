@@ -46,6 +46,15 @@ impl<T> Settings<T> {
         Ok(())
     }
 
+    pub fn remove(&mut self, key: i32) {
+        if let Some(place) = self.find(key) {
+            self.entries[place..].rotate_left(1);
+            self.entries.pop();
+            // If all are sorted, so is each run.
+            self.entries.sort_unstable_by_key(|entry| entry.key);
+        }
+    }
+
     /// In each run that has one, the place of the first key from `key` on.
     fn places_from(&self, key: i32) -> impl Iterator<Item = usize> {
         let last = Some(self.entries.len()).filter(|&end| end > 0);
@@ -66,8 +75,25 @@ impl<T> Settings<T> {
         self.find(key).map(|place| &self.entries[place].value)
     }
 
+    pub fn get_mut(&mut self, key: i32) -> Option<&mut T> {
+        self.find(key).map(|place| &mut self.entries[place].value)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// The first of `keys` that has a value, or else [`ALL`].
+    pub fn resolve_key(&self, keys: &[i32]) -> i32 {
+        let mut own = keys.iter().copied();
+        own.find(|&key| self.find(key).is_some()).unwrap_or(ALL)
+    }
+
     /// The value of the first of `keys` that has one, or else that of [`ALL`].
     pub(super) fn resolve(&self, keys: &[i32]) -> Option<&T> {
+        if self.is_empty() {
+            return None;
+        }
         keys.iter().chain(&[ALL]).find_map(|&key| self.get(key))
     }
 

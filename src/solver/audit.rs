@@ -8,7 +8,7 @@ use super::state::{Event, Finish};
 use super::stepper::{NEWTON_CURE, Stepper};
 use super::stopwatch::Phase;
 use crate::fem::{Linearization, enrichment_energies};
-use crate::linalg::{Strategy, TightSolve};
+use crate::linalg::{Method, Strategy, TightSolve};
 use crate::model::sqrt;
 use crate::runtime::Result;
 
@@ -33,6 +33,9 @@ const NEGLIGIBLE: f64 = 1e-4;
 const ILL_CONDITIONED: f64 = 1e3;
 /// Up to this multiple of what a leap expected, η is as expected.
 const AS_EXPECTED: f64 = 1.2;
+
+/// The solves within an iteration of solves leave less energy than one alone would, by this factor.
+const BEYOND_THE_ACCURACY: f64 = 1e5;
 
 impl Stepper<'_> {
     /// How the level is finished, or `None` if it needs more steps.
@@ -120,6 +123,9 @@ impl Stepper<'_> {
         {
             return false;
         }
+        if self.context.traits.law_depends_on_u && self.ends_run() && self.is_still_moving() {
+            return false;
+        }
         if attempt.is_first_after_leap() && !self.was_one_step_enough() {
             return false;
         }
@@ -145,6 +151,18 @@ impl Stepper<'_> {
             self.options.lambda * self.options.lambda * eta2.min(attempt.totals.scale2());
         let stands_still = record.steps > 1 && change.abs() <= STILL * record.estimator;
         stands_still && (!cut || attempt.gain() <= NEGLIGIBLE * resolution)
+    }
+
+    /// Freezing converges linearly, so the audit is not worth its cost until the steps gain little.
+    fn is_still_moving(&self) -> bool {
+        self.attempt.gain() > LEFT_ON_THE_WAY * self.relevant_energy() + self.attempt.noise()
+    }
+
+    /// That of η or of the tolerance, whichever is larger.
+    fn relevant_energy(&self) -> f64 {
+        let record = &self.attempt.record;
+        let relevant = record.estimator.max(self.target.wanted(record));
+        relevant * relevant * self.attempt.energy_of_unit_eta2()
     }
 
     /// After a leap the first step drops much by design. It leaves little if the energy along it was
@@ -180,9 +198,7 @@ impl Stepper<'_> {
 
     /// Whether so little energy is left on this mesh that it does not matter beside the goal.
     fn is_solved_on_mesh(&mut self) -> Result<bool> {
-        let record = &self.attempt.record;
-        let relevant = record.estimator.max(self.target.wanted(record));
-        let relevant_energy = relevant * relevant * self.attempt.energy_of_unit_eta2();
+        let relevant_energy = self.relevant_energy();
         let share = match self.ends_run() {
             false => LEFT_ON_THE_WAY,
             true if self.options.line_search => LEFT,
@@ -247,7 +263,28 @@ impl Stepper<'_> {
             .workspace
             .gap_beyond_decrement(&self.context, self.level, form)?;
         self.stopwatch.book(Phase::Estimate);
-        Ok(decrement + excess)
+        if decrement + excess > allowed || !self.context.traits.law_depends_on_u {
+            return Ok(decrement + excess);
+        }
+        Ok(decrement.max(self.whole_decrement(method)?) + excess)
+    }
+
+    /// The decrement, with all that freezing the laws anew would go on to change.
+    fn whole_decrement(&mut self, method: Method) -> Result<f64> {
+        let rule = TightSolve {
+            enough: f64::MAX,
+            resolution: f64::MAX,
+            condition: BEYOND_THE_ACCURACY * self.condition(),
+        };
+        let strategy = Strategy {
+            method,
+            host: self.host_solver,
+            rule: &rule,
+        };
+        let form = self.form_of_audit();
+        let energy = (self.workspace).whole_decrement(&self.context, self.level, form, strategy);
+        self.stopwatch.book(Phase::Solve);
+        energy
     }
 
     /// Raises the indicators that fall short of the error which a richer space shows.

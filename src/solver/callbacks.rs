@@ -52,7 +52,7 @@ impl Solver {
             next.copy_from(&self.level, &self.shapes, self.level.grid.basis.degree)?;
         }
         if !workspace.is_in_run() {
-            workspace.restart(&context, &next.grid)?;
+            workspace.restart(&context, next)?;
         }
         workspace.evaluate_data(&context, next, None)?;
         workspace.move_to(&context, next)?;

@@ -1,6 +1,6 @@
 //! The three ways to give data: a constant, a formula, or a closure over batches of points.
 
-use crate::model::{Field, VectorField};
+use crate::model::{Field, Rate, RateBatch, VectorField};
 use crate::runtime::{Boxed, Heap, Result};
 
 /// A scalar field: an `f64`; a formula in x, y, z; or a closure `|points: &[f64], values: &mut
@@ -11,6 +11,10 @@ pub trait ScalarData: sealed::Scalar {}
 /// between them; or a closure `|points: &[f64], values: &mut [f64]|`, both `[count][dimension]`.
 pub trait VectorData: sealed::Vector {}
 
+/// A sink or an outflow: a formula in x, y, z and u, or a closure `|batch: RateBatch|`.
+pub trait RateData: sealed::OfU {}
+
+impl<T: sealed::OfU> RateData for T {}
 impl<T: sealed::Scalar> ScalarData for T {}
 impl<T: sealed::Vector> VectorData for T {}
 
@@ -26,6 +30,26 @@ pub(super) mod sealed {
 
     pub trait Vector {
         fn make(self, heap: &Heap) -> Result<SealedVectors>;
+    }
+
+    pub struct SealedRate(pub(crate) Rate);
+
+    pub trait OfU {
+        fn make(self, heap: &Heap) -> Result<SealedRate>;
+    }
+
+    impl OfU for &str {
+        fn make(self, heap: &Heap) -> Result<SealedRate> {
+            Rate::formula(heap, self).map(SealedRate)
+        }
+    }
+
+    impl<F: Fn(RateBatch<'_>) -> Result + Send + Sync + 'static> OfU for F {
+        fn make(self, heap: &Heap) -> Result<SealedRate> {
+            Ok(SealedRate(Rate::Callback(
+                Boxed::new(heap, self)?.erase(|rate| rate),
+            )))
+        }
     }
 
     impl Scalar for f64 {

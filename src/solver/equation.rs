@@ -1,18 +1,19 @@
-//! Setting the equation: laws, sources, boundary conditions and the exact solution.
+//! Setting the equation: laws, boundary conditions and the exact solution.
 //!
 //! Each of these makes the next solve a new run, which starts from the last mesh and solution.
 
 use super::Solver;
 use super::data::{ScalarData, VectorData};
+use super::sinks::coefficient;
 use super::state::Event;
 use crate::model::{
-    ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Regions, Settings,
-    VectorField,
+    ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Regions, Robin, Settings,
+    ULawBatch, VectorField,
 };
 use crate::runtime::{Boxed, Heap, Result};
 
 impl Solver {
-    fn set_for_region<T>(
+    pub(super) fn set_for_region<T>(
         &mut self,
         region: i32,
         event: Event,
@@ -47,7 +48,7 @@ impl Solver {
         self.set_any_law(region, |heap| Law::named(heap, name, parameters))
     }
 
-    /// Gives a region the law 𝔄 = μ∇u, with μ a formula in t = |∇u|² and, if need be, x, y, z.
+    /// Gives a region the law 𝔄 = μ∇u, with μ a formula in t = |∇u|² and, if need be, u, x, y, z.
     pub fn set_law_formula(&mut self, region: i32, mu: &str) -> Result {
         self.set_any_law(region, |heap| Law::formula(heap, mu))
     }
@@ -79,6 +80,29 @@ impl Solver {
         })
     }
 
+    /// Gives a region the host's own μ(x, u, t).
+    pub fn set_law_of_u(
+        &mut self,
+        region: i32,
+        mu: impl Fn(ULawBatch<'_>) -> Result + Send + Sync + 'static,
+    ) -> Result {
+        self.set_any_law(region, |heap| {
+            Ok(Law::of_u(Boxed::new(heap, mu)?.erase(|mu| mu)))
+        })
+    }
+
+    /// Gives a region the law 𝔄 = μ(u)∇u, with these values of μ at rising values of u. It is linear
+    /// between them, and constant beyond.
+    pub fn set_law_u_table(&mut self, region: i32, u: &[f64], mu: &[f64]) -> Result {
+        self.set_any_law(region, |heap| Law::u_table(heap, u, mu))
+    }
+
+    /// Gives a region the law 𝔄 = T∇u. The 4 or 9 entries of the symmetric T are formulas in x, y, z
+    /// and u, row by row and with commas between them.
+    pub fn set_law_tensor_formula(&mut self, region: i32, entries: &str) -> Result {
+        self.set_any_law(region, |heap| Law::tensor_formulas(heap, entries))
+    }
+
     /// Gives a region the host's own flux 𝔄(x, ∇u), which must have a potential.
     pub fn set_law_flux(
         &mut self,
@@ -94,47 +118,11 @@ impl Solver {
         })
     }
 
-    /// Sets g in −div(𝔄(∇u) − f) + c u = g. It is 0 until then.
-    pub fn set_source(&mut self, region: i32, g: impl ScalarData) -> Result {
-        self.set_for_region(
-            region,
-            Event::LoadsChanged,
-            |problem| &mut problem.sources,
-            |heap| Ok(g.make(heap)?.0),
-        )
-    }
-
-    /// Sets f in −div(𝔄(∇u) − f) + c u = g, as for a permanent magnet. It is 0 until then.
-    pub fn set_flux_source(&mut self, region: i32, f: impl VectorData) -> Result {
-        self.set_for_region(
-            region,
-            Event::LoadsChanged,
-            |problem| &mut problem.flux_sources,
-            |heap| Ok(f.make(heap)?.0),
-        )
-    }
-
-    /// Sets c ≥ 0 in −div(𝔄(∇u) − f) + c u = g. It is 0 until then.
-    pub fn set_reaction(&mut self, region: i32, c: f64) -> Result {
-        self.set_for_region(
-            region,
-            Event::ProblemChanged,
-            |problem| &mut problem.reactions,
-            |_| {
-                ensure!(
-                    c.is_finite() && c >= 0.0,
-                    Argument,
-                    "the reaction coefficient is {c}, but must be finite and at least 0"
-                );
-                Ok(c)
-            },
-        )
-    }
-
     /// Prescribes u on the facets of a tag, or on [`ALL`] of the boundary that has no condition of
     /// its own.
     pub fn set_dirichlet(&mut self, tag: i32, u: impl ScalarData) -> Result {
-        self.set_condition(tag, |heap| Ok(Condition::Dirichlet(u.make(heap)?.0)))
+        let u = self.make_for_tag(tag, |heap| Ok(u.make(heap)?.0))?;
+        self.set_condition(tag, Condition::Dirichlet(u))
     }
 
     /// Prescribes the flux σ·n = h, where σ = 𝔄(∇u) − f and n points outward. On interior facets h
@@ -143,32 +131,47 @@ impl Solver {
         self.set_robin(tag, 0.0, h)
     }
 
-    /// Prescribes σ·n + α u = h, with α ≥ 0.
+    /// Prescribes σ·n + α u = h, with α ≥ 0. An outflow that the tag has stays.
     pub fn set_robin(&mut self, tag: i32, alpha: f64, h: impl ScalarData) -> Result {
-        self.set_condition(tag, |heap| {
-            ensure!(
-                alpha.is_finite() && alpha >= 0.0,
-                Argument,
-                "alpha is {alpha}, but must be finite and at least 0"
-            );
-            Ok(Condition::Robin {
-                alpha,
-                value: h.make(heap)?.0,
-            })
+        let make = |heap: &Heap| Ok((coefficient("alpha", alpha)?, h.make(heap)?.0));
+        self.change_robin(tag, make, |robin, (alpha, h)| {
+            robin.alpha = alpha;
+            robin.value = h;
         })
     }
 
-    fn set_condition(&mut self, tag: i32, make: impl FnOnce(&Heap) -> Result<Condition>) -> Result {
+    /// Changes a part of the flux or Robin condition of a tag. Without one it starts from σ·n = 0.
+    pub(super) fn change_robin<T>(
+        &mut self,
+        tag: i32,
+        make: impl FnOnce(&Heap) -> Result<T>,
+        change: impl FnOnce(&mut Robin, T),
+    ) -> Result {
+        let part = self.make_for_tag(tag, make)?;
+        if let Some(Condition::Robin(robin)) = self.problem.conditions.get_mut(tag) {
+            change(robin, part);
+            self.state.note(Event::ProblemChanged);
+            return Ok(());
+        }
+        let mut robin = Robin::INSULATED;
+        change(&mut robin, part);
+        self.set_condition(tag, Condition::Robin(robin))
+    }
+
+    fn make_for_tag<T>(&self, tag: i32, make: impl FnOnce(&Heap) -> Result<T>) -> Result<T> {
         ensure!(
             tag > 0 || tag == ALL,
             Argument,
             "tag {tag} is neither positive nor -1, which stands for the whole boundary"
         );
         self.need_unpaired(tag)?;
-        let condition = make(&self.runtime.heap).map_err(|error| match tag {
+        make(&self.runtime.heap).map_err(|error| match tag {
             ALL => error,
             _ => error.within(format_args!("boundary {tag}")),
-        })?;
+        })
+    }
+
+    fn set_condition(&mut self, tag: i32, condition: Condition) -> Result {
         let event = match (self.problem.conditions.get(tag), &condition) {
             (Some(Condition::Dirichlet(_)), Condition::Dirichlet(_)) => Event::LoadsChanged,
             _ => Event::ProblemChanged,
@@ -179,8 +182,8 @@ impl Solver {
         Ok(())
     }
 
-    /// Forgets every law, source, reaction and condition, and the exact solution. The mesh, its
-    /// tags and shapes, u and the options stay.
+    /// Forgets the whole equation with its conditions, and the exact solution. The mesh, its tags and
+    /// shapes, u and the options stay.
     pub fn reset_equation(&mut self) {
         for tag in self.problem.conditions.keys() {
             self.level.grid.mesh.unlink(tag);
@@ -192,6 +195,7 @@ impl Solver {
             symmetry: self.problem.symmetry,
             ..Problem::new(&self.runtime.heap)
         };
+        self.level.previous.release();
         self.state.note(Event::ProblemChanged);
     }
 

@@ -13,8 +13,8 @@ impl Solver {
     /// Sets a conforming mesh of triangles (`dimension` 2) or tetrahedra (3), in either
     /// orientation. Without `regions` every element is in region 0.
     ///
-    /// The solution, the history, tags and shapes go with the old mesh. Options, laws, sources,
-    /// conditions and goals stay.
+    /// The solution, the history, tags, shapes, arrays of data and a time step go with the old mesh.
+    /// Options, laws, sources, conditions and goals stay.
     pub fn set_mesh(
         &mut self,
         dimension: usize,
@@ -100,6 +100,9 @@ impl Solver {
 
         self.level = level;
         self.problem.regions = first.regions;
+        self.problem.host_coefficient = None;
+        self.problem.host_source = None;
+        self.problem.time_step = None;
         self.shapes = first.shapes;
         self.periodic_links = first.periodic_links;
         self.names = first.names;

@@ -1,7 +1,7 @@
 //! What the laws have to say about a run that has ended.
 
 use super::Solver;
-use crate::fem::{check_host_laws, warn_past_tables};
+use crate::fem::{check_host_laws, warn_past_tables, warn_past_u_tables};
 use crate::runtime::{Result, Warnings};
 
 impl Solver {
@@ -17,6 +17,7 @@ impl Solver {
             ))?,
             None => {}
         }
+        warn_past_u_tables(&context, &self.level, warnings)?;
         let scale = self.history.last().map_or(0.0, |last| last.scale);
         warn_past_tables(&context, &self.level, scale, warnings)
     }

@@ -10,6 +10,7 @@ mod bars;
 mod bound;
 mod callbacks;
 mod cholesky;
+mod coupling;
 mod data;
 mod degree;
 mod equation;
@@ -21,6 +22,7 @@ mod guess;
 mod law_checks;
 mod leap;
 mod missed;
+mod nodes;
 mod options;
 mod periodic;
 mod prediction;
@@ -29,7 +31,9 @@ mod remesh;
 mod results;
 mod run;
 mod settings;
+mod sinks;
 mod sizes;
+mod sources;
 mod start;
 mod state;
 mod stepper;
@@ -37,12 +41,15 @@ mod stopwatch;
 mod target;
 #[cfg(test)]
 mod tests;
+mod time_step;
+mod unset;
 mod warnings;
 
 pub use cholesky::Cholesky;
-pub use data::{ScalarData, VectorData};
+pub use data::{RateData, ScalarData, VectorData};
 pub use goal_list::ErrorBar;
 pub use goals::Quantity;
+pub use nodes::Nodes;
 pub use options::option_names;
 pub use results::result_names;
 pub use target::Status;
@@ -200,10 +207,12 @@ impl Solver {
     }
 
     /// Makes the level under construction the solver's, outside a run.
-    fn replace_level(&mut self, event: Event) {
+    fn replace_level(&mut self, event: Event) -> Result {
+        self.work.next.place_data(&self.problem)?;
         core::mem::swap(&mut self.level, &mut self.work.next);
         self.level.forget_findings();
         self.locator = None;
         self.state.note(event);
+        Ok(())
     }
 }

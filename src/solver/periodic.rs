@@ -109,7 +109,7 @@ impl Solver {
         next.grid.mesh.unlink(tag);
         let ambiguity = next.grid.mesh.link_by(tag, partner, map)?;
         self.periodic_ambiguities.set(tag, ambiguity)?;
-        self.replace_level(Event::Remeshed);
+        self.replace_level(Event::Remeshed)?;
         self.state.note(Event::ProblemChanged);
         Ok(())
     }

@@ -38,7 +38,7 @@ impl Solver {
             let inherited = Inherited::by(refinement, &self.level);
             workspace.evaluate_data(&context, next, Some(inherited))?;
         }
-        self.replace_level(Event::Remeshed);
+        self.replace_level(Event::Remeshed)?;
         self.host_vertices = self.vertex_count();
         Ok(())
     }
@@ -48,12 +48,12 @@ impl Solver {
     pub fn coarsen(&mut self, marks: &[u8]) -> Result {
         self.need_marks(marks)?;
         self.drop_paused_level();
-        let coarsening = self
-            .work
-            .next
-            .coarsen_from(&self.level, &self.shapes, marks)?;
+        let coarsening =
+            self.work
+                .next
+                .coarsen_from(&self.level, &self.problem, &self.shapes, marks)?;
         need_finite("u on the coarser mesh", &self.work.next.u)?;
-        self.replace_level(Event::Remeshed);
+        self.replace_level(Event::Remeshed)?;
         self.host_vertices = coarsening
             .kept
             .partition_point(|vertex| vertex.index() < self.host_vertices);

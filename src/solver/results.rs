@@ -30,7 +30,7 @@ fn record_field(name: &str) -> Option<&'static RecordField> {
 type Count = fn(&Solver) -> usize;
 
 /// The counts that need no finished level. They go before a result or option of the same name.
-const COUNTS: [(&str, Count); 12] = [
+const COUNTS: [(&str, Count); 14] = [
     ("degree", Solver::degree),
     ("goals", |solver| solver.goals.list.len()),
     ("dimension", |solver| {
@@ -38,6 +38,8 @@ const COUNTS: [(&str, Count); 12] = [
     }),
     ("elements", Solver::element_count),
     ("vertices", Solver::vertex_count),
+    ("first_elements", Solver::first_element_count),
+    ("first_vertices", Solver::first_vertex_count),
     ("facets", Solver::facet_count),
     ("named_regions", |solver| solver.region_names().count()),
     ("named_boundaries", |solver| solver.boundary_names().count()),

@@ -20,6 +20,15 @@ impl Solver {
         self.level.grid.mesh.vertex_count()
     }
 
+    /// Those of the first mesh.
+    pub(crate) fn first_element_count(&self) -> usize {
+        self.level.grid.mesh.coarse_element_count()
+    }
+
+    pub(crate) fn first_vertex_count(&self) -> usize {
+        self.level.grid.mesh.coarse_vertex_count()
+    }
+
     /// How many items [`Self::facets`] has.
     pub(crate) fn facet_count(&self) -> usize {
         self.level.grid.mesh.facets().len()

@@ -7,6 +7,7 @@ use super::state::{Event, State};
 use super::stepper::Stepper;
 use super::stopwatch::Phase;
 use crate::adapt::Start;
+use crate::fem::Context;
 use crate::linalg::{Strategy, TightSolve};
 use crate::runtime::{Buf, ErrorKind, Result};
 
@@ -58,7 +59,7 @@ impl Stepper<'_> {
         } else if !start.solved {
             self.start_on_present_mesh()?;
         } else if !self.workspace.is_in_run() {
-            self.workspace.restart(&self.context, &self.finished.grid)?;
+            self.workspace.restart(&self.context, self.finished)?;
         }
         Ok(start)
     }
@@ -69,9 +70,10 @@ impl Stepper<'_> {
             .copy_from(self.finished, self.context.shapes, self.degree)?;
         self.stopwatch.book(Phase::Refine);
         if self.workspace.is_in_run() {
-            self.level.copy_data(self.finished)?;
+            self.level.copy_data(self.context.problem, self.finished)?;
         } else {
-            self.workspace.restart(&self.context, &self.level.grid)?;
+            self.resolve_point_sources()?;
+            self.workspace.restart(&self.context, self.level)?;
             self.workspace
                 .evaluate_data(&self.context, self.level, None)?;
         }
@@ -79,7 +81,9 @@ impl Stepper<'_> {
     }
 
     fn start_new_run(&mut self, thinning: Thinning) -> Result {
-        let shapes = self.context.shapes;
+        let Context {
+            problem, shapes, ..
+        } = self.context;
         let Thinning {
             first_removable,
             max_elements,
@@ -87,10 +91,10 @@ impl Stepper<'_> {
         } = thinning;
         let coarser = if self.finished.grid.mesh.element_count() > max_elements {
             self.finished
-                .coarsened_to(shapes, first_removable, max_elements)?
+                .coarsened_to(problem, shapes, first_removable, max_elements)?
         } else if thinning.needless && self.state.has_indicators() && !self.did_mesh_fit() {
             self.finished
-                .without_needless_refinement(shapes, first_removable)?
+                .without_needless_refinement(problem, shapes, first_removable)?
         } else {
             None
         };
@@ -99,13 +103,14 @@ impl Stepper<'_> {
             shapes,
             self.degree,
         )?;
-        let keeps_matrices = coarser.is_none() && self.may_keep_matrices();
+        let is_coarser = coarser.is_some();
         drop(coarser);
+        let is_finer = self.resolve_point_sources()?;
         self.stopwatch.book(Phase::Refine);
-        if keeps_matrices {
-            self.workspace.resume(&self.context, &self.level.grid)?;
+        if !is_coarser && !is_finer && self.may_keep_matrices() {
+            self.workspace.resume(&self.context, self.level)?;
         } else {
-            self.workspace.restart(&self.context, &self.level.grid)?;
+            self.workspace.restart(&self.context, self.level)?;
         }
         self.workspace
             .evaluate_data(&self.context, self.level, None)?;
@@ -118,6 +123,13 @@ impl Stepper<'_> {
         self.begin_level()?;
         self.extend_boundary_change(&mut given)?;
         self.choose_start(&mut given)
+    }
+
+    /// Returns whether that has refined the mesh.
+    fn resolve_point_sources(&mut self) -> Result<bool> {
+        let before = self.level.grid.mesh.element_count();
+        (self.level).resolve_point_sources(&self.context, self.target.max_elements())?;
+        Ok(self.level.grid.mesh.element_count() > before)
     }
 
     /// Whether the last run met its tolerance on the mesh that it began with, and narrowly. Then
@@ -140,7 +152,8 @@ impl Stepper<'_> {
 
     /// Keeps the function at hand if the law has values there, unless a cold start has less energy.
     /// The iteration would near a constant solution without ever meeting a relative tolerance. The
-    /// host's own guess gives way to that solution alone. `warm` is scratch.
+    /// host's own guess gives way to that solution alone, and so does any function if the problem has
+    /// no energy. `warm` is scratch.
     fn choose_start(&mut self, warm: &mut [f64]) -> Result {
         let Some(warm_energy) = self.energy_if_valid()? else {
             return self.start_cold();
@@ -150,7 +163,8 @@ impl Stepper<'_> {
         let mut is_better = self
             .energy_if_valid()?
             .is_some_and(|cold| cold < warm_energy);
-        if is_better && *self.state == State::Guessed {
+        let has_energy = !self.context.traits.law_depends_on_u;
+        if is_better && (*self.state == State::Guessed || !has_energy) {
             is_better = self.workspace.accept(&self.context, self.level)? == 0.0;
         }
         if !is_better {

@@ -369,6 +369,7 @@ impl Discretization for Stepper<'_> {
         }
         self.level.forget_findings();
         let eta2 = self.workspace.accept(&self.context, self.level)?;
+        self.attempt.totals = self.workspace.accepted_totals();
         self.stopwatch.book(Phase::Estimate);
         if self.attempt.record.steps > 0 {
             self.attempt.estimator_before = self.attempt.record.unaudited_estimator;

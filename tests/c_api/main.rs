@@ -28,6 +28,7 @@ programs! { "c-examples":
     example_openmp_in_c = "openmp.c";
     example_openmp_in_fortran = "openmp.f90";
     example_magnet = "magnet.f90" "data/ccore.msh";
+    example_coupled = "coupled.f90";
     example_pipe = "pipe.c";
     example_fichera = "fichera.c" "fichera.vtu";
     example_cholesky = "cholesky.c";

@@ -94,7 +94,7 @@ static const int32_t *indices(const int32_t *good, int count, int may_be_null) {
 #define DIAMOND_CELLS 0, 1, 2, 0, 2, 3, 0, 3, 4, 0, 4, 1
 
 /* EARLY marks a call that needs no mesh or pattern. */
-enum need { EARLY, DIAMOND, TETRAHEDRON, MAGNET, OVERLAP, BARS };
+enum need { EARLY, DIAMOND, TETRAHEDRON, MAGNET, OVERLAP, BARS, STORAGE };
 static enum { BAD_ARGUMENTS, NO_HANDLE, TOO_EARLY, FROM_CALLBACK } mode;
 static ailfem_solver *s;
 static ailfem_cholesky *c;
@@ -136,6 +136,9 @@ static void prepare(enum need need) {
     if (need == BARS) {
         OK(ailfem_set_int(s, "bound", 1));
         OK(ailfem_add_flux_goal(s, 2, 0, 0));
+    }
+    if (need == STORAGE) {
+        OK(ailfem_set_capacity(s, ALL, 1));
     }
     CHECK(ailfem_step(s) >= 0);
 }
@@ -197,6 +200,8 @@ enum kind {
     PROJECTION,
     COEFFICIENT,
     FLUX,
+    U_LAW,
+    RATE,
     PROGRESS,
     PARALLEL,
     LINEAR,
@@ -269,6 +274,28 @@ static int32_t flux(void *user, int32_t count, const double *x, const double *g,
     intrude(FLUX);
     return flux_law(&(int32_t){2}, count, x, g, out, d, w);
 }
+static int32_t mu_of_u(void *user, int32_t count, const double *x, const double *u, const double *t,
+                       double *out) {
+    (void)user;
+    (void)x;
+    (void)t;
+    intrude(U_LAW);
+    for (int32_t i = 0; i < count; i++) {
+        out[i] = 1 + u[i] * u[i];
+    }
+    return 0;
+}
+static int32_t rate(void *user, int32_t count, const double *x, const double *u, double *out,
+                    double *derivative) {
+    (void)user;
+    (void)x;
+    intrude(RATE);
+    for (int32_t i = 0; i < count; i++) {
+        out[i] = u[i];
+        derivative[i] = 1;
+    }
+    return 0;
+}
 static int32_t progress(void *user, const ailfem_record *record) {
     (void)user;
     (void)record;
@@ -332,6 +359,9 @@ static void every_call(void) {
     CALL(EARLY, ailfem_set_law_table(s, label(0), number(2), REALS(1, 2), REALS(100, 9000)));
     CALL(EARLY, ailfem_set_law_coefficient(s, label(0), number(3), NEEDED(mu), NULL));
     CALL(EARLY, ailfem_set_law_flux(s, label(0), number(3), NEEDED(flux), NULL));
+    CALL(EARLY, ailfem_set_law_of_u(s, label(0), NEEDED(mu_of_u), NULL));
+    CALL(EARLY, ailfem_set_law_u_table(s, label(0), number(2), REALS(0, 1), REALS(1, 2)));
+    CALL(EARLY, ailfem_set_law_tensor_formula(s, label(0), text("2, x, x, 2")));
 
     CALL(EARLY, ailfem_set_source(s, label(0), NEEDED(field), NULL));
     CALL(EARLY, ailfem_set_source_constant(s, label(0), value(1)));
@@ -339,7 +369,17 @@ static void every_call(void) {
     CALL(EARLY, ailfem_set_flux_source(s, label(0), NEEDED(vector), NULL));
     CALL(EARLY, ailfem_set_flux_source_constant(s, label(0), number(2), REALS(1, 2)));
     CALL(EARLY, ailfem_set_flux_source_formula(s, label(0), text("y, x")));
+    CALL(EARLY, ailfem_set_total_source(s, label(0), value(1)));
+    CALL(DIAMOND, ailfem_add_point_source(s, REALS(0.1, 0.2), value(0.1), value(1)));
     CALL(EARLY, ailfem_set_reaction(s, label(0), value(1)));
+    CALL(EARLY, ailfem_set_reaction_field(s, label(0), NEEDED(field), NULL));
+    CALL(EARLY, ailfem_set_reaction_formula(s, label(0), text("2 + x")));
+    CALL(EARLY, ailfem_set_sink(s, label(0), NEEDED(rate), NULL));
+    CALL(EARLY, ailfem_set_sink_formula(s, label(0), text("sinh(u)")));
+    CALL(EARLY, ailfem_set_capacity(s, label(0), value(1)));
+    CALL(STORAGE, ailfem_start_time_step(s, value(0.1)));
+    CALL(DIAMOND, ailfem_set_element_data(s, text("source"), number(4), REALS(1, 2, 3, 4)));
+    CALL(DIAMOND, ailfem_set_vertex_data(s, text("source"), number(5), REALS(1, 2, 3, 4, 5)));
     CALL(EARLY, ailfem_set_dirichlet(s, label(1), NEEDED(field), NULL));
     CALL(EARLY, ailfem_set_dirichlet_constant(s, label(1), value(1)));
     CALL(EARLY, ailfem_set_dirichlet_formula(s, label(1), text("x")));
@@ -349,14 +389,20 @@ static void every_call(void) {
     CALL(EARLY, ailfem_set_robin(s, label(1), value(1), NEEDED(field), NULL));
     CALL(EARLY, ailfem_set_robin_constant(s, label(1), value(1), value(1)));
     CALL(EARLY, ailfem_set_robin_formula(s, label(1), value(1), text("x")));
+    CALL(EARLY, ailfem_set_robin_alpha(s, label(1), NEEDED(field), NULL));
+    CALL(EARLY, ailfem_set_robin_alpha_formula(s, label(1), text("2 + x")));
+    CALL(EARLY, ailfem_set_outflow(s, label(1), NEEDED(rate), NULL));
+    CALL(EARLY, ailfem_set_outflow_formula(s, label(1), text("u^3")));
     CALL(DIAMOND, ailfem_set_periodic(s, number(2), number(3), number(-1)));
     CALL(DIAMOND, ailfem_set_initial_guess(s, NEEDED(field), NULL));
     CALL(DIAMOND, ailfem_set_initial_guess_constant(s, value(1)));
     CALL(DIAMOND, ailfem_set_initial_guess_formula(s, text("x")));
     CALL(DIAMOND, ailfem_set_initial_values(s, number(5), REALS(1, 0, 0, 0, 0)));
+    CALL(DIAMOND, ailfem_set_node_values(s, number(5), REALS(1, 0, 0, 0, 0)));
     CALL(EARLY, ailfem_set_exact_gradient(s, NEEDED(vector), NULL));
     CALL(EARLY, ailfem_set_exact_gradient_formula(s, text("y, x")));
     CALL(EARLY, ailfem_set_exact_solution_formula(s, text("x * y")));
+    CALL(EARLY, ailfem_unset(s, text("source"), label(0)));
     CALL(EARLY, ailfem_reset_equation(s));
 
     CALL(EARLY, ailfem_set_int(s, text("degree"), wide(2)));
@@ -381,6 +427,13 @@ static void every_call(void) {
     CALL(DIAMOND, ailfem_get_facets(s, capacity(8), array(n)));
     CALL(DIAMOND, ailfem_get_facet_tags(s, capacity(4), array(n)));
     CALL(DIAMOND, ailfem_get_solution(s, capacity(INT64_MAX), array(x)));
+    CALL(DIAMOND, ailfem_get_ancestors(s, capacity(4), array(n)));
+    CALL(DIAMOND,
+         ailfem_get_element_means(s, number(4), optional(x[0]), optional(x[1]), optional(x[2])));
+    CALL(DIAMOND, ailfem_get_node_count(s, array(k)));
+    CALL(DIAMOND, ailfem_get_nodes(s, capacity(10), array(x)));
+    CALL(DIAMOND, ailfem_get_element_nodes(s, capacity(12), array(n)));
+    CALL(DIAMOND, ailfem_get_node_values(s, capacity(5), array(x)));
     CALL(DIAMOND, ailfem_get_indicators(s, capacity(4), array(x)));
     CALL(DIAMOND,
          ailfem_evaluate(s, number(1), REALS(0.1, 0.2), optional(x[0]), optional(x[1]),
@@ -505,6 +558,10 @@ static void from_callbacks(void) {
     OK(ailfem_set_linear_solver(s, linear, factor));
     OK(ailfem_set_law_flux(s, ALL, 3, flux, NULL));
     GIVES(ailfem_step(s), AILFEM_MORE, "");
+    OK(ailfem_set_law_of_u(s, ALL, mu_of_u, NULL));
+    OK(ailfem_set_sink(s, ALL, rate, NULL));
+    GIVES(ailfem_step(s), AILFEM_MORE, "");
+    OK(ailfem_unset(s, "sink", ALL));
     OK(ailfem_set_law_coefficient(s, ALL, 3, mu, NULL));
     OK(ailfem_set_int(s, "threads", 2));
     OK(ailfem_set_int(s, "max_elements", 20000));

@@ -113,6 +113,21 @@ contains
         flux_law = 0
     end function
 
+    integer function one_plus_u(points, u, t, mu)
+        real(dp), intent(in) :: points(:, :), u(:), t(:)
+        real(dp), intent(out) :: mu(:)
+        mu = 1 + u
+        one_plus_u = count(shape(points) /= [2, size(t)])
+    end function
+
+    integer function same_as_u(points, u, rate, derivative)
+        real(dp), intent(in) :: points(:, :), u(:)
+        real(dp), intent(out) :: rate(:), derivative(:)
+        rate = u
+        derivative = 1
+        same_as_u = count(shape(points) /= [2, size(u)])
+    end function
+
     integer function linear_solver(change, row_starts, columns, values, coordinates, rhs, x) &
             result(status)
         integer, intent(in) :: change, row_starts(:), columns(:)
@@ -155,6 +170,7 @@ program test_module
     call files()
     call warnings()
     call bars()
+    call coupling()
     call cholesky()
 contains
     ! u = x with mu = 2 and f = (1, 0), so that the flux is (1, 0).
@@ -290,6 +306,41 @@ contains
         call ok(ailfem_solve(s))
         call ok(ailfem_get_integral(s, 0, 'measure', area))
         call check(abs(area - 4 * atan(1.0_dp)) < 1e-3_dp, 'circle')
+        call ailfem_destroy(s)
+    end subroutine
+
+    ! u = x, with mu = 1 + u, a sink u and an outflow u.
+    subroutine coupling()
+        real(dp) :: points(2, 400), u(400), means(2), fluxes(2, 2)
+        integer :: nodes(6, 200), ancestors(200), elements
+        integer(c_int64_t) :: n
+        call ok(ailfem_create(s))
+        call ok(ailfem_set_mesh(s, reshape([0, 0, 1, 0, 1, 1, 0, 1] * 1.0_dp, [2, 4]), &
+            reshape([1, 2, 3, 1, 3, 4], [3, 2])))
+        call ok(ailfem_tag_facets(s, reshape([2, 3], [2, 1]), [1]))
+        call ok(ailfem_set_law_of_u(s, 0, one_plus_u))
+        call ok(ailfem_set_sink(s, 0, same_as_u))
+        call ok(ailfem_set_reaction_field(s, 0, abscissa))
+        call ok(ailfem_set_source_formula(s, 0, 'x^2 + x - 1'))
+        call ok(ailfem_set_dirichlet(s, 0, abscissa))
+        call ok(ailfem_set_robin_constant(s, 1, 9.0_dp, 4.0_dp))
+        call ok(ailfem_set_robin_alpha(s, 1, abscissa))
+        call ok(ailfem_set_outflow(s, 1, same_as_u))
+        call ok(ailfem_set_int(s, 'degree', 2))
+        call ok(ailfem_solve(s))
+        call ok(ailfem_get_node_count(s, n))
+        call ok(ailfem_get_nodes(s, points))
+        call ok(ailfem_get_node_values(s, u))
+        call check(all(abs(u(:n) - points(1, :n)) < 1e-5_dp), 'nodes')
+        call ok(ailfem_get_int(s, 'elements', elements))
+        call ok(ailfem_get_element_nodes(s, nodes))
+        call check(minval(nodes(:, :elements)) == 1 .and. maxval(nodes(:, :elements)) == n, 'cells')
+        call ok(ailfem_get_ancestors(s, ancestors))
+        call check(minval(ancestors(:elements)) == 1 .and. maxval(ancestors(:elements)) == 2, &
+            'ancestors')
+        call ok(ailfem_get_element_means(s, means, fluxes=fluxes))
+        call check(abs(means(1) - 2 / 3.0_dp) + abs(fluxes(1, 1) - 5 / 3.0_dp) < 1e-5_dp, 'means')
+        call gives(ailfem_get_element_means(s, u), AILFEM_ERROR_ARGUMENT, 'u has the shape (400)')
         call ailfem_destroy(s)
     end subroutine
 

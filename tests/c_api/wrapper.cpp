@@ -1,6 +1,7 @@
 // The C++ wrapper: ownership, every kind of argument, and exceptions from every kind of callback.
 #include <ailfem.hpp>
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <cstdio>
@@ -256,9 +257,66 @@ static void bars() {
     CHECK(std::abs(at_wall[0] - 0.33766) < 0.01);
 }
 
+// u = x, with mu = 1 + u on the host's coefficient 2, a sink u and an outflow u.
+static void coupling() {
+    Solver s;
+    s.set_mesh(2, {0, 0, 1, 0, 1, 1, 0, 1}, {0, 1, 2, 0, 2, 3});
+    s.tag_facets({1, 2}, {1});
+    const auto same_as_u = [](int32_t count, const double *, const double *u, double *rate,
+                              double *derivative) {
+        std::copy_n(u, count, rate);
+        std::fill_n(derivative, count, 1.0);
+    };
+    s.set_law_of_u(ALL,
+                   [](int32_t count, const double *, const double *u, const double *, double *mu) {
+                       std::transform(u, u + count, mu, [](double value) { return 1 + value; });
+                   });
+    s.set_element_data("coefficient", {2, 2});
+    s.set_vertex_data("source", {-2, 0, 0, -2});
+    s.set_sink(ALL, same_as_u);
+    s.set_reaction_field(ALL, "1");
+    s.set_dirichlet(0, "x");
+    s.set_robin(1, 1, "6 + y");
+    s.set_robin_alpha(1, "1 + y");
+    s.set_outflow(1, same_as_u);
+    s.set_int("degree", 2);
+    const auto is_x = [&] {
+        CHECK(s.solve() == AILFEM_OK);
+        const std::vector<double> points = s.get_nodes();
+        const std::vector<double> u = s.get_node_values();
+        for (size_t node = 0; node < s.get_node_count(); node++) {
+            CHECK(std::abs(u[node] - points[2 * node]) < 1e-5);
+        }
+    };
+    is_x();
+    s.set_law_u_table(ALL, {-1e-3, 2}, {1 - 1e-3, 3});
+    s.set_sink(ALL, "u");
+    s.set_outflow(1, "u");
+    is_x();
+    const ailfem::ElementMeans means = s.get_element_means();
+    CHECK(std::abs(means.u[0] - 2.0 / 3) + std::abs(means.fluxes[0] - 10.0 / 3) < 1e-5);
+    CHECK(s.get_element_nodes().size() == 6 * s.get_ancestors().size());
+
+    // An insulated square takes up 2 + 4 in a step of length 1, with the capacity 3.
+    s = Solver();
+    s.set_builtin_mesh("square");
+    s.tag_boundary(9);
+    s.set_flux(9, 0.0);
+    s.set_law_tensor_formula(ALL, "2, x, x, 2");
+    s.set_total_source(ALL, 2);
+    s.add_point_source({0.5, 0.5}, 0.1, 4);
+    s.set_capacity(ALL, 3);
+    s.set_node_values(std::vector<double>(s.get_node_count(), 300));
+    s.start_time_step(1);
+    s.set_int("max_elements", 2000);
+    CHECK(s.solve() >= 0 && std::abs(s.get_real("integral") - 302) < 1e-3);
+    CHECK(refused(AILFEM_ERROR_ARGUMENT, "sauce", [&] { s.unset("sauce"); }));
+}
+
 int main() {
     exceptions();
     ownership();
     arguments();
     bars();
+    coupling();
 }

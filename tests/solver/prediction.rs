@@ -31,7 +31,7 @@ fn few_levels_reach_a_mesh_as_good_as_the_papers() -> Result {
         ("lshape", "degree=2 tolerance=2e-3", 3.0),
         ("lshape", "degree=4 tolerance=1e-7", 3.0),
         ("magnet", "relative_tolerance=0.12", 3.5),
-        ("magnet", "degree=2 relative_tolerance=0.03", 3.5),
+        ("magnet", "degree=2 relative_tolerance=0.015", 3.5),
         ("fichera", "tolerance=0.3", 3.5),
         ("fichera", "degree=2 tolerance=0.09", 3.5),
     ] {

@@ -1,6 +1,6 @@
 //! Running solvers and judging their results. `--nocapture` shows each figure that is judged.
 
-use ailfem::{Error, ErrorKind, LinearSystem, Record, Result, Solver, Status};
+use ailfem::{Error, ErrorKind, LinearSystem, Quantity, Record, Result, Solver, Status};
 use std::ffi::c_int;
 use std::fmt::Debug;
 use std::ops::RangeBounds;
@@ -245,4 +245,59 @@ pub fn mean_iterations(solver: &Solver, elements: impl RangeBounds<usize>) -> f6
         steps += level.steps;
     }
     iterations as f64 / steps as f64
+}
+
+/// Solves to `elements`. Over the last decade, error and estimator must fall at about the optimal rate.
+#[track_caller]
+pub fn is_optimal(what: &str, solver: &mut Solver, degree: usize, elements: usize) {
+    solve(solver, &format!("degree={degree} max_elements={elements}"));
+    let optimal = -(degree as f64) / solver.get_real("dimension").unwrap();
+    for name in ["estimator", "error"] {
+        let what = format!("{what}, degree {degree}: the rate of the {name}");
+        within(&what, rate(solver, name), ..0.85 * optimal);
+    }
+}
+
+/// Solves for these goals at once. Each bar must hold its exact value, and meet the tolerance.
+#[track_caller]
+pub fn bars_hold(solver: &mut Solver, goals: &[(Quantity, f64)], tolerance: f64) -> Result {
+    for &(quantity, _) in goals {
+        solver.add_goal(quantity, 0.0, tolerance)?;
+    }
+    solve(solver, "");
+    for (index, (quantity, exact)) in goals.iter().enumerate() {
+        let bar = solver.goal(index)?;
+        let error = (bar.value - exact).abs();
+        within(
+            &format!("{quantity:?}: the error over its bar"),
+            error / bar.error,
+            ..=1.0,
+        );
+        within("the bar", bar.error / exact.abs(), ..1.01 * tolerance);
+    }
+    Ok(())
+}
+
+/// On every level up to `elements` the gap is at least the error in energy, and on the last near it.
+#[track_caller]
+pub fn gap_holds(solver: &mut Solver, least_energy: f64, options: &str) -> Result {
+    set(solver, &format!("bound=1 {options}"))?;
+    while solver.step()? == Status::More {}
+    let efficiency = |level: &Record| level.energy_gap.unwrap() / (level.energy - least_energy);
+    for level in solver
+        .levels()
+        .filter(|level| level.guaranteed == Some(true))
+    {
+        let what = format!("the error over the gap on {} elements", level.elements);
+        within(&what, 1.0 / efficiency(level), ..=1.0);
+    }
+    let last = solver.levels().last().unwrap();
+    assert_eq!(
+        last.guaranteed,
+        Some(true),
+        "{:?}",
+        solver.warnings().next()
+    );
+    within("the last gap over its error", efficiency(last), 1.0..10.0);
+    Ok(())
 }

@@ -373,21 +373,26 @@ fn the_host_coarsens_back_to_the_first_mesh() -> Result {
 
 #[test]
 fn a_sweep_of_loads_keeps_a_factor_and_agrees_with_cold_solves() -> Result {
-    let options = "relative_tolerance=0.25";
-    let mut warm = magnet(1.0)?;
+    let options = "relative_tolerance=0.2";
+    let mut sweeps = [magnet(1.0)?, magnet(1.0)?];
+    set(&mut sweeps[1], "linear_solver=multigrid")?;
     let mut iterations = [0; 2];
     for point in 0..6 {
         let share = 1.0 + 0.01 * f64::from(point);
-        warm.set_source(3, 1.5e7 * share)?;
-        warm.set_source(4, -1.5e7 * share)?;
-        let ends = [&mut warm, &mut magnet(share)?].map(|solver| solve(solver, options));
-        let difference = (ends[0].energy - ends[1].energy).abs();
-        within("energy", difference, ..0.01 * ends[1].estimator.powi(2));
-        for (sum, end) in iterations.iter_mut().zip(ends) {
-            *sum += end.linear_iterations * usize::from(point > 0);
+        let cold = solve(&mut magnet(share)?, options);
+        for (warm, sum) in sweeps.iter_mut().zip(&mut iterations) {
+            warm.set_source(3, 1.5e7 * share)?;
+            warm.set_source(4, -1.5e7 * share)?;
+            let last = solve(warm, options);
+            within(
+                "energy",
+                (last.energy - cold.energy).abs(),
+                ..0.01 * cold.estimator.powi(2),
+            );
+            *sum += last.linear_iterations * usize::from(point > 0);
         }
     }
     let ratio = iterations[0] as f64 / iterations[1] as f64;
-    within("CG's iterations against cold solves", ratio, ..0.6);
+    within("CG's iterations against multigrid's", ratio, ..0.6);
     Ok(())
 }

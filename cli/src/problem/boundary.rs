@@ -2,6 +2,7 @@
 
 use super::entry::{TomlEntry, group_numbers};
 use super::mesh::GroupNames;
+use super::time::Reading;
 use crate::failure::Result;
 use ailfem::{ALL, Solver};
 
@@ -13,11 +14,14 @@ pub fn set_all(
     names: &GroupNames,
     dimension: usize,
     tables: &[TomlEntry],
+    reading: Reading,
 ) -> Result {
     let tags = group_numbers(tables, |name| names.of(solver).boundary_number(name))?;
     for (table, tag) in tables.iter().zip(tags) {
-        let section = table.section(&[&CONDITIONS[..], &SHAPES].concat())?;
-        if let Some(shape) = section.one_of(&SHAPES)? {
+        let section = table.section(&[&CONDITIONS[..], &["outflow"], &SHAPES].concat())?;
+        if let Some(shape) = section.one_of(&SHAPES)?
+            && reading == Reading::First
+        {
             let tag = if tag == ALL {
                 tag_the_rest(solver, shape)?
             } else {
@@ -27,6 +31,10 @@ pub fn set_all(
         }
         if let Some(condition) = section.one_of(&CONDITIONS)? {
             set_condition(solver, names, tag, condition)?;
+        }
+        if let Some(outflow) = section.get("outflow") {
+            section.one_of(&["outflow", "dirichlet", "periodic", "antiperiodic"])?;
+            outflow.check(solver.set_outflow(tag, outflow.formula()?.as_str()))?;
         }
     }
     Ok(())
@@ -59,7 +67,10 @@ fn set_condition(
             let value = robin
                 .get("value")
                 .map_or(Ok("0".into()), TomlEntry::formula)?;
-            solver.set_robin(tag, robin.need("alpha")?.number()?, value.as_str())
+            let alpha = robin.need("alpha")?;
+            let formula = alpha.formula()?;
+            condition.check(solver.set_flux(tag, value.as_str()))?;
+            return alpha.check(solver.set_robin_alpha(tag, formula.as_str()));
         }
         key => {
             let partner = condition.check(names.of(solver).boundary_number(&condition.name()?))?;

@@ -3,6 +3,8 @@
 use ailfem::{Error, ErrorKind, Heap, Result, evaluate_constant, nearest_name};
 
 const VARIABLES: [&str; 4] = ["x", "y", "z", "t"];
+/// A variable too, unless the file defines it.
+const UNKNOWN: &str = "u";
 const CONSTANTS: [&str; 2] = ["pi", "e"];
 const MAX_DEFINITIONS: usize = 1000;
 /// The library's limit for a formula.
@@ -95,6 +97,7 @@ impl Definitions {
                 .iter()
                 .map(|entry| entry.name.as_str())
                 .chain(VARIABLES)
+                .chain([UNKNOWN])
                 .chain(CONSTANTS);
             if known.clone().any(|known| known == name) {
                 return Ok(format!("{:<1$}", 1, name.len()));

@@ -188,6 +188,16 @@ impl<'a> TomlEntry<'a> {
         Ok(formulas?.join(", "))
     }
 
+    /// A square matrix of numbers or formulas, as the library reads it.
+    pub fn matrix_formula(&self, dimension: usize) -> Result<String> {
+        let rows = self.components(dimension)?;
+        let rows: Result<Vec<_>> = rows
+            .iter()
+            .map(|row| row.vector_formula(dimension))
+            .collect();
+        Ok(rows?.join(", "))
+    }
+
     /// A group's name or number.
     pub fn name(&self) -> Result<String> {
         match self.value {

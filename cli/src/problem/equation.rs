@@ -1,20 +1,25 @@
-//! `[equation]` and `[region.NAME]`.
+//! `[equation]`, `[region.NAME]` and `[[point_source]]`.
 
 use super::entry::{Section, TomlEntry, group_numbers};
 use super::mesh::GroupNames;
+use super::time::Reading;
 use crate::failure::Result;
 use ailfem::{ALL, Solver};
 
-const LAWS: [&str; 3] = ["mu", "law", "bh_table"];
-const OF_REGION: [&str; 8] = [
+const LAWS: [&str; 4] = ["mu", "mu_table", "law", "bh_table"];
+const OF_REGION: [&str; 12] = [
     "mu",
+    "mu_table",
     "law",
     "parameters",
     "bh_table",
     "columns",
     "source",
+    "total_source",
     "flux_source",
     "reaction",
+    "sink",
+    "capacity",
 ];
 const OF_EQUATION: [&str; 3] = ["exact_solution", "exact_gradient", "initial_guess"];
 
@@ -23,6 +28,7 @@ pub fn set_all(
     names: &GroupNames,
     dimension: usize,
     file: &Section,
+    reading: Reading,
 ) -> Result {
     let equation = file
         .get("equation")
@@ -38,7 +44,9 @@ pub fn set_all(
                 .check(solver.set_exact_gradient(gradient.vector_formula(dimension)?.as_str()))?,
             None => {}
         }
-        if let Some(u) = equation.get("initial_guess") {
+        if let Some(u) = equation.get("initial_guess")
+            && reading == Reading::First
+        {
             u.check(solver.set_initial_guess(u.formula()?.as_str()))?;
         }
     }
@@ -50,7 +58,31 @@ pub fn set_all(
         }
         set_region(solver, dimension, region, &table.section(&OF_REGION)?)?;
     }
+    file.get("point_source")
+        .map_or(Ok(()), |list| set_point_sources(solver, dimension, list))
+}
+
+fn set_point_sources(solver: &mut Solver, dimension: usize, list: &TomlEntry) -> Result {
+    solver.unset("point_sources", ALL)?;
+    for item in list.items()? {
+        let source = item.section(&["at", "radius", "strength"])?;
+        let at = source.need("at")?.numbers(dimension)?;
+        let radius = source.need("radius")?.number()?;
+        let strength = source.need("strength")?.number()?;
+        item.check(solver.add_point_source(&at, radius, strength))?;
+    }
     Ok(())
+}
+
+/// Rows of u and μ.
+fn set_u_table(solver: &mut Solver, region: i32, table: &TomlEntry) -> Result {
+    let (mut u, mut mu) = (Vec::new(), Vec::new());
+    for row in table.items()? {
+        let row = row.numbers(2)?;
+        u.push(row[0]);
+        mu.push(row[1]);
+    }
+    table.check(solver.set_law_u_table(region, &u, &mu))
 }
 
 fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Section) -> Result {
@@ -58,9 +90,11 @@ fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Sect
     let columns = section.beside("columns", "bh_table")?;
     if let Some(law) = section.one_of(&LAWS)? {
         law.check(match law.key {
-            "mu" if law.value.is_array() => {
-                solver.set_law(region, "tensor", &law.matrix(dimension)?)
-            }
+            "mu" if law.value.is_array() => match law.matrix(dimension) {
+                Ok(matrix) => solver.set_law(region, "tensor", &matrix),
+                Err(_) => solver.set_law_tensor_formula(region, &law.matrix_formula(dimension)?),
+            },
+            "mu_table" => Ok(set_u_table(solver, region, law)?),
             "mu" => match law.number() {
                 Ok(mu) => solver.set_law(region, "constant", &[mu]),
                 Err(_) => solver.set_law_formula(region, &law.formula()?),
@@ -78,14 +112,23 @@ fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Sect
             ),
         })?;
     }
-    if let Some(g) = section.get("source") {
-        g.check(solver.set_source(region, g.formula()?.as_str()))?;
+    if let Some(g) = section.one_of(&["source", "total_source"])? {
+        g.check(match g.key {
+            "source" => solver.set_source(region, g.formula()?.as_str()),
+            _ => solver.set_total_source(region, g.number()?),
+        })?;
     }
     if let Some(f) = section.get("flux_source") {
         f.check(solver.set_flux_source(region, f.vector_formula(dimension)?.as_str()))?;
     }
     if let Some(c) = section.get("reaction") {
-        c.check(solver.set_reaction(region, c.number()?))?;
+        c.check(solver.set_reaction_field(region, c.formula()?.as_str()))?;
+    }
+    if let Some(r) = section.get("sink") {
+        r.check(solver.set_sink(region, r.formula()?.as_str()))?;
+    }
+    if let Some(capacity) = section.get("capacity") {
+        capacity.check(solver.set_capacity(region, capacity.number()?))?;
     }
     Ok(())
 }

@@ -9,6 +9,8 @@ mod mesh;
 mod output;
 mod recipe;
 mod source;
+mod time;
 
 pub use output::{Body, OutputRequest};
 pub use recipe::{LoadedProblem, Recipe};
+pub use time::Timeline;

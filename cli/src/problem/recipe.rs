@@ -5,6 +5,7 @@ use super::entry::{Section, TomlEntry};
 use super::mesh::{self, GroupNames};
 use super::output::OutputRequest;
 use super::source::Source;
+use super::time::{Reading, Timeline};
 use super::{boundary, equation, goals};
 use crate::arguments::Arguments;
 use crate::failure::{Failure, Result};
@@ -12,8 +13,17 @@ use crate::geometry::dimension;
 use ailfem::Solver;
 use toml::de::DeValue;
 
-const SECTIONS: [&str; 8] = [
-    "define", "mesh", "equation", "region", "boundary", "solver", "goal", "output",
+const SECTIONS: [&str; 10] = [
+    "define",
+    "mesh",
+    "equation",
+    "region",
+    "point_source",
+    "boundary",
+    "time",
+    "solver",
+    "goal",
+    "output",
 ];
 
 pub struct LoadedProblem {
@@ -24,6 +34,7 @@ pub struct LoadedProblem {
     pub goals: Vec<String>,
     /// The file's name, without its directories.
     pub name: String,
+    pub timeline: Option<Timeline>,
     pub text: String,
 }
 
@@ -32,12 +43,6 @@ pub struct LoadedProblem {
 pub struct Recipe<'a> {
     source: Source,
     settings: &'a [String],
-}
-
-impl LoadedProblem {
-    pub fn load(arguments: &Arguments) -> Result<Self> {
-        Recipe::read(arguments)?.make()
-    }
 }
 
 impl<'a> Recipe<'a> {
@@ -54,7 +59,7 @@ impl<'a> Recipe<'a> {
         let document = DeValue::Table(source.parse()?);
         let no_definitions = Definitions::new()?;
         let root = TomlEntry::root(source, &no_definitions, &document);
-        let definitions = read_definitions(&root)?;
+        let definitions = read_definitions(&root, 0.0)?;
         let file = root.under(&definitions).section(&SECTIONS)?;
         for entry in file.entries_of("solver")? {
             set_option(&mut solver, &entry)?;
@@ -78,15 +83,36 @@ impl<'a> Recipe<'a> {
             output,
             goals,
             name,
+            timeline: Timeline::read(&file)?,
             text: source.text.clone(),
         })
     }
+
+    /// Gives a problem that this has made the equation and the conditions of another time.
+    pub fn set_time(&self, problem: &mut LoadedProblem, time: f64) -> Result {
+        let document = DeValue::Table(self.source.parse()?);
+        let no_definitions = Definitions::new()?;
+        let root = TomlEntry::root(&self.source, &no_definitions, &document);
+        let definitions = read_definitions(&root, time)?;
+        let file = root.under(&definitions).section(&SECTIONS)?;
+        let LoadedProblem { solver, names, .. } = problem;
+        set_equation(solver, names, &file, Reading::Again)
+            .map_err(|failure| failure.with_names(names.of(solver)))
+    }
 }
 
-/// `[define]`, where each formula may use those before it.
-fn read_definitions(root: &TomlEntry) -> Result<Definitions> {
+/// `[define]`, where each formula may use those before it. With `[time]`, the first is the time.
+fn read_definitions(root: &TomlEntry, time: f64) -> Result<Definitions> {
     let mut definitions = Definitions::new()?;
-    for entry in root.section(&SECTIONS)?.entries_of("define")? {
+    let file = root.section(&SECTIONS)?;
+    let has_time = file.get("time").is_some();
+    if has_time {
+        definitions.add("time", &format!("{time:e}"))?;
+    }
+    for entry in file.entries_of("define")? {
+        if has_time && entry.key == "time" {
+            return Err(entry.refuse("beside [time], 'time' has a meaning of its own in formulas"));
+        }
         let formula = entry.under(&definitions).formula()?;
         entry.check(definitions.add(entry.key, &formula))?;
     }
@@ -122,6 +148,24 @@ fn set_option(solver: &mut Solver, entry: &TomlEntry) -> Result {
     })
 }
 
+fn set_equation(
+    solver: &mut Solver,
+    names: &GroupNames,
+    file: &Section,
+    reading: Reading,
+) -> Result {
+    let dimension = dimension(solver)?;
+    // Shapes and links come before the initial guess, whose nodes they move.
+    boundary::set_all(
+        solver,
+        names,
+        dimension,
+        &file.entries_of("boundary")?,
+        reading,
+    )?;
+    equation::set_all(solver, names, dimension, file, reading)
+}
+
 /// Returns the names of the goals, and what else is asked for.
 fn set_problem(
     solver: &mut Solver,
@@ -129,9 +173,7 @@ fn set_problem(
     file: &Section,
 ) -> Result<(Vec<String>, OutputRequest)> {
     let dimension = dimension(solver)?;
-    // Shapes and links come before the initial guess, whose nodes they move.
-    boundary::set_all(solver, names, dimension, &file.entries_of("boundary")?)?;
-    equation::set_all(solver, names, dimension, file)?;
+    set_equation(solver, names, file, Reading::First)?;
     let goals = match file.get("goal") {
         Some(list) => goals::add_all(solver, names, dimension, list)?,
         None => Vec::new(),

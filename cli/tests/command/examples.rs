@@ -25,6 +25,17 @@ fn magnet() {
     );
 }
 
+/// The values are NGSolve's, of degree 6.
+#[test]
+fn fin() {
+    let json = example("fin", &[]);
+    for (i, value) in [9076.991, 1000.32408].into_iter().enumerate() {
+        let goal = &json["goals"][i];
+        assert!((real(&goal["value"]) - value).abs() <= real(&goal["error"]));
+        assert_near(&goal["value"], value, 1e-4);
+    }
+}
+
 /// The row of tests/data/lshape.csv for Kačanov with λ = 0.1.
 #[test]
 fn paper() {

@@ -75,6 +75,7 @@ pub(crate) fn guaranteed_bound(
         .element_ids()
         .any(|element| grid.is_curved(element));
     caveats.note_if(is_curved || !grid.slivers.is_empty(), Caveat::Curved);
+    caveats.note_if(context.traits.law_depends_on_u, Caveat::Frozen);
     caveats.note_if(level.jumps.is_some(), Caveat::Jumps);
     caveats.note_if(stage.links.has_axis, Caveat::Axis);
     caveats.note_if(gap.is_none(), Caveat::Infinite);
@@ -150,25 +151,30 @@ fn least_stiffnesses(
     let classes = context.problem.regions.classes().count();
     let mut has_rough_face = Buf::filled(&context.runtime.heap, classes, false)?;
     for face in stage.boundary.loaded_faces() {
-        let varies = face.field(context).constant().is_none() || context.is_axisymmetric();
+        let varies = face.field(context).constant().is_none()
+            || face.has_uptake()
+            || context.is_axisymmetric();
         has_rough_face[usize::from(grid.mesh.classes()[face.side.element()])] |= varies;
     }
 
     let mut stiffnesses = Buf::new(&context.runtime.heap);
     for (class, &has_rough_face) in context.problem.regions.classes().zip(has_rough_face.iter()) {
-        let material = context.problem.material(class)?;
+        let material = stage.level.material(context.problem, class)?;
         let source = material.source.constant();
         let oscillates = has_rough_face
             || source.is_none()
             || material.reaction > 0.0
+            || material.uptake.exists()
             || (context.is_axisymmetric() && source != Some(0.0));
         let mut least = None;
         if oscillates && !material.law.is_linear() {
             let isa = context.runtime.isa;
-            least = by_dimension!(
-                grid.dimension(),
-                least_stiffness(isa, material.law, usual_gradient)
-            );
+            if !material.law.depends_on_u() && context.problem.host_coefficient.is_none() {
+                least = by_dimension!(
+                    grid.dimension(),
+                    least_stiffness(isa, material.law, usual_gradient)
+                );
+            }
             let region = material.region;
             caveats.note_if(least.is_none(), Caveat::SoftLaw { region });
         }

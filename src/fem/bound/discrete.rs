@@ -9,7 +9,7 @@ use crate::fem::kernel::{GeneralBatch, by_dimension};
 use crate::fem::step::{Linearization, Linearized};
 use crate::fem::terms::Terms;
 use crate::linalg::{packed, packed_len};
-use crate::model::{BATCH, Field, Lane, Material, add_scaled, dot};
+use crate::model::{BATCH, Lane, Material, add_scaled, dot};
 use crate::runtime::Result;
 use core::ops::Range;
 
@@ -69,14 +69,15 @@ fn fill_blocks<const D: usize, const V: usize>(
         for (mut elements, block) in blocks {
             while !elements.is_empty() {
                 let (range, material) = stage.job.next_batch(&mut elements)?;
-                let source = &Field::Constant(material.source.constant().unwrap_or(0.0));
+                let source = material.source.if_constant();
                 let material = Material { source, ..material };
                 let constant = Terms::<D>::constant_part(&material);
                 batch.start::<D, V>(range.clone());
                 batch.jets(&stage.level.u, 1.0, jets.u);
                 batch.jets(direction, 1.0, jets.second);
                 for (q, (weight, lambda)) in tables.rule.iter().enumerate() {
-                    batch.visit::<D, V>(&material, q, weight, lambda);
+                    batch.visit::<D, V>(&material, q, weight, lambda, jets.u);
+                    batch.absorb(&material, batch.values::<D>(jets.u))?;
                     batch.gradient::<D>(jets.u, &mut gradient);
                     batch.gradient::<D>(jets.second, &mut law.last_direction);
                     form.evaluate(&material, &batch.samples(D, &gradient), &mut law)?;

@@ -1,18 +1,18 @@
 //! The facets with a condition: the outflow that flux and Robin data give, and what those and the
 //! Dirichlet data add to the gap.
 
-use super::composite::composite;
 use super::links::Link;
 use super::stage::Stage;
 use super::store::Store;
 use super::volume::ElementGap;
 use crate::fem::boundary::{Face, FaceKind};
+use crate::fem::composite::composite;
 use crate::fem::quadrature::Rule;
 use crate::fem::space::{Barycentric, MAX_NODES, from_facet};
 use crate::fem::terms::RobinPoint;
 use crate::linalg::inner_product;
 use crate::mesh::Side;
-use crate::model::sqrt;
+use crate::model::{Absorption, BATCH, States, sqrt};
 use crate::runtime::{Buf, Result};
 use core::f64::consts::PI;
 
@@ -30,6 +30,8 @@ struct Point {
     /// From σ·n to the density of the outflow.
     carrier: f64,
     data: RobinPoint,
+    /// What an outflow's energy density has beyond that of the data.
+    beyond_tangent: f64,
 }
 
 /// The points of one face after another.
@@ -73,8 +75,8 @@ impl<'a> FaceSampler<'a> {
         let Stage { grid, context, .. } = *self.stage;
         let dimension = grid.dimension();
         let (rule, cuts) = match face.field(context).constant() {
-            Some(_) => (&self.stage.boundary.rule, 1),
-            None => (&self.fine_rule, self.cuts),
+            Some(_) if !face.has_uptake() => (&self.stage.boundary.rule, 1),
+            _ => (&self.fine_rule, self.cuts),
         };
         self.points.clear();
         self.coordinates.clear();
@@ -93,12 +95,47 @@ impl<'a> FaceSampler<'a> {
                     alpha: face.alpha(),
                     value: 0.0,
                 },
+                beyond_tangent: 0.0,
             })?;
         }
         self.values.resize(self.points.len(), 0.0)?;
         face.evaluate(context, dimension, &self.coordinates, &mut self.values)?;
         for (point, &value) in self.points.iter_mut().zip(self.values.iter()) {
             point.data.value = value;
+        }
+        if face.has_uptake() {
+            self.absorb(face)?;
+        }
+        Ok(())
+    }
+
+    /// Adds to the points the tangents of the face's uptake at u.
+    fn absorb(&mut self, face: &Face) -> Result {
+        let Stage {
+            grid,
+            context,
+            level,
+            ..
+        } = *self.stage;
+        let (isa, dimension) = (context.runtime.isa, grid.dimension());
+        let size = self.stage.job.largest_u;
+        let mut tangent = Absorption::NONE;
+        let batches = self.coordinates.chunks(BATCH * dimension);
+        for (own, points) in self.points.chunks_mut(BATCH).zip(batches) {
+            let value = |point: &Point| grid.value(&level.u, face.side.element(), point.lambda);
+            let u: heapless::Vec<f64, BATCH> = own.iter().map(value).collect();
+            let at = States {
+                isa,
+                dimension,
+                points,
+                u: &u,
+            };
+            face.naming_tag(face.uptake(context).linearize(at, &mut tangent))?;
+            let beyond = face.naming_tag(face.uptake(context).beyond_tangent(at, &u, size))?;
+            for (q, point) in own.iter_mut().enumerate() {
+                point.data = point.data.absorbing(tangent.slope[q], tangent.offset[q]);
+                point.beyond_tangent = beyond[q];
+            }
         }
         Ok(())
     }
@@ -167,9 +204,9 @@ impl<'a> FaceSampler<'a> {
             level,
             ..
         } = *self.stage;
-        let mut overrated = 0.0;
+        let [mut overrated, _] = boundary.beyond_tangents(context, level, None)?;
         for face in boundary.loaded_faces() {
-            if face.field(context).constant().is_some() {
+            if face.field(context).constant().is_some() && !face.has_uptake() {
                 continue;
             }
             for point in boundary.points(grid, face) {
@@ -178,7 +215,7 @@ impl<'a> FaceSampler<'a> {
             self.sample(face)?;
             for point in self.points.iter() {
                 let u = grid.value(&level.u, face.side.element(), point.lambda);
-                overrated -= point.data.energy(u);
+                overrated -= point.data.energy(u) + point.data.measure * point.beyond_tangent;
             }
         }
         Ok(overrated)
@@ -217,13 +254,9 @@ impl<'a> FaceSampler<'a> {
                 * poincare
                 * (poincare + 2.0 * gap.diameter / dimension);
             let flux_norm = sqrt(trace2 * of_rest2);
-            if face.alpha() > 0.0 {
-                let price = |norm2: f64| norm2.max(0.0) / (2.0 * face.alpha());
-                gap.take_up(flux_norm, Some(price(of_all2 - of_mean2)));
-                gap.gap += price(of_mean2);
-            } else {
-                gap.take_up(flux_norm, None);
-            }
+            let alpha = |point: &Point| point.weight * point.data.alpha;
+            let alphas = [face.alpha(), self.points.iter().map(alpha).sum()];
+            gap.take_up(flux_norm, [(of_all2 - of_mean2).max(0.0), of_mean2], alphas);
         }
         Ok(())
     }

@@ -13,7 +13,6 @@
 //! 3. `polish` adds the fields without divergence that lower the gap most.
 //! 4. `volume`, `faces` and `slivers` add up the gap, with the oscillation of the data.
 
-mod composite;
 mod compute;
 mod conjugate;
 mod cycles;

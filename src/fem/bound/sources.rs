@@ -1,8 +1,8 @@
 //! Sources that vary in space: their projections, and what those miss.
 
-use super::composite::composite;
 use super::stage::Stage;
 use super::store::Store;
+use crate::fem::composite::composite;
 use crate::fem::quadrature::Rule;
 use crate::fem::space::{Barycentric, Grid, MAX_NODES};
 use crate::linalg::inner_product;
@@ -65,15 +65,19 @@ pub(super) fn add_varying_sources(stage: &Stage, rule: &Rule, store: &mut Store)
     };
     let mut overrated = 0.0;
     for element in grid.mesh.element_ids() {
-        let material = stage
-            .context
-            .problem
-            .material(grid.mesh.classes()[element])?;
+        let class = grid.mesh.classes()[element];
+        let material = stage.level.material(stage.context.problem, class)?;
         if material.source.constant().is_some() {
             continue;
         }
         let size = libm::pow(volume(element) / total, 1.0 / dimension as f64);
-        let cuts = ((size * PIECES[dimension - 2]) as usize).max(1);
+        let is_polynomial = material.source.field.constant().is_some();
+        let pieces = if is_polynomial {
+            0.0
+        } else {
+            PIECES[dimension - 2]
+        };
+        let cuts = ((size * pieces) as usize).max(1);
         if cuts != fine.cuts {
             fine = Sampling::new(grid, &fine_rule, cuts)?;
         }
@@ -85,7 +89,18 @@ pub(super) fn add_varying_sources(stage: &Stage, rule: &Rule, store: &mut Store)
             overrated += work - values.work(stage, element, &own);
         }
     }
-    Ok(overrated)
+    Ok(overrated + add_rims(stage, store))
+}
+
+/// Adds what the elements on the rims of point sources miss of them. Returns its work.
+fn add_rims(stage: &Stage, store: &mut Store) -> f64 {
+    let Stage { grid, level, .. } = *stage;
+    let (rims, symmetry) = (&level.placed.point_sources, stage.context.problem.symmetry);
+    for (element, missed2) in rims.oscillations(grid, symmetry) {
+        store[(element, stage.layout.source.end - 1)] += missed2;
+    }
+    let works = rims.misplaced_work(grid, symmetry, &level.u);
+    works.map(|(_, work)| work).sum()
 }
 
 impl Values {
@@ -126,9 +141,15 @@ impl Values {
             self.carriers[q] = volume * context.problem.symmetry.flux_density(point.x);
             self.measures[q] = weight * volume * context.density(point.x);
         }
-        let isa = context.runtime.isa;
-        let result =
-            (material.source).evaluate(isa, dimension, &self.coordinates, &mut self.sources);
+        let sites = &mut sampling.points.iter().map(|&(_, lambda)| (element, lambda));
+        let g = stage.level.sources();
+        let result = g.evaluate(
+            context,
+            material,
+            &self.coordinates,
+            sites,
+            &mut self.sources,
+        );
         material.in_region(result.map_err(|error| error.within("source")))
     }
 }

@@ -61,6 +61,8 @@ fn sample_batch<const D: usize>(
         count: BATCH,
         points: &[],
         gradient: &[sizes, EMPTY, EMPTY],
+        u: &[],
+        factors: &[],
     };
     let mut tensor = [EMPTY; 6];
     law.linearize(&samples, Tensor::Tangent, &mut [EMPTY; 3], &mut tensor)

@@ -5,7 +5,7 @@
 
 use super::links::{Link, Links};
 use super::stage::Stage;
-use crate::fem::terms::Terms;
+use crate::fem::sample::{Needs, Site, sample};
 use crate::mesh::{ElementId, Side};
 use crate::runtime::{Buf, Result};
 
@@ -80,16 +80,26 @@ pub(super) fn carry_off(
 
 fn sinks(stage: &Stage) -> Result<Buf<Sink>> {
     let Stage { grid, context, .. } = *stage;
-    let mut sinks = Buf::with_capacity(&context.runtime.heap, grid.mesh.element_count())?;
-    for element in grid.mesh.element_ids() {
-        let material = context.problem.material(grid.mesh.classes()[element])?;
-        let chart = grid.straight_chart(element, grid.basis.centre());
-        let absorption = Terms::<0>::constant_part(&material).absorption();
-        sinks.push(Sink {
-            capacity: absorption * chart.volume * context.density(chart.point.x),
-            side: None,
-        })?;
-    }
+    let mut sinks = Buf::filled(
+        &context.runtime.heap,
+        grid.mesh.element_count(),
+        Sink::default(),
+    )?;
+    let lambda = grid.basis.centre();
+    let site = |element| Site {
+        element,
+        lambda,
+        weight: 1.0,
+        index: 0,
+    };
+    let needs = Needs {
+        source: context.traits.has_uptake,
+        ..Needs::NOTHING
+    };
+    let centres = &mut grid.mesh.element_ids().map(site);
+    sample(context, stage.level, needs, centres, &mut |at| {
+        sinks[at.site.element].capacity = at.measure() * at.terms.absorption();
+    })?;
     for face in stage.boundary.loaded_faces() {
         let points = stage.boundary.points(grid, face);
         let capacity = points.map(|point| point.data.stiffness()).sum();

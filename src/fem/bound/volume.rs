@@ -2,6 +2,7 @@
 //!
 //! τ leaves a remainder r = g − c u + div τ. Without a reaction its mean is 0, and by Poincaré's
 //! inequality a flux of the norm (h/π) ‖r‖ takes it up. With one, the gap may pay ‖r‖² / 2c instead.
+//! A sink is part of r. It pays only for the mean, which is as small as the last step.
 
 use super::conjugate::Climb;
 use super::stage::{Scratch, Stage, carrier};
@@ -10,13 +11,16 @@ use super::tensor::{inverse, norm, unpack};
 use crate::fem::kernel::lanes::{EMPTY, at, put};
 use crate::fem::kernel::{Frame, GeneralBatch, by_dimension};
 use crate::fem::terms::Terms;
-use crate::model::{BATCH, Field, Lane, Material, Tensor, add_scaled, dot, sqrt};
+use crate::model::{BATCH, Lane, Material, Tensor, add_scaled, dot, sqrt};
 use crate::runtime::{Buf, Result};
 use core::f64::consts::PI;
 use core::ops::Range;
 
 /// Quadrature is not exact for the gap of a nonlinear law, which therefore counts this many times.
 const NONLINEAR_MARGIN: f64 = 1.2;
+
+/// A sink is flat on an element if it holds u by less than this share of what the law does.
+const FLAT: f64 = 1e-16;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct ElementGap {
@@ -28,10 +32,19 @@ pub(super) struct ElementGap {
 }
 
 impl ElementGap {
-    /// Takes up a remainder with mean 0, by a flux of this norm or at this price, whichever is less.
-    pub fn take_up(&mut self, flux_norm: f64, price: Option<f64>) {
+    /// Takes up a remainder, whose part with mean 0 and whose mean have these squared norms. The
+    /// first goes by a flux of `flux_norm` or by the `least` absorption, whichever costs less.
+    pub fn take_up(&mut self, flux_norm: f64, [rest2, mean2]: [f64; 2], [least, mean]: [f64; 2]) {
         let root = sqrt(self.gap) + flux_norm / sqrt(2.0 * self.least_stiffness);
-        self.gap = (root * root).min(price.map_or(f64::INFINITY, |price| self.gap + price));
+        let mut gap = root * root;
+        if least > 0.0 {
+            gap = gap.min(self.gap + rest2 / (2.0 * least));
+        }
+        // Beside a sink that is all but flat, the mean is made of rounding errors.
+        if least > 0.0 || mean * self.diameter * self.diameter > FLAT * self.least_stiffness {
+            gap += mean2 / (2.0 * mean);
+        }
+        self.gap = gap;
     }
 }
 
@@ -56,6 +69,8 @@ struct Sums {
     stiffness: Lane,
     compliance: Lane,
     diameter2: Lane,
+    /// The mean of c and of an uptake's slope.
+    absorption: Lane,
 }
 
 impl Sums {
@@ -66,6 +81,7 @@ impl Sums {
         stiffness: EMPTY,
         compliance: EMPTY,
         diameter2: EMPTY,
+        absorption: EMPTY,
     };
 }
 
@@ -109,7 +125,7 @@ fn of_blocks<const D: usize, const V: usize>(
         for (mut elements, block) in blocks {
             while !elements.is_empty() {
                 let (range, material) = stage.job.next_batch(&mut elements)?;
-                let source = &Field::Constant(material.source.constant().unwrap_or(0.0));
+                let source = material.source.if_constant();
                 let material = Material { source, ..material };
                 let constant = Terms::<D>::constant_part(&material);
                 evaluate_flux(stage, block, places_in_block(&range), at_points, spare);
@@ -123,7 +139,8 @@ fn of_blocks<const D: usize, const V: usize>(
                     NONLINEAR_MARGIN
                 };
                 for (q, (weight, lambda)) in tables.rule.iter().enumerate() {
-                    batch.visit::<D, V>(&material, q, weight, lambda);
+                    batch.visit::<D, V>(&material, q, weight, lambda, jets.u);
+                    batch.absorb(&material, batch.values::<D>(jets.u))?;
                     batch.gradient::<D>(jets.u, &mut climb.gradient);
                     let samples = batch.samples(D, &climb.gradient);
                     let (flux, tensor) = (&mut climb.flux, &mut climb.tensor);
@@ -240,6 +257,7 @@ impl<const D: usize> Point<'_, D> {
 
             let remainder = self.remainder[l] * per_carrier + terms.supply(self.u[l]);
             sums.mean[l] += batch.weight * carrier * remainder;
+            sums.absorption[l] += batch.weight * terms.absorption();
             sums.moments[0][l] += batch.measure[l] * remainder * remainder;
             sums.moments[1][l] += batch.measure[l] * remainder * per_carrier;
             sums.moments[2][l] += batch.measure[l] * per_carrier * per_carrier;
@@ -278,14 +296,9 @@ impl Sums {
             most_stiffness: self.stiffness[l],
         };
         let flux_norm = element.diameter / PI * sqrt(of_rest2);
-        let absorption = terms.absorption();
-        if absorption > 0.0 {
-            let beyond_mean2 = (squares + missed2 - of_mean2).max(0.0);
-            element.take_up(flux_norm, Some(beyond_mean2 / (2.0 * absorption)));
-            element.gap += of_mean2 / (2.0 * absorption);
-        } else {
-            element.take_up(flux_norm, None);
-        }
+        let beyond_mean2 = (squares + missed2 - of_mean2).max(0.0);
+        let absorption = [terms.absorption(), self.absorption[l]];
+        element.take_up(flux_norm, [beyond_mean2, of_mean2], absorption);
         element
     }
 }

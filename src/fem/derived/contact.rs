@@ -114,8 +114,9 @@ impl Surroundings<'_> {
     fn carries_current(&self) -> Result<bool> {
         let problem = self.context.problem;
         for (class, _) in problem.regions.classes().zip(self.body).filter(|c| *c.1) {
-            let material = problem.material(class)?;
-            if material.source.constant() != Some(0.0) || material.reaction > 0.0 {
+            let material = self.level.material(problem, class)?;
+            let absorbs = material.reaction > 0.0 || material.uptake.exists();
+            if material.source.constant() != Some(0.0) || absorbs {
                 return Ok(true);
             }
         }
@@ -190,6 +191,8 @@ impl Surroundings<'_> {
             count: 1,
             points: &medium.point.as_slice()[..dimension],
             gradient: &[0, 1, 2].map(|d| [at.gradient[d]; BATCH]),
+            u: &[],
+            factors: &[],
         };
         let mut flux = [[0.0; BATCH]; 3];
         match law.flux(&samples, &mut flux, &mut [0.0; BATCH]) {

@@ -79,6 +79,7 @@ pub(in crate::fem) fn tally_flux(
     let mut boundary = Boundary::new(heap);
     boundary.restart(context, grid)?;
     boundary.find_faces(context, grid)?;
+    boundary.absorb(context, level, None)?;
 
     let mut chosen = SideSet(Buf::filled(heap, mesh.element_count(), 0)?);
     for facet in mesh.facets() {

@@ -74,6 +74,11 @@ pub(in crate::fem) fn tally_force(
     centre: [f64; 3],
     tally: &mut Tally<Wrench>,
 ) -> Result {
+    ensure!(
+        !context.traits.law_depends_on_u && context.problem.host_coefficient.is_none(),
+        Argument,
+        "a force has no meaning with a law that depends on u, nor with an array of coefficients"
+    );
     let grid = &level.grid;
     let heap = &context.runtime.heap;
     let classes = &context.problem.regions;

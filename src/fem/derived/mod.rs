@@ -1,10 +1,11 @@
-//! What users ask of a solution: point values, integrals, the flux through a boundary, and forces.
+//! What users ask of a solution: point values, integrals, means, the flux through a boundary, and forces.
 
 mod contact;
 mod finite;
 mod flux;
 mod force;
 mod integrals;
+mod means;
 mod points;
 mod shell;
 mod tally;
@@ -17,6 +18,8 @@ pub(crate) use force::force;
 pub(super) use force::{Wrench, tally_force};
 pub use integrals::Integrals;
 pub(crate) use integrals::integrals;
+pub use means::ElementMeans;
+pub(crate) use means::first_mesh_means;
 pub use points::PointValues;
 pub(crate) use points::point_values;
 pub(super) use tally::Tally;

@@ -30,6 +30,11 @@ pub(in crate::fem) fn add_facet_terms(
     }
     add_periodic_jumps(context, level, &traces);
     add_slivers(context, level, &traces)?;
+    let rims = &level.placed.point_sources;
+    for (element, norm2) in rims.oscillations(&level.grid, context.problem.symmetry) {
+        let h = traces.size(element);
+        level.indicators[element] += h * h * norm2 * traces.inverse_weight(element);
+    }
 
     let mesh = &level.grid.mesh;
     let traces = &traces;

@@ -6,7 +6,8 @@
 //! gives way to the interpolation error of the data. The weighted form divides the volume term by
 //! μ_T + c h_T², and each jump by the larger μ of its two elements.
 //!
-//! A curved facet adds the energy of the sliver between it and its shape.
+//! A curved facet adds the energy of the sliver between it and its shape, and an element on the rim
+//! of a point source the variation of g that it does not take.
 //!
 //! It takes two passes. The first observes a trial step, and leaves each element's volume term and
 //! its traces of σ·n. The second adds the facet terms from those.

@@ -21,6 +21,8 @@ struct ElementLanes {
     size: Lane,
     /// μ_T, and for the affine kernel its reciprocal.
     weight: Lane,
+    /// The mean slope of an uptake.
+    absorption: Lane,
     /// The affine kernel has the volume term here, the general one the squared norm of the
     /// residual.
     volume: Lane,
@@ -47,6 +49,7 @@ impl<'a> VolumeTerms<'a> {
             facets: [EMPTY; 4],
             size: EMPTY,
             weight: EMPTY,
+            absorption: EMPTY,
             volume: EMPTY,
         };
         Self {
@@ -81,6 +84,11 @@ impl Observer for VolumeTerms<'_> {
                     trial
                 )
             );
+            if material.uptake.exists() {
+                for l in 0..batch.count() {
+                    self.lanes.absorption[l] += batch.weight * batch.absorption.slope[l];
+                }
+            }
         });
     }
 
@@ -123,6 +131,7 @@ fn measure_elements<const D: usize, const V: usize>(
 ) {
     let frame = &batch.frame;
     lanes.weight = EMPTY;
+    lanes.absorption = EMPTY;
     lanes.volume = EMPTY;
     for l in 0..batch.count() {
         lanes.size[l] = frame.size::<D>(l);
@@ -223,7 +232,7 @@ fn write_general<const D: usize, const V: usize>(
         if context.is_weighted() {
             let weight = out.lanes.weight[l];
             out.traces.inverse_weights[place] = 1.0 / weight;
-            out.indicators[place] /= weight + absorption * h * h;
+            out.indicators[place] /= weight + (absorption + out.lanes.absorption[l]) * h * h;
         }
     }
 }

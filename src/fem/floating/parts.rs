@@ -127,7 +127,7 @@ impl Floating {
         let cells = grid.element_nodes().chunks_exact(grid.basis.len());
         let absorbs = |class: u16| {
             let material = context.problem.material(class)?;
-            Ok(Terms::<0>::constant_part(&material).absorption() > 0.0)
+            Ok(Terms::<0>::constant_part(&material).absorption() > 0.0 || material.uptake.exists())
         };
         let mut absorbing = Buf::new(heap);
         for class in context.problem.regions.classes() {
@@ -146,7 +146,7 @@ impl Floating {
                 anchors.push(node)?;
             }
         }
-        let springy = boundary.loaded_faces().filter(|face| face.alpha() > 0.0);
+        let springy = boundary.loaded_faces().filter(|face| face.absorbs());
         anchors.extend(springy.map(|face| grid.nodes(face.side.element())[0]))?;
 
         // By root. The term u/r of an azimuthal u leaves no constant free.

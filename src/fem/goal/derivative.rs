@@ -39,6 +39,12 @@ fn slope(
     (above - term(&shifted)) / (2.0 * width)
 }
 
+fn shift_value(at: &mut Sample, by: f64) {
+    at.potential += by * at.potential_by_u;
+    at.flux += at.flux_by_u * by;
+    at.u += by;
+}
+
 fn shift_gradient(at: &mut Sample, axis: usize, by: f64) {
     let law_flux = at.flux[axis] + at.terms.flux_source[axis];
     at.potential += by * (law_flux + 0.5 * by * at.tangent[(axis, axis)]);
@@ -66,6 +72,7 @@ impl Derivative {
             let needs = Needs {
                 flux: needs.flux || needs.potential,
                 tangent: needs.flux || needs.potential,
+                by_u: (needs.flux || needs.potential).then(|| widths.increment()),
                 ..needs
             };
             sample(context, level, needs, sites, &mut |at| {
@@ -92,7 +99,7 @@ impl Derivative {
         self.value += value;
         self.size += value.abs();
 
-        let by_u = slope(term, at, widths.u, |at, by| at.u += by);
+        let by_u = slope(term, at, widths.u, shift_value);
         let width = widths.gradient + at.gradient.amax();
         let mut by_gradient = Vector3::zeros();
         for axis in 0..grid.dimension() {

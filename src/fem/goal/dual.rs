@@ -39,7 +39,7 @@ impl Dual {
         strategy: Strategy,
     ) -> Result<Self> {
         let derivative = Derivative::new(context, level, functional)?;
-        let z = workspace.solve_for(context, level, &derivative.load, strategy)?;
+        let z = workspace.solve_dual(context, level, &derivative.load, strategy)?;
         let products = derivative.load.iter().zip(level.u.iter());
         let through_u: f64 = products.map(|(load, u)| (load * u).abs()).sum();
         Ok(Self {

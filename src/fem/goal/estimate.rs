@@ -87,12 +87,17 @@ pub(crate) fn estimate_goals<'a>(
         for (inconsistency, &shifted) in inconsistencies.iter_mut().zip(shifted.iter()) {
             *inconsistency *= f64::from(shifted == 0.0);
         }
+        let mut doubts = quadrature_doubts(context, level, workspace.boundary(), &dual.weight)?;
+        let (rims, symmetry) = (&level.placed.point_sources, context.problem.symmetry);
+        for (element, work) in rims.misplaced_work(&level.grid, symmetry, &dual.weight) {
+            doubts[element] += work.abs();
+        }
         comparisons.push(Comparison {
             functional,
             dual,
             weight,
             inconsistencies,
-            doubts: quadrature_doubts(context, level, workspace.boundary(), &dual.weight)?,
+            doubts,
         })?;
     }
 
@@ -107,7 +112,7 @@ pub(crate) fn estimate_goals<'a>(
         mesh: &level.grid.mesh,
         error: primal_error,
         residual,
-        at_junctions: elements_at_junctions(heap, &level.grid.mesh, workspace.boundary())?,
+        at_junctions: elements_at_junctions(heap, level, workspace.boundary())?,
         degree: level.grid.basis.degree,
     };
     let mut estimates = Buf::new(heap);
@@ -144,7 +149,7 @@ impl Comparison<'_> {
         strategy: Strategy,
     ) -> Result<GoalEstimate> {
         let mut derivative = Derivative::new(context, &rich.level, self.functional)?;
-        let z = (rich.workspace).solve_for(context, &rich.level, &derivative.load, strategy)?;
+        let z = (rich.workspace).solve_dual(context, &rich.level, &derivative.load, strategy)?;
         subtract(&mut self.weight, &derivative.weight_of_residual(&z)?);
         let errors = [&primal.error[..], &self.weight];
         let products = integrate(context, &rich.level, errors, &z, &mut derivative.by_source)?;
@@ -218,6 +223,7 @@ fn integrate(
     };
     let needs = Needs {
         tangent: true,
+        source: context.traits.has_uptake,
         ..Needs::NOTHING
     };
     let rule = grid.basis.rule();

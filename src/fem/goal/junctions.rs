@@ -4,8 +4,9 @@
 //! one side and free on the other. A richer space recovers little of the error there.
 
 use crate::fem::boundary::Boundary;
+use crate::fem::level::Level;
 use crate::fem::partition::{Partition, positive};
-use crate::mesh::{ElementId, Mesh, NodeId};
+use crate::mesh::{ElementId, NodeId};
 use crate::runtime::{Buf, Heap, Result};
 
 #[derive(Clone, Copy, Default)]
@@ -26,9 +27,10 @@ impl Surroundings {
 /// The elements that touch a junction.
 pub(super) fn elements_at_junctions(
     heap: &Heap,
-    mesh: &Mesh,
+    level: &Level,
     boundary: &Boundary,
 ) -> Result<Buf<ElementId>> {
+    let mesh = &level.grid.mesh;
     let mut vertices = Buf::filled(heap, mesh.vertex_count(), Surroundings::default())?;
     for face in boundary.faces.iter() {
         for vertex in mesh.facet_vertices(face.side) {
@@ -49,6 +51,7 @@ pub(super) fn elements_at_junctions(
         let across = mesh.across(side).map(|other| other.element());
         if let Some(other) = across.filter(|&other| own < other)
             && mesh.classes()[own] == mesh.classes()[other]
+            && !level.placed.coefficient.differs(own, other)
         {
             for vertex in mesh.facet_vertices(side) {
                 sectors.join(corner_of(own, vertex), positive(corner_of(other, vertex)));

@@ -42,8 +42,12 @@ impl Enrichment {
                 break;
             }
             let length = self.step_length(context, &direction, slope)?;
-            for (u, delta) in self.level.u.iter_mut().zip(direction.iter()) {
-                *u += length * delta;
+            if context.traits.law_depends_on_u && length > 0.0 {
+                self.workspace.accept(context, &mut self.level)?;
+            } else {
+                for (u, delta) in self.level.u.iter_mut().zip(direction.iter()) {
+                    *u += length * delta;
+                }
             }
             gained += length * slope;
             if length == 0.0 || !context.traits.nonlinear {

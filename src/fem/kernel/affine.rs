@@ -31,6 +31,8 @@ impl<const D: usize> AffineTerms<D> {
             source: _,
             flux_source,
             reaction,
+            inertia: _,
+            uptake: _,
         } = *material;
         let f = flux_source.constant().unwrap_or_default();
         Self {
@@ -163,6 +165,8 @@ impl AffineBatch {
             count,
             points: &[],
             gradient: &self.gradient,
+            u: &[],
+            factors: &[],
         }
     }
 }

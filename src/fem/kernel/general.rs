@@ -9,7 +9,8 @@ use super::tables::Tables;
 use crate::fem::space::Barycentric;
 use crate::fem::terms::Terms;
 use crate::mesh::ElementId;
-use crate::model::{BATCH, Lane, Material, Samples, add_scaled};
+use crate::model::{Absorption, BATCH, Lane, Material, Samples, States, add_scaled};
+use crate::runtime::Result;
 use core::ops::Range;
 
 /// A batch of elements, visited one quadrature point at a time.
@@ -22,6 +23,12 @@ pub(in crate::fem) struct GeneralBatch<'a> {
     pub inverse_radius: Lane,
     source: [Lane; 1],
     flux_source: [Lane; 3],
+    /// The tangent of the uptake.
+    pub absorption: Absorption,
+    /// The u at which the law is frozen, if it depends on that.
+    frozen: Lane,
+    /// The host's coefficient, if there is one.
+    factors: Lane,
     /// `[count][D]`, if the law or the measure needs them.
     points: [f64; 3 * BATCH],
     pub job: &'a Job<'a>,
@@ -53,6 +60,9 @@ impl<'a> GeneralBatch<'a> {
             inverse_radius: EMPTY,
             source: [EMPTY],
             flux_source: [EMPTY; 3],
+            absorption: Absorption::NONE,
+            frozen: EMPTY,
+            factors: EMPTY,
             points: [0.0; 3 * BATCH],
             job,
             tables,
@@ -83,6 +93,9 @@ impl<'a> GeneralBatch<'a> {
         self.frame.invert::<D>(cells.len());
         self.curved = ElementId::range(elements.clone()).any(|element| grid.is_curved(element));
         self.elements = elements;
+        if self.job.context.traits.has_uptake {
+            self.absorption = Absorption::NONE;
+        }
         if self.curved {
             let coordinates = core::mem::take(&mut self.coordinates);
             for (d, jets) in coordinates
@@ -125,7 +138,8 @@ impl<'a> GeneralBatch<'a> {
         }
     }
 
-    /// Moves to the quadrature point with this place, weight and coordinates.
+    /// Moves to the quadrature point with this place, weight and coordinates. `u` has the jets of
+    /// the iterate.
     #[inline(always)]
     pub fn visit<const D: usize, const V: usize>(
         &mut self,
@@ -133,6 +147,7 @@ impl<'a> GeneralBatch<'a> {
         point: usize,
         weight: f64,
         lambda: Barycentric,
+        u: &[Lane],
     ) {
         let context = self.job.context;
         let count = self.count();
@@ -140,7 +155,10 @@ impl<'a> GeneralBatch<'a> {
         self.weight = weight;
         if self.curved {
             self.take_curved_geometry::<D, V>();
-        } else if material.law.needs_points() || context.is_axisymmetric() {
+        } else if material.law.needs_points()
+            || material.uptake.exists()
+            || context.is_axisymmetric()
+        {
             self.place_straight_points::<D, V>(lambda);
         }
         for l in 0..count {
@@ -154,6 +172,38 @@ impl<'a> GeneralBatch<'a> {
             }
         }
         self.load_terms::<D>(material);
+        if context.traits.law_depends_on_u {
+            let fixed = self.job.homogeneous;
+            self.frozen = fixed.map_or(*self.values::<D>(u), |u| [u; BATCH]);
+        }
+        if !self.job.level.placed.coefficient.is_empty() {
+            self.load_factors(lambda);
+        }
+    }
+
+    #[inline(never)]
+    fn load_factors(&mut self, lambda: Barycentric) {
+        let level = self.job.level;
+        let elements = ElementId::range(self.elements.clone());
+        for (factor, element) in self.factors.iter_mut().zip(elements) {
+            let own = level.placed.coefficient.at(&level.grid, element, lambda);
+            *factor = own.unwrap_or(1.0);
+        }
+    }
+
+    /// Adds to the terms the tangent of the material's uptake at these values.
+    #[inline(always)]
+    pub fn absorb(&mut self, material: &Material, u: &Lane) -> Result {
+        if !material.uptake.exists() {
+            return Ok(());
+        }
+        let at = states(self.job, &self.points, &u[..self.count()]);
+        material.in_region(material.uptake.linearize(at, &mut self.absorption))
+    }
+
+    /// What an uptake is applied to.
+    pub fn states<'b>(&'b self, u: &'b Lane) -> States<'b> {
+        states(self.job, &self.points, &u[..self.count()])
     }
 
     #[inline(always)]
@@ -206,11 +256,12 @@ impl<'a> GeneralBatch<'a> {
     /// The terms in lane `l`. `constant` has those that do not vary in space.
     #[inline(always)]
     pub fn terms<const D: usize>(&self, constant: Terms<D>, l: usize) -> Terms<D> {
-        Terms {
+        let given = Terms {
             source: self.source[0][l],
             flux_source: at(&self.flux_source, l),
             ..constant
-        }
+        };
+        given.absorbing(self.absorption.slope[l], self.absorption.offset[l])
     }
 
     /// Where this point stands for each element, in data that are kept as `[element][point]`.
@@ -256,13 +307,26 @@ impl<'a> GeneralBatch<'a> {
     /// What the law is applied to.
     pub fn samples<'b>(&'b self, dimension: usize, gradient: &'b [Lane; 3]) -> Samples<'b> {
         let count = self.count();
+        let has_factors = !self.job.level.placed.coefficient.is_empty();
         Samples {
             isa: self.job.context.runtime.isa,
             dimension,
             count,
             points: &self.points[..count * dimension],
             gradient,
+            u: &self.frozen[..count],
+            factors: &self.factors[..count * usize::from(has_factors)],
         }
+    }
+}
+
+fn states<'a>(job: &Job, points: &'a [f64], u: &'a [f64]) -> States<'a> {
+    let dimension = job.level.grid.dimension();
+    States {
+        isa: job.context.runtime.isa,
+        dimension,
+        points: &points[..u.len() * dimension],
+        u,
     }
 }
 

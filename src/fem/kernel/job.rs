@@ -3,9 +3,10 @@
 use super::tables::{JetScratch, ProductScratch, Tables};
 use crate::fem::context::Context;
 use crate::fem::level::Level;
+use crate::fem::magnitudes::Magnitudes;
 use crate::fem::quadrature::Rule;
 use crate::fem::space::Grid;
-use crate::model::{BATCH, Field, Material, VectorField};
+use crate::model::{BATCH, Material, Source, Uptake, VectorField};
 use crate::runtime::{Result, prefetch};
 use core::ops::Range;
 
@@ -69,13 +70,15 @@ pub(in crate::fem) struct Job<'a> {
     pub context: &'a Context<'a>,
     pub level: &'a Level,
     pub kernel: &'a Kernel,
-    /// Whether the sources and the boundary's fluxes count as zero.
-    pub homogeneous: bool,
+    /// If so, the sources, the uptakes and the boundary's fluxes count as zero, and the laws are
+    /// frozen at this u.
+    pub homogeneous: Option<f64>,
+    /// The largest size of u, if some rate needs it.
+    pub largest_u: f64,
     /// By node, if the form of a step recalls it.
     pub last_direction: Option<&'a [f64]>,
 }
 
-static NO_SOURCE: Field = Field::Constant(0.0);
 static NO_FLUX_SOURCE: VectorField = VectorField::Constant([0.0; 3]);
 
 impl<'a> Job<'a> {
@@ -84,7 +87,11 @@ impl<'a> Job<'a> {
             context,
             level,
             kernel,
-            homogeneous: false,
+            homogeneous: None,
+            largest_u: match context.traits.has_rate {
+                true => Magnitudes::of(level).u,
+                false => 0.0,
+            },
             last_direction: None,
         }
     }
@@ -120,9 +127,10 @@ impl<'a> Job<'a> {
         for line in 2..4 {
             prefetch(classes, 2 * BATCH + 32 * line);
         }
-        let mut material = self.context.problem.material(classes[0])?;
-        if self.homogeneous {
-            material.source = &NO_SOURCE;
+        let mut material = self.level.material(self.context.problem, classes[0])?;
+        if self.homogeneous.is_some() {
+            material.source = Source::uniform(0.0);
+            material.uptake = Uptake::NONE;
             material.flux_source = &NO_FLUX_SOURCE;
         }
         Ok((first..elements.start, material))

@@ -187,7 +187,7 @@ fn add_boundary(boundary: &Boundary, job: &Job, sink: &mut RowSink, record: &mut
         let (own_matrix, linear_matrix) = matrices.split_at_mut(packed_len(nodes));
         let points = boundary.points(&level.grid, face);
         for (mut point, (_, lambda)) in points.zip(boundary.rule_on(face.side.local())) {
-            if job.homogeneous {
+            if job.homogeneous.is_some() {
                 point.data.value = 0.0;
             }
             let load = point.data.load(point.value_of(&level.u));

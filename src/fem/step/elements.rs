@@ -55,7 +55,9 @@ fn general<const D: usize, const V: usize>(
             let (range, material) = job.next_batch(&mut elements)?;
             let constant = Terms::<D>::constant_part(&material);
             // Without a term in u itself, only the derivatives are paired.
-            let uses_values = constant.absorption() > 0.0 || job.context.is_azimuthal();
+            let uses_values = constant.absorption() > 0.0
+                || material.uptake.exists()
+                || job.context.is_azimuthal();
             let pairs = packed_len(if uses_values { V } else { D });
             batch.start::<D, V>(range.clone());
             batch.jets(&job.level.u, 1.0, jets.u);
@@ -64,7 +66,8 @@ fn general<const D: usize, const V: usize>(
                 batch.jets(direction, 1.0, jets.second);
             }
             for (q, (weight, lambda)) in tables.rule.iter().enumerate() {
-                batch.visit::<D, V>(&material, q, weight, lambda);
+                batch.visit::<D, V>(&material, q, weight, lambda, jets.u);
+                batch.absorb(&material, batch.values::<D>(jets.u))?;
                 batch.gradient::<D>(jets.u, &mut gradient);
                 if job.last_direction.is_some() {
                     batch.gradient::<D>(jets.second, &mut law.last_direction);

@@ -4,13 +4,13 @@ use crate::fem::context::Context;
 use crate::fem::kernel::by_dimension;
 use crate::fem::kernel::lanes::{EMPTY, apply, at, put};
 use crate::linalg::packed;
-use crate::model::{BATCH, Lane, Material, Samples, Tensor, dot, sqrt};
+use crate::model::{BATCH, Lane, Material, Samples, Tensor, Traits, dot, sqrt};
 use crate::runtime::Result;
 
 /// The packed identity tensor.
 const IDENTITY: [f64; 6] = [1.0, 0.0, 1.0, 0.0, 0.0, 1.0];
 
-/// The bilinear form of a step, less the terms in c and α.
+/// The bilinear form of a step, less the terms in c and α, and the uptakes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Linearization {
     /// (∇v, ∇w): Zarantonello's, as in the paper.
@@ -24,7 +24,8 @@ pub(crate) enum Linearization {
     /// Newton's, made stiffer where it would overshoot.
     Damped(Stiffening),
     /// The form at rest, in the equation that it makes with no sources and no boundary fluxes.
-    Extension,
+    /// Laws that depend on u take this value of it.
+    Extension { frozen: f64 },
 }
 
 /// What is added to Newton's tensor.
@@ -88,7 +89,14 @@ impl Linearized {
 impl Linearization {
     /// Whether the matrix is the same for every u.
     pub(super) fn is_constant(self, context: &Context) -> bool {
-        !context.traits.nonlinear || matches!(self, Self::Laplace | Self::AtRest)
+        let Traits {
+            nonlinear,
+            has_rate,
+            law_depends_on_u,
+            ..
+        } = context.traits;
+        let is_fixed = matches!(self, Self::Laplace | Self::AtRest);
+        !nonlinear || (is_fixed && !has_rate && !law_depends_on_u)
     }
 
     pub(in crate::fem) fn recalls_last_direction(self) -> bool {
@@ -150,7 +158,7 @@ impl Linearization {
                         ));
                     })
             }
-            Self::Extension => {
+            Self::Extension { .. } => {
                 let at_rest = Samples {
                     gradient: &[EMPTY; 3],
                     ..*samples

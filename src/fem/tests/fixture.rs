@@ -3,7 +3,9 @@
 use crate::fem::{Context, Indicator, Level, Linearization, Totals, Workspace};
 use crate::linalg::{HostSolver, InexactStep, LinearSystem, Method, Positions, Strategy};
 use crate::mesh::{Mesh, Shapes, builtin};
-use crate::model::{ALL, Condition, Field, Law, Problem, Regions, VectorField};
+use crate::model::{
+    ALL, Condition, Field, Law, Problem, RegionSource, Regions, Robin, VectorField,
+};
 use crate::runtime::testing::runtime;
 use crate::runtime::{Buf, Runtime};
 use std::sync::{Arc, Mutex};
@@ -65,7 +67,10 @@ impl Setup {
     }
 
     pub fn source(mut self, g: &str) -> Self {
-        self.problem.sources.set(ALL, self.field(g)).unwrap();
+        self.problem
+            .sources
+            .set(ALL, RegionSource::Density(self.field(g)))
+            .unwrap();
         self
     }
 
@@ -76,7 +81,7 @@ impl Setup {
     }
 
     pub fn reaction(mut self, c: f64) -> Self {
-        self.problem.reactions.set(ALL, c).unwrap();
+        self.problem.reactions.set(ALL, Field::Constant(c)).unwrap();
         self
     }
 
@@ -88,7 +93,11 @@ impl Setup {
 
     pub fn robin(mut self, tag: i32, alpha: f64, h: &str) -> Self {
         let value = self.field(h);
-        let condition = Condition::Robin { alpha, value };
+        let condition = Condition::Robin(Robin {
+            alpha: Field::Constant(alpha),
+            value,
+            outflow: None,
+        });
         self.problem.conditions.set(tag, condition).unwrap();
         self
     }
@@ -129,7 +138,7 @@ impl Setup {
             .unwrap();
 
         let mut workspace = Workspace::new(heap);
-        workspace.restart(&context, &level.grid).unwrap();
+        workspace.restart(&context, &level).unwrap();
         workspace.evaluate_data(&context, &mut level, None).unwrap();
         workspace.move_to(&context, &mut level).unwrap();
         Posed {

@@ -173,16 +173,19 @@ impl Look<'_> {
         let gradient = probe.gradient(element);
         let mu = probe.law_weight(element, gradient)?;
         let (weight, reaction) = if self.context.is_weighted() {
-            (mu, probe.material(element)?.reaction)
+            (
+                mu,
+                probe.material(element)?.reaction + probe.uptake_slope(found.piece)?,
+            )
         } else {
             (1.0, 0.0)
         };
         let bubble = (10 * grid.basis.degree.pow(2)) as f64;
         let term = |square: f64| match probe.datum {
-            Datum::Source => square * h * h / (weight + reaction * h * h),
+            Datum::Source | Datum::Sink => square * h * h / (weight + reaction * h * h),
             Datum::FluxSource => square / weight,
             Datum::Law => square.min(1.0) * (gradient * mu).norm_squared() / weight,
-            Datum::Robin => square * h / weight,
+            Datum::Robin | Datum::Outflow => square * h / weight,
             Datum::Dirichlet => square * bubble * weight / h,
         };
         let measure = found.measure * self.jumps.weight(element);

@@ -5,7 +5,7 @@ use crate::fem::context::Context;
 use crate::fem::level::Level;
 use crate::fem::space::{Barycentric, from_facet};
 use crate::mesh::ElementId;
-use crate::model::{BATCH, Lane, Material, Samples};
+use crate::model::{Absorption, BATCH, Lane, Material, Samples, States};
 use crate::runtime::{Buf, ErrorKind, Result};
 use nalgebra::Vector3;
 
@@ -22,19 +22,24 @@ pub(super) enum Datum {
     Robin,
     /// u_D − u.
     Dirichlet,
+    /// The uptakes of regions and of faces, at u itself.
+    Sink,
+    Outflow,
 }
 
 impl Datum {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 7] = [
         Self::Source,
         Self::FluxSource,
         Self::Law,
         Self::Robin,
         Self::Dirichlet,
+        Self::Sink,
+        Self::Outflow,
     ];
 
     pub fn is_on_faces(self) -> bool {
-        matches!(self, Self::Robin | Self::Dirichlet)
+        matches!(self, Self::Robin | Self::Dirichlet | Self::Outflow)
     }
 
     /// Whether its integral drives the solution.
@@ -44,10 +49,11 @@ impl Datum {
 
     fn varies_in(self, material: &Material) -> bool {
         match self {
-            Self::Source => material.source.constant().is_none(),
+            Self::Source => material.source.field.constant().is_none(),
             Self::FluxSource => material.flux_source.constant().is_none(),
             Self::Law => material.law.needs_points(),
-            Self::Robin | Self::Dirichlet => false,
+            Self::Sink => material.uptake.exists(),
+            Self::Robin | Self::Dirichlet | Self::Outflow => false,
         }
     }
 
@@ -55,6 +61,7 @@ impl Datum {
         let is_of_kind = match self {
             Self::Robin => face.is_robin(),
             Self::Dirichlet => face.kind == FaceKind::Dirichlet,
+            Self::Outflow => return face.has_uptake(),
             _ => false,
         };
         is_of_kind && face.field(context).constant().is_none()
@@ -217,7 +224,7 @@ impl<'a> DatumProbe<'a> {
 
     pub fn material(&self, element: ElementId) -> Result<Material<'a>> {
         let class = self.level.grid.mesh.classes()[element];
-        self.context.problem.material(class)
+        self.level.material(self.context.problem, class)
     }
 
     /// The factor of u in the datum.
@@ -226,13 +233,60 @@ impl<'a> DatumProbe<'a> {
             Datum::Source => self.material(piece.element)?.reaction,
             Datum::Robin => piece.face.map_or(0.0, Face::alpha),
             Datum::Dirichlet => 1.0,
-            Datum::FluxSource | Datum::Law => 0.0,
+            Datum::FluxSource | Datum::Law | Datum::Sink | Datum::Outflow => 0.0,
         })
     }
 
     /// The size of what was taken off the datum's values, whose rounding errors they keep.
     pub fn offset(&self, piece: Piece) -> Result<f64> {
-        Ok(self.factor_of_u(piece)? * self.largest_u + f64::from(self.datum == Datum::Law))
+        let factor = self.factor_of_u(piece)? + self.uptake_slope(piece)?;
+        Ok(factor * self.largest_u + f64::from(self.datum == Datum::Law))
+    }
+
+    /// That in the middle of a piece, if the datum is an uptake.
+    pub fn uptake_slope(&self, piece: Piece) -> Result<f64> {
+        if !matches!(self.datum, Datum::Sink | Datum::Outflow) {
+            return Ok(0.0);
+        }
+        let grid = &self.level.grid;
+        let facet = piece.face.map(|face| face.side.local());
+        let lambda = facet.map_or(grid.basis.centre(), |local| grid.basis.facet_centre(local));
+        let point = grid.point(piece.element, lambda);
+        let u = [grid.value(&self.level.u, piece.element, lambda)];
+        Ok(self
+            .uptake(piece, &point.as_slice()[..grid.dimension()], &u)?
+            .slope[0])
+    }
+
+    /// The tangent of a piece's uptake. Between the quadrature points u may leave its range, and then
+    /// there is none.
+    fn uptake(&self, piece: Piece, points: &[f64], u: &[f64]) -> Result<Absorption> {
+        let uptake = match piece.face {
+            Some(face) => face.uptake(self.context),
+            None => self.material(piece.element)?.uptake,
+        };
+        let (isa, dimension) = (self.context.runtime.isa, self.level.grid.dimension());
+        let mut tangent = Absorption::NONE;
+        match uptake.linearize(
+            States {
+                isa,
+                dimension,
+                points,
+                u,
+            },
+            &mut tangent,
+        ) {
+            Err(error) if error.kind() == ErrorKind::Model => Ok(Absorption::NONE),
+            outcome => outcome.map(|()| tangent),
+        }
+    }
+
+    /// u at each spot.
+    fn values_of_u(&self, spots: &[Spot]) -> heapless::Vec<f64, BATCH> {
+        let value = |Spot { piece, lambda, .. }: &Spot| {
+            (self.level.grid).value(&self.level.u, piece.element, piece.in_element(*lambda))
+        };
+        spots.iter().map(value).collect()
     }
 
     /// The datum at up to [`BATCH`] spots, whose pieces are alike.
@@ -255,11 +309,22 @@ impl<'a> DatumProbe<'a> {
         };
         let scalars = &mut [0.0; BATCH][..spots.len()];
         match (piece.face, self.datum) {
+            (_, Datum::Sink | Datum::Outflow) => {
+                let u = self.values_of_u(spots);
+                let Absorption { slope, offset } = self.uptake(piece, points, &u)?;
+                for (i, scalar) in scalars.iter_mut().enumerate() {
+                    *scalar = slope[i] * u[i] - offset[i];
+                }
+            }
             (Some(face), _) => face.evaluate(self.context, dimension, points, scalars)?,
             (_, Datum::Law) => self.evaluate_law(spots, points, scalars)?,
             (_, Datum::Source) => {
-                let g = material.source;
-                named("source", g.evaluate(isa, dimension, points, scalars))?;
+                let sites = &mut spots.iter().map(|spot| (spot.piece.element, spot.lambda));
+                let g = self.level.sources();
+                named(
+                    "source",
+                    g.evaluate(self.context, &material, points, sites, scalars),
+                )?;
             }
             _ => {
                 let f = material.flux_source;
@@ -288,15 +353,17 @@ impl<'a> DatumProbe<'a> {
 
     fn evaluate_law(&self, spots: &[Spot], points: &[f64], logarithms: &mut [f64]) -> Result {
         let mut gradients = [[0.0; BATCH]; 3];
+        let u = &mut [0.0; BATCH][..spots.len()];
         let mut first = 0;
         for run in spots.chunk_by(|a, b| a.piece.element == b.piece.element) {
             let gradient = self.gradient(run[0].piece.element);
             for d in 0..3 {
                 gradients[d][first..][..run.len()].fill(gradient[d]);
             }
+            u[first..][..run.len()].fill(self.central_u(run[0].piece.element));
             first += run.len();
         }
-        let weights = match self.law_weights(spots[0].piece.element, points, &gradients) {
+        let weights = match self.law_weights(spots[0].piece.element, points, u, &gradients) {
             // The solution need not have this gradient where the law cannot take it. The element
             // then stands out, and is refined.
             Err(error) if error.kind() == ErrorKind::Model => [f64::MAX; BATCH],
@@ -326,10 +393,32 @@ impl<'a> DatumProbe<'a> {
         let centre = grid.point(element, grid.basis.centre());
         let gradients = [0, 1, 2].map(|d| [gradient[d]; BATCH]);
         let point = &centre.as_slice()[..grid.dimension()];
-        Ok(self.law_weights(element, point, &gradients)?[0])
+        let factor = self
+            .level
+            .placed
+            .coefficient
+            .at(grid, element, grid.basis.centre());
+        let u = [self.central_u(element)];
+        Ok(factor.unwrap_or(1.0) * self.law_weights(element, point, &u, &gradients)?[0])
     }
 
-    fn law_weights(&self, any: ElementId, points: &[f64], gradient: &[Lane; 3]) -> Result<Lane> {
+    /// What a law is frozen at in an element's centre.
+    fn central_u(&self, element: ElementId) -> f64 {
+        let grid = &self.level.grid;
+        match self.context.traits.law_depends_on_u {
+            true => grid.value(&self.level.u, element, grid.basis.centre()),
+            false => 0.0,
+        }
+    }
+
+    /// Without the host's coefficient.
+    fn law_weights(
+        &self,
+        any: ElementId,
+        points: &[f64],
+        u: &[f64],
+        gradient: &[Lane; 3],
+    ) -> Result<Lane> {
         let dimension = self.level.grid.dimension();
         let samples = Samples {
             isa: self.context.runtime.isa,
@@ -337,6 +426,8 @@ impl<'a> DatumProbe<'a> {
             count: points.len() / dimension,
             points,
             gradient,
+            u,
+            factors: &[],
         };
         let material = self.material(any)?;
         let mut fluxes = [[0.0; BATCH]; 3];

@@ -52,7 +52,9 @@ impl Workspace {
         level: &Level,
         form: Linearization,
     ) -> Result<f64> {
-        match self.observe_gap(context, level, form, 1.0, &mut []) {
+        let in_elements = self.observe_gap(context, level, form, 1.0, &mut []);
+        let on_faces = || self.boundary.shortfall(context, level, &self.direction);
+        match in_elements.and_then(|excess| Ok(excess + on_faces()?)) {
             Err(error) if error.kind() == ErrorKind::Model => Ok(f64::INFINITY),
             outcome => outcome,
         }
@@ -132,7 +134,7 @@ impl Workspace {
         let stakes = Stakes {
             eta2,
             wanted2: wanted * wanted,
-            noise2: self.estimator_noise2,
+            noise2: self.accepted.estimator_noise2,
         };
         let additions = self
             .unseen

@@ -18,6 +18,11 @@ impl Workspace {
         &self.boundary
     }
 
+    /// Gives the boundary the tangents of its uptakes at u.
+    pub(in crate::fem) fn absorb(&mut self, context: &Context, level: &Level) -> Result {
+        self.boundary.absorb(context, level, None)
+    }
+
     /// δ, by node.
     pub(in crate::fem) fn direction(&self) -> &[f64] {
         &self.direction

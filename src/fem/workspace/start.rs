@@ -2,10 +2,11 @@
 
 use super::Workspace;
 use crate::fem::context::Context;
+use crate::fem::equilibrium::balancing_constant;
 use crate::fem::level::Level;
 use crate::fem::step::Linearization;
 use crate::fem::unknowns::Row;
-use crate::linalg::Strategy;
+use crate::linalg::{Strategy, sum};
 use crate::runtime::{Buf, Result};
 
 /// A change of the boundary values below this share of their size is left where it is.
@@ -23,6 +24,9 @@ impl Workspace {
         let constant = match range {
             _ if context.is_azimuthal() || !self.system.admits_constants() => 0.0,
             Some([low, high]) => 0.5 * low + 0.5 * high,
+            None if context.traits.has_rate || context.traits.law_depends_on_u => {
+                balancing_constant(context, level, &mut self.boundary)?
+            }
             None => self.best_constant(context, level)?,
         };
         for (u, row) in level.u.iter_mut().zip(self.system.unknowns().rows.iter()) {
@@ -68,9 +72,10 @@ impl Workspace {
         if !matters {
             return Ok(());
         }
+        let frozen = sum(&level.u) / level.u.len() as f64;
         core::mem::swap(&mut level.u, before);
-        let outcome =
-            self.find_direction(context, level, Linearization::Extension, strategy, || ());
+        let form = Linearization::Extension { frozen };
+        let outcome = self.find_direction(context, level, form, strategy, || ());
         core::mem::swap(&mut level.u, before);
         self.system.forget_matrices();
         outcome?;

@@ -5,13 +5,18 @@ pub(in crate::model) enum Variable {
     /// x, y or z.
     Axis(usize),
     T,
+    U,
 }
 
 /// Which variables a formula may use.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(in crate::model) enum Scope {
     Constant,
+    /// x, y and z,
     Space,
+    /// and u,
+    Value,
+    /// and t.
     Law,
 }
 

@@ -46,6 +46,18 @@ impl Formula {
         Ok(components)
     }
 
+    /// Formulas with commas between them.
+    pub(in crate::model) fn list(heap: &Heap, text: &str, scope: Scope) -> Result<Buf<Self>> {
+        let mut formulas = Buf::new(heap);
+        let mut next = Some(0);
+        while let Some(start) = next {
+            let (formula, rest) = Self::until_comma(heap, text, start, scope)?;
+            formulas.push(formula)?;
+            next = rest;
+        }
+        Ok(formulas)
+    }
+
     /// The formula that begins at byte `start`, and the offset after the comma that ends it, if
     /// any.
     fn until_comma(
@@ -86,6 +98,10 @@ impl Formula {
         self.code.contains(&Op::Load(Variable::T))
     }
 
+    pub(in crate::model) fn uses_u(&self) -> bool {
+        self.code.contains(&Op::Load(Variable::U))
+    }
+
     pub(in crate::model) fn uses_points(&self) -> bool {
         self.code
             .iter()
@@ -98,7 +114,7 @@ impl Formula {
         machine::run(isa, self.program(), inputs, values, None);
     }
 
-    /// The values and ∂f/∂x along an axis, or t ∂f/∂t, which stays finite at t = 0.
+    /// The values and ∂f/∂x along an axis, ∂f/∂u, or t ∂f/∂t, which stays finite at t = 0.
     pub(in crate::model) fn differentiate(
         &self,
         isa: Isa,

@@ -18,6 +18,7 @@ pub(in crate::model) struct Inputs<'a> {
     pub dimension: usize,
     /// `[count][dimension]`
     pub points: &'a [f64],
+    pub u: &'a [f64],
     pub t: &'a [f64],
 }
 
@@ -26,6 +27,7 @@ impl<'a> Inputs<'a> {
         Self {
             dimension,
             points,
+            u: &[],
             t: &[],
         }
     }
@@ -34,6 +36,7 @@ impl<'a> Inputs<'a> {
         Self {
             dimension: 0,
             points: &[],
+            u: &[],
             t,
         }
     }
@@ -195,6 +198,9 @@ fn load(row: StackRow, variable: Variable, inputs: Inputs, first: usize, seeded:
         Variable::T => row
             .values
             .copy_from_slice(&inputs.t[first..first + row.values.len()]),
+        Variable::U => row
+            .values
+            .copy_from_slice(&inputs.u[first..first + row.values.len()]),
         Variable::Axis(axis) if axis < inputs.dimension => {
             for (i, value) in row.values.iter_mut().enumerate() {
                 *value = inputs.points[(first + i) * inputs.dimension + axis];

@@ -1,4 +1,4 @@
-//! Formulas in x, y, z and t: compiled once to postfix code, then evaluated in batches with exact
+//! Formulas in x, y, z, u and t: compiled once to postfix code, then evaluated in batches with exact
 //! derivatives.
 
 mod code;

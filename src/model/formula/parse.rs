@@ -14,11 +14,12 @@ const LONGEST: usize = 65_536;
 /// Integer powers up to this one become multiplications.
 const LARGEST_INTEGER_POWER: f64 = 64.0;
 
-const NAMES: [(&str, Op); 30] = [
+const NAMES: [(&str, Op); 31] = [
     ("x", Op::Load(Variable::Axis(0))),
     ("y", Op::Load(Variable::Axis(1))),
     ("z", Op::Load(Variable::Axis(2))),
     ("t", Op::Load(Variable::T)),
+    ("u", Op::Load(Variable::U)),
     ("pi", Op::Number(core::f64::consts::PI)),
     ("e", Op::Number(core::f64::consts::E)),
     ("sin", Op::Unary(Unary::Sin)),
@@ -323,6 +324,7 @@ impl<'a> Parser<'a> {
             .unwrap_or(rest);
         let allowed = |op: Op| match op {
             Op::Load(Variable::T) => self.scope >= Scope::Law,
+            Op::Load(Variable::U) => self.scope >= Scope::Value,
             Op::Load(_) => self.scope >= Scope::Space,
             _ => true,
         };
@@ -337,10 +339,10 @@ impl<'a> Parser<'a> {
         };
         let (_, op) = NAMES[index];
         if !allowed(op) {
-            let valid = if self.scope == Scope::Space {
-                "only x, y and z"
-            } else {
-                "no variables"
+            let valid = match self.scope {
+                Scope::Constant => "no variables",
+                Scope::Space => "only x, y and z",
+                Scope::Value | Scope::Law => "only x, y, z and u",
             };
             return Err(fault(
                 self.text,
@@ -431,7 +433,7 @@ impl<'a> Parser<'a> {
             machine::run(Isa::PORTABLE, program, Inputs::of_t(&[]), &mut value, None);
             self.code.truncate(first);
             self.code.push(Op::Number(value[0]))?;
-        } else if self.scope == Scope::Law {
+        } else if self.scope >= Scope::Value {
             uncancel(&mut self.code)?;
         }
         Ok(())

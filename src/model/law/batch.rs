@@ -17,6 +17,10 @@ pub(crate) struct Samples<'a> {
     /// `[count][dimension]`, or empty if the law does not need points.
     pub points: &'a [f64],
     pub gradient: &'a [Lane; 3],
+    /// The values at which a law that depends on u is frozen. Otherwise they may be left out.
+    pub u: &'a [f64],
+    /// What the law is multiplied by at each sample; empty for 1.
+    pub factors: &'a [f64],
 }
 
 /// Which linearization of a law is meant.

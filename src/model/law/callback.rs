@@ -31,6 +31,22 @@ pub struct CoefficientBatch<'a> {
     pub potential: Option<&'a mut [f64]>,
 }
 
+/// A request for the coefficient of the law 𝔄 = μ(x, u, |∇u|²) ∇u.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ULawBatch<'a> {
+    /// 2 or 3.
+    pub dimension: usize,
+    /// x, as `[count][dimension]`.
+    pub points: &'a [f64],
+    /// u, as `[count]`.
+    pub u: &'a [f64],
+    /// t = |∇u|², as `[count]`.
+    pub t: &'a [f64],
+    /// μ(x, u, t).
+    pub mu: &'a mut [f64],
+}
+
 /// A request for a general flux 𝔄(x, ∇u). Fill `flux`, and each optional output that is present.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -51,3 +67,4 @@ pub struct FluxBatch<'a> {
 
 pub(crate) type CoefficientFn = dyn Fn(CoefficientBatch<'_>) -> Result + Send + Sync;
 pub(crate) type FluxFn = dyn Fn(FluxBatch<'_>) -> Result + Send + Sync;
+pub(crate) type ULawFn = dyn Fn(ULawBatch<'_>) -> Result + Send + Sync;

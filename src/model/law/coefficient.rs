@@ -1,8 +1,8 @@
-//! The user's μ(x, t), as a formula or a callback, completed by whatever derivative and potential
-//! it lacks.
+//! The user's μ(x, u, t), as a formula, a table or a callback, completed by whatever derivative and
+//! potential it lacks. Those are by t alone: u is frozen.
 
 use super::batch::{BATCH, Lane, Samples};
-use super::callback::{CoefficientBatch, CoefficientFn, Gives};
+use super::callback::{CoefficientBatch, CoefficientFn, Gives, ULawBatch, ULawFn};
 use super::closed::Constant;
 use super::fused::fused;
 use super::gentle::gentle_means;
@@ -10,6 +10,7 @@ use super::isotropic::{Coefficient, Span, TINY, bad_mu};
 use super::quadrature::{self, SHORT_STEP, Subset, points_of, subset};
 use super::response::{AnyResponse, Properties, boxed};
 use super::tabulate::Potential;
+use super::u_table::UTable;
 use crate::model::formula::{Formula, Inputs, Scope, Variable};
 use crate::model::math::{all, is_finite, is_positive, max, min, sqrt, two_to};
 use crate::runtime::{Boxed, Heap, Result};
@@ -22,12 +23,15 @@ pub(super) enum UserCoefficient {
     Linear(Formula),
     /// A formula in t alone.
     Tabulated(Formula, Potential),
-    /// A formula in both t and the point.
+    /// A formula in t, and in the point or u.
     Mixed(Formula),
+    Table(UTable),
     Callback(Boxed<CoefficientFn>, Gives),
+    /// One that is given u too.
+    UCallback(Boxed<ULawFn>),
 }
 
-/// The law of a formula for μ in t, x, y and z.
+/// The law of a formula for μ in t, u, x, y and z.
 pub(super) fn from_formula(heap: &Heap, text: &str) -> Result<AnyResponse> {
     let formula = Formula::new(heap, text, Scope::Law)?;
     if let Some(mu) = formula.constant()? {
@@ -36,7 +40,7 @@ pub(super) fn from_formula(heap: &Heap, text: &str) -> Result<AnyResponse> {
     }
     let law = if !formula.uses_t() {
         UserCoefficient::Linear(formula)
-    } else if formula.uses_points() {
+    } else if formula.uses_points() || formula.uses_u() {
         UserCoefficient::Mixed(formula)
     } else {
         let potential = Potential::new(heap, &formula)?;
@@ -45,19 +49,36 @@ pub(super) fn from_formula(heap: &Heap, text: &str) -> Result<AnyResponse> {
     boxed(heap, law)
 }
 
-fn check_mu(t: &[f64], mu: &[f64]) -> Result {
-    if all(mu, is_positive) {
-        return Ok(());
+fn inputs<'a>(s: &Samples<'a>, t: &'a [f64]) -> Inputs<'a> {
+    Inputs {
+        dimension: s.dimension,
+        points: s.points,
+        u: s.u,
+        t,
     }
-    for (&mu, &t) in mu.iter().zip(t) {
-        if !is_positive(mu) {
-            return Err(bad_mu(mu, t));
-        }
-    }
-    Ok(())
 }
 
 impl UserCoefficient {
+    fn depends_on_u(&self) -> bool {
+        match self {
+            Self::Linear(formula) | Self::Mixed(formula) => formula.uses_u(),
+            Self::Table(_) | Self::UCallback(_) => true,
+            Self::Tabulated(..) | Self::Callback(..) => false,
+        }
+    }
+
+    fn check_mu(&self, s: &Samples, t: &[f64], mu: &[f64]) -> Result {
+        if all(mu, is_positive) {
+            return Ok(());
+        }
+        let i = mu.iter().position(|&mu| !is_positive(mu)).unwrap_or(0);
+        let error = bad_mu(mu[i], t[i]);
+        Err(match self.depends_on_u() {
+            true => error.within(format_args!("at u = {:?}", s.u[i])),
+            false => error,
+        })
+    }
+
     fn gives_potential(&self) -> bool {
         matches!(self, Self::Callback(_, gives) if gives.potential)
     }
@@ -66,25 +87,39 @@ impl UserCoefficient {
     fn values(
         &self,
         s: &Samples,
-        points: &[f64],
         t: &[f64],
         mu: &mut [f64],
         potential: Option<&mut [f64]>,
     ) -> Result {
-        let dimension = s.dimension;
+        let Samples {
+            dimension,
+            points,
+            u,
+            ..
+        } = *s;
         match self {
             Self::Linear(formula) | Self::Tabulated(formula, _) | Self::Mixed(formula) => {
-                let inputs = Inputs {
-                    dimension,
-                    points,
-                    t,
-                };
-                formula.evaluate(s.isa, inputs, mu);
+                formula.evaluate(s.isa, inputs(s, t), mu);
                 if let Self::Tabulated(_, table) = self {
                     table.smooth(t, mu, None);
                 }
             }
-            Self::Callback(..) if t.is_empty() => {}
+            Self::Table(table) => {
+                for (mu, &u) in mu.iter_mut().zip(u) {
+                    *mu = table.at(u);
+                }
+            }
+            Self::Callback(..) | Self::UCallback(_) if t.is_empty() => {}
+            Self::UCallback(callback) => {
+                mu.fill(0.0);
+                callback(ULawBatch {
+                    dimension,
+                    points,
+                    u: &u[..t.len()],
+                    t,
+                    mu,
+                })?;
+            }
             Self::Callback(callback, _) => {
                 mu.fill(0.0);
                 callback(CoefficientBatch {
@@ -97,7 +132,7 @@ impl UserCoefficient {
                 })?;
             }
         }
-        check_mu(t, mu)
+        self.check_mu(s, t, mu)
     }
 
     /// μ and t μ′.
@@ -106,12 +141,7 @@ impl UserCoefficient {
         let points = s.points;
         match self {
             Self::Linear(formula) | Self::Tabulated(formula, _) | Self::Mixed(formula) => {
-                let inputs = Inputs {
-                    dimension,
-                    points,
-                    t,
-                };
-                formula.differentiate(s.isa, inputs, Variable::T, mu, slope);
+                formula.differentiate(s.isa, inputs(s, t), Variable::T, mu, slope);
                 if let Self::Tabulated(_, table) = self {
                     table.smooth(t, mu, Some(slope));
                 }
@@ -133,20 +163,24 @@ impl UserCoefficient {
                     *slope = t * f64::from_bits(slope.to_bits() & mask);
                 }
             }
-            Self::Callback(..) => {
+            Self::Table(_) => {
+                self.values(s, t, mu, None)?;
+                slope.fill(0.0);
+            }
+            Self::Callback(..) | Self::UCallback(_) => {
                 // Chosen so that μ + 2 t μ′ becomes the secant of μ s from s to (1 + INCREMENT) s.
                 let beside = &mut [0.0; BATCH][..t.len()];
                 for (beside, t) in beside.iter_mut().zip(t) {
                     *beside = t * ((1.0 + INCREMENT) * (1.0 + INCREMENT));
                 }
-                self.values(s, points, t, mu, None)?;
-                self.values(s, points, beside, slope, None)?;
+                self.values(s, t, mu, None)?;
+                self.values(s, beside, slope, None)?;
                 for (slope, mu) in slope.iter_mut().zip(&*mu) {
                     *slope = (*slope - mu) * (0.5 + 0.5 / INCREMENT);
                 }
             }
         }
-        check_mu(t, mu)
+        self.check_mu(s, t, mu)
     }
 
     /// ψ(t₁) − ψ(t₀) = ∫ μ(s²) s ds, for the `short` and the `long` samples.
@@ -161,7 +195,7 @@ impl UserCoefficient {
         if short.is_empty() && long.is_empty() {
             return Ok(());
         }
-        let [mut low, mut length, mut t, mut means] = [[0.0; BATCH]; 4];
+        let [mut low, mut length, mut u, mut t, mut means] = [[0.0; BATCH]; 5];
         for i in 0..s.count {
             let s0 = sqrt(span.before[i]);
             let s1 = sqrt(span.after[i]);
@@ -176,8 +210,17 @@ impl UserCoefficient {
             for k in 0..samples.len() {
                 t[k] = size(k) * size(k);
             }
-            let points = points_of(s, samples, &mut room);
-            self.values(s, points, &t[..samples.len()], values, None)?;
+            if !s.u.is_empty() {
+                for (u, &i) in u.iter_mut().zip(samples) {
+                    *u = s.u[usize::from(i)];
+                }
+            }
+            let listed = Samples {
+                points: points_of(s, samples, &mut room),
+                u: &u,
+                ..*s
+            };
+            self.values(&listed, &t[..samples.len()], values, None)?;
             for k in 0..samples.len() {
                 values[k] *= size(k);
             }
@@ -204,7 +247,7 @@ impl UserCoefficient {
             return Ok(());
         }
         let ends = [&span.before[..s.count], &span.after[..s.count]];
-        let mut evaluate = |t: &[f64], mu: &mut [f64]| self.values(s, s.points, t, mu, None);
+        let mut evaluate = |t: &[f64], mu: &mut [f64]| self.values(s, t, mu, None);
         let mut means = [0.0; BATCH];
         let is_gentle = gentle_means(ends, mu_after, &mut evaluate, &mut means)?;
         samples.retain(|&i| {
@@ -231,9 +274,9 @@ impl UserCoefficient {
         let t = &span.after;
         psi.fill(0.0);
         let potential = self.gives_potential().then_some(&mut psi[..n]);
-        self.values(s, s.points, &t[..n], &mut mu[..n], potential)?;
+        self.values(s, &t[..n], &mut mu[..n], potential)?;
         let remaining = match self {
-            Self::Linear(_) => {
+            Self::Linear(_) | Self::Table(_) => {
                 for i in 0..n {
                     psi[i] = 0.5 * mu[i] * t[i];
                     change[i] = 0.5 * mu[i] * span.difference[i];
@@ -256,10 +299,19 @@ impl UserCoefficient {
 impl Coefficient for UserCoefficient {
     fn properties(&self) -> Properties {
         Properties {
-            linear: matches!(self, Self::Linear(_)),
-            needs_points: !matches!(self, Self::Tabulated(..)),
-            calls_host: matches!(self, Self::Callback(..)),
-            table_end: None,
+            linear: matches!(self, Self::Linear(_) | Self::Table(_)),
+            needs_points: match self {
+                Self::Linear(formula) | Self::Mixed(formula) => formula.uses_points(),
+                Self::Tabulated(..) | Self::Table(_) => false,
+                Self::Callback(..) | Self::UCallback(_) => true,
+            },
+            depends_on_u: self.depends_on_u(),
+            calls_host: matches!(self, Self::Callback(..) | Self::UCallback(_)),
+            u_range: match self {
+                Self::Table(table) => Some(table.range()),
+                _ => None,
+            },
+            ..Properties::default()
         }
     }
 
@@ -267,7 +319,7 @@ impl Coefficient for UserCoefficient {
         let t = &t[..s.count];
         let mu = &mut mu[..s.count];
         let Some(differential) = differential else {
-            return self.values(s, s.points, t, mu, None);
+            return self.values(s, t, mu, None);
         };
         self.slopes(s, t, mu, &mut differential[..s.count])?;
         for (slope, mu) in differential.iter_mut().zip(mu) {
@@ -301,7 +353,6 @@ impl Coefficient for UserCoefficient {
             let mut before = [0.0; BATCH];
             self.values(
                 s,
-                s.points,
                 &span.before[..n],
                 &mut [0.0; BATCH][..n],
                 Some(&mut before[..n]),

@@ -4,11 +4,13 @@ use super::agreement::{Disagreement, Examination, HostLaw};
 use super::batch::{Advanced, Lane, Samples, Tensor};
 use super::bh_curve::BhCurve;
 use super::bh_rows::BhPoint;
-use super::callback::{CoefficientFn, FluxFn, Gives};
+use super::callback::{CoefficientFn, FluxFn, Gives, ULawFn};
 use super::coefficient::{self, UserCoefficient};
 use super::general::General;
 use super::named;
 use super::response::{AnyResponse, Response, boxed};
+use super::u_table::UTable;
+use super::varying_tensor::VaryingTensor;
 use crate::runtime::{Boxed, Heap, Result};
 
 /// A strictly monotone law. Evaluating it allocates nothing.
@@ -49,7 +51,7 @@ impl Law {
         boxed(heap, curve).map(Self::from_boxed)
     }
 
-    /// μ as a formula in t = |q|², x, y and z.
+    /// μ as a formula in t = |q|², u, x, y and z.
     pub fn formula(heap: &Heap, text: &str) -> Result<Self> {
         coefficient::from_formula(heap, text).map(Self::from_boxed)
     }
@@ -58,6 +60,23 @@ impl Law {
     pub fn coefficient(callback: Boxed<CoefficientFn>, gives: Gives) -> Self {
         let kind = LawKind::Coefficient(UserCoefficient::Callback(callback, gives));
         Self { kind }
+    }
+
+    /// The user's μ(x, u, t).
+    pub fn of_u(callback: Boxed<ULawFn>) -> Self {
+        let kind = LawKind::Coefficient(UserCoefficient::UCallback(callback));
+        Self { kind }
+    }
+
+    /// μ(u), from its values at some u.
+    pub fn u_table(heap: &Heap, u: &[f64], mu: &[f64]) -> Result<Self> {
+        let table = UserCoefficient::Table(UTable::new(heap, u, mu)?);
+        boxed(heap, table).map(Self::from_boxed)
+    }
+
+    /// 𝔄 = T q, with formulas in u, x, y and z for the entries of T.
+    pub fn tensor_formulas(heap: &Heap, text: &str) -> Result<Self> {
+        boxed(heap, VaryingTensor::new(heap, text)?).map(Self::from_boxed)
     }
 
     /// The user's 𝔄(x, q).
@@ -76,6 +95,21 @@ impl Law {
         self.response().properties().calls_host
     }
 
+    /// Whether [`Samples::u`] must be filled.
+    pub fn depends_on_u(&self) -> bool {
+        self.response().properties().depends_on_u
+    }
+
+    pub fn is_varying_tensor(&self) -> bool {
+        self.response().properties().is_varying_tensor
+    }
+
+    /// The first and the last u of the table, if the law is one of μ(u).
+    pub fn u_range(&self) -> Option<[f64; 2]> {
+        self.response().properties().u_range
+    }
+
+    /// In the gradient.
     pub fn is_linear(&self) -> bool {
         self.response().properties().linear
     }
@@ -117,7 +151,9 @@ impl Law {
 
     /// 𝔄(q), and as `weight` the law's positive size there: μ(|q|²) or its like.
     pub fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
-        self.response().flux(s, flux, weight)
+        self.response().flux(s, flux, weight)?;
+        scale(s, flux.iter_mut().take(s.dimension).chain([weight]));
+        Ok(())
     }
 
     /// 𝔄(q), and a positive definite tensor as xx, xy, yy, xz, yz, zz.
@@ -128,12 +164,17 @@ impl Law {
         flux: &mut [Lane; 3],
         tensor: &mut [Lane; 6],
     ) -> Result {
-        self.response().linearize(s, kind, flux, tensor)
+        self.response().linearize(s, kind, flux, tensor)?;
+        scale(s, flux.iter_mut().take(s.dimension));
+        scale(s, tensor.iter_mut().take(3 * (s.dimension - 1)));
+        Ok(())
     }
 
     /// W(q), where W(0) = 0 and W′ = 𝔄.
     pub fn potential(&self, s: &Samples, psi: &mut Lane) -> Result {
-        self.response().potential(s, psi)
+        self.response().potential(s, psi)?;
+        scale(s, [psi]);
+        Ok(())
     }
 
     /// `change` = W(q + step) − W(q), accurate however small the step; and flux, weight and W at
@@ -153,6 +194,25 @@ impl Law {
             weight,
             psi,
         };
-        self.response().advance(s, step, out)
+        self.response().advance(s, step, out)?;
+        scale(
+            s,
+            flux.iter_mut()
+                .take(s.dimension)
+                .chain([change, weight, psi]),
+        );
+        Ok(())
+    }
+}
+
+/// Multiplies a law's outputs by the samples' factors.
+fn scale<'a>(s: &Samples, outputs: impl IntoIterator<Item = &'a mut Lane>) {
+    if s.factors.is_empty() {
+        return;
+    }
+    for lane in outputs {
+        for (value, factor) in lane.iter_mut().zip(s.factors) {
+            *value *= factor;
+        }
     }
 }

@@ -275,10 +275,9 @@ impl General {
 impl Response for General {
     fn properties(&self) -> Properties {
         Properties {
-            linear: false,
             needs_points: true,
             calls_host: true,
-            table_end: None,
+            ..Properties::default()
         }
     }
 

@@ -1,4 +1,4 @@
-//! The anisotropic linear law 𝔄(q) = T q.
+//! The anisotropic linear law 𝔄(q) = T q, with a constant T.
 
 use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
 use super::fused::{Masked, out_of_range};
@@ -12,9 +12,9 @@ const ASYMMETRY: f64 = 1e-6;
 
 pub(super) struct Anisotropic {
     dimension: usize,
-    packed: [f64; 6],
+    pub packed: [f64; 6],
     /// The geometric mean of the eigenvalues.
-    weight: f64,
+    pub weight: f64,
 }
 
 /// The symmetric part of a finite row-major matrix.
@@ -63,10 +63,8 @@ impl Anisotropic {
         let packed = symmetric_part(dimension, matrix);
         let pivots = pivots(dimension, &packed)
             .ok_or_else(|| error!(Model, "{matrix:?} is not positive definite"))?;
-        let weight = pivots
-            .map(if dimension == 2 { sqrt } else { libm::cbrt })
-            .iter()
-            .product();
+        let roots = pivots.map(if dimension == 2 { sqrt } else { libm::cbrt });
+        let weight = roots.iter().product();
         Ok(Self {
             dimension,
             packed,

@@ -23,14 +23,16 @@ mod linear;
 mod named;
 mod noise;
 mod piecewise;
-mod quadrature;
+pub(super) mod quadrature;
 mod response;
 mod saturation;
 mod tabulate;
 #[cfg(test)]
 mod tests;
+mod u_table;
+mod varying_tensor;
 
 pub(crate) use agreement::Disagreement;
 pub(crate) use batch::{BATCH, Lane, Samples, Tensor};
-pub use callback::{CoefficientBatch, FluxBatch, Gives};
+pub use callback::{CoefficientBatch, FluxBatch, Gives, ULawBatch};
 pub(crate) use dispatch::Law;

@@ -8,10 +8,10 @@ use crate::model::math::two_to;
 use crate::runtime::Result;
 
 /// Some of a batch's samples.
-pub(super) type Subset = heapless::Vec<u8, BATCH>;
+pub(in crate::model) type Subset = heapless::Vec<u8, BATCH>;
 
 /// `f(samples, tau, values)` evaluates the integrand of each listed sample at its τ.
-pub(super) type Integrand<'a> = dyn FnMut(&[u8], &[f64], &mut [f64]) -> Result + 'a;
+pub(in crate::model) type Integrand<'a> = dyn FnMut(&[u8], &[f64], &mut [f64]) -> Result + 'a;
 
 /// Up to this size of a step, relative to the gradient, `short` is as accurate as a difference of
 /// potentials.
@@ -99,7 +99,7 @@ const fn lagrange(j: usize, x: f64) -> f64 {
     product
 }
 
-pub(super) fn subset(count: usize, mut keep: impl FnMut(usize) -> bool) -> Subset {
+pub(in crate::model) fn subset(count: usize, mut keep: impl FnMut(usize) -> bool) -> Subset {
     (0..count.min(BATCH) as u8)
         .filter(|&i| keep(i.into()))
         .collect()
@@ -121,7 +121,7 @@ pub(super) fn points_of<'a>(
 }
 
 /// The two-point Gauss rule.
-pub(super) fn short(samples: &[u8], f: &mut Integrand, integrals: &mut Lane) -> Result {
+pub(in crate::model) fn short(samples: &[u8], f: &mut Integrand, integrals: &mut Lane) -> Result {
     const OFFSET: f64 = 0.288_675_134_594_812_9;
     let n = samples.len();
     let mut left = [0.0; BATCH];
@@ -188,7 +188,11 @@ fn moderate(mut samples: Subset, f: &mut Integrand, integrals: &mut Lane) -> Res
 
 /// Walks from 0 to 1 over intervals that halve where the integrand is rough, and double again
 /// after.
-pub(super) fn adaptive(mut active: Subset, f: &mut Integrand, integrals: &mut Lane) -> Result {
+pub(in crate::model) fn adaptive(
+    mut active: Subset,
+    f: &mut Integrand,
+    integrals: &mut Lane,
+) -> Result {
     let mut start = [0.0; BATCH];
     let mut width = [1.0; BATCH];
     let mut size = [0.0f64; BATCH];

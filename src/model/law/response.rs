@@ -8,8 +8,14 @@ use crate::runtime::{Boxed, Heap, Result};
 pub(super) struct Properties {
     pub linear: bool,
     pub needs_points: bool,
+    pub depends_on_u: bool,
+    /// Whether its anisotropy may differ from place to place.
+    pub is_varying_tensor: bool,
     pub calls_host: bool,
+    /// The last B of a B-H table.
     pub table_end: Option<f64>,
+    /// The first and the last u of a table of μ(u).
+    pub u_range: Option<[f64; 2]>,
 }
 
 /// The methods of `Law`, which describes them.

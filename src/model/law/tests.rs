@@ -249,6 +249,8 @@ impl TestBatch {
             count: self.count,
             points,
             gradient: &self.q,
+            u: &[],
+            factors: &[],
         };
         let nan = [f64::NAN; BATCH];
         let mut out = Outputs {
@@ -424,6 +426,8 @@ fn the_secant_is_mu_times_the_identity() {
         count: batch.count,
         points: &[],
         gradient: &batch.q,
+        u: &[],
+        factors: &[],
     };
     let mut flux = [[0.0; BATCH]; 3];
     let mut tensor = [[1.0; BATCH]; 6];

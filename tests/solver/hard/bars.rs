@@ -44,7 +44,7 @@ fn least_efficiency(seed: u64) -> Result<f64> {
 }
 
 /// Runs `judge` on each seed. A few problems are beyond double precision and may fail.
-fn holds_on_all_seeds(usual: u64, judge: fn(u64) -> Result<f64>) {
+pub fn holds_on_all_seeds(usual: u64, judge: fn(u64) -> Result<f64>) {
     let mut too_narrow = Vec::new();
     let mut failed = Vec::new();
     for seed in seeds(usual) {

@@ -9,6 +9,7 @@
 
 mod bars;
 mod problem;
+mod thermal;
 
 use crate::meshes::refine_uniformly;
 use crate::support::set;
