@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::state::Event;
-use crate::model::Condition;
+use crate::model::{ALL, Condition};
 use crate::runtime::{Result, Suggestion};
 
 /// It is given the region or the tag.
@@ -66,12 +66,17 @@ impl Solver {
     /// |---|---|
     /// | `law`, `source`, `flux_source`, `reaction`, `sink`, `capacity` | the region |
     /// | `condition`, `outflow` | the tag |
-    /// | `point_sources`, `coefficient_data`, `source_data`, `exact_solution`, `time_step` | ignored |
+    /// | `point_sources`, `coefficient_data`, `source_data`, `exact_solution`, `time_step` | -1, or any other |
     pub fn unset(&mut self, name: &str, number: i32) -> Result {
         let Some((_, remove)) = REMOVALS.iter().find(|(known, _)| *known == name) else {
             let nearest = Suggestion::new(name, REMOVALS.iter().map(|&(known, _)| known));
             return Err(error!(Argument, "unknown setting '{name:.40}'{nearest}"));
         };
+        ensure!(
+            number >= ALL,
+            Argument,
+            "the region or tag {number} is negative, and only -1 stands for all"
+        );
         remove(self, number);
         self.state.note(Event::ProblemChanged);
         Ok(())

@@ -322,7 +322,7 @@ contains
         call ok(ailfem_set_sink(s, 0, same_as_u))
         call ok(ailfem_set_reaction_field(s, 0, abscissa))
         call ok(ailfem_set_source_formula(s, 0, 'x^2 + x - 1'))
-        call ok(ailfem_set_dirichlet(s, 0, abscissa))
+        call ok(ailfem_set_dirichlet(s, -1, abscissa))
         call ok(ailfem_set_robin_constant(s, 1, 9.0_dp, 4.0_dp))
         call ok(ailfem_set_robin_alpha(s, 1, abscissa))
         call ok(ailfem_set_outflow(s, 1, same_as_u))

@@ -275,7 +275,7 @@ static void coupling() {
     s.set_vertex_data("source", {-2, 0, 0, -2});
     s.set_sink(ALL, same_as_u);
     s.set_reaction_field(ALL, "1");
-    s.set_dirichlet(0, "x");
+    s.set_dirichlet(ALL, "x");
     s.set_robin(1, 1, "6 + y");
     s.set_robin_alpha(1, "1 + y");
     s.set_outflow(1, same_as_u);

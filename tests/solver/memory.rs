@@ -188,6 +188,41 @@ fn each_request_of_a_predicting_run_may_be_refused() -> Result {
     Ok(())
 }
 
+/// Two time steps with terms in u. Returns the requests, and ∫u.
+fn session_in_time(refused: usize) -> Result<(usize, f64)> {
+    let (mut solver, books) = hostile();
+    solver.set_builtin_mesh("square")?;
+    set(&mut solver, "degree=2 relative_tolerance=0.3")?;
+    let before = books.lock().unwrap().requests;
+    books.lock().unwrap().refused = before + refused..before + refused + 1;
+    let mut insist = |call: &mut dyn FnMut(&mut Solver) -> Result| {
+        call(&mut solver).or_else(|error| {
+            assert_eq!(error.kind(), ErrorKind::Memory, "{error}");
+            call(&mut solver)
+        })
+    };
+    insist(&mut add_terms_in_u)?;
+    for _ in 0..2 {
+        insist(&mut |solver| solver.start_time_step(0.05))?;
+        insist(&mut |solver| solved(solver).map(drop))?;
+    }
+    let integral = solver.get_real("integral")?;
+    drop(solver);
+    let books = books.lock().unwrap();
+    assert_eq!(books.live, 0, "a leak");
+    Ok((books.requests - before, integral))
+}
+
+#[test]
+fn each_request_of_time_steps_may_be_refused() -> Result {
+    let (requests, right) = session_in_time(0)?;
+    for refused in 1..=requests {
+        let (_, integral) = session_in_time(refused)?;
+        near(&format!("request {refused}"), integral, right, 0.01);
+    }
+    Ok(())
+}
+
 /// Two levels with two goals and the bound. Returns the requests, and the results.
 fn session_with_bars(degree: usize, refused: usize) -> Result<(usize, [f64; 3])> {
     let (mut solver, books) = hostile();

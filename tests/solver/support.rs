@@ -1,6 +1,6 @@
 //! Running solvers and judging their results. `--nocapture` shows each figure that is judged.
 
-use ailfem::{Error, ErrorKind, LinearSystem, Quantity, Record, Result, Solver, Status};
+use ailfem::{ALL, Error, ErrorKind, LinearSystem, Quantity, Record, Result, Solver, Status};
 use std::ffi::c_int;
 use std::fmt::Debug;
 use std::ops::RangeBounds;
@@ -300,4 +300,17 @@ pub fn gap_holds(solver: &mut Solver, least_energy: f64, options: &str) -> Resul
     );
     within("the last gap over its error", efficiency(last), 1.0..10.0);
     Ok(())
+}
+
+/// Gives a solver on `square` or `cube` a law of u, a sink, an outflow, sources and a host's array.
+pub fn add_terms_in_u(solver: &mut Solver) -> Result {
+    let dimension = solver.get_int("dimension")? as usize;
+    let vertices = solver.get_int("first_vertices")? as usize;
+    solver.set_law_u_table(ALL, &[-9.0, 0.0, 9.0], &[1.0, 2.0, 30.0])?;
+    solver.set_sink(ALL, "sinh(u)")?;
+    solver.set_outflow(2, "u^3")?;
+    solver.set_total_source(ALL, 3.0)?;
+    solver.set_vertex_data("coefficient", &vec![2.0; vertices])?;
+    solver.unset("point_sources", ALL)?;
+    solver.add_point_source(&[0.3; 3][..dimension], 0.2, 1.0)
 }

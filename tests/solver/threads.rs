@@ -106,6 +106,20 @@ fn results_are_the_same_bits_on_any_threads() -> Result {
 }
 
 #[test]
+fn terms_in_u_and_time_steps_are_the_same_bits_on_any_threads() -> Result {
+    for (name, times, degree) in [("square", 10, 1), ("square", 8, 2), ("cube", 9, 1)] {
+        let bits_on = |threads: usize| {
+            let mut solver = problem(name, times, false)?;
+            add_terms_in_u(&mut solver)?;
+            solver.start_time_step(0.1)?;
+            bits(solver, &format!("degree={degree} threads={threads}"))
+        };
+        assert!(bits_on(1)? == bits_on(3)?, "{name}, degree {degree}");
+    }
+    Ok(())
+}
+
+#[test]
 fn bars_and_bounds_are_the_same_bits_on_any_threads() -> Result {
     for (name, times, degree) in [("square", 8, 2), ("cube", 6, 1)] {
         let bits_on = |threads: usize| -> Result<Vec<u64>> {

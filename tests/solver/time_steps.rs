@@ -26,17 +26,24 @@ fn a_mode_decays_as_backward_euler_has_it() -> Result {
             amplitude /= 1.0 + PI * PI * length / 2.0;
             near("u", solver.evaluate_at(at)?.u, amplitude, 5e-3);
         }
-        if mesh == "square" {
-            solver.start_time_step(0.1)?;
-            amplitude /= 1.0 + PI * PI * 0.05;
-            bars_hold(
-                &mut solver,
-                &[(Quantity::Mean(ALL), amplitude * 2.0 / PI)],
-                1e-3,
-            )?;
-        }
     }
     Ok(())
+}
+
+/// From x (1 − x), the step gives that less 2 / k² (1 − cosh(k (x − ½)) / cosh(k / 2)), with k² = C / τ.
+#[test]
+fn a_goals_bar_holds_for_one_step() -> Result {
+    let mut solver = builtin("square")?;
+    solver.set_dirichlet(1, 0.0)?;
+    solver.set_dirichlet(2, 0.0)?;
+    solver.set_source(ALL, 2.0)?;
+    solve(&mut solver, "degree=2");
+    solver.unset("source", ALL)?;
+    solver.set_capacity(ALL, 2.0)?;
+    solver.start_time_step(0.02)?;
+    let k: f64 = 10.0;
+    let mean = 1.0 / 6.0 - 2.0 / k.powi(2) + 4.0 / k.powi(3) * (k / 2.0).tanh();
+    bars_hold(&mut solver, &[(Quantity::Mean(ALL), mean)], 1e-5)
 }
 
 #[test]

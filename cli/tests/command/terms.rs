@@ -25,7 +25,6 @@ fn a_law_of_u_by_table_and_by_formula() {
         );
         let json = solve("law-of-u", &tables, 0);
         assert_near(&json["goals"][0]["value"], (5f64.sqrt() - 1.0) / 2.0, 2e-6);
-        assert!(json["energy"].is_null());
     }
 }
 

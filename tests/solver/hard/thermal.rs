@@ -131,7 +131,7 @@ fn a_goals_bar_holds() {
     holds_on_all_seeds(12, bar_over_error);
 }
 
-/// The least of all levels that have a guaranteed one.
+/// The least of all levels. A sink with a kink takes the guarantee from some, and they count too.
 fn gap_over_error(seed: u64) -> Result<f64> {
     let (mut solver, _) = problem(seed, true)?;
     set(&mut solver, "bound=1 max_elements=300")?;
@@ -139,8 +139,7 @@ fn gap_over_error(seed: u64) -> Result<f64> {
     let levels: Vec<_> = solver.levels().copied().collect();
     solve_reference(&mut solver)?;
     let least = solver.get_real("energy")?;
-    let guaranteed = levels.iter().filter(|level| level.guaranteed == Some(true));
-    let ratios = guaranteed.map(|level| {
+    let ratios = levels.iter().map(|level| {
         level.energy_gap.unwrap() / (level.energy - least - 1e-11 * least.abs()).max(0.0)
     });
     Ok(ratios.reduce(f64::min).unwrap_or(0.0))

@@ -13,13 +13,21 @@ mod problem;
 mod queries;
 mod session;
 mod solver;
+mod terms;
 
-/// The first byte chooses the handle. Most sequences start from a problem that can be solved, and
-/// half of them have goals or the bound.
+/// The first byte chooses the handle. Most sequences start from a problem that can be solved. Half
+/// of them have goals or the bound, and half have the calls of `terms`.
 pub fn run(bytes: &[u8]) -> bool {
     let bytes = &mut bytes::Bytes(bytes);
     match bytes.byte() {
         224.. => cholesky::run(bytes),
-        opening => solver::run(bytes, opening % 8 != 7, opening >= 112),
+        opening => {
+            let kind = solver::Kind {
+                is_solvable: opening % 8 != 7,
+                has_bars: opening >= 112,
+                has_terms: opening % 16 >= 8,
+            };
+            solver::run(bytes, kind)
+        }
     }
 }

@@ -14,8 +14,15 @@ const LIFETIME: Lifetime = Lifetime {
     destroy: ailfem_destroy,
 };
 
-/// With `solvable`, the sequence starts from a mesh, a law and a source.
-pub fn run(bytes: &mut Bytes, solvable: bool, has_bars: bool) -> bool {
+/// What a sequence is made of.
+pub struct Kind {
+    /// It starts from a mesh, a law and a source.
+    pub is_solvable: bool,
+    pub has_bars: bool,
+    pub has_terms: bool,
+}
+
+pub fn run(bytes: &mut Bytes, kind: Kind) -> bool {
     let shared = Shared::default();
     let mut scripts = Vec::new();
     with_handle(bytes, &LIFETIME, |handle, meter, bytes| {
@@ -28,20 +35,28 @@ pub fn run(bytes: &mut Bytes, solvable: bool, has_bars: bool) -> bool {
         };
         call!(session, ailfem_set_int, c"max_elements".as_ptr(), 16);
         call!(session, ailfem_set_int, c"max_steps".as_ptr(), 12);
-        if solvable {
+        if kind.is_solvable {
             session.set_problem(bytes);
         }
-        if has_bars {
+        if kind.has_bars {
             session.ask_for_bars(bytes);
         }
         for _ in 0..MOST_CALLS {
-            if !bytes.is_empty() {
-                session.act(bytes, meter, has_bars);
+            if bytes.is_empty() {
+                break;
+            }
+            if kind.has_terms && bytes.below(2) == 0 {
+                session.set_term(bytes);
+            } else {
+                session.act(bytes, meter, kind.has_bars);
             }
         }
         session.advance(ailfem_step);
-        if has_bars {
+        if kind.has_bars {
             session.read_bars(bytes);
+        }
+        if kind.has_terms {
+            session.read_means();
         }
         session.solved
     })
