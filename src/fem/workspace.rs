@@ -26,6 +26,9 @@ use super::unseen::Unseen;
 use crate::linalg::{Anderson, Outcome, Strategy, Vectors};
 use crate::runtime::{Buf, Heap, Result};
 
+/// Where a law depends on u, Anderson's acceleration recalls so many of the steps on a grid.
+const STEPS_RECALLED: usize = 5;
+
 /// One of the first trials along a direction is nearly always taken, so the estimator rides along
 /// on this many. Later ones compute only the energy.
 const ESTIMATED_TRIALS: usize = 2;
@@ -85,7 +88,7 @@ impl Workspace {
             direction: Buf::new(heap),
             trials: 0,
             last_trial: None,
-            anderson: Anderson::new(heap, frozen::STEPS_RECALLED),
+            anderson: Anderson::new(heap, STEPS_RECALLED),
             vectors_or_traces: Buf::new(heap),
             thread_scratch: Buf::new(heap),
             chunk_totals: Buf::new(heap),

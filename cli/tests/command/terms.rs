@@ -54,10 +54,13 @@ fn totals_leave_through_the_boundary() {
                   at = [0.3, 0.6]
                   radius = 1e-4
                   strength = 2
+                  [solver]
+                  degree = 2
+                  linear_solver = 'cholesky'
                   [output]
                   fluxes = ['all']";
     let json = solve("totals", tables, 0);
-    assert_near(&json["fluxes"][0]["flux"], -5.0, 1e-4);
+    assert_near(&json["fluxes"][0]["flux"], -5.0, 1e-10);
 }
 
 /// An insulated body stays uniform, and each step adds τ g / C.

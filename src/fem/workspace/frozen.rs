@@ -11,9 +11,7 @@ use crate::fem::step::Linearization;
 use crate::linalg::{Anderson, Strategy, inner_product};
 use crate::runtime::{Buf, ErrorKind, Result};
 
-/// Anderson's acceleration recalls so many of the steps on a grid,
-pub(super) const STEPS_RECALLED: usize = 5;
-/// and so many iterations of a solve with the whole form.
+/// Anderson's acceleration recalls so many iterations of a solve with the whole form.
 const ITERATIONS_RECALLED: usize = 20;
 const MOST_ITERATIONS: usize = 200;
 /// A step is halved while freezing anew would change the laws by more than this factor,
