@@ -3,7 +3,7 @@
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use std::path::PathBuf;
 
-/// What both commands are given.
+/// What each command is given.
 pub struct Arguments {
     pub problem: PathBuf,
     /// Each is `OPTION=VALUE`.
@@ -23,7 +23,7 @@ impl Arguments {
     }
 }
 
-/// The options that both commands have. Each says for itself what `--out` writes.
+/// The options that all commands have. Each says for itself what `--out` writes.
 fn common() -> [Arg; 4] {
     let path = value_parser!(PathBuf);
     [
@@ -61,6 +61,19 @@ pub fn command() -> Command {
         .mut_arg("out", |arg| {
             arg.help("Writes report.html, solution.vtu and history.csv there")
         });
+    let jobs = Arg::new("jobs")
+        .long("jobs")
+        .value_name("N")
+        .value_parser(value_parser!(u16).range(1..=1024))
+        .help("Solves so many cases at once. The default is one for each core");
+    let sweep = Command::new("sweep")
+        .about("Solves a problem for every combination of the values in its [sweep]")
+        .args(common())
+        .mut_arg("out", |arg| {
+            arg.default_value("sweep")
+                .help("Writes sweep.csv and report.html there, and resumes from its cases.jsonl")
+        })
+        .arg(jobs);
     let study = Command::new("study")
         .about("Compares the three linearization schemes on a problem")
         .args(common())
@@ -85,7 +98,14 @@ pub fn command() -> Command {
         )
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([solve, study])
+        .subcommands([solve, sweep, study])
+}
+
+pub fn jobs(matches: &ArgMatches) -> usize {
+    match matches.get_one::<u16>("jobs") {
+        Some(&jobs) => jobs.into(),
+        None => std::thread::available_parallelism().map_or(1, usize::from),
+    }
 }
 
 /// Every value of an argument that may be repeated.

@@ -14,6 +14,22 @@ pub enum Cause {
     Stopped(Status),
 }
 
+impl Cause {
+    /// That of a run whose JSON has this `status`, unless it is done.
+    pub fn of_status(status: i64) -> Option<Self> {
+        let kind = KINDS
+            .into_iter()
+            .find(|&kind| status == i64::from(code(kind)));
+        match status {
+            0 => None,
+            2 => Some(Self::Stopped(Status::ElementCap)),
+            3 => Some(Self::Stopped(Status::OutOfMemory)),
+            5 => Some(Self::Stopped(Status::Resolution)),
+            _ => Some(Self::Failed(kind.unwrap_or(ErrorKind::Internal))),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Failure {
     pub cause: Cause,
@@ -141,10 +157,10 @@ pub fn status(outcome: &Result) -> Json {
     ])
 }
 
-/// The C interface's code. The one after these is for an internal error.
-fn code(kind: ErrorKind) -> i32 {
+/// The errors of the C interface, from the code −1 downward. The next is for an internal error.
+const KINDS: [ErrorKind; 11] = {
     use ErrorKind::*;
-    let kinds = [
+    [
         Argument,
         Memory,
         Mesh,
@@ -156,7 +172,10 @@ fn code(kind: ErrorKind) -> i32 {
         Format,
         Io,
         Limit,
-    ];
-    let place = kinds.iter().position(|&known| known == kind);
-    -1 - place.unwrap_or(kinds.len()) as i32
+    ]
+};
+
+fn code(kind: ErrorKind) -> i32 {
+    let place = KINDS.iter().position(|&known| known == kind);
+    -1 - place.unwrap_or(KINDS.len()) as i32
 }

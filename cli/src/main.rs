@@ -4,6 +4,7 @@
 
 mod arguments;
 mod failure;
+mod findings;
 mod geometry;
 mod goals;
 mod json;
@@ -14,9 +15,10 @@ mod report;
 mod results;
 mod solve;
 mod study;
+mod sweep;
 mod table;
 
-use arguments::{Arguments, all, command};
+use arguments::{Arguments, all, command, jobs};
 use clap::ArgMatches;
 use failure::{Failure, Result};
 use json::Json;
@@ -26,6 +28,7 @@ use std::process::ExitCode;
 fn run(matches: &ArgMatches, json: &mut Json) -> Result {
     match matches.subcommand() {
         Some(("solve", matches)) => solve::run(&Arguments::new(matches), json),
+        Some(("sweep", matches)) => sweep::run(&Arguments::new(matches), jobs(matches), json),
         Some((_, matches)) => {
             let dampings = all(matches, "damping");
             let lambdas = all(matches, "lambda");

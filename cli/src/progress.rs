@@ -31,6 +31,32 @@ pub fn without_interruption<T>(job: impl FnOnce() -> T) -> T {
     job()
 }
 
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+fn unless_interrupted() -> ControlFlow<()> {
+    if is_interrupted() {
+        ControlFlow::Break(())
+    } else {
+        ControlFlow::Continue(())
+    }
+}
+
+/// Lets Ctrl-C end the solves of a solver that has no status line.
+pub fn obey_interrupts(solver: &mut Solver) -> Result {
+    Ok(solver.set_progress(|_| unless_interrupted())?)
+}
+
+/// A bar that counts cases, and shows only on a terminal.
+pub fn counter(done: usize, all: usize) -> Result<ProgressBar> {
+    let style = ProgressStyle::with_template("{pos}/{len} cases {wide_bar} {eta} left");
+    Ok(ProgressBar::new(all as u64)
+        .with_style(style.map_err(Failure::io)?)
+        .with_position(done as u64)
+        .with_finish(ProgressFinish::AndClear))
+}
+
 /// Runs `job` under a status line, which shows only on a terminal. `on_level` may print.
 pub fn follow<T>(
     solver: &mut Solver,
@@ -63,11 +89,7 @@ pub fn follow<T>(
         if record.finished {
             line.suspend(|| on_level(record));
         }
-        if INTERRUPTED.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        unless_interrupted()
     })?;
     let result = job(solver);
     solver.clear_progress();

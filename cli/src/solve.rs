@@ -1,12 +1,12 @@
 //! `ailfem solve`.
 
 use crate::arguments::Arguments;
-use crate::failure::{self, Result};
+use crate::failure::Result;
+use crate::findings::{Findings, go_to_last_step};
 use crate::json::Json;
-use crate::problem::{LoadedProblem, Recipe, Timeline};
-use crate::results::{self, Answers};
+use crate::problem::{LoadedProblem, Recipe};
 use crate::table::{count, short};
-use crate::{goals, output, progress, report};
+use crate::{goals, output, progress, report, results};
 use ailfem::{Record, Solver};
 use std::path::Path;
 
@@ -17,13 +17,10 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
         output::prepare(directory)?;
     }
     progress::catch_interrupts()?;
-    if let Some(timeline) = problem.timeline {
-        go_to_last_step(&recipe, &mut problem, timeline)?;
-        json.insert(
-            "time".into(),
-            (timeline.step * timeline.steps as f64).into(),
-        );
-    }
+    go_to_last_step(&recipe, &[], &mut problem, json, |solver, time| {
+        let title = format!("time {}, ", short(time));
+        progress::follow(solver, title, |_| (), Solver::solve)
+    })?;
     let quiet = arguments.json;
     let on_level = move |record: &Record| {
         if !quiet {
@@ -32,21 +29,16 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
         }
     };
     let ending = progress::follow(&mut problem.solver, String::new(), on_level, Solver::solve)?;
-    let outcome = failure::judge(&problem.solver, problem.names.of(&problem.solver), ending);
-    if problem.solver.steps().is_empty() {
+    let (outcome, findings) = Findings::read(&mut problem, ending, json)?;
+    let Some(Findings {
+        answers,
+        warnings,
+        goals,
+    }) = findings
+    else {
         return outcome;
-    }
+    };
 
-    let mut answers = Answers::default();
-    let answered = answers.find(&mut problem.solver, &problem.output);
-    let names = problem.names.of(&problem.solver);
-    let outcome = outcome.and(answered.map_err(|failure| failure.with_names(names)));
-    json.extend(results::to_json(&problem.solver, &answers)?);
-    let named = |warning| failure::with_names(warning, names);
-    let warnings = Vec::from_iter(problem.solver.warnings().map(named));
-    json.insert("warnings".into(), warnings.clone().into());
-    let goals = goals::read(&problem)?;
-    json.insert("goals".into(), goals::to_json(&goals));
     let mut tables = results::to_tables(&problem.solver, &answers)?;
     tables.extend((!goals.is_empty()).then(|| goals::to_table(&goals)));
     let mut printed = Ok(());
@@ -71,25 +63,6 @@ pub fn run(arguments: &Arguments, json: &mut Json) -> Result {
         }
     }
     outcome.and(printed)
-}
-
-/// Takes all time steps but the last, and makes that the problem.
-fn go_to_last_step(recipe: &Recipe, problem: &mut LoadedProblem, timeline: Timeline) -> Result {
-    for index in 1..=timeline.steps {
-        let time = timeline.step * (index - 1) as f64;
-        match timeline.initial {
-            Some(u) if index == 1 => problem.solver.set_initial_guess(u)?,
-            _ => {
-                let title = format!("time {}, ", short(time));
-                let ending = progress::follow(&mut problem.solver, title, |_| (), Solver::solve)?;
-                failure::judge(&problem.solver, problem.names.of(&problem.solver), ending)
-                    .map_err(|failure| failure.within(format_args!("at the time {time:e}")))?;
-            }
-        }
-        recipe.set_time(problem, timeline.step * index as f64)?;
-        problem.solver.start_time_step(timeline.step)?;
-    }
-    Ok(())
 }
 
 fn write_data(problem: &LoadedProblem, directory: &Path) -> Result {

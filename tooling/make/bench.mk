@@ -1,10 +1,11 @@
 # The benchmarks: beside an earlier commit, and beside the peers.
 
-.PHONY: bench bench-baseline bench-cholesky bench-adaptive
+.PHONY: bench bench-baseline bench-cholesky bench-adaptive bench-sweep
 
 # A missed target does not hold up the other parts.
 bench:
-	@$(MAKE) --no-print-directory --keep-going -j1 bench-baseline bench-cholesky bench-adaptive
+	@$(MAKE) --no-print-directory --keep-going -j1 \
+	    bench-baseline bench-cholesky bench-adaptive bench-sweep
 
 bench-cholesky:
 	@$(SCRIPTS)/need-packages libsuitesparse-dev libopenblas0-serial
@@ -15,6 +16,9 @@ bench-adaptive:
 	@$(SCRIPTS)/need-venv build/bench-venv benches/requirements.txt
 	AILFEM_PYTHON="$$PWD/build/bench-venv/bin/python" \
 	    $(cargo) run --locked --release -p ailfem-bench --bin adaptive
+
+bench-sweep: build/bin/ailfem
+	@benches/sweep.py build/bin/ailfem
 
 bench-baseline: build/lib/libailfem.a
 	@benches/baseline/compare.py --profile $(PROFILE) $(CASES) \

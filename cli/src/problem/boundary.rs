@@ -2,25 +2,26 @@
 
 use super::entry::{TomlEntry, group_numbers};
 use super::mesh::GroupNames;
-use super::time::Reading;
 use crate::failure::Result;
 use ailfem::{ALL, Solver};
 
 const CONDITIONS: [&str; 5] = ["dirichlet", "flux", "robin", "periodic", "antiperiodic"];
-const SHAPES: [&str; 3] = ["circle", "sphere", "cylinder"];
+pub const SHAPES: [&str; 3] = ["circle", "sphere", "cylinder"];
 
 pub fn set_all(
     solver: &mut Solver,
     names: &GroupNames,
     dimension: usize,
     tables: &[TomlEntry],
-    reading: Reading,
 ) -> Result {
     let tags = group_numbers(tables, |name| names.of(solver).boundary_number(name))?;
     for (table, tag) in tables.iter().zip(tags) {
+        if !table.is_new() {
+            continue;
+        }
         let section = table.section(&[&CONDITIONS[..], &["outflow"], &SHAPES].concat())?;
         if let Some(shape) = section.one_of(&SHAPES)?
-            && reading == Reading::First
+            && shape.is_first_reading()
         {
             let tag = if tag == ALL {
                 tag_the_rest(solver, shape)?

@@ -119,7 +119,25 @@ impl Definitions {
             return Ok(formula.into());
         }
         self.check(formula)?;
-        substitute(formula, |name| Ok(self.get(name).unwrap_or(name).into()))
+        self.write_out(formula)
+    }
+
+    /// The same for any text, which is not checked.
+    pub fn write_out(&self, text: &str) -> Result<String> {
+        substitute(text, |name| Ok(self.get(name).unwrap_or(name).into()))
+    }
+
+    /// The text with each `{name}` replaced by the value of that definition.
+    pub fn fill_in(&self, text: &str) -> Result<String> {
+        let mut text = text.to_string();
+        for Definition { name, .. } in &self.formulas {
+            let blank = format!("{{{name}}}");
+            if text.contains(&blank) {
+                // Adding zero takes the sign from −0.
+                text = text.replace(&blank, &(self.constant(name)? + 0.0).to_string());
+            }
+        }
+        Ok(text)
     }
 
     pub fn constant(&self, formula: &str) -> Result<f64> {

@@ -12,6 +12,8 @@ use toml::de::DeValue;
 pub struct TomlEntry<'a> {
     source: &'a Source,
     definitions: &'a Definitions,
+    /// Those with which the solver has read this entry before, if it has.
+    earlier: Option<&'a Definitions>,
     /// The last part of `full_key`.
     pub key: &'a str,
     full_key: String,
@@ -30,6 +32,7 @@ impl<'a> TomlEntry<'a> {
         Self {
             source,
             definitions,
+            earlier: None,
             key: "",
             full_key: String::new(),
             at: 0,
@@ -45,6 +48,42 @@ impl<'a> TomlEntry<'a> {
         TomlEntry {
             definitions,
             ..self.clone()
+        }
+    }
+
+    /// The same entry, for a solver that has read it with the `earlier` definitions.
+    pub fn after(self, earlier: Option<&'a Definitions>) -> Self {
+        Self { earlier, ..self }
+    }
+
+    pub fn is_first_reading(&self) -> bool {
+        self.earlier.is_none()
+    }
+
+    /// Whether the solver has yet to be given the value that this now has.
+    pub fn is_new(&self) -> bool {
+        let before = self
+            .earlier
+            .map(|earlier| self.under(earlier).written_out());
+        match (before, self.written_out()) {
+            (Some(Ok(before)), Ok(now)) => before != now,
+            _ => true,
+        }
+    }
+
+    /// Its whole value as a text, in which the definitions stand for their names.
+    pub fn written_out(&self) -> Result<String> {
+        let all = |inner: Vec<Self>| -> Result<String> {
+            let one = |entry: &Self| Ok(format!("{:?}={};", entry.key, entry.written_out()?));
+            let texts: Result<String> = inner.iter().map(one).collect();
+            Ok(format!("[{}]", texts?))
+        };
+        match self.value {
+            DeValue::String(text) => self.check(self.definitions.write_out(text)),
+            DeValue::Boolean(flag) => Ok(flag.to_string()),
+            DeValue::Array(_) => all(self.items()?),
+            DeValue::Table(_) => all(self.entries()?),
+            _ => self.formula(),
         }
     }
 
@@ -207,7 +246,8 @@ impl<'a> TomlEntry<'a> {
         }
     }
 
-    /// A path, relative to the problem file. Backslashes part directories on every system.
+    /// A path, relative to the problem file. Backslashes part directories on every system. Unless
+    /// there is a file of that very name, `{name}` stands for the value of a definition.
     pub fn path(&self) -> Result<PathBuf> {
         let text = self.text()?;
         if text.contains(char::is_control) {
@@ -219,13 +259,23 @@ impl<'a> TomlEntry<'a> {
             )));
         }
         let directory = self.source.path.parent().unwrap_or(Path::new(""));
-        Ok(directory.join(text.replace('\\', "/")))
+        let text = text.replace('\\', "/");
+        let literal = directory.join(&text);
+        if literal.exists() {
+            return Ok(literal);
+        }
+        Ok(directory.join(self.check(self.definitions.fill_in(&text))?))
     }
 }
 
 impl<'a> Section<'a> {
     pub fn get(&self, key: &str) -> Option<&TomlEntry<'a>> {
         self.entries.iter().find(|entry| entry.key == key)
+    }
+
+    /// The entry, if it [is new](TomlEntry::is_new).
+    pub fn get_new(&self, key: &str) -> Option<&TomlEntry<'a>> {
+        self.get(key).filter(|entry| entry.is_new())
     }
 
     pub fn need(&self, key: &str) -> Result<&TomlEntry<'a>> {

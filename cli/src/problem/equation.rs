@@ -2,7 +2,6 @@
 
 use super::entry::{Section, TomlEntry, group_numbers};
 use super::mesh::GroupNames;
-use super::time::Reading;
 use crate::failure::Result;
 use ailfem::{ALL, Solver};
 
@@ -28,7 +27,6 @@ pub fn set_all(
     names: &GroupNames,
     dimension: usize,
     file: &Section,
-    reading: Reading,
 ) -> Result {
     let equation = file
         .get("equation")
@@ -36,7 +34,8 @@ pub fn set_all(
         .transpose()?;
     if let Some(equation) = &equation {
         set_region(solver, dimension, ALL, equation)?;
-        match equation.one_of(&["exact_solution", "exact_gradient"])? {
+        let exact = equation.one_of(&["exact_solution", "exact_gradient"])?;
+        match exact.filter(|exact| exact.is_new()) {
             Some(u) if u.key == "exact_solution" => {
                 u.check(solver.set_exact_solution(&u.formula()?))?
             }
@@ -45,7 +44,7 @@ pub fn set_all(
             None => {}
         }
         if let Some(u) = equation.get("initial_guess")
-            && reading == Reading::First
+            && u.is_first_reading()
         {
             u.check(solver.set_initial_guess(u.formula()?.as_str()))?;
         }
@@ -58,7 +57,7 @@ pub fn set_all(
         }
         set_region(solver, dimension, region, &table.section(&OF_REGION)?)?;
     }
-    file.get("point_source")
+    file.get_new("point_source")
         .map_or(Ok(()), |list| set_point_sources(solver, dimension, list))
 }
 
@@ -88,7 +87,9 @@ fn set_u_table(solver: &mut Solver, region: i32, table: &TomlEntry) -> Result {
 fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Section) -> Result {
     let parameters = section.beside("parameters", "law")?;
     let columns = section.beside("columns", "bh_table")?;
-    if let Some(law) = section.one_of(&LAWS)? {
+    if let Some(law) = section.one_of(&LAWS)?
+        && (law.is_new() || parameters.is_some_and(TomlEntry::is_new))
+    {
         law.check(match law.key {
             "mu" if law.value.is_array() => match law.matrix(dimension) {
                 Ok(matrix) => solver.set_law(region, "tensor", &matrix),
@@ -112,22 +113,24 @@ fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Sect
             ),
         })?;
     }
-    if let Some(g) = section.one_of(&["source", "total_source"])? {
+    if let Some(g) = section.one_of(&["source", "total_source"])?
+        && g.is_new()
+    {
         g.check(match g.key {
             "source" => solver.set_source(region, g.formula()?.as_str()),
             _ => solver.set_total_source(region, g.number()?),
         })?;
     }
-    if let Some(f) = section.get("flux_source") {
+    if let Some(f) = section.get_new("flux_source") {
         f.check(solver.set_flux_source(region, f.vector_formula(dimension)?.as_str()))?;
     }
-    if let Some(c) = section.get("reaction") {
+    if let Some(c) = section.get_new("reaction") {
         c.check(solver.set_reaction_field(region, c.formula()?.as_str()))?;
     }
-    if let Some(r) = section.get("sink") {
+    if let Some(r) = section.get_new("sink") {
         r.check(solver.set_sink(region, r.formula()?.as_str()))?;
     }
-    if let Some(capacity) = section.get("capacity") {
+    if let Some(capacity) = section.get_new("capacity") {
         capacity.check(solver.set_capacity(region, capacity.number()?))?;
     }
     Ok(())

@@ -2,10 +2,12 @@
 
 use super::definitions::Definitions;
 use super::entry::{Section, TomlEntry};
+use super::fingerprint::Fingerprints;
 use super::mesh::{self, GroupNames};
 use super::output::OutputRequest;
 use super::source::Source;
-use super::time::{Reading, Timeline};
+use super::sweep::{self, Assignment, Parameter};
+use super::time::Timeline;
 use super::{boundary, equation, goals};
 use crate::arguments::Arguments;
 use crate::failure::{Failure, Result};
@@ -13,7 +15,7 @@ use crate::geometry::dimension;
 use ailfem::Solver;
 use toml::de::DeValue;
 
-const SECTIONS: [&str; 10] = [
+const SECTIONS: [&str; 11] = [
     "define",
     "mesh",
     "equation",
@@ -24,6 +26,7 @@ const SECTIONS: [&str; 10] = [
     "solver",
     "goal",
     "output",
+    "sweep",
 ];
 
 pub struct LoadedProblem {
@@ -36,6 +39,8 @@ pub struct LoadedProblem {
     pub name: String,
     pub timeline: Option<Timeline>,
     pub text: String,
+    /// Those with which the solver has read the file.
+    definitions: Option<Definitions>,
 }
 
 /// A problem file and the options of the command line, from which any number of solvers can be
@@ -53,14 +58,75 @@ impl<'a> Recipe<'a> {
         })
     }
 
-    pub fn make(&self) -> Result<LoadedProblem> {
-        let source = &self.source;
-        let mut solver = Solver::new()?;
-        let document = DeValue::Table(source.parse()?);
+    /// The file's name, without its directories.
+    pub fn name(&self) -> String {
+        let name = self.source.path.file_name().unwrap_or_default();
+        name.to_string_lossy().into()
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// Lets `read` see the file with these values at this time, as a solver that has seen it with the
+    /// `earlier` definitions. Returns the new definitions too.
+    fn with_file<T>(
+        &self,
+        (values, time): (&Assignment, f64),
+        earlier: Option<&Definitions>,
+        read: impl FnOnce(&Section) -> Result<T>,
+    ) -> Result<(T, Definitions)> {
+        let document = DeValue::Table(self.source.parse()?);
         let no_definitions = Definitions::new()?;
-        let root = TomlEntry::root(source, &no_definitions, &document);
-        let definitions = read_definitions(&root, 0.0)?;
-        let file = root.under(&definitions).section(&SECTIONS)?;
+        let root = TomlEntry::root(&self.source, &no_definitions, &document);
+        let definitions = read_definitions(&root, values, time)?;
+        let file = root.under(&definitions).after(earlier);
+        let found = read(&file.section(&SECTIONS)?)?;
+        Ok((found, definitions))
+    }
+
+    fn inspect<T>(
+        &self,
+        values: &Assignment,
+        read: impl FnOnce(&Section) -> Result<T>,
+    ) -> Result<T> {
+        let (found, _) = self.with_file((values, 0.0), None, read)?;
+        Ok(found)
+    }
+
+    pub fn parameters(&self) -> Result<Vec<Parameter>> {
+        self.inspect(&[], sweep::read)
+    }
+
+    /// What only a new solver can take up: the mesh, its shapes and the options.
+    pub fn frame(&self, values: &Assignment) -> Result<String> {
+        self.inspect(values, |file| {
+            let mut parts = Vec::from_iter(["mesh", "solver"].map(|key| file.get(key).cloned()));
+            for table in file.entries_of("boundary")? {
+                let is_shape = |entry: &TomlEntry| boundary::SHAPES.contains(&entry.key);
+                parts.push(table.entries()?.into_iter().find(is_shape));
+            }
+            parts.iter().flatten().map(TomlEntry::written_out).collect()
+        })
+    }
+
+    pub fn fingerprint(&self, values: &Assignment, known: &mut Fingerprints) -> Result<u32> {
+        self.inspect(values, |file| known.of(file, self.settings))
+    }
+
+    pub fn make(&self) -> Result<LoadedProblem> {
+        self.make_with(&[])
+    }
+
+    pub fn make_with(&self, values: &Assignment) -> Result<LoadedProblem> {
+        let (mut problem, definitions) =
+            self.with_file((values, 0.0), None, |file| self.load(file))?;
+        problem.definitions = Some(definitions);
+        Ok(problem)
+    }
+
+    fn load(&self, file: &Section) -> Result<LoadedProblem> {
+        let mut solver = Solver::new()?;
         for entry in file.entries_of("solver")? {
             set_option(&mut solver, &entry)?;
         }
@@ -68,41 +134,56 @@ impl<'a> Recipe<'a> {
             override_option(&mut solver, setting)
                 .map_err(|failure| failure.within(format_args!("--set {setting}")))?;
         }
-        let names = mesh::set(&mut solver, file.need("mesh")?)?;
-        let (goals, output) = set_problem(&mut solver, &names, &file)
-            .map_err(|failure| failure.with_names(names.of(&solver)))?;
-        let name = source
-            .path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into();
-        Ok(LoadedProblem {
+        let mut problem = LoadedProblem {
+            names: mesh::set(&mut solver, file.need("mesh")?)?,
             solver,
-            names,
-            output,
-            goals,
-            name,
-            timeline: Timeline::read(&file)?,
-            text: source.text.clone(),
-        })
+            output: OutputRequest::default(),
+            goals: Vec::new(),
+            name: self.name(),
+            timeline: Timeline::read(file)?,
+            text: self.text().into(),
+            definitions: None,
+        };
+        problem.take_up(file)?;
+        Ok(problem)
     }
 
-    /// Gives a problem that this has made the equation and the conditions of another time.
-    pub fn set_time(&self, problem: &mut LoadedProblem, time: f64) -> Result {
-        let document = DeValue::Table(self.source.parse()?);
-        let no_definitions = Definitions::new()?;
-        let root = TomlEntry::root(&self.source, &no_definitions, &document);
-        let definitions = read_definitions(&root, time)?;
-        let file = root.under(&definitions).section(&SECTIONS)?;
-        let LoadedProblem { solver, names, .. } = problem;
-        set_equation(solver, names, &file, Reading::Again)
-            .map_err(|failure| failure.with_names(names.of(solver)))
+    /// Gives a problem that this has made what has changed for other values or another time. Their
+    /// [frame](Self::frame) must be the same.
+    pub fn move_to(&self, problem: &mut LoadedProblem, values: &Assignment, time: f64) -> Result {
+        let earlier = problem.definitions.take();
+        let take_up = |file: &Section| problem.take_up(file);
+        let ((), definitions) = self.with_file((values, time), earlier.as_ref(), take_up)?;
+        problem.definitions = Some(definitions);
+        Ok(())
+    }
+}
+
+impl LoadedProblem {
+    fn take_up(&mut self, file: &Section) -> Result {
+        let taken = self.set_what_is_new(file);
+        taken.map_err(|failure| failure.with_names(self.names.of(&self.solver)))
+    }
+
+    fn set_what_is_new(&mut self, file: &Section) -> Result {
+        let Self { solver, names, .. } = self;
+        let dimension = dimension(solver)?;
+        // Shapes and links come before the initial guess, whose nodes they move.
+        boundary::set_all(solver, names, dimension, &file.entries_of("boundary")?)?;
+        equation::set_all(solver, names, dimension, file)?;
+        if let Some(list) = file.get_new("goal") {
+            solver.clear_goals();
+            self.goals = goals::add_all(solver, names, dimension, list)?;
+        }
+        if let Some(entry) = file.get_new("output") {
+            self.output = OutputRequest::read(solver, names, dimension, entry)?;
+        }
+        Ok(())
     }
 }
 
 /// `[define]`, where each formula may use those before it. With `[time]`, the first is the time.
-fn read_definitions(root: &TomlEntry, time: f64) -> Result<Definitions> {
+fn read_definitions(root: &TomlEntry, values: &Assignment, time: f64) -> Result<Definitions> {
     let mut definitions = Definitions::new()?;
     let file = root.section(&SECTIONS)?;
     let has_time = file.get("time").is_some();
@@ -113,7 +194,10 @@ fn read_definitions(root: &TomlEntry, time: f64) -> Result<Definitions> {
         if has_time && entry.key == "time" {
             return Err(entry.refuse("beside [time], 'time' has a meaning of its own in formulas"));
         }
-        let formula = entry.under(&definitions).formula()?;
+        let formula = match values.iter().find(|(name, _)| *name == entry.key) {
+            Some((_, value)) => format!("{value:e}"),
+            None => entry.under(&definitions).formula()?,
+        };
         entry.check(definitions.add(entry.key, &formula))?;
     }
     Ok(definitions)
@@ -146,41 +230,4 @@ fn set_option(solver: &mut Solver, entry: &TomlEntry) -> Result {
         DeValue::Boolean(flag) => solver.set_int(entry.key, (*flag).into()),
         _ => solver.set_real(entry.key, entry.number()?),
     })
-}
-
-fn set_equation(
-    solver: &mut Solver,
-    names: &GroupNames,
-    file: &Section,
-    reading: Reading,
-) -> Result {
-    let dimension = dimension(solver)?;
-    // Shapes and links come before the initial guess, whose nodes they move.
-    boundary::set_all(
-        solver,
-        names,
-        dimension,
-        &file.entries_of("boundary")?,
-        reading,
-    )?;
-    equation::set_all(solver, names, dimension, file, reading)
-}
-
-/// Returns the names of the goals, and what else is asked for.
-fn set_problem(
-    solver: &mut Solver,
-    names: &GroupNames,
-    file: &Section,
-) -> Result<(Vec<String>, OutputRequest)> {
-    let dimension = dimension(solver)?;
-    set_equation(solver, names, file, Reading::First)?;
-    let goals = match file.get("goal") {
-        Some(list) => goals::add_all(solver, names, dimension, list)?,
-        None => Vec::new(),
-    };
-    let output = match file.get("output") {
-        Some(entry) => OutputRequest::read(solver, names, dimension, entry)?,
-        None => OutputRequest::default(),
-    };
-    Ok((goals, output))
 }

@@ -5,14 +5,6 @@ use crate::failure::Result;
 
 const MOST_STEPS: f64 = 1e7;
 
-/// The equation is read again for each time step, since its formulas may use the time.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reading {
-    First,
-    /// Shapes and the initial guess are left as they are.
-    Again,
-}
-
 #[derive(Clone, Copy)]
 pub struct Timeline {
     pub step: f64,

@@ -23,12 +23,12 @@ type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
 
 /// An axis and its label. Whole numbers start from zero.
 #[derive(Clone, Copy)]
-pub enum Axis {
-    Log(&'static str),
-    Linear(&'static str),
-    Whole(&'static str),
+pub enum Axis<'a> {
+    Log(&'a str),
+    Linear(&'a str),
+    Whole(&'a str),
     /// Linear, for values that may differ only in their last digits.
-    Narrow(&'static str),
+    Narrow(&'a str),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +37,8 @@ pub enum LineStyle {
     Dashed,
     /// Dashed, without markers.
     Guide,
+    /// Error bars, each between two consecutive points.
+    Bars,
 }
 
 pub struct Series {
@@ -81,20 +83,20 @@ impl Series {
     }
 }
 
-pub struct LineChart {
-    pub x: Axis,
-    pub y: Axis,
+pub struct LineChart<'a> {
+    pub x: Axis<'a>,
+    pub y: Axis<'a>,
     pub series: Vec<Series>,
 }
 
 /// An axis over a range of positions, which on a logarithmic one are the logarithms.
-struct Ruler {
-    axis: Axis,
+struct Ruler<'a> {
+    axis: Axis<'a>,
     range: Range<f64>,
 }
 
-impl Axis {
-    fn label(self) -> &'static str {
+impl<'a> Axis<'a> {
+    fn label(self) -> &'a str {
         let (Self::Log(label) | Self::Linear(label) | Self::Whole(label) | Self::Narrow(label)) =
             self;
         label
@@ -109,7 +111,7 @@ impl Axis {
     }
 
     /// `headroom` is the share of the range that is added above.
-    fn over(self, positions: impl Iterator<Item = f64>, headroom: f64) -> Ruler {
+    fn over(self, positions: impl Iterator<Item = f64>, headroom: f64) -> Ruler<'a> {
         let (low, high) = positions
             .map(|x| (x, x))
             .reduce(|(low, high), (x, _)| (low.min(x), high.max(x)))
@@ -129,7 +131,7 @@ impl Axis {
     }
 }
 
-impl Ranged for Ruler {
+impl Ranged for Ruler<'_> {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
@@ -159,7 +161,7 @@ impl Ranged for Ruler {
     }
 }
 
-impl ValueFormatter<f64> for Ruler {
+impl ValueFormatter<f64> for Ruler<'_> {
     fn format_ext(&self, &position: &f64) -> String {
         let raised = |c: char| {
             c.to_digit(10)
@@ -181,7 +183,7 @@ impl ValueFormatter<f64> for Ruler {
     }
 }
 
-impl LineChart {
+impl LineChart<'_> {
     /// Points that an axis cannot show, such as 0 on a logarithmic one, are left out.
     pub fn to_svg(&self) -> Result<String> {
         let mut svg = String::new();
@@ -250,6 +252,12 @@ fn draw_series<'a, 'b: 'a>(
 ) -> Drawn {
     let Series { colour, line, .. } = *series;
     let stroke = colour.stroke_width(3);
+    if line == LineStyle::Bars {
+        let cap = |end| EmptyElement::at(end) + PathElement::new([(-11, 0), (11, 0)], stroke);
+        chart.draw_series(points.iter().map(|&end| cap(end)))?;
+        chart.draw_series(points.chunks(2).map(|ends| PathElement::new(ends, stroke)))?;
+        return Ok(());
+    }
     if line != LineStyle::Guide {
         // Earlier series have larger markers, and so show behind later ones that coincide.
         let radius = 7 - (rank % 3) as i32 * 3 / 2;

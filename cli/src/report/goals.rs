@@ -40,7 +40,7 @@ fn series(
     }
 }
 
-fn values(goal: &SolvedGoal) -> LineChart {
+fn values(goal: &SolvedGoal) -> LineChart<'static> {
     let is_too_wide = |(_, bar): &(usize, ErrorBar)| bar.error > WIDEST * goal.bar.error;
     let first = goal.history.iter().rposition(is_too_wide);
     let levels = &goal.history[first.map_or(0, |place| place + 1)..];
@@ -57,7 +57,7 @@ fn values(goal: &SolvedGoal) -> LineChart {
     }
 }
 
-fn errors(goal: &SolvedGoal) -> LineChart {
+fn errors(goal: &SolvedGoal) -> LineChart<'static> {
     let levels = &goal.history;
     let from_last = |bar: &ErrorBar| (bar.value - goal.bar.value).abs();
     LineChart {

@@ -68,7 +68,7 @@ pub fn optimal_slope(solver: &Solver) -> Result<Slope> {
     })
 }
 
-fn convergence(solver: &Solver) -> Result<LineChart> {
+fn convergence(solver: &Solver) -> Result<LineChart<'static>> {
     let series = |label: &str, colour, line, value: fn(&Record) -> Option<f64>| Series {
         label: label.into(),
         colour,

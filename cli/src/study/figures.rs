@@ -33,7 +33,7 @@ struct Figure {
     /// What the name of its file begins with.
     stem: &'static str,
     title: &'static str,
-    chart: LineChart,
+    chart: LineChart<'static>,
 }
 
 fn figures(study: &Study, runs: &[&Run]) -> [Figure; 5] {

@@ -7,6 +7,7 @@ mod mistakes;
 mod outputs;
 mod problem_files;
 mod study;
+mod sweeps;
 mod terms;
 
 use serde_json::Value;

@@ -1,0 +1,74 @@
+//! Solving a loaded problem, and reading what was found.
+
+use crate::failure::{self, Result};
+use crate::goals::{self, SolvedGoal};
+use crate::json::Json;
+use crate::problem::{Assignment, LoadedProblem, Recipe};
+use crate::results::{self, Answers};
+use ailfem::{Solver, Status};
+
+/// What a solve with a finished level has found.
+pub struct Findings {
+    pub answers: Answers,
+    pub warnings: Vec<String>,
+    pub goals: Vec<SolvedGoal>,
+}
+
+/// Takes all time steps but the last, and makes that the problem. `solve` is told the time.
+pub fn go_to_last_step(
+    recipe: &Recipe,
+    values: &Assignment,
+    problem: &mut LoadedProblem,
+    json: &mut Json,
+    solve: impl Fn(&mut Solver, f64) -> Result<ailfem::Result<Status>>,
+) -> Result {
+    let Some(timeline) = problem.timeline else {
+        return Ok(());
+    };
+    let time_after = |steps: usize| timeline.step * steps as f64;
+    for taken in 0..timeline.steps {
+        let time = time_after(taken);
+        match timeline.initial {
+            Some(u) if taken == 0 => problem.solver.set_initial_guess(u)?,
+            _ => {
+                let ending = solve(&mut problem.solver, time)?;
+                failure::judge(&problem.solver, problem.names.of(&problem.solver), ending)
+                    .map_err(|failure| failure.within(format_args!("at the time {time:e}")))?;
+            }
+        }
+        recipe.move_to(problem, values, time_after(taken + 1))?;
+        problem.solver.start_time_step(timeline.step)?;
+    }
+    json.insert("time".into(), time_after(timeline.steps).into());
+    Ok(())
+}
+
+impl Findings {
+    /// Adds them to `json`. Returns how the solve has ended, with them if there is a finished level.
+    pub fn read(
+        problem: &mut LoadedProblem,
+        ending: ailfem::Result<Status>,
+        json: &mut Json,
+    ) -> Result<(Result, Option<Self>)> {
+        let outcome = failure::judge(&problem.solver, problem.names.of(&problem.solver), ending);
+        if problem.solver.steps().is_empty() {
+            return Ok((outcome, None));
+        }
+        let mut answers = Answers::default();
+        let answered = answers.find(&mut problem.solver, &problem.output);
+        let names = problem.names.of(&problem.solver);
+        let outcome = outcome.and(answered.map_err(|failure| failure.with_names(names)));
+        json.extend(results::to_json(&problem.solver, &answers)?);
+        let named = |warning| failure::with_names(warning, names);
+        let warnings = Vec::from_iter(problem.solver.warnings().map(named));
+        json.insert("warnings".into(), warnings.clone().into());
+        let goals = goals::read(problem)?;
+        json.insert("goals".into(), goals::to_json(&goals));
+        let findings = Self {
+            answers,
+            warnings,
+            goals,
+        };
+        Ok((outcome, Some(findings)))
+    }
+}

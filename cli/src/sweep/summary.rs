@@ -1,0 +1,192 @@
+//! What people read of a sweep: a line for each case, and the report.
+
+use super::cases::{Cases, describe};
+use super::columns::{items, text};
+use crate::failure::Result;
+use crate::goals::with_bar;
+use crate::report::chart::{Axis, COLOURS, LineChart, LineStyle, Series};
+use crate::report::html::{self, escape};
+use crate::table::{TextTable, count, long};
+use serde_json::Value;
+
+/// Three colours, solid and dashed.
+const MOST_CURVES: usize = 2 * COLOURS.len();
+const MOST_POINTS: usize = 200;
+const MOST_CHARTS: usize = 24;
+
+/// A goal's value with the half-width of its bar, or a result that has no bar.
+#[derive(Clone, Copy)]
+struct Reading {
+    value: f64,
+    error: Option<f64>,
+}
+
+impl Reading {
+    fn to_text(self) -> String {
+        match self.error {
+            Some(error) => with_bar(self.value, error),
+            None => long(self.value),
+        }
+    }
+}
+
+/// A case's goals by name. Without any, its energy and ∫u.
+fn readings(case: &Value) -> Vec<(&str, Reading)> {
+    fn reading<'a>(name: &'a str, value: &Value, error: &Value) -> Option<(&'a str, Reading)> {
+        let (value, error) = (value.as_f64()?, error.as_f64());
+        Some((name, Reading { value, error }))
+    }
+    if items(case, "goals").next().is_some() {
+        return items(case, "goals")
+            .filter_map(|goal| reading(text(&goal["name"]), &goal["value"], &goal["error"]))
+            .collect();
+    }
+    [("energy", "energy"), ("integral of u", "integral")]
+        .into_iter()
+        .filter_map(|(name, key)| reading(name, &case[key], &Value::Null))
+        .collect()
+}
+
+pub fn line(values: &[(&str, f64)], case: &Value) -> String {
+    let one = |(name, reading): (&str, Reading)| format!("{name} {}", reading.to_text());
+    let results = match case["message"].as_str() {
+        Some(message) => format!("not done: {message}"),
+        None => Vec::from_iter(readings(case).into_iter().map(one)).join(", "),
+    };
+    format!("{}: {results}\n", describe(values))
+}
+
+/// The little that the report needs of each case.
+pub struct Summary<'a> {
+    cases: &'a Cases,
+    names: Vec<String>,
+    /// By case, one for each name. Empty unless it is done.
+    readings: Vec<Vec<Reading>>,
+    pub not_done: TextTable,
+    pub warnings: TextTable,
+}
+
+/// At most `most` of the places below `count`, evenly spread and with both ends.
+fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let taken = count.min(most);
+    (0..taken).map(move |k| k * (count - 1) / (taken - 1).max(1))
+}
+
+impl<'a> Summary<'a> {
+    pub fn new(cases: &'a Cases) -> Self {
+        let table = |title, second| TextTable {
+            title,
+            header: vec!["case", second],
+            rows: Vec::new(),
+        };
+        Self {
+            cases,
+            names: Vec::new(),
+            readings: vec![Vec::new(); cases.count()],
+            not_done: table("Cases that are not done", "cause"),
+            warnings: table("Warnings", "warning"),
+        }
+    }
+
+    pub fn add(&mut self, number: usize, case: &Value) {
+        let label = describe(&self.cases.values(number));
+        let row = |remark: &Value| vec![label.clone(), text(remark).into()];
+        self.warnings.rows.extend(items(case, "warnings").map(row));
+        if case["status"] != 0 {
+            return self.not_done.rows.push(row(&case["message"]));
+        }
+        let (names, readings): (Vec<_>, _) = readings(case).into_iter().unzip();
+        self.readings[number] = readings;
+        if self.names.is_empty() {
+            self.names.extend(names.into_iter().map(String::from));
+        }
+    }
+
+    /// The curve of a quantity along a parameter, from a case where that has its first value, and
+    /// its bars.
+    fn curve(&self, quantity: usize, parameter: usize, first: usize, rank: usize) -> [Series; 2] {
+        let values = &self.cases.parameters[parameter].values;
+        let mut places = Vec::from_iter(0..values.len());
+        places.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+        let mut points = Vec::new();
+        let mut ends = Vec::new();
+        for place in spread(places.len(), MOST_POINTS).map(|k| places[k]) {
+            let case = first + place * self.cases.stride(parameter);
+            if let Some(&Reading { value, error }) = self.readings[case].get(quantity) {
+                let x = values[place];
+                points.push((x, value));
+                let of_bar = |error| [(x, value - error), (x, value + error)];
+                ends.extend(error.into_iter().flat_map(of_bar));
+            }
+        }
+        let mut others = self.cases.values(first);
+        others.remove(parameter);
+        let series = |label, line, points| Series {
+            label,
+            colour: COLOURS[rank % COLOURS.len()],
+            line,
+            points,
+        };
+        let line = [LineStyle::Solid, LineStyle::Dashed][rank / COLOURS.len()];
+        [
+            series(describe(&others), line, points),
+            series(String::new(), LineStyle::Bars, ends),
+        ]
+    }
+
+    fn figure(&self, quantity: usize, parameter: usize) -> Result<String> {
+        let starts_a_curve = |&case: &usize| self.cases.place(case, parameter) == 0;
+        let firsts = Vec::from_iter((0..self.cases.count()).filter(starts_a_curve));
+        let curves = spread(firsts.len(), MOST_CURVES)
+            .enumerate()
+            .flat_map(|(rank, k)| self.curve(quantity, parameter, firsts[k], rank));
+        let name = &self.cases.parameters[parameter].name;
+        let chart = LineChart {
+            x: Axis::Linear(name),
+            y: Axis::Narrow(""),
+            series: curves.collect(),
+        };
+        let mut title = escape(&format!("{} against {name}", self.names[quantity]));
+        if firsts.len() > MOST_CURVES {
+            let all = count(firsts.len());
+            title += &format!(" <span>{MOST_CURVES} of {all} curves</span>");
+        }
+        Ok(html::figure(&title, &chart.to_svg()?))
+    }
+
+    fn results(&self) -> TextTable {
+        let mut rows = Vec::new();
+        for (case, readings) in self.readings.iter().enumerate() {
+            for (name, reading) in self.names.iter().zip(readings) {
+                let label = describe(&self.cases.values(case));
+                rows.push(vec![label, name.clone(), reading.to_text()]);
+            }
+        }
+        TextTable {
+            title: "Results",
+            header: vec!["case", "quantity", "value"],
+            rows,
+        }
+    }
+
+    pub fn page(&self, name: &str, problem_file: &str, outcome: &Result) -> Result<String> {
+        let success = format!("All {} cases are done.", count(self.cases.count()));
+        let mut body = html::verdict(outcome, &success, "The charts have only those that are.");
+        for table in [&self.not_done, &self.warnings] {
+            if !table.rows.is_empty() {
+                body += &html::table(table);
+            }
+        }
+        let parameters = &self.cases.parameters;
+        let varied = (0..parameters.len()).filter(|&i| parameters[i].values.len() > 1);
+        let pairs = (0..self.names.len()).flat_map(|q| varied.clone().map(move |i| (q, i)));
+        body += "<div class=grid>";
+        for (quantity, parameter) in pairs.take(MOST_CHARTS) {
+            body += &self.figure(quantity, parameter)?;
+        }
+        body += "</div>";
+        body += &html::table(&self.results());
+        body += &html::listing(problem_file);
+        Ok(html::page(&escape(&format!("Sweep of {name}")), &body))
+    }
+}
