@@ -7,6 +7,9 @@ use crate::problem::{Assignment, LoadedProblem, Recipe};
 use crate::results::{self, Answers};
 use ailfem::{Solver, Status};
 
+const OF_ONE_STEP: &str = "the error bars are those of the last time step alone; they leave out \
+                           the errors of earlier steps, and that of the step's length";
+
 /// What a solve with a finished level has found.
 pub struct Findings {
     pub answers: Answers,
@@ -60,7 +63,10 @@ impl Findings {
         let outcome = outcome.and(answered.map_err(|failure| failure.with_names(names)));
         json.extend(results::to_json(&problem.solver, &answers)?);
         let named = |warning| failure::with_names(warning, names);
-        let warnings = Vec::from_iter(problem.solver.warnings().map(named));
+        let mut warnings = Vec::from_iter(problem.solver.warnings().map(named));
+        if problem.timeline.is_some() && !problem.goals.is_empty() {
+            warnings.push(OF_ONE_STEP.into());
+        }
         json.insert("warnings".into(), warnings.clone().into());
         let goals = goals::read(problem)?;
         json.insert("goals".into(), goals::to_json(&goals));

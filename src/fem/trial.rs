@@ -163,6 +163,7 @@ impl PointTrial {
         let u = core::array::from_fn(|l| if l < batch.count() { self.u(l) } else { 0.0 });
         batch.absorb(material, &u)?;
         if with_energy && material.uptake.has_rate() {
+            material.in_region(material.uptake.need_rise_in(batch.states(&u), &self.step))?;
             let size = u
                 .iter()
                 .fold(batch.job.largest_u, |most, u| most.max(u.abs()));

@@ -4,7 +4,7 @@ use super::formula::{Formula, Inputs, Scope, Variable};
 use super::law::quadrature::{self, subset};
 use super::law::{BATCH, Lane};
 use super::math::is_finite;
-use crate::runtime::{Boxed, Heap, Isa, Result};
+use crate::runtime::{Boxed, Error, Heap, Isa, Result};
 
 /// A rate or its slope overflows from here on, since their squares are taken.
 const LARGEST: f64 = 1e140;
@@ -14,6 +14,13 @@ const SHORT_STEP: f64 = 1e-5;
 const FAR: f64 = 0.1;
 /// and by this share of the rate, which is more than rounding explains.
 const ROUNDING: f64 = 1e-12;
+/// The same for a step that lowers the rate.
+const FALL_BY_ROUNDING: f64 = 1e-9;
+/// A range of u is scanned in so many batches, for a fall by this share of the rate's own range.
+const SCANNED_BATCHES: usize = 4096 / BATCH;
+const NOTICEABLE_FALL: f64 = 1e-3;
+/// A coarse mesh may undershoot a solution that is positive.
+const CURE: &str = "if it is meant for u >= 0, extend it, as in u * abs(u) or u / (k + abs(u))";
 
 /// A request for a sink or an outflow r(x, u). Fill both outputs. A NaN says that u is out of range.
 #[derive(Debug)]
@@ -52,6 +59,22 @@ pub(crate) struct States<'a> {
 pub(super) struct Tangent {
     pub rate: Lane,
     pub slope: Lane,
+}
+
+impl Tangent {
+    const ZERO: Self = Self {
+        rate: [0.0; BATCH],
+        slope: [0.0; BATCH],
+    };
+}
+
+fn fall_between(a: f64, b: f64) -> Error {
+    let (from, to) = (a.min(b), a.max(b));
+    error!(
+        Model,
+        "it falls with u, but must not: it has a pole or a drop between u = {from:.4e} and \
+         {to:.4e}; {CURE}"
+    )
 }
 
 fn is_in_range(value: f64) -> bool {
@@ -101,10 +124,7 @@ impl Rate {
     }
 
     pub(super) fn tangent(&self, at: States) -> Result<Tangent> {
-        let mut out = Tangent {
-            rate: [0.0; BATCH],
-            slope: [0.0; BATCH],
-        };
+        let mut out = Tangent::ZERO;
         self.evaluate(at, true, &mut out)?;
         for (i, (&u, point)) in at.u.iter().zip(at.points.chunks(at.dimension)).enumerate() {
             let (rate, slope) = (out.rate[i], out.slope[i]);
@@ -118,10 +138,66 @@ impl Rate {
                 slope >= 0.0,
                 Model,
                 "it falls with u, but must not: its slope is {slope:e} at u = {u:?}, at the point \
-                 {point:?}"
+                 {point:?}; {CURE}"
             );
         }
         Ok(out)
+    }
+
+    /// Refuses a step that ends at u, if r has gone the other way. It has then passed a pole.
+    pub(super) fn need_rise_in(&self, at: States, steps: &[f64]) -> Result {
+        let mut starts = [0.0; BATCH];
+        for (i, u) in at.u.iter().enumerate() {
+            starts[i] = u - steps[i];
+        }
+        let u = &starts[..at.u.len()];
+        let mut before = Tangent::ZERO;
+        self.evaluate(States { u, ..at }, false, &mut before)?;
+        let after = self.tangent(at)?;
+        for (i, &end) in at.u.iter().enumerate() {
+            let rise = (after.rate[i] - before.rate[i]) * steps[i].signum();
+            let size = after.rate[i].abs() + after.slope[i] * end.abs().max(steps[i].abs());
+            if is_in_range(before.rate[i]) && rise < -FALL_BY_ROUNDING * size {
+                return Err(fall_between(starts[i], end));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a range of u in which r noticeably falls at a point.
+    pub(super) fn need_rise_over(&self, isa: Isa, point: &[f64], [low, high]: [f64; 2]) -> Result {
+        let dimension = point.len();
+        let points: [f64; 3 * BATCH] = core::array::from_fn(|k| point[k % dimension]);
+        let spacing = (high - low) / (SCANNED_BATCHES * BATCH - 1) as f64;
+        let mut least = f64::MAX;
+        let (mut most, mut u_of_most) = (f64::MIN, low);
+        let (mut fall, mut between) = (0.0, [low, high]);
+        let mut values = Tangent::ZERO;
+        for batch in 0..SCANNED_BATCHES {
+            let u: Lane = core::array::from_fn(|l| low + spacing * (batch * BATCH + l) as f64);
+            let at = States {
+                isa,
+                dimension,
+                points: &points[..BATCH * dimension],
+                u: &u,
+            };
+            self.evaluate(at, false, &mut values)?;
+            for (u, rate) in u.into_iter().zip(values.rate) {
+                if !is_in_range(rate) {
+                    continue;
+                }
+                least = least.min(rate);
+                if rate >= most {
+                    (most, u_of_most) = (rate, u);
+                } else if most - rate > fall {
+                    (fall, between) = (most - rate, [u_of_most, u]);
+                }
+            }
+        }
+        if fall > 0.0 && fall > NOTICEABLE_FALL * most.abs().max(least.abs()) {
+            return Err(fall_between(between[0], between[1]));
+        }
+        Ok(())
     }
 
     /// The integral of r less its tangent at u, over each step that ends at u. Where r has no value
@@ -133,10 +209,7 @@ impl Rate {
         let floor = |i: usize| rate[i].abs() + slope[i] * size;
         let mut points = [0.0; 3 * BATCH];
         let mut u = [0.0; BATCH];
-        let mut there = Tangent {
-            rate: [0.0; BATCH],
-            slope: [0.0; BATCH],
-        };
+        let mut there = Tangent::ZERO;
         let mut integrand = |listed: &[u8], tau: &[f64], values: &mut [f64]| {
             let d = at.dimension;
             for (k, i) in listed.iter().map(|&i| usize::from(i)).enumerate() {

@@ -5,7 +5,7 @@
 use super::field::Field;
 use super::law::{BATCH, Lane};
 use super::rate::{Rate, States};
-use crate::runtime::Result;
+use crate::runtime::{Isa, Result};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Uptake<'a> {
@@ -84,6 +84,21 @@ impl<'a> Uptake<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Refuses steps that end at u and have passed a pole of the rate.
+    #[inline(never)]
+    pub fn need_rise_in(&self, at: States, steps: &[f64]) -> Result {
+        self.rate.map_or(Ok(()), |rate| {
+            self.naming_rate(rate.need_rise_in(at, steps))
+        })
+    }
+
+    /// Refuses a range of u in which the rate noticeably falls at a point.
+    pub fn need_rise_over(&self, isa: Isa, point: &[f64], range: [f64; 2]) -> Result {
+        self.rate.map_or(Ok(()), |rate| {
+            self.naming_rate(rate.need_rise_over(isa, point, range))
+        })
     }
 
     /// By how much more the energy rises than the tangent at u says, over each step that ends there.

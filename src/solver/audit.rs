@@ -33,7 +33,6 @@ const NEGLIGIBLE: f64 = 1e-4;
 const ILL_CONDITIONED: f64 = 1e3;
 /// Up to this multiple of what a leap expected, η is as expected.
 const AS_EXPECTED: f64 = 1.2;
-
 /// The solves within an iteration of solves leave less energy than one alone would, by this factor.
 const BEYOND_THE_ACCURACY: f64 = 1e5;
 
@@ -57,7 +56,8 @@ impl Stepper<'_> {
             self.add_bound()?;
         }
         if !self.ends_run() {
-            let passes = !self.is_spot_check_due() || self.is_solved_on_mesh()?;
+            let passes =
+                self.is_circling() || !self.is_spot_check_due() || self.is_solved_on_mesh()?;
             return Ok(passes.then_some(Finish::Provisional));
         }
         self.workspace
@@ -65,7 +65,14 @@ impl Stepper<'_> {
             .inspect_err(|_| self.state.note(Event::ProblemChanged))?;
         let is_papers_run = !self.options.line_search && !self.target.has_tolerance();
         if !is_papers_run && !self.is_solved_on_mesh()? {
-            return Ok(None);
+            let is_left = self.is_circling() && self.leave_to_finer_mesh();
+            return Ok(is_left.then_some(Finish::Provisional));
+        }
+        if let Some(fall) = self.fall_of_sink()? {
+            return self
+                .leave_to_finer_mesh()
+                .then_some(Some(Finish::Provisional))
+                .ok_or(fall);
         }
 
         // The audit so far vouches for u on this mesh. What follows vouches for η.
@@ -98,7 +105,7 @@ impl Stepper<'_> {
     }
 
     /// Takes into η what has been added to the indicators.
-    fn amend_estimator(&mut self, added: f64) {
+    pub(super) fn amend_estimator(&mut self, added: f64) {
         let eta = &mut self.attempt.record.estimator;
         if added != 0.0 {
             *eta = sqrt((*eta * *eta + added).max(0.0));
@@ -114,7 +121,7 @@ impl Stepper<'_> {
     /// in a step that went badly, or in an η that has risen.
     fn has_settled(&mut self) -> bool {
         let attempt = &*self.attempt;
-        if attempt.slope <= attempt.noise() {
+        if attempt.slope <= attempt.noise() || self.is_circling() {
             return true;
         }
         if attempt

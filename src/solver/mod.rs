@@ -42,6 +42,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod time_step;
+mod too_coarse;
 mod unset;
 mod warnings;
 

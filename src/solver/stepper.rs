@@ -286,9 +286,14 @@ impl Stepper<'_> {
         }
         let is_best_scheme =
             self.options.linearization() == Linearization::Tangent && self.options.line_search;
+        let is_out_of_steps = self.attempt.record.steps >= self.options.max_steps;
         match self.attempt.overshoot.take() {
             _ if error.kind() != ErrorKind::NoConvergence || !self.attempt.under_way => error,
             Some(overshoot) => overshoot.cause,
+            None if is_out_of_steps && self.context.traits.law_depends_on_u => error!(
+                NoConvergence,
+                "{error}; a law may change too abruptly with u, so smooth it or refine the first mesh"
+            ),
             None if is_best_scheme => error,
             None => error!(NoConvergence, "{error}; or {NEWTON_CURE}"),
         }
@@ -308,6 +313,10 @@ impl Discretization for Stepper<'_> {
             return Err(too_slow(self.options.max_steps));
         }
         let is_first = self.attempt.record.steps == 0 && self.attempt.record.levels > 1;
+        // No step may cross a sink's pole, so new points that lie beyond one would stay there.
+        if is_first && self.fall_of_sink()?.is_some() {
+            self.start_cold()?;
+        }
         let outcome = match self.find_step(resolution) {
             // New nodes on the boundary have taken u out of a law's range.
             Err(error)
@@ -396,10 +405,11 @@ impl Discretization for Stepper<'_> {
             return Ok(eta2 + unseen);
         }
         let others = totals.energy + totals.integral + totals.norm2 + totals.error2;
-        Ok(if others.is_finite() {
-            eta2
-        } else {
-            f64::INFINITY
+        Ok(match others.is_finite() {
+            // The loop's test of line 6 lets such a level go.
+            true if self.is_circling() => eta2.max(self.eta2_that_passes()),
+            true => eta2,
+            false => f64::INFINITY,
         })
     }
 

@@ -216,3 +216,25 @@ fn a_tensor_may_vary_in_space() -> Result {
     );
     Ok(())
 }
+
+/// By Kirchhoff's transform, the flux through the unit slab is ∫μ du.
+#[test]
+fn a_step_or_a_peak_between_the_quadrature_points_is_found() -> Result {
+    let cases = [
+        ("if(u < 273.15, 2.2, 0.56)", [253.15, 283.15], 49.6),
+        (
+            "1 + 19 * max(0, 1 - abs(u - 325) / 0.2)",
+            [300.0, 400.0],
+            103.8,
+        ),
+    ];
+    for (law, [cold, hot], flux) in cases {
+        let mut solver = builtin("square")?;
+        solver.set_law_formula(ALL, law)?;
+        solver.set_dirichlet(1, cold)?;
+        solver.set_dirichlet(2, hot)?;
+        solve(&mut solver, "relative_tolerance=0.15");
+        near(law, solver.boundary_flux(2)?, flux, 1e-2);
+    }
+    Ok(())
+}

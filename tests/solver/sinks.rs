@@ -233,3 +233,38 @@ fn one_that_falls_or_overflows_is_named() -> Result {
     assert!(error.message().contains("falls with u"), "{error}");
     Ok(())
 }
+
+/// Michaelis and Menten's V u / (K + u) has a pole at −K, and a second solution beyond it. Where u
+/// dies out, the first integral gives the flux √(2 V (u₀ − K ln(1 + u₀ / K))).
+#[test]
+fn no_solution_lies_beyond_a_pole() -> Result {
+    for (v, k) in [(10.0f64, 0.1f64), (125.0, 0.005)] {
+        let mut solver = builtin("square")?;
+        solver.set_dirichlet(1, 1.0)?;
+        solver.set_sink(ALL, format!("{v} * u / ({k} + u)").as_str())?;
+        solve(&mut solver, "");
+        let flux = (2.0 * v * (1.0 - k * (1.0 / k).ln_1p())).sqrt();
+        near("flux", solver.boundary_flux(1)?, flux, 2e-3);
+    }
+
+    // 1 − u = 25 u / (0.05 + u).
+    let mut solver = builtin("square")?;
+    solver.set_dirichlet(1, 1.0)?;
+    solver.set_outflow(2, "25 * u / (0.05 + u)")?;
+    solve(&mut solver, "");
+    let root = ((24.05f64.powi(2) + 0.2).sqrt() - 24.05) / 2.0;
+    near("u", solver.evaluate_at(&[1.0, 0.5])?.u, root, 1e-2);
+    Ok(())
+}
+
+#[test]
+fn data_on_both_sides_of_a_pole_are_refused() -> Result {
+    let mut solver = builtin("square")?;
+    solver.set_dirichlet(1, 1.0)?;
+    solver.set_dirichlet(2, -2.0)?;
+    solver.set_sink(ALL, "1e-6 * u / (0.1 + u)")?;
+    set(&mut solver, "max_elements=300")?;
+    let error = solver.solve().unwrap_err();
+    assert!(error.message().contains("a pole or a drop"), "{error}");
+    Ok(())
+}

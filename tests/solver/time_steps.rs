@@ -139,3 +139,20 @@ fn a_plate_cools_by_radiation() -> Result {
     );
     Ok(())
 }
+
+#[test]
+fn a_uniform_u_moves_under_a_law_of_u() -> Result {
+    let mut solver = builtin("square")?;
+    solver.set_law_formula(ALL, "9.2 + 0.0175 * u")?;
+    solver.set_flux(ALL, 0.0)?;
+    solver.set_capacity(ALL, 360.0)?;
+    solver.set_source(ALL, 100.0)?;
+    solver.set_initial_guess(300.0)?;
+    for step in 1..=5 {
+        solver.start_time_step(20.0)?;
+        solve(&mut solver, "");
+        let mean = 300.0 + f64::from(step) * 2000.0 / 360.0;
+        near("the mean", solver.get_real("integral")?, mean, 1e-10);
+    }
+    Ok(())
+}

@@ -75,8 +75,15 @@ fn time_steps_take_the_data_at_their_end() {
                   [time]
                   step = 0.5
                   steps = 4
-                  initial = 300";
+                  initial = 300
+                  [[goal]]
+                  mean = 'all'";
     let json = solve("time", tables, 0);
+    assert!(
+        json["warnings"][0]
+            .to_string()
+            .contains("last time step alone")
+    );
     assert_near(&json["time"], 2.0, 1e-15);
     assert_near(&json["integral"], 301.25, 1e-9);
 }

@@ -119,6 +119,7 @@ impl Boundary {
         self.sum_over_outflows(context, level, moved, |face, states, size| {
             let size = states.ends.iter().fold(size, |most, u| most.max(u.abs()));
             let at = states.at(context, &states.ends);
+            face.uptake(context).need_rise_in(at, &states.steps)?;
             let over = |steps: &[f64]| {
                 let beyond = face.uptake(context).beyond_tangent(at, steps, size)?;
                 Ok(states.integrate(&beyond))

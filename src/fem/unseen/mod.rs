@@ -7,6 +7,7 @@
 //!   itself would, if it matters beside η.
 //! - Its total is off. Then the run goes on, however little energy is at stake.
 
+mod along_u;
 mod lattice;
 mod probe;
 mod survey;
@@ -20,7 +21,7 @@ use super::quadrature::Rule;
 use crate::mesh::ElementId;
 use crate::model::sqrt;
 use crate::runtime::{Buf, Result};
-use probe::{Datum, DatumProbe};
+use probe::{Datum, DatumProbe, central_gradient};
 use survey::{Discrepancy, Effort, Survey};
 
 /// An unseen variation counts from this share of η² on.
@@ -96,6 +97,7 @@ impl Unseen {
                 None => LastLook::Seen,
             };
         }
+        along_u::look(job, &mut additions)?;
         Ok(additions)
     }
 }
@@ -170,7 +172,7 @@ impl Look<'_> {
             2 => sqrt(volume),
             _ => libm::cbrt(volume),
         };
-        let gradient = probe.gradient(element);
+        let gradient = central_gradient(self.context, self.level, element);
         let mu = probe.law_weight(element, gradient)?;
         let (weight, reaction) = if self.context.is_weighted() {
             (

@@ -356,14 +356,20 @@ impl<'a> DatumProbe<'a> {
         let u = &mut [0.0; BATCH][..spots.len()];
         let mut first = 0;
         for run in spots.chunk_by(|a, b| a.piece.element == b.piece.element) {
-            let gradient = self.gradient(run[0].piece.element);
+            let gradient = central_gradient(self.context, self.level, run[0].piece.element);
             for d in 0..3 {
                 gradients[d][first..][..run.len()].fill(gradient[d]);
             }
             u[first..][..run.len()].fill(self.central_u(run[0].piece.element));
             first += run.len();
         }
-        let weights = match self.law_weights(spots[0].piece.element, points, u, &gradients) {
+        let weights = match law_weights(
+            self.context,
+            &self.material(spots[0].piece.element)?,
+            points,
+            u,
+            &gradients,
+        ) {
             // The solution need not have this gradient where the law cannot take it. The element
             // then stands out, and is refined.
             Err(error) if error.kind() == ErrorKind::Model => [f64::MAX; BATCH],
@@ -373,18 +379,6 @@ impl<'a> DatumProbe<'a> {
             *logarithm = libm::log(weight.max(f64::MIN_POSITIVE));
         }
         Ok(())
-    }
-
-    /// What the law takes in an element's centre.
-    pub fn gradient(&self, element: ElementId) -> Vector3<f64> {
-        let grid = &self.level.grid;
-        let centre = grid.basis.centre();
-        let chart = grid.chart(element, centre);
-        let [(u, mut gradient)] = grid.jets([&self.level.u], element, centre, &chart);
-        if self.context.is_azimuthal() {
-            gradient.x += u / chart.point.x;
-        }
-        gradient
     }
 
     /// μ in an element's centre.
@@ -399,7 +393,14 @@ impl<'a> DatumProbe<'a> {
             .coefficient
             .at(grid, element, grid.basis.centre());
         let u = [self.central_u(element)];
-        Ok(factor.unwrap_or(1.0) * self.law_weights(element, point, &u, &gradients)?[0])
+        Ok(factor.unwrap_or(1.0)
+            * law_weights(
+                self.context,
+                &self.material(element)?,
+                point,
+                &u,
+                &gradients,
+            )?[0])
     }
 
     /// What a law is frozen at in an element's centre.
@@ -410,29 +411,43 @@ impl<'a> DatumProbe<'a> {
             false => 0.0,
         }
     }
+}
 
-    /// Without the host's coefficient.
-    fn law_weights(
-        &self,
-        any: ElementId,
-        points: &[f64],
-        u: &[f64],
-        gradient: &[Lane; 3],
-    ) -> Result<Lane> {
-        let dimension = self.level.grid.dimension();
-        let samples = Samples {
-            isa: self.context.runtime.isa,
-            dimension,
-            count: points.len() / dimension,
-            points,
-            gradient,
-            u,
-            factors: &[],
-        };
-        let material = self.material(any)?;
-        let mut fluxes = [[0.0; BATCH]; 3];
-        let mut weights = [0.0; BATCH];
-        material.in_region(material.law.flux(&samples, &mut fluxes, &mut weights))?;
-        Ok(weights)
+/// What the law takes in an element's centre.
+pub(super) fn central_gradient(
+    context: &Context,
+    level: &Level,
+    element: ElementId,
+) -> Vector3<f64> {
+    let grid = &level.grid;
+    let centre = grid.basis.centre();
+    let chart = grid.chart(element, centre);
+    let [(u, mut gradient)] = grid.jets([&level.u], element, centre, &chart);
+    if context.is_azimuthal() {
+        gradient.x += u / chart.point.x;
     }
+    gradient
+}
+
+/// μ at some points with these values of u, without the host's coefficient.
+pub(super) fn law_weights(
+    context: &Context,
+    material: &Material,
+    points: &[f64],
+    u: &[f64],
+    gradient: &[Lane; 3],
+) -> Result<Lane> {
+    let samples = Samples {
+        isa: context.runtime.isa,
+        dimension: points.len() / u.len(),
+        count: u.len(),
+        points,
+        gradient,
+        u,
+        factors: &[],
+    };
+    let mut fluxes = [[0.0; BATCH]; 3];
+    let mut weights = [0.0; BATCH];
+    material.in_region(material.law.flux(&samples, &mut fluxes, &mut weights))?;
+    Ok(weights)
 }

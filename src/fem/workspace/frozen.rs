@@ -22,9 +22,12 @@ const MOST_HALVINGS: usize = 60;
 const FOR_A_DUAL: f64 = 1e-6;
 const FOR_THE_AUDIT: f64 = 3e-3;
 
-/// Whether the mean μ is much the same in two passes.
+/// Whether the mean μ is much the same in two passes. A uniform u shows none.
 fn are_alike(a: &Totals, b: &Totals) -> bool {
-    let mean = |totals: &Totals| totals.flux_norm2 / totals.gradient2.max(f64::MIN_POSITIVE);
+    if a.gradient2.min(b.gradient2) < f64::MIN_POSITIVE {
+        return true;
+    }
+    let mean = |totals: &Totals| totals.flux_norm2 / totals.gradient2;
     mean(a) <= MOST_CHANGE * mean(b) && mean(b) <= MOST_CHANGE * mean(a)
 }
 
@@ -161,8 +164,8 @@ impl Workspace {
         }
         Err(error!(
             NoConvergence,
-            "the linearized equation is all but singular: the law changes so fast with u that the \
-             solution may not be unique"
+            "the linearized equation is all but singular on this mesh; a law may change too \
+             abruptly with u, so smooth it or refine the first mesh"
         ))
     }
 }
