@@ -199,10 +199,12 @@ impl LineChart<'_> {
                 .flat_map(|series| &series.points)
                 .filter_map(position)
         };
+        let labelled = self.series.iter().filter(|series| !series.label.is_empty());
+        let entries = labelled.count() as f64;
         // Falling curves leave the legend a free corner. Others must make room for it.
         let (corner, headroom) = match self.y {
             Axis::Log(_) => (SeriesLabelPosition::LowerLeft, 0.05),
-            _ => (SeriesLabelPosition::UpperRight, 0.3),
+            _ => (SeriesLabelPosition::UpperRight, (0.115 * entries).max(0.3)),
         };
         let x = self.x.over(all().map(|(x, _)| x), 0.04);
         let y = self.y.over(all().map(|(_, y)| y), headroom);

@@ -3,7 +3,6 @@
 //! In each element the law is sampled from its least u to its largest. What leaves the range that the
 //! quadrature saw, by more than the width of that range, enters the indicator as an error of the flux.
 
-use super::Addition;
 use super::probe::{central_gradient, law_weights};
 use crate::fem::kernel::Job;
 use crate::mesh::ElementId;
@@ -25,7 +24,8 @@ fn range_of(values: impl Iterator<Item = f64>) -> [f64; 2] {
     })
 }
 
-pub(super) fn look(job: &Job, additions: &mut Buf<Addition>) -> Result {
+/// Adds each element that has such a term, with it.
+pub(super) fn look(job: &Job, additions: &mut Buf<(ElementId, f64)>) -> Result {
     let [low, high] = range_of(job.level.u.iter().copied());
     if !job.context.traits.law_depends_on_u || low == high {
         return Ok(());
