@@ -1,9 +1,10 @@
 //! Solving a loaded problem, and reading what was found.
 
-use crate::failure::{self, Result};
+use crate::failure::{self, Failure, Result};
 use crate::goals::{self, SolvedGoal};
 use crate::json::Json;
 use crate::problem::{Assignment, LoadedProblem, Recipe};
+use crate::progress;
 use crate::results::{self, Answers};
 use ailfem::{Solver, Status};
 
@@ -31,12 +32,14 @@ pub fn go_to_last_step(
     let time_after = |steps: usize| timeline.step * steps as f64;
     for taken in 0..timeline.steps {
         let time = time_after(taken);
+        let at_time = |failure: Failure| failure.within(format_args!("at the time {time:e}"));
+        progress::need_no_interrupt().map_err(at_time)?;
         match timeline.initial {
             Some(u) if taken == 0 => problem.solver.set_initial_guess(u)?,
             _ => {
                 let ending = solve(&mut problem.solver, time)?;
                 failure::judge(&problem.solver, problem.names.of(&problem.solver), ending)
-                    .map_err(|failure| failure.within(format_args!("at the time {time:e}")))?;
+                    .map_err(at_time)?;
             }
         }
         recipe.move_to(problem, values, time_after(taken + 1))?;

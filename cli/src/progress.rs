@@ -1,8 +1,8 @@
 //! Following a solve: the status line on a terminal, and Ctrl-C.
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cause, Failure, Result};
 use crate::table::{count, short};
-use ailfem::{Record, Solver};
+use ailfem::{Record, Solver, Status};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -33,6 +33,17 @@ pub fn without_interruption<T>(job: impl FnOnce() -> T) -> T {
 
 pub fn is_interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// A solve that is done on its first level does not notice Ctrl-C, so a row of them must ask.
+pub fn need_no_interrupt() -> Result {
+    if is_interrupted() {
+        return Err(Failure {
+            cause: Cause::Stopped(Status::Cancelled),
+            message: "interrupted".into(),
+        });
+    }
+    Ok(())
 }
 
 fn unless_interrupted() -> ControlFlow<()> {

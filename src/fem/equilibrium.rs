@@ -4,7 +4,7 @@
 use super::boundary::Boundary;
 use super::context::Context;
 use super::level::Level;
-use super::sample::{Needs, Site, sample};
+use super::sample::{Needs, centre_sites, sample};
 use crate::runtime::{ErrorKind, Result};
 
 /// The search starts at the first of these at which all rates have values.
@@ -29,28 +29,15 @@ fn balance_at(
 ) -> Result<Option<Balance>> {
     level.u.fill(constant);
     let grid = &level.grid;
-    let lambda = grid.basis.centre();
-    let site = |element| Site {
-        element,
-        lambda,
-        weight: 1.0,
-        index: 0,
-    };
     let needs = Needs {
         source: true,
         ..Needs::NOTHING
     };
     let mut sums = Balance::default();
-    let sampled = sample(
-        context,
-        level,
-        needs,
-        &mut grid.mesh.element_ids().map(site),
-        &mut |at| {
-            sums.supply += at.measure() * at.terms.supply(constant);
-            sums.absorption += at.measure() * at.terms.absorption();
-        },
-    );
+    let sampled = sample(context, level, needs, &mut centre_sites(grid), &mut |at| {
+        sums.supply += at.measure() * at.terms.supply(constant);
+        sums.absorption += at.measure() * at.terms.absorption();
+    });
     match sampled.and_then(|()| boundary.absorb(context, level, None)) {
         Err(error) if error.kind() == ErrorKind::Model => return Ok(None),
         outcome => outcome?,

@@ -39,6 +39,17 @@ pub(super) fn quadrature_sites<'a>(
     })
 }
 
+/// The centre of each element, as a rule of one point.
+pub(super) fn centre_sites(grid: &Grid) -> impl Iterator<Item = Site> {
+    let lambda = grid.basis.centre();
+    grid.mesh.element_ids().map(move |element| Site {
+        element,
+        lambda,
+        weight: 1.0,
+        index: 0,
+    })
+}
+
 /// What to evaluate; the rest stays zero.
 #[derive(Clone, Copy)]
 pub(super) struct Needs {

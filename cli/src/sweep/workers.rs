@@ -89,6 +89,7 @@ impl Worker<'_> {
 
     /// `None` after Ctrl-C.
     fn solve_case(&mut self, case: usize) -> Option<Json> {
+        progress::need_no_interrupt().ok()?;
         let values = self.cases.values(case);
         let mut results = Json::new();
         let adopted = self.adopt_neighbour(&values);

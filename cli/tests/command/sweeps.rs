@@ -144,6 +144,32 @@ fn a_killed_sweep_loses_and_repeats_no_case() {
 }
 
 #[test]
+fn ctrl_c_ends_a_sweep_whose_cases_take_one_level_each() {
+    let dir = WorkDir::new("sweep-interrupt");
+    dir.write(
+        "p.toml",
+        format!("{SLAB}g = {{ from = 1, to = 2, count = 3000 }}"),
+    );
+    let mut command = dir.command(&["sweep", "p.toml", "--jobs", "1"]);
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    // It cannot get further ahead than the pipe holds.
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert_eq!(lines.by_ref().take(3).count(), 3);
+    let signal = format!("kill -INT {}", child.id());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    lines.for_each(drop);
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert!(solves(&dir) < 1400);
+    assert_eq!(rows(&dir).len(), solves(&dir) + 1);
+}
+
+#[test]
 fn only_cases_of_the_same_problem_are_resumed() {
     let dir = WorkDir::new("sweep-resume");
     let problem = format!("{SLAB}g = [1, 2]");

@@ -5,7 +5,7 @@
 
 use super::links::{Link, Links};
 use super::stage::Stage;
-use crate::fem::sample::{Needs, Site, sample};
+use crate::fem::sample::{Needs, centre_sites, sample};
 use crate::mesh::{ElementId, Side};
 use crate::runtime::{Buf, Result};
 
@@ -85,18 +85,11 @@ fn sinks(stage: &Stage) -> Result<Buf<Sink>> {
         grid.mesh.element_count(),
         Sink::default(),
     )?;
-    let lambda = grid.basis.centre();
-    let site = |element| Site {
-        element,
-        lambda,
-        weight: 1.0,
-        index: 0,
-    };
     let needs = Needs {
         source: context.traits.has_uptake,
         ..Needs::NOTHING
     };
-    let centres = &mut grid.mesh.element_ids().map(site);
+    let centres = &mut centre_sites(grid);
     sample(context, stage.level, needs, centres, &mut |at| {
         sinks[at.site.element].capacity = at.measure() * at.terms.absorption();
     })?;
