@@ -300,8 +300,7 @@ static void coupling() {
     // An insulated square takes up 2 + 4 in a step of length 1, with the capacity 3.
     s = Solver();
     s.set_builtin_mesh("square");
-    s.tag_boundary(9);
-    s.set_flux(9, 0.0);
+    s.set_flux(ALL, 0.0);
     s.set_law_tensor_formula(ALL, "2, x, x, 2");
     s.set_total_source(ALL, 2);
     s.add_point_source({0.5, 0.5}, 0.1, 4);
