@@ -11,11 +11,28 @@ pub(super) struct Magnitudes {
     pub extent: f64,
 }
 
+/// The least and the largest of some numbers.
+pub(super) fn range_of(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let bounds = |[low, high]: [f64; 2], x: f64| [low.min(x), high.max(x)];
+    values.fold([f64::MAX, f64::MIN], bounds)
+}
+
 /// The largest of some numbers less the least.
 fn spread<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
-    let bounds = |[low, high]: [f64; 2], &x: &f64| [low.min(x), high.max(x)];
-    let [low, high] = values.fold([f64::MAX, f64::MIN], bounds);
+    let [low, high] = range_of(values.copied());
     high - low
+}
+
+/// The largest absolute value of some numbers, or 0.
+#[inline]
+pub(super) fn largest_size(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, x| x.abs().max(most))
+}
+
+/// [`Magnitudes::u`] alone, which needs no pass over the mesh.
+pub(super) fn size_of_u(level: &Level) -> f64 {
+    let largest = largest_size(&level.u);
+    if largest > 0.0 { largest } else { 1.0 }
 }
 
 impl Magnitudes {
@@ -23,8 +40,7 @@ impl Magnitudes {
         let mesh = &level.grid.mesh;
         let along = |axis| spread(mesh.coordinates()[axis..].iter().step_by(mesh.dimension()));
         let extent = (0..mesh.dimension()).map(along).fold(0.0, f64::max);
-        let largest = level.u.iter().fold(0.0, |most, u| u.abs().max(most));
-        let u = if largest > 0.0 { largest } else { 1.0 };
+        let u = size_of_u(level);
         Self {
             u,
             gradient: spread(level.u.iter()).max(1e-8 * u) / extent,

@@ -8,6 +8,7 @@
 use super::kernel::affine::{Companion, mean_product};
 use super::kernel::lanes::{EMPTY, at, put};
 use super::kernel::{AffineBatch, GeneralBatch, JetScratch, Job, Tables, by_dimension};
+use super::magnitudes::largest_size;
 use crate::model::{BATCH, Lane, Material, Samples, add_scaled};
 use crate::runtime::Result;
 use core::ops::Range;
@@ -164,9 +165,7 @@ impl PointTrial {
         batch.absorb(material, &u)?;
         if with_energy && material.uptake.has_rate() {
             material.in_region(material.uptake.need_rise_in(batch.states(&u), &self.step))?;
-            let size = u
-                .iter()
-                .fold(batch.job.largest_u, |most, u| most.max(u.abs()));
+            let size = batch.job.largest_u.max(largest_size(&u));
             for (beyond, steps) in self.beyond_tangent.iter_mut().zip([&u, &self.step]) {
                 let integrals = material
                     .uptake

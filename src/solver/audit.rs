@@ -69,10 +69,10 @@ impl Stepper<'_> {
             return Ok(is_left.then_some(Finish::Provisional));
         }
         if let Some(fall) = self.fall_of_sink()? {
-            return self
-                .leave_to_finer_mesh()
-                .then_some(Some(Finish::Provisional))
-                .ok_or(fall);
+            if !self.leave_to_finer_mesh() {
+                return Err(fall);
+            }
+            return Ok(Some(Finish::Provisional));
         }
 
         // The audit so far vouches for u on this mesh. What follows vouches for η.

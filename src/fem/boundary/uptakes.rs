@@ -3,7 +3,7 @@
 use super::{Boundary, Face};
 use crate::fem::context::Context;
 use crate::fem::level::Level;
-use crate::fem::magnitudes::Magnitudes;
+use crate::fem::magnitudes::{largest_size, size_of_u};
 use crate::fem::quadrature::MAX_POINTS;
 use crate::linalg::inner_product;
 use crate::model::{Absorption, States};
@@ -98,7 +98,7 @@ impl Boundary {
         if !context.traits.has_rate {
             return Ok(sums);
         }
-        let size = Magnitudes::of(level).u;
+        let size = size_of_u(level);
         for face in self.faces.iter().filter(|face| face.has_uptake()) {
             let terms = face.naming_tag(term(face, &self.states(level, face, moved), size))?;
             for (sum, term) in sums.iter_mut().zip(terms) {
@@ -117,7 +117,7 @@ impl Boundary {
         moved: Move,
     ) -> Result<[f64; 2]> {
         self.sum_over_outflows(context, level, moved, |face, states, size| {
-            let size = states.ends.iter().fold(size, |most, u| most.max(u.abs()));
+            let size = size.max(largest_size(&states.ends));
             let at = states.at(context, &states.ends);
             face.uptake(context).need_rise_in(at, &states.steps)?;
             let over = |steps: &[f64]| {

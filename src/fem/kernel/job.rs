@@ -3,7 +3,7 @@
 use super::tables::{JetScratch, ProductScratch, Tables};
 use crate::fem::context::Context;
 use crate::fem::level::Level;
-use crate::fem::magnitudes::Magnitudes;
+use crate::fem::magnitudes::size_of_u;
 use crate::fem::quadrature::Rule;
 use crate::fem::space::Grid;
 use crate::model::{BATCH, Material, Source, Uptake, VectorField};
@@ -89,7 +89,7 @@ impl<'a> Job<'a> {
             kernel,
             homogeneous: None,
             largest_u: match context.traits.has_rate {
-                true => Magnitudes::of(level).u,
+                true => size_of_u(level),
                 false => 0.0,
             },
             last_direction: None,

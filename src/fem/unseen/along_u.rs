@@ -5,6 +5,7 @@
 
 use super::probe::{central_gradient, law_weights};
 use crate::fem::kernel::Job;
+use crate::fem::magnitudes::range_of;
 use crate::mesh::ElementId;
 use crate::model::{BATCH, Lane};
 use crate::runtime::{Buf, ErrorKind, Result};
@@ -17,12 +18,6 @@ const FEWEST: usize = 8;
 const MARGIN: f64 = 4.0;
 /// Smaller changes of μ are taken for rounding errors.
 const ROUNDING: f64 = 1e-9;
-
-fn range_of(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::MAX, f64::MIN], |[low, high], value| {
-        [low.min(value), high.max(value)]
-    })
-}
 
 /// Adds each element that has such a term, with it.
 pub(super) fn look(job: &Job, additions: &mut Buf<(ElementId, f64)>) -> Result {

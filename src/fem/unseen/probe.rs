@@ -3,6 +3,7 @@
 use crate::fem::boundary::{Boundary, Face, FaceKind};
 use crate::fem::context::Context;
 use crate::fem::level::Level;
+use crate::fem::magnitudes::largest_size;
 use crate::fem::space::{Barycentric, from_facet};
 use crate::mesh::ElementId;
 use crate::model::{Absorption, BATCH, Lane, Material, Samples, States};
@@ -157,7 +158,7 @@ impl<'a> DatumProbe<'a> {
             datum,
             varies: Buf::collect(&context.runtime.heap, varies())?,
             mean_u: level.u.iter().sum::<f64>() / level.u.len() as f64,
-            largest_u: level.u.iter().fold(0.0, |most, u| u.abs().max(most)),
+            largest_u: largest_size(&level.u),
         }))
     }
 
