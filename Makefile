@@ -4,6 +4,7 @@
 # make check      the slower checks of installing, linking and hosts; likewise
 # make bench      timings beside an earlier commit and the peers; likewise
 # make lint       rustfmt, clippy, ruff, mypy and the layers
+# make wheel      the Python package, in build/wheels
 # make install    into PREFIX, below DESTDIR
 # make clean
 #
@@ -33,31 +34,33 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # Cargo schedules its own jobs, and would warn of a job server that it cannot reach.
 cargo := MAKEFLAGS= MFLAGS= $(CARGO)
 
-.PHONY: all run test test-tools test-programs tools system-tools clean
+.PHONY: all run test test-rust test-tools test-programs tools system-tools clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
 all: libraries build/bin/ailfem examples
 
-include $(patsubst %,tooling/make/%.mk,libraries examples install hosts check lint bench)
+include $(patsubst %,tooling/make/%.mk,libraries examples install hosts python check lint bench)
 
 run: build/examples/lshape
 	build/examples/lshape $(ELEMENTS)
 
-# The libraries are those that Gmsh's Python package loads.
-TEST_PACKAGES := g++ gfortran libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1
+# The libraries are those that Gmsh's Python package loads. mpirun runs a sweep.
+TEST_PACKAGES := g++ gfortran libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1 openmpi-bin
 
 test-tools:
 	@$(SCRIPTS)/need-packages $(TEST_PACKAGES)
 	@$(if $(AILFEM_PYTHON),,$(SCRIPTS)/need-venv build/venv tests/requirements.txt)
 
 # tests/c_api asks cargo for the library with this selection too, so that nothing is built twice.
-export AILFEM_TEST_SELECTION := --workspace --exclude ailfem-bench
+export AILFEM_TEST_SELECTION := --workspace --exclude ailfem-bench --exclude ailfem-python
 
 test-programs:
 	$(cargo) test --locked $(AILFEM_TEST_SELECTION) --no-run
 
-test: test-tools
+test: test-rust test-python
+
+test-rust: test-tools
 	$(cargo) test --locked $(AILFEM_TEST_SELECTION) --no-fail-fast
 
 # All that test, check and lint would install. What is missing of one does not hold up the others.

@@ -164,6 +164,13 @@ module ailfem
     public :: ailfem_write_msh_file
     public :: ailfem_write_history
     public :: ailfem_write_history_file
+    public :: ailfem_save
+    public :: ailfem_save_file
+    public :: ailfem_load
+    public :: ailfem_load_file
+    public :: ailfem_resume
+    public :: ailfem_resume_file
+    public :: ailfem_copy_from
     public :: ailfem_get_region_number
     public :: ailfem_get_boundary_number
     public :: ailfem_get_region_name
@@ -1174,6 +1181,44 @@ module ailfem
             import
             type(c_ptr), value :: solver
             character(kind=c_char), intent(in), optional :: path(*)
+        end function
+        integer(i4) function c_save(solver, write, user) bind(c, name='ailfem_save')
+            import
+            type(c_ptr), value :: solver
+            type(c_funptr), value :: write
+            type(c_ptr), value :: user
+        end function
+        integer(i4) function c_save_file(solver, path) bind(c, name='ailfem_save_file')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: path(*)
+        end function
+        integer(i4) function c_load(solver, size, bytes) bind(c, name='ailfem_load')
+            import
+            type(c_ptr), value :: solver
+            integer(c_size_t), value :: size
+            character(kind=c_char), intent(in), optional :: bytes(*)
+        end function
+        integer(i4) function c_load_file(solver, path) bind(c, name='ailfem_load_file')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: path(*)
+        end function
+        integer(i4) function c_resume(solver, size, bytes) bind(c, name='ailfem_resume')
+            import
+            type(c_ptr), value :: solver
+            integer(c_size_t), value :: size
+            character(kind=c_char), intent(in), optional :: bytes(*)
+        end function
+        integer(i4) function c_resume_file(solver, path) bind(c, name='ailfem_resume_file')
+            import
+            type(c_ptr), value :: solver
+            character(kind=c_char), intent(in), optional :: path(*)
+        end function
+        integer(i4) function c_copy_from(solver, original) bind(c, name='ailfem_copy_from')
+            import
+            type(c_ptr), value :: solver
+            type(c_ptr), value :: original
         end function
         integer(i4) function c_get_region_number(solver, name, out) &
                 bind(c, name='ailfem_get_region_number')
@@ -2436,6 +2481,56 @@ contains
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         status = c_write_history_file(handle(solver%state), terminated(path))
+    end function
+
+    ! ---- Saved state -----------------------------------------------------------------------------
+
+    recursive integer(i4) function ailfem_save(solver, write) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        procedure(ailfem_write_fn) :: write
+        type(c_ptr) :: user
+        status = remember(solver%state, c_funloc(write), user)
+        if (status == 0) status = c_save(handle(solver%state), c_funloc(call_write), user)
+    end function
+
+    recursive integer(i4) function ailfem_save_file(solver, path) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: path
+        status = c_save_file(handle(solver%state), terminated(path))
+    end function
+
+    recursive integer(i4) function ailfem_load(solver, bytes) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: bytes
+        status = c_load(handle(solver%state), len(bytes, c_size_t), bytes)
+        if (status == 0) status = note_mesh(solver%state)
+    end function
+
+    recursive integer(i4) function ailfem_load_file(solver, path) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: path
+        status = c_load_file(handle(solver%state), terminated(path))
+        if (status == 0) status = note_mesh(solver%state)
+    end function
+
+    recursive integer(i4) function ailfem_resume(solver, bytes) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: bytes
+        status = c_resume(handle(solver%state), len(bytes, c_size_t), bytes)
+    end function
+
+    recursive integer(i4) function ailfem_resume_file(solver, path) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: path
+        status = c_resume_file(handle(solver%state), terminated(path))
+    end function
+
+    recursive integer(i4) function ailfem_copy_from(solver, original) result(status)
+        type(ailfem_solver), intent(in) :: solver, original
+        type(c_ptr) :: source
+        source = handle(original%state)
+        status = c_copy_from(handle(solver%state), source)
+        if (status == 0) status = note_mesh(solver%state)
     end function
 
     ! ---- The Cholesky handle ---------------------------------------------------------------------

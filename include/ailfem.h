@@ -847,6 +847,35 @@ int32_t ailfem_write_history(const struct ailfem_solver *solver, ailfem_write_fn
 // The same by path.
 int32_t ailfem_write_history_file(const struct ailfem_solver *solver, const char *path);
 
+// Writes the solver's state: its options, its mesh with all bisections, its equation and goals, and
+// its run up to the last finished level. Of a callback it notes only that there was one. Every
+// later release reads the state, on every platform.
+int32_t ailfem_save(const struct ailfem_solver *solver, ailfem_write_fn write, void *user);
+
+// The same by path.
+int32_t ailfem_save_file(const struct ailfem_solver *solver, const char *path);
+
+// Makes the solver the one that was saved. Its own index_base, parallel-for, linear solver and
+// progress callback stay. A law, data or a shape that was a callback must be set again before it is
+// needed. A state that is cut off, damaged or newer gives AILFEM_ERROR_FORMAT.
+int32_t ailfem_load(struct ailfem_solver *solver, size_t size, const void *bytes);
+
+// The same by path.
+int32_t ailfem_load_file(struct ailfem_solver *solver, const char *path);
+
+// Takes up the run of a saved state: its refined mesh, its solution, its history and its time step.
+// The solver keeps its own equation, goals, options and callbacks, and must have the same first
+// mesh, tags and shapes. If the problem is the one that was saved, the run goes on. Otherwise the
+// next solve is a new run, from that mesh and solution.
+int32_t ailfem_resume(struct ailfem_solver *solver, size_t size, const void *bytes);
+
+// The same by path.
+int32_t ailfem_resume_file(struct ailfem_solver *solver, const char *path);
+
+// Makes the solver a clone of another, as by ailfem_save and ailfem_load. Each keeps to its own
+// memory.
+int32_t ailfem_copy_from(struct ailfem_solver *solver, const struct ailfem_solver *original);
+
 // The number of the region with this physical name.
 int32_t ailfem_get_region_number(const struct ailfem_solver *solver,
                                  const char *name,

@@ -660,6 +660,15 @@ public:
     void write_msh_file(Text path) const { call(ailfem_write_msh_file, path.c_str()); }
     void write_history_file(Text path) const { call(ailfem_write_history_file, path.c_str()); }
 
+    // Saved state.
+    template <class F> void save(F write) const { send(ailfem_save, write); }
+    void save_file(Text path) const { call(ailfem_save_file, path.c_str()); }
+    void load(std::string_view bytes) { call(ailfem_load, bytes.size(), bytes.data()); }
+    void load_file(Text path) { call(ailfem_load_file, path.c_str()); }
+    void resume(std::string_view bytes) { call(ailfem_resume, bytes.size(), bytes.data()); }
+    void resume_file(Text path) { call(ailfem_resume_file, path.c_str()); }
+    void copy_from(const Solver &original) { call(ailfem_copy_from, original.get()); }
+
 private:
     size_t size(const char *name) const { return static_cast<size_t>(get_int(name)); }
 

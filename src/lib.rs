@@ -45,7 +45,7 @@ pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, RateBatch, ULawBatch, e
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};
 pub use solver::{
     Cholesky, ErrorBar, Nodes, Quantity, RateData, ScalarData, Solver, Status, VectorData,
-    option_names, result_names,
+    describe, option_names, result_names,
 };
 
 // `cargo test` runs the manual's Rust programs. Like the tests' data, the pages are not packaged.
@@ -59,4 +59,6 @@ mod manual {
     mod coupling {}
     #[doc = include_str!("../docs/goals.md")]
     mod goals {}
+    #[doc = include_str!("../docs/state.md")]
+    mod state {}
 }

@@ -5,20 +5,43 @@ use std::path::PathBuf;
 
 /// What each command is given.
 pub struct Arguments {
+    /// The problem file.
     pub problem: PathBuf,
     /// Each is `OPTION=VALUE`.
     pub settings: Vec<String>,
+    /// The folder to write to.
     pub out: Option<PathBuf>,
+    /// Whether to print nothing but the JSON.
     pub json: bool,
 }
 
 impl Arguments {
-    pub fn new(matches: &ArgMatches) -> Self {
+    pub(crate) fn new(matches: &ArgMatches) -> Self {
         Self {
             problem: matches.get_one("problem").cloned().unwrap_or_default(),
             settings: all(matches, "set"),
             out: matches.get_one("out").cloned(),
             json: matches.get_flag("json"),
+        }
+    }
+}
+
+/// What `solve` is given besides.
+pub struct SolveOptions {
+    /// Values that some definitions have in place of their own.
+    pub values: Vec<(String, f64)>,
+    /// Where to write the solver's state,
+    pub save: Option<PathBuf>,
+    /// and which to go on from.
+    pub resume: Option<PathBuf>,
+}
+
+impl SolveOptions {
+    pub(crate) fn new(matches: &ArgMatches) -> Self {
+        Self {
+            values: Vec::new(),
+            save: matches.get_one("save").cloned(),
+            resume: matches.get_one("resume").cloned(),
         }
     }
 }
@@ -55,12 +78,21 @@ pub fn command() -> Command {
             .action(ArgAction::Append)
             .value_parser(value_parser!(f64))
     };
+    let file = |name: &'static str, help: &'static str| {
+        let arg = Arg::new(name).long(name).value_name("FILE").help(help);
+        arg.value_parser(value_parser!(PathBuf))
+    };
     let solve = Command::new("solve")
         .about("Solves a problem to its tolerance")
         .args(common())
         .mut_arg("out", |arg| {
             arg.help("Writes report.html, solution.vtu and history.csv there")
-        });
+        })
+        .arg(file(
+            "save",
+            "Writes the solver's state there when the solve ends, also by Ctrl-C",
+        ))
+        .arg(file("resume", "Goes on from a saved state"));
     let jobs = Arg::new("jobs")
         .long("jobs")
         .value_name("N")

@@ -30,21 +30,22 @@ impl Cause {
     }
 }
 
+/// Why a command has not done all that it was asked to.
 #[derive(Clone)]
 pub struct Failure {
-    pub cause: Cause,
-    pub message: String,
+    pub(crate) cause: Cause,
+    pub(crate) message: String,
 }
 
 impl Failure {
-    pub fn input(message: impl Display) -> Self {
+    pub(crate) fn input(message: impl Display) -> Self {
         Self {
             cause: Cause::BadInput(ErrorKind::Argument),
             message: message.to_string(),
         }
     }
 
-    pub fn io(message: impl Display) -> Self {
+    pub(crate) fn io(message: impl Display) -> Self {
         Self {
             cause: Cause::Failed(ErrorKind::Io),
             message: message.to_string(),
@@ -52,7 +53,7 @@ impl Failure {
     }
 
     /// The library's refusal of something that the user gave.
-    pub fn refusal(error: Error) -> Self {
+    pub(crate) fn refusal(error: Error) -> Self {
         let cause = if error.kind() == ErrorKind::Memory {
             Cause::Failed
         } else {
@@ -64,7 +65,7 @@ impl Failure {
         }
     }
 
-    pub fn within(self, context: impl Display) -> Self {
+    pub(crate) fn within(self, context: impl Display) -> Self {
         Self {
             message: format!("{context}: {}", self.message),
             ..self
@@ -72,12 +73,12 @@ impl Failure {
     }
 
     /// The same, with the names of the groups in its message.
-    pub fn with_names(self, solver: &Solver) -> Self {
+    pub(crate) fn with_names(self, solver: &Solver) -> Self {
         let message = with_names(&self.message, solver);
         Self { message, ..self }
     }
 
-    pub fn exit_code(&self) -> u8 {
+    pub(crate) fn exit_code(&self) -> u8 {
         if matches!(self.cause, Cause::BadInput(_)) {
             2
         } else {

@@ -2,9 +2,9 @@
 
 use crate::failure::{self, Failure, Result};
 use crate::goals::{self, SolvedGoal};
+use crate::interrupt::Interrupt;
 use crate::json::Json;
 use crate::problem::{Assignment, LoadedProblem, Recipe};
-use crate::progress;
 use crate::results::{self, Answers};
 use ailfem::{Solver, Status};
 
@@ -24,16 +24,18 @@ pub fn go_to_last_step(
     values: &Assignment,
     problem: &mut LoadedProblem,
     json: &mut Json,
+    interrupt: &Interrupt,
     solve: impl Fn(&mut Solver, f64) -> Result<ailfem::Result<Status>>,
 ) -> Result {
     let Some(timeline) = problem.timeline else {
         return Ok(());
     };
-    let time_after = |steps: usize| timeline.step * steps as f64;
-    for taken in 0..timeline.steps {
+    let time_after = |steps| timeline.time_after(steps);
+    let taken_before = problem.solver.get_int("time_steps")? as usize;
+    for taken in taken_before..timeline.steps {
         let time = time_after(taken);
         let at_time = |failure: Failure| failure.within(format_args!("at the time {time:e}"));
-        progress::need_no_interrupt().map_err(at_time)?;
+        interrupt.need_none().map_err(at_time)?;
         match timeline.initial {
             Some(u) if taken == 0 => problem.solver.set_initial_guess(u)?,
             _ => {

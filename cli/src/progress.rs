@@ -1,10 +1,10 @@
 //! Following a solve: the status line on a terminal, and Ctrl-C.
 
-use crate::failure::{Cause, Failure, Result};
+use crate::failure::{Failure, Result};
+use crate::interrupt::Interrupt;
 use crate::table::{count, short};
-use ailfem::{Record, Solver, Status};
+use ailfem::{Record, Solver};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -17,46 +17,22 @@ static WRITING: Mutex<()> = Mutex::new(());
 
 /// The first Ctrl-C ends the solve after its present step. The second ends the process, once no
 /// file is being written.
-pub fn catch_interrupts() -> Result {
+pub fn catch_interrupts() -> Result<Interrupt> {
     let handler = || {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             without_interruption(|| std::process::exit(INTERRUPT_EXIT_CODE))
         }
     };
-    ctrlc::set_handler(handler).map_err(|error| Failure::io(error).within("cannot catch Ctrl-C"))
+    ctrlc::set_handler(handler)
+        .map_err(|error| Failure::io(error).within("cannot catch Ctrl-C"))?;
+    let mut interrupt = Interrupt::new(|| INTERRUPTED.load(Ordering::Relaxed));
+    interrupt.is_of_terminal = true;
+    Ok(interrupt)
 }
 
 pub fn without_interruption<T>(job: impl FnOnce() -> T) -> T {
     let _held = WRITING.lock();
     job()
-}
-
-pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
-}
-
-/// A solve that is done on its first level does not notice Ctrl-C, so a row of them must ask.
-pub fn need_no_interrupt() -> Result {
-    if is_interrupted() {
-        return Err(Failure {
-            cause: Cause::Stopped(Status::Cancelled),
-            message: "interrupted".into(),
-        });
-    }
-    Ok(())
-}
-
-fn unless_interrupted() -> ControlFlow<()> {
-    if is_interrupted() {
-        ControlFlow::Break(())
-    } else {
-        ControlFlow::Continue(())
-    }
-}
-
-/// Lets Ctrl-C end the solves of a solver that has no status line.
-pub fn obey_interrupts(solver: &mut Solver) -> Result {
-    Ok(solver.set_progress(|_| unless_interrupted())?)
 }
 
 /// A bar that counts cases, and shows only on a terminal.
@@ -71,19 +47,25 @@ pub fn counter(done: usize, all: usize) -> Result<ProgressBar> {
 /// Runs `job` under a status line, which shows only on a terminal. `on_level` may print.
 pub fn follow<T>(
     solver: &mut Solver,
+    interrupt: &Interrupt,
     title: String,
     mut on_level: impl FnMut(&Record) + Send + 'static,
     job: impl FnOnce(&mut Solver) -> T,
 ) -> Result<T> {
     let style = ProgressStyle::with_template("{spinner} {elapsed} {prefix}{wide_msg}")
         .map_err(Failure::io)?;
-    let line = ProgressBar::new_spinner()
+    let line = match interrupt.is_of_terminal {
+        true => ProgressBar::new_spinner(),
+        false => ProgressBar::hidden(),
+    };
+    let line = line
         .with_style(style)
         .with_prefix(title)
         .with_finish(ProgressFinish::AndClear);
     if !line.is_hidden() {
         line.enable_steady_tick(Duration::from_millis(120));
     }
+    let interrupt = interrupt.clone();
     solver.set_progress(move |record| {
         let Record {
             levels,
@@ -100,7 +82,7 @@ pub fn follow<T>(
         if record.finished {
             line.suspend(|| on_level(record));
         }
-        unless_interrupted()
+        interrupt.verdict()
     })?;
     let result = job(solver);
     solver.clear_progress();

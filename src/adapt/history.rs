@@ -20,6 +20,14 @@ impl History {
         }
     }
 
+    /// The last of the `records` must have finished its level.
+    pub(super) fn of_steps(records: Buf<Record>) -> Self {
+        Self {
+            finished: records.len(),
+            records,
+        }
+    }
+
     /// Of each step of the finished levels.
     pub fn steps(&self) -> &[Record] {
         &self.records[..self.finished]

@@ -6,6 +6,7 @@ mod history;
 mod line_search;
 mod marking;
 mod record;
+mod saved;
 mod steps;
 
 pub use algorithm::Algorithm;
@@ -13,5 +14,5 @@ pub(crate) use algorithm::{Sequel, Start};
 pub use discretization::{Discretization, Trial};
 pub(crate) use history::History;
 pub use record::Record;
-pub(crate) use record::{GoalStanding, RECORD_FIELDS, RecordField};
+pub(crate) use record::{GoalStanding, RECORD_FIELDS, RESULT_MEANINGS, RecordField};
 pub(crate) use steps::too_slow;

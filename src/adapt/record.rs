@@ -10,6 +10,8 @@ pub(crate) struct RecordField {
     pub get: fn(&Record) -> Option<f64>,
     /// which is for lack of this.
     pub needs: &'static str,
+    /// The inverse of `get`.
+    pub set: fn(&mut Record, Option<f64>),
 }
 
 /// How a level stands to the host's goals, or to one of them.
@@ -40,6 +42,8 @@ trait Reading {
     const WHOLE: bool = false;
 
     fn read(self) -> Option<f64>;
+
+    fn from_reading(value: Option<f64>) -> Self;
 }
 
 impl Reading for usize {
@@ -48,17 +52,29 @@ impl Reading for usize {
     fn read(self) -> Option<f64> {
         Some(self as f64)
     }
+
+    fn from_reading(value: Option<f64>) -> Self {
+        f64::from_reading(value) as usize
+    }
 }
 
 impl Reading for f64 {
     fn read(self) -> Option<f64> {
         Some(self)
     }
+
+    fn from_reading(value: Option<f64>) -> Self {
+        value.unwrap_or(0.0)
+    }
 }
 
 impl Reading for Option<f64> {
     fn read(self) -> Option<f64> {
         self
+    }
+
+    fn from_reading(value: Option<f64>) -> Self {
+        value
     }
 }
 
@@ -68,16 +84,20 @@ impl Reading for Option<bool> {
     fn read(self) -> Option<f64> {
         self.map(f64::from)
     }
+
+    fn from_reading(value: Option<f64>) -> Self {
+        value.map(|flag| flag != 0.0)
+    }
 }
 
-/// Declares [`Record`] and [`RECORD_FIELDS`].
+/// Declares [`Record`], [`RECORD_FIELDS`] and [`RESULT_MEANINGS`].
 macro_rules! results {
-    ($($(#[$doc:meta])* $name:ident: $type:ty $(, needs $needs:literal)?;)+) => {
+    ($($(#[doc = $doc:literal])+ $name:ident: $type:ty $(, needs $needs:literal)?;)+) => {
         /// The state after one linearization step. That of a level's last step is the level's.
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         #[non_exhaustive]
         pub struct Record {
-            $($(#[$doc])* pub $name: $type,)+
+            $($(#[doc = $doc])+ pub $name: $type,)+
             /// Whether this step was its level's last.
             pub finished: bool,
             /// η as the estimator gave it, before an audit could add to it.
@@ -85,11 +105,15 @@ macro_rules! results {
             pub(crate) goals: GoalStanding,
         }
 
+        pub(crate) const RESULT_MEANINGS: &[(&str, &str)] =
+            &[$((stringify!($name), concat!($($doc),+))),+];
+
         pub(crate) const RECORD_FIELDS: &[RecordField] = &[$(RecordField {
             name: stringify!($name),
             whole: <$type as Reading>::WHOLE,
             get: |record| record.$name.read(),
             needs: concat!($($needs)?),
+            set: |record, value| record.$name = Reading::from_reading(value),
         }),+];
     };
 }
@@ -112,9 +136,9 @@ results! {
     linear_iterations: usize;
     /// The most memory that the solver's heap has held.
     peak_bytes: usize;
-    /// η.
+    /// The estimated error η.
     estimator: f64;
-    /// E(u).
+    /// The energy E(u).
     energy: f64;
     /// ∫u.
     integral: f64;

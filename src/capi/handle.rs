@@ -171,6 +171,28 @@ pub(super) fn call<T: Object, R: Outcome>(
     })
 }
 
+/// Lets the body of a call read the object behind a second handle, which is its argument `name`.
+pub(super) fn visit<T: Object>(
+    handle: Option<&Handle<T>>,
+    name: &str,
+    read: impl FnOnce(&T) -> Result,
+) -> Result {
+    let this = handle.ok_or_else(|| error!(Argument, "{name} is NULL"))?;
+    ensure!(
+        this.gate.try_shut(),
+        State,
+        "{name} is this handle itself, or is in another call"
+    );
+    // SAFETY: this call shut the gate, so no other reaches the inside.
+    let inside = unsafe { &*this.inside.get() };
+    let outcome = match inside.broken {
+        true => Err(error!(State, "{name}: {BROKEN}")),
+        false => read(&inside.object),
+    };
+    this.gate.reopen();
+    outcome
+}
+
 impl<T: Object> Handle<T> {
     /// A new handle, in a block that it owns itself.
     fn allocate(heap: &Heap) -> Result<NonNull<Self>> {

@@ -48,7 +48,10 @@ mod queries;
 
 mod goals;
 
+#[macro_use]
 mod files;
+
+mod saved;
 
 mod names;
 

@@ -97,6 +97,15 @@ impl ElementDatum {
     }
 }
 
+impl Level {
+    /// Whether its data have been evaluated. Those of a saved state have not.
+    pub fn has_data(&self, context: &Context) -> bool {
+        let is_missing =
+            |datum: &ElementDatum| datum.is_kept(context) && datum.of(&self.data).is_empty();
+        !ElementDatum::ALL.iter().any(is_missing)
+    }
+}
+
 /// The scratch that each thread needs: the points of a batch, and a vector at each.
 pub(super) fn scratch_len(context: &Context, grid: &Grid, kernel: &Kernel) -> usize {
     if ElementDatum::ALL.iter().any(|datum| datum.is_kept(context)) {
@@ -122,6 +131,7 @@ pub(super) fn update(
             "point source {number} lies outside the mesh"
         ));
     }
+    let inherited = inherited.filter(|inherited| inherited.level.has_data(context));
     let grid = &level.grid;
     let sources = Sources {
         grid,

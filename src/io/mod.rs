@@ -2,6 +2,7 @@
 //! also take paths.
 
 mod first_mesh;
+pub(crate) mod frame;
 mod gmsh;
 mod history;
 mod msh;
@@ -9,6 +10,7 @@ mod names;
 mod node_order;
 #[cfg(feature = "std")]
 pub(crate) mod paths;
+mod saved;
 mod sink;
 mod snapshot;
 mod table;

@@ -17,17 +17,26 @@ pub(crate) fn in_file(path: &Path, result: Result) -> Result {
     result.map_err(|error| error.within(name.display()))
 }
 
-/// The bytes of a regular file that has at most `limit`.
-pub(crate) fn read(heap: &Heap, path: &Path, limit: usize) -> Result<Buf<u8>> {
-    let unreadable = |error| error!(Io, "cannot read {}: {error}", path.display());
-    let metadata = fs::metadata(path).map_err(unreadable)?;
+pub(super) fn unreadable(path: &Path, error: io::Error) -> Error {
+    error!(Io, "cannot read {}: {error}", path.display())
+}
+
+/// A regular file, and its size.
+pub(super) fn open(path: &Path) -> Result<(File, u64)> {
+    let metadata = fs::metadata(path).map_err(|error| unreadable(path, error))?;
     ensure!(
         metadata.is_file(),
         Io,
         "cannot read {}: it is not a regular file",
         path.display()
     );
-    let size = metadata.len();
+    let file = File::open(path).map_err(|error| unreadable(path, error))?;
+    Ok((file, metadata.len()))
+}
+
+/// The bytes of a regular file that has at most `limit`.
+pub(crate) fn read(heap: &Heap, path: &Path, limit: usize) -> Result<Buf<u8>> {
+    let (mut file, size) = open(path)?;
     ensure!(
         size <= limit as u64,
         Limit,
@@ -35,9 +44,8 @@ pub(crate) fn read(heap: &Heap, path: &Path, limit: usize) -> Result<Buf<u8>> {
         path.display()
     );
     let mut bytes = Buf::filled(heap, size as usize, 0)?;
-    File::open(path)
-        .and_then(|mut file| file.read_exact(&mut bytes))
-        .map_err(unreadable)?;
+    file.read_exact(&mut bytes)
+        .map_err(|error| unreadable(path, error))?;
     Ok(bytes)
 }
 

@@ -41,6 +41,22 @@ impl Mesh {
         classes: &[u16],
         numbering: Numbering,
     ) -> Result<Mesh> {
+        let mut mesh =
+            Self::unlabelled(heap, dimension, coordinates, elements, classes, numbering)?;
+        mesh.check_hanging_nodes(numbering)?;
+        mesh.label()?;
+        Ok(mesh)
+    }
+
+    /// The part of that which leaves each element's vertices in their order.
+    pub(super) fn unlabelled(
+        heap: &Heap,
+        dimension: usize,
+        coordinates: &[f64],
+        elements: &[u32],
+        classes: &[u16],
+        numbering: Numbering,
+    ) -> Result<Mesh> {
         check_lengths(dimension, coordinates.len(), elements.len(), classes.len())?;
         let count = elements.len() / (dimension + 1);
         let mut mesh = Mesh::empty(heap);
@@ -58,8 +74,6 @@ impl Mesh {
         mesh.check_coordinates(numbering)?;
         let positive = mesh.check_elements(numbering)?;
         mesh.connect(&positive, numbering)?;
-        mesh.check_hanging_nodes(numbering)?;
-        mesh.label()?;
         Ok(mesh)
     }
 

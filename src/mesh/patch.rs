@@ -5,11 +5,11 @@ use super::simplex::Point;
 /// A facet as x(λ) = Σ λᵢxᵢ + 4 Σ λᵢλᵢ₊₁ bᵢ.
 #[derive(Clone, Copy)]
 pub(super) struct Patch {
-    origin: Point,
+    pub origin: Point,
     /// The gradients of λ₁ and λ₂ within the facet.
-    gradients: [Point; 2],
+    pub gradients: [Point; 2],
     /// bᵢ leads from the middle of the chord from corner i to the next, to the middle node.
-    bulges: [Point; 3],
+    pub bulges: [Point; 3],
 }
 
 impl Patch {

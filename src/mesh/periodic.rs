@@ -165,7 +165,7 @@ impl Mesh {
         Ok(reached[to.element()])
     }
 
-    fn check_single_partners(&self) -> Result {
+    pub(super) fn check_single_partners(&self) -> Result {
         let mut sides = Buf::collect(self.heap(), self.twins.iter().flat_map(Twin::sides))?;
         sides.sort_unstable();
         if let Some(pair) = sides.windows(2).find(|pair| pair[0] == pair[1]) {

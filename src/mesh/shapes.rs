@@ -33,6 +33,8 @@ pub(crate) enum Shape {
         radius: f64,
     },
     Projection(Boxed<Projection>),
+    /// It stands for a projection in a saved state, until the host sets that again.
+    LostProjection,
 }
 
 /// The points at one distance from a center, or from an axis through it.
@@ -105,7 +107,7 @@ impl Shape {
                 axis,
                 radius,
             } => round(point.into(), Some(axis.into()), radius),
-            Self::Projection(_) => None,
+            Self::Projection(_) | Self::LostProjection => None,
         }
     }
 
@@ -114,15 +116,15 @@ impl Shape {
             Self::Circle { .. } => "circle",
             Self::Sphere { .. } => "sphere",
             Self::Cylinder { .. } => "cylinder",
-            Self::Projection(_) => "projection",
+            Self::Projection(_) | Self::LostProjection => "projection",
         }
     }
 
-    fn fits(&self, dimension: usize) -> bool {
+    pub(super) fn fits(&self, dimension: usize) -> bool {
         match self {
             Self::Circle { .. } => dimension == 2,
             Self::Sphere { .. } | Self::Cylinder { .. } => dimension == 3,
-            Self::Projection(_) => true,
+            Self::Projection(_) | Self::LostProjection => true,
         }
     }
 
@@ -130,8 +132,18 @@ impl Shape {
         self.as_round().map_or(Ok(()), |round| round.validate(tag))
     }
 
+    fn need_known(&self, tag: i32) -> Result {
+        ensure!(
+            !matches!(self, Self::LostProjection),
+            State,
+            "the shape of tag {tag} was a callback, which a saved state does not hold; set it again"
+        );
+        Ok(())
+    }
+
     /// Moves points onto the shape.
     fn project(&self, tag: i32, dimension: usize, points: &mut [f64]) -> Result {
+        self.need_known(tag)?;
         if let Self::Projection(projection) = self {
             projection(points)?;
             ensure!(
@@ -275,6 +287,17 @@ impl Shapes {
         }
         self.version = self.version.wrapping_add(1);
         Ok(())
+    }
+
+    /// By ascending tag.
+    pub(super) fn iter(&self) -> impl ExactSizeIterator<Item = (i32, &Shape)> {
+        self.table.iter().map(|entry| (entry.tag, &entry.shape))
+    }
+
+    /// Fails while a projection of a saved state has not been set again.
+    pub fn need_known(&self) -> Result {
+        self.iter()
+            .try_for_each(|(tag, shape)| shape.need_known(tag))
     }
 
     /// Whether every facet is straight.

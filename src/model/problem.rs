@@ -129,6 +129,14 @@ impl Symmetry {
     }
 }
 
+/// The time steps that have been started, the present one included.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Elapsed {
+    pub steps: usize,
+    /// The sum of their lengths.
+    pub time: f64,
+}
+
 pub(crate) struct Problem {
     pub regions: Regions,
     pub laws: Settings<Law>,
@@ -145,6 +153,7 @@ pub(crate) struct Problem {
     pub capacities: Settings<f64>,
     /// The length of the backward Euler step, if the problem is one.
     pub time_step: Option<f64>,
+    pub elapsed: Elapsed,
     pub conditions: Settings<Condition>,
     /// By tag: the tag that last named it as its periodic partner.
     pub paired_from: Settings<i32>,
@@ -215,6 +224,7 @@ impl Problem {
             sinks: Settings::new(heap),
             capacities: Settings::new(heap),
             time_step: None,
+            elapsed: Elapsed::default(),
             conditions: Settings::new(heap),
             paired_from: Settings::new(heap),
             exact_gradient: None,

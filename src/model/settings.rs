@@ -109,6 +109,14 @@ impl<T> Settings<T> {
         .map(|entry| (entry.key, &entry.value))
     }
 
+    /// Gives each key with its value to `take`, in any order.
+    pub fn hand_over(mut self, mut take: impl FnMut(i32, T) -> Result) -> Result {
+        while let Some(Keyed { key, value }) = self.entries.pop() {
+            take(key, value)?;
+        }
+        Ok(())
+    }
+
     pub fn keys(&self) -> impl Iterator<Item = i32> {
         self.iter().map(|(key, _)| key).filter(|&key| key != ALL)
     }

@@ -7,6 +7,8 @@ mod allocator;
 mod bits;
 mod boxed;
 mod buf;
+#[macro_use]
+mod codec;
 mod executor;
 mod heap;
 mod index;
@@ -30,6 +32,7 @@ pub use allocator::Allocator;
 pub(crate) use bits::pack_flags;
 pub(crate) use boxed::Boxed;
 pub(crate) use buf::Buf;
+pub(crate) use codec::{Decoder, Encoder, Saved, malformed, need_valid};
 pub use error::{Error, ErrorKind, Result};
 pub(crate) use executor::Executor;
 pub use executor::ParallelFor;

@@ -1,6 +1,7 @@
 //! Words that go with a valid result.
 
 use super::buf::Buf;
+use super::codec::{Decoder, Encoder, Saved};
 use super::error::{Error, Result};
 use super::heap::Heap;
 use core::fmt;
@@ -19,5 +20,15 @@ impl Warnings {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.0.iter().map(Error::message)
+    }
+}
+
+impl Saved for Warnings {
+    fn encode(&self, out: &mut Encoder) {
+        out.put(&self.0);
+    }
+
+    fn decode(input: &mut Decoder) -> Result<Self> {
+        input.take().map(Self)
     }
 }

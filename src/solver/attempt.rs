@@ -112,7 +112,7 @@ impl Attempt {
 }
 
 /// A run starts out hopeful, and grows careful where that has failed.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Caution {
     /// An audit has failed, so CG no longer trusts its own progress.
     pub tight_solves: bool,

@@ -52,6 +52,13 @@ pub(super) mod sealed {
         }
     }
 
+    // What has been read from a saved state goes through the setters too.
+    impl Scalar for SealedScalars {
+        fn make(self, _: &Heap) -> Result<Self> {
+            Ok(self)
+        }
+    }
+
     impl Scalar for f64 {
         fn make(self, _: &Heap) -> Result<SealedScalars> {
             ensure!(

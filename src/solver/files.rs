@@ -60,6 +60,7 @@ impl Solver {
 
     fn snapshot(&self) -> Result<Snapshot<'_>> {
         self.need_mesh()?;
+        self.shapes.need_known()?;
         Ok(Snapshot {
             level: &self.level,
             regions: &self.problem.regions,

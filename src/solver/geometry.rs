@@ -6,7 +6,7 @@ use crate::adapt::History;
 use crate::fem::Level;
 use crate::io::{FirstMesh, Names};
 use crate::mesh::{Mesh, Shape, builtin};
-use crate::model::{Regions, distinct};
+use crate::model::{Elapsed, Regions, distinct};
 use crate::runtime::{Boxed, Buf, Result, Warnings};
 
 impl Solver {
@@ -103,6 +103,7 @@ impl Solver {
         self.problem.host_coefficient = None;
         self.problem.host_source = None;
         self.problem.time_step = None;
+        self.problem.elapsed = Elapsed::default();
         self.shapes = first.shapes;
         self.periodic_links = first.periodic_links;
         self.names = first.names;
@@ -208,9 +209,22 @@ impl Solver {
     fn set_shape(&mut self, tag: i32, shape: Shape) -> Result {
         self.need_mesh()?;
         self.level.grid.mesh.check_shape(tag, &shape)?;
+        let was_lacking = self.shapes.need_known().is_err();
         self.shapes.set(tag, shape)?;
         self.state.note(Event::ProblemChanged);
+        if was_lacking && self.shapes.need_known().is_ok() {
+            self.bend_loaded_level()?;
+        }
         Ok(())
+    }
+
+    /// A level that was loaded without its projections has straight elements until they are back.
+    fn bend_loaded_level(&mut self) -> Result {
+        let degree = self.level.grid.basis.degree;
+        (self.work.next).copy_from(&self.level, &self.shapes, degree)?;
+        core::mem::swap(&mut self.level.grid, &mut self.work.next.grid);
+        self.locator = None;
+        self.level.place_data(&self.problem)
     }
 
     /// Says that the facets of a tag lie on a circle, so that new nodes are put on it.

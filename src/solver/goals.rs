@@ -8,7 +8,7 @@ use crate::model::{ALL, sqrt};
 use crate::runtime::{Buf, Result};
 
 /// Each costs two dual solves on every level.
-const MAX_GOALS: usize = 256;
+pub(super) const MAX_GOALS: usize = 256;
 /// That of a goal which is given no tolerance.
 const DEFAULT_RELATIVE_TOLERANCE: f64 = 1e-3;
 

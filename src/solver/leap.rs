@@ -68,7 +68,7 @@ impl Stepper<'_> {
         } else if self.may_leap(&last) {
             self.leap(&last)?
         } else {
-            self.prediction.expected = None;
+            self.prediction.track.expected = None;
             return Ok(None);
         };
         let expected = reduction * last.estimator * last.estimator;
@@ -81,7 +81,7 @@ impl Stepper<'_> {
     /// On a distorted problem η rises wherever the mesh changes its size, so it cannot be forecast.
     fn may_leap(&mut self, last: &Record) -> bool {
         let took_long = last.levels > 1 && last.steps > MANY_STEPS;
-        self.prediction.has_struggled |= took_long && self.caution.damped;
+        self.prediction.track.has_struggled |= took_long && self.caution.damped;
         self.predicts
             && self.workspace.distortion() <= DISTORTED
             && self.prediction.is_worth_a_leap(last.elements as f64)
@@ -134,8 +134,8 @@ impl Stepper<'_> {
         self.level
             .leap_from(self.finished, runtime, shapes, &mut leap, self.refinement)?;
         let reduction = leap.reduction();
-        prediction.depth = leap.depth;
-        prediction.expected = Some(reduction * standing.size);
+        prediction.track.depth = leap.depth;
+        prediction.track.expected = Some(reduction * standing.size);
         drop(leap);
         self.begin_refined_level()?;
         self.attempt.may_be_last = lands;
@@ -143,7 +143,7 @@ impl Stepper<'_> {
     }
 
     fn pace(&self, &Standing { size, wanted }: &Standing) -> Pace {
-        let surprise = (self.prediction.expected).map(|expected| ratio(size, expected));
+        let surprise = (self.prediction.track.expected).map(|expected| ratio(size, expected));
         let slight_surprise = surprise.filter(|ratio| (1.0 / TRUSTED..TRUSTED).contains(ratio));
         // About half of the last forecast's error comes again.
         let grid = &self.finished.grid;
@@ -170,7 +170,7 @@ impl Stepper<'_> {
             (true, 2) if self.goals.list.is_empty() => SHALLOW + grid.basis.degree - 1,
             (true, _) => SHALLOW,
         };
-        (2 * self.prediction.depth + 4).min(most)
+        (2 * self.prediction.track.depth + 4).min(most)
     }
 
     pub(super) fn standing(&self, last: &Record) -> Standing {

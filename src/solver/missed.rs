@@ -12,7 +12,7 @@ use crate::runtime::{Buf, Heap, Result};
 const MARGIN: f64 = 4.0;
 
 /// What is added to each η_T²; empty if nothing is.
-pub(super) struct MissedErrors(Buf<f64>);
+pub(super) struct MissedErrors(pub Buf<f64>);
 
 impl MissedErrors {
     pub fn new(heap: &Heap) -> Self {

@@ -21,6 +21,7 @@ mod goals;
 mod guess;
 mod law_checks;
 mod leap;
+mod lessons;
 mod missed;
 mod nodes;
 mod options;
@@ -30,6 +31,7 @@ mod queries;
 mod remesh;
 mod results;
 mod run;
+mod saved;
 mod settings;
 mod sinks;
 mod sizes;
@@ -52,7 +54,7 @@ pub use goal_list::ErrorBar;
 pub use goals::Quantity;
 pub use nodes::Nodes;
 pub use options::option_names;
-pub use results::result_names;
+pub use results::{describe, result_names};
 pub use target::Status;
 
 use crate::adapt::{Algorithm, History};
@@ -64,6 +66,7 @@ use crate::model::{Problem, Settings};
 use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime, Warnings};
 use attempt::{Attempt, Caution};
 use goal_list::Goals;
+use lessons::Lessons;
 use missed::MissedErrors;
 use options::Options;
 use prediction::Prediction;
@@ -115,6 +118,8 @@ struct Work {
     caution: Caution,
     missed: MissedErrors,
     prediction: Prediction,
+    /// As they were when the last level was finished.
+    lessons: Lessons,
 }
 
 impl Work {
@@ -128,7 +133,15 @@ impl Work {
             caution: Caution::default(),
             missed: MissedErrors::new(heap),
             prediction: Prediction::new(heap),
+            lessons: Lessons::default(),
         }
+    }
+
+    /// Goes on from the level at which the run had learnt these `lessons`.
+    fn recall(&mut self, lessons: Lessons) {
+        self.lessons = lessons;
+        self.caution = lessons.caution;
+        self.prediction.track = lessons.track;
     }
 }
 
@@ -140,6 +153,7 @@ fn context<'a>(
     shapes: &'a Shapes,
     options: &Options,
 ) -> Result<Context<'a>> {
+    shapes.need_known()?;
     Ok(Context {
         runtime,
         problem,
@@ -204,6 +218,9 @@ impl Solver {
         if self.state.is_paused() {
             self.state.note(Event::Unpaused);
             self.work.workspace.leave_run();
+            // They have been handed down to the paused level's mesh.
+            self.work.missed.clear();
+            self.work.recall(self.work.lessons);
         }
     }
 

@@ -49,6 +49,7 @@ impl Solver {
     /// The solution at all its nodes. Before a solve that is the initial guess.
     pub fn nodes(&self) -> Result<Nodes<'_>> {
         self.need_mesh()?;
+        self.shapes.need_known()?;
         let heap = &self.runtime.heap;
         let mut converted = None;
         if self.level.grid.basis.degree != self.degree() {

@@ -24,11 +24,6 @@ impl Solver {
             Argument,
             "the sign of a periodic pair is 1 or -1, not {sign}"
         );
-        ensure!(
-            tag > 0 && partner > 0 && tag != partner,
-            Argument,
-            "a periodic pair needs two positive tags, not {tag} and {partner}"
-        );
         let negated = sign < 0;
         if self.paired_from(tag)
             == Some(PairedFrom {
@@ -38,11 +33,30 @@ impl Solver {
         {
             return Ok(());
         }
+        self.need_free_pair(tag, partner)?;
+
+        self.problem.conditions.reserve()?;
+        self.problem.paired_from.reserve()?;
+        if !(self.are_paired(tag, partner) && self.has_paired_facets(tag)) {
+            self.pair_facets(tag, partner)?;
+        }
+        self.note_periodic(tag, partner, negated)
+    }
+
+    fn are_paired(&self, tag: i32, partner: i32) -> bool {
+        self.paired_from(partner)
+            .is_some_and(|from| from.tag == tag)
+    }
+
+    /// Fails unless `tag` may get a periodic condition with this `partner`.
+    pub(super) fn need_free_pair(&self, tag: i32, partner: i32) -> Result {
+        ensure!(
+            tag > 0 && partner > 0 && tag != partner,
+            Argument,
+            "a periodic pair needs two positive tags, not {tag} and {partner}"
+        );
         self.need_unpaired(tag)?;
-        let renewed = self
-            .paired_from(partner)
-            .is_some_and(|from| from.tag == tag);
-        if !renewed {
+        if !self.are_paired(tag, partner) {
             self.need_unpaired(partner)?;
         }
         ensure!(
@@ -50,12 +64,11 @@ impl Solver {
             Argument,
             "boundary {partner} has a condition of its own"
         );
+        Ok(())
+    }
 
-        self.problem.conditions.reserve()?;
-        self.problem.paired_from.reserve()?;
-        if !(renewed && self.has_paired_facets(tag)) {
-            self.pair_facets(tag, partner)?;
-        }
+    /// Sets the condition, and leaves the mesh as it is.
+    pub(super) fn note_periodic(&mut self, tag: i32, partner: i32, negated: bool) -> Result {
         self.state.note(Event::ProblemChanged);
         self.problem.paired_from.set(partner, tag)?;
         self.problem

@@ -11,18 +11,24 @@ const RETREAT: f64 = 0.85;
 /// A leap that would grow the mesh by less gives way to the paper's marking.
 const LEAST_GROWTH: f64 = 1.03;
 
-pub(super) struct Prediction {
-    pub orders: Orders,
+/// How the leaps so far have gone.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Track {
     /// The size of the error before the last leap,
-    before: f64,
+    pub before: f64,
     /// the one that it expected,
     pub expected: Option<f64>,
     /// and its passes.
     pub depth: usize,
     /// How many leaps have not lowered the error.
-    misses: usize,
+    pub misses: usize,
     /// Whether a level has taken many damped steps.
     pub has_struggled: bool,
+}
+
+pub(super) struct Prediction {
+    pub orders: Orders,
+    pub track: Track,
     /// The smallest mesh that has found no room.
     too_many: Option<f64>,
     /// About the elements of the level under construction, unless the paper's marking has made it.
@@ -33,11 +39,7 @@ impl Prediction {
     pub fn new(heap: &Heap) -> Self {
         Self {
             orders: Orders::new(heap),
-            before: 0.0,
-            expected: None,
-            depth: 0,
-            misses: 0,
-            has_struggled: false,
+            track: Track::default(),
             too_many: None,
             attempted: None,
         }
@@ -50,15 +52,16 @@ impl Prediction {
 
     /// Takes in the size of the error on the last level.
     pub fn note_outcome(&mut self, size: f64) {
-        let was_hopeful = self.expected.is_some_and(|own| own < 0.5 * self.before);
-        self.misses += usize::from(was_hopeful && size >= self.before);
-        self.before = size;
+        let track = &mut self.track;
+        let was_hopeful = track.expected.is_some_and(|own| own < 0.5 * track.before);
+        track.misses += usize::from(was_hopeful && size >= track.before);
+        track.before = size;
     }
 
     /// From a mesh that has these `elements`.
     pub fn is_worth_a_leap(&self, elements: f64) -> bool {
-        !self.has_struggled
-            && self.misses < MOST_MISSES
+        !self.track.has_struggled
+            && self.track.misses < MOST_MISSES
             && self.most_elements(elements) >= LEAST_GROWTH * elements
     }
 

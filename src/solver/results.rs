@@ -2,14 +2,17 @@
 //! `adapt/record.rs`.
 
 use super::Solver;
-use super::options::{OptionSpec, Shown, option_names};
+use super::options::{OPTION_MEANINGS, OptionSpec, Shown, option_names};
 use super::stopwatch::PHASES;
-use crate::adapt::{RECORD_FIELDS, Record, RecordField};
+use crate::adapt::{RECORD_FIELDS, RESULT_MEANINGS, Record, RecordField};
 use crate::fem::need_finite;
 use crate::runtime::{Result, Suggestion};
 
 /// The one result that a record does not hold, since it follows from an option.
 const CONTRACTION: &str = "contraction";
+
+/// The sum of the time steps so far.
+const TIME: &str = "time";
 
 /// The names that [`Solver::get_recorded`] knows.
 pub fn result_names() -> impl Iterator<Item = &'static str> + Clone {
@@ -23,6 +26,15 @@ pub fn result_names() -> impl Iterator<Item = &'static str> + Clone {
     RECORD_FIELDS.iter().flat_map(with_follower).flatten()
 }
 
+/// What one of [`option_names`] or [`result_names`] means, in a line.
+pub fn describe(name: &str) -> Option<&'static str> {
+    const OF_CONTRACTION: &str = "The paper's ϰ, (E(u) − E*)/(E(u⁰) − E*), given exact_energy.";
+    let all = OPTION_MEANINGS.iter().chain(RESULT_MEANINGS);
+    let mut all = all.chain(&[(CONTRACTION, OF_CONTRACTION)]);
+    let (_, meaning) = all.find(|&&(own, _)| own == name)?;
+    Some(meaning.trim())
+}
+
 fn record_field(name: &str) -> Option<&'static RecordField> {
     RECORD_FIELDS.iter().find(|field| field.name == name)
 }
@@ -30,7 +42,7 @@ fn record_field(name: &str) -> Option<&'static RecordField> {
 type Count = fn(&Solver) -> usize;
 
 /// The counts that need no finished level. They go before a result or option of the same name.
-const COUNTS: [(&str, Count); 14] = [
+const COUNTS: [(&str, Count); 15] = [
     ("degree", Solver::degree),
     ("goals", |solver| solver.goals.list.len()),
     ("dimension", |solver| {
@@ -48,6 +60,7 @@ const COUNTS: [(&str, Count); 14] = [
     }),
     ("total_steps", |solver| solver.history.steps().len()),
     ("warnings", |solver| solver.warnings().len()),
+    ("time_steps", |solver| solver.problem.elapsed.steps),
     ("peak_bytes", |solver| solver.heap().peak_bytes()),
 ];
 
@@ -67,6 +80,9 @@ impl Solver {
         if let Some(&(_, phase)) = PHASES.iter().find(|&&(own, _)| own == name) {
             return Ok(Readable::Seconds(self.stopwatch.seconds(phase)));
         }
+        if name == TIME {
+            return Ok(Readable::Seconds(self.problem.elapsed.time));
+        }
         if let Some(spec) = OptionSpec::find(name) {
             return Ok(Readable::Option((spec.get)(&self.options)));
         }
@@ -77,6 +93,7 @@ impl Solver {
         let known = result_names()
             .chain(COUNTS.iter().map(|&(name, _)| name))
             .chain(PHASES.iter().map(|&(name, _)| name))
+            .chain([TIME])
             .chain(option_names());
         Err(error!(
             Argument,

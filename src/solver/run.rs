@@ -198,6 +198,7 @@ impl Solver {
             caution,
             missed,
             prediction,
+            lessons,
         } = &mut self.work;
         algorithm.theta = options.theta.unwrap_or(THETA);
         algorithm.lambda = options.lambda;
@@ -225,6 +226,7 @@ impl Solver {
             caution,
             missed,
             prediction,
+            lessons,
         };
         Ok((algorithm, stepper))
     }

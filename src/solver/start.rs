@@ -69,7 +69,7 @@ impl Stepper<'_> {
         self.level
             .copy_from(self.finished, self.context.shapes, self.degree)?;
         self.stopwatch.book(Phase::Refine);
-        if self.workspace.is_in_run() {
+        if self.workspace.is_in_run() && self.finished.has_data(&self.context) {
             self.level.copy_data(self.context.problem, self.finished)?;
         } else {
             self.resolve_point_sources()?;

@@ -69,7 +69,8 @@ impl State {
         };
     }
 
-    fn without_pause(self) -> Self {
+    /// What it is once a paused level is given up.
+    pub fn without_pause(self) -> Self {
         let Self::Paused {
             in_run,
             has_indicators,

@@ -6,6 +6,7 @@
 
 use super::attempt::{Attempt, Caution, Overshoot, ROUNDING2};
 use super::goal_list::Goals;
+use super::lessons::Lessons;
 use super::missed::MissedErrors;
 use super::options::Options;
 use super::prediction::Prediction;
@@ -58,6 +59,7 @@ pub(super) struct Stepper<'a> {
     pub caution: &'a mut Caution,
     pub missed: &'a mut MissedErrors,
     pub prediction: &'a mut Prediction,
+    pub lessons: &'a mut Lessons,
 }
 
 impl Stepper<'_> {
@@ -263,6 +265,10 @@ impl Stepper<'_> {
         self.attempt.under_way = false;
         self.attempt.record.finished = true;
         self.prediction.attempted = None;
+        *self.lessons = Lessons {
+            caution: *self.caution,
+            track: self.prediction.track,
+        };
         self.history.close_level(self.attempt.record);
         self.goals.close_level(self.attempt.record.levels);
         core::mem::swap(self.finished, self.level);

@@ -28,7 +28,7 @@ pub(super) const PHASES: [(&str, Phase); 9] = [
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Stopwatch {
-    seconds: [f64; PHASES.len()],
+    pub seconds: [f64; PHASES.len()],
     #[cfg(feature = "std")]
     last: Option<std::time::Instant>,
 }

@@ -33,6 +33,9 @@ impl Solver {
             "the time step is {length:?}, but must be from 1e-100 to 1e100"
         );
         self.level.previous.assign(&self.level.u)?;
+        let elapsed = &mut self.problem.elapsed;
+        elapsed.steps = elapsed.steps.saturating_add(1);
+        elapsed.time += length;
         let is_as_long = self.problem.time_step.replace(length) == Some(length);
         self.state.note(match is_as_long {
             true => Event::LoadsChanged,

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::state::Event;
-use crate::model::{ALL, Condition};
+use crate::model::{ALL, Condition, Elapsed};
 use crate::runtime::{Result, Suggestion};
 
 /// It is given the region or the tag.
@@ -56,6 +56,7 @@ fn remove_outflow(solver: &mut Solver, tag: i32) {
 
 fn remove_time_step(solver: &mut Solver, _: i32) {
     solver.problem.time_step = None;
+    solver.problem.elapsed = Elapsed::default();
     solver.level.previous.release();
 }
 

@@ -60,6 +60,9 @@ static void *array(void *good) {
 static void *optional(void *good) {
     AMONG(void *, good, (char *)good + 1);
 }
+static const ailfem_solver *other_than(const ailfem_solver *own, const ailfem_solver *good) {
+    AMONG(ailfem_solver const *, good, NULL, own);
+}
 #define NEEDED(pointer) (turn(1) == 0 ? NULL : (pointer))
 #define ANY(argument) (turn(0), argument)
 
@@ -98,6 +101,10 @@ enum need { EARLY, DIAMOND, TETRAHEDRON, MAGNET, OVERLAP, BARS, STORAGE };
 static enum { BAD_ARGUMENTS, NO_HANDLE, TOO_EARLY, FROM_CALLBACK } mode;
 static ailfem_solver *s;
 static ailfem_cholesky *c;
+/* What a DIAMOND saves, and a solver that has loaded it. */
+static const char *state;
+static size_t state_size;
+static ailfem_solver *original;
 
 static void analyze_and_factor(void) {
     CHECK(!ailfem_cholesky_analyze(c, 2, (int32_t[]){0, 1, 3}, 3, (int32_t[]){0, 0, 1}, 0, NULL));
@@ -475,6 +482,14 @@ static void every_call(void) {
     CALL(DIAMOND, ailfem_write_vtu_file(s, target("out.vtu")));
     CALL(DIAMOND, ailfem_write_msh_file(s, target("out.msh")));
     CALL(EARLY, ailfem_write_history_file(s, target("out.csv")));
+
+    CALL(EARLY, ailfem_save(s, NEEDED(sink), NULL));
+    CALL(EARLY, ailfem_save_file(s, target("out.state")));
+    CALL(EARLY, ailfem_load(s, size(state_size), NEEDED(state)));
+    CALL(EARLY, ailfem_load_file(s, text("diamond.state")));
+    CALL(DIAMOND, ailfem_resume(s, size(state_size), NEEDED(state)));
+    CALL(DIAMOND, ailfem_resume_file(s, text("diamond.state")));
+    CALL(EARLY, ailfem_copy_from(s, other_than(s, original)));
 }
 
 static void every_cholesky_call(void) {
@@ -588,6 +603,10 @@ int main(void) {
     FILE *steel = fopen("steel.txt", "w");
     CHECK(steel && fputs(TABLE, steel) >= 0 && fclose(steel) == 0);
     feenableexcept(TRAPS);
+    prepare(DIAMOND);
+    OK(ailfem_save_file(s, "diamond.state"));
+    state = contents("diamond.state", &state_size);
+    CHECK(!ailfem_create(&original) && !ailfem_load(original, state_size, state));
     for (mode = BAD_ARGUMENTS; mode < FROM_CALLBACK; mode++) {
         every_call();
         every_cholesky_call();
@@ -598,5 +617,6 @@ int main(void) {
     }
     lifetimes();
     from_callbacks();
+    ailfem_destroy(original);
     return 0;
 }

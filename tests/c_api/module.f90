@@ -168,6 +168,7 @@ program test_module
     call arrays()
     call callbacks()
     call files()
+    call saved_state()
     call warnings()
     call bars()
     call coupling()
@@ -361,6 +362,27 @@ contains
         call ok(ailfem_get_boundary_name(s, 1, name))
         call check(abs(area - 0.04_dp) < 1e-14_dp .and. number == again .and. name == 'outer', &
             'files')
+        call ailfem_destroy(s)
+    end subroutine
+
+    ! The dimension comes with the state, and the indices still start at 1.
+    subroutine saved_state()
+        type(ailfem_solver) :: original
+        integer :: elements(4, 48)
+        written = ''
+        call ok(ailfem_create(original))
+        call ok(ailfem_set_builtin_mesh(original, 'cube'))
+        call ok(ailfem_save(original, append))
+        call ok(ailfem_create(s))
+        call ok(ailfem_load(s, written))
+        call ok(ailfem_resume(s, written))
+        call ok(ailfem_get_elements(s, elements))
+        call check(minval(elements) == 1 .and. maxval(elements) == 27, 'loaded')
+        call gives(ailfem_load(s, written(:30)), AILFEM_ERROR_FORMAT, 'cut off')
+        call ok(ailfem_set_builtin_mesh(s, 'square'))
+        call ok(ailfem_copy_from(s, original))
+        call ok(ailfem_get_elements(s, elements))
+        call ailfem_destroy(original)
         call ailfem_destroy(s)
     end subroutine
 

@@ -216,6 +216,14 @@ static void arguments() {
     CHECK(overlapping.solve() == AILFEM_OK);
     CHECK(overlapping.get_warnings().at(0).find("overlap") != std::string::npos);
 
+    std::string state;
+    overlapping.save([&](std::string_view more) { state += more; });
+    s.load(state);
+    ailfem::Solver clone;
+    clone.copy_from(s);
+    clone.resume(state);
+    CHECK(clone.get_vertices() == overlapping.get_vertices() && clone.get_warnings().size() == 1);
+
     ailfem::Cholesky cholesky;
     std::vector<double> b{8, 12, 4, 2};
     cholesky.analyze({0, 1, 3}, {0, 0, 1}, {0, 0, 1, 0});

@@ -13,6 +13,10 @@ mesh)
     cp "$here"/../data/gmsh/*.msh corpus
     length=4096
     ;;
+state)
+    cp "$here"/../data/states/*.state corpus
+    length=32768
+    ;;
 table) length=512 ;;
 *) length=160 ;;
 esac

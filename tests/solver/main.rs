@@ -2,6 +2,7 @@
 
 #[path = "../common/paper.rs"]
 mod example;
+mod hostile;
 mod meshes;
 mod support;
 
@@ -32,6 +33,7 @@ mod parts;
 mod periodic;
 mod prediction;
 mod resume;
+mod saved;
 mod scaling;
 mod sinks;
 mod sources;

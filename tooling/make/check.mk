@@ -14,7 +14,7 @@ check-tools:
 check: check-tools $(filter all run test,$(MAKECMDGOALS))
 	@$(MAKE) --no-print-directory --keep-going $(if $(filter -j%,$(MAKEFLAGS)),,-j2) $(CHECKS)
 
-check-packages:
+check-packages: test-tools
 	@tests/checks/packages
 
 BARE_METAL_CASES := $(addprefix build/bare-metal/,lshape degree4 fichera)

@@ -21,7 +21,7 @@ lint-rust:
 	$(clippy) -p ailfem --no-default-features --features capi,freestanding -- -D warnings
 	$(clippy) --manifest-path tests/fuzz/fuzzer/Cargo.toml --all-targets -- -D warnings
 
-PYTHON_FILES = $(sort $(shell git ls-files '*.py'; git grep -l '^.!/usr/bin/env python'))
+PYTHON_FILES = $(sort $(shell git ls-files '*.py' '*.pyi'; git grep -l '^.!/usr/bin/env python'))
 
 lint-tools:
 	@$(SCRIPTS)/need-venv build/lint-venv tests/checks/lint-requirements.txt
@@ -32,4 +32,4 @@ lint-python: lint-tools test-tools
 	build/lint-venv/bin/mypy --strict --no-warn-return-any --ignore-missing-imports \
 	    --scripts-are-modules --cache-dir build/mypy \
 	    --python-executable "$(or $(AILFEM_PYTHON),build/venv/bin/python)" \
-	    $(filter-out tests/%,$(PYTHON_FILES)) $(filter tests/checks/%,$(PYTHON_FILES))
+	    $(filter-out tests/% python/tests/%,$(PYTHON_FILES)) $(filter tests/checks/%,$(PYTHON_FILES))

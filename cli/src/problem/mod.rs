@@ -16,4 +16,4 @@ mod time;
 pub use fingerprint::Fingerprints;
 pub use output::{Body, OutputRequest};
 pub use recipe::{LoadedProblem, Recipe};
-pub use sweep::{Assignment, Parameter};
+pub use sweep::{Assignment, Parameter, borrowed};

@@ -45,16 +45,17 @@ pub struct LoadedProblem {
 
 /// A problem file and the options of the command line, from which any number of solvers can be
 /// made.
-pub struct Recipe<'a> {
+#[derive(Clone)]
+pub struct Recipe {
     source: Source,
-    settings: &'a [String],
+    settings: Vec<String>,
 }
 
-impl<'a> Recipe<'a> {
-    pub fn read(arguments: &'a Arguments) -> Result<Self> {
+impl Recipe {
+    pub fn read(arguments: &Arguments) -> Result<Self> {
         Ok(Self {
             source: Source::read(&arguments.problem)?,
-            settings: &arguments.settings,
+            settings: arguments.settings.clone(),
         })
     }
 
@@ -111,7 +112,7 @@ impl<'a> Recipe<'a> {
     }
 
     pub fn fingerprint(&self, values: &Assignment, known: &mut Fingerprints) -> Result<u32> {
-        self.inspect(values, |file| known.of(file, self.settings))
+        self.inspect(values, |file| known.of(file, &self.settings))
     }
 
     pub fn make(&self) -> Result<LoadedProblem> {
@@ -130,7 +131,7 @@ impl<'a> Recipe<'a> {
         for entry in file.entries_of("solver")? {
             set_option(&mut solver, &entry)?;
         }
-        for setting in self.settings {
+        for setting in &self.settings {
             override_option(&mut solver, setting)
                 .map_err(|failure| failure.within(format_args!("--set {setting}")))?;
         }
@@ -190,7 +191,11 @@ fn read_definitions(root: &TomlEntry, values: &Assignment, time: f64) -> Result<
     if has_time {
         definitions.add("time", &format!("{time:e}"))?;
     }
-    for entry in file.entries_of("define")? {
+    let entries = file.entries_of("define")?;
+    for (name, _) in values {
+        sweep::need_defined(name, &entries).map_err(|fault| Failure::input(fault).within(name))?;
+    }
+    for entry in entries {
         if has_time && entry.key == "time" {
             return Err(entry.refuse("beside [time], 'time' has a meaning of its own in formulas"));
         }

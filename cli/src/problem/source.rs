@@ -11,6 +11,7 @@ const MAX_BYTES: u64 = 4 << 20;
 pub const BACKSLASH_ADVICE: &str =
     "a backslash between double quotes starts an escape; write / or use single quotes";
 
+#[derive(Clone)]
 pub struct Source {
     pub path: PathBuf,
     /// With `\n` for each line end.

@@ -6,6 +6,7 @@ use ailfem::nearest_name;
 
 const MOST_CASES: usize = 1_000_000;
 
+#[derive(Clone)]
 pub struct Parameter {
     pub name: String,
     pub values: Vec<f64>,
@@ -14,18 +15,17 @@ pub struct Parameter {
 /// The value that each of some definitions has in place of its own.
 pub type Assignment<'a> = [(&'a str, f64)];
 
+pub fn borrowed(values: &[(String, f64)]) -> Vec<(&str, f64)> {
+    Vec::from_iter(values.iter().map(|(name, value)| (name.as_str(), *value)))
+}
+
 pub fn read(file: &Section) -> Result<Vec<Parameter>> {
     let table = file.need("sweep")?;
     let definitions = file.entries_of("define")?;
-    let defined = || definitions.iter().map(|definition| definition.key);
     let mut parameters = Vec::new();
     let mut cases = 1usize;
     for entry in table.entries()? {
-        if defined().all(|name| name != entry.key) {
-            let nearest = nearest_name(entry.key, defined());
-            let hint = nearest.map_or(String::new(), |name| format!("; did you mean '{name}'?"));
-            return Err(entry.refuse(format!("this name is not in [define]{hint}")));
-        }
+        need_defined(entry.key, &definitions).map_err(|fault| entry.refuse(fault))?;
         let values = if entry.value.is_table() {
             read_range(&entry)?
         } else {
@@ -44,6 +44,16 @@ pub fn read(file: &Section) -> Result<Vec<Parameter>> {
         return Err(table.refuse("give some name of [define] its values"));
     }
     Ok(parameters)
+}
+
+pub fn need_defined(name: &str, definitions: &[TomlEntry]) -> std::result::Result<(), String> {
+    let defined = || definitions.iter().map(|definition| definition.key);
+    if defined().any(|own| own == name) {
+        return Ok(());
+    }
+    let nearest = nearest_name(name, defined());
+    let hint = nearest.map_or(String::new(), |name| format!("; did you mean '{name}'?"));
+    Err(format!("this name is not in [define]{hint}"))
 }
 
 /// Evenly spaced values, with both ends.

@@ -14,6 +14,10 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    pub fn time_after(&self, steps: usize) -> f64 {
+        self.step * steps as f64
+    }
+
     pub fn read(file: &Section) -> Result<Option<Self>> {
         let Some(entry) = file.get("time") else {
             return Ok(None);

@@ -6,6 +6,7 @@ mod run;
 
 use crate::arguments::Arguments;
 use crate::failure::{Cause, Failure, Result};
+use crate::interrupt::Interrupt;
 use crate::json::Json;
 use crate::problem::Recipe;
 use crate::{output, progress, report};
@@ -34,9 +35,9 @@ pub fn run(arguments: &Arguments, dampings: &[f64], lambdas: &[f64], json: &mut 
     let settings = settings(&mut problem.solver, dampings, lambdas)?;
     let directory = arguments.out.clone().unwrap_or_default();
     output::prepare(&directory)?;
-    progress::catch_interrupts()?;
+    let interrupt = progress::catch_interrupts()?;
 
-    let runs = solve_all(&recipe, &settings)?;
+    let runs = solve_all(&recipe, &settings, &interrupt)?;
     let given_energy = problem.solver.get_real("exact_energy").ok();
     let slope = report::optimal_slope(&problem.solver)?;
     let study = Study::new(settings, runs, given_energy, slope);
@@ -66,7 +67,7 @@ pub fn run(arguments: &Arguments, dampings: &[f64], lambdas: &[f64], json: &mut 
 
 /// Each scheme with each setting, once. Bad input ends the study, and Ctrl-C ends it with the runs
 /// so far.
-fn solve_all(recipe: &Recipe, settings: &[Setting]) -> Result<Vec<Run>> {
+fn solve_all(recipe: &Recipe, settings: &[Setting], interrupt: &Interrupt) -> Result<Vec<Run>> {
     let mut runs = Vec::<Run>::new();
     for setting in settings {
         for scheme in Scheme::ALL {
@@ -74,7 +75,7 @@ fn solve_all(recipe: &Recipe, settings: &[Setting]) -> Result<Vec<Run>> {
             if runs.iter().any(|run| run.is(scheme, setting)) {
                 continue;
             }
-            let run = Run::solve(recipe.make()?, scheme, setting)?;
+            let run = Run::solve(recipe.make()?, scheme, setting, interrupt)?;
             let failure = run.outcome.clone().err();
             runs.push(run);
             let Some(failure) = failure else { continue };

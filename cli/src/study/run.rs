@@ -1,6 +1,7 @@
 //! One scheme with one setting, solved level by level.
 
 use crate::failure::{self, Result};
+use crate::interrupt::Interrupt;
 use crate::json::{Json, record_to_json};
 use crate::problem::LoadedProblem;
 use crate::progress;
@@ -69,7 +70,12 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn solve(problem: LoadedProblem, scheme: Scheme, setting: Setting) -> Result<Self> {
+    pub fn solve(
+        problem: LoadedProblem,
+        scheme: Scheme,
+        setting: Setting,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let LoadedProblem {
             mut solver, names, ..
         } = problem;
@@ -83,8 +89,13 @@ impl Run {
             outcome: Ok(()),
         };
         let title = run.title() + ": ";
-        let ending =
-            progress::follow(&mut solver, title, |_| (), |solver| run.step_to_end(solver))?;
+        let ending = progress::follow(
+            &mut solver,
+            interrupt,
+            title,
+            |_| (),
+            |solver| run.step_to_end(solver),
+        )?;
         run.outcome = failure::judge(&solver, names.of(&solver), ending);
         Ok(run)
     }

@@ -4,6 +4,7 @@ use crate::problem::Parameter;
 use crate::table::rounded;
 
 /// A case's number counts through the values like an odometer, with the last parameter fastest.
+#[derive(Clone)]
 pub struct Cases {
     pub parameters: Vec<Parameter>,
 }

@@ -1,13 +1,18 @@
 //! `ailfem sweep`.
 
 mod cases;
+mod chain;
 mod columns;
 mod journal;
 mod summary;
+mod walker;
 mod workers;
+
+pub use chain::Chain;
 
 use crate::arguments::Arguments;
 use crate::failure::{Cause, Failure, Result};
+use crate::interrupt::Interrupt;
 use crate::json::Json;
 use crate::problem::{Fingerprints, Recipe};
 use crate::table::count;
@@ -16,74 +21,109 @@ use ailfem::Status;
 use cases::Cases;
 use journal::{Bookmark, Journal};
 use serde_json::Value;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use summary::Summary;
 
-struct Sweep<'a> {
-    recipe: Recipe<'a>,
+/// The cases of a problem file, and the folder that keeps those which have ended.
+pub struct Sweep {
+    recipe: Recipe,
     cases: Cases,
+    directory: PathBuf,
     journal: Journal,
+    /// By case, unless its problem has a mistake.
+    fingerprints: Vec<Option<u32>>,
     /// By case, once it has ended.
     bookmarks: Vec<Option<Bookmark>>,
     quiet: bool,
 }
 
 pub fn run(arguments: &Arguments, jobs: usize, json: &mut Json) -> Result {
-    let recipe = Recipe::read(arguments)?;
-    let cases = Cases {
-        parameters: recipe.parameters()?,
-    };
-    // A mistake that the first case shares with the last and with the file's own values is the file's.
-    let make = |case| recipe.make_with(&cases.values(case)).map(drop);
-    make(0)
-        .or_else(|_| make(cases.count() - 1))
-        .or_else(|_| recipe.make().map(drop))?;
-
-    let directory = arguments.out.as_deref().unwrap_or(Path::new("."));
-    output::prepare(directory)?;
-    progress::catch_interrupts()?;
-    let mut sweep = Sweep {
-        journal: Journal::open(directory)?,
-        bookmarks: vec![None; cases.count()],
-        quiet: arguments.json,
-        recipe,
-        cases,
-    };
-    sweep.solve(jobs)?;
-    if arguments.json {
-        let cases = sweep.ended().map(|entry| entry.map(|(_, case)| case));
-        json.insert("cases".into(), cases.collect::<Result<Value>>()?);
-    }
-    sweep.write_results(directory)
+    let mut sweep = Sweep::open(arguments)?;
+    sweep.solve(jobs, &progress::catch_interrupts()?)?;
+    sweep.finish(json)
 }
 
-impl Sweep<'_> {
-    /// Solves the cases that the journal does not have yet.
-    fn solve(&mut self, jobs: usize) -> Result {
-        let (recipe, cases) = (&self.recipe, &self.cases);
-        let mut known = Fingerprints::default();
-        let mut fingerprint = |case| recipe.fingerprint(&cases.values(case), &mut known);
-        let fingerprints = Vec::from_iter((0..cases.count()).map(|case| fingerprint(case).ok()));
-        let key = |case: usize| Some(journal::key(&cases.values(case), fingerprints[case]?));
-        let finished = self.journal.finished()?;
-        for (case, bookmark) in self.bookmarks.iter_mut().enumerate() {
-            *bookmark = key(case).and_then(|key| finished.get(&key).copied());
-        }
+impl Sweep {
+    /// Reads the problem, and which of its cases the folder has already.
+    pub fn open(arguments: &Arguments) -> Result<Self> {
+        let recipe = Recipe::read(arguments)?;
+        let cases = Cases {
+            parameters: recipe.parameters()?,
+        };
+        // A mistake that the first case shares with the last and with the file's own values is the file's.
+        let make = |case| recipe.make_with(&cases.values(case)).map(drop);
+        make(0)
+            .or_else(|_| make(cases.count() - 1))
+            .or_else(|_| recipe.make().map(drop))?;
 
-        let frame = |case| recipe.frame(&cases.values(case)).ok();
+        let directory = arguments.out.clone().unwrap_or(".".into());
+        output::prepare(&directory)?;
+        let mut known = Fingerprints::default();
+        let mut fingerprint = |case| recipe.fingerprint(&cases.values(case), &mut known).ok();
+        let mut sweep = Self {
+            journal: Journal::open(&directory)?,
+            fingerprints: Vec::from_iter((0..cases.count()).map(&mut fingerprint)),
+            bookmarks: Vec::new(),
+            quiet: arguments.json,
+            recipe,
+            cases,
+            directory,
+        };
+        let finished = sweep.journal.finished()?;
+        let bookmark = |case| finished.get(&sweep.key(case)?).copied();
+        sweep.bookmarks = Vec::from_iter((0..sweep.cases.count()).map(bookmark));
+        Ok(sweep)
+    }
+
+    fn key(&self, case: usize) -> Option<String> {
+        Some(journal::key(
+            &self.cases.values(case),
+            self.fingerprints[case]?,
+        ))
+    }
+
+    /// The numbers of the cases that have not ended, from neighbour to neighbour.
+    pub fn path(&self) -> Vec<usize> {
+        let cases = &self.cases;
+        let frame = |case| self.recipe.frame(&cases.values(case)).ok();
         let needs_new_solver = |i| frame(0) != frame(cases.stride(i) % cases.count());
         let mut path = cases.path(needs_new_solver);
         path.retain(|&case| self.bookmarks[case].is_none());
-        let resumed = cases.count() - path.len();
+        path
+    }
+
+    /// The cases with these numbers, to be solved elsewhere.
+    pub fn chain(&self, cases: &[usize]) -> Chain {
+        let link = |&case: &usize| {
+            let values = self.cases.values(case).into_iter();
+            let owned = values.map(|(name, value)| (name.into(), value));
+            (owned.collect(), self.fingerprints[case])
+        };
+        Chain(cases.iter().map(link).collect())
+    }
+
+    /// Keeps the JSON of a case that has ended.
+    pub fn add(&mut self, case: usize, json: &Json) -> Result {
+        let key = self.key(case);
+        let added = progress::without_interruption(|| self.journal.add(key, json));
+        self.bookmarks[case] = Some(added?);
+        Ok(())
+    }
+
+    /// Solves the cases that the journal does not have yet.
+    fn solve(&mut self, jobs: usize, interrupt: &Interrupt) -> Result {
+        let path = self.path();
+        let all = self.cases.count();
+        let resumed = all - path.len();
         if resumed > 0 && !self.quiet {
-            let (resumed, all) = (count(resumed), count(cases.count()));
+            let (resumed, all) = (count(resumed), count(all));
             output::print(&format!("{resumed} of {all} cases were finished before.\n"))?;
         }
 
-        let bar = progress::counter(resumed, cases.count())?;
-        workers::solve_all(recipe, cases, &path, jobs, |case, json| {
-            let added = progress::without_interruption(|| self.journal.add(key(case), &json));
-            self.bookmarks[case] = Some(added?);
+        let bar = progress::counter(resumed, all)?;
+        let (recipe, cases) = (self.recipe.clone(), self.cases.clone());
+        workers::solve_all(&recipe, &cases, &path, jobs, interrupt, |case, json| {
+            self.add(case, &json)?;
             bar.inc(1);
             if self.quiet {
                 return Ok(());
@@ -91,6 +131,16 @@ impl Sweep<'_> {
             let line = summary::line(&cases.values(case), &json.into());
             bar.suspend(|| output::print(&line))
         })
+    }
+
+    /// Writes the table and the report, and fills in the JSON if that was asked for. Returns how the
+    /// sweep has ended.
+    pub fn finish(&self, json: &mut Json) -> Result {
+        if self.quiet {
+            let cases = self.ended().map(|entry| entry.map(|(_, case)| case));
+            json.insert("cases".into(), cases.collect::<Result<Value>>()?);
+        }
+        self.write_results(&self.directory)
     }
 
     /// The cases that have ended, in their order and with their numbers.

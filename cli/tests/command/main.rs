@@ -6,6 +6,7 @@ mod hard_cases;
 mod mistakes;
 mod outputs;
 mod problem_files;
+mod states;
 mod study;
 mod sweeps;
 mod terms;

@@ -3,9 +3,10 @@
 //! Where they fall far more slowly than for a smooth solution, the vertex is singular, and the
 //! elements that touch it need more bisections than their indicators alone would say.
 
-use super::ranks::OCTAVE;
+use super::ranks::{OCTAVE, smooth_gain};
+use crate::fem::space::MAX_DEGREE;
 use crate::mesh::{Mesh, VertexId};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Decoder, Encoder, Heap, Result, need_valid};
 
 /// A vertex is singular if its gain is below this share of the smooth one.
 const SINGULAR: f32 = 0.7;
@@ -13,6 +14,8 @@ const SINGULAR: f32 = 0.7;
 const BASE: f32 = 1.5;
 /// Below this gain, which is about that of a re-entrant corner, one measurement can only halve it.
 const PLAUSIBLE: u8 = 14;
+/// That of a smooth solution at the highest degree in 2D.
+const LARGEST_GAIN: u8 = smooth_gain(MAX_DEGREE, 2);
 
 /// The elements around a vertex on some level.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +25,8 @@ struct Patch {
     /// Their mean, weighted by the indicators.
     generation: f32,
 }
+
+saved_struct!(Patch { size, generation });
 
 #[derive(Clone, Copy, Default)]
 struct PatchSums {
@@ -47,6 +52,23 @@ impl Orders {
 
     pub fn heap(&self) -> &Heap {
         self.gains.heap()
+    }
+
+    /// The gains of vertices that have not been observed yet will be inherited anew.
+    pub fn encode(&self, out: &mut Encoder) {
+        out.put(&self.patches);
+        out.list(&self.gains[..self.patches.len().min(self.gains.len())]);
+    }
+
+    /// For a mesh with so many `vertices`.
+    pub fn decode(input: &mut Decoder, vertices: usize) -> Result<Self> {
+        let patches: Buf<Patch> = input.take()?;
+        let gains: Buf<u8> = input.take()?;
+        let is_valid = patches.len() <= vertices
+            && gains.len() == patches.len()
+            && gains.iter().all(|gain| (1..=LARGEST_GAIN).contains(gain));
+        need_valid(is_valid, "the forecast")?;
+        Ok(Self { patches, gains })
     }
 
     /// Learns from a solved mesh. Its elements have these `shares` of an error of this `size`.

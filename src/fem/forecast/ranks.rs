@@ -15,7 +15,7 @@ pub(super) const RANKS: usize = 48 * OCTAVE;
 const LEVELLED: f64 = 32.0;
 
 /// The gain of a bisection where u is smooth: it divides η_T² by 2^(1 + 2p/d).
-pub(super) fn smooth_gain(degree: usize, dimension: usize) -> u8 {
+pub(super) const fn smooth_gain(degree: usize, dimension: usize) -> u8 {
     (OCTAVE + 2 * OCTAVE * degree / dimension) as u8
 }
 

@@ -9,6 +9,8 @@ use crate::runtime::{Buf, Heap, Isa, Result};
 
 /// A compiled formula.
 pub(crate) struct Formula {
+    /// As it was given.
+    pub(in crate::model) text: Buf<u8>,
     pub(super) code: Buf<Op>,
     /// As in [`Program`].
     depth: usize,
@@ -74,7 +76,14 @@ impl Formula {
             height = height + 1 - op.operands();
             depth = depth.max(height);
         }
-        Ok((Self { code, depth, slots }, next))
+        let end = next.map_or(text.len(), |after_comma| after_comma - 1);
+        let formula = Self {
+            text: Buf::copy_of(heap, &text.as_bytes()[start..end])?,
+            code,
+            depth,
+            slots,
+        };
+        Ok((formula, next))
     }
 
     fn program(&self) -> Program<'_> {

@@ -11,11 +11,22 @@ use super::named;
 use super::response::{AnyResponse, Response, boxed};
 use super::u_table::UTable;
 use super::varying_tensor::VaryingTensor;
-use crate::runtime::{Boxed, Heap, Result};
+use crate::runtime::{Boxed, Buf, Heap, Result};
 
 /// A strictly monotone law. Evaluating it allocates nothing.
 pub(crate) struct Law {
     kind: LawKind,
+    pub(in crate::model) definition: Definition,
+}
+
+/// A law as it was given.
+pub(in crate::model) enum Definition {
+    Callback,
+    Named { name: Buf<u8>, parameters: Buf<f64> },
+    Formula(Buf<u8>),
+    Tensor(Buf<u8>),
+    BhTable { b: Buf<f64>, h: Buf<f64> },
+    UTable { u: Buf<f64>, mu: Buf<f64> },
 }
 
 /// The host's callbacks come in a box of their own, and need no second one.
@@ -26,15 +37,22 @@ enum LawKind {
 }
 
 impl Law {
-    fn from_boxed(law: AnyResponse) -> Self {
-        Self {
-            kind: LawKind::Boxed(law),
-        }
+    fn defined(law: AnyResponse, definition: Definition) -> Self {
+        let kind = LawKind::Boxed(law);
+        Self { kind, definition }
+    }
+
+    fn of_host(kind: LawKind) -> Self {
+        let definition = Definition::Callback;
+        Self { kind, definition }
     }
 
     /// A built-in law. Parameters for which it is not monotone are refused.
     pub fn named(heap: &Heap, name: &str, parameters: &[f64]) -> Result<Self> {
-        named::build(heap, name, parameters).map(Self::from_boxed)
+        let law = named::build(heap, name, parameters)?;
+        let name = Buf::copy_of(heap, name.as_bytes())?;
+        let parameters = Buf::copy_of(heap, parameters)?;
+        Ok(Self::defined(law, Definition::Named { name, parameters }))
     }
 
     /// μ = H/B at B = |q|, from points of a magnetization curve in T and A/m.
@@ -47,43 +65,50 @@ impl Law {
             h.len()
         );
         let rows = b.iter().zip(h).map(|(&b, &h)| BhPoint { b, h });
-        let curve = BhCurve::new(heap, rows)?;
-        boxed(heap, curve).map(Self::from_boxed)
+        let law = boxed(heap, BhCurve::new(heap, rows)?)?;
+        let b = Buf::copy_of(heap, b)?;
+        let h = Buf::copy_of(heap, h)?;
+        Ok(Self::defined(law, Definition::BhTable { b, h }))
     }
 
     /// μ as a formula in t = |q|², u, x, y and z.
     pub fn formula(heap: &Heap, text: &str) -> Result<Self> {
-        coefficient::from_formula(heap, text).map(Self::from_boxed)
+        let law = coefficient::from_formula(heap, text)?;
+        let text = Buf::copy_of(heap, text.as_bytes())?;
+        Ok(Self::defined(law, Definition::Formula(text)))
     }
 
     /// The user's μ(x, t).
     pub fn coefficient(callback: Boxed<CoefficientFn>, gives: Gives) -> Self {
         let kind = LawKind::Coefficient(UserCoefficient::Callback(callback, gives));
-        Self { kind }
+        Self::of_host(kind)
     }
 
     /// The user's μ(x, u, t).
     pub fn of_u(callback: Boxed<ULawFn>) -> Self {
         let kind = LawKind::Coefficient(UserCoefficient::UCallback(callback));
-        Self { kind }
+        Self::of_host(kind)
     }
 
     /// μ(u), from its values at some u.
     pub fn u_table(heap: &Heap, u: &[f64], mu: &[f64]) -> Result<Self> {
         let table = UserCoefficient::Table(UTable::new(heap, u, mu)?);
-        boxed(heap, table).map(Self::from_boxed)
+        let law = boxed(heap, table)?;
+        let u = Buf::copy_of(heap, u)?;
+        let mu = Buf::copy_of(heap, mu)?;
+        Ok(Self::defined(law, Definition::UTable { u, mu }))
     }
 
     /// 𝔄 = T q, with formulas in u, x, y and z for the entries of T.
     pub fn tensor_formulas(heap: &Heap, text: &str) -> Result<Self> {
-        boxed(heap, VaryingTensor::new(heap, text)?).map(Self::from_boxed)
+        let law = boxed(heap, VaryingTensor::new(heap, text)?)?;
+        let text = Buf::copy_of(heap, text.as_bytes())?;
+        Ok(Self::defined(law, Definition::Tensor(text)))
     }
 
     /// The user's 𝔄(x, q).
     pub fn general(callback: Boxed<FluxFn>, gives: Gives) -> Self {
-        Self {
-            kind: LawKind::General(General { callback, gives }),
-        }
+        Self::of_host(LawKind::General(General { callback, gives }))
     }
 
     /// Whether [`Samples::points`] must be filled.

@@ -35,4 +35,5 @@ mod varying_tensor;
 pub(crate) use agreement::Disagreement;
 pub(crate) use batch::{BATCH, Lane, Samples, Tensor};
 pub use callback::{CoefficientBatch, FluxBatch, Gives, ULawBatch};
+pub(super) use dispatch::Definition;
 pub(crate) use dispatch::Law;

@@ -5,4 +5,4 @@ mod table;
 
 pub(super) use domains::{Degree, Given, Shown};
 pub use table::option_names;
-pub(super) use table::{Effect, OptionSpec, Options, Refining, THETA};
+pub(super) use table::{Effect, OPTION_MEANINGS, OptionSpec, Options, Refining, THETA};

@@ -27,18 +27,23 @@ pub(in crate::solver) struct OptionSpec {
     pub effect: Effect,
     pub set: fn(&mut Options, Given) -> Result,
     pub get: fn(&Options) -> Shown,
+    pub is_default: fn(&Options) -> bool,
 }
 
 /// Declares [`Options`] and `TABLE` from rows of `name: type = default, domain, effect;`.
 macro_rules! options {
-    ($($(#[$doc:meta])* $name:ident: $type:ty = $default:expr, $domain:expr, $effect:ident;)+) => {
+    ($($(#[doc = $doc:literal])+ $name:ident: $type:ty = $default:expr, $domain:expr, $effect:ident;)+) => {
         pub(in crate::solver) struct Options {
-            $($(#[$doc])* pub $name: $type,)+
+            $($(#[doc = $doc])+ pub $name: $type,)+
         }
 
         impl Options {
             pub const DEFAULT: Self = Self { $($name: $default,)+ };
         }
+
+        /// Apart from the table, so that a program which does not ask for them has none.
+        pub(in crate::solver) const OPTION_MEANINGS: &[(&str, &str)] =
+            &[$((stringify!($name), concat!($($doc),+))),+];
 
         const TABLE: &[OptionSpec] = &[$(OptionSpec {
             name: stringify!($name),
@@ -48,41 +53,57 @@ macro_rules! options {
                 Ok(())
             },
             get: |options| $domain.show(options.$name),
+            is_default: |options| options.$name == Options::DEFAULT.$name,
         }),+];
     };
 }
 
+// The comments are for users, who get them from `describe`.
 options! {
+    /// The linearization: zarantonello, kacanov or newton.
     scheme: Scheme = Scheme::Newton, SCHEMES, DropsMatrices;
-    /// δ, or the line search's first try.
+    /// The step length δ, or the line search's first try.
     damping: f64 = 1.0, POSITIVE, Nothing;
+    /// Whether each step's length is searched for.
     line_search: bool = true, Flag, DropsMatrices;
+    /// Dörfler's θ: the marked elements hold θ² of η². Setting it turns prediction off.
     theta: Option<f64> = None, OrDefault(SHARE, THETA), Nothing;
+    /// A level ends once the energy drops by at most λ²η².
     lambda: f64 = 0.1, POSITIVE, Nothing;
+    /// The formula for η_T: weighted, or the paper's, plain.
     indicator: Indicator = Indicator::Weighted, INDICATORS, EndsRun;
+    /// The linear solver: auto, cholesky or multigrid.
     linear_solver: Method = Method::Auto, METHODS, DropsMatrices;
-    /// The run ends whenever the degree in force changes, which depends on the goals too.
+    // The run ends whenever the degree in force changes, which depends on the goals too.
+    /// That of the elements: 1 to 4, or auto.
     degree: Degree = Degree::Unset, Degrees, Nothing;
+    /// How many threads share a solve.
     threads: usize = 1, Whole { least: 1, most: 1024 }, Nothing;
-    /// The index of the first vertex or element, for the host.
+    /// The index of the first vertex, element or goal: 0 or 1.
     index_base: usize = 0, Whole { least: 0, most: 1 }, Nothing;
-    /// This and the next two say when to stop. Each is unset while it is 0.
+    /// Stop once η is at most this. 0 unsets it.
     tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
+    /// Stop once η is at most this times the result scale. 0 unsets it.
     relative_tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
+    /// Stop on the first mesh with more elements. 0 unsets it.
     max_elements: u64 = 0, Whole { least: 0, most: i64::MAX as u64 }, Nothing;
-    /// On one mesh.
+    /// The most steps on one mesh.
     max_steps: usize = 500, Whole { least: 1, most: 1_000_000 }, Nothing;
+    /// What a mesh in 2D stands for: cartesian, axisymmetric or axisymmetric_magnetic.
     symmetry: Symmetry = Symmetry::Cartesian, SYMMETRIES, EndsRun;
     /// Whether a new run first undoes the refinement that the last did not need.
     coarsening: bool = true, Flag, Nothing;
+    /// Whether callbacks for laws and data may run on several threads at once.
     thread_safe_callbacks: bool = false, Flag, Nothing;
-    /// E(u*), for the result `contraction`.
+    /// E(u*), for the result contraction.
     exact_energy: Option<f64> = None, AnyReal, Nothing;
+    /// The vector instructions: auto, portable, avx2 or avx512.
     simd: Option<Isa> = None, InstructionSet, Nothing;
     /// Whether the level that ends a call gets the guaranteed bound.
     bound: bool = false, Flag, Nothing;
-    /// Unset while it is 0.
+    /// Stop once the result error_bound is at most this times the scale. 0 unsets it.
     bound_tolerance: f64 = 0.0, POSITIVE_OR_UNSET, Nothing;
+    /// How the mesh is refined: doerfler, predicted or auto.
     refinement: Refining = Refining::Auto, REFININGS, Nothing;
 }
 
@@ -149,6 +170,8 @@ pub fn option_names() -> impl Iterator<Item = &'static str> + Clone {
 }
 
 impl OptionSpec {
+    pub const ALL: &[Self] = TABLE;
+
     pub fn find(name: &str) -> Option<&'static Self> {
         TABLE.iter().find(|spec| spec.name == name)
     }

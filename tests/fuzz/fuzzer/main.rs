@@ -20,7 +20,7 @@ static TARGET: LazyLock<targets::Target> = LazyLock::new(|| {
     targets::ALL
         .into_iter()
         .find(|target| target.name == name)
-        .expect("FUZZ_TARGET is mesh, table, formula or calls")
+        .expect("FUZZ_TARGET is mesh, table, formula, state or calls")
 });
 static BUDGET: LazyLock<f64> = LazyLock::new(|| {
     env::var("FUZZ_SECONDS").map_or(f64::MAX, |text| {

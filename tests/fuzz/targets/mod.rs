@@ -1,4 +1,4 @@
-//! The four targets, for the fuzzer and for the test that replays its finds. Each panics on a
+//! The targets, for the fuzzer and for the test that replays its finds. Each panics on a
 //! fault.
 
 mod calls;
@@ -13,7 +13,7 @@ pub struct Target {
     pub run: fn(&[u8]) -> bool,
 }
 
-pub const ALL: [Target; 4] = [
+pub const ALL: [Target; 5] = [
     Target {
         name: "mesh",
         run: readers::mesh,
@@ -25,6 +25,10 @@ pub const ALL: [Target; 4] = [
     Target {
         name: "formula",
         run: readers::formula,
+    },
+    Target {
+        name: "state",
+        run: readers::state,
     },
     Target {
         name: "calls",

@@ -24,16 +24,57 @@ pub fn mesh(bytes: &[u8]) -> bool {
             }
         }
         let solved = solve(solver);
-        allow(solver.refine(&vec![1; solver.regions().count()]));
-        for _ in 0..2 {
-            allow(solver.coarsen(&vec![1; solver.regions().count()]));
-        }
-        examine(solver);
-        for write in [Solver::write_vtu, Solver::write_msh, Solver::write_history] {
-            allow(write(solver, &mut |_| Ok(())));
-        }
+        remesh_and_write(solver);
         Ok(solved)
     })
+}
+
+/// A saved state. Its length and its checksum are made right, so that the contents are read.
+pub fn state(bytes: &[u8]) -> bool {
+    with_solver(|solver| {
+        allow(solver.load(&bytes[..bytes.len().min(40)]));
+        let state = sealed(bytes);
+        solver.load(&state)?;
+        solver.set_int("threads", 1)?;
+        solver.resume(&state)?;
+        examine(solver);
+        write_all(solver);
+        let elements = solver.get_int("elements")?;
+        solver.set_int("max_steps", 20)?;
+        solver.set_int("max_elements", elements + 1)?;
+        let solved = allow(solver.step()).is_some() && solve(solver);
+        remesh_and_write(solver);
+        Ok(solved)
+    })
+}
+
+fn sealed(bytes: &[u8]) -> Vec<u8> {
+    let mut state = bytes.to_vec();
+    state.resize(bytes.len().max(24), 0);
+    let length = state.len();
+    state[12..20].copy_from_slice(&(length as u64).to_le_bytes());
+    let checksum = crc32fast::hash(&state[..length - 4]);
+    state[length - 4..].copy_from_slice(&checksum.to_le_bytes());
+    state
+}
+
+fn remesh_and_write(solver: &mut Solver) {
+    allow(solver.refine(&vec![1; solver.regions().count()]));
+    for _ in 0..2 {
+        allow(solver.coarsen(&vec![1; solver.regions().count()]));
+    }
+    examine(solver);
+    write_all(solver);
+}
+
+/// What is saved must load.
+fn write_all(solver: &Solver) {
+    for write in [Solver::write_vtu, Solver::write_msh, Solver::write_history] {
+        allow(write(solver, &mut |_| Ok(())));
+    }
+    if let Err(error) = solver.try_clone() {
+        assert!(error.kind() == ErrorKind::Memory, "no clone: {error:?}");
+    }
 }
 
 /// A B-H table. A first line that begins with `@` is the argument `columns`.
