@@ -1,10 +1,10 @@
 //! The records of a run.
 
 use super::record::Record;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, built};
 
 /// A level may take this many steps without allocating for its records.
-const SPARE: usize = 32;
+const SPARE: usize = if built::SPEED { 32 } else { 2 };
 
 /// The records of the finished levels of a run, followed by those of a level under way.
 pub(crate) struct History {

@@ -6,14 +6,15 @@
 //! of two symmetric elements is refined.
 
 use crate::linalg::{sum, sum_of};
-use crate::runtime::{Buf, Executor, Heap, Result};
+use crate::runtime::{Buf, Executor, Heap, Result, Sort, built};
 use core::ops::RangeInclusive;
 
 /// The elements in one item of parallel work.
 const CHUNK: usize = 1 << 14;
-const BANDS: usize = 256;
-/// A band is the values that share their exponent and four bits of mantissa.
-const SHIFT: u32 = 48;
+/// A band is the values that share their exponent and so many bits of mantissa.
+const BAND_BITS: u32 = if built::SPEED { 4 } else { 0 };
+const SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - BAND_BITS;
+const BANDS: usize = 16 << BAND_BITS;
 /// Values that differ by less than this share tie.
 const TIE: f64 = 1e-7;
 /// For a while, the mark of an element near the threshold.
@@ -190,7 +191,7 @@ impl Marker {
 fn threshold(mut values: &mut [f64], mut goal: f64) -> f64 {
     while values.len() > 1 {
         let half = values.len() / 2;
-        values.select_nth_unstable_by(half, |a, b| b.total_cmp(a));
+        values.order_around(half, |a, b| b.total_cmp(a));
         let (larger, smaller) = values.split_at_mut(half);
         let held = sum(larger);
         if held >= goal {

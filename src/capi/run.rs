@@ -113,12 +113,12 @@ pub unsafe extern "C" fn ailfem_set_linear_solver(
 }
 
 /// Why a run stopped short of its goal, if it did.
-fn shortfall(solver: &Solver, status: Status) -> Option<Report> {
+fn shortfall(solver: &mut Solver, status: Status) -> Option<Report> {
     if status == Status::Done {
         return None;
     }
-    let reason = match solver.stop_reason() {
-        Some(reason) => reason.clone(),
+    let reason = match solver.hand_over_stop_reason() {
+        Some(reason) => reason,
         None => error!(State, "the goal needs more levels"),
     };
     Some(Report {

@@ -8,7 +8,7 @@ use super::space::{Barycentric, Grid, from_facet};
 use super::terms::RobinPoint;
 use crate::mesh::{Facet, NodeId, Side};
 use crate::model::{ALL, Condition, Field, Uptake, distinct, sqrt};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort, built};
 
 /// Radii up to this share of the largest lie on the axis.
 const AXIS: f64 = 1e-10;
@@ -79,13 +79,14 @@ impl Face {
     }
 
     pub fn has_uptake(&self) -> bool {
-        matches!(
-            self.kind,
-            FaceKind::Robin {
-                has_uptake: true,
-                ..
-            }
-        )
+        built::TERMS
+            && matches!(
+                self.kind,
+                FaceKind::Robin {
+                    has_uptake: true,
+                    ..
+                }
+            )
     }
 
     /// Whether its outflow rises with u.
@@ -163,7 +164,7 @@ impl Boundary {
 
     /// Prepares for grids of this dimension, degree and extent.
     pub fn restart(&mut self, context: &Context, grid: &Grid) -> Result {
-        self.rule = Rule::new(grid.dimension() - 1, 2 * grid.basis.degree);
+        self.rule = Rule::new(grid.dimension() - 1, 2 * grid.basis.degree());
         self.basis_values.clear();
         for facet in 0..=grid.dimension() {
             for point in self.rule.points() {
@@ -196,8 +197,7 @@ impl Boundary {
         for records in grid.mesh.facets().chunk_by(|a, b| a.side() == b.side()) {
             self.faces.extend(self.face_of(context, grid, records))?;
         }
-        self.faces
-            .sort_unstable_by_key(|face| (face.tag, face.side));
+        self.faces.order_by_key(|face| (face.tag, face.side));
         self.evaluate_data(context, grid)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::mesh::Shapes;
 use crate::model::{Problem, Symmetry, Traits};
-use crate::runtime::{Executor, Runtime};
+use crate::runtime::{Executor, Runtime, built};
 
 /// The form of the residual estimator.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,13 +44,13 @@ impl Context<'_> {
     /// Whether x is a radius.
     #[inline(always)]
     pub(super) fn is_axisymmetric(&self) -> bool {
-        self.problem.symmetry != Symmetry::Cartesian
+        built::TERMS && self.problem.symmetry != Symmetry::Cartesian
     }
 
     /// Whether u is an azimuthal vector potential, so that the law takes ∂u/∂r + u/r.
     #[inline(always)]
     pub(super) fn is_azimuthal(&self) -> bool {
-        self.problem.symmetry == Symmetry::AxisymmetricMagnetic
+        built::TERMS && self.problem.symmetry == Symmetry::AxisymmetricMagnetic
     }
 
     /// The factor of the measure at this first coordinate: 2πr, or 1.

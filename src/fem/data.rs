@@ -14,7 +14,7 @@ use super::quadrature::Rule;
 use super::space::Grid;
 use crate::mesh::{ElementId, Refinement};
 use crate::model::{BATCH, Material, dot};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, built};
 use nalgebra::Vector3;
 
 /// The elements in one item of parallel work.
@@ -72,11 +72,12 @@ enum ElementDatum {
 impl ElementDatum {
     const ALL: [Self; 3] = [Self::Source, Self::FluxSource, Self::ExactGradient];
 
+    #[inline(always)]
     fn is_kept(self, context: &Context) -> bool {
         match self {
-            Self::Source => context.traits.varying_source,
-            Self::FluxSource => context.traits.varying_flux_source,
-            Self::ExactGradient => context.problem.exact_gradient.is_some(),
+            Self::Source => context.traits.varying_source(),
+            Self::FluxSource => context.traits.varying_flux_source(),
+            Self::ExactGradient => built::FIELDS && context.problem.exact_gradient.is_some(),
         }
     }
 
@@ -123,6 +124,9 @@ pub(super) fn update(
     inherited: Option<Inherited>,
     thread_scratch: &mut [Buf<f64>],
 ) -> Result {
+    if !built::FIELDS {
+        return Ok(());
+    }
     level.place_data(context.problem)?;
     if let Some(stray) = level.placed.point_sources.stray {
         let number = stray + level.grid.mesh.index_base;
@@ -160,7 +164,7 @@ pub(super) fn update(
             .saturating_mul(evaluation.stride());
         values.resize_on(&context.runtime.executor, length, 0.0)?;
         let chunks = values.chunks_mut(CHUNK * evaluation.stride()).enumerate();
-        let executor = context.executor(context.traits.data_call_host);
+        let executor = context.executor(context.traits.data_call_host());
         executor.try_for_each_with(thread_scratch, chunks, |scratch, (chunk, values)| {
             evaluation.fill(chunk * CHUNK, inherited, values, scratch)
         })?;

@@ -10,7 +10,7 @@ use super::terms::Terms;
 use super::trial::{AffineTrial, Observer, PointTrial, Step};
 use crate::linalg::sum;
 use crate::model::{BATCH, Lane, Material, add_scaled, dot};
-use crate::runtime::Result;
+use crate::runtime::{Result, built};
 use core::ops::Range;
 
 /// Declares [`Totals`], and beside it the same sums kept apart for each lane.
@@ -139,6 +139,9 @@ impl Energy {
 
 impl Observer for Energy {
     fn point(&mut self, batch: &GeneralBatch, material: &Material, trial: &PointTrial) {
+        if !built::GENERAL_KERNEL {
+            return;
+        }
         vectorize!(batch.job.context.runtime.isa, move || {
             by_dimension!(
                 batch.job.level.grid.dimension(),
@@ -176,7 +179,7 @@ fn add_point<const D: usize, const V: usize>(
         batch.fetch_exact_gradient::<D>(&mut energy.exact);
     }
     // Differentiating a polynomial magnifies its rounding errors by about p².
-    let roughness = level.grid.basis.degree.pow(4) as f64;
+    let roughness = level.grid.basis.degree().pow(4) as f64;
     let constant = Terms::<D>::constant_part(material);
     let weighted = batch.job.context.is_weighted();
     let reference = reference_value(level);

@@ -8,7 +8,7 @@ use super::step::Linearization;
 use super::workspace::Workspace;
 use crate::linalg::Strategy;
 use crate::mesh::{ElementId, Refinement, child_ranges};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Boxed, Buf, Result};
 
 /// One bisection of every element.
 struct Halving {
@@ -20,7 +20,8 @@ struct Halving {
 pub(super) struct Enrichment {
     /// It starts with the function of the level that it enriches.
     pub level: Level,
-    pub workspace: Workspace,
+    /// Boxed, to spare a small stack.
+    pub workspace: Boxed<Workspace>,
     halvings: Buf<Halving>,
 }
 
@@ -34,14 +35,15 @@ pub(crate) fn enriched_nodes(dimension: usize, degree: usize) -> usize {
 }
 
 impl Enrichment {
+    #[inline(never)]
     pub fn new(context: &Context, level: &Level) -> Result<Self> {
         let heap = &context.runtime.heap;
         let mut rich = Self {
             level: Level::new(heap),
-            workspace: Workspace::new(heap),
+            workspace: Workspace::boxed(heap)?,
             halvings: Buf::new(heap),
         };
-        let degree = level.grid.basis.degree;
+        let degree = level.grid.basis.degree();
         rich.level
             .copy_from(level, context.shapes, (degree + 1).min(MAX_DEGREE))?;
         if degree == MAX_DEGREE {
@@ -58,6 +60,7 @@ impl Enrichment {
         Ok(rich)
     }
 
+    #[inline(never)]
     fn bisect_all(&mut self, context: &Context) -> Result {
         let Context {
             runtime, shapes, ..
@@ -130,6 +133,7 @@ impl Enrichment {
 /// Where a law is strongly anisotropic or elements are stretched, the residual estimator can miss
 /// an error that varies only in the soft direction. It can also miss that a plug of a yield-stress
 /// fluid would yield on a finer mesh. The step finds both, at the cost of a solve.
+#[inline(never)]
 pub(crate) fn enrichment_energies(
     context: &Context,
     level: &Level,

@@ -5,10 +5,10 @@ use super::level::Level;
 use super::sample::{Needs, Site, sample};
 use crate::mesh::ElementId;
 use crate::model::{BATCH, Disagreement, Samples};
-use crate::runtime::{Buf, Error, ErrorKind, Result};
+use crate::runtime::{Buf, Error, ErrorKind, Result, Sort};
 
 /// The most elements of one class that are looked at,
-const MOST_OF_A_CLASS: usize = 32;
+const MOST_OF_A_CLASS: usize = BATCH / 2;
 /// and of all classes, as long as each has one.
 const MOST: usize = 1024;
 
@@ -35,7 +35,7 @@ fn chosen_elements(context: &Context, level: &Level) -> Result<Buf<ElementId>> {
         }
         seen[class] += 1;
     }
-    chosen.sort_unstable_by_key(|&element| (class_of(element), element));
+    chosen.order_by_key(|&element| (class_of(element), element));
     Ok(chosen)
 }
 
@@ -94,7 +94,7 @@ pub(crate) fn check_host_laws(
     level: &Level,
     at_rest: f64,
 ) -> Result<Option<Disagreement>> {
-    if !context.traits.law_calls_host {
+    if !context.traits.law_calls_host() {
         return Ok(None);
     }
     let classes = level.grid.mesh.classes();

@@ -5,7 +5,7 @@ use super::jump_report::JumpReport;
 use super::placed::{Placed, Sources};
 use super::space::Grid;
 use crate::model::{Material, Problem};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, built};
 
 pub(crate) struct Level {
     pub grid: Grid,
@@ -54,7 +54,9 @@ impl Level {
 
     /// Places the problem's total sources, point sources and arrays on the grid.
     pub fn place_data(&mut self, problem: &Problem) -> Result {
-        self.placed = Placed::on(problem, &self.grid)?;
+        if built::TERMS {
+            self.placed = Placed::on(problem, &self.grid)?;
+        }
         Ok(())
     }
 
@@ -98,6 +100,11 @@ impl Level {
         } else {
             &self.priorities
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_in_time_step(&self) -> bool {
+        built::TERMS && !self.previous.is_empty()
     }
 
     pub fn is_zero(&self) -> bool {

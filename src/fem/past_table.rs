@@ -4,7 +4,7 @@ use super::context::Context;
 use super::level::Level;
 use super::quadrature::Rule;
 use super::sample::{Needs, Sample, Site, quadrature_sites, sample};
-use crate::runtime::{Buf, Result, Warnings};
+use crate::runtime::{Buf, Result, Sort, Warnings};
 use nalgebra::Vector3;
 
 /// B counts as beyond a table from this multiple of its end on.
@@ -70,9 +70,9 @@ fn tallies(context: &Context, level: &Level) -> Result<Buf<RegionTally>> {
     let class_of = |element| usize::from(grid.mesh.classes()[element]);
     let has_table = Buf::collect(tallies.heap(), tallies.iter().map(|t| t.end.is_some()))?;
     let elements = grid.mesh.element_ids().filter(|&e| has_table[class_of(e)]);
-    let rule = Rule::new(grid.dimension(), 2 * grid.basis.degree - 2);
+    let rule = Rule::new(grid.dimension(), 2 * grid.basis.degree() - 2);
     // At degree 1 a single point tells all of an element.
-    let stride = if grid.basis.degree == 1 {
+    let stride = if grid.basis.degree() == 1 {
         rule.len()
     } else {
         1
@@ -105,7 +105,7 @@ pub(crate) fn warn_past_tables(
         return Ok(());
     }
     let mut tallies = tallies(context, level)?;
-    tallies.sort_unstable_by_key(|tally| tally.region);
+    tallies.order_by_key(|tally| tally.region);
     let mut regions = tallies
         .chunk_by(|a, b| a.region == b.region)
         .filter_map(|classes| classes.iter().copied().reduce(RegionTally::plus))

@@ -3,9 +3,14 @@
 //! data may be singular at a vertex.
 
 use super::space::Barycentric;
+use crate::runtime::{Sort, built};
 
 /// The most points of any rule.
-pub(crate) const MAX_POINTS: usize = 46;
+pub(crate) const MAX_POINTS: usize = match (built::THREE_D, built::DEGREES || built::FIELDS) {
+    (true, _) => 46,
+    (false, true) => 16,
+    (false, false) => 7,
+};
 
 /// A weight, and a point that stands for all distinct permutations of its coordinates.
 type Orbit = (f64, Barycentric);
@@ -356,7 +361,7 @@ impl Rule {
 
 /// The distinct orders of the coordinates, lexicographically.
 fn permutations(mut point: Barycentric, dimension: usize) -> impl Iterator<Item = Barycentric> {
-    point[..=dimension].sort_unstable_by(f64::total_cmp);
+    point[..=dimension].order_by(f64::total_cmp);
     core::iter::successors(Some(point), move |&(mut next)| {
         let i = (0..dimension).rfind(|&i| next[i] < next[i + 1])?;
         let j = (0..=dimension).rfind(|&j| next[i] < next[j])?;

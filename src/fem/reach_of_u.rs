@@ -45,7 +45,7 @@ pub(crate) fn warn_past_u_tables(
     level: &Level,
     warnings: &mut Warnings,
 ) -> Result {
-    if !context.traits.law_depends_on_u {
+    if !context.traits.law_depends_on_u() {
         return Ok(());
     }
     let reaches = reaches(context, level)?;
@@ -69,7 +69,7 @@ pub(crate) fn warn_past_u_tables(
 /// A sink may rise at every quadrature point, and yet have a pole between two of them. The equation
 /// then has solutions that were not meant.
 pub(crate) fn need_rising_sinks(context: &Context, level: &Level) -> Result {
-    if !context.traits.has_rate {
+    if !context.traits.has_rate() {
         return Ok(());
     }
     let grid = &level.grid;

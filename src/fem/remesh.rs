@@ -25,7 +25,7 @@ impl Level {
     pub fn copy_from(&mut self, from: &Level, shapes: &Shapes, degree: usize) -> Result {
         self.grid.mesh.copy_from(&from.grid.mesh)?;
         self.build_grid(shapes, degree)?;
-        if !from.previous.is_empty() {
+        if from.is_in_time_step() {
             self.grid
                 .interpolate(&from.grid, &from.previous, &mut self.previous)?;
         }
@@ -48,7 +48,7 @@ impl Level {
         marks: &[u8],
         refinement: &mut Refinement,
     ) -> Result {
-        refinement.curved = from.grid.basis.degree > 1;
+        refinement.curved = from.grid.basis.degree() > 1;
         from.grid
             .mesh
             .refine(runtime, shapes, marks, &mut self.grid.mesh, refinement)?;
@@ -64,7 +64,7 @@ impl Level {
         passes: &mut dyn Passes,
         refinement: &mut Refinement,
     ) -> Result {
-        refinement.curved = from.grid.basis.degree > 1;
+        refinement.curved = from.grid.basis.degree() > 1;
         let mesh = &from.grid.mesh;
         mesh.refine_in_passes(runtime, shapes, passes, &mut self.grid.mesh, refinement)?;
         self.carry_over(from, runtime, shapes, refinement)
@@ -78,8 +78,8 @@ impl Level {
         shapes: &Shapes,
         refinement: &Refinement,
     ) -> Result {
-        self.build_grid(shapes, from.grid.basis.degree)?;
-        if !from.previous.is_empty() {
+        self.build_grid(shapes, from.grid.basis.degree())?;
+        if from.is_in_time_step() {
             let first_child = refinement.first_child();
             (self.grid).prolong(&from.grid, first_child, &from.previous, &mut self.previous)?;
         }
@@ -102,8 +102,8 @@ impl Level {
         from.grid
             .mesh
             .coarsen(marks, &mut self.grid.mesh, &mut first_child, &mut kept)?;
-        self.build_grid(shapes, from.grid.basis.degree)?;
-        if !from.previous.is_empty() {
+        self.build_grid(shapes, from.grid.basis.degree())?;
+        if from.is_in_time_step() {
             let previous = &mut self.previous;
             (self.grid).restrict(&from.grid, &first_child, &kept, &from.previous, previous)?;
             let grids = [&self.grid, &from.grid];
@@ -158,7 +158,8 @@ impl Level {
     ) -> Result<Option<Level>> {
         let heap = self.u.heap();
         // A bisection divides the sum of η_T² by 2^(2p/d).
-        let growth = libm::exp2(2.0 * self.grid.basis.degree as f64 / self.grid.dimension() as f64);
+        let growth =
+            libm::exp2(2.0 * self.grid.basis.degree() as f64 / self.grid.dimension() as f64);
         let total: f64 = self.marking_values().iter().sum();
         let limit = NEEDLESS * total / self.indicators.len() as f64 / (2.0 * growth);
         let mut coarsest = None;

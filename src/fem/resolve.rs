@@ -5,7 +5,7 @@ use super::level::Level;
 use super::placed::Ball;
 use super::space::Grid;
 use crate::mesh::{ElementId, Refinement};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, built};
 
 fn diameter(grid: &Grid, element: ElementId) -> f64 {
     let cell = grid.mesh.element(element);
@@ -25,7 +25,8 @@ impl Level {
             ..
         } = *context;
         let heap = &runtime.heap;
-        while !problem.point_sources.is_empty() && self.grid.mesh.element_count() <= max_elements {
+        let has_any = built::TERMS && !problem.point_sources.is_empty();
+        while has_any && self.grid.mesh.element_count() <= max_elements {
             let mut marks = Buf::filled(heap, self.grid.mesh.element_count(), 0)?;
             Ball::for_each_meeting(problem, &self.grid, |element, _, ball| {
                 marks[element] |= u8::from(diameter(&self.grid, element) > ball.radius);

@@ -59,7 +59,7 @@ impl Weighted {
         let mu = if has_mu { at.tangent.trace() } else { 0.0 };
         let of_mu = at.gradient.norm() * grad_z.norm() / level.grid.dimension() as f64;
         let measure = at.chart.volume * at.density;
-        let supply = match context.traits.has_uptake {
+        let supply = match context.traits.has_uptake() {
             true => at.terms.supply(at.u),
             false => at.terms.source,
         };
@@ -103,7 +103,7 @@ pub(super) fn quadrature_doubts(
         })
     });
     let needs = Needs {
-        flux: context.traits.varying_flux_source,
+        flux: context.traits.varying_flux_source(),
         source: true,
         tangent: variations.iter().any(|&[law, _]| law),
         ..Needs::NOTHING

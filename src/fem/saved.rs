@@ -73,7 +73,7 @@ pub(crate) fn decode_squares(input: &mut Decoder, elements: usize) -> Result<Buf
 impl Level {
     /// All but its mesh. Unless it `has_indicators`, its own are left over from another mesh.
     pub fn encode(&self, has_indicators: bool, out: &mut Encoder) {
-        out.put(&self.grid.basis.degree);
+        out.put(&self.grid.basis.degree());
         out.put(&self.u);
         out.put(&self.previous);
         out.list(if has_indicators {
@@ -91,6 +91,7 @@ impl Level {
         let dimension = self.grid.dimension();
         let elements = self.grid.mesh.element_count();
         let degree = input.take()?;
+        need!(DEGREES, if degree > 1);
         need_valid((1..=MAX_DEGREE).contains(&degree), "the degree")?;
         self.grid.basis = Lagrange::new(dimension, degree);
         self.u = input.finite_numbers("u")?;
@@ -114,7 +115,7 @@ impl Level {
 
     /// Lays the space and the problem's data over a level that was read.
     pub fn complete(&mut self, problem: &Problem, shapes: &Shapes) -> Result {
-        self.grid.build(shapes, self.grid.basis.degree)?;
+        self.grid.build(shapes, self.grid.basis.degree())?;
         let nodes = self.grid.node_count();
         let is_whole = self.previous.is_empty() || self.previous.len() == nodes;
         need_valid(self.u.len() == nodes && is_whole, "u")?;

@@ -55,7 +55,7 @@ pub(super) fn restore_heat(
     fine_values: &[f64],
     values: &mut Buf<f64>,
 ) -> Result {
-    let rule = &Rule::new(coarse.dimension(), coarse.basis.degree + 1);
+    let rule = &Rule::new(coarse.dimension(), coarse.basis.degree() + 1);
     let before = Function {
         problem,
         rule,

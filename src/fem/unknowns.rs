@@ -8,7 +8,7 @@ use super::constraints::Constraints;
 use super::space::Grid;
 use crate::linalg::{GROUP, SignedIndex};
 use crate::mesh::{ElementId, NodeId};
-use crate::runtime::{Buf, Executor, Heap, Result, prefetch};
+use crate::runtime::{Buf, Executor, Heap, Result, built, prefetch};
 use core::hint::select_unpredictable;
 
 /// Where a node stands in the linear system.
@@ -61,7 +61,7 @@ pub(super) struct Unknowns {
     /// By row: its lowest node.
     pub nodes: Buf<NodeId>,
     /// By row: the elements that touch it. For degree 1 in 2D it is 0 at vertices made by
-    /// bisection, which have at most 8.
+    /// bisection, which have at most 8, if a block of the matrix holds that many.
     pub valences: Buf<u32>,
     pub parts: Buf<PartEnd>,
     pub halo: Buf<ElementId>,
@@ -78,7 +78,7 @@ fn part_size(grid: &Grid) -> usize {
     let up_to_sixteen = (work / 50_000).min(16);
     let wanted = up_to_four.max(up_to_sixteen).max(elements >> 18);
     let size = elements.div_ceil(1 << wanted.ilog2()).max(1);
-    size.next_multiple_of(if grid.basis.degree > 1 { GROUP } else { 1 })
+    size.next_multiple_of(if grid.basis.degree() > 1 { GROUP } else { 1 })
 }
 
 impl Unknowns {
@@ -129,7 +129,7 @@ impl Unknowns {
             let represent = |node: NodeId| NodeId::new(representatives[node].index());
             self.walk(cells, each, part, NodeId::NONE, represent)?;
             self.follow_representatives(&representatives[..node_count]);
-        } else if each == 3 {
+        } else if each == 3 && built::SPEED {
             let first_bisection = NodeId::new(grid.mesh.coarse_vertex_count());
             self.walk(cells, 3, part, first_bisection, |node| node)?;
         } else {

@@ -24,7 +24,7 @@ use super::step::{Linearization, StepSystem};
 use super::trial::{CHUNK, Observer, Step, observe};
 use super::unseen::Unseen;
 use crate::linalg::{Anderson, Outcome, Strategy, Vectors};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Boxed, Buf, Heap, Result, built};
 
 /// Where a law depends on u, Anderson's acceleration recalls so many of the steps on a grid.
 const STEPS_RECALLED: usize = 5;
@@ -94,6 +94,11 @@ impl Workspace {
             chunk_totals: Buf::new(heap),
             chunk_sums: Buf::new(heap),
         }
+    }
+
+    #[inline(never)]
+    pub fn boxed(heap: &Heap) -> Result<Boxed<Self>> {
+        Boxed::new(heap, Self::new(heap))
     }
 
     /// Whether it can go on with a refinement of its last grid. If not, it needs a restart.
@@ -176,14 +181,51 @@ impl Workspace {
 
         let executor = &context.runtime.executor;
         let elements = level.grid.mesh.element_count();
+        self.direction.resize_on(executor, level.u.len(), 0.0)?;
+        self.chunk_totals
+            .resize(elements.div_ceil(CHUNK), Totals::default())?;
+        if built::FLEETING_MATRIX {
+            return Ok(());
+        }
         let vectors = self.system.scratch_len(&level.grid);
         let traces = self.trace_layout.scratch_len(elements);
         let length = self.vectors_or_traces.len().max(vectors).max(traces);
         self.vectors_or_traces.resize_on(executor, length, 0.0)?;
-        self.direction.resize_on(executor, level.u.len(), 0.0)?;
-        self.chunk_totals
-            .resize(elements.div_ceil(CHUNK), Totals::default())?;
         level.indicators.resize_on(executor, elements, 0.0)
+    }
+
+    /// Gives back the largest buffers of the last grid, so that the next need not fit beside them.
+    pub fn leave_grid(&mut self) {
+        self.vectors_or_traces.release();
+        self.direction.release();
+        if built::FLEETING_MATRIX {
+            self.system.release_matrix();
+        }
+    }
+
+    /// Where the matrix is fleeting, the traces give way to it.
+    fn make_room_for_system(&mut self, grid: &Grid) -> Result {
+        if !built::FLEETING_MATRIX {
+            return Ok(());
+        }
+        self.vectors_or_traces.release();
+        self.vectors_or_traces
+            .resize(self.system.scratch_len(grid), 0.0)
+    }
+
+    /// And it gives way to them.
+    fn make_room_for_estimator(&mut self, level: &mut Level) -> Result {
+        if !built::FLEETING_MATRIX {
+            return Ok(());
+        }
+        let elements = level.grid.mesh.element_count();
+        let traces = self.trace_layout.scratch_len(elements);
+        self.system.release_matrix();
+        if self.vectors_or_traces.len() != traces {
+            self.vectors_or_traces.release();
+            self.vectors_or_traces.resize(traces, 0.0)?;
+        }
+        level.indicators.resize(elements, 0.0)
     }
 
     pub fn unknowns(&self) -> usize {
@@ -203,6 +245,7 @@ impl Workspace {
     /// Brings the matrix to `form` at u, and leaves the residual as the vectors' right-hand side.
     fn assemble(&mut self, context: &Context, level: &Level, form: Linearization) -> Result {
         self.forget_trials();
+        self.make_room_for_system(&level.grid)?;
         let mut job = Job::new(context, level, &self.kernel);
         match form {
             Linearization::Extension { frozen } => job.homogeneous = Some(frozen),
@@ -288,7 +331,7 @@ impl Workspace {
                 "a step was accepted that had not been tried"
             ));
         };
-        if context.traits.law_depends_on_u && length != 0.0 {
+        if context.traits.law_depends_on_u() && length != 0.0 {
             totals = self.move_and_freeze(context, level, length, totals)?;
         } else {
             if !estimated {
@@ -338,6 +381,7 @@ impl Workspace {
         length: f64,
         estimate: bool,
     ) -> Result {
+        self.make_room_for_estimator(level)?;
         // The pass reads the level while it writes the indicators.
         let mut indicators =
             core::mem::replace(&mut level.indicators, Buf::new(&context.runtime.heap));
@@ -352,7 +396,7 @@ impl Workspace {
         let estimates = indicators.chunks_mut(CHUNK).zip(traces.chunks(CHUNK));
         let chunks = self.chunk_totals.iter_mut().zip(estimates).enumerate();
 
-        let executor = context.executor(context.traits.law_calls_host);
+        let executor = context.executor(context.traits.law_calls_host());
         let result =
             executor.try_for_each_with(&mut self.thread_scratch, chunks, |scratch, chunk| {
                 let (index, (totals, (indicators, traces))) = chunk;

@@ -6,7 +6,7 @@ use super::sink::{Sink, Writer};
 use super::snapshot::Snapshot;
 use crate::fem::{Grid, Level};
 use crate::mesh::{NodeId, Side, UNTAGGED};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 
 /// The edges of Gmsh's tetrahedron. The first three are those of its triangle.
 const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]];
@@ -47,8 +47,8 @@ impl Members {
             facets: Buf::collect(heap, facets)?,
             cells: Buf::collect(heap, cells)?,
         };
-        members.facets.sort_unstable();
-        members.cells.sort_unstable();
+        members.facets.order();
+        members.cells.order();
         Ok(members)
     }
 }
@@ -59,7 +59,7 @@ fn entities(members: &[Member]) -> impl Iterator<Item = &[Member]> {
 
 pub(crate) fn write_msh(snapshot: &Snapshot, out: &mut Writer) -> Result {
     let level = snapshot.level;
-    if level.grid.basis.degree <= 2 {
+    if level.grid.basis.degree() <= 2 {
         return write_grid(snapshot, &level.grid, &level.u, out);
     }
     let mut quadratic = Level::new(level.u.heap());
@@ -170,7 +170,7 @@ fn write_elements(sink: &mut Sink, grid: &Grid, Members { facets, cells }: &Memb
     writeln!(sink, "$Elements\n{blocks} {total} 1 {total}");
     let mut number = 0;
     for (members, own_dimension) in [(facets, dimension - 1), (cells, dimension)] {
-        let element_type = TYPES[own_dimension - 1][grid.basis.degree - 1];
+        let element_type = TYPES[own_dimension - 1][grid.basis.degree() - 1];
         for block in entities(members) {
             writeln!(
                 sink,
@@ -200,7 +200,7 @@ fn facet_nodes(grid: &Grid, side: Side) -> impl Iterator<Item = NodeId> {
     let outward = OUTWARD[dimension - 2][side.local()];
     let positive = grid.is_positive(side.element());
     let corner = move |k: usize| outward[if positive { k } else { dimension - 1 - k }];
-    let edges = if grid.basis.degree == 2 {
+    let edges = if grid.basis.degree() == 2 {
         2 * dimension - 3
     } else {
         0

@@ -2,7 +2,7 @@
 
 use super::text::Text;
 use crate::model::ALL;
-use crate::runtime::{Buf, Heap, Result, Suggestion};
+use crate::runtime::{Buf, Heap, Result, Sort, Suggestion};
 use core::ops::Range;
 
 /// The name of [`ALL`], unless a group has it.
@@ -90,7 +90,7 @@ impl Names {
     /// Gets ready for [`Self::number`], once all names are there.
     pub(super) fn index(&mut self) -> Result {
         let mut places = Buf::collect(self.entries.heap(), 0..self.entries.len() as u32)?;
-        places.sort_unstable_by_key(|&place| (self.name_at(place), place));
+        places.order_by_key(|&place| (self.name_at(place), place));
         self.by_name = places;
         Ok(())
     }

@@ -35,7 +35,7 @@ impl NodeOrder {
     /// to degree 4, where a face has a triangle of three nodes inside.
     pub fn new(grid: &Grid, edges: &[[usize; 2]; 6]) -> Self {
         let dimension = grid.dimension();
-        let p = grid.basis.degree as u8;
+        let p = grid.basis.degree() as u8;
         let edges = if dimension == 2 {
             &edges[..3]
         } else {

@@ -92,7 +92,7 @@ fn put_all<const N: usize>(sink: &mut Sink, values: impl Iterator<Item = [u8; N]
 
 /// VTK's number of the linear or the Lagrange triangle or tetrahedron.
 fn cell_type(grid: &Grid) -> u8 {
-    match (grid.dimension(), grid.basis.degree) {
+    match (grid.dimension(), grid.basis.degree()) {
         (2, 1) => 5,
         (2, _) => 69,
         (_, 1) => 10,

@@ -2,13 +2,13 @@
 //! Every instruction set gives the same bits.
 #![allow(unsafe_code)]
 
-use crate::runtime::Isa;
+use crate::runtime::{Isa, built};
 #[cfg(target_arch = "x86_64")]
 use core::arch::x86_64::*;
 use core::hint::select_unpredictable;
 
-/// The entries in one block of a row.
-pub(super) const BLOCK: usize = 8;
+/// The entries in one block of a row. Narrow blocks waste less memory, and take no vector code.
+pub(super) const BLOCK: usize = if built::SPEED { 8 } else { 2 };
 
 /// The type of a stored entry.
 pub(crate) trait Entry: Copy + Default + Into<f64> + Sync {}
@@ -30,7 +30,7 @@ impl BlockRow<'_> {
     #[inline(always)]
     pub fn add<const N: usize>(self, isa: Isa, columns: [u32; N], values: [f64; N]) -> bool {
         #[cfg(target_arch = "x86_64")]
-        if isa.has_avx512() {
+        if BLOCK == 8 && isa.has_avx512() {
             // SAFETY: `isa` proves that the processor has AVX-512.
             return unsafe { self.add_with_avx512(columns, values) };
         }
@@ -79,7 +79,7 @@ impl BlockRow<'_> {
     /// need not wait for one.
     ///
     /// # Safety
-    /// The processor has AVX-512 F and VL.
+    /// The processor has AVX-512 F and VL, and a block has 8 entries.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     unsafe fn add_with_avx512<const N: usize>(self, columns: [u32; N], values: [f64; N]) -> bool {
@@ -117,15 +117,16 @@ impl BlockRow<'_> {
 #[inline(always)]
 fn matches(block: &[u32; BLOCK], column: u32) -> u64 {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    // SAFETY: the target has SSE2, and each load is of half the block.
-    unsafe {
-        let wanted = _mm_set1_epi32(column as i32);
-        let front = _mm_cmpeq_epi32(_mm_loadu_si128(block.as_ptr().cast()), wanted);
-        let back = _mm_cmpeq_epi32(_mm_loadu_si128(block[4..].as_ptr().cast()), wanted);
-        let bytes = _mm_packs_epi16(_mm_packs_epi32(front, back), _mm_setzero_si128());
-        _mm_movemask_epi8(bytes) as u64
+    if let ([front, back], []) = block.as_chunks::<4>() {
+        // SAFETY: the target has SSE2, and each load is of four columns.
+        return unsafe {
+            let wanted = _mm_set1_epi32(column as i32);
+            let front = _mm_cmpeq_epi32(_mm_loadu_si128(front.as_ptr().cast()), wanted);
+            let back = _mm_cmpeq_epi32(_mm_loadu_si128(back.as_ptr().cast()), wanted);
+            let bytes = _mm_packs_epi16(_mm_packs_epi32(front, back), _mm_setzero_si128());
+            _mm_movemask_epi8(bytes) as u64
+        };
     }
-    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
     (0..BLOCK).fold(0, |bits, k| bits | u64::from(block[k] == column) << k)
 }
 
@@ -140,7 +141,7 @@ pub(super) fn product<T: Entry>(
     first: u32,
 ) -> Option<f64> {
     #[cfg(target_arch = "x86_64")]
-    if isa.has_avx2() && !x.is_empty() && x.len() - 1 <= (u32::MAX - first) as usize {
+    if BLOCK == 8 && isa.has_avx2() && !x.is_empty() && x.len() - 1 <= (u32::MAX - first) as usize {
         // SAFETY: `isa` proves that the processor has AVX2, and the columns of `x` fit 32 bits.
         return unsafe { product_with_avx2(columns, values, x, first) };
     }
@@ -151,16 +152,16 @@ pub(super) fn product<T: Entry>(
             let place = columns[k].checked_sub(first)?;
             Some(values[k].into() * x.get(place as usize)?)
         };
-        for k in 0..4 {
-            sums[k] += term(k)? + term(k + 4)?;
+        for k in 0..BLOCK / 2 {
+            sums[k] += term(k)? + term(k + BLOCK / 2)?;
         }
     }
     Some((sums[0] + sums[2]) + (sums[1] + sums[3]))
 }
 
 /// # Safety
-/// The processor has AVX2, `x` is not empty, and its last column, `first + x.len() - 1`, is a
-/// `u32`.
+/// The processor has AVX2, a block has 8 entries, `x` is not empty, and its last column,
+/// `first + x.len() - 1`, is a `u32`.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 unsafe fn product_with_avx2<T: Entry>(
@@ -193,7 +194,7 @@ unsafe fn product_with_avx2<T: Entry>(
             let back = _mm256_setr_pd(at(4), at(5), at(6), at(7));
             let values: [f64; BLOCK] = values.map(Into::into);
             let front = _mm256_mul_pd(front, _mm256_loadu_pd(values.as_ptr()));
-            let back = _mm256_mul_pd(back, _mm256_loadu_pd(values[4..].as_ptr()));
+            let back = _mm256_mul_pd(back, _mm256_loadu_pd(values[BLOCK / 2..].as_ptr()));
             sums = _mm256_add_pd(sums, _mm256_add_pd(front, back));
         }
         let pairs = _mm_add_pd(
@@ -212,7 +213,9 @@ mod tests {
     fn a_product_reads_only_within_its_vector() {
         let x = [1.0, 10.0, 100.0];
         for isa in Isa::available() {
-            let at = |column: u32, first: u32| product(isa, &[[column; 8]], &[[0.5; 8]], &x, first);
+            let values = [[0.5; BLOCK]; 8 / BLOCK];
+            let at =
+                |column, first| product(isa, &[[column; BLOCK]; 8 / BLOCK], &values, &x, first);
             assert_eq!(at(6, 5), Some(40.0));
             assert_eq!(at(4, 5), None);
             assert_eq!(at(8, 5), None);
@@ -225,8 +228,8 @@ mod tests {
     #[test]
     fn entries_add_up_until_the_row_is_full() {
         for isa in Isa::available() {
-            let mut columns = [[0; BLOCK]];
-            let mut values = [[0.0; BLOCK]];
+            let mut columns = [[0; BLOCK]; 8 / BLOCK];
+            let mut values = [[0.0; BLOCK]; 8 / BLOCK];
             let mut add = |new: [u32; 2]| {
                 let row = BlockRow {
                     columns: &mut columns,
@@ -239,8 +242,11 @@ mod tests {
                 assert!(add(new));
             }
             assert!(!add([9, 10]));
-            assert_eq!(columns, [[1, 2, 3, 4, 5, 6, 7, 8]]);
-            assert_eq!(values, [[3.0, 3.0, 2.0, 1.0, 2.0, 1.0, 2.0, 1.0]]);
+            assert_eq!(columns.as_flattened(), [1, 2, 3, 4, 5, 6, 7, 8]);
+            assert_eq!(
+                values.as_flattened(),
+                [3.0, 3.0, 2.0, 1.0, 2.0, 1.0, 2.0, 1.0]
+            );
         }
     }
 }

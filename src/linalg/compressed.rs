@@ -3,7 +3,7 @@
 use super::elements::ElementMatrices;
 use super::matrix::Matrix;
 use super::system::Entries;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 
 /// Which entries are copied.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,7 +44,7 @@ impl Compressed {
         matrix.for_each_row(|row, sum| {
             match extent {
                 Extent::Lower => sum.entries.reverse(),
-                Extent::Whole => sum.entries.sort_unstable_by_key(|entry| entry.column),
+                Extent::Whole => sum.entries.order_by_key(|entry| entry.column),
             }
             for entry in sum.entries.iter() {
                 if extent == Extent::Whole || entry.column <= row {

@@ -7,11 +7,12 @@ use super::host::{Exported, HostSolver};
 use super::interpolation::Interpolation;
 use super::matrix::Matrix;
 use super::multigrid::{Cycle, Hierarchy};
+use super::plain;
 use super::stopping::{CgProgress, StoppingRule};
 use super::sums::inner_product;
 use super::system::{Change, NestedMatrix};
 use super::vectors::Vectors;
-use crate::runtime::{Heap, Result, Runtime};
+use crate::runtime::{Heap, Result, Runtime, built};
 
 /// Up to this many unknowns Cholesky is as fast as multigrid.
 const FEW_UNKNOWNS: usize = 100;
@@ -148,6 +149,9 @@ impl LinearSolver {
         nodes: &[u32],
         refinement: Interpolation,
     ) -> Result {
+        if !built::MULTIGRID {
+            return Ok(());
+        }
         self.hierarchy.keep(runtime, matrix, nodes, refinement)
     }
 
@@ -175,9 +179,20 @@ impl LinearSolver {
                 fresh: true,
             });
         }
+        if !built::CHOLESKY {
+            let progress = plain::solve(runtime, request.matrix.entries(), vectors)?;
+            return Ok(Outcome {
+                slope: 2.0 * progress.total_gain,
+                iterations: progress.iterations,
+                fresh: true,
+            });
+        }
 
         let mut progress = CgProgress::default();
-        if self.prefers_multigrid(request) && !self.factor_if_sooner(runtime, request) {
+        if built::MULTIGRID
+            && self.prefers_multigrid(request)
+            && !self.factor_if_sooner(runtime, request)
+        {
             if let Some(outcome) = self.iterate(runtime, request, vectors, &mut progress)? {
                 return Ok(outcome);
             }
@@ -230,7 +245,7 @@ impl LinearSolver {
             let (entries, nodes) = (matrix.entries(), matrix.nodes());
             self.direct
                 .factor(runtime, entries, nodes, matrix.positions, change)?;
-            if matrix.higher.is_none() {
+            if built::MULTIGRID && matrix.higher.is_none() {
                 self.hierarchy.rebase(matrix.linear)?;
             }
         }

@@ -136,8 +136,8 @@ impl Matrix {
         &self.diagonal
     }
 
-    /// Makes room for rows of up to these many entries off the diagonal, and at least a block.
-    /// Each row must be cleared with its pattern before it is filled.
+    /// Plans rows of up to these many entries off the diagonal, and at least a block. Each row must
+    /// get its blocks, and be cleared with its pattern, before it is filled.
     pub fn lay_out(&mut self, executor: &Executor, lengths: &[u32]) -> Result {
         self.starts.resize_on(executor, lengths.len() + 1, 0)?;
         let mut blocks = 0;
@@ -146,8 +146,19 @@ impl Matrix {
             *start = blocks as u32;
         }
         block_index(blocks)?;
-        self.columns.resize_on(executor, blocks, [0; BLOCK])?;
-        self.values.resize_on(executor, blocks, [0.0; BLOCK])?;
         self.diagonal.resize_on(executor, lengths.len(), 0.0)
+    }
+
+    /// Gives the rows that were laid out their blocks.
+    pub fn provide_blocks(&mut self, executor: &Executor) -> Result {
+        let blocks = self.starts.last().map_or(0, |&end| end as usize);
+        self.columns.resize_on(executor, blocks, [0; BLOCK])?;
+        self.values.resize_on(executor, blocks, [0.0; BLOCK])
+    }
+
+    /// Keeps only the layout and the diagonal.
+    pub fn release_blocks(&mut self) {
+        self.columns.release();
+        self.values.release();
     }
 }

@@ -16,6 +16,7 @@ mod matrix;
 mod multigrid;
 mod ordering;
 mod packed;
+mod plain;
 mod rows;
 mod signed;
 mod stopping;

@@ -6,7 +6,7 @@
 use super::elements::ElementMatrices;
 use super::interpolation::Interpolation;
 use super::matrix::Matrix;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, built};
 
 /// How a matrix differs from the one before it, from least to most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,7 +63,15 @@ pub(super) enum Entries<'a> {
     ByElement(&'a ElementMatrices),
 }
 
-impl Entries<'_> {
+impl<'a> Entries<'a> {
+    /// By element, bounds stand in for it.
+    pub fn diagonal(self) -> &'a [f64] {
+        match self {
+            Self::ByRow(matrix) => matrix.diagonal(),
+            Self::ByElement(matrix) => &matrix.bounds()[..matrix.rows()],
+        }
+    }
+
     /// The length of a vector that takes a product. It may be more than the rows.
     pub fn image_len(self) -> usize {
         match self {
@@ -99,8 +107,8 @@ impl<'a> NestedMatrix<'a> {
     /// Those of the matrix to solve with.
     pub(super) fn entries(&self) -> Entries<'a> {
         match self.higher {
-            Some(higher) => Entries::ByElement(higher.matrix),
-            None => Entries::ByRow(self.linear.matrix),
+            Some(higher) if built::DEGREES => Entries::ByElement(higher.matrix),
+            _ => Entries::ByRow(self.linear.matrix),
         }
     }
 

@@ -8,7 +8,7 @@
 use super::ids::{ElementId, Side, VertexId};
 use super::order::sorting;
 use super::storage::{MAX_ELEMENTS, Mesh, Twin};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 
 /// Stands for the new vertex among a parent's local vertices.
 pub(super) const MIDDLE: u8 = 4;
@@ -184,7 +184,7 @@ impl Mesh {
         for (k, pieces) in pieces.iter_mut().enumerate() {
             let element = twin.element[k];
             self.pieces(element, twin.local[k], fine, descendants(element), pieces)?;
-            pieces.sort_unstable();
+            pieces.order();
         }
         Ok(())
     }

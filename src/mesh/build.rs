@@ -181,6 +181,7 @@ fn check_lengths(dimension: usize, coordinates: usize, indices: usize, classes: 
         Argument,
         "the dimension is {dimension}, but must be 2 or 3"
     );
+    need!(THREE_D, if dimension == 3);
     let corners = dimension + 1;
     ensure!(
         coordinates.is_multiple_of(dimension),

@@ -8,7 +8,7 @@ use super::ids::{ElementId, Side, VertexId, child_ranges};
 use super::simplex::FLAT;
 use super::storage::{Facet, Mesh};
 use super::unfold::LEAST_SHARE;
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort, built};
 
 /// What becomes of an element.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -142,7 +142,7 @@ impl<'a> Coarsening<'a> {
         let mut coarsening = Self { mesh, goes, fates };
         coarsening.pair_siblings();
         coarsening.keep_tag_borders();
-        if mesh.lineage.bent {
+        if built::CURVED && mesh.lineage.bent {
             coarsening.keep_orientations();
         }
         coarsening.keep_twins();
@@ -247,7 +247,11 @@ impl<'a> Coarsening<'a> {
         let mut changed = true;
         while changed {
             changed = false;
-            for [a, b] in mesh.twins.iter().flat_map(|twin| mesh.twin_vertices(twin)) {
+            for [a, b] in mesh
+                .twins()
+                .iter()
+                .flat_map(|twin| mesh.twin_vertices(twin))
+            {
                 if self.goes[a] != self.goes[b] {
                     self.goes[a] = false;
                     self.goes[b] = false;
@@ -336,9 +340,13 @@ impl<'a> Coarsening<'a> {
         into.facets.clear();
         into.facets
             .extend(facets.map(|facet| facet.moved_to(new_side(facet.side()))))?;
-        into.facets.sort_unstable();
+        into.facets.order();
 
-        let twins = self.mesh.twins.iter().filter(|twin| stays(twin.sides()[0]));
+        let twins = self
+            .mesh
+            .twins()
+            .iter()
+            .filter(|twin| stays(twin.sides()[0]));
         into.twins.clear();
         into.twins.extend(twins.map(|twin| twin.mapped(new_side)))
     }

@@ -6,7 +6,7 @@ use super::numbering::Numbering;
 use super::order::sorted;
 use super::storage::{Facet, Mesh, NONE, UNTAGGED, side_of_cell};
 use super::vertex_sides::VertexSides;
-use crate::runtime::{Buf, Error, Result};
+use crate::runtime::{Buf, Error, Result, Sort};
 
 /// A side, among those with the same lowest vertex.
 #[derive(Clone, Copy)]
@@ -64,7 +64,7 @@ impl Mesh {
             for (entry, &side) in group.iter_mut().zip(sides) {
                 *entry = keyed(side);
             }
-            group.sort_unstable_by_key(|entry| entry.key);
+            group.order_by_key(|entry| entry.key);
             for sharing in group.chunk_by_mut(|a, b| a.key == b.key) {
                 match *sharing {
                     [_] => {}
@@ -84,7 +84,7 @@ impl Mesh {
     fn misfit(&self, sharing: &mut [KeyedSide], numbering: Numbering) -> Error {
         let number = |entry: &KeyedSide| numbering.element(entry.side.element());
         let apex = |entry: &KeyedSide| self.opposite(entry.side);
-        sharing.sort_unstable_by_key(|entry| (apex(entry), entry.side));
+        sharing.order_by_key(|entry| (apex(entry), entry.side));
         for pair in sharing.windows(2) {
             if apex(&pair[0]) == apex(&pair[1]) {
                 let first = number(&pair[0]);
@@ -92,7 +92,7 @@ impl Mesh {
                 return error!(Mesh, "element {second} repeats element {first}");
             }
         }
-        sharing.sort_unstable_by_key(|entry| entry.side);
+        sharing.order_by_key(|entry| entry.side);
         let vertices = sorted(self.side_vertices(sharing[0].side));
         let facet = numbering.facet_name(vertices.into_iter().take(self.dimension()));
         let a = number(&sharing[0]);

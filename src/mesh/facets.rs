@@ -3,7 +3,7 @@
 use super::ids::{Side, VertexId};
 use super::order::sorted;
 use super::storage::{Facet, MAX_ELEMENTS, Mesh, NONE, UNTAGGED};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 
 /// A hash table that finds a facet in a list by its vertices. Of repeats it finds the last.
 struct FacetTable<'a> {
@@ -132,7 +132,7 @@ impl Mesh {
 
     /// Takes these records, sorted, less repeats and the untagged records of facets with a tag.
     pub(super) fn set_facets(&mut self, mut facets: Buf<Facet>) {
-        facets.sort_unstable();
+        facets.order();
         let mut kept = 0;
         for i in 0..facets.len() {
             let facet = facets[i];

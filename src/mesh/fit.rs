@@ -7,7 +7,7 @@ use super::shapes::{CurvedEdge, Shapes};
 use super::simplex::{Point, padded};
 use super::storage::{CellMap, Mesh};
 use super::untangle::{SQUEEZED, untangle};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 
 impl Mesh {
     /// Brings the maps up to date. Those of a refined mesh stay as they are.
@@ -87,7 +87,7 @@ impl Mesh {
                 }
             }
         }
-        given.sort_unstable_by_key(|edge| edge.ends);
+        given.order_by_key(|edge| edge.ends);
         let firsts = given.chunk_by(|a, b| a.ends == b.ends);
         Buf::collect(self.heap(), firsts.map(|copies| copies[0]))
     }

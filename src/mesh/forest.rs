@@ -4,7 +4,7 @@ use super::bisection::{BisectionRule, MIDDLE};
 use super::ids::{ElementId, Side, VertexId};
 use super::order::{sorted_pair, sorting};
 use super::storage::{MAX_ELEMENTS, Mesh, UNTAGGED};
-use crate::runtime::{Buf, Result, need_valid};
+use crate::runtime::{Buf, Result, Sort, need_valid};
 
 /// No element is bisected more often, since floating point ends far sooner.
 const DEEPEST: u16 = 4096;
@@ -238,7 +238,7 @@ impl Mesh {
             let support = vertices.fold([NONE; 4], |all, vertex| united(all, supports[vertex]));
             tags.push((facet.tag, support))?;
         }
-        tags.sort_unstable();
+        tags.order();
         let distinct = tags.chunk_by(|a, b| a == b).map(|same| same[0]);
         Buf::collect(self.heap(), distinct)
     }

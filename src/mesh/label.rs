@@ -4,7 +4,7 @@ use super::ids::{ElementId, Side};
 use super::order::{Order, new_place};
 use super::simplex::TIE;
 use super::storage::Mesh;
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 
 impl Mesh {
     pub(super) fn label(&mut self) -> Result {
@@ -69,7 +69,7 @@ impl Mesh {
             let [a, b] = twin.sides();
             partners.extend([[a, b], [b, a]])?;
         }
-        partners.sort_unstable();
+        partners.order();
         let partner = |side: Side| {
             let at = partners.binary_search_by_key(&side, |&[own, _]| own).ok()?;
             Some(partners[at][1])
@@ -106,7 +106,7 @@ impl Mesh {
         for facet in self.facets.iter_mut() {
             *facet = facet.moved_to(reordered(facet.side(), orders));
         }
-        self.facets.sort_unstable();
+        self.facets.order();
         for twin in self.twins.iter_mut() {
             *twin = twin.mapped(|side| reordered(side, orders));
         }

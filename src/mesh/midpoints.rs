@@ -7,7 +7,7 @@ use super::patch::Patch;
 use super::shapes::{CurvedEdge, Shapes};
 use super::simplex::{Point, is_moderate, padded};
 use super::storage::{Facet, Mesh, NONE, UNTAGGED};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 
 /// An edge whose middle node is within this share of its length from the chord's middle is
 /// straight.
@@ -24,6 +24,7 @@ impl Shapes {
         midpoints: &[f64],
         numbering: Numbering,
     ) -> Result {
+        need!(CURVED);
         ensure!(
             mesh.parents.is_empty(),
             State,
@@ -136,7 +137,7 @@ impl Mesh {
                 })?;
             }
         }
-        curved.sort_unstable_by_key(|edge| edge.ends);
+        curved.order_by_key(|edge| edge.ends);
         Ok(curved)
     }
 }

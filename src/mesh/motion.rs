@@ -3,7 +3,7 @@
 use super::ids::Side;
 use super::simplex::{Point, is_moderate};
 use super::storage::{Mesh, Twin};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 use nalgebra::Matrix3;
 
 /// x ↦ Rx + t.
@@ -70,7 +70,7 @@ pub(crate) struct Periods(Buf<(i32, [Motion; 2])>);
 impl Periods {
     pub fn new(mesh: &Mesh) -> Result<Self> {
         let mut twins = Buf::collect(mesh.heap(), mesh.twins())?;
-        twins.sort_unstable_by_key(|twin| (twin.tag, twin.sides()));
+        twins.order_by_key(|twin| (twin.tag, twin.sides()));
         // Rounding harms the largest facet least.
         let size = |twin: &Twin| mesh.side_normal(twin.sides()[0]).norm();
         let links = twins.chunk_by(|a, b| a.tag == b.tag);

@@ -9,7 +9,7 @@ use super::shapes::Shapes;
 use super::simplex::{Point, Simplex, TIE};
 use super::storage::{Facet, Mesh};
 use super::tree::{Bounds, BoxTree, around, widened};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 use core::ops::ControlFlow;
 
 /// Files round, so elements that reach into each other by this share of their width only touch.
@@ -188,7 +188,7 @@ fn joints(mesh: &Mesh, facets: &[Facet]) -> Result<Buf<[u32; 2]>> {
             rims.push(([a.min(b), a.max(b)], i))?;
         }
     }
-    rims.sort_unstable();
+    rims.order();
     let pairs = rims
         .chunk_by(|a, b| a.0 == b.0)
         .filter_map(|run| match run {

@@ -5,7 +5,7 @@ use super::motion::{Motion, frame};
 use super::simplex::Point;
 use super::storage::{Mesh, Twin, facet_locals};
 use super::tree::{BoxTree, around, widened};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 use core::fmt;
 use core::ops::ControlFlow;
 use nalgebra::Matrix3;
@@ -167,7 +167,7 @@ impl Mesh {
 
     pub(super) fn check_single_partners(&self) -> Result {
         let mut sides = Buf::collect(self.heap(), self.twins.iter().flat_map(Twin::sides))?;
-        sides.sort_unstable();
+        sides.order();
         if let Some(pair) = sides.windows(2).find(|pair| pair[0] == pair[1]) {
             let facet = self.numbering().facet_name(self.facet_vertices(pair[0]));
             return Err(error!(Mesh, "{facet} would have two partners"));

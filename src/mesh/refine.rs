@@ -8,7 +8,7 @@ use super::simplex::RESOLVED;
 use super::storage::{Mesh, Twin, facet_locals};
 use super::tetrahedra::TetrahedronRefiner;
 use super::triangles::TriangleRefiner;
-use crate::runtime::{Buf, Heap, Result, Runtime};
+use crate::runtime::{Buf, Heap, Result, Runtime, Sort, built};
 
 /// The most elements that are spent on mending folds in one refinement,
 const UNFOLDING: usize = 1 << 21;
@@ -110,7 +110,7 @@ impl Refinement {
                 new.facets
                     .extend(pieces.iter().map(|piece| facet.moved_to(piece.side)))?;
             }
-            new.facets[start..].sort_unstable();
+            new.facets[start..].order();
         }
         Ok(())
     }
@@ -154,6 +154,14 @@ impl Mesh {
         work: &mut Refinement,
     ) -> Result {
         self.check_marks(marks)?;
+        if !built::CURVED {
+            return into.derive_from(self, |new| {
+                work.bisect(rt, self, marks, new)?;
+                new.check_resolution(self, &work.first_child)?;
+                work.inherit_facets(self, new)?;
+                work.inherit_twins(self, new)
+            });
+        }
         let curved = work.curved;
         let mut attempt = |remedy: Remedy, into: &mut Mesh| {
             work.moved = false;

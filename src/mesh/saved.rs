@@ -139,6 +139,7 @@ impl Saved for Shapes {
         shapes.patches = input.take()?;
         shapes.edges = input.take()?;
         shapes.version = CURRENT;
+        need!(CURVED, if !(shapes.patches.is_empty() && shapes.edges.is_empty()));
 
         let of_patches = shapes.patches.iter().flat_map(|patch| &patch.bulges);
         let of_edges = shapes.edges.iter().map(|edge| &edge.bulge);

@@ -5,7 +5,7 @@ use super::patch::Patch;
 use super::simplex::{Point, is_moderate, padded, write_point};
 use super::storage::{Facet, Mesh, NONE};
 use super::tree::around;
-use crate::runtime::{Boxed, Buf, Heap, Result};
+use crate::runtime::{Boxed, Buf, Heap, Result, Sort, built};
 
 /// The most points that a projection gets in one call.
 const BATCH: usize = 128;
@@ -277,6 +277,7 @@ impl Shapes {
 
     /// Gives a tag its shape, in place of any that it had.
     pub fn set(&mut self, tag: i32, shape: Shape) -> Result {
+        need!(CURVED);
         shape.validate(tag)?;
         match self.table.binary_search_by_key(&tag, |entry| entry.tag) {
             Ok(at) => self.table[at].shape = shape,
@@ -296,13 +297,17 @@ impl Shapes {
 
     /// Fails while a projection of a saved state has not been set again.
     pub fn need_known(&self) -> Result {
+        if self.is_empty() {
+            return Ok(());
+        }
         self.iter()
             .try_for_each(|(tag, shape)| shape.need_known(tag))
     }
 
     /// Whether every facet is straight.
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.table.is_empty() && self.patches.is_empty()
+        !built::CURVED || (self.table.is_empty() && self.patches.is_empty())
     }
 
     /// The place of a tag's shape in the table.
@@ -377,6 +382,7 @@ impl Shapes {
 impl Mesh {
     /// Checks that the tag exists, and that its vertices in the first mesh lie on the shape.
     pub fn check_shape(&self, tag: i32, shape: &Shape) -> Result {
+        need!(CURVED);
         let dimension = self.dimension();
         let name = shape.name();
         ensure!(
@@ -391,7 +397,7 @@ impl Mesh {
             .flat_map(|side| self.facet_vertices(side));
         let coarse = corners.filter(|vertex| vertex.index() < self.coarse_vertex_count());
         let mut repeated = Buf::collect(self.heap(), coarse)?;
-        repeated.sort_unstable();
+        repeated.order();
         let vertices = || repeated.chunk_by(|a, b| a == b).map(|same| same[0]);
 
         let mut images = Buf::new(self.heap());

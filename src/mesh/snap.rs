@@ -5,7 +5,7 @@ use super::quadratic::{Quadratic, even_points};
 use super::shapes::{MovingPoint, Shapes};
 use super::simplex::{Point, RESOLVED, Simplex, write_point};
 use super::storage::{CellMap, Facet, Mesh};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 
 /// One move leaves an element at least this share of its measure,
 const LEAST_SHRINK: f64 = 0.2;
@@ -78,7 +78,7 @@ impl Mesh {
             vertex: planned.vertex,
             gap: (goal.point - self.point(planned.vertex)).norm(),
         }))?;
-        lags.sort_unstable_by_key(|lag| lag.vertex);
+        lags.order_by_key(|lag| lag.vertex);
         Ok(lags)
     }
 
@@ -97,7 +97,7 @@ impl Mesh {
                 .filter(|&vertex| vertex >= first);
             corners.extend(vertices.map(|vertex| FacetCorner { vertex, facet }))?;
         }
-        corners.sort_unstable();
+        corners.order();
 
         let facet_of = |corner: &FacetCorner| &self.facets[corner.facet as usize];
         let mut moves = Buf::new(self.heap());
@@ -118,7 +118,7 @@ impl Mesh {
                 start: MovingPoint { point, surfaces },
             })?;
         }
-        moves.sort_unstable_by_key(|planned| (planned.start.surfaces.shapes, planned.vertex));
+        moves.order_by_key(|planned| (planned.start.surfaces.shapes, planned.vertex));
         Ok(moves)
     }
 

@@ -4,7 +4,7 @@ use super::ids::{ElementId, Side, VertexId};
 use super::numbering::Numbering;
 use super::quadratic::Quadratic;
 use super::simplex::Point;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, built};
 
 /// No entry, in a table of bare indices.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -218,9 +218,13 @@ impl Mesh {
         (regular / self.lineage.quality.max(1e-100)).max(1.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dimension(&self) -> usize {
-        self.lineage.dimension
+        if built::THREE_D {
+            self.lineage.dimension
+        } else {
+            2
+        }
     }
 
     #[inline]
@@ -379,9 +383,9 @@ impl Mesh {
     }
 
     /// The facet pairs of all periodic links.
-    #[inline]
+    #[inline(always)]
     pub fn twins(&self) -> &[Twin] {
-        &self.twins
+        if built::PERIODIC { &self.twins } else { &[] }
     }
 
     /// The D pairs of vertices that a twin identifies.

@@ -1,7 +1,7 @@
 //! A balanced tree of bounding boxes, split at the median along the longest axis.
 
 use super::simplex::{Point, lower, upper};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 use core::ops::{ControlFlow, Range};
 
 /// The lowest and the highest corner.
@@ -52,7 +52,7 @@ fn sort_by_medians(
     heap: &Heap,
     count: usize,
     leaves: usize,
-    bounds: impl Fn(usize) -> Bounds,
+    bounds: &dyn Fn(usize) -> Bounds,
 ) -> Result<Buf<u32>> {
     let centre = |item: usize| Centre {
         point: bounds(item).iter().sum(),
@@ -64,7 +64,7 @@ fn sort_by_medians(
         let [low, high] = around(own.iter().map(|centre| centre.point));
         let axis = (high - low).imax();
         let median = share(2 * node, count).len();
-        own.select_nth_unstable_by(median, |a, b| a.point[axis].total_cmp(&b.point[axis]));
+        own.order_around(median, |a, b| a.point[axis].total_cmp(&b.point[axis]));
     }
     Buf::collect(heap, centres.iter().map(|centre| centre.item))
 }
@@ -77,8 +77,18 @@ impl BoxTree {
         leaves: usize,
         bounds: impl Fn(usize) -> Bounds,
     ) -> Result<Self> {
+        Self::over(heap, count, leaves, &bounds)
+    }
+
+    /// The same, compiled once.
+    fn over(
+        heap: &Heap,
+        count: usize,
+        leaves: usize,
+        bounds: &dyn Fn(usize) -> Bounds,
+    ) -> Result<Self> {
         let leaves = 1 << leaves.min(count).max(1).ilog2();
-        let items = sort_by_medians(heap, count, leaves, &bounds)?;
+        let items = sort_by_medians(heap, count, leaves, bounds)?;
         let mut nodes = Buf::filled(heap, 2 * leaves, Bounds::default())?;
         for leaf in leaves..2 * leaves {
             let boxes = items[share(leaf, count)]

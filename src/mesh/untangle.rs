@@ -9,7 +9,7 @@ use super::quadratic::{Quadratic, edges, even_points};
 use super::shapes::{CurvedEdge, Shapes};
 use super::simplex::Point;
 use super::storage::{Mesh, Twin};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 use core::ops::Range;
 use nalgebra::Matrix3;
 
@@ -150,7 +150,7 @@ impl<'a> Untangling<'a> {
                     }),
             )?;
         }
-        uses.sort_unstable();
+        uses.order();
         let mut edges = Buf::new(heap);
         let mut edges_of = Buf::filled(heap, mesh.element_count(), [0; 6])?;
         let mut first = 0;

@@ -184,32 +184,6 @@ impl Material<'_> {
     }
 }
 
-/// What the choice of kernels and threads depends on.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Traits {
-    pub nonlinear: bool,
-    pub law_depends_on_u: bool,
-    /// Whether some region or boundary has an [`Uptake`], and whether one of those has a rate.
-    pub has_uptake: bool,
-    pub has_rate: bool,
-    /// A law or an uptake.
-    pub law_calls_host: bool,
-    pub data_call_host: bool,
-    pub varying_source: bool,
-    pub varying_flux_source: bool,
-    /// Whether the flux of a linear function varies within an element, or an uptake needs quadrature.
-    pub varying_flux: bool,
-}
-
-impl Traits {
-    fn note(&mut self, uptake: Uptake) {
-        self.has_uptake |= uptake.exists();
-        self.has_rate |= uptake.has_rate();
-        self.nonlinear |= uptake.has_rate();
-        self.law_calls_host |= uptake.calls_host();
-    }
-}
-
 impl Problem {
     pub fn new(heap: &Heap) -> Self {
         Self {
@@ -291,65 +265,5 @@ impl Problem {
     pub fn is_periodic(&self, tag: i32) -> bool {
         matches!(self.conditions.get(tag), Some(Condition::Periodic { .. }))
             || self.periodic_from(tag).is_some()
-    }
-
-    /// Checks that the region of each setting is in the mesh.
-    fn check_regions(&self) -> Result {
-        let regions = self
-            .laws
-            .keys()
-            .chain(self.sources.keys())
-            .chain(self.flux_sources.keys())
-            .chain(self.reactions.keys())
-            .chain(self.sinks.keys())
-            .chain(self.capacities.keys());
-        for region in regions {
-            ensure!(
-                self.regions.has(region),
-                Argument,
-                "region {region} has a setting, but no element of the mesh lies in it"
-            );
-        }
-        Ok(())
-    }
-
-    /// Checks that each region has a law and each setting a region.
-    pub fn traits(&self) -> Result<Traits> {
-        self.check_regions()?;
-        let exact_calls_host = self
-            .exact_gradient
-            .as_ref()
-            .is_some_and(VectorField::calls_host);
-        let conditions_call_host = self
-            .conditions
-            .iter()
-            .any(|(_, condition)| condition.field().is_some_and(Field::calls_host));
-        let mut traits = Traits {
-            data_call_host: exact_calls_host || conditions_call_host,
-            varying_flux: self.symmetry != Symmetry::Cartesian || self.host_coefficient.is_some(),
-            ..Traits::default()
-        };
-        for (_, condition) in self.conditions.iter() {
-            traits.note(condition.uptake());
-        }
-        for class in self.regions.classes() {
-            let Material {
-                law,
-                source,
-                flux_source,
-                uptake,
-                ..
-            } = self.material(class)?;
-            traits.note(uptake);
-            traits.nonlinear |= !law.is_linear() || law.depends_on_u();
-            traits.law_depends_on_u |= law.depends_on_u();
-            traits.varying_flux |= law.depends_on_u() || uptake.exists();
-            traits.law_calls_host |= law.calls_host();
-            traits.data_call_host |= source.field.calls_host() || flux_source.calls_host();
-            traits.varying_source |= source.constant().is_none();
-            traits.varying_flux_source |= flux_source.constant().is_none();
-            traits.varying_flux |= law.needs_points() || traits.varying_flux_source;
-        }
-        Ok(traits)
     }
 }

@@ -155,7 +155,7 @@ impl Saved for Law {
         let numbers = |input: &mut Decoder| input.take::<Buf<f64>>();
         let lost_law = |_: ULawBatch| lost("the law was");
         match input.take()? {
-            CALLBACK => Ok(Self::of_u(Boxed::new(heap, lost_law)?.erase(|f| f))),
+            CALLBACK => Self::of_u(heap, Boxed::new(heap, lost_law)?.erase(|f| f)),
             NAMED => Self::named(heap, input.text()?, &numbers(input)?),
             FORMULA => Self::formula(heap, input.text()?),
             TENSOR => Self::tensor_formulas(heap, input.text()?),

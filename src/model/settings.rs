@@ -1,6 +1,6 @@
 //! A map from regions or tags to what was set for them.
 
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 
 /// Stands for every region, or every part of the boundary, that has no setting of its own.
 pub const ALL: i32 = -1;
@@ -41,7 +41,7 @@ impl<T> Settings<T> {
         } else {
             self.entries.push(Keyed { key, value })?;
             let start = run_start(self.entries.len());
-            self.entries[start..].sort_unstable_by_key(|entry| entry.key);
+            self.entries[start..].order_by_key(|entry| entry.key);
         }
         Ok(())
     }
@@ -51,7 +51,7 @@ impl<T> Settings<T> {
             self.entries[place..].rotate_left(1);
             self.entries.pop();
             // If all are sorted, so is each run.
-            self.entries.sort_unstable_by_key(|entry| entry.key);
+            self.entries.order_by_key(|entry| entry.key);
         }
     }
 

@@ -5,7 +5,7 @@
 use super::field::Field;
 use super::law::{BATCH, Lane};
 use super::rate::{Rate, States};
-use crate::runtime::{Isa, Result};
+use crate::runtime::{Isa, Result, built};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Uptake<'a> {
@@ -56,12 +56,12 @@ impl<'a> Uptake<'a> {
 
     #[inline(always)]
     pub fn exists(&self) -> bool {
-        self.coefficient.is_some() || self.has_rate()
+        built::TERMS && (self.coefficient.is_some() || self.has_rate())
     }
 
     #[inline(always)]
     pub fn has_rate(&self) -> bool {
-        self.rate.is_some()
+        built::TERMS && self.rate.is_some()
     }
 
     pub fn calls_host(&self) -> bool {

@@ -4,6 +4,7 @@
 
 use super::{Executor, Heap, Result};
 use core::alloc::Layout;
+use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
@@ -11,10 +12,47 @@ use core::ptr::NonNull;
 /// A growable array. `reserve` and `resize` take exactly what they are asked for; `push` and
 /// `extend` grow ahead.
 pub(crate) struct Buf<T> {
-    data: NonNull<T>,
+    block: Block,
     len: usize,
+    items: PhantomData<T>,
+}
+
+/// The part of a [`Buf`] that knows no type, so that its code is there once.
+struct Block {
+    /// Dangling, and aligned for the items, while the capacity is zero.
+    data: NonNull<u8>,
     capacity: usize,
     heap: Heap,
+}
+
+impl Block {
+    /// # Safety
+    /// `item` is the layout of the type that this block is for.
+    #[inline(never)]
+    unsafe fn set_capacity(&mut self, item: Layout, capacity: usize) -> Result {
+        let array = |count: usize| {
+            let size = item.size().checked_mul(count)?;
+            Layout::from_size_align(size, item.align()).ok()
+        };
+        let (Some(old), Some(new)) = (array(self.capacity), array(capacity)) else {
+            return Err(error!(
+                Memory,
+                "out of memory: {capacity} items do not fit the address space"
+            ));
+        };
+        // SAFETY: `data` is this heap's block of the old layout, or dangling when that is empty.
+        self.data = unsafe { self.heap.reallocate(self.data, old, new) }?;
+        self.capacity = capacity;
+        Ok(())
+    }
+
+    /// # Safety
+    /// As above.
+    #[inline(never)]
+    unsafe fn release(&mut self, item: Layout) {
+        // SAFETY: the caller vouches for `item`. Releasing cannot be refused.
+        let _ = unsafe { self.set_capacity(item, 0) };
+    }
 }
 
 // SAFETY: a `Buf` owns its items, as a `Vec` does.
@@ -26,10 +64,13 @@ impl<T> Buf<T> {
     /// An empty array, which holds no memory yet.
     pub fn new(heap: &Heap) -> Self {
         Self {
-            data: NonNull::dangling(),
+            block: Block {
+                data: NonNull::<T>::dangling().cast(),
+                capacity: 0,
+                heap: heap.clone(),
+            },
             len: 0,
-            capacity: 0,
-            heap: heap.clone(),
+            items: PhantomData,
         }
     }
 
@@ -46,29 +87,23 @@ impl<T> Buf<T> {
     }
 
     pub fn heap(&self) -> &Heap {
-        &self.heap
+        &self.block.heap
     }
 
     fn set_capacity(&mut self, capacity: usize) -> Result {
-        let old = Layout::array::<T>(self.capacity);
-        let new = Layout::array::<T>(capacity);
-        let (Ok(old), Ok(new)) = (old, new) else {
-            return Err(error!(
-                Memory,
-                "out of memory: {capacity} items do not fit the address space"
-            ));
-        };
-        // SAFETY: `data` is this heap's block for `self.capacity` items, or dangling when that is
-        // zero.
-        self.data = unsafe { self.heap.reallocate(self.data.cast(), old, new) }?.cast();
-        self.capacity = capacity;
-        Ok(())
+        // SAFETY: the block is for items of this layout.
+        unsafe { self.block.set_capacity(Layout::new::<T>(), capacity) }
+    }
+
+    #[inline(always)]
+    fn data(&self) -> NonNull<T> {
+        self.block.data.cast()
     }
 
     /// Makes room for `total` items in all.
     #[inline]
     pub fn reserve(&mut self, total: usize) -> Result {
-        if total > self.capacity {
+        if total > self.block.capacity {
             self.set_capacity(total)
         } else {
             Ok(())
@@ -78,17 +113,17 @@ impl<T> Buf<T> {
     #[cold]
     fn grow(&mut self, more: usize) -> Result {
         let needed = self.len.saturating_add(more);
-        let ahead = self.capacity + self.capacity / 2;
+        let ahead = self.block.capacity + self.block.capacity / 2;
         self.set_capacity(needed.max(ahead).max(4))
     }
 
     #[inline]
     pub fn push(&mut self, item: T) -> Result {
-        if self.len == self.capacity {
+        if self.len == self.block.capacity {
             self.grow(1)?;
         }
         // SAFETY: there is room at `len`.
-        unsafe { self.data.add(self.len).write(item) };
+        unsafe { self.data().add(self.len).write(item) };
         self.len += 1;
         Ok(())
     }
@@ -96,14 +131,14 @@ impl<T> Buf<T> {
     pub fn pop(&mut self) -> Option<T> {
         self.len = self.len.checked_sub(1)?;
         // SAFETY: the item was initialised, and is no longer counted.
-        Some(unsafe { self.data.add(self.len).read() })
+        Some(unsafe { self.data().add(self.len).read() })
     }
 
     pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Result {
         let mut items = items.into_iter();
         let before = self.len;
         let (at_least, _) = items.size_hint();
-        if at_least > self.capacity - self.len {
+        if at_least > self.block.capacity - self.len {
             self.grow(at_least)?;
         }
         items
@@ -116,7 +151,7 @@ impl<T> Buf<T> {
             // SAFETY: the tail is initialised, and is no longer counted when it drops.
             unsafe {
                 let tail = core::ptr::slice_from_raw_parts_mut(
-                    self.data.add(len).as_ptr(),
+                    self.data().add(len).as_ptr(),
                     self.len - len,
                 );
                 self.len = len;
@@ -132,8 +167,8 @@ impl<T> Buf<T> {
     /// Empties the array and gives its memory back.
     pub fn release(&mut self) {
         self.clear();
-        // Releasing cannot be refused.
-        let _ = self.set_capacity(0);
+        // SAFETY: the block is for items of this layout.
+        unsafe { self.block.release(Layout::new::<T>()) };
     }
 }
 
@@ -155,7 +190,7 @@ impl<T: Copy> Buf<T> {
         self.reserve(len)?;
         for i in self.len..len {
             // SAFETY: `i` is below the capacity.
-            unsafe { self.data.add(i).write(value) };
+            unsafe { self.data().add(i).write(value) };
         }
         self.len = len;
         Ok(())
@@ -172,7 +207,7 @@ impl<T: Copy> Buf<T> {
         // refers to them.
         let tail = unsafe {
             core::slice::from_raw_parts_mut(
-                self.data.add(self.len).cast::<MaybeUninit<T>>().as_ptr(),
+                self.data().add(self.len).cast::<MaybeUninit<T>>().as_ptr(),
                 len.saturating_sub(self.len),
             )
         };
@@ -204,12 +239,12 @@ impl<T: Copy> Buf<T> {
 
     #[inline]
     pub fn extend_from_slice(&mut self, items: &[T]) -> Result {
-        if items.len() > self.capacity - self.len {
+        if items.len() > self.block.capacity - self.len {
             self.grow(items.len())?;
         }
         // SAFETY: there is room, and `items` cannot overlap memory that is borrowed mutably.
         unsafe {
-            self.data
+            self.data()
                 .add(self.len)
                 .as_ptr()
                 .copy_from_nonoverlapping(items.as_ptr(), items.len())
@@ -225,7 +260,7 @@ impl<T> Deref for Buf<T> {
     #[inline(always)]
     fn deref(&self) -> &[T] {
         // SAFETY: the first `len` items are initialised.
-        unsafe { core::slice::from_raw_parts(self.data.as_ptr(), self.len) }
+        unsafe { core::slice::from_raw_parts(self.data().as_ptr(), self.len) }
     }
 }
 
@@ -233,7 +268,7 @@ impl<T> DerefMut for Buf<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: the first `len` items are initialised, and borrowed through `self` alone.
-        unsafe { core::slice::from_raw_parts_mut(self.data.as_ptr(), self.len) }
+        unsafe { core::slice::from_raw_parts_mut(self.data().as_ptr(), self.len) }
     }
 }
 

@@ -1,5 +1,6 @@
-//! Errors as values. The message lives inside the error, so reporting needs no memory.
+//! Errors as values. Reporting one needs no memory from the heap.
 
+use super::message::{MESSAGE_BYTES, Message, Storage, Text};
 use super::traps::without_traps;
 use core::fmt::{self, Write};
 
@@ -38,14 +39,11 @@ pub enum ErrorKind {
     Internal,
 }
 
-/// The longest message, in bytes. Longer ones are cut and end in an ellipsis.
-const MESSAGE_BYTES: usize = 280;
-
-/// A failure, with a message that names its cause.
-#[derive(Clone, PartialEq, Eq)]
+/// A failure, with a message that names its cause. A long one is cut, and ends in an ellipsis.
+#[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
-    message: heapless::String<MESSAGE_BYTES>,
+    message: Message,
 }
 
 impl Error {
@@ -53,18 +51,16 @@ impl Error {
     #[cold]
     #[inline(never)]
     pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        let mut error = Self {
-            kind,
-            message: heapless::String::new(),
-        };
-        // Even to print a NaN is an invalid operation.
-        let mut written = Ok(());
-        without_traps(&mut || written = write!(Clipped(&mut error.message), "{message}"));
-        if written.is_err() {
-            // `Clipped` left room for this.
-            let _ = error.message.push_str("...");
-        }
-        error
+        let message = Message::written_by(&mut |text| {
+            // Even to print a NaN is an invalid operation.
+            let mut written = Ok(());
+            without_traps(&mut || written = write!(Clipped(text), "{message}"));
+            if written.is_err() {
+                // `Clipped` left room for this.
+                let _ = text.push_str("...");
+            }
+        });
+        Self { kind, message }
     }
 
     /// The broad class of the failure.
@@ -74,18 +70,18 @@ impl Error {
 
     /// One line that names the cause.
     pub fn message(&self) -> &str {
-        &self.message
+        self.message.text()
     }
 
     /// The same error, with "`context`: " in front of its message.
     #[cold]
     pub(crate) fn within(self, context: impl fmt::Display) -> Self {
-        Self::new(self.kind, format_args!("{context}: {}", self.message))
+        Self::new(self.kind, format_args!("{context}: {self}"))
     }
 }
 
 /// Writes until the message is nearly full, and keeps it on one line.
-struct Clipped<'a>(&'a mut heapless::String<MESSAGE_BYTES>);
+struct Clipped<'a>(&'a mut Text);
 
 impl Write for Clipped<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
@@ -103,15 +99,23 @@ impl Write for Clipped<'_> {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(self.message())
     }
 }
 
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?}: {}", self.kind, self.message)
+        write!(f, "{:?}: {self}", self.kind)
     }
 }
+
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind && self.message() == other.message()
+    }
+}
+
+impl Eq for Error {}
 
 impl core::error::Error for Error {}
 

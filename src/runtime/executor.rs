@@ -4,6 +4,7 @@
 //! that do not depend on that number, and combine the items' results in order. Items never
 //! allocate.
 
+use super::built;
 use super::lock::Lock;
 use super::{Boxed, Error, Result};
 
@@ -38,7 +39,7 @@ impl Executor {
     }
 
     pub fn threads(&self) -> usize {
-        self.threads
+        if built::THREADS { self.threads } else { 1 }
     }
 
     /// Runs later loops on the host's threads, or with `None` on our own again.
@@ -51,6 +52,7 @@ impl Executor {
 
     /// Sets the width of later loops, and starts a pool if the host lends no threads.
     pub fn set_threads(&mut self, threads: usize) -> Result {
+        need!(THREADS, if threads > 1);
         if threads != self.threads && self.lent.is_none() {
             self.start_pool(threads - 1)?;
         }
@@ -99,6 +101,12 @@ impl Executor {
     ) where
         I: Iterator + Send,
     {
+        if !built::THREADS {
+            if let Some(own) = scratch.first_mut() {
+                items.for_each(|item| body(own, item));
+            }
+            return;
+        }
         let (_, most_items) = items.size_hint();
         let width = self.threads.min(scratch.len());
         let width = width.min(most_items.unwrap_or(usize::MAX));
@@ -128,6 +136,10 @@ impl Executor {
     where
         I: Iterator + Send,
     {
+        if !built::THREADS {
+            let own = scratch.first_mut();
+            return own.map_or(Ok(()), |own| { items }.try_for_each(|item| body(own, item)));
+        }
         let failure = Lock::new(None::<Failure>);
         let items = items
             .enumerate()

@@ -3,6 +3,8 @@
 
 #[macro_use]
 mod error;
+#[macro_use]
+pub(crate) mod built;
 mod allocator;
 mod bits;
 mod boxed;
@@ -15,11 +17,13 @@ mod index;
 #[macro_use]
 pub(crate) mod isa;
 mod lock;
+mod message;
 #[cfg(all(feature = "std", target_os = "linux"))]
 mod pages;
 #[cfg(feature = "std")]
 mod pool;
 mod region;
+mod sort;
 mod suggest;
 #[cfg(feature = "std")]
 mod system;
@@ -39,6 +43,7 @@ pub use executor::ParallelFor;
 pub use heap::Heap;
 pub(crate) use index::index_type;
 pub(crate) use isa::{Isa, prefetch};
+pub(crate) use sort::Sort;
 pub(crate) use suggest::Suggestion;
 pub use suggest::nearest_name;
 pub(crate) use warnings::Warnings;

@@ -45,7 +45,7 @@ impl Stepper<'_> {
         let missed = self.missed.add_to(&mut self.level.indicators);
         self.amend_estimator(missed);
         let mut assessment = None;
-        if !self.goals.list.is_empty() {
+        if self.goals.exist() {
             let Some(found) = self.assess_goals()? else {
                 return Ok(None);
             };
@@ -130,7 +130,7 @@ impl Stepper<'_> {
         {
             return false;
         }
-        if self.context.traits.law_depends_on_u && self.ends_run() && self.is_still_moving() {
+        if self.context.traits.law_depends_on_u() && self.ends_run() && self.is_still_moving() {
             return false;
         }
         if attempt.is_first_after_leap() && !self.was_one_step_enough() {
@@ -270,7 +270,7 @@ impl Stepper<'_> {
             .workspace
             .gap_beyond_decrement(&self.context, self.level, form)?;
         self.stopwatch.book(Phase::Estimate);
-        if decrement + excess > allowed || !self.context.traits.law_depends_on_u {
+        if decrement + excess > allowed || !self.context.traits.law_depends_on_u() {
             return Ok(decrement + excess);
         }
         Ok(decrement.max(self.whole_decrement(method)?) + excess)

@@ -21,7 +21,8 @@ impl Stepper<'_> {
     pub(super) fn may_meet_bound(&self) -> bool {
         let record = &self.attempt.record;
         let is_near = |ratio| ratio * record.estimator <= NEAR * self.target.wanted_bound(record);
-        self.options.bound_tolerance > 0.0
+        self.options.wants_bound()
+            && self.options.bound_tolerance > 0.0
             && (self.attempt.expected_estimator.is_some()
                 || self.passes_power_of_four()
                 || self.caution.bound_over_estimator.is_none_or(is_near))

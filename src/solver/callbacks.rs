@@ -14,12 +14,12 @@ impl Solver {
             return Ok(());
         }
         let traits = self.problem.traits()?;
-        if !(traits.law_calls_host || traits.data_call_host) {
+        if !(traits.law_calls_host() || traits.data_call_host()) {
             return Ok(());
         }
         if !(self.state.is_solved() || self.state.is_paused()) {
             // The host has changed the mesh, so there is no η to compare. The data are evaluated anew.
-            if traits.data_call_host {
+            if traits.data_call_host() {
                 self.work.workspace.leave_run();
             }
             return Ok(());
@@ -49,7 +49,7 @@ impl Solver {
         let mut last = attempt.record;
         if !self.state.is_paused() {
             last = self.history.last().copied().unwrap_or_default();
-            next.copy_from(&self.level, &self.shapes, self.level.grid.basis.degree)?;
+            next.copy_from(&self.level, &self.shapes, self.level.grid.basis.degree())?;
         }
         if !workspace.is_in_run() {
             workspace.restart(&context, next)?;

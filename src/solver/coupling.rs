@@ -35,6 +35,7 @@ impl Solver {
     }
 
     fn set_array(&mut self, name: &str, is_by_vertex: bool, values: &[f64]) -> Result {
+        need!(TERMS);
         ensure!(
             ARRAYS.contains(&name),
             Argument,

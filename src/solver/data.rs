@@ -55,6 +55,20 @@ pub(super) mod sealed {
     // What has been read from a saved state goes through the setters too.
     impl Scalar for SealedScalars {
         fn make(self, _: &Heap) -> Result<Self> {
+            need!(FIELDS, if self.0.constant().is_none());
+            Ok(self)
+        }
+    }
+
+    impl Vector for SealedVectors {
+        fn make(self, _: &Heap) -> Result<Self> {
+            need!(FIELDS, if self.0.constant().is_none());
+            Ok(self)
+        }
+    }
+
+    impl OfU for SealedRate {
+        fn make(self, _: &Heap) -> Result<Self> {
             Ok(self)
         }
     }
@@ -72,12 +86,13 @@ pub(super) mod sealed {
 
     impl Scalar for &str {
         fn make(self, heap: &Heap) -> Result<SealedScalars> {
-            Field::formula(heap, self).map(SealedScalars)
+            SealedScalars(Field::formula(heap, self)?).make(heap)
         }
     }
 
     impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Scalar for F {
         fn make(self, heap: &Heap) -> Result<SealedScalars> {
+            need!(FIELDS);
             Ok(SealedScalars(Field::Callback(
                 Boxed::new(heap, self)?.erase(|field| field),
             )))
@@ -111,12 +126,13 @@ pub(super) mod sealed {
 
     impl Vector for &str {
         fn make(self, heap: &Heap) -> Result<SealedVectors> {
-            VectorField::formulas(heap, self).map(SealedVectors)
+            SealedVectors(VectorField::formulas(heap, self)?).make(heap)
         }
     }
 
     impl<F: Fn(&[f64], &mut [f64]) -> Result + Send + Sync + 'static> Vector for F {
         fn make(self, heap: &Heap) -> Result<SealedVectors> {
+            need!(FIELDS);
             Ok(SealedVectors(VectorField::Callback(
                 Boxed::new(heap, self)?.erase(|field| field),
             )))

@@ -6,7 +6,7 @@ use super::options::Degree;
 use super::stepper::Stepper;
 use crate::adapt::Record;
 use crate::fem::growth_for;
-use crate::runtime::Result;
+use crate::runtime::{Result, built};
 
 /// From so many vertices in the first mesh on, the degree for goals is one lower, and from ten
 /// times as many two.
@@ -25,20 +25,20 @@ impl Solver {
     pub(super) fn degree(&self) -> usize {
         match self.options.degree {
             Degree::Fixed(degree) => degree,
-            Degree::Unset if self.goals.list.is_empty() => 1,
+            Degree::Unset if !self.goals.exist() => 1,
             Degree::Auto if self.may_raise_degree() => self.degree_reached(),
             Degree::Unset | Degree::Auto => self.degree_for_goals(),
         }
     }
 
     pub(super) fn may_raise_degree(&self) -> bool {
-        self.options.degree == Degree::Auto && self.goals.list.is_empty()
+        self.options.degree == Degree::Auto && !self.goals.exist()
     }
 
     /// A new run takes over the degree of the last, as it does the mesh.
     fn degree_reached(&self) -> usize {
         if self.state.is_in_run() || self.state.has_indicators() {
-            self.level.grid.basis.degree
+            self.level.grid.basis.degree()
         } else {
             1
         }
@@ -70,9 +70,10 @@ impl Stepper<'_> {
         } else {
             TOO_MUCH_GROWTH
         };
-        let limit = limits.get(self.finished.grid.basis.degree - 1);
+        let limit = limits.get(self.finished.grid.basis.degree() - 1);
         let Standing { size, wanted } = self.standing(last);
-        let may_raise = self.may_raise_degree && wanted > 0.0 && self.prediction.has_room();
+        let may_raise =
+            built::DEGREES && self.may_raise_degree && wanted > 0.0 && self.prediction.has_room();
         match limit {
             Some(&limit) if may_raise => Ok(growth_for(self.finished, wanted / size)? > limit),
             _ => Ok(false),
@@ -81,7 +82,7 @@ impl Stepper<'_> {
 
     /// Begins a level with the next degree on the last mesh.
     pub(super) fn raise_degree(&mut self) -> Result {
-        self.degree = self.finished.grid.basis.degree + 1;
+        self.degree = self.finished.grid.basis.degree() + 1;
         self.missed.clear();
         self.prediction.forget();
         self.prediction.attempted = Some(COST * self.finished.grid.mesh.element_count() as f64);

@@ -34,7 +34,16 @@ impl Solver {
         Ok(())
     }
 
-    fn set_any_law(&mut self, region: i32, make: impl FnOnce(&Heap) -> Result<Law>) -> Result {
+    pub(super) fn set_any_law(
+        &mut self,
+        region: i32,
+        make: impl FnOnce(&Heap) -> Result<Law>,
+    ) -> Result {
+        let make = |heap: &Heap| {
+            let law = make(heap)?;
+            need!(TERMS, if law.needs_points() || law.depends_on_u() || law.calls_host());
+            Ok(law)
+        };
         self.set_for_region(
             region,
             Event::ProblemChanged,
@@ -72,11 +81,9 @@ impl Solver {
         gives: Gives,
         mu: impl Fn(CoefficientBatch<'_>) -> Result + Send + Sync + 'static,
     ) -> Result {
+        need!(TERMS);
         self.set_any_law(region, |heap| {
-            Ok(Law::coefficient(
-                Boxed::new(heap, mu)?.erase(|mu| mu),
-                gives,
-            ))
+            Law::coefficient(heap, Boxed::new(heap, mu)?.erase(|mu| mu), gives)
         })
     }
 
@@ -86,14 +93,16 @@ impl Solver {
         region: i32,
         mu: impl Fn(ULawBatch<'_>) -> Result + Send + Sync + 'static,
     ) -> Result {
+        need!(TERMS);
         self.set_any_law(region, |heap| {
-            Ok(Law::of_u(Boxed::new(heap, mu)?.erase(|mu| mu)))
+            Law::of_u(heap, Boxed::new(heap, mu)?.erase(|mu| mu))
         })
     }
 
     /// Gives a region the law 𝔄 = μ(u)∇u, with these values of μ at rising values of u. It is linear
     /// between them, and constant beyond.
     pub fn set_law_u_table(&mut self, region: i32, u: &[f64], mu: &[f64]) -> Result {
+        need!(TERMS);
         self.set_any_law(region, |heap| Law::u_table(heap, u, mu))
     }
 
@@ -110,11 +119,9 @@ impl Solver {
         gives: Gives,
         flux: impl Fn(FluxBatch<'_>) -> Result + Send + Sync + 'static,
     ) -> Result {
+        need!(TERMS);
         self.set_any_law(region, |heap| {
-            Ok(Law::general(
-                Boxed::new(heap, flux)?.erase(|flux| flux),
-                gives,
-            ))
+            Law::general(heap, Boxed::new(heap, flux)?.erase(|flux| flux), gives)
         })
     }
 
@@ -210,6 +217,7 @@ impl Solver {
     }
 
     fn set_exact(&mut self, gradient: VectorField) -> Result {
+        need!(FIELDS);
         self.problem.exact_gradient = Some(gradient);
         self.state.note(Event::ProblemChanged);
         Ok(())

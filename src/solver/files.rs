@@ -12,12 +12,14 @@ impl Solver {
     /// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`.
     /// Physical groups become regions and tags. Otherwise this is like [`Self::set_mesh`].
     pub fn read_gmsh(&mut self, bytes: &[u8], scale: f64) -> Result {
+        need!(FILES);
         self.adopt(FirstMesh::from_gmsh(&self.runtime.heap, bytes, scale)?)
     }
 
     /// Gives a region the B-H curve in a text table. `columns`, such as `B (T), H (A/m)`, replaces
     /// the table's header.
     pub fn read_bh_table(&mut self, region: i32, bytes: &[u8], columns: Option<&str>) -> Result {
+        need!(FILES);
         let table = io::read_bh_table(&self.runtime.heap, bytes, columns)?;
         self.set_law_table(region, &table.b, &table.h)
     }
@@ -59,6 +61,7 @@ impl Solver {
     }
 
     fn snapshot(&self) -> Result<Snapshot<'_>> {
+        need!(FILES);
         self.need_mesh()?;
         self.shapes.need_known()?;
         Ok(Snapshot {
@@ -92,6 +95,7 @@ impl Solver {
     /// `finished`, which is 1 on a level's last step, and [`result_names`]. A result that is not
     /// known has an empty cell.
     pub fn write_history(&self, out: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+        need!(FILES);
         let value = |record: &_, name: &_| self.get_recorded(record, name).ok();
         io::write_history(&self.runtime.heap, self.steps(), result_names(), value, out)
     }
@@ -101,6 +105,7 @@ impl Solver {
 impl Solver {
     /// [`Self::read_gmsh`] from a file.
     pub fn read_gmsh_file(&mut self, path: impl AsRef<Path>, scale: f64) -> Result {
+        need!(FILES);
         let bytes = paths::read(&self.runtime.heap, path.as_ref(), isize::MAX as usize)?;
         paths::in_file(path.as_ref(), self.read_gmsh(&bytes, scale))
     }
@@ -112,6 +117,7 @@ impl Solver {
         path: impl AsRef<Path>,
         columns: Option<&str>,
     ) -> Result {
+        need!(FILES);
         let bytes = paths::read(&self.runtime.heap, path.as_ref(), io::MAX_TABLE_BYTES)?;
         paths::in_file(path.as_ref(), self.read_bh_table(region, &bytes, columns))
     }

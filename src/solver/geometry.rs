@@ -220,7 +220,7 @@ impl Solver {
 
     /// A level that was loaded without its projections has straight elements until they are back.
     fn bend_loaded_level(&mut self) -> Result {
-        let degree = self.level.grid.basis.degree;
+        let degree = self.level.grid.basis.degree();
         (self.work.next).copy_from(&self.level, &self.shapes, degree)?;
         core::mem::swap(&mut self.level.grid, &mut self.work.next.grid);
         self.locator = None;

@@ -1,7 +1,7 @@
 //! The goals of a solver, and what the levels of its run have found for them.
 
 use crate::fem::Functional;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, built};
 
 /// A goal's value on one level, with its error bar.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +63,11 @@ impl Goals {
             by_source: Buf::new(heap),
             pending: GoalResults::new(heap),
         }
+    }
+
+    #[inline(always)]
+    pub fn exist(&self) -> bool {
+        built::GOALS && !self.list.is_empty()
     }
 
     pub fn forget_results(&mut self) {

@@ -64,6 +64,7 @@ impl Solver {
         tolerance: f64,
         relative_tolerance: f64,
     ) -> Result {
+        need!(GOALS);
         self.need_mesh()?;
         for value in [tolerance, relative_tolerance] {
             ensure!(
@@ -94,7 +95,7 @@ impl Solver {
 
     /// Removes all goals.
     pub fn clear_goals(&mut self) {
-        if !self.goals.list.is_empty() {
+        if self.goals.exist() {
             self.goals = Goals::new(&self.runtime.heap);
             self.state.note(Event::ProblemChanged);
         }

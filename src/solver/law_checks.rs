@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::fem::{check_host_laws, warn_past_tables, warn_past_u_tables};
-use crate::runtime::{Result, Warnings};
+use crate::runtime::{Result, Warnings, built};
 
 impl Solver {
     /// Warns of tables that were left and of a wrong derivative. A wrong potential is an error,
@@ -17,7 +17,9 @@ impl Solver {
             ))?,
             None => {}
         }
-        warn_past_u_tables(&context, &self.level, warnings)?;
+        if built::TERMS {
+            warn_past_u_tables(&context, &self.level, warnings)?;
+        }
         let scale = self.history.last().map_or(0.0, |last| last.scale);
         warn_past_tables(&context, &self.level, scale, warnings)
     }

@@ -11,7 +11,7 @@ use super::stopwatch::Phase;
 use crate::adapt::Record;
 use crate::fem::{Aim, Context, Leap};
 use crate::model::sqrt;
-use crate::runtime::Result;
+use crate::runtime::{Result, built};
 
 /// A forecast is trusted if the last one was right within this factor.
 const TRUSTED: f64 = 1.6;
@@ -82,7 +82,8 @@ impl Stepper<'_> {
     fn may_leap(&mut self, last: &Record) -> bool {
         let took_long = last.levels > 1 && last.steps > MANY_STEPS;
         self.prediction.track.has_struggled |= took_long && self.caution.damped;
-        self.predicts
+        built::PREDICTION
+            && self.predicts
             && self.workspace.distortion() <= DISTORTED
             && self.prediction.is_worth_a_leap(last.elements as f64)
     }
@@ -147,11 +148,11 @@ impl Stepper<'_> {
         let slight_surprise = surprise.filter(|ratio| (1.0 / TRUSTED..TRUSTED).contains(ratio));
         // About half of the last forecast's error comes again.
         let grid = &self.finished.grid;
-        let order = 2.0 * grid.basis.degree as f64 / grid.dimension() as f64;
+        let order = 2.0 * grid.basis.degree() as f64 / grid.dimension() as f64;
         let margin = libm::pow(MARGIN, order.max(1.0));
         let corrected = |ratio: f64| margin / sqrt(ratio.max(1.0 / TRUSTED));
         let (stride, margin) = match slight_surprise {
-            _ if !self.goals.list.is_empty() => (SHORT_STRIDE, MARGIN_FOR_GOALS),
+            _ if self.goals.exist() => (SHORT_STRIDE, MARGIN_FOR_GOALS),
             Some(ratio) if self.may_be_rough() => (ROUGH_STRIDE, corrected(ratio)),
             Some(ratio) => (LONG_STRIDE, corrected(ratio)),
             None => (SHORT_STRIDE, margin),
@@ -167,14 +168,14 @@ impl Stepper<'_> {
         let grid = &self.finished.grid;
         let most = match (self.may_be_rough(), grid.dimension()) {
             (false, _) => DEEP,
-            (true, 2) if self.goals.list.is_empty() => SHALLOW + grid.basis.degree - 1,
+            (true, 2) if !self.goals.exist() => SHALLOW + grid.basis.degree() - 1,
             (true, _) => SHALLOW,
         };
         (2 * self.prediction.track.depth + 4).min(most)
     }
 
     pub(super) fn standing(&self, last: &Record) -> Standing {
-        if self.goals.list.is_empty() {
+        if !self.goals.exist() {
             let by_bound = (self.caution.bound_over_estimator)
                 .map_or(0.0, |factor| ratio(self.target.wanted_bound(last), factor));
             let wanted = self.target.wanted(last).max(by_bound);

@@ -49,7 +49,7 @@ impl MissedErrors {
         if self.0.is_empty() {
             return Ok(());
         }
-        let order = 2.0 * finer.basis.degree as f64 / finer.dimension() as f64;
+        let order = 2.0 * finer.basis.degree() as f64 / finer.dimension() as f64;
         let mut inherited = Buf::filled(self.0.heap(), finer.mesh.element_count(), 0.0)?;
         for (missed, children) in self.0.iter().zip(child_ranges(first_child)) {
             let share = libm::pow(children.len() as f64, -1.0 - order);

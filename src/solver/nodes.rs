@@ -52,7 +52,7 @@ impl Solver {
         self.shapes.need_known()?;
         let heap = &self.runtime.heap;
         let mut converted = None;
-        if self.level.grid.basis.degree != self.degree() {
+        if self.level.grid.basis.degree() != self.degree() {
             let level = converted.insert(Boxed::new(heap, Level::new(heap))?);
             level.copy_from(&self.level, &self.shapes, self.degree())?;
         }

@@ -4,7 +4,7 @@ use super::Solver;
 use super::state::Event;
 use crate::mesh::FileMap;
 use crate::model::Condition;
-use crate::runtime::{Result, Warnings};
+use crate::runtime::{Result, Warnings, built};
 
 /// A periodic condition as its partner sees it.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +50,7 @@ impl Solver {
 
     /// Fails unless `tag` may get a periodic condition with this `partner`.
     pub(super) fn need_free_pair(&self, tag: i32, partner: i32) -> Result {
+        need!(PERIODIC);
         ensure!(
             tag > 0 && partner > 0 && tag != partner,
             Argument,
@@ -149,7 +150,7 @@ impl Solver {
 
     /// Pairs the facets of periodic conditions that were set on an earlier mesh.
     pub(super) fn restore_periodic_pairs(&mut self) -> Result {
-        loop {
+        while built::PERIODIC {
             let missing =
                 self.problem
                     .conditions
@@ -165,6 +166,7 @@ impl Solver {
             };
             self.pair_facets(tag, partner)?;
         }
+        Ok(())
     }
 }
 

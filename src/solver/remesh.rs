@@ -46,6 +46,7 @@ impl Solver {
     /// Undoes those of the newest bisections all of whose elements are marked. Repeated calls reach
     /// the first mesh.
     pub fn coarsen(&mut self, marks: &[u8]) -> Result {
+        need!(COARSENING);
         self.need_marks(marks)?;
         self.drop_paused_level();
         let coarsening =

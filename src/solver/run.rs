@@ -9,7 +9,7 @@ use super::target::{Ending, Status, Target};
 use super::{Solver, Work, context};
 use crate::adapt::{Algorithm, Record, Sequel};
 use crate::fem::enriched_nodes;
-use crate::runtime::{Error, ErrorKind, Result};
+use crate::runtime::{Error, ErrorKind, Result, built};
 
 /// A new run that has no room halves its first mesh at most so often.
 const HALVINGS: usize = 8;
@@ -50,6 +50,14 @@ impl Solver {
         self.stop_reason.as_ref()
     }
 
+    /// The same, for a caller that keeps the reason itself.
+    pub(crate) fn hand_over_stop_reason(&mut self) -> Option<Error> {
+        match built::MESSAGES {
+            true => self.stop_reason.clone(),
+            false => self.stop_reason.take(),
+        }
+    }
+
     /// How the last finished level stands to the target, if a run may end on it.
     fn standing(&self) -> Option<Ending> {
         match self.state {
@@ -68,7 +76,7 @@ impl Solver {
 
     fn target(&self) -> Target {
         let richer_nodes = || enriched_nodes(self.dimension(), self.degree());
-        let has_goals = !self.goals.list.is_empty();
+        let has_goals = self.goals.exist();
         Target::new(&self.options, has_goals.then(richer_nodes))
     }
 
@@ -82,7 +90,9 @@ impl Solver {
         let earlier_times = self.stopwatch;
         if !self.state.is_in_run() {
             self.restore_periodic_pairs()?;
-            self.check_goals()?;
+            if self.goals.exist() {
+                self.check_goals()?;
+            }
             self.stopwatch = Stopwatch::default();
         }
         let was_in_run = self.state.is_in_run();
@@ -102,10 +112,11 @@ impl Solver {
     fn run_within_memory(&mut self, reach: Reach) -> Result<Ending> {
         let mesh = &self.level.grid.mesh;
         let first_removable = self.host_vertices.max(mesh.coarse_vertex_count());
-        let may_coarsen = self.options.coarsening && mesh.vertex_count() > first_removable;
+        let coarsening = built::COARSENING && self.options.coarsening;
+        let may_coarsen = coarsening && mesh.vertex_count() > first_removable;
         let mut thinning = Thinning {
             first_removable,
-            needless: reach == Reach::Target && self.options.coarsening,
+            needless: reach == Reach::Target && coarsening,
             max_elements: mesh.element_count(),
         };
         let elements = mesh.element_count();
@@ -173,6 +184,7 @@ impl Solver {
 
     fn predicts(&self, reach: Reach) -> bool {
         match self.options.refinement {
+            _ if !built::PREDICTION => false,
             Refining::Doerfler => false,
             Refining::Predicted => true,
             Refining::Auto => {

@@ -36,7 +36,10 @@ impl Solver {
         let spec = OptionSpec::named(option)?;
         let before = (spec.get)(&self.options);
         let degree_before = self.degree();
-        (spec.set)(&mut self.options, given)?;
+        let mut options = self.options;
+        (spec.set)(&mut options, given)?;
+        options.need_built()?;
+        self.options = options;
         if self.degree() != degree_before {
             self.state.note(Event::ProblemChanged);
         }
@@ -59,6 +62,7 @@ impl Solver {
     /// Runs parallel loops on the host's threads. The option `threads` says how many tasks a loop
     /// has.
     pub fn set_parallel_for(&mut self, threads: impl ParallelFor + 'static) -> Result {
+        need!(THREADS);
         let threads = Boxed::new(&self.runtime.heap, threads)?;
         self.runtime
             .executor

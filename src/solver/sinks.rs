@@ -19,6 +19,7 @@ pub(super) fn coefficient(name: &str, value: f64) -> Result<Field> {
 /// The same, or one that varies. That is checked where it is evaluated.
 fn varying_coefficient(heap: &Heap, name: &str, data: impl ScalarData) -> Result<Field> {
     let field = data.make(heap)?.0;
+    need!(TERMS, if field.constant().is_none());
     field
         .constant()
         .map_or(Ok(field), |value| coefficient(name, value))
@@ -52,6 +53,7 @@ impl Solver {
 
     /// Sets r(x, u) in −div σ + c u + r = g. It must not fall with u.
     pub fn set_sink(&mut self, region: i32, r: impl RateData) -> Result {
+        need!(TERMS);
         self.set_for_region(
             region,
             Event::ProblemChanged,
@@ -70,6 +72,7 @@ impl Solver {
     /// Makes the condition of a tag σ·n + α u + outflow(x, u) = h. The outflow must not fall with u.
     /// If the tag has no flux or Robin condition, α and h are 0.
     pub fn set_outflow(&mut self, tag: i32, outflow: impl RateData) -> Result {
+        need!(TERMS);
         let make = |heap: &Heap| Ok(outflow.make(heap)?.0);
         self.change_robin(tag, make, |robin, outflow| robin.outflow = Some(outflow))
     }

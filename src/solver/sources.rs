@@ -39,6 +39,7 @@ impl Solver {
     /// In place of that, gives the region a uniform g whose integral is `total` on every level. In the
     /// axisymmetric magnetic form the integral is over the cross-section, so that it is a current.
     pub fn set_total_source(&mut self, region: i32, total: f64) -> Result {
+        need!(TERMS);
         self.set_any_source(region, |_| {
             need_finite("total source", total).map(|()| RegionSource::Total(total))
         })
@@ -47,6 +48,7 @@ impl Solver {
     /// Adds a source of this total `strength`, which is spread evenly over the part of a ball that
     /// lies in the mesh. A run begins by refining the mesh down to the radius there.
     pub fn add_point_source(&mut self, at: &[f64], radius: f64, strength: f64) -> Result {
+        need!(TERMS);
         self.need_mesh()?;
         let dimension = self.dimension();
         ensure!(
@@ -81,7 +83,11 @@ impl Solver {
             region,
             Event::LoadsChanged,
             |problem| &mut problem.flux_sources,
-            |heap| Ok(f.make(heap)?.0),
+            |heap| {
+                let field = f.make(heap)?.0;
+                need!(TERMS, if field.constant().is_none());
+                Ok(field)
+            },
         )
     }
 }

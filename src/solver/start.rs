@@ -9,7 +9,7 @@ use super::stopwatch::Phase;
 use crate::adapt::Start;
 use crate::fem::Context;
 use crate::linalg::{Strategy, TightSolve};
-use crate::runtime::{Buf, ErrorKind, Result};
+use crate::runtime::{Buf, ErrorKind, Result, built};
 
 /// A tolerance is met narrowly by an η above this share of it.
 const NARROWLY: f64 = 0.9;
@@ -89,7 +89,9 @@ impl Stepper<'_> {
             max_elements,
             ..
         } = thinning;
-        let coarser = if self.finished.grid.mesh.element_count() > max_elements {
+        let coarser = if !built::COARSENING {
+            None
+        } else if self.finished.grid.mesh.element_count() > max_elements {
             self.finished
                 .coarsened_to(problem, shapes, first_removable, max_elements)?
         } else if thinning.needless && self.state.has_indicators() && !self.did_mesh_fit() {
@@ -147,7 +149,7 @@ impl Stepper<'_> {
         *self.state == State::Reloaded
             && self.workspace.is_in_run()
             && self.predicts
-            && !self.context.traits.law_calls_host
+            && !self.context.traits.law_calls_host()
     }
 
     /// Keeps the function at hand if the law has values there, unless a cold start has less energy.
@@ -163,7 +165,7 @@ impl Stepper<'_> {
         let mut is_better = self
             .energy_if_valid()?
             .is_some_and(|cold| cold < warm_energy);
-        let has_energy = !self.context.traits.law_depends_on_u;
+        let has_energy = !self.context.traits.law_depends_on_u();
         if is_better && (*self.state == State::Guessed || !has_energy) {
             is_better = self.workspace.accept(&self.context, self.level)? == 0.0;
         }

@@ -20,7 +20,7 @@ use crate::fem::{
 use crate::linalg::{HostSolver, InexactStep, Method, Outcome, StoppingRule, Strategy, TightSolve};
 use crate::mesh::Refinement;
 use crate::model::sqrt;
-use crate::runtime::{Error, ErrorKind, Result};
+use crate::runtime::{Error, ErrorKind, Result, built};
 use core::ops::ControlFlow;
 
 /// Below this energy, the rounding errors by which the loop tells that it is done would underflow.
@@ -98,6 +98,9 @@ impl Stepper<'_> {
         let inherited = Some(Inherited::by(self.refinement, self.finished));
         self.workspace
             .evaluate_data(&self.context, self.level, inherited)?;
+        if !built::SPEED {
+            *self.refinement = Refinement::new(&self.context.runtime.heap);
+        }
         self.begin_level()
     }
 
@@ -116,7 +119,7 @@ impl Stepper<'_> {
 
     /// The linear solver for a matrix of this condition. In 2D, Cholesky is sooner than CG at its hardest.
     pub(super) fn method_for(&self, condition: f64) -> Method {
-        let has_duals = !self.goals.list.is_empty() && self.workspace.unknowns() <= FEW_FOR_GOALS;
+        let has_duals = self.goals.exist() && self.workspace.unknowns() <= FEW_FOR_GOALS;
         let factor_pays = (condition > HARD || has_duals) && self.level.grid.dimension() == 2;
         match self.options.linear_solver {
             Method::Auto if factor_pays => Method::Cholesky,
@@ -272,7 +275,16 @@ impl Stepper<'_> {
         self.history.close_level(self.attempt.record);
         self.goals.close_level(self.attempt.record.levels);
         core::mem::swap(self.finished, self.level);
+        if !built::SPEED {
+            self.leave_last_grid();
+        }
         self.state.note(Event::Finished(finish));
+    }
+
+    #[inline(never)]
+    fn leave_last_grid(&mut self) {
+        *self.level = Level::new(&self.context.runtime.heap);
+        self.workspace.leave_grid();
     }
 
     /// Adds to the loop's failure what it could not know: a law's own complaint, or a better
@@ -296,7 +308,7 @@ impl Stepper<'_> {
         match self.attempt.overshoot.take() {
             _ if error.kind() != ErrorKind::NoConvergence || !self.attempt.under_way => error,
             Some(overshoot) => overshoot.cause,
-            None if is_out_of_steps && self.context.traits.law_depends_on_u => error!(
+            None if is_out_of_steps && self.context.traits.law_depends_on_u() => error!(
                 NoConvergence,
                 "{error}; a law may change too abruptly with u, so smooth it or refine the first mesh"
             ),

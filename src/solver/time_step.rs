@@ -26,6 +26,7 @@ impl Solver {
     /// Makes the problem one step of this length in time, from the function that the solver now has:
     /// its last solution, or an initial guess. The next solve takes the step, and adapts the mesh.
     pub fn start_time_step(&mut self, length: f64) -> Result {
+        need!(TERMS);
         self.need_mesh()?;
         ensure!(
             length.is_finite() && (1e-100..=1e100).contains(&length),

@@ -19,7 +19,7 @@ impl Stepper<'_> {
     /// ever. What that moves shrinks with the elements.
     pub(super) fn is_circling(&self) -> bool {
         let took_long = self.attempt.record.steps >= PATIENCE;
-        self.context.traits.law_depends_on_u && took_long && self.may_be_too_coarse()
+        self.context.traits.law_depends_on_u() && took_long && self.may_be_too_coarse()
     }
 
     /// An η² beside which the last step is small.

@@ -1,7 +1,7 @@
 //! The warnings that go with the last finished level.
 
 use super::Solver;
-use crate::runtime::{Result, Warnings};
+use crate::runtime::{Result, Warnings, built};
 
 impl Solver {
     /// What should be known about the result of the last solve, though it changes no status.
@@ -20,11 +20,15 @@ impl Solver {
         if let Some(jumps) = &self.level.jumps {
             warnings.add(format_args!("{jumps}"))?;
         }
-        if let Some(caveat) = self.level.balanced.as_ref().and_then(|flux| flux.caveat) {
+        if built::BOUND
+            && let Some(caveat) = self.level.balanced.as_ref().and_then(|flux| flux.caveat)
+        {
             warnings.add(format_args!("{caveat}"))?;
         }
         self.warn_of_overlap(&mut warnings)?;
-        self.warn_of_periodic_maps(&mut warnings)?;
+        if built::PERIODIC {
+            self.warn_of_periodic_maps(&mut warnings)?;
+        }
         self.check_laws(&mut warnings)?;
         let unreached = self.level.grid.unreached_geometry();
         if let Some(place) = unreached.filter(|place| self.stop_reason() != Some(place)) {

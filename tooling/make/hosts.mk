@@ -11,25 +11,37 @@ bare-metal-tools:
 petsc-tools:
 	@$(SCRIPTS)/need-packages $(PETSC_PACKAGES)
 
-build/bare-metal/libailfem.a: $(KERNEL_SOURCES) $(SCRIPTS)/build-cortex-m7 $(SCRIPTS)/seal-archive \
-    | bare-metal-tools
+# The whole library, the least of it, and that with higher degrees.
+BARE_METAL_ARCHIVES := $(patsubst %,build/bare-metal/%.a,libailfem libsmallest libdegrees)
+parts_libsmallest := BOARD_PROFILE=smallest AILFEM_WITHOUT=all
+parts_libdegrees := BOARD_PROFILE=smallest AILFEM_WITHOUT=all,-degrees
+
+$(BARE_METAL_ARCHIVES): build/bare-metal/%.a: $(KERNEL_SOURCES) $(SCRIPTS)/build-cortex-m7 \
+    $(SCRIPTS)/seal-archive | bare-metal-tools
 	@mkdir -p $(@D)
-	$(SCRIPTS)/build-cortex-m7 $@
+	$(parts_$*) $(SCRIPTS)/build-cortex-m7 $@
 
 # Other cases of the example, for the check. On the desktop its buffer is larger, so that it passes
 # every level.
+case_degree2 := -DDEGREE=2
 case_degree4 := -DDEGREE=4
 case_fichera := -DDEGREE=2 -DMESH='"fichera"'
 kib_lshape := 256
+kib_degree2 := 256
+kib_full := 256
 kib_degree4 := 3072
 kib_fichera := 2048
 
-build/bare-metal/%.elf: $(wildcard c-examples/bare-metal/*) include/ailfem.h \
-    build/bare-metal/libailfem.a
+build/bare-metal/lshape.elf: build/bare-metal/libsmallest.a
+build/bare-metal/degree2.elf: build/bare-metal/libdegrees.a
+$(patsubst %,build/bare-metal/%.elf,full degree4 fichera): build/bare-metal/libailfem.a
+
+build/bare-metal/%.elf: $(wildcard c-examples/bare-metal/*) include/ailfem.h
 	arm-none-eabi-gcc -mcpu=cortex-m7 -mfpu=fpv5-d16 -mfloat-abi=hard -std=c11 $(WARNINGS) \
 	    -Os -Iinclude $(case_$*) -DBUFFER_KIB=$(kib_$*) \
 	    $(filter %.c %.a,$^) -T $(filter %.ld,$^) \
-	    --specs=rdimon.specs -nostartfiles -Wl,--gc-sections,-z,noexecstack -o $@
+	    --specs=nano.specs -u _printf_float --specs=rdimon.specs -nostartfiles \
+	    -Wl,--gc-sections,-z,noexecstack -o $@
 
 build/bare-metal/%.desktop: c-examples/bare-metal/main.c include/ailfem.h build/lib/libailfem.a
 	@mkdir -p $(@D)

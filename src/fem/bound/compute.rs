@@ -75,7 +75,7 @@ pub(crate) fn guaranteed_bound(
         .element_ids()
         .any(|element| grid.is_curved(element));
     caveats.note_if(is_curved || !grid.slivers.is_empty(), Caveat::Curved);
-    caveats.note_if(context.traits.law_depends_on_u, Caveat::Frozen);
+    caveats.note_if(context.traits.law_depends_on_u(), Caveat::Frozen);
     caveats.note_if(level.jumps.is_some(), Caveat::Jumps);
     caveats.note_if(stage.links.has_axis, Caveat::Axis);
     caveats.note_if(gap.is_none(), Caveat::Infinite);

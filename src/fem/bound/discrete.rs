@@ -29,7 +29,9 @@ pub(super) fn fill_store(
     store: &mut Store,
     scratch: &mut [Scratch],
 ) -> Result {
-    let executor = stage.context.executor(stage.context.traits.law_calls_host);
+    let executor = stage
+        .context
+        .executor(stage.context.traits.law_calls_host());
     executor.try_for_each_with(scratch, store.chunks(), |scratch, mut blocks| {
         by_dimension!(
             stage.grid.dimension(),

@@ -90,7 +90,7 @@ fn divergence_at(heap: &Heap, basis: &Lagrange, points: &[Barycentric]) -> Resul
     let nodes = basis.len();
     let jets = Buf::collect(heap, points.iter().flat_map(|&at| basis.jets(at)))?;
     let entry = |q: usize, j: usize| jets[q * nodes + j % nodes].slopes[j / nodes];
-    Dense::new(heap, points.len(), basis.dimension * nodes, &entry)
+    Dense::new(heap, points.len(), basis.dimension() * nodes, &entry)
 }
 
 /// Each row but the first, less the first.
@@ -103,11 +103,11 @@ fn differences(matrix: &Dense) -> Result<Dense> {
 /// p − 1. Gives those from τ̂, and the same of the projection of ŝ.
 fn divergence_conditions(basis: &Lagrange, values: &Dense, rule: &Rule) -> Result<[Dense; 2]> {
     let heap = values.heap();
-    if basis.degree == 1 {
+    if basis.degree() == 1 {
         let none = |columns| Dense::new(heap, 0, columns, &|_, _| 0.0);
-        return Ok([none(basis.dimension * basis.len())?, none(basis.len())?]);
+        return Ok([none(basis.dimension() * basis.len())?, none(basis.len())?]);
     }
-    let lower = Lagrange::new(basis.dimension, basis.degree - 1);
+    let lower = Lagrange::new(basis.dimension(), basis.degree() - 1);
     let nodes = Buf::collect(heap, (0..lower.len()).map(|i| lower.point(i)))?;
     let lower_values = values_at(heap, &lower, &Buf::collect(heap, rule.points())?)?;
     let moments = weighted_transpose(&lower_values, rule)?;
@@ -155,9 +155,9 @@ impl Coordinates {
     fn new(basis: &Lagrange, facet_nodes: &[usize], values: &Dense, rule: &Rule) -> Result<Self> {
         let heap = values.heap();
         let nodes = basis.len();
-        let size = basis.dimension * nodes;
+        let size = basis.dimension() * nodes;
         let outflows = facet_nodes.len();
-        let facet_len = outflows / (basis.dimension + 1);
+        let facet_len = outflows / (basis.dimension() + 1);
         let mass = weighted_transpose(values, rule)?.times(values)?;
         let energy =
             |i, j| (1.0 + f64::from(i / nodes == j / nodes)) * mass[(i % nodes, j % nodes)];
@@ -169,7 +169,7 @@ impl Coordinates {
                 return of_flux[(row - outflows, j)];
             }
             let factor = barycentric_factor(row / facet_len, j / nodes);
-            -(basis.dimension as f64) * factor * f64::from(facet_nodes[row] == j % nodes)
+            -(basis.dimension() as f64) * factor * f64::from(facet_nodes[row] == j % nodes)
         })?;
         // The flux of least energy that meets each condition alone.
         let inverse_metric = Dense::new(heap, size, size, &energy)?.inverse();
@@ -210,7 +210,7 @@ impl Coordinates {
 
 impl FluxElement {
     pub fn new(heap: &Heap, basis: &Lagrange, tables: &Tables, facet_rule: &Rule) -> Result<Self> {
-        let dimension = basis.dimension;
+        let dimension = basis.dimension();
         let corners = dimension + 1;
         let rule = &tables.rule;
         let points = Buf::collect(heap, rule.points())?;

@@ -63,7 +63,7 @@ impl<'a> FaceSampler<'a> {
         let along_side = libm::pow(stage.boundary.faces.len() as f64, 1.0 / dimension as f64);
         Self {
             stage,
-            fine_rule: Rule::new(dimension, 2 * stage.grid.basis.degree + 2),
+            fine_rule: Rule::new(dimension, 2 * stage.grid.basis.degree() + 2),
             cuts: ((PIECES[dimension - 1] / along_side.max(1.0)) as usize).max(2),
             points: Buf::new(heap),
             coordinates: Buf::new(heap),
@@ -303,7 +303,7 @@ impl<'a> FaceSampler<'a> {
                 ..
             } = gaps[element];
             let decay =
-                2.0 * PI * grid.basis.degree as f64 / diameter + 1.0 / self.height(face.side);
+                2.0 * PI * grid.basis.degree() as f64 / diameter + 1.0 / self.height(face.side);
             error.work += weights[element] * work;
             error.extension += weights[element] * 0.5 * most_stiffness * decay * offset2;
         }

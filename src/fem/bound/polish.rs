@@ -54,7 +54,7 @@ pub(super) fn polish(stage: &Stage, store: &mut Store, scratch: &mut [Scratch]) 
     };
     let mut energy = cg.apply(store, Operand::Distance, scratch);
     combine(&mut cg.residual, 0.0, &cg.work, -1.0);
-    let worthwhile = match stage.grid.basis.degree {
+    let worthwhile = match stage.grid.basis.degree() {
         1 => WORTHWHILE_IF_LINEAR,
         _ => WORTHWHILE,
     };

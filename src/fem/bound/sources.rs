@@ -45,13 +45,13 @@ impl Sampling {
 /// Adds the projection of each source that varies to the supply, and keeps it with its error.
 /// Returns by how much the level's own `rule` has overrated the energy −∫g u.
 pub(super) fn add_varying_sources(stage: &Stage, rule: &Rule, store: &mut Store) -> Result<f64> {
-    if !stage.context.traits.varying_source {
+    if !stage.context.traits.varying_source() {
         return Ok(0.0);
     }
     let grid = stage.grid;
     let heap = &stage.context.runtime.heap;
     let dimension = grid.dimension();
-    let fine_rule = Rule::new(dimension, (2 * grid.basis.degree + 1).max(5));
+    let fine_rule = Rule::new(dimension, (2 * grid.basis.degree() + 1).max(5));
     let volume = |element| grid.straight_chart(element, [0.0; 4]).volume;
     let total: f64 = grid.mesh.element_ids().map(volume).sum();
 

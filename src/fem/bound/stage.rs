@@ -68,7 +68,7 @@ impl<'a> Stage<'a> {
             target: rows(dimension * tables.rule.len()),
             metric: rows(packed_len(dimension) * tables.rule.len()),
             resistance: rows(dimension + 1),
-            source: rows(usize::from(context.traits.varying_source) * (grid.basis.len() + 1)),
+            source: rows(usize::from(context.traits.varying_source()) * (grid.basis.len() + 1)),
         };
         Ok(Self {
             images: images(grid, &element)?,

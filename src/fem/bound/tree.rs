@@ -86,7 +86,7 @@ fn sinks(stage: &Stage) -> Result<Buf<Sink>> {
         Sink::default(),
     )?;
     let needs = Needs {
-        source: context.traits.has_uptake,
+        source: context.traits.has_uptake(),
         ..Needs::NOTHING
     };
     let centres = &mut centre_sites(grid);

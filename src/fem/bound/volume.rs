@@ -95,7 +95,7 @@ pub(super) fn volume_gaps(
     let elements = stage.grid.mesh.element_count();
     let mut gaps = Buf::filled(&context.runtime.heap, elements, ElementGap::default())?;
     let chunks = store.chunks().zip(gaps.chunks_mut(CHUNK));
-    let executor = context.executor(context.traits.law_calls_host);
+    let executor = context.executor(context.traits.law_calls_host());
     executor.try_for_each_with(scratch, chunks, |scratch, (mut blocks, gaps)| {
         by_dimension!(
             stage.grid.dimension(),

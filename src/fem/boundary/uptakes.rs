@@ -63,7 +63,7 @@ impl Boundary {
 
     /// Takes the uptakes' tangents at u, or at the end of a step from there.
     pub fn absorb(&mut self, context: &Context, level: &Level, moved: Move) -> Result {
-        if !context.traits.has_uptake {
+        if !context.traits.has_uptake() {
             return Ok(());
         }
         let mut tangent = Absorption::NONE;
@@ -95,7 +95,7 @@ impl Boundary {
         term: impl Fn(&Face, &FaceStates, f64) -> Result<[f64; N]>,
     ) -> Result<[f64; N]> {
         let mut sums = [0.0; N];
-        if !context.traits.has_rate {
+        if !context.traits.has_rate() {
             return Ok(sums);
         }
         let size = size_of_u(level);

@@ -21,7 +21,7 @@ use crate::fem::sample::{Needs, Sample, Site, quadrature_sites, sample};
 use crate::fem::space::from_facet;
 use crate::mesh::{Motion, VertexId};
 use crate::model::Symmetry;
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 use nalgebra::{Vector3, Vector6};
 
 const STRESS: Needs = Needs {
@@ -75,7 +75,7 @@ pub(in crate::fem) fn tally_force(
     tally: &mut Tally<Wrench>,
 ) -> Result {
     ensure!(
-        !context.traits.law_depends_on_u && context.problem.host_coefficient.is_none(),
+        !context.traits.law_depends_on_u() && context.problem.host_coefficient.is_none(),
         Argument,
         "a force has no meaning with a law that depends on u, nor with an array of coefficients"
     );
@@ -83,7 +83,7 @@ pub(in crate::fem) fn tally_force(
     let heap = &context.runtime.heap;
     let classes = &context.problem.regions;
     let mut regions = Buf::copy_of(heap, regions)?;
-    regions.sort_unstable();
+    regions.order();
     let is_named = |region: &i32| regions.binary_search(region).is_ok();
     let in_body = |class| classes.of(class).iter().any(is_named);
     let body = Buf::collect(heap, classes.classes().map(in_body))?;
@@ -155,7 +155,7 @@ impl Action<'_> {
         let grid = &self.level.grid;
         let mesh = &grid.mesh;
         let twins = mesh.twins();
-        let rule = Rule::new(grid.dimension() - 1, 2 * grid.basis.degree);
+        let rule = Rule::new(grid.dimension() - 1, 2 * grid.basis.degree());
         let has_weight = |i: usize| {
             let mut vertices = mesh.twin_vertices(&twins[i]).flatten();
             vertices.any(|vertex| gamma[vertex] > 0.0)

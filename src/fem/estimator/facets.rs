@@ -149,7 +149,7 @@ fn add_dirichlet_face(level: &mut Level, boundary: &Boundary, face: &Face, trace
         let error = point.value_of(&level.u) - point.data.value;
         error2 += point.data.measure * error * error;
     }
-    let bubble = (10 * grid.basis.degree.pow(2)) as f64;
+    let bubble = (10 * grid.basis.degree().pow(2)) as f64;
     level.indicators[element] +=
         bubble * error2 / (traces.size(element) * traces.inverse_weight(element));
 

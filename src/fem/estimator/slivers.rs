@@ -6,13 +6,13 @@ use crate::fem::context::Context;
 use crate::fem::level::Level;
 use crate::fem::sample::{Needs, Sample, Site, sample};
 use crate::fem::space::{Barycentric, Lagrange};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, built};
 use nalgebra::Vector3;
 
 /// Adds the term of each sliver.
 pub(super) fn add_slivers(context: &Context, level: &mut Level, traces: &Traces) -> Result {
     let grid = &level.grid;
-    if grid.slivers.is_empty() {
+    if !built::CURVED || grid.slivers.is_empty() {
         return Ok(());
     }
     let near_facets = [0, 1, 2, 3].map(|local| point_near(&grid.basis, local));

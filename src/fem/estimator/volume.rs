@@ -10,6 +10,7 @@ use crate::fem::terms::Terms;
 use crate::fem::trial::{AffineTrial, Observer, PointTrial};
 use crate::mesh::VertexId;
 use crate::model::{BATCH, Lane, Material, Symmetry, add_scaled, dot, sqrt};
+use crate::runtime::built;
 use core::ops::Range;
 
 /// What is known of each element of a batch.
@@ -64,6 +65,9 @@ impl<'a> VolumeTerms<'a> {
 
 impl Observer for VolumeTerms<'_> {
     fn begin_batch(&mut self, batch: &GeneralBatch) {
+        if !built::GENERAL_KERNEL {
+            return;
+        }
         vectorize!(batch.job.context.runtime.isa, move || {
             by_dimension!(
                 batch.job.level.grid.dimension(),
@@ -73,6 +77,9 @@ impl Observer for VolumeTerms<'_> {
     }
 
     fn point(&mut self, batch: &GeneralBatch, material: &Material, trial: &PointTrial) {
+        if !built::GENERAL_KERNEL {
+            return;
+        }
         vectorize!(batch.job.context.runtime.isa, move || {
             by_dimension!(
                 batch.job.level.grid.dimension(),
@@ -93,6 +100,9 @@ impl Observer for VolumeTerms<'_> {
     }
 
     fn end_batch(&mut self, batch: &GeneralBatch, material: &Material) {
+        if !built::GENERAL_KERNEL {
+            return;
+        }
         vectorize!(batch.job.context.runtime.isa, move || {
             let dimension = batch.job.level.grid.dimension();
             integrate_residuals(&mut self.lanes.volume, &mut self.product, batch, dimension);

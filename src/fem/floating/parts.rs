@@ -181,7 +181,7 @@ impl Floating {
 
     /// Finds the nodes' masses and the parts' volumes.
     fn measure(&mut self, context: &Context, grid: &Grid) -> Result {
-        let rule = Rule::new(grid.dimension(), grid.basis.degree + 1);
+        let rule = Rule::new(grid.dimension(), grid.basis.degree() + 1);
         self.masses.reset(grid.node_count(), 0.0)?;
         for site in quadrature_sites(grid.mesh.element_ids(), &rule) {
             let chart = grid.chart(site.element, site.lambda);
@@ -199,7 +199,7 @@ impl Floating {
 
     fn check_balance(&mut self, context: &Context, level: &Level, boundary: &Boundary) -> Result {
         let mut faces = boundary.loaded_faces();
-        let varying = context.traits.varying_source
+        let varying = context.traits.varying_source()
             || faces.any(|face| face.field(context).constant().is_none());
         let resolved = !varying || level.grid.mesh.element_count() >= RESOLVED;
         let check = BalanceCheck::new(context, level, &self.members, self.parts.len())?;

@@ -67,7 +67,7 @@ impl<'a> Leap<'a> {
     pub fn new(level: &Level, size: f64, orders: &'a mut Orders) -> Result<Self> {
         let heap = level.u.heap();
         let mesh = &level.grid.mesh;
-        let smooth = smooth_gain(level.grid.basis.degree, mesh.dimension());
+        let smooth = smooth_gain(level.grid.basis.degree(), mesh.dimension());
         let shares = shares(level.marking_values())?;
         orders.observe(mesh, shares.clone(), size, smooth)?;
         let prospect = |(element, share)| Prospect {

@@ -34,7 +34,7 @@ pub(super) fn shares(indicators: &[f64]) -> Result<impl ExactSizeIterator<Item =
 pub(crate) fn growth_for(level: &Level, reduction: f64) -> Result<f64> {
     let mut census = Census::new(level.u.heap())?;
     census.take(shares(level.marking_values())?.map(rank_of));
-    let gain = smooth_gain(level.grid.basis.degree, level.grid.dimension());
+    let gain = smooth_gain(level.grid.basis.degree(), level.grid.dimension());
     Ok(census.elements_for(gain, reduction) / census.now.elements)
 }
 

@@ -113,7 +113,7 @@ pub(crate) fn estimate_goals<'a>(
         error: primal_error,
         residual,
         at_junctions: elements_at_junctions(heap, level, workspace.boundary())?,
-        degree: level.grid.basis.degree,
+        degree: level.grid.basis.degree(),
     };
     let mut estimates = Buf::new(heap);
     for comparison in comparisons.iter_mut() {
@@ -223,7 +223,7 @@ fn integrate(
     };
     let needs = Needs {
         tangent: true,
-        source: context.traits.has_uptake,
+        source: context.traits.has_uptake(),
         ..Needs::NOTHING
     };
     let rule = grid.basis.rule();

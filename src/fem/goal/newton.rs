@@ -42,7 +42,7 @@ impl Enrichment {
                 break;
             }
             let length = self.step_length(context, &direction, slope)?;
-            if context.traits.law_depends_on_u && length > 0.0 {
+            if context.traits.law_depends_on_u() && length > 0.0 {
                 self.workspace.accept(context, &mut self.level)?;
             } else {
                 for (u, delta) in self.level.u.iter_mut().zip(direction.iter()) {

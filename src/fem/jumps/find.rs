@@ -5,7 +5,7 @@ use crate::fem::context::Context;
 use crate::fem::level::Level;
 use crate::fem::space::Grid;
 use crate::mesh::{ElementId, VertexId};
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, Result, Sort};
 use nalgebra::Vector3;
 
 /// The faces whose data are evaluated together.
@@ -137,7 +137,7 @@ pub(super) fn find(
         }
     }
     search.list_vertices(boundary)?;
-    jumps.sort_unstable_by(|a, b| (b.height.total_cmp(&a.height)).then(a.element.cmp(&b.element)));
+    jumps.order_by(|a, b| (b.height.total_cmp(&a.height)).then(a.element.cmp(&b.element)));
     Ok(())
 }
 

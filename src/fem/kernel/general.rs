@@ -93,7 +93,7 @@ impl<'a> GeneralBatch<'a> {
         self.frame.invert::<D>(cells.len());
         self.curved = ElementId::range(elements.clone()).any(|element| grid.is_curved(element));
         self.elements = elements;
-        if self.job.context.traits.has_uptake {
+        if self.job.context.traits.has_uptake() {
             self.absorption = Absorption::NONE;
         }
         if self.curved {
@@ -172,7 +172,7 @@ impl<'a> GeneralBatch<'a> {
             }
         }
         self.load_terms::<D>(material);
-        if context.traits.law_depends_on_u {
+        if context.traits.law_depends_on_u() {
             let fixed = self.job.homogeneous;
             self.frozen = fixed.map_or(*self.values::<D>(u), |u| [u; BATCH]);
         }

@@ -7,7 +7,7 @@ use crate::fem::magnitudes::size_of_u;
 use crate::fem::quadrature::Rule;
 use crate::fem::space::Grid;
 use crate::model::{BATCH, Material, Source, Uptake, VectorField};
-use crate::runtime::{Result, prefetch};
+use crate::runtime::{Result, built, prefetch};
 use core::ops::Range;
 
 /// The degree of the rule for the data of the affine kernel.
@@ -27,17 +27,18 @@ impl Kernel {
 
     /// The fastest that serves this problem in this space.
     pub fn choose(context: &Context, grid: &Grid, facet_rule: &Rule) -> Result<Self> {
-        if grid.basis.degree == 1 && !context.traits.varying_flux {
+        if grid.basis.degree() == 1 && !context.traits.varying_flux() {
             return Ok(Self::affine(grid.dimension()));
         }
         Tables::new(&context.runtime.heap, &grid.basis, facet_rule).map(Self::General)
     }
 
     /// `None` for the affine kernel.
+    #[inline(always)]
     pub fn tables(&self) -> Option<&Tables> {
         match self {
-            Self::Affine { .. } => None,
-            Self::General(tables) => Some(tables),
+            Self::General(tables) if built::GENERAL_KERNEL => Some(tables),
+            _ => None,
         }
     }
 
@@ -88,7 +89,7 @@ impl<'a> Job<'a> {
             level,
             kernel,
             homogeneous: None,
-            largest_u: match context.traits.has_rate {
+            largest_u: match context.traits.has_rate() {
                 true => size_of_u(level),
                 false => 0.0,
             },

@@ -23,9 +23,10 @@ pub(super) use tables::{JetScratch, ProductScratch, Tables};
 /// Calls `function::<D, V>(…)`, where D is the dimension and V = D + 1.
 macro_rules! by_dimension {
     ($dimension:expr, $($function:ident)::+($($argument:expr),* $(,)?)) => {
-        match $dimension {
-            2 => $($function)::+::<2, 3>($($argument),*),
-            _ => $($function)::+::<3, 4>($($argument),*),
+        if $crate::runtime::built::THREE_D && $dimension == 3 {
+            $($function)::+::<3, 4>($($argument),*)
+        } else {
+            $($function)::+::<2, 3>($($argument),*)
         }
     };
 }

@@ -4,7 +4,7 @@ use crate::model::{BATCH, Lane};
 use crate::runtime::Isa;
 
 /// The entries of a lane in one register tile.
-const WIDTH: usize = 16;
+const WIDTH: usize = if BATCH < 16 { BATCH } else { 16 };
 
 #[derive(Clone, Copy)]
 pub(in crate::fem) struct StridedMatrix<'a> {

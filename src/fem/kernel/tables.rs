@@ -56,14 +56,14 @@ impl Tables {
     pub fn new(heap: &Heap, basis: &Lagrange, facet_rule: &Rule) -> Result<Self> {
         let rule = basis.rule();
         let jets = jet_table(heap, basis, &rule)?;
-        let corners = basis.dimension + 1;
-        let linear_entries = if basis.degree > 1 {
+        let corners = basis.dimension() + 1;
+        let linear_entries = if basis.degree() > 1 {
             packed_len(corners)
         } else {
             0
         };
         let mut tables = Self {
-            dimension: basis.dimension,
+            dimension: basis.dimension(),
             nodes: basis.len(),
             facet_points: facet_rule.len(),
             entries: packed_len(basis.len()) + linear_entries,
@@ -188,8 +188,8 @@ impl Tables {
 
 /// `[component][point][node]`.
 fn jet_table(heap: &Heap, basis: &Lagrange, rule: &Rule) -> Result<Buf<f64>> {
-    let mut table = Buf::with_capacity(heap, (basis.dimension + 1) * rule.len() * basis.len())?;
-    for component in 0..basis.dimension {
+    let mut table = Buf::with_capacity(heap, (basis.dimension() + 1) * rule.len() * basis.len())?;
+    for component in 0..basis.dimension() {
         for lambda in rule.points() {
             table.extend(basis.jets(lambda).map(|jet| jet.slopes[component]))?;
         }

@@ -188,9 +188,9 @@ fn blend(
 /// An edge's offset s (1 − s) q(s) is continued as λa λb q((1 + λb − λa)/2).
 fn from_edges(basis: &Lagrange, given: &Given, i: usize) -> Vector3<f64> {
     let lambda = basis.point(i);
-    let p = basis.degree;
+    let p = basis.degree();
     let mut offset = Vector3::zeros();
-    for (a, b) in (0..=basis.dimension).flat_map(|b| (0..b).map(move |a| (a, b))) {
+    for (a, b) in (0..=basis.dimension()).flat_map(|b| (0..b).map(move |a| (a, b))) {
         // q interpolates at the edge's inner nodes, 1 to p − 1 on this scale.
         let at = p as f64 * (1.0 + lambda[b] - lambda[a]) / 2.0;
         for k in 1..p {

@@ -3,7 +3,7 @@
 use super::lagrange::Lagrange;
 use crate::linalg::{Interpolation, Positions};
 use crate::mesh::{ElementId, Mesh, NodeId, Shapes, Side, VertexId};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, built};
 use nalgebra::Vector3;
 
 /// What lies between a curved facet and its shape.
@@ -67,10 +67,15 @@ impl Grid {
         self.parents.clear();
         self.curved.clear();
         self.flattened = false;
-        self.mesh.fit_maps(shapes)?;
-        if degree > 1 {
+        if self.basis.degree() > 1 {
             self.number_nodes()?;
             self.place_nodes()?;
+        }
+        if !built::CURVED {
+            return Ok(());
+        }
+        self.mesh.fit_maps(shapes)?;
+        if self.basis.degree() > 1 {
             self.follow_maps()?;
             self.bend(shapes)?;
         }
@@ -83,7 +88,7 @@ impl Grid {
     }
 
     pub fn node_count(&self) -> usize {
-        self.mesh.vertex_count() + self.parents.len() / self.basis.degree
+        self.mesh.vertex_count() + self.parents.len() / self.basis.degree()
     }
 
     pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
@@ -93,7 +98,7 @@ impl Grid {
     /// The nodes of all elements.
     #[inline]
     pub fn element_nodes(&self) -> &[NodeId] {
-        if self.basis.degree == 1 {
+        if self.basis.degree() == 1 {
             self.mesh.elements()
         } else {
             &self.element_nodes
@@ -114,7 +119,7 @@ impl Grid {
     pub fn positions(&self) -> Positions<'_> {
         Positions {
             dimension: self.dimension(),
-            coordinates: if self.basis.degree == 1 {
+            coordinates: if self.basis.degree() == 1 {
                 self.mesh.coordinates()
             } else {
                 &self.positions
@@ -133,9 +138,9 @@ impl Grid {
 
     /// How the nodes that are no vertices interpolate the vertices; `None` for degree 1.
     pub fn higher_degree(&self) -> Option<Interpolation<'_>> {
-        (self.basis.degree > 1).then(|| Interpolation {
+        (self.basis.degree() > 1).then(|| Interpolation {
             first: self.mesh.vertex_count(),
-            arity: self.basis.degree,
+            arity: self.basis.degree(),
             parents: VertexId::as_raw(&self.parents),
         })
     }
@@ -151,6 +156,6 @@ impl Grid {
 
     #[inline]
     pub fn is_curved(&self, element: ElementId) -> bool {
-        self.curved.get(element.index()) == Some(&true)
+        built::CURVED && built::DEGREES && self.curved.get(element.index()) == Some(&true)
     }
 }

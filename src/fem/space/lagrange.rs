@@ -5,10 +5,11 @@
 
 use super::barycentric::Barycentric;
 use crate::fem::quadrature::Rule;
+use crate::runtime::built;
 
-pub(crate) const MAX_DEGREE: usize = 4;
+pub(crate) const MAX_DEGREE: usize = if built::DEGREES { 4 } else { 1 };
 /// The nodes of a tetrahedron of the highest degree.
-pub(crate) const MAX_NODES: usize = 35;
+pub(crate) const MAX_NODES: usize = (MAX_DEGREE + 1) * (MAX_DEGREE + 2) * (MAX_DEGREE + 3) / 6;
 
 /// A function at one point.
 #[derive(Clone, Copy, Default)]
@@ -26,8 +27,8 @@ struct Factors {
 
 #[derive(Clone)]
 pub(crate) struct Lagrange {
-    pub dimension: usize,
-    pub degree: usize,
+    dimension: usize,
+    degree: usize,
     /// The vertices come first, in their order.
     pub nodes: heapless::Vec<[u8; 4], MAX_NODES>,
 }
@@ -48,17 +49,27 @@ impl Lagrange {
         }
     }
 
+    #[inline(always)]
+    pub fn dimension(&self) -> usize {
+        if built::THREE_D { self.dimension } else { 2 }
+    }
+
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        if built::DEGREES { self.degree } else { 1 }
+    }
+
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
     /// The rule that integrates the product of two basis functions.
     pub fn rule(&self) -> Rule {
-        Rule::new(self.dimension, 2 * self.degree)
+        Rule::new(self.dimension(), 2 * self.degree())
     }
 
     pub fn point(&self, node: usize) -> Barycentric {
-        self.nodes[node].map(|a| f64::from(a) / self.degree as f64)
+        self.nodes[node].map(|a| f64::from(a) / self.degree() as f64)
     }
 
     /// The node with this multi-index, which must be one.
@@ -75,14 +86,14 @@ impl Lagrange {
     }
 
     pub fn centre(&self) -> Barycentric {
-        let share = 1.0 / (self.dimension + 1) as f64;
-        core::array::from_fn(|i| if i <= self.dimension { share } else { 0.0 })
+        let share = 1.0 / (self.dimension() + 1) as f64;
+        core::array::from_fn(|i| if i <= self.dimension() { share } else { 0.0 })
     }
 
     pub fn facet_centre(&self, facet: usize) -> Barycentric {
-        let share = 1.0 / self.dimension as f64;
+        let share = 1.0 / self.dimension() as f64;
         core::array::from_fn(|i| {
-            if i != facet && i <= self.dimension {
+            if i != facet && i <= self.dimension() {
                 share
             } else {
                 0.0
@@ -93,11 +104,11 @@ impl Lagrange {
     /// ℓ(k, λᵢ) as `[k][i]`.
     #[inline(always)]
     fn factors(&self, lambda: Barycentric) -> Factors {
-        const RECIPROCALS: [f64; MAX_DEGREE] = [1.0, 0.5, 1.0 / 3.0, 0.25];
-        let p = self.degree as f64;
+        const RECIPROCALS: [f64; 4] = [1.0, 0.5, 1.0 / 3.0, 0.25];
+        let p = self.degree() as f64;
         let mut values = [[1.0; 4]; MAX_DEGREE + 1];
         let mut slopes = [[0.0; 4]; MAX_DEGREE + 1];
-        for j in 0..self.degree.min(MAX_DEGREE) {
+        for j in 0..self.degree().min(MAX_DEGREE) {
             for i in 0..4 {
                 let term = p * lambda[i] - j as f64;
                 values[j + 1][i] = values[j][i] * term * RECIPROCALS[j];
@@ -151,7 +162,7 @@ impl Lagrange {
         let [a, b, c, d] = pick(&factors.values, alpha);
         let [da, db, dc, dd] = pick(&factors.slopes, alpha);
         let by_first = da * b * c * d;
-        let third = if self.dimension == 3 {
+        let third = if self.dimension() == 3 {
             a * b * c * dd - by_first
         } else {
             0.0

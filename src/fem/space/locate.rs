@@ -35,7 +35,7 @@ impl Grid {
     /// Whether the point with these coordinates belongs to the element.
     fn holds(&self, shapes: &Shapes, element: ElementId, lambda: Barycentric) -> bool {
         depth(&lambda, self.dimension()) >= -1e-9
-            || (self.basis.degree == 1 && self.covers(shapes, element, lambda))
+            || (self.basis.degree() == 1 && self.covers(shapes, element, lambda))
     }
 
     /// Tries each element that may hold the point, as a thin curved one does far from its straight

@@ -78,8 +78,8 @@ impl Grid {
             parents,
             ..
         } = self;
-        let corners = basis.dimension + 1;
-        let degree = basis.degree;
+        let corners = basis.dimension() + 1;
+        let degree = basis.degree();
         let entries = mesh.element_count().saturating_mul(basis.len());
         ensure!(
             entries < 1 << 30,
@@ -90,7 +90,7 @@ impl Grid {
         // There are about p^d nodes for each vertex.
         let expected = mesh
             .vertex_count()
-            .saturating_mul(2 * degree.pow(basis.dimension as u32));
+            .saturating_mul(2 * degree.pow(basis.dimension() as u32));
         let mut table = NodeTable {
             slots: Buf::filled(
                 parents.heap(),
@@ -129,7 +129,7 @@ impl Grid {
     /// Puts each node at the mean of its parents.
     pub(super) fn place_nodes(&mut self) -> Result {
         let dimension = self.dimension();
-        let degree = self.basis.degree;
+        let degree = self.basis.degree();
         let vertices = self.mesh.coordinates();
         self.positions.resize(self.node_count() * dimension, 0.0)?;
         let (corners, others) = self.positions.split_at_mut(vertices.len());

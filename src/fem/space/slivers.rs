@@ -3,10 +3,9 @@
 
 use super::barycentric::from_facet;
 use super::grid::{Grid, Sliver, Unreached, in_space};
-use super::lagrange::MAX_NODES;
-use crate::fem::quadrature::Rule;
+use crate::fem::quadrature::{MAX_POINTS, Rule};
 use crate::mesh::{Facet, Lag, Shapes, Side};
-use crate::runtime::{Error, Result};
+use crate::runtime::{Error, Result, Sort, built};
 
 /// Gaps up to this share of the coordinates are rounding errors.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -20,7 +19,7 @@ impl Grid {
     pub(super) fn measure_slivers(&mut self, shapes: &Shapes) -> Result {
         self.slivers.clear();
         self.unreached = None;
-        if self.basis.degree == 1
+        if self.basis.degree() == 1
             && let Some(element) = self.mesh.inverted_element()
         {
             let point = self.point(element, self.basis.centre());
@@ -29,7 +28,7 @@ impl Grid {
         if shapes.is_empty() {
             return Ok(());
         }
-        let rule = Rule::new(self.dimension() - 1, 2 * self.basis.degree);
+        let rule = Rule::new(self.dimension() - 1, 2 * self.basis.degree());
         let lags = self.mesh.lags(shapes)?;
         let mut widest = 0.0;
         for records in self.mesh.facets().chunk_by(|a, b| a.side() == b.side()) {
@@ -59,7 +58,7 @@ impl Grid {
         }
         let classes = self.mesh.classes();
         self.slivers
-            .sort_unstable_by_key(|sliver| (classes[sliver.side.element()], sliver.side));
+            .order_by_key(|sliver| (classes[sliver.side.element()], sliver.side));
         Ok(())
     }
 
@@ -82,11 +81,11 @@ impl Grid {
         let dimension = self.dimension();
         let local = facet.side().local();
         let sites = rule.points().map(|point| from_facet(local, point));
-        let sites: heapless::Vec<_, MAX_NODES> = sites.collect();
-        let targets = &mut [0.0; 3 * MAX_NODES][..dimension * sites.len()];
+        let sites: heapless::Vec<_, MAX_POINTS> = sites.collect();
+        let targets = &mut [0.0; 3 * MAX_POINTS][..dimension * sites.len()];
         self.mesh.curve_points(shapes, facet, &sites, targets)?;
 
-        let bubble = (10 * self.basis.degree.pow(2)) as f64;
+        let bubble = (10 * self.basis.degree().pow(2)) as f64;
         let mut net = 0.0;
         let mut ripple = 0.0;
         for ((weight, point), target) in rule.iter().zip(targets.chunks_exact(dimension)) {
@@ -105,8 +104,9 @@ impl Grid {
 
     /// Says where the grid has failed to reach its geometry, if it has.
     pub fn unreached_geometry(&self) -> Option<Error> {
+        let unreached = self.unreached.filter(|_| built::CURVED)?;
         let dimension = self.dimension();
-        Some(match self.unreached? {
+        Some(match unreached {
             Unreached::Behind { point, gap } => error!(
                 Limit,
                 "the mesh cannot reach its curved shape at {:?}, and stays {gap:.2e} away: the \

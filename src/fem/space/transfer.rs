@@ -19,7 +19,7 @@ impl Grid {
         let old_vertices = old.mesh.vertex_count();
         to.resize(self.node_count(), 0.0)?;
         to[..old_vertices].copy_from_slice(&from[..old_vertices]);
-        if self.basis.degree == 1 {
+        if self.basis.degree() == 1 {
             self.refinement().prolong(old_vertices..to.len(), to);
             return Ok(());
         }
@@ -112,7 +112,7 @@ impl Grid {
 
     /// Interpolates from another space on the same mesh.
     pub fn interpolate(&self, old: &Grid, from: &[f64], to: &mut Buf<f64>) -> Result {
-        if self.basis.degree == old.basis.degree {
+        if self.basis.degree() == old.basis.degree() {
             return to.assign(from);
         }
         to.reset(self.node_count(), 0.0)?;

@@ -14,7 +14,7 @@ use crate::linalg::{
     packed_entries, packed_len,
 };
 use crate::mesh::NodeId;
-use crate::runtime::{Buf, Heap, Result, Runtime};
+use crate::runtime::{Buf, Heap, Result, Runtime, built};
 
 pub(super) struct Assembly {
     /// Those of degree 1, and their matrix. Beside a higher degree, multigrid needs it.
@@ -40,20 +40,35 @@ impl Assembly {
     /// Numbers the unknowns of `grid`, and makes room for its matrices.
     pub fn lay_out(&mut self, runtime: &Runtime, grid: &Grid, constraints: &Constraints) -> Result {
         let executor = &runtime.executor;
-        self.is_higher = grid.basis.degree > 1;
-        if self.is_higher {
+        self.is_higher = grid.basis.degree() > 1;
+        if self.is_higher() {
             let unknowns = &mut self.higher_unknowns;
             unknowns.number(executor, grid, constraints, NodeSet::All)?;
             pattern::lay_out_higher(runtime, grid, unknowns, &mut self.higher_matrix)?;
         }
         let unknowns = &mut self.linear_unknowns;
         unknowns.number(executor, grid, constraints, NodeSet::Vertices)?;
-        pattern::lay_out_linear(executor, grid, unknowns, &mut self.linear_matrix)
+        pattern::lay_out_linear(executor, grid, unknowns, &mut self.linear_matrix)?;
+        if !built::SPEED {
+            unknowns.valences.release();
+        }
+        Ok(())
+    }
+
+    /// Gives back most of the memory of the matrix of degree 1. The next assembly must renew its
+    /// pattern.
+    pub fn release_entries(&mut self) {
+        self.linear_matrix.release_blocks();
+    }
+
+    #[inline(always)]
+    fn is_higher(&self) -> bool {
+        built::DEGREES && self.is_higher
     }
 
     /// Those of the grid's own degree.
     pub fn unknowns(&self) -> &Unknowns {
-        if self.is_higher {
+        if self.is_higher() {
             &self.higher_unknowns
         } else {
             &self.linear_unknowns
@@ -62,7 +77,7 @@ impl Assembly {
 
     /// About the diagonal of their matrix.
     pub fn diagonal(&self) -> &[f64] {
-        if self.is_higher {
+        if self.is_higher() {
             self.higher_matrix.bounds()
         } else {
             self.linear_matrix.diagonal()
@@ -93,7 +108,7 @@ impl Assembly {
             *self.linear_matrix.all_rows().diagonal(row.index()) *= 2.0;
         }
         match self.unknowns().rows[vertex].free() {
-            Some(row) if self.is_higher => self.higher_matrix.add_spring(row.index()),
+            Some(row) if self.is_higher() => self.higher_matrix.add_spring(row.index()),
             _ => Ok(()),
         }
     }
@@ -116,14 +131,16 @@ impl Assembly {
     ) -> Result {
         let context = job.context;
         let grid = &job.level.grid;
+        let is_higher = self.is_higher();
         let Self {
             linear_unknowns,
             linear_matrix,
-            is_higher,
             higher_unknowns,
             higher_matrix,
+            ..
         } = self;
-        let unknowns: &Unknowns = if *is_higher {
+        linear_matrix.provide_blocks(&context.runtime.executor)?;
+        let unknowns: &Unknowns = if is_higher {
             higher_unknowns
         } else {
             linear_unknowns
@@ -151,9 +168,9 @@ impl Assembly {
             let sink = remaining.split_front(end, linear_end, end.halo - start.halo);
             (start.element..end.element, sink)
         });
-        let executor = context.executor(context.traits.law_calls_host);
+        let executor = context.executor(context.traits.law_calls_host());
         executor.try_for_each_with(thread_scratch, parts, |scratch, (elements, mut sink)| {
-            if *is_higher {
+            if is_higher {
                 sink.clear_all();
             }
             assemble_elements(job, elements, form, &mut sink, scratch)?;
@@ -170,7 +187,7 @@ impl Assembly {
         if change == Change::Pattern {
             linear_matrix.finish_pattern(&context.runtime.executor)?;
         }
-        if *is_higher && change != Change::Nothing {
+        if is_higher && change != Change::Nothing {
             higher_matrix.finish(context.runtime)?;
         }
         Ok(())

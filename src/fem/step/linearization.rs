@@ -4,7 +4,7 @@ use crate::fem::context::Context;
 use crate::fem::kernel::by_dimension;
 use crate::fem::kernel::lanes::{EMPTY, apply, at, put};
 use crate::linalg::packed;
-use crate::model::{BATCH, Lane, Material, Samples, Tensor, Traits, dot, sqrt};
+use crate::model::{BATCH, Lane, Material, Samples, Tensor, dot, sqrt};
 use crate::runtime::Result;
 
 /// The packed identity tensor.
@@ -89,14 +89,9 @@ impl Linearized {
 impl Linearization {
     /// Whether the matrix is the same for every u.
     pub(super) fn is_constant(self, context: &Context) -> bool {
-        let Traits {
-            nonlinear,
-            has_rate,
-            law_depends_on_u,
-            ..
-        } = context.traits;
+        let traits = context.traits;
         let is_fixed = matches!(self, Self::Laplace | Self::AtRest);
-        !nonlinear || (is_fixed && !has_rate && !law_depends_on_u)
+        !traits.nonlinear || (is_fixed && !traits.has_rate() && !traits.law_depends_on_u())
     }
 
     pub(in crate::fem) fn recalls_last_direction(self) -> bool {

@@ -11,7 +11,7 @@ use crate::linalg::{
 };
 use crate::mesh::{ElementId, VertexId};
 use crate::model::{BATCH, Lane};
-use crate::runtime::{Isa, Result, pack_flags, prefetch};
+use crate::runtime::{Isa, Result, built, pack_flags, prefetch};
 use core::ops::Range;
 
 /// The length of the record of a tetrahedron of degree 1,
@@ -24,7 +24,7 @@ pub(super) type SimplexRecords = [Lane; SIMPLEX_RECORD];
 
 pub(super) fn record_len(grid: &Grid) -> usize {
     let nodes = grid.basis.len();
-    let linear = if grid.basis.degree > 1 {
+    let linear = if grid.basis.degree() > 1 {
         packed_len(grid.dimension() + 1)
     } else {
         0
@@ -158,7 +158,7 @@ impl<'a> RowSink<'a> {
                 self.add_plain_loads(plain, &batch, local);
             }
 
-            let mut others = !plain & (u64::MAX >> (BATCH - cells.len()));
+            let mut others = !plain & (u64::MAX >> (64 - cells.len()));
             while others != 0 {
                 let l = others.trailing_zeros() as usize % BATCH;
                 others &= others - 1;
@@ -245,7 +245,7 @@ impl<'a> RowSink<'a> {
 
     /// Adds a further record to an element that has been taken.
     pub fn add_to_element(&mut self, element: ElementId, record: &[f64]) {
-        if self.wants_matrix() && self.to.grid.basis.degree > 1 {
+        if self.wants_matrix() && self.to.grid.basis.degree() > 1 {
             self.merge_element_matrix(element, record, |kept, entry| kept + entry);
         }
         self.add(element, record);
@@ -380,8 +380,8 @@ fn add_simplex(isa: Isa, matrix: &mut Rows, rows: &[Row], entries: &[f64]) -> bo
     };
     if (0..rows.len()).all(is_plain) {
         return match rows.len() {
-            3 => add_plain_simplex::<2>(isa, matrix, rows, entries),
-            _ => add_plain_simplex::<3>(isa, matrix, rows, entries),
+            4 if built::THREE_D => add_plain_simplex::<3>(isa, matrix, rows, entries),
+            _ => add_plain_simplex::<2>(isa, matrix, rows, entries),
         };
     }
     let free = rows

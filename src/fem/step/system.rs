@@ -79,6 +79,12 @@ impl StepSystem {
         self.solver.restart();
     }
 
+    /// Gives back most of the matrix's memory until it is assembled again.
+    pub fn release_matrix(&mut self) {
+        self.assembled = None;
+        self.assembly.release_entries();
+    }
+
     /// The largest entry of the matrix's diagonal over the least.
     pub fn contrast(&self) -> f64 {
         let largest = self.largest_entry();

@@ -112,7 +112,9 @@ impl Setup {
     pub fn at(&self, u: &str) -> Posed<'_> {
         let heap = &self.runtime.heap;
         let mut traits = self.problem.traits().unwrap();
-        traits.varying_flux |= self.general;
+        if self.general {
+            traits.insist_on_quadrature();
+        }
         let context = Context {
             runtime: &self.runtime,
             problem: &self.problem,

@@ -22,7 +22,7 @@ const ROUNDING: f64 = 1e-9;
 /// Adds each element that has such a term, with it.
 pub(super) fn look(job: &Job, additions: &mut Buf<(ElementId, f64)>) -> Result {
     let [low, high] = range_of(job.level.u.iter().copied());
-    if !job.context.traits.law_depends_on_u || low == high {
+    if !job.context.traits.law_depends_on_u() || low == high {
         return Ok(());
     }
     for element in job.level.grid.mesh.element_ids() {

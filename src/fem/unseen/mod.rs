@@ -182,7 +182,7 @@ impl Look<'_> {
         } else {
             (1.0, 0.0)
         };
-        let bubble = (10 * grid.basis.degree.pow(2)) as f64;
+        let bubble = (10 * grid.basis.degree().pow(2)) as f64;
         let term = |square: f64| match probe.datum {
             Datum::Source | Datum::Sink => square * h * h / (weight + reaction * h * h),
             Datum::FluxSource => square / weight,

@@ -407,7 +407,7 @@ impl<'a> DatumProbe<'a> {
     /// What a law is frozen at in an element's centre.
     fn central_u(&self, element: ElementId) -> f64 {
         let grid = &self.level.grid;
-        match self.context.traits.law_depends_on_u {
+        match self.context.traits.law_depends_on_u() {
             true => grid.value(&self.level.u, element, grid.basis.centre()),
             false => 0.0,
         }

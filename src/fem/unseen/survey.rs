@@ -5,7 +5,7 @@ use super::probe::{Datum, DatumProbe, Outline, Piece, Spot};
 use crate::fem::quadrature::Rule;
 use crate::fem::space::Barycentric;
 use crate::model::{BATCH, sqrt};
-use crate::runtime::{Buf, ErrorKind, Result};
+use crate::runtime::{Buf, ErrorKind, Result, Sort};
 use nalgebra::Vector3;
 
 /// The samples along one side of a line, square or cube as large as all pieces together.
@@ -342,7 +342,7 @@ impl<'a> Survey<'a> {
         let dimension = self.probe.dimension();
         let peak = found.peak;
         let order = &mut [0, 1, 2, 3][..=dimension];
-        order.sort_unstable_by(|&i, &j| peak[i].total_cmp(&peak[j]));
+        order.order_by(|&i, &j| peak[i].total_cmp(&peak[j]));
         for small in (1..=dimension).take_while(|&small| peak[order[small - 1]] < 0.25) {
             let spots = [1e-2, 1e-4, 1e-6].map(|factor| {
                 let mut lambda = peak;

@@ -10,7 +10,7 @@ use crate::fem::step::Linearization;
 use crate::fem::trial::{CHUNK, Step, observe};
 use crate::fem::unseen::Stakes;
 use crate::mesh::ElementId;
-use crate::runtime::{Buf, ErrorKind, Result};
+use crate::runtime::{Buf, ErrorKind, Result, built};
 
 impl Workspace {
     /// How far the problem is from a Laplacian on well-shaped elements; 1 at best.
@@ -105,7 +105,7 @@ impl Workspace {
             .chunks_mut(CHUNK)
             .chain(core::iter::repeat_with(Default::default));
         let chunks = sums.iter_mut().zip(energies).enumerate();
-        let executor = context.executor(context.traits.law_calls_host);
+        let executor = context.executor(context.traits.law_calls_host());
         executor.try_for_each_with(
             &mut self.thread_scratch,
             chunks,
@@ -130,6 +130,9 @@ impl Workspace {
         eta2: f64,
         wanted: f64,
     ) -> Result<f64> {
+        if !built::FIELDS {
+            return Ok(0.0);
+        }
         let job = Job::new(context, level, &self.kernel);
         let stakes = Stakes {
             eta2,

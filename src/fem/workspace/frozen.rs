@@ -101,7 +101,7 @@ impl Workspace {
         load: &[f64],
         strategy: Strategy,
     ) -> Result<Buf<f64>> {
-        if !context.traits.law_depends_on_u {
+        if !context.traits.law_depends_on_u() {
             return self.solve_for(context, level, load, strategy);
         }
         let (z, _) = self.solve_whole(context, level, Unknown::Test, load, strategy)?;

@@ -24,7 +24,7 @@ impl Workspace {
         let constant = match range {
             _ if context.is_azimuthal() || !self.system.admits_constants() => 0.0,
             Some([low, high]) => 0.5 * low + 0.5 * high,
-            None if context.traits.has_rate || context.traits.law_depends_on_u => {
+            None if context.traits.has_rate() || context.traits.law_depends_on_u() => {
                 balancing_constant(context, level, &mut self.boundary)?
             }
             None => self.best_constant(context, level)?,

@@ -5,7 +5,7 @@ use super::contents::Contents;
 use super::nodes::unordered;
 use super::shape::Family;
 use super::vertices::{TOLERANCE, Vertices, rounding};
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 use nalgebra::{Vector2, Vector3};
 
 pub(super) struct Simplices {
@@ -125,7 +125,7 @@ pub(super) fn facets(heap: &Heap, contents: &Contents, vertices: &Vertices) -> R
             }
         }
     }
-    entries.sort_unstable();
+    entries.order();
     let mut facets = Facets {
         vertices: Buf::new(heap),
         tags: Buf::new(heap),
@@ -185,7 +185,7 @@ pub(super) fn curved_edges(
             }
         }
     }
-    entries.sort_unstable_by_key(|entry| (entry.ends, entry.rank));
+    entries.order_by_key(|entry| (entry.ends, entry.rank));
     let mut edges = CurvedEdges {
         ends: Buf::new(heap),
         midpoints: Buf::new(heap),

@@ -4,7 +4,7 @@
 use super::contents::Contents;
 use super::groups::{GroupSet, GroupSizes, MAX_GROUPS, Share};
 use super::nodes::unordered;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 
 /// In place of a class: the cell stood earlier in the file, for another group.
 pub(super) const REPEAT: u16 = u16::MAX;
@@ -71,7 +71,7 @@ impl ClassTable {
         let sizes = GroupSizes::new(shares);
         for class in 0..class_sizes.len() {
             let place = self.place(class);
-            self.groups[place].sort_unstable_by_key(|&group| (sizes.of(group), group));
+            self.groups[place].order_by_key(|&group| (sizes.of(group), group));
         }
         Ok(ClassGroups {
             starts: self.starts,
@@ -175,6 +175,6 @@ fn possible_repeats(
             })?;
         }
     }
-    candidates.sort_unstable();
+    candidates.order();
     Ok(candidates)
 }

@@ -1,6 +1,6 @@
 //! Physical groups: the set that one element is in, and how large each group is.
 
-use crate::runtime::Buf;
+use crate::runtime::{Buf, Sort};
 
 /// The most physical groups that one element may be in.
 pub(super) const MAX_GROUPS: usize = 64;
@@ -40,7 +40,7 @@ pub(super) struct GroupSizes {
 
 impl GroupSizes {
     pub fn new(mut shares: Buf<Share>) -> Self {
-        shares.sort_unstable_by_key(|share| share.group);
+        shares.order_by_key(|share| share.group);
         for run in shares.chunk_by_mut(|a, b| a.group == b.group) {
             run[0].elements = run.iter().map(|share| share.elements).sum();
         }

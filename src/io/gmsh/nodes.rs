@@ -1,6 +1,6 @@
 //! A file's nodes, and the way from a node's number to its place among them.
 
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 
 /// No node, or no vertex.
 pub(super) const NONE: u32 = u32::MAX;
@@ -56,7 +56,7 @@ impl Nodes {
         } else {
             let entries = numbered.map(|(number, place)| Numbered { number, place });
             let mut entries = Buf::collect(heap, entries)?;
-            entries.sort_unstable();
+            entries.order();
             if let Some(pair) = entries
                 .windows(2)
                 .find(|pair| pair[0].number == pair[1].number)
@@ -86,6 +86,6 @@ impl Nodes {
 /// Up to four nodes as a set.
 pub(super) fn unordered(nodes: &[u32]) -> [u32; 4] {
     let mut set = core::array::from_fn(|i| nodes.get(i).copied().unwrap_or(NONE));
-    set.sort_unstable();
+    set.order();
     set
 }

@@ -4,7 +4,7 @@ use super::contents::{Contents, Periodic};
 use super::groups::{GroupSizes, MAX_GROUPS, Share};
 use super::mesh_file::Link;
 use super::vertices::Vertices;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 use nalgebra::{Matrix3x4, Vector3};
 
 /// Points match within this share of the mesh's extent.
@@ -54,7 +54,7 @@ pub(super) fn links(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Re
     if records.is_empty() {
         return Ok(links);
     }
-    records.sort_unstable_by_key(|record| (record.copy, record.master, record.node_pairs.start));
+    records.order_by_key(|record| (record.copy, record.master, record.node_pairs.start));
     let sides = sides(heap, contents, vertices)?;
     let shares = sides.iter().map(|side| Share {
         group: side.group,
@@ -71,7 +71,7 @@ pub(super) fn links(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Re
             maps.push((map, record.affine.is_some()))?;
         }
     }
-    pairings.sort_unstable_by_key(|pairing| (pairing.groups, pairing.map, pairing.master.group));
+    pairings.order_by_key(|pairing| (pairing.groups, pairing.map, pairing.master.group));
     for pairings in pairings.chunk_by(|a, b| a.groups == b.groups) {
         // A map that the file states goes before one that was fitted.
         let stated = pairings.iter().find(|pairing| maps[pairing.map].1);
@@ -170,7 +170,7 @@ fn sides(heap: &Heap, contents: &Contents, vertices: &Vertices) -> Result<Buf<En
             }))?;
         }
     }
-    parts.sort_unstable_by_key(|side| (side.entity, side.group));
+    parts.order_by_key(|side| (side.entity, side.group));
     let join = |a: EntityFacets, b: EntityFacets| EntityFacets {
         facets: a.facets + b.facets,
         moment: a.moment + b.moment,

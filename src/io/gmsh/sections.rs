@@ -5,7 +5,7 @@ use super::groups::{GroupSet, MAX_GROUPS};
 use super::scanner::{BinaryFormat, Scanner};
 use super::shape::{ElementType, SUPPORTED};
 use crate::io::text::{Quoted, parse_real};
-use crate::runtime::{ErrorKind, Heap, Result};
+use crate::runtime::{ErrorKind, Heap, Result, Sort};
 
 /// The most nodes, and the most elements: indices have 32 bits, and a quadrilateral becomes two
 /// elements.
@@ -31,7 +31,7 @@ pub(super) fn read(heap: &Heap, bytes: &[u8]) -> Result<Contents> {
     reader
         .contents
         .entities
-        .sort_unstable_by_key(|entity| (entity.dimension, entity.tag));
+        .order_by_key(|entity| (entity.dimension, entity.tag));
     Ok(reader.contents)
 }
 

@@ -4,7 +4,7 @@ use super::columns::names_both;
 use super::lines::{Line, MAX_COLUMNS, Separator};
 use super::number::{Mark, is_number};
 use crate::io::text::Quoted;
-use crate::runtime::{Buf, Heap, Result};
+use crate::runtime::{Buf, Heap, Result, Sort};
 use core::ops::RangeInclusive;
 
 /// Where the numbers are in a file.
@@ -79,7 +79,7 @@ fn filled_positions(rows: &[Line], separator: Separator) -> Result<Positions> {
             }
         }
     }
-    filled.sort_unstable();
+    filled.order();
     Ok(filled)
 }
 

@@ -3,7 +3,7 @@
 use super::graph::Graph;
 use super::pattern::Half;
 use super::{dissection, minimum_degree};
-use crate::runtime::{Buf, Result, Runtime};
+use crate::runtime::{Buf, Result, Runtime, built};
 
 /// The unknowns in the order of their elimination: by nested dissection if `coordinates` (the
 /// dimension, and a point for each unknown) yield separators, else by minimum degree. Dense rows
@@ -19,7 +19,9 @@ pub(in crate::linalg) fn order(
         Some((dimension @ (1 | 2), points)) => {
             dissection::order::<5>(rt, &graph, dimension, points, &mut order)?
         }
-        Some((3, points)) => dissection::order::<10>(rt, &graph, 3, points, &mut order)?,
+        Some((3, points)) if built::THREE_D => {
+            dissection::order::<10>(rt, &graph, 3, points, &mut order)?
+        }
         _ => false,
     };
     if !dissected {

@@ -5,7 +5,7 @@
 //! with key < c ≤ reach separate them. Counting these rates a cut exactly. The thresholds tried are
 //! keys of vertices, so they follow any grading.
 
-use crate::runtime::Isa;
+use crate::runtime::{Isa, Sort};
 
 /// Thresholds that are rated at once in each direction.
 const TRIALS: usize = 16;
@@ -165,7 +165,7 @@ impl Cut {
         }
         // The cuts of a large part decide the cost, so try again near the middle, in the best
         // directions.
-        cuts.sort_unstable_by_key(|cut| core::cmp::Reverse(cut.merit));
+        cuts.order_by_key(|cut| core::cmp::Reverse(cut.merit));
         let mut second: [_; 3] = core::array::from_fn(|k| {
             let d = cuts[k].direction;
             first[d].narrowed(n, (TRIALS..16 * TRIALS).map(|k| sample(part, k).key[d]))

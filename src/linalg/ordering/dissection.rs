@@ -6,7 +6,7 @@
 use super::cut::{Cut, Vertex};
 use super::graph::Graph;
 use super::keys::{ScaledPoints, keyed_vertices, renew_keys};
-use crate::runtime::{Buf, Result, Runtime};
+use crate::runtime::{Buf, Result, Runtime, Sort};
 
 /// A part of at most this many vertices is not cut.
 const LEAF: usize = 20;
@@ -91,7 +91,7 @@ pub(super) fn order<const K: usize>(
                     pending.extend([middle..range.end - cut.size, range.start..middle])?;
                 }
                 Verdict::LeaveWhole => {
-                    part.sort_unstable_by_key(|vertex| graph.degrees[vertex.index as usize])
+                    part.order_by_key(|vertex| graph.degrees[vertex.index as usize])
                 }
                 Verdict::RenewKeys => deferred.push(range)?,
                 Verdict::GiveUp => return Ok(false),

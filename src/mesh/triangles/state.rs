@@ -2,10 +2,10 @@
 //!
 //! Bit i, i < 3, says that local edge i is split; these three bits are the triangle's *pattern*.
 
-use crate::runtime::pack_flags;
+use crate::runtime::{built, pack_flags};
 
 /// The triangles in one item of parallel work.
-pub(super) const CHUNK: usize = 4096;
+pub(super) const CHUNK: usize = if built::SPEED { 4096 } else { 256 };
 
 /// The local edge that a triangle is bisected at.
 pub(super) const REFINEMENT_EDGE: usize = 2;

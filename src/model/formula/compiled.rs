@@ -68,6 +68,7 @@ impl Formula {
         start: usize,
         scope: Scope,
     ) -> Result<(Self, Option<usize>)> {
+        need!(FORMULAS);
         let (parsed, next) = parse::until_comma(heap, text, start, scope)?;
         let (code, slots) = share(heap, &parsed)?;
         let mut height = 0;

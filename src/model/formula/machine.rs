@@ -4,8 +4,8 @@
 
 use super::code::{Binary, NESTING, Op, Program, SLOTS, Unary, Variable};
 use crate::model::math::{self, all};
-use crate::runtime::Isa;
 use crate::runtime::traps::without_traps;
+use crate::runtime::{Isa, built};
 
 /// Numbers on the stack. An open `if` holds two operands, so the deepest formula still fits.
 const STACK: usize = 512;
@@ -57,6 +57,9 @@ pub(super) fn run(
     values: &mut [f64],
     mut derivative: Option<Derivative>,
 ) {
+    if !built::FORMULAS {
+        return;
+    }
     let Program { code, depth, slots } = program;
     let width = (1 << (STACK / (depth + slots)).ilog2()).min(WIDEST);
     let by = derivative.as_ref().and_then(|derivative| derivative.by);

@@ -1,9 +1,9 @@
 //! The batches in which laws are evaluated: what goes in, and how what comes out is laid out.
 
-use crate::runtime::Isa;
+use crate::runtime::{Isa, built};
 
 /// Laws are evaluated on this many samples at a time.
-pub(crate) const BATCH: usize = 64;
+pub(crate) const BATCH: usize = if built::SPEED { 64 } else { 4 };
 /// One number for each sample.
 pub(crate) type Lane = [f64; BATCH];
 

@@ -1,6 +1,7 @@
 //! The user's μ(x, u, t), as a formula, a table or a callback, completed by whatever derivative and
 //! potential it lacks. Those are by t alone: u is frozen.
 
+use super::agreement::HostLaw;
 use super::batch::{BATCH, Lane, Samples};
 use super::callback::{CoefficientBatch, CoefficientFn, Gives, ULawBatch, ULawFn};
 use super::closed::Constant;
@@ -33,6 +34,7 @@ pub(super) enum UserCoefficient {
 
 /// The law of a formula for μ in t, u, x, y and z.
 pub(super) fn from_formula(heap: &Heap, text: &str) -> Result<AnyResponse> {
+    need!(FORMULAS);
     let formula = Formula::new(heap, text, Scope::Law)?;
     if let Some(mu) = formula.constant()? {
         ensure!(is_positive(mu), Model, "mu = {mu:?} is not positive");
@@ -297,6 +299,13 @@ impl UserCoefficient {
 }
 
 impl Coefficient for UserCoefficient {
+    fn of_host(&self) -> Option<(HostLaw<'_>, Gives)> {
+        match self {
+            Self::Callback(callback, gives) => Some((HostLaw::Coefficient(&**callback), *gives)),
+            _ => None,
+        }
+    }
+
     fn properties(&self) -> Properties {
         Properties {
             linear: matches!(self, Self::Linear(_) | Self::Table(_)),

@@ -1,6 +1,6 @@
 //! [`Law`], the one type behind which every kind of law stands.
 
-use super::agreement::{Disagreement, Examination, HostLaw};
+use super::agreement::{Disagreement, Examination};
 use super::batch::{Advanced, Lane, Samples, Tensor};
 use super::bh_curve::BhCurve;
 use super::bh_rows::BhPoint;
@@ -15,7 +15,7 @@ use crate::runtime::{Boxed, Buf, Heap, Result};
 
 /// A strictly monotone law. Evaluating it allocates nothing.
 pub(crate) struct Law {
-    kind: LawKind,
+    response: AnyResponse,
     pub(in crate::model) definition: Definition,
 }
 
@@ -29,22 +29,16 @@ pub(in crate::model) enum Definition {
     UTable { u: Buf<f64>, mu: Buf<f64> },
 }
 
-/// The host's callbacks come in a box of their own, and need no second one.
-enum LawKind {
-    Boxed(AnyResponse),
-    Coefficient(UserCoefficient),
-    General(General),
-}
-
 impl Law {
-    fn defined(law: AnyResponse, definition: Definition) -> Self {
-        let kind = LawKind::Boxed(law);
-        Self { kind, definition }
+    fn defined(response: AnyResponse, definition: Definition) -> Self {
+        Self {
+            response,
+            definition,
+        }
     }
 
-    fn of_host(kind: LawKind) -> Self {
-        let definition = Definition::Callback;
-        Self { kind, definition }
+    fn of_host(heap: &Heap, law: impl Response + 'static) -> Result<Self> {
+        Ok(Self::defined(boxed(heap, law)?, Definition::Callback))
     }
 
     /// A built-in law. Parameters for which it is not monotone are refused.
@@ -79,15 +73,13 @@ impl Law {
     }
 
     /// The user's μ(x, t).
-    pub fn coefficient(callback: Boxed<CoefficientFn>, gives: Gives) -> Self {
-        let kind = LawKind::Coefficient(UserCoefficient::Callback(callback, gives));
-        Self::of_host(kind)
+    pub fn coefficient(heap: &Heap, callback: Boxed<CoefficientFn>, gives: Gives) -> Result<Self> {
+        Self::of_host(heap, UserCoefficient::Callback(callback, gives))
     }
 
     /// The user's μ(x, u, t).
-    pub fn of_u(callback: Boxed<ULawFn>) -> Self {
-        let kind = LawKind::Coefficient(UserCoefficient::UCallback(callback));
-        Self::of_host(kind)
+    pub fn of_u(heap: &Heap, callback: Boxed<ULawFn>) -> Result<Self> {
+        Self::of_host(heap, UserCoefficient::UCallback(callback))
     }
 
     /// μ(u), from its values at some u.
@@ -107,51 +99,47 @@ impl Law {
     }
 
     /// The user's 𝔄(x, q).
-    pub fn general(callback: Boxed<FluxFn>, gives: Gives) -> Self {
-        Self::of_host(LawKind::General(General { callback, gives }))
+    pub fn general(heap: &Heap, callback: Boxed<FluxFn>, gives: Gives) -> Result<Self> {
+        Self::of_host(heap, General { callback, gives })
     }
 
     /// Whether [`Samples::points`] must be filled.
     pub fn needs_points(&self) -> bool {
-        self.response().properties().needs_points
+        self.response.properties().needs_points
     }
 
     pub fn calls_host(&self) -> bool {
-        self.response().properties().calls_host
+        self.response.properties().calls_host
     }
 
     /// Whether [`Samples::u`] must be filled.
     pub fn depends_on_u(&self) -> bool {
-        self.response().properties().depends_on_u
+        self.response.properties().depends_on_u
     }
 
     pub fn is_varying_tensor(&self) -> bool {
-        self.response().properties().is_varying_tensor
+        self.response.properties().is_varying_tensor
     }
 
     /// The first and the last u of the table, if the law is one of μ(u).
     pub fn u_range(&self) -> Option<[f64; 2]> {
-        self.response().properties().u_range
+        self.response.properties().u_range
     }
 
     /// In the gradient.
     pub fn is_linear(&self) -> bool {
-        self.response().properties().linear
+        self.response.properties().linear
     }
 
     /// The last B of the table, if the law is one.
     pub fn table_end(&self) -> Option<f64> {
-        self.response().properties().table_end
+        self.response.properties().table_end
     }
 
     /// Where a host's derivative or potential disagrees with its values, near these gradients.
     pub fn disagreement(&self, samples: &Samples) -> Result<Option<Disagreement>> {
-        let (law, gives) = match &self.kind {
-            LawKind::Coefficient(UserCoefficient::Callback(callback, gives)) => {
-                (HostLaw::Coefficient(&**callback), *gives)
-            }
-            LawKind::General(law) => (HostLaw::Flux(&*law.callback), law.gives),
-            _ => return Ok(None),
+        let Some((law, gives)) = self.response.of_host() else {
+            return Ok(None);
         };
         let examination = Examination {
             law,
@@ -163,20 +151,12 @@ impl Law {
 
     /// Whether the law suits this dimension and this linearization.
     pub fn check(&self, dimension: usize, tensor: Tensor) -> Result {
-        self.response().check(dimension, tensor)
-    }
-
-    fn response(&self) -> &dyn Response {
-        match &self.kind {
-            LawKind::Boxed(law) => &**law,
-            LawKind::Coefficient(law) => law,
-            LawKind::General(law) => law,
-        }
+        self.response.check(dimension, tensor)
     }
 
     /// 𝔄(q), and as `weight` the law's positive size there: μ(|q|²) or its like.
     pub fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {
-        self.response().flux(s, flux, weight)?;
+        self.response.flux(s, flux, weight)?;
         scale(s, flux.iter_mut().take(s.dimension).chain([weight]));
         Ok(())
     }
@@ -189,7 +169,7 @@ impl Law {
         flux: &mut [Lane; 3],
         tensor: &mut [Lane; 6],
     ) -> Result {
-        self.response().linearize(s, kind, flux, tensor)?;
+        self.response.linearize(s, kind, flux, tensor)?;
         scale(s, flux.iter_mut().take(s.dimension));
         scale(s, tensor.iter_mut().take(3 * (s.dimension - 1)));
         Ok(())
@@ -197,7 +177,7 @@ impl Law {
 
     /// W(q), where W(0) = 0 and W′ = 𝔄.
     pub fn potential(&self, s: &Samples, psi: &mut Lane) -> Result {
-        self.response().potential(s, psi)?;
+        self.response.potential(s, psi)?;
         scale(s, [psi]);
         Ok(())
     }
@@ -219,7 +199,7 @@ impl Law {
             weight,
             psi,
         };
-        self.response().advance(s, step, out)?;
+        self.response.advance(s, step, out)?;
         scale(
             s,
             flux.iter_mut()

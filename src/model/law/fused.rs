@@ -3,17 +3,21 @@
 use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
 use super::closed::{ClosedForm, MuAndDifferential};
 use super::isotropic::radial_excess;
+use super::looped::looped;
 use super::response::{AnyResponse, Properties, Response, boxed};
 use crate::model::math::{is_finite, is_positive};
 use crate::model::{add_scaled, dot};
-use crate::runtime::{Error, Heap, Result};
+use crate::runtime::{Error, Heap, Result, built};
 
 struct Fused<L> {
     law: L,
 }
 
 pub(super) fn fused(heap: &Heap, law: impl ClosedForm) -> Result<AnyResponse> {
-    boxed(heap, Fused { law })
+    match built::SPEED {
+        true => boxed(heap, Fused { law }),
+        false => looped(heap, law),
+    }
 }
 
 /// The gradients of a batch, with zeros in place of stale entries, which might overflow.
@@ -67,7 +71,7 @@ pub(super) fn out_of_range(s: &Samples, step: Option<&[Lane; 3]>) -> Error {
 macro_rules! run {
     ($s:ident, $step:expr, $law:ident.$method:ident($($argument:expr),*)) => {{
         let valid = vectorize!($s.isa, || {
-                if $s.dimension == 2 {
+                if !built::THREE_D || $s.dimension == 2 {
                     $law.$method::<2>($s, $($argument),*)
                 } else {
                     $law.$method::<3>($s, $($argument),*)

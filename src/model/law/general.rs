@@ -1,5 +1,6 @@
 //! The user's general flux 𝔄(x, q), completed by whatever derivative and potential it lacks.
 
+use super::agreement::HostLaw;
 use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
 use super::callback::{FluxBatch, FluxFn, Gives};
 use super::coefficient::INCREMENT;
@@ -279,6 +280,10 @@ impl Response for General {
             calls_host: true,
             ..Properties::default()
         }
+    }
+
+    fn of_host(&self) -> Option<(HostLaw<'_>, Gives)> {
+        Some((HostLaw::Flux(&*self.callback), self.gives))
     }
 
     fn check(&self, _: usize, tensor: Tensor) -> Result {

@@ -2,7 +2,9 @@
 //!
 //! With s = |q|, the law is monotone if μ and the differential d(μ s)/ds = μ + 2 t μ′ are positive.
 
+use super::agreement::HostLaw;
 use super::batch::{Advanced, BATCH, Lane, PACKED, Samples, Tensor};
+use super::callback::Gives;
 use super::response::{Properties, Response};
 use crate::model::math::{all, is_finite, is_positive, max};
 use crate::runtime::{Error, Result};
@@ -46,6 +48,10 @@ pub(super) trait Coefficient: Send + Sync {
         Properties::default()
     }
 
+    fn of_host(&self) -> Option<(HostLaw<'_>, Gives)> {
+        None
+    }
+
     /// μ(t), and μ + 2 t μ′ if that is asked for.
     fn mu(&self, s: &Samples, t: &Lane, mu: &mut Lane, differential: Option<&mut Lane>) -> Result;
 
@@ -68,6 +74,10 @@ pub(super) trait Coefficient: Send + Sync {
 impl<C: Coefficient> Response for C {
     fn properties(&self) -> Properties {
         Coefficient::properties(self)
+    }
+
+    fn of_host(&self) -> Option<(HostLaw<'_>, Gives)> {
+        Coefficient::of_host(self)
     }
 
     fn flux(&self, s: &Samples, flux: &mut [Lane; 3], weight: &mut Lane) -> Result {

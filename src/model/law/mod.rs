@@ -20,6 +20,7 @@ mod general;
 mod gentle;
 mod isotropic;
 mod linear;
+mod looped;
 mod named;
 mod noise;
 mod piecewise;

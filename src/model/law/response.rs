@@ -1,6 +1,8 @@
 //! What every kind of law computes.
 
+use super::agreement::HostLaw;
 use super::batch::{Advanced, Lane, Samples, Tensor};
+use super::callback::Gives;
 use crate::runtime::{Boxed, Heap, Result};
 
 /// What a law depends on. The default is a nonlinear function of the gradient alone.
@@ -21,6 +23,11 @@ pub(super) struct Properties {
 /// The methods of `Law`, which describes them.
 pub(super) trait Response: Send + Sync {
     fn properties(&self) -> Properties;
+
+    /// The host's callback and what it gives, if its derivatives can be checked against its values.
+    fn of_host(&self) -> Option<(HostLaw<'_>, Gives)> {
+        None
+    }
 
     fn check(&self, _dimension: usize, _tensor: Tensor) -> Result {
         Ok(())

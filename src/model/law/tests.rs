@@ -49,7 +49,12 @@ fn coefficient(gives: Gives, f: impl Fn(f64, f64) -> [f64; 3] + Send + Sync + 's
         }
         Ok(())
     };
-    Law::coefficient(Boxed::new(&heap(), callback).unwrap().erase(|f| f), gives)
+    Law::coefficient(
+        &heap(),
+        Boxed::new(&heap(), callback).unwrap().erase(|f| f),
+        gives,
+    )
+    .unwrap()
 }
 
 /// The same as a general flux, with `offset` added to its first component.
@@ -79,7 +84,12 @@ fn general(
         }
         Ok(())
     };
-    Law::general(Boxed::new(&heap(), callback).unwrap().erase(|f| f), gives)
+    Law::general(
+        &heap(),
+        Boxed::new(&heap(), callback).unwrap().erase(|f| f),
+        gives,
+    )
+    .unwrap()
 }
 
 fn graded_exponential(x: f64, t: f64) -> [f64; 3] {
@@ -730,7 +740,12 @@ fn a_law_that_goes_wrong_names_the_value() {
             .contains("flux is inf at grad u = [0.25, 0.0]")
     );
     let failing = |_: CoefficientBatch<'_>| -> Result { Err(error!(Callback, "no data")) };
-    let law = Law::coefficient(Boxed::new(&heap(), failing).unwrap().erase(|f| f), NOTHING);
+    let law = Law::coefficient(
+        &heap(),
+        Boxed::new(&heap(), failing).unwrap().erase(|f| f),
+        NOTHING,
+    )
+    .unwrap();
     assert_eq!(
         TestBatch::along_x(&[1.0]).run(&law, Isa::detect()).err(),
         Some(error!(Callback, "no data"))

@@ -70,6 +70,7 @@ impl Cholesky {
         threads: impl ParallelFor + 'static,
         count: usize,
     ) -> Result {
+        need!(THREADS);
         check_threads(count)?;
         let threads = Boxed::new(&self.rt.heap, threads)?;
         self.rt
@@ -95,6 +96,7 @@ impl Cholesky {
         columns: &[i32],
         coordinates: Option<(usize, &[f64])>,
     ) -> Result {
+        need!(CHOLESKY);
         self.pattern = None;
         self.forget_factor();
         self.factorization.release();
@@ -113,6 +115,7 @@ impl Cholesky {
     /// Factors the matrix that has these `values`, one for each of the analysed columns.
     /// After a failure the analysis stays, and there is no factor.
     pub fn factor(&mut self, values: &[f64]) -> Result {
+        need!(CHOLESKY);
         self.forget_factor();
         let Some(pattern) = &mut self.pattern else {
             return Err(error!(State, "factor needs a successful analyze first"));
@@ -132,6 +135,7 @@ impl Cholesky {
 
     /// Replaces one or more right-hand sides, stored one after another, by their solutions.
     pub fn solve(&mut self, x: &mut [f64]) -> Result {
+        need!(CHOLESKY);
         ensure!(
             self.factored,
             State,

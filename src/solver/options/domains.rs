@@ -1,6 +1,5 @@
 //! The kinds of values that options take, with the checks and messages of each.
 
-use crate::fem::MAX_DEGREE;
 use crate::runtime::{Isa, Result, Suggestion};
 
 /// What the host gives for an option.
@@ -14,8 +13,13 @@ impl<'a> Given<'a> {
     fn number(self, option: &str) -> Result<f64> {
         let value = match self {
             Self::Number(value) => value,
-            Self::Text(text) => (text.trim().parse())
-                .map_err(|_| error!(Argument, "option {option} takes a number, not '{text}'"))?,
+            Self::Text(text) => {
+                // Reading a number takes 12 KB of tables.
+                need!(FORMULAS);
+                let is_no_number =
+                    |_| error!(Argument, "option {option} takes a number, not '{text}'");
+                text.trim().parse().map_err(is_no_number)?
+            }
         };
         ensure!(
             value.is_finite(),
@@ -143,10 +147,7 @@ impl Domain<Degree> for Degrees {
         if matches!(given, Given::Text(text) if text.trim() == "auto") {
             return Ok(Degree::Auto);
         }
-        let degrees = Whole {
-            least: 0,
-            most: MAX_DEGREE as u64,
-        };
+        let degrees = Whole { least: 0, most: 4 };
         Ok(match degrees.accept(option, given)? {
             0 => Degree::Auto,
             degree => Degree::Fixed(degree),

@@ -8,7 +8,7 @@ use super::domains::{
 use crate::fem::{Indicator, Linearization};
 use crate::linalg::Method;
 use crate::model::Symmetry;
-use crate::runtime::{Isa, Result, Suggestion};
+use crate::runtime::{Isa, Result, Suggestion, built};
 
 /// What a change of an option undoes.
 #[derive(Clone, Copy)]
@@ -33,6 +33,7 @@ pub(in crate::solver) struct OptionSpec {
 /// Declares [`Options`] and `TABLE` from rows of `name: type = default, domain, effect;`.
 macro_rules! options {
     ($($(#[doc = $doc:literal])+ $name:ident: $type:ty = $default:expr, $domain:expr, $effect:ident;)+) => {
+        #[derive(Clone, Copy)]
         pub(in crate::solver) struct Options {
             $($(#[doc = $doc])+ pub $name: $type,)+
         }
@@ -189,8 +190,20 @@ impl OptionSpec {
 }
 
 impl Options {
+    /// Refuses a value that asks for a part which the build is without.
+    pub fn need_built(&self) -> Result {
+        need!(DEGREES, if matches!(self.degree, Degree::Fixed(2..)));
+        need!(CHOLESKY, if self.linear_solver == Method::Cholesky);
+        need!(MULTIGRID, if self.linear_solver == Method::Multigrid);
+        need!(BOUND, if self.bound || self.bound_tolerance > 0.0);
+        need!(TERMS, if self.symmetry != Symmetry::Cartesian);
+        need!(PREDICTION, if self.refinement == Refining::Predicted);
+        need!(THREADS, if self.threads > 1);
+        Ok(())
+    }
+
     pub fn wants_bound(&self) -> bool {
-        self.bound || self.bound_tolerance > 0.0
+        built::BOUND && (self.bound || self.bound_tolerance > 0.0)
     }
 
     /// The bilinear form of the scheme. With a line search Zarantonello's needs no damping that

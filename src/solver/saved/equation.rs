@@ -4,7 +4,7 @@
 use crate::model::{Condition, HostArray, PointSource, RegionSource, Robin, Settings};
 use crate::runtime::{Buf, Decoder, Encoder, Result, Saved, need_valid};
 use crate::solver::Solver;
-use crate::solver::data::sealed::SealedScalars;
+use crate::solver::data::sealed::{SealedRate, SealedScalars, SealedVectors};
 use crate::solver::goal_list::Goal;
 use crate::solver::goals::MAX_GOALS;
 
@@ -41,12 +41,14 @@ impl Solver {
     }
 
     pub(super) fn decode_equation(&mut self, input: &mut Decoder) -> Result {
-        // Making these four has checked all that there is to check.
-        self.problem.laws = input.take()?;
-        self.problem.flux_sources = input.take()?;
-        self.problem.sinks = input.take()?;
-        self.problem.exact_gradient = input.take()?;
-
+        each(input, |region, law| self.set_any_law(region, |_| Ok(law)))?;
+        each(input, |region, f| {
+            self.set_flux_source(region, SealedVectors(f))
+        })?;
+        each(input, |region, r| self.set_sink(region, SealedRate(r)))?;
+        if let Some(gradient) = input.take()? {
+            self.set_exact_gradient(SealedVectors(gradient))?;
+        }
         each(input, |region, source| match source {
             RegionSource::Density(g) => self.set_source(region, SealedScalars(g)),
             RegionSource::Total(total) => self.set_total_source(region, total),
@@ -82,7 +84,7 @@ impl Solver {
             }) => {
                 self.set_flux(tag, SealedScalars(value))?;
                 self.set_robin_alpha(tag, SealedScalars(alpha))?;
-                self.change_robin(tag, |_| Ok(outflow), |robin, own| robin.outflow = own)
+                outflow.map_or(Ok(()), |rate| self.set_outflow(tag, SealedRate(rate)))
             }
             // The mesh has its pairs of facets already.
             Condition::Periodic { partner, negated } => {
@@ -102,6 +104,7 @@ impl Solver {
 
     fn decode_goals(&mut self, input: &mut Decoder) -> Result {
         let goals: Buf<Goal> = input.take()?;
+        need!(GOALS, if !goals.is_empty());
         let is_valid = |goal: &Goal| {
             let tolerances = [goal.tolerance, goal.relative_tolerance];
             tolerances.iter().all(|&x| x.is_finite() && x >= 0.0)

@@ -21,7 +21,7 @@ use {crate::io::paths, std::path::Path};
 /// A refusal of any part of the contents is one of the file.
 fn of_contents(error: Error) -> Error {
     match error.kind() {
-        ErrorKind::Memory | ErrorKind::Callback => error,
+        ErrorKind::Memory | ErrorKind::Callback | ErrorKind::State => error,
         _ => error!(Format, "the saved state is not valid: {error}"),
     }
 }
@@ -30,6 +30,7 @@ impl Solver {
     /// Writes the solver's state: its options, its mesh with all bisections, its equation and goals,
     /// and its run up to the last finished level. Of a callback it notes only that there was one.
     pub fn save(&self, out: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+        need!(FILES);
         let contents = |out: &mut Encoder| {
             self.encode_options(out);
             self.encode_geometry(out)?;
@@ -109,6 +110,7 @@ impl Solver {
 
     /// A solver on this one's heap, whose level has yet to be completed.
     fn decoded(&self, state: &[u8]) -> Result<Boxed<Self>> {
+        need!(FILES);
         let heap = self.heap();
         let rest = frame::contents(state)?;
         let mut saved = Boxed::new(heap, Self::with_heap(heap))?;
@@ -173,7 +175,7 @@ impl Solver {
     }
 
     fn end_run_of_another_degree(&mut self) {
-        if self.degree() != self.level.grid.basis.degree {
+        if self.degree() != self.level.grid.basis.degree() {
             self.state.note(Event::ProblemChanged);
         }
     }
@@ -213,6 +215,7 @@ impl Solver {
     }
 
     fn take_file(&mut self, path: &Path, take: fn(&mut Self, &[u8]) -> Result) -> Result {
+        need!(FILES);
         frame::check_file(path)?;
         let state = paths::read(self.heap(), path, isize::MAX as usize)?;
         paths::in_file(path, take(self, &state))

@@ -78,6 +78,7 @@ impl Solver {
 
     fn decode_time(&mut self, input: &mut Decoder) -> Result {
         let step: Option<f64> = input.take()?;
+        need!(TERMS, if step.is_some());
         self.problem.time_step = step;
         self.problem.elapsed = input.take()?;
         let is_valid = step.is_none_or(|length| (1e-100..=1e100).contains(&length))
