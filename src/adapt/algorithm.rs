@@ -15,7 +15,7 @@ use super::discretization::Discretization;
 use super::line_search::search;
 use super::marking::Marker;
 use super::steps::{StepsOnMesh, TakenStep, too_slow};
-use crate::runtime::{Buf, Executor, Heap, Result};
+use crate::runtime::{Buf, Executor, Heap, Result, built};
 
 /// The adaptive loop and its parameters.
 pub struct Algorithm {
@@ -187,6 +187,11 @@ impl Algorithm {
             Model,
             "the indicators underflow: the data are out of range"
         );
-        discretization.refine(&self.marks)
+        discretization.refine(&self.marks)?;
+        if !built::SPEED {
+            self.marker = Marker::new(self.marks.heap());
+            self.marks.release();
+        }
+        Ok(())
     }
 }

@@ -199,7 +199,7 @@ impl Workspace {
         self.vectors_or_traces.release();
         self.direction.release();
         if built::FLEETING_MATRIX {
-            self.system.release_matrix();
+            self.system.leave_grid(self.direction.heap());
         }
     }
 
@@ -208,9 +208,10 @@ impl Workspace {
         if !built::FLEETING_MATRIX {
             return Ok(());
         }
+        // To grow later would leave a gap.
+        let length = (self.system.scratch_len(grid)).max(Vectors::FOR_CG * self.unknowns());
         self.vectors_or_traces.release();
-        self.vectors_or_traces
-            .resize(self.system.scratch_len(grid), 0.0)
+        self.vectors_or_traces.resize(length, 0.0)
     }
 
     /// And it gives way to them.

@@ -20,6 +20,9 @@ pub(super) struct CgVectors<'a> {
 }
 
 impl<'a> Vectors<'a> {
+    /// Those of [`CgVectors`].
+    pub const FOR_CG: usize = 5;
+
     /// The right-hand side is the front of `buffer`, which the caller fills in. The rest is lost.
     pub fn new(buffer: &'a mut Buf<f64>, rows: usize) -> Result<Self> {
         buffer.resize(buffer.len().max(2 * rows), 0.0)?;

@@ -79,6 +79,12 @@ impl StepSystem {
         self.solver.restart();
     }
 
+    /// Gives back the memory of the unknowns and the matrices. No solver may need them again.
+    pub fn leave_grid(&mut self, heap: &Heap) {
+        self.assembled = None;
+        self.assembly = Assembly::new(heap);
+    }
+
     /// Gives back most of the matrix's memory until it is assembled again.
     pub fn release_matrix(&mut self) {
         self.assembled = None;
