@@ -40,7 +40,7 @@ cargo := MAKEFLAGS= MFLAGS= $(CARGO)
 
 all: libraries build/bin/ailfem examples
 
-include $(patsubst %,tooling/make/%.mk,libraries examples install hosts python check lint bench)
+include $(patsubst %,tooling/make/%.mk,libraries examples install hosts cross python check lint bench)
 
 run: build/examples/lshape
 	build/examples/lshape $(ELEMENTS)
@@ -69,7 +69,8 @@ tools:
 
 system-tools:
 	@$(SCRIPTS)/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv \
-	    $$($(SCRIPTS)/build-cortex-m7 --packages)
+	    $$($(SCRIPTS)/build-cortex-m7 --packages) \
+	    $$($(SCRIPTS)/cargo-build-for --packages $(foreach system,$(SYSTEMS),$(target_$(system))))
 
 # A target directory elsewhere may be shared with other projects, and is left alone.
 clean:

@@ -112,9 +112,13 @@ static void solution(const block *b, jet *restrict u) {
 }
 
 static double now(void) {
+#ifdef TIME_UTC
     struct timespec time;
     timespec_get(&time, TIME_UTC);
     return (double)(time.tv_sec % 1000000) + 1e-9 * (double)time.tv_nsec;
+#else /* MinGW lacks that, but its clock() is the time of day too. */
+    return (double)clock() / CLOCKS_PER_SEC;
+#endif
 }
 
 /* g = -div(mu grad u). `seconds` adds up the time spent here. */

@@ -5,7 +5,7 @@
 ! lose their trailing blanks, indices start at 1, and callbacks are ordinary procedures with
 ! assumed-shape arrays. MIT OR Apache-2.0.
 !
-! What stands between BEGIN generated and END generated is made from ailfem.h, by
+! What stands between BEGIN generated and END generated is made from ailfem.h and this file, by
 !     AILFEM_UPDATE_HEADER=1 cargo test --test c_api header
 module ailfem
     use, intrinsic :: iso_c_binding
@@ -13,37 +13,41 @@ module ailfem
     private
 
     integer, parameter :: i4 = c_int32_t, i8 = c_int64_t, dp = c_double
+    ! In a narrow copy of an output, what the library has left alone.
+    integer(i4), parameter :: UNWRITTEN = -huge(0_i4)
 
     ! BEGIN generated constants
-    integer(i4), parameter, public :: AILFEM_VERSION_MAJOR = 0
-    integer(i4), parameter, public :: AILFEM_VERSION_MINOR = 1
-    integer(i4), parameter, public :: AILFEM_VERSION_PATCH = 0
-    integer(i4), parameter, public :: AILFEM_OK = 0
-    integer(i4), parameter, public :: AILFEM_MORE = 1
-    integer(i4), parameter, public :: AILFEM_ELEMENT_CAP = 2
-    integer(i4), parameter, public :: AILFEM_OUT_OF_MEMORY = 3
-    integer(i4), parameter, public :: AILFEM_CANCELLED = 4
-    integer(i4), parameter, public :: AILFEM_RESOLUTION = 5
-    integer(i4), parameter, public :: AILFEM_POINTS_OUTSIDE = 6
-    integer(i4), parameter, public :: AILFEM_ERROR_ARGUMENT = -1
-    integer(i4), parameter, public :: AILFEM_ERROR_MEMORY = -2
-    integer(i4), parameter, public :: AILFEM_ERROR_MESH = -3
-    integer(i4), parameter, public :: AILFEM_ERROR_MODEL = -4
-    integer(i4), parameter, public :: AILFEM_ERROR_CALLBACK = -5
-    integer(i4), parameter, public :: AILFEM_ERROR_NOT_POSITIVE_DEFINITE = -6
-    integer(i4), parameter, public :: AILFEM_ERROR_NO_CONVERGENCE = -7
-    integer(i4), parameter, public :: AILFEM_ERROR_STATE = -8
-    integer(i4), parameter, public :: AILFEM_ERROR_FORMAT = -9
-    integer(i4), parameter, public :: AILFEM_ERROR_IO = -10
-    integer(i4), parameter, public :: AILFEM_ERROR_LIMIT = -11
-    integer(i4), parameter, public :: AILFEM_ERROR_INTERNAL = -12
-    integer(i4), parameter, public :: AILFEM_ALL_REGIONS = -1
-    integer(i4), parameter, public :: AILFEM_ALL_BOUNDARIES = -1
-    integer(i4), parameter, public :: AILFEM_GIVES_DERIVATIVE = 1
-    integer(i4), parameter, public :: AILFEM_GIVES_POTENTIAL = 2
-    integer(i4), parameter, public :: AILFEM_SAME_MATRIX = 0
-    integer(i4), parameter, public :: AILFEM_NEW_VALUES = 1
-    integer(i4), parameter, public :: AILFEM_NEW_PATTERN = 2
+    integer, parameter, public :: AILFEM_VERSION_MAJOR = 0
+    integer, parameter, public :: AILFEM_VERSION_MINOR = 1
+    integer, parameter, public :: AILFEM_VERSION_PATCH = 0
+    integer, parameter, public :: AILFEM_OK = 0
+    integer, parameter, public :: AILFEM_MORE = 1
+    integer, parameter, public :: AILFEM_ELEMENT_CAP = 2
+    integer, parameter, public :: AILFEM_OUT_OF_MEMORY = 3
+    integer, parameter, public :: AILFEM_CANCELLED = 4
+    integer, parameter, public :: AILFEM_RESOLUTION = 5
+    integer, parameter, public :: AILFEM_POINTS_OUTSIDE = 6
+    integer, parameter, public :: AILFEM_ERROR_ARGUMENT = -1
+    integer, parameter, public :: AILFEM_ERROR_MEMORY = -2
+    integer, parameter, public :: AILFEM_ERROR_MESH = -3
+    integer, parameter, public :: AILFEM_ERROR_MODEL = -4
+    integer, parameter, public :: AILFEM_ERROR_CALLBACK = -5
+    integer, parameter, public :: AILFEM_ERROR_NOT_POSITIVE_DEFINITE = -6
+    integer, parameter, public :: AILFEM_ERROR_NO_CONVERGENCE = -7
+    integer, parameter, public :: AILFEM_ERROR_STATE = -8
+    integer, parameter, public :: AILFEM_ERROR_FORMAT = -9
+    integer, parameter, public :: AILFEM_ERROR_IO = -10
+    integer, parameter, public :: AILFEM_ERROR_LIMIT = -11
+    integer, parameter, public :: AILFEM_ERROR_INTERNAL = -12
+    integer, parameter, public :: AILFEM_ANY_PROBLEM = 0
+    integer, parameter, public :: AILFEM_MILD_PROBLEM = 1
+    integer, parameter, public :: AILFEM_ALL_REGIONS = -1
+    integer, parameter, public :: AILFEM_ALL_BOUNDARIES = -1
+    integer, parameter, public :: AILFEM_GIVES_DERIVATIVE = 1
+    integer, parameter, public :: AILFEM_GIVES_POTENTIAL = 2
+    integer, parameter, public :: AILFEM_SAME_MATRIX = 0
+    integer, parameter, public :: AILFEM_NEW_VALUES = 1
+    integer, parameter, public :: AILFEM_NEW_PATTERN = 2
     ! END generated constants
 
     ! BEGIN generated public functions
@@ -52,6 +56,7 @@ module ailfem
     public :: ailfem_create
     public :: ailfem_create_with_allocator
     public :: ailfem_create_in_buffer
+    public :: ailfem_buffer_size
     public :: ailfem_destroy
     public :: ailfem_last_error
     public :: ailfem_set_mesh
@@ -342,6 +347,228 @@ module ailfem
     interface ailfem_cholesky_solve
         module procedure cholesky_solve_one, cholesky_solve_many
     end interface
+    interface ailfem_status_name
+        module procedure ailfem_status_name, status_name_64
+    end interface
+    ! BEGIN generated generics
+    interface ailfem_set_mesh
+        module procedure ailfem_set_mesh, set_mesh_64
+    end interface
+    interface ailfem_tag_facets
+        module procedure ailfem_tag_facets, tag_facets_64
+    end interface
+    interface ailfem_tag_boundary
+        module procedure ailfem_tag_boundary, tag_boundary_64
+    end interface
+    interface ailfem_set_circle
+        module procedure ailfem_set_circle, set_circle_64
+    end interface
+    interface ailfem_set_sphere
+        module procedure ailfem_set_sphere, set_sphere_64
+    end interface
+    interface ailfem_set_cylinder
+        module procedure ailfem_set_cylinder, set_cylinder_64
+    end interface
+    interface ailfem_set_projection
+        module procedure ailfem_set_projection, set_projection_64
+    end interface
+    interface ailfem_set_law
+        module procedure ailfem_set_law, set_law_64
+    end interface
+    interface ailfem_set_law_formula
+        module procedure ailfem_set_law_formula, set_law_formula_64
+    end interface
+    interface ailfem_set_law_table
+        module procedure ailfem_set_law_table, set_law_table_64
+    end interface
+    interface ailfem_set_law_coefficient
+        module procedure ailfem_set_law_coefficient, set_law_coefficient_64
+    end interface
+    interface ailfem_set_law_flux
+        module procedure ailfem_set_law_flux, set_law_flux_64
+    end interface
+    interface ailfem_set_law_of_u
+        module procedure ailfem_set_law_of_u, set_law_of_u_64
+    end interface
+    interface ailfem_set_law_u_table
+        module procedure ailfem_set_law_u_table, set_law_u_table_64
+    end interface
+    interface ailfem_set_law_tensor_formula
+        module procedure ailfem_set_law_tensor_formula, set_law_tensor_formula_64
+    end interface
+    interface ailfem_set_source
+        module procedure ailfem_set_source, set_source_64
+    end interface
+    interface ailfem_set_source_constant
+        module procedure ailfem_set_source_constant, set_source_constant_64
+    end interface
+    interface ailfem_set_source_formula
+        module procedure ailfem_set_source_formula, set_source_formula_64
+    end interface
+    interface ailfem_set_flux_source
+        module procedure ailfem_set_flux_source, set_flux_source_64
+    end interface
+    interface ailfem_set_flux_source_constant
+        module procedure ailfem_set_flux_source_constant, set_flux_source_constant_64
+    end interface
+    interface ailfem_set_flux_source_formula
+        module procedure ailfem_set_flux_source_formula, set_flux_source_formula_64
+    end interface
+    interface ailfem_set_reaction
+        module procedure ailfem_set_reaction, set_reaction_64
+    end interface
+    interface ailfem_set_dirichlet
+        module procedure ailfem_set_dirichlet, set_dirichlet_64
+    end interface
+    interface ailfem_set_dirichlet_constant
+        module procedure ailfem_set_dirichlet_constant, set_dirichlet_constant_64
+    end interface
+    interface ailfem_set_dirichlet_formula
+        module procedure ailfem_set_dirichlet_formula, set_dirichlet_formula_64
+    end interface
+    interface ailfem_set_flux
+        module procedure ailfem_set_flux, set_flux_64
+    end interface
+    interface ailfem_set_flux_constant
+        module procedure ailfem_set_flux_constant, set_flux_constant_64
+    end interface
+    interface ailfem_set_flux_formula
+        module procedure ailfem_set_flux_formula, set_flux_formula_64
+    end interface
+    interface ailfem_set_robin
+        module procedure ailfem_set_robin, set_robin_64
+    end interface
+    interface ailfem_set_robin_constant
+        module procedure ailfem_set_robin_constant, set_robin_constant_64
+    end interface
+    interface ailfem_set_robin_formula
+        module procedure ailfem_set_robin_formula, set_robin_formula_64
+    end interface
+    interface ailfem_set_periodic
+        module procedure ailfem_set_periodic, set_periodic_64
+    end interface
+    interface ailfem_set_total_source
+        module procedure ailfem_set_total_source, set_total_source_64
+    end interface
+    interface ailfem_set_sink
+        module procedure ailfem_set_sink, set_sink_64
+    end interface
+    interface ailfem_set_sink_formula
+        module procedure ailfem_set_sink_formula, set_sink_formula_64
+    end interface
+    interface ailfem_set_outflow
+        module procedure ailfem_set_outflow, set_outflow_64
+    end interface
+    interface ailfem_set_outflow_formula
+        module procedure ailfem_set_outflow_formula, set_outflow_formula_64
+    end interface
+    interface ailfem_set_reaction_field
+        module procedure ailfem_set_reaction_field, set_reaction_field_64
+    end interface
+    interface ailfem_set_reaction_formula
+        module procedure ailfem_set_reaction_formula, set_reaction_formula_64
+    end interface
+    interface ailfem_set_robin_alpha
+        module procedure ailfem_set_robin_alpha, set_robin_alpha_64
+    end interface
+    interface ailfem_set_robin_alpha_formula
+        module procedure ailfem_set_robin_alpha_formula, set_robin_alpha_formula_64
+    end interface
+    interface ailfem_set_capacity
+        module procedure ailfem_set_capacity, set_capacity_64
+    end interface
+    interface ailfem_unset
+        module procedure ailfem_unset, unset_64
+    end interface
+    interface ailfem_get_warning
+        module procedure ailfem_get_warning, get_warning_64
+    end interface
+    interface ailfem_get_level_result
+        module procedure ailfem_get_level_result, get_level_result_64
+    end interface
+    interface ailfem_get_step_result
+        module procedure ailfem_get_step_result, get_step_result_64
+    end interface
+    interface ailfem_get_elements
+        module procedure ailfem_get_elements, get_elements_64
+    end interface
+    interface ailfem_get_regions
+        module procedure ailfem_get_regions, get_regions_64
+    end interface
+    interface ailfem_get_facets
+        module procedure ailfem_get_facets, get_facets_64
+    end interface
+    interface ailfem_get_facet_tags
+        module procedure ailfem_get_facet_tags, get_facet_tags_64
+    end interface
+    interface ailfem_evaluate
+        module procedure ailfem_evaluate, evaluate_64
+    end interface
+    interface ailfem_get_integral
+        module procedure ailfem_get_integral, get_integral_64
+    end interface
+    interface ailfem_get_boundary_flux
+        module procedure ailfem_get_boundary_flux, get_boundary_flux_64
+    end interface
+    interface ailfem_get_force
+        module procedure ailfem_get_force, get_force_64
+    end interface
+    interface ailfem_get_ancestors
+        module procedure ailfem_get_ancestors, get_ancestors_64
+    end interface
+    interface ailfem_get_element_nodes
+        module procedure ailfem_get_element_nodes, get_element_nodes_64
+    end interface
+    interface ailfem_add_region_goal
+        module procedure ailfem_add_region_goal, add_region_goal_64
+    end interface
+    interface ailfem_add_flux_goal
+        module procedure ailfem_add_flux_goal, add_flux_goal_64
+    end interface
+    interface ailfem_add_force_goal
+        module procedure ailfem_add_force_goal, add_force_goal_64
+    end interface
+    interface ailfem_add_torque_goal
+        module procedure ailfem_add_torque_goal, add_torque_goal_64
+    end interface
+    interface ailfem_get_goal
+        module procedure ailfem_get_goal, get_goal_64
+    end interface
+    interface ailfem_get_goal_derivative
+        module procedure ailfem_get_goal_derivative, get_goal_derivative_64
+    end interface
+    interface ailfem_read_bh_table
+        module procedure ailfem_read_bh_table, read_bh_table_64
+    end interface
+    interface ailfem_read_bh_table_file
+        module procedure ailfem_read_bh_table_file, read_bh_table_file_64
+    end interface
+    interface ailfem_get_region_number
+        module procedure ailfem_get_region_number, get_region_number_64
+    end interface
+    interface ailfem_get_boundary_number
+        module procedure ailfem_get_boundary_number, get_boundary_number_64
+    end interface
+    interface ailfem_get_region_name
+        module procedure ailfem_get_region_name, get_region_name_64
+    end interface
+    interface ailfem_get_boundary_name
+        module procedure ailfem_get_boundary_name, get_boundary_name_64
+    end interface
+    interface ailfem_cholesky_analyze
+        module procedure ailfem_cholesky_analyze, cholesky_analyze_64
+    end interface
+    ! END generated generics
+
+    interface make_room
+        module procedure make_room_0, make_room_1, make_room_2
+    end interface
+    interface copy_in
+        module procedure copy_in_1, copy_in_2
+    end interface
+    interface widen
+        module procedure widen_0, widen_1, widen_2
+    end interface
 
     ! The functions of ailfem.h. Each has a body of its own: gfortran 12 loses VALUE from a shared
     ! interface.
@@ -372,6 +599,15 @@ module ailfem
             type(c_ptr), value :: buffer
             integer(c_size_t), value :: bytes
             type(c_ptr), intent(out) :: out
+        end function
+        integer(i4) function c_buffer_size(dimension, degree, elements, demand, out) &
+                bind(c, name='ailfem_buffer_size')
+            import
+            integer(i4), value :: dimension
+            integer(i4), value :: degree
+            integer(i4), value :: elements
+            integer(i4), value :: demand
+            integer(c_size_t), intent(inout), optional :: out
         end function
         subroutine c_destroy(solver) bind(c, name='ailfem_destroy')
             import
@@ -1356,13 +1592,15 @@ contains
 
     ! ---- Lifetime --------------------------------------------------------------------------------
 
-    recursive integer(i4) function ailfem_create(solver) result(status)
+    recursive integer function ailfem_create(solver) result(status)
         type(ailfem_solver), intent(out) :: solver
         status = new_state(solver%state)
-        if (status == 0) status = adopt(solver%state, c_create(solver%state%handle), c_set_int)
+        if (status /= 0) return
+        status = c_create(solver%state%handle)
+        status = adopt(solver%state, status, c_set_int)
     end function
 
-    recursive integer(i4) function ailfem_create_with_allocator(allocate, release, user, solver) &
+    recursive integer function ailfem_create_with_allocator(allocate, release, user, solver) &
             result(status)
         procedure(ailfem_allocate_fn) :: allocate
         procedure(ailfem_release_fn) :: release
@@ -1376,7 +1614,7 @@ contains
     end function
 
     ! The buffer is a pointer, or a whole array with the TARGET attribute that outlives the solver.
-    recursive integer(i4) function ailfem_create_in_buffer(buffer, solver) result(status)
+    recursive integer function ailfem_create_in_buffer(buffer, solver) result(status)
         integer(c_int8_t), pointer, contiguous, intent(in) :: buffer(:)
         type(ailfem_solver), intent(out) :: solver
         status = AILFEM_ERROR_ARGUMENT
@@ -1385,6 +1623,17 @@ contains
         if (status /= 0) return
         status = c_create_in_buffer(c_loc(buffer), size(buffer, kind=c_size_t), solver%state%handle)
         status = adopt(solver%state, status, c_set_int)
+    end function
+
+    recursive integer function ailfem_buffer_size(dimension, degree, elements, demand, bytes) &
+            result(status)
+        integer, intent(in) :: dimension, degree, elements, demand
+        integer(c_size_t), intent(inout) :: bytes
+        integer(i4) :: counts(4)
+        ! The library refuses both ends of this range.
+        counts = int(max(-1_i8, min(int([dimension, degree, elements, demand], i8), &
+            int(huge(0_i4), i8))), i4)
+        status = c_buffer_size(counts(1), counts(2), counts(3), counts(4), bytes)
     end function
 
     recursive subroutine ailfem_destroy(solver)
@@ -1409,7 +1658,7 @@ contains
     ! ---- The mesh --------------------------------------------------------------------------------
 
     ! coordinates(dimension, vertices), elements(dimension + 1, elements), regions(elements).
-    recursive integer(i4) function ailfem_set_mesh(solver, coordinates, elements, regions) &
+    recursive integer function ailfem_set_mesh(solver, coordinates, elements, regions) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: coordinates(:, :)
@@ -1426,14 +1675,14 @@ contains
         if (status == 0) status = note_mesh(solver%state)
     end function
 
-    recursive integer(i4) function ailfem_set_builtin_mesh(solver, name) result(status)
+    recursive integer function ailfem_set_builtin_mesh(solver, name) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         status = c_set_builtin_mesh(handle(solver%state), terminated(name))
         if (status == 0) status = note_mesh(solver%state)
     end function
 
-    recursive integer(i4) function ailfem_tag_facets(solver, facets, tags) result(status)
+    recursive integer function ailfem_tag_facets(solver, facets, tags) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: facets(:, :), tags(:)
         status = need_shape(solver%state, 'facets', shape(facets), &
@@ -1443,13 +1692,13 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_tag_boundary(solver, tag) result(status)
+    recursive integer function ailfem_tag_boundary(solver, tag) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         status = c_tag_boundary(handle(solver%state), tag)
     end function
 
-    recursive integer(i4) function ailfem_set_circle(solver, tag, center, radius) result(status)
+    recursive integer function ailfem_set_circle(solver, tag, center, radius) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: center(:), radius
@@ -1457,7 +1706,7 @@ contains
         if (status == 0) status = c_set_circle(handle(solver%state), tag, center, radius)
     end function
 
-    recursive integer(i4) function ailfem_set_sphere(solver, tag, center, radius) result(status)
+    recursive integer function ailfem_set_sphere(solver, tag, center, radius) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: center(:), radius
@@ -1465,7 +1714,7 @@ contains
         if (status == 0) status = c_set_sphere(handle(solver%state), tag, center, radius)
     end function
 
-    recursive integer(i4) function ailfem_set_cylinder(solver, tag, point, axis, radius) &
+    recursive integer function ailfem_set_cylinder(solver, tag, point, axis, radius) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
@@ -1475,7 +1724,7 @@ contains
         if (status == 0) status = c_set_cylinder(handle(solver%state), tag, point, axis, radius)
     end function
 
-    recursive integer(i4) function ailfem_set_projection(solver, tag, project) result(status)
+    recursive integer function ailfem_set_projection(solver, tag, project) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         procedure(ailfem_projection_fn) :: project
@@ -1486,14 +1735,14 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_refine(solver, marks) result(status)
+    recursive integer function ailfem_refine(solver, marks) result(status)
         type(ailfem_solver), intent(in) :: solver
         logical, intent(in) :: marks(:)
         status = c_refine(handle(solver%state), size(marks, kind=i4), &
             merge(1_c_int8_t, 0_c_int8_t, marks))
     end function
 
-    recursive integer(i4) function ailfem_coarsen(solver, marks) result(status)
+    recursive integer function ailfem_coarsen(solver, marks) result(status)
         type(ailfem_solver), intent(in) :: solver
         logical, intent(in) :: marks(:)
         status = c_coarsen(handle(solver%state), size(marks, kind=i4), &
@@ -1502,7 +1751,7 @@ contains
 
     ! ---- Laws ------------------------------------------------------------------------------------
 
-    recursive integer(i4) function ailfem_set_law(solver, region, name, parameters) result(status)
+    recursive integer function ailfem_set_law(solver, region, name, parameters) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: name
@@ -1515,14 +1764,14 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_law_formula(solver, region, mu) result(status)
+    recursive integer function ailfem_set_law_formula(solver, region, mu) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: mu
         status = c_set_law_formula(handle(solver%state), region, terminated(mu))
     end function
 
-    recursive integer(i4) function ailfem_set_law_table(solver, region, b, h) result(status)
+    recursive integer function ailfem_set_law_table(solver, region, b, h) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: b(:), h(:)
@@ -1532,7 +1781,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_law_coefficient(solver, region, gives, mu) &
+    recursive integer function ailfem_set_law_coefficient(solver, region, gives, mu) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region, gives
@@ -1543,7 +1792,7 @@ contains
             c_funloc(call_coefficient), user)
     end function
 
-    recursive integer(i4) function ailfem_set_law_flux(solver, region, gives, flux) result(status)
+    recursive integer function ailfem_set_law_flux(solver, region, gives, flux) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region, gives
         procedure(ailfem_flux_fn) :: flux
@@ -1554,7 +1803,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_law_of_u(solver, region, mu) result(status)
+    recursive integer function ailfem_set_law_of_u(solver, region, mu) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         procedure(ailfem_u_law_fn) :: mu
@@ -1564,7 +1813,7 @@ contains
         status = c_set_law_of_u(handle(solver%state), region, c_funloc(call_u_law), user)
     end function
 
-    recursive integer(i4) function ailfem_set_law_u_table(solver, region, u, mu) result(status)
+    recursive integer function ailfem_set_law_u_table(solver, region, u, mu) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: u(:), mu(:)
@@ -1573,7 +1822,7 @@ contains
         status = c_set_law_u_table(handle(solver%state), region, size(u, kind=i4), u, mu)
     end function
 
-    recursive integer(i4) function ailfem_set_law_tensor_formula(solver, region, entries) &
+    recursive integer function ailfem_set_law_tensor_formula(solver, region, entries) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
@@ -1583,7 +1832,7 @@ contains
 
     ! ---- Data and boundary conditions ------------------------------------------------------------
 
-    recursive integer(i4) function ailfem_set_source(solver, region, g) result(status)
+    recursive integer function ailfem_set_source(solver, region, g) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         procedure(ailfem_field_fn) :: g
@@ -1594,21 +1843,21 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_source_constant(solver, region, g) result(status)
+    recursive integer function ailfem_set_source_constant(solver, region, g) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: g
         status = c_set_source_constant(handle(solver%state), region, g)
     end function
 
-    recursive integer(i4) function ailfem_set_source_formula(solver, region, g) result(status)
+    recursive integer function ailfem_set_source_formula(solver, region, g) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: g
         status = c_set_source_formula(handle(solver%state), region, terminated(g))
     end function
 
-    recursive integer(i4) function ailfem_set_flux_source(solver, region, f) result(status)
+    recursive integer function ailfem_set_flux_source(solver, region, f) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         procedure(ailfem_vector_field_fn) :: f
@@ -1620,28 +1869,28 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_flux_source_constant(solver, region, f) result(status)
+    recursive integer function ailfem_set_flux_source_constant(solver, region, f) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: f(:)
         status = c_set_flux_source_constant(handle(solver%state), region, size(f, kind=i4), f)
     end function
 
-    recursive integer(i4) function ailfem_set_flux_source_formula(solver, region, f) result(status)
+    recursive integer function ailfem_set_flux_source_formula(solver, region, f) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: f
         status = c_set_flux_source_formula(handle(solver%state), region, terminated(f))
     end function
 
-    recursive integer(i4) function ailfem_set_reaction(solver, region, c) result(status)
+    recursive integer function ailfem_set_reaction(solver, region, c) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: c
         status = c_set_reaction(handle(solver%state), region, c)
     end function
 
-    recursive integer(i4) function ailfem_set_dirichlet(solver, tag, u) result(status)
+    recursive integer function ailfem_set_dirichlet(solver, tag, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         procedure(ailfem_field_fn) :: u
@@ -1652,21 +1901,21 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_dirichlet_constant(solver, tag, u) result(status)
+    recursive integer function ailfem_set_dirichlet_constant(solver, tag, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: u
         status = c_set_dirichlet_constant(handle(solver%state), tag, u)
     end function
 
-    recursive integer(i4) function ailfem_set_dirichlet_formula(solver, tag, u) result(status)
+    recursive integer function ailfem_set_dirichlet_formula(solver, tag, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         character(*), intent(in) :: u
         status = c_set_dirichlet_formula(handle(solver%state), tag, terminated(u))
     end function
 
-    recursive integer(i4) function ailfem_set_flux(solver, tag, h) result(status)
+    recursive integer function ailfem_set_flux(solver, tag, h) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         procedure(ailfem_field_fn) :: h
@@ -1675,21 +1924,21 @@ contains
         if (status == 0) status = c_set_flux(handle(solver%state), tag, c_funloc(call_field), user)
     end function
 
-    recursive integer(i4) function ailfem_set_flux_constant(solver, tag, h) result(status)
+    recursive integer function ailfem_set_flux_constant(solver, tag, h) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: h
         status = c_set_flux_constant(handle(solver%state), tag, h)
     end function
 
-    recursive integer(i4) function ailfem_set_flux_formula(solver, tag, h) result(status)
+    recursive integer function ailfem_set_flux_formula(solver, tag, h) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         character(*), intent(in) :: h
         status = c_set_flux_formula(handle(solver%state), tag, terminated(h))
     end function
 
-    recursive integer(i4) function ailfem_set_robin(solver, tag, alpha, h) result(status)
+    recursive integer function ailfem_set_robin(solver, tag, alpha, h) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: alpha
@@ -1701,14 +1950,14 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_robin_constant(solver, tag, alpha, h) result(status)
+    recursive integer function ailfem_set_robin_constant(solver, tag, alpha, h) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: alpha, h
         status = c_set_robin_constant(handle(solver%state), tag, alpha, h)
     end function
 
-    recursive integer(i4) function ailfem_set_robin_formula(solver, tag, alpha, h) result(status)
+    recursive integer function ailfem_set_robin_formula(solver, tag, alpha, h) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(in) :: alpha
@@ -1716,13 +1965,13 @@ contains
         status = c_set_robin_formula(handle(solver%state), tag, alpha, terminated(h))
     end function
 
-    recursive integer(i4) function ailfem_set_periodic(solver, tag, partner, sign) result(status)
+    recursive integer function ailfem_set_periodic(solver, tag, partner, sign) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag, partner, sign
         status = c_set_periodic(handle(solver%state), tag, partner, sign)
     end function
 
-    recursive integer(i4) function ailfem_set_initial_guess(solver, u) result(status)
+    recursive integer function ailfem_set_initial_guess(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_field_fn) :: u
         type(c_ptr) :: user
@@ -1732,25 +1981,25 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_initial_guess_constant(solver, u) result(status)
+    recursive integer function ailfem_set_initial_guess_constant(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: u
         status = c_set_initial_guess_constant(handle(solver%state), u)
     end function
 
-    recursive integer(i4) function ailfem_set_initial_guess_formula(solver, u) result(status)
+    recursive integer function ailfem_set_initial_guess_formula(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: u
         status = c_set_initial_guess_formula(handle(solver%state), terminated(u))
     end function
 
-    recursive integer(i4) function ailfem_set_initial_values(solver, u) result(status)
+    recursive integer function ailfem_set_initial_values(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: u(:)
         status = c_set_initial_values(handle(solver%state), size(u, kind=i4), u)
     end function
 
-    recursive integer(i4) function ailfem_set_exact_gradient(solver, gradient) result(status)
+    recursive integer function ailfem_set_exact_gradient(solver, gradient) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_vector_field_fn) :: gradient
         type(c_ptr) :: user
@@ -1760,32 +2009,32 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_exact_gradient_formula(solver, gradient) &
+    recursive integer function ailfem_set_exact_gradient_formula(solver, gradient) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: gradient
         status = c_set_exact_gradient_formula(handle(solver%state), terminated(gradient))
     end function
 
-    recursive integer(i4) function ailfem_set_exact_solution_formula(solver, u) result(status)
+    recursive integer function ailfem_set_exact_solution_formula(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: u
         status = c_set_exact_solution_formula(handle(solver%state), terminated(u))
     end function
 
-    recursive integer(i4) function ailfem_reset_equation(solver) result(status)
+    recursive integer function ailfem_reset_equation(solver) result(status)
         type(ailfem_solver), intent(in) :: solver
         status = c_reset_equation(handle(solver%state))
     end function
 
-    recursive integer(i4) function ailfem_set_total_source(solver, region, total) result(status)
+    recursive integer function ailfem_set_total_source(solver, region, total) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: total
         status = c_set_total_source(handle(solver%state), region, total)
     end function
 
-    recursive integer(i4) function ailfem_add_point_source(solver, point, radius, strength) &
+    recursive integer function ailfem_add_point_source(solver, point, radius, strength) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: point(:), radius, strength
@@ -1793,7 +2042,7 @@ contains
         if (status == 0) status = c_add_point_source(handle(solver%state), point, radius, strength)
     end function
 
-    recursive integer(i4) function ailfem_set_sink(solver, region, r) result(status)
+    recursive integer function ailfem_set_sink(solver, region, r) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         procedure(ailfem_rate_fn) :: r
@@ -1803,14 +2052,14 @@ contains
         status = c_set_sink(handle(solver%state), region, c_funloc(call_rate), user)
     end function
 
-    recursive integer(i4) function ailfem_set_sink_formula(solver, region, r) result(status)
+    recursive integer function ailfem_set_sink_formula(solver, region, r) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: r
         status = c_set_sink_formula(handle(solver%state), region, terminated(r))
     end function
 
-    recursive integer(i4) function ailfem_set_outflow(solver, tag, outflow) result(status)
+    recursive integer function ailfem_set_outflow(solver, tag, outflow) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         procedure(ailfem_rate_fn) :: outflow
@@ -1820,14 +2069,14 @@ contains
         status = c_set_outflow(handle(solver%state), tag, c_funloc(call_rate), user)
     end function
 
-    recursive integer(i4) function ailfem_set_outflow_formula(solver, tag, outflow) result(status)
+    recursive integer function ailfem_set_outflow_formula(solver, tag, outflow) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         character(*), intent(in) :: outflow
         status = c_set_outflow_formula(handle(solver%state), tag, terminated(outflow))
     end function
 
-    recursive integer(i4) function ailfem_set_reaction_field(solver, region, c) result(status)
+    recursive integer function ailfem_set_reaction_field(solver, region, c) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         procedure(ailfem_field_fn) :: c
@@ -1837,14 +2086,14 @@ contains
         status = c_set_reaction_field(handle(solver%state), region, c_funloc(call_field), user)
     end function
 
-    recursive integer(i4) function ailfem_set_reaction_formula(solver, region, c) result(status)
+    recursive integer function ailfem_set_reaction_formula(solver, region, c) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: c
         status = c_set_reaction_formula(handle(solver%state), region, terminated(c))
     end function
 
-    recursive integer(i4) function ailfem_set_robin_alpha(solver, tag, alpha) result(status)
+    recursive integer function ailfem_set_robin_alpha(solver, tag, alpha) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         procedure(ailfem_field_fn) :: alpha
@@ -1854,27 +2103,27 @@ contains
         status = c_set_robin_alpha(handle(solver%state), tag, c_funloc(call_field), user)
     end function
 
-    recursive integer(i4) function ailfem_set_robin_alpha_formula(solver, tag, alpha) result(status)
+    recursive integer function ailfem_set_robin_alpha_formula(solver, tag, alpha) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         character(*), intent(in) :: alpha
         status = c_set_robin_alpha_formula(handle(solver%state), tag, terminated(alpha))
     end function
 
-    recursive integer(i4) function ailfem_set_capacity(solver, region, capacity) result(status)
+    recursive integer function ailfem_set_capacity(solver, region, capacity) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         real(dp), intent(in) :: capacity
         status = c_set_capacity(handle(solver%state), region, capacity)
     end function
 
-    recursive integer(i4) function ailfem_start_time_step(solver, length) result(status)
+    recursive integer function ailfem_start_time_step(solver, length) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: length
         status = c_start_time_step(handle(solver%state), length)
     end function
 
-    recursive integer(i4) function ailfem_unset(solver, name, which) result(status)
+    recursive integer function ailfem_unset(solver, name, which) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         integer(i4), intent(in) :: which
@@ -1883,28 +2132,28 @@ contains
 
     ! ---- Options, and the run --------------------------------------------------------------------
 
-    recursive integer(i4) function set_int64(solver, option, value) result(status)
+    recursive integer function set_int64(solver, option, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: option
         integer(i8), intent(in) :: value
         status = c_set_int(handle(solver%state), terminated(option), value)
     end function
 
-    recursive integer(i4) function set_int32(solver, option, value) result(status)
+    recursive integer function set_int32(solver, option, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: option
         integer(i4), intent(in) :: value
         status = c_set_int(handle(solver%state), terminated(option), int(value, i8))
     end function
 
-    recursive integer(i4) function get_int64(solver, name, value) result(status)
+    recursive integer function get_int64(solver, name, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         integer(i8), intent(inout) :: value
         status = c_get_int(handle(solver%state), terminated(name), value)
     end function
 
-    recursive integer(i4) function get_int32(solver, name, value) result(status)
+    recursive integer function get_int32(solver, name, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         integer(i4), intent(inout) :: value
@@ -1913,21 +2162,21 @@ contains
         if (status == 0) status = narrow(solver%state, name, wide, value)
     end function
 
-    recursive integer(i4) function ailfem_set_real(solver, option, value) result(status)
+    recursive integer function ailfem_set_real(solver, option, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: option
         real(dp), intent(in) :: value
         status = c_set_real(handle(solver%state), terminated(option), value)
     end function
 
-    recursive integer(i4) function ailfem_set_string(solver, option, value) result(status)
+    recursive integer function ailfem_set_string(solver, option, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: option, value
         status = c_set_string(handle(solver%state), terminated(option), terminated(value))
     end function
 
     ! Without the procedure, this and the next two take back the one that was set.
-    recursive integer(i4) function ailfem_set_progress(solver, progress) result(status)
+    recursive integer function ailfem_set_progress(solver, progress) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_progress_fn), optional :: progress
         type(c_ptr) :: user
@@ -1941,7 +2190,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_parallel_for(solver, parallel_for) result(status)
+    recursive integer function ailfem_set_parallel_for(solver, parallel_for) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_parallel_for_fn), optional :: parallel_for
         type(c_ptr) :: user
@@ -1955,7 +2204,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_set_linear_solver(solver, solve) result(status)
+    recursive integer function ailfem_set_linear_solver(solver, solve) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_linear_solver_fn), optional :: solve
         type(c_ptr) :: user
@@ -1970,26 +2219,26 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_solve(solver) result(status)
+    recursive integer function ailfem_solve(solver) result(status)
         type(ailfem_solver), intent(in) :: solver
         status = c_solve(handle(solver%state))
     end function
 
-    recursive integer(i4) function ailfem_step(solver) result(status)
+    recursive integer function ailfem_step(solver) result(status)
         type(ailfem_solver), intent(in) :: solver
         status = c_step(handle(solver%state))
     end function
 
     ! ---- Results ---------------------------------------------------------------------------------
 
-    recursive integer(i4) function ailfem_get_real(solver, name, value) result(status)
+    recursive integer function ailfem_get_real(solver, name, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         real(dp), intent(inout) :: value
         status = c_get_real(handle(solver%state), terminated(name), value)
     end function
 
-    recursive integer(i4) function ailfem_get_string(solver, option, value) result(status)
+    recursive integer function ailfem_get_string(solver, option, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: option
         character(*), intent(inout) :: value
@@ -1998,7 +2247,7 @@ contains
         if (status == 0) value = buffer(:index(buffer, c_null_char) - 1)
     end function
 
-    recursive integer(i4) function ailfem_get_warning(solver, place, text) result(status)
+    recursive integer function ailfem_get_warning(solver, place, text) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: place
         character(*), intent(inout) :: text
@@ -2007,7 +2256,7 @@ contains
         if (status == 0) text = buffer(:index(buffer, c_null_char) - 1)
     end function
 
-    recursive integer(i4) function ailfem_get_level_result(solver, level, name, value) &
+    recursive integer function ailfem_get_level_result(solver, level, name, value) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: level
@@ -2016,7 +2265,7 @@ contains
         status = c_get_level_result(handle(solver%state), level, terminated(name), value)
     end function
 
-    recursive integer(i4) function ailfem_get_step_result(solver, step, name, value) result(status)
+    recursive integer function ailfem_get_step_result(solver, step, name, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: step
         character(*), intent(in) :: name
@@ -2025,7 +2274,7 @@ contains
     end function
 
     ! In this and the next six, the last extent may be larger than needed.
-    recursive integer(i4) function ailfem_get_vertices(solver, coordinates) result(status)
+    recursive integer function ailfem_get_vertices(solver, coordinates) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout) :: coordinates(:, :)
         status = need_shape(solver%state, 'coordinates', shape(coordinates), &
@@ -2035,7 +2284,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_get_elements(solver, elements) result(status)
+    recursive integer function ailfem_get_elements(solver, elements) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: elements(:, :)
         status = need_shape(solver%state, 'elements', shape(elements), &
@@ -2045,13 +2294,13 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_get_regions(solver, regions) result(status)
+    recursive integer function ailfem_get_regions(solver, regions) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: regions(:)
         status = c_get_regions(handle(solver%state), size(regions, kind=i8), regions)
     end function
 
-    recursive integer(i4) function ailfem_get_facets(solver, facets) result(status)
+    recursive integer function ailfem_get_facets(solver, facets) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: facets(:, :)
         status = need_shape(solver%state, 'facets', shape(facets), &
@@ -2059,25 +2308,25 @@ contains
         if (status == 0) status = c_get_facets(handle(solver%state), size(facets, kind=i8), facets)
     end function
 
-    recursive integer(i4) function ailfem_get_facet_tags(solver, tags) result(status)
+    recursive integer function ailfem_get_facet_tags(solver, tags) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: tags(:)
         status = c_get_facet_tags(handle(solver%state), size(tags, kind=i8), tags)
     end function
 
-    recursive integer(i4) function ailfem_get_solution(solver, u) result(status)
+    recursive integer function ailfem_get_solution(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout) :: u(:)
         status = c_get_solution(handle(solver%state), size(u, kind=i8), u)
     end function
 
-    recursive integer(i4) function ailfem_get_indicators(solver, indicators) result(status)
+    recursive integer function ailfem_get_indicators(solver, indicators) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout) :: indicators(:)
         status = c_get_indicators(handle(solver%state), size(indicators, kind=i8), indicators)
     end function
 
-    recursive integer(i4) function ailfem_evaluate(solver, points, u, gradients, fluxes, elements) &
+    recursive integer function ailfem_evaluate(solver, points, u, gradients, fluxes, elements) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: points(:, :)
@@ -2103,7 +2352,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_get_integral(solver, region, name, value) result(status)
+    recursive integer function ailfem_get_integral(solver, region, name, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
         character(*), intent(in) :: name
@@ -2111,14 +2360,14 @@ contains
         status = c_get_integral(handle(solver%state), region, terminated(name), value)
     end function
 
-    recursive integer(i4) function ailfem_get_boundary_flux(solver, tag, value) result(status)
+    recursive integer function ailfem_get_boundary_flux(solver, tag, value) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
         real(dp), intent(inout) :: value
         status = c_get_boundary_flux(handle(solver%state), tag, value)
     end function
 
-    recursive integer(i4) function ailfem_get_force(solver, regions, force, torque, center) &
+    recursive integer function ailfem_get_force(solver, regions, force, torque, center) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: regions(:)
@@ -2138,7 +2387,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_evaluate_balanced_flux(solver, points, fluxes) &
+    recursive integer function ailfem_evaluate_balanced_flux(solver, points, fluxes) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: points(:, :)
@@ -2152,7 +2401,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_get_facet_fluxes(solver, fluxes) result(status)
+    recursive integer function ailfem_get_facet_fluxes(solver, fluxes) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout) :: fluxes(:, :)
         status = need_shape(solver%state, 'fluxes', shape(fluxes), &
@@ -2164,7 +2413,7 @@ contains
 
     ! ---- The host's own arrays, and the nodes ----------------------------------------------------
 
-    recursive integer(i4) function ailfem_set_element_data(solver, name, values) result(status)
+    recursive integer function ailfem_set_element_data(solver, name, values) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         real(dp), intent(in) :: values(:)
@@ -2172,7 +2421,7 @@ contains
             kind=i4), values)
     end function
 
-    recursive integer(i4) function ailfem_set_vertex_data(solver, name, values) result(status)
+    recursive integer function ailfem_set_vertex_data(solver, name, values) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         real(dp), intent(in) :: values(:)
@@ -2180,14 +2429,14 @@ contains
             values)
     end function
 
-    recursive integer(i4) function ailfem_get_ancestors(solver, ancestors) result(status)
+    recursive integer function ailfem_get_ancestors(solver, ancestors) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: ancestors(:)
         status = c_get_ancestors(handle(solver%state), size(ancestors, kind=i8), ancestors)
     end function
 
     ! u(first_elements), and the others (dimension, first_elements).
-    recursive integer(i4) function ailfem_get_element_means(solver, u, gradients, fluxes) &
+    recursive integer function ailfem_get_element_means(solver, u, gradients, fluxes) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout), optional, contiguous :: u(:), gradients(:, :), fluxes(:, :)
@@ -2209,13 +2458,13 @@ contains
         status = c_get_element_means(handle(solver%state), int(count, i4), u, gradients, fluxes)
     end function
 
-    recursive integer(i4) function ailfem_get_node_count(solver, count) result(status)
+    recursive integer function ailfem_get_node_count(solver, count) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i8), intent(inout) :: count
         status = c_get_node_count(handle(solver%state), count)
     end function
 
-    recursive integer(i4) function ailfem_get_nodes(solver, coordinates) result(status)
+    recursive integer function ailfem_get_nodes(solver, coordinates) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout) :: coordinates(:, :)
         status = need_shape(solver%state, 'coordinates', shape(coordinates), &
@@ -2225,7 +2474,7 @@ contains
     end function
 
     ! elements(nodes of one element, elements).
-    recursive integer(i4) function ailfem_get_element_nodes(solver, elements) result(status)
+    recursive integer function ailfem_get_element_nodes(solver, elements) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(inout) :: elements(:, :)
         integer(i8) :: degree
@@ -2242,13 +2491,13 @@ contains
         status = c_get_element_nodes(handle(solver%state), size(elements, kind=i8), elements)
     end function
 
-    recursive integer(i4) function ailfem_get_node_values(solver, u) result(status)
+    recursive integer function ailfem_get_node_values(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(inout) :: u(:)
         status = c_get_node_values(handle(solver%state), size(u, kind=i8), u)
     end function
 
-    recursive integer(i4) function ailfem_set_node_values(solver, u) result(status)
+    recursive integer function ailfem_set_node_values(solver, u) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: u(:)
         status = c_set_node_values(handle(solver%state), size(u, kind=i4), u)
@@ -2264,7 +2513,7 @@ contains
     end function
 
     ! A point or a direction has one coordinate for each dimension, if it is there.
-    recursive integer(i4) function need_vector(solver, name, vector) result(status)
+    recursive integer function need_vector(solver, name, vector) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         real(dp), intent(in), optional :: vector(:)
@@ -2274,7 +2523,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_add_point_goal(solver, point, along, tolerance, &
+    recursive integer function ailfem_add_point_goal(solver, point, along, tolerance, &
             relative_tolerance) result(status)
         type(ailfem_solver), intent(in) :: solver
         real(dp), intent(in) :: point(:)
@@ -2288,7 +2537,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_add_region_goal(solver, region, name, tolerance, &
+    recursive integer function ailfem_add_region_goal(solver, region, name, tolerance, &
             relative_tolerance) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
@@ -2298,7 +2547,7 @@ contains
             or_unset(tolerance), or_unset(relative_tolerance))
     end function
 
-    recursive integer(i4) function ailfem_add_flux_goal(solver, tag, tolerance, &
+    recursive integer function ailfem_add_flux_goal(solver, tag, tolerance, &
             relative_tolerance) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: tag
@@ -2307,7 +2556,7 @@ contains
             or_unset(relative_tolerance))
     end function
 
-    recursive integer(i4) function ailfem_add_force_goal(solver, regions, along, tolerance, &
+    recursive integer function ailfem_add_force_goal(solver, regions, along, tolerance, &
             relative_tolerance) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: regions(:)
@@ -2320,7 +2569,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_add_torque_goal(solver, regions, center, along, &
+    recursive integer function ailfem_add_torque_goal(solver, regions, center, along, &
             tolerance, relative_tolerance) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: regions(:)
@@ -2334,12 +2583,12 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_clear_goals(solver) result(status)
+    recursive integer function ailfem_clear_goals(solver) result(status)
         type(ailfem_solver), intent(in) :: solver
         status = c_clear_goals(handle(solver%state))
     end function
 
-    recursive integer(i4) function ailfem_get_goal(solver, place, value, error) result(status)
+    recursive integer function ailfem_get_goal(solver, place, value, error) result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: place
         real(dp), intent(inout) :: value
@@ -2350,7 +2599,7 @@ contains
         if (status == 0 .and. present(error)) error = errors(1)
     end function
 
-    recursive integer(i4) function ailfem_get_goal_derivative(solver, place, region, value) &
+    recursive integer function ailfem_get_goal_derivative(solver, place, region, value) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: place, region
@@ -2361,7 +2610,7 @@ contains
     ! ---- Files -----------------------------------------------------------------------------------
 
     ! The bytes of a file are one string, taken whole.
-    recursive integer(i4) function ailfem_read_gmsh(solver, bytes, scale) result(status)
+    recursive integer function ailfem_read_gmsh(solver, bytes, scale) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: bytes
         real(dp), intent(in) :: scale
@@ -2369,7 +2618,7 @@ contains
         if (status == 0) status = note_mesh(solver%state)
     end function
 
-    recursive integer(i4) function ailfem_read_gmsh_file(solver, path, scale) result(status)
+    recursive integer function ailfem_read_gmsh_file(solver, path, scale) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         real(dp), intent(in) :: scale
@@ -2377,7 +2626,7 @@ contains
         if (status == 0) status = note_mesh(solver%state)
     end function
 
-    recursive integer(i4) function ailfem_read_bh_table(solver, region, bytes, columns) &
+    recursive integer function ailfem_read_bh_table(solver, region, bytes, columns) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
@@ -2391,7 +2640,7 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_read_bh_table_file(solver, region, path, columns) &
+    recursive integer function ailfem_read_bh_table_file(solver, region, path, columns) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: region
@@ -2405,21 +2654,21 @@ contains
         end if
     end function
 
-    recursive integer(i4) function ailfem_get_region_number(solver, name, number) result(status)
+    recursive integer function ailfem_get_region_number(solver, name, number) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         integer(i4), intent(inout) :: number
         status = c_get_region_number(handle(solver%state), terminated(name), number)
     end function
 
-    recursive integer(i4) function ailfem_get_boundary_number(solver, name, number) result(status)
+    recursive integer function ailfem_get_boundary_number(solver, name, number) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: name
         integer(i4), intent(inout) :: number
         status = c_get_boundary_number(handle(solver%state), terminated(name), number)
     end function
 
-    recursive integer(i4) function ailfem_get_region_name(solver, place, name, number) &
+    recursive integer function ailfem_get_region_name(solver, place, name, number) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: place
@@ -2430,7 +2679,7 @@ contains
         if (status == 0) name = buffer(:index(buffer, c_null_char) - 1)
     end function
 
-    recursive integer(i4) function ailfem_get_boundary_name(solver, place, name, number) &
+    recursive integer function ailfem_get_boundary_name(solver, place, name, number) &
             result(status)
         type(ailfem_solver), intent(in) :: solver
         integer(i4), intent(in) :: place
@@ -2441,7 +2690,7 @@ contains
         if (status == 0) name = buffer(:index(buffer, c_null_char) - 1)
     end function
 
-    recursive integer(i4) function ailfem_write_vtu(solver, write) result(status)
+    recursive integer function ailfem_write_vtu(solver, write) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_write_fn) :: write
         type(c_ptr) :: user
@@ -2449,13 +2698,13 @@ contains
         if (status == 0) status = c_write_vtu(handle(solver%state), c_funloc(call_write), user)
     end function
 
-    recursive integer(i4) function ailfem_write_vtu_file(solver, path) result(status)
+    recursive integer function ailfem_write_vtu_file(solver, path) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         status = c_write_vtu_file(handle(solver%state), terminated(path))
     end function
 
-    recursive integer(i4) function ailfem_write_msh(solver, write) result(status)
+    recursive integer function ailfem_write_msh(solver, write) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_write_fn) :: write
         type(c_ptr) :: user
@@ -2463,13 +2712,13 @@ contains
         if (status == 0) status = c_write_msh(handle(solver%state), c_funloc(call_write), user)
     end function
 
-    recursive integer(i4) function ailfem_write_msh_file(solver, path) result(status)
+    recursive integer function ailfem_write_msh_file(solver, path) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         status = c_write_msh_file(handle(solver%state), terminated(path))
     end function
 
-    recursive integer(i4) function ailfem_write_history(solver, write) result(status)
+    recursive integer function ailfem_write_history(solver, write) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_write_fn) :: write
         type(c_ptr) :: user
@@ -2477,7 +2726,7 @@ contains
         if (status == 0) status = c_write_history(handle(solver%state), c_funloc(call_write), user)
     end function
 
-    recursive integer(i4) function ailfem_write_history_file(solver, path) result(status)
+    recursive integer function ailfem_write_history_file(solver, path) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         status = c_write_history_file(handle(solver%state), terminated(path))
@@ -2485,7 +2734,7 @@ contains
 
     ! ---- Saved state -----------------------------------------------------------------------------
 
-    recursive integer(i4) function ailfem_save(solver, write) result(status)
+    recursive integer function ailfem_save(solver, write) result(status)
         type(ailfem_solver), intent(in) :: solver
         procedure(ailfem_write_fn) :: write
         type(c_ptr) :: user
@@ -2493,39 +2742,39 @@ contains
         if (status == 0) status = c_save(handle(solver%state), c_funloc(call_write), user)
     end function
 
-    recursive integer(i4) function ailfem_save_file(solver, path) result(status)
+    recursive integer function ailfem_save_file(solver, path) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         status = c_save_file(handle(solver%state), terminated(path))
     end function
 
-    recursive integer(i4) function ailfem_load(solver, bytes) result(status)
+    recursive integer function ailfem_load(solver, bytes) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: bytes
         status = c_load(handle(solver%state), len(bytes, c_size_t), bytes)
         if (status == 0) status = note_mesh(solver%state)
     end function
 
-    recursive integer(i4) function ailfem_load_file(solver, path) result(status)
+    recursive integer function ailfem_load_file(solver, path) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         status = c_load_file(handle(solver%state), terminated(path))
         if (status == 0) status = note_mesh(solver%state)
     end function
 
-    recursive integer(i4) function ailfem_resume(solver, bytes) result(status)
+    recursive integer function ailfem_resume(solver, bytes) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: bytes
         status = c_resume(handle(solver%state), len(bytes, c_size_t), bytes)
     end function
 
-    recursive integer(i4) function ailfem_resume_file(solver, path) result(status)
+    recursive integer function ailfem_resume_file(solver, path) result(status)
         type(ailfem_solver), intent(in) :: solver
         character(*), intent(in) :: path
         status = c_resume_file(handle(solver%state), terminated(path))
     end function
 
-    recursive integer(i4) function ailfem_copy_from(solver, original) result(status)
+    recursive integer function ailfem_copy_from(solver, original) result(status)
         type(ailfem_solver), intent(in) :: solver, original
         type(c_ptr) :: source
         source = handle(original%state)
@@ -2535,16 +2784,15 @@ contains
 
     ! ---- The Cholesky handle ---------------------------------------------------------------------
 
-    recursive integer(i4) function ailfem_cholesky_create(cholesky) result(status)
+    recursive integer function ailfem_cholesky_create(cholesky) result(status)
         type(ailfem_cholesky), intent(out) :: cholesky
         status = new_state(cholesky%state)
-        if (status == 0) then
-            status = adopt(cholesky%state, c_cholesky_create(cholesky%state%handle), &
-                c_cholesky_set_int)
-        end if
+        if (status /= 0) return
+        status = c_cholesky_create(cholesky%state%handle)
+        status = adopt(cholesky%state, status, c_cholesky_set_int)
     end function
 
-    recursive integer(i4) function ailfem_cholesky_create_with_allocator(allocate, release, user, &
+    recursive integer function ailfem_cholesky_create_with_allocator(allocate, release, user, &
             cholesky) result(status)
         procedure(ailfem_allocate_fn) :: allocate
         procedure(ailfem_release_fn) :: release
@@ -2557,7 +2805,7 @@ contains
         status = adopt(cholesky%state, status, c_cholesky_set_int)
     end function
 
-    recursive integer(i4) function ailfem_cholesky_create_in_buffer(buffer, cholesky) result(status)
+    recursive integer function ailfem_cholesky_create_in_buffer(buffer, cholesky) result(status)
         integer(c_int8_t), pointer, contiguous, intent(in) :: buffer(:)
         type(ailfem_cholesky), intent(out) :: cholesky
         status = AILFEM_ERROR_ARGUMENT
@@ -2588,28 +2836,28 @@ contains
         if (message == '') call copy(c_cholesky_last_error(handle(cholesky%state)), message)
     end function
 
-    recursive integer(i4) function cholesky_set_int64(cholesky, option, value) result(status)
+    recursive integer function cholesky_set_int64(cholesky, option, value) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         character(*), intent(in) :: option
         integer(i8), intent(in) :: value
         status = c_cholesky_set_int(handle(cholesky%state), terminated(option), value)
     end function
 
-    recursive integer(i4) function cholesky_set_int32(cholesky, option, value) result(status)
+    recursive integer function cholesky_set_int32(cholesky, option, value) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         character(*), intent(in) :: option
         integer(i4), intent(in) :: value
         status = c_cholesky_set_int(handle(cholesky%state), terminated(option), int(value, i8))
     end function
 
-    recursive integer(i4) function cholesky_get_int64(cholesky, name, value) result(status)
+    recursive integer function cholesky_get_int64(cholesky, name, value) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         character(*), intent(in) :: name
         integer(i8), intent(inout) :: value
         status = c_cholesky_get_int(handle(cholesky%state), terminated(name), value)
     end function
 
-    recursive integer(i4) function cholesky_get_int32(cholesky, name, value) result(status)
+    recursive integer function cholesky_get_int32(cholesky, name, value) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         character(*), intent(in) :: name
         integer(i4), intent(inout) :: value
@@ -2618,7 +2866,7 @@ contains
         if (status == 0) status = narrow(cholesky%state, name, wide, value)
     end function
 
-    recursive integer(i4) function ailfem_cholesky_set_parallel_for(cholesky, parallel_for) &
+    recursive integer function ailfem_cholesky_set_parallel_for(cholesky, parallel_for) &
             result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         procedure(ailfem_parallel_for_fn), optional :: parallel_for
@@ -2635,7 +2883,7 @@ contains
     end function
 
     ! row_starts(rows + 1), columns(entries), coordinates(dimension, rows).
-    recursive integer(i4) function ailfem_cholesky_analyze(cholesky, row_starts, columns, &
+    recursive integer function ailfem_cholesky_analyze(cholesky, row_starts, columns, &
             coordinates) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         integer(i4), intent(in) :: row_starts(:), columns(:)
@@ -2653,27 +2901,849 @@ contains
             row_starts, size(columns, kind=i4), columns, dimension, coordinates)
     end function
 
-    recursive integer(i4) function ailfem_cholesky_factor(cholesky, values) result(status)
+    recursive integer function ailfem_cholesky_factor(cholesky, values) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         real(dp), intent(in) :: values(:)
         status = c_cholesky_factor(handle(cholesky%state), size(values, kind=i4), values)
     end function
 
-    recursive integer(i4) function cholesky_solve_one(cholesky, x) result(status)
+    recursive integer function cholesky_solve_one(cholesky, x) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         real(dp), intent(inout) :: x(:)
         status = c_cholesky_solve(handle(cholesky%state), size(x, kind=i4), 1_i4, x)
     end function
 
-    recursive integer(i4) function cholesky_solve_many(cholesky, x) result(status)
+    recursive integer function cholesky_solve_many(cholesky, x) result(status)
         type(ailfem_cholesky), intent(in) :: cholesky
         real(dp), intent(inout) :: x(:, :)
         status = c_cholesky_solve(handle(cholesky%state), size(x, 1, i4), size(x, 2, i4), x)
     end function
 
+    ! ---- Integers of 64 bits ---------------------------------------------------------------------
+
+    ! BEGIN generated twins
+    recursive integer function set_mesh_64(solver, coordinates, elements, regions) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: coordinates(:, :)
+        integer(i8), intent(in) :: elements(:, :)
+        integer(i8), intent(in), optional, contiguous :: regions(:)
+        integer(i4), allocatable :: elements_32(:, :)
+        integer(i4), allocatable :: regions_32(:)
+        status = 0
+        call copy_in(solver%state, 'elements', elements, elements_32, status)
+        call copy_in(solver%state, 'regions', regions, regions_32, status)
+        if (status == 0) status = ailfem_set_mesh(solver, coordinates, elements_32, regions_32)
+    end function
+
+    recursive integer function tag_facets_64(solver, facets, tags) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: facets(:, :)
+        integer(i8), intent(in) :: tags(:)
+        integer(i4), allocatable :: facets_32(:, :)
+        integer(i4), allocatable :: tags_32(:)
+        status = 0
+        call copy_in(solver%state, 'facets', facets, facets_32, status)
+        call copy_in(solver%state, 'tags', tags, tags_32, status)
+        if (status == 0) status = ailfem_tag_facets(solver, facets_32, tags_32)
+    end function
+
+    recursive integer function tag_boundary_64(solver, tag) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_tag_boundary(solver, int(tag, i4))
+    end function
+
+    recursive integer function set_circle_64(solver, tag, center, radius) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: center(:)
+        real(dp), intent(in) :: radius
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_circle(solver, int(tag, i4), center, radius)
+    end function
+
+    recursive integer function set_sphere_64(solver, tag, center, radius) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: center(:)
+        real(dp), intent(in) :: radius
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_sphere(solver, int(tag, i4), center, radius)
+    end function
+
+    recursive integer function set_cylinder_64(solver, tag, point, axis, radius) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: point(:)
+        real(dp), intent(in) :: axis(:)
+        real(dp), intent(in) :: radius
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_cylinder(solver, int(tag, i4), point, axis, radius)
+    end function
+
+    recursive integer function set_projection_64(solver, tag, project) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        procedure(ailfem_projection_fn) :: project
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_projection(solver, int(tag, i4), project)
+    end function
+
+    recursive integer function set_law_64(solver, region, name, parameters) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: name
+        real(dp), intent(in), optional :: parameters(:)
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_law(solver, int(region, i4), name, parameters)
+    end function
+
+    recursive integer function set_law_formula_64(solver, region, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: mu
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_law_formula(solver, int(region, i4), mu)
+    end function
+
+    recursive integer function set_law_table_64(solver, region, b, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        real(dp), intent(in) :: b(:)
+        real(dp), intent(in) :: h(:)
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_law_table(solver, int(region, i4), b, h)
+    end function
+
+    recursive integer function set_law_coefficient_64(solver, region, gives, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        integer(i8), intent(in) :: gives
+        procedure(ailfem_coefficient_fn) :: mu
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        call need_32_bits(solver%state, 'gives', gives, gives, status)
+        if (status == 0) status = ailfem_set_law_coefficient(solver, int(region, i4), int(gives, &
+                i4), mu)
+    end function
+
+    recursive integer function set_law_flux_64(solver, region, gives, flux) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        integer(i8), intent(in) :: gives
+        procedure(ailfem_flux_fn) :: flux
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        call need_32_bits(solver%state, 'gives', gives, gives, status)
+        if (status == 0) status = ailfem_set_law_flux(solver, int(region, i4), int(gives, i4), &
+                flux)
+    end function
+
+    recursive integer function set_law_of_u_64(solver, region, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        procedure(ailfem_u_law_fn) :: mu
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_law_of_u(solver, int(region, i4), mu)
+    end function
+
+    recursive integer function set_law_u_table_64(solver, region, u, mu) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        real(dp), intent(in) :: u(:)
+        real(dp), intent(in) :: mu(:)
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_law_u_table(solver, int(region, i4), u, mu)
+    end function
+
+    recursive integer function set_law_tensor_formula_64(solver, region, entries) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: entries
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_law_tensor_formula(solver, int(region, i4), entries)
+    end function
+
+    recursive integer function set_source_64(solver, region, g) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        procedure(ailfem_field_fn) :: g
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_source(solver, int(region, i4), g)
+    end function
+
+    recursive integer function set_source_constant_64(solver, region, g) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        real(dp), intent(in) :: g
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_source_constant(solver, int(region, i4), g)
+    end function
+
+    recursive integer function set_source_formula_64(solver, region, g) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: g
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_source_formula(solver, int(region, i4), g)
+    end function
+
+    recursive integer function set_flux_source_64(solver, region, f) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        procedure(ailfem_vector_field_fn) :: f
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_flux_source(solver, int(region, i4), f)
+    end function
+
+    recursive integer function set_flux_source_constant_64(solver, region, f) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        real(dp), intent(in) :: f(:)
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_flux_source_constant(solver, int(region, i4), f)
+    end function
+
+    recursive integer function set_flux_source_formula_64(solver, region, f) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: f
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_flux_source_formula(solver, int(region, i4), f)
+    end function
+
+    recursive integer function set_reaction_64(solver, region, c) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        real(dp), intent(in) :: c
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_reaction(solver, int(region, i4), c)
+    end function
+
+    recursive integer function set_dirichlet_64(solver, tag, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        procedure(ailfem_field_fn) :: u
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_dirichlet(solver, int(tag, i4), u)
+    end function
+
+    recursive integer function set_dirichlet_constant_64(solver, tag, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: u
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_dirichlet_constant(solver, int(tag, i4), u)
+    end function
+
+    recursive integer function set_dirichlet_formula_64(solver, tag, u) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        character(*), intent(in) :: u
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_dirichlet_formula(solver, int(tag, i4), u)
+    end function
+
+    recursive integer function set_flux_64(solver, tag, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        procedure(ailfem_field_fn) :: h
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_flux(solver, int(tag, i4), h)
+    end function
+
+    recursive integer function set_flux_constant_64(solver, tag, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: h
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_flux_constant(solver, int(tag, i4), h)
+    end function
+
+    recursive integer function set_flux_formula_64(solver, tag, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        character(*), intent(in) :: h
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_flux_formula(solver, int(tag, i4), h)
+    end function
+
+    recursive integer function set_robin_64(solver, tag, alpha, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: alpha
+        procedure(ailfem_field_fn) :: h
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_robin(solver, int(tag, i4), alpha, h)
+    end function
+
+    recursive integer function set_robin_constant_64(solver, tag, alpha, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: alpha
+        real(dp), intent(in) :: h
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_robin_constant(solver, int(tag, i4), alpha, h)
+    end function
+
+    recursive integer function set_robin_formula_64(solver, tag, alpha, h) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in) :: alpha
+        character(*), intent(in) :: h
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_robin_formula(solver, int(tag, i4), alpha, h)
+    end function
+
+    recursive integer function set_periodic_64(solver, tag, partner, sign) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        integer(i8), intent(in) :: partner
+        integer(i8), intent(in) :: sign
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        call need_32_bits(solver%state, 'partner', partner, partner, status)
+        call need_32_bits(solver%state, 'sign', sign, sign, status)
+        if (status == 0) status = ailfem_set_periodic(solver, int(tag, i4), int(partner, i4), &
+                int(sign, i4))
+    end function
+
+    recursive integer function set_total_source_64(solver, region, total) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        real(dp), intent(in) :: total
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_total_source(solver, int(region, i4), total)
+    end function
+
+    recursive integer function set_sink_64(solver, region, r) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        procedure(ailfem_rate_fn) :: r
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_sink(solver, int(region, i4), r)
+    end function
+
+    recursive integer function set_sink_formula_64(solver, region, r) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: r
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_sink_formula(solver, int(region, i4), r)
+    end function
+
+    recursive integer function set_outflow_64(solver, tag, outflow) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        procedure(ailfem_rate_fn) :: outflow
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_outflow(solver, int(tag, i4), outflow)
+    end function
+
+    recursive integer function set_outflow_formula_64(solver, tag, outflow) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        character(*), intent(in) :: outflow
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_outflow_formula(solver, int(tag, i4), outflow)
+    end function
+
+    recursive integer function set_reaction_field_64(solver, region, c) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        procedure(ailfem_field_fn) :: c
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_reaction_field(solver, int(region, i4), c)
+    end function
+
+    recursive integer function set_reaction_formula_64(solver, region, c) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: c
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_reaction_formula(solver, int(region, i4), c)
+    end function
+
+    recursive integer function set_robin_alpha_64(solver, tag, alpha) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        procedure(ailfem_field_fn) :: alpha
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_robin_alpha(solver, int(tag, i4), alpha)
+    end function
+
+    recursive integer function set_robin_alpha_formula_64(solver, tag, alpha) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        character(*), intent(in) :: alpha
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_set_robin_alpha_formula(solver, int(tag, i4), alpha)
+    end function
+
+    recursive integer function set_capacity_64(solver, region, capacity) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        real(dp), intent(in) :: capacity
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_set_capacity(solver, int(region, i4), capacity)
+    end function
+
+    recursive integer function unset_64(solver, name, which) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i8), intent(in) :: which
+        status = 0
+        call need_32_bits(solver%state, 'which', which, which, status)
+        if (status == 0) status = ailfem_unset(solver, name, int(which, i4))
+    end function
+
+    recursive integer function get_warning_64(solver, place, text) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: place
+        character(*), intent(inout) :: text
+        status = 0
+        call need_32_bits(solver%state, 'place', place, place, status)
+        if (status == 0) status = ailfem_get_warning(solver, int(place, i4), text)
+    end function
+
+    recursive integer function get_level_result_64(solver, level, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: level
+        character(*), intent(in) :: name
+        real(dp), intent(inout) :: value
+        status = 0
+        call need_32_bits(solver%state, 'level', level, level, status)
+        if (status == 0) status = ailfem_get_level_result(solver, int(level, i4), name, value)
+    end function
+
+    recursive integer function get_step_result_64(solver, step, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: step
+        character(*), intent(in) :: name
+        real(dp), intent(inout) :: value
+        status = 0
+        call need_32_bits(solver%state, 'step', step, step, status)
+        if (status == 0) status = ailfem_get_step_result(solver, int(step, i4), name, value)
+    end function
+
+    recursive integer function get_elements_64(solver, elements) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(inout) :: elements(:, :)
+        integer(i4), allocatable :: elements_32(:, :)
+        status = 0
+        call make_room(solver%state, elements, elements_32, status)
+        if (status == 0) status = ailfem_get_elements(solver, elements_32)
+        call widen(elements_32, elements)
+    end function
+
+    recursive integer function get_regions_64(solver, regions) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(inout) :: regions(:)
+        integer(i4), allocatable :: regions_32(:)
+        status = 0
+        call make_room(solver%state, regions, regions_32, status)
+        if (status == 0) status = ailfem_get_regions(solver, regions_32)
+        call widen(regions_32, regions)
+    end function
+
+    recursive integer function get_facets_64(solver, facets) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(inout) :: facets(:, :)
+        integer(i4), allocatable :: facets_32(:, :)
+        status = 0
+        call make_room(solver%state, facets, facets_32, status)
+        if (status == 0) status = ailfem_get_facets(solver, facets_32)
+        call widen(facets_32, facets)
+    end function
+
+    recursive integer function get_facet_tags_64(solver, tags) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(inout) :: tags(:)
+        integer(i4), allocatable :: tags_32(:)
+        status = 0
+        call make_room(solver%state, tags, tags_32, status)
+        if (status == 0) status = ailfem_get_facet_tags(solver, tags_32)
+        call widen(tags_32, tags)
+    end function
+
+    recursive integer function evaluate_64(solver, points, u, gradients, fluxes, elements) &
+            result(status)
+        type(ailfem_solver), intent(in) :: solver
+        real(dp), intent(in) :: points(:, :)
+        real(dp), intent(inout), optional, contiguous :: u(:)
+        real(dp), intent(inout), optional, contiguous :: gradients(:, :)
+        real(dp), intent(inout), optional, contiguous :: fluxes(:, :)
+        integer(i8), intent(inout), contiguous :: elements(:)
+        integer(i4), allocatable :: elements_32(:)
+        status = 0
+        call make_room(solver%state, elements, elements_32, status)
+        if (status == 0) status = ailfem_evaluate(solver, points, u, gradients, fluxes, &
+                elements_32)
+        call widen(elements_32, elements)
+    end function
+
+    recursive integer function get_integral_64(solver, region, name, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: name
+        real(dp), intent(inout) :: value
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_get_integral(solver, int(region, i4), name, value)
+    end function
+
+    recursive integer function get_boundary_flux_64(solver, tag, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(inout) :: value
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_get_boundary_flux(solver, int(tag, i4), value)
+    end function
+
+    recursive integer function get_force_64(solver, regions, force, torque, center) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: regions(:)
+        real(dp), intent(inout) :: force(:)
+        real(dp), intent(inout), optional, contiguous :: torque(:)
+        real(dp), intent(in), optional, contiguous :: center(:)
+        integer(i4), allocatable :: regions_32(:)
+        status = 0
+        call copy_in(solver%state, 'regions', regions, regions_32, status)
+        if (status == 0) status = ailfem_get_force(solver, regions_32, force, torque, center)
+    end function
+
+    recursive integer function get_ancestors_64(solver, ancestors) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(inout) :: ancestors(:)
+        integer(i4), allocatable :: ancestors_32(:)
+        status = 0
+        call make_room(solver%state, ancestors, ancestors_32, status)
+        if (status == 0) status = ailfem_get_ancestors(solver, ancestors_32)
+        call widen(ancestors_32, ancestors)
+    end function
+
+    recursive integer function get_element_nodes_64(solver, elements) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(inout) :: elements(:, :)
+        integer(i4), allocatable :: elements_32(:, :)
+        status = 0
+        call make_room(solver%state, elements, elements_32, status)
+        if (status == 0) status = ailfem_get_element_nodes(solver, elements_32)
+        call widen(elements_32, elements)
+    end function
+
+    recursive integer function add_region_goal_64(solver, region, name, tolerance, &
+            relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: name
+        real(dp), intent(in), optional :: tolerance
+        real(dp), intent(in), optional :: relative_tolerance
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_add_region_goal(solver, int(region, i4), name, tolerance, &
+                relative_tolerance)
+    end function
+
+    recursive integer function add_flux_goal_64(solver, tag, tolerance, relative_tolerance) &
+            result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: tag
+        real(dp), intent(in), optional :: tolerance
+        real(dp), intent(in), optional :: relative_tolerance
+        status = 0
+        call need_32_bits(solver%state, 'tag', tag, tag, status)
+        if (status == 0) status = ailfem_add_flux_goal(solver, int(tag, i4), tolerance, &
+                relative_tolerance)
+    end function
+
+    recursive integer function add_force_goal_64(solver, regions, along, tolerance, &
+            relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: regions(:)
+        real(dp), intent(in) :: along(:)
+        real(dp), intent(in), optional :: tolerance
+        real(dp), intent(in), optional :: relative_tolerance
+        integer(i4), allocatable :: regions_32(:)
+        status = 0
+        call copy_in(solver%state, 'regions', regions, regions_32, status)
+        if (status == 0) status = ailfem_add_force_goal(solver, regions_32, along, tolerance, &
+                relative_tolerance)
+    end function
+
+    recursive integer function add_torque_goal_64(solver, regions, center, along, tolerance, &
+            relative_tolerance) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: regions(:)
+        real(dp), intent(in), optional, contiguous :: center(:)
+        real(dp), intent(in), optional, contiguous :: along(:)
+        real(dp), intent(in), optional :: tolerance
+        real(dp), intent(in), optional :: relative_tolerance
+        integer(i4), allocatable :: regions_32(:)
+        status = 0
+        call copy_in(solver%state, 'regions', regions, regions_32, status)
+        if (status == 0) status = ailfem_add_torque_goal(solver, regions_32, center, along, &
+                tolerance, relative_tolerance)
+    end function
+
+    recursive integer function get_goal_64(solver, place, value, error) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: place
+        real(dp), intent(inout) :: value
+        real(dp), intent(inout), optional :: error
+        status = 0
+        call need_32_bits(solver%state, 'place', place, place, status)
+        if (status == 0) status = ailfem_get_goal(solver, int(place, i4), value, error)
+    end function
+
+    recursive integer function get_goal_derivative_64(solver, place, region, value) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: place
+        integer(i8), intent(in) :: region
+        real(dp), intent(inout) :: value
+        status = 0
+        call need_32_bits(solver%state, 'place', place, place, status)
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_get_goal_derivative(solver, int(place, i4), int(region, &
+                i4), value)
+    end function
+
+    recursive integer function read_bh_table_64(solver, region, bytes, columns) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: bytes
+        character(*), intent(in), optional :: columns
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_read_bh_table(solver, int(region, i4), bytes, columns)
+    end function
+
+    recursive integer function read_bh_table_file_64(solver, region, path, columns) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: region
+        character(*), intent(in) :: path
+        character(*), intent(in), optional :: columns
+        status = 0
+        call need_32_bits(solver%state, 'region', region, region, status)
+        if (status == 0) status = ailfem_read_bh_table_file(solver, int(region, i4), path, &
+                columns)
+    end function
+
+    recursive integer function get_region_number_64(solver, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i8), intent(inout) :: number
+        integer(i4), allocatable :: number_32
+        status = 0
+        call make_room(solver%state, number, number_32, status)
+        if (status == 0) status = ailfem_get_region_number(solver, name, number_32)
+        call widen(number_32, number)
+    end function
+
+    recursive integer function get_boundary_number_64(solver, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        character(*), intent(in) :: name
+        integer(i8), intent(inout) :: number
+        integer(i4), allocatable :: number_32
+        status = 0
+        call make_room(solver%state, number, number_32, status)
+        if (status == 0) status = ailfem_get_boundary_number(solver, name, number_32)
+        call widen(number_32, number)
+    end function
+
+    recursive integer function get_region_name_64(solver, place, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: place
+        character(*), intent(inout) :: name
+        integer(i8), intent(inout), optional :: number
+        integer(i4), allocatable :: number_32
+        status = 0
+        call need_32_bits(solver%state, 'place', place, place, status)
+        call make_room(solver%state, number, number_32, status)
+        if (status == 0) status = ailfem_get_region_name(solver, int(place, i4), name, number_32)
+        call widen(number_32, number)
+    end function
+
+    recursive integer function get_boundary_name_64(solver, place, name, number) result(status)
+        type(ailfem_solver), intent(in) :: solver
+        integer(i8), intent(in) :: place
+        character(*), intent(inout) :: name
+        integer(i8), intent(inout), optional :: number
+        integer(i4), allocatable :: number_32
+        status = 0
+        call need_32_bits(solver%state, 'place', place, place, status)
+        call make_room(solver%state, number, number_32, status)
+        if (status == 0) status = ailfem_get_boundary_name(solver, int(place, i4), name, &
+                number_32)
+        call widen(number_32, number)
+    end function
+
+    recursive integer function cholesky_analyze_64(cholesky, row_starts, columns, coordinates) &
+            result(status)
+        type(ailfem_cholesky), intent(in) :: cholesky
+        integer(i8), intent(in) :: row_starts(:)
+        integer(i8), intent(in) :: columns(:)
+        real(dp), intent(in), optional, contiguous :: coordinates(:, :)
+        integer(i4), allocatable :: row_starts_32(:)
+        integer(i4), allocatable :: columns_32(:)
+        status = 0
+        call copy_in(cholesky%state, 'row_starts', row_starts, row_starts_32, status)
+        call copy_in(cholesky%state, 'columns', columns, columns_32, status)
+        if (status == 0) status = ailfem_cholesky_analyze(cholesky, row_starts_32, columns_32, &
+                coordinates)
+    end function
+    ! END generated twins
+
+    recursive function status_name_64(status) result(name)
+        integer(i8), intent(in) :: status
+        character(:), allocatable :: name
+        name = ailfem_status_name(int(min(max(status, -1000_i8), 1000_i8), i4))
+    end function
+
+    ! This and the next ones do nothing once there is a status. Nor do they for an argument that is
+    ! absent. Its copy stays unallocated, and so is absent in turn.
+    recursive subroutine need_32_bits(state, name, least, most, status)
+        type(handle_state), pointer, intent(in) :: state
+        character(*), intent(in) :: name
+        integer(i8), intent(in) :: least, most
+        integer, intent(inout) :: status
+        if (status /= 0 .or. (least >= -huge(0_i4) .and. most <= huge(0_i4))) return
+        status = AILFEM_ERROR_ARGUMENT
+        if (associated(state)) state%complaint = name//' does not fit an integer of 32 bits'
+    end subroutine
+
+    recursive subroutine need_copy(state, allocation, status)
+        type(handle_state), pointer, intent(in) :: state
+        integer, intent(in) :: allocation
+        integer, intent(inout) :: status
+        if (allocation == 0) return
+        status = AILFEM_ERROR_MEMORY
+        if (associated(state)) state%complaint = 'out of memory while narrowing integers'
+    end subroutine
+
+    recursive subroutine make_room_0(state, wide, copy, status)
+        type(handle_state), pointer, intent(in) :: state
+        integer(i8), intent(in), optional :: wide
+        integer(i4), allocatable, intent(out) :: copy
+        integer, intent(inout) :: status
+        integer :: allocation
+        if (status /= 0 .or. .not. present(wide)) return
+        allocate (copy, source=UNWRITTEN, stat=allocation)
+        call need_copy(state, allocation, status)
+    end subroutine
+
+    recursive subroutine make_room_1(state, wide, copy, status)
+        type(handle_state), pointer, intent(in) :: state
+        integer(i8), intent(in), optional :: wide(:)
+        integer(i4), allocatable, intent(out) :: copy(:)
+        integer, intent(inout) :: status
+        integer :: allocation
+        if (status /= 0 .or. .not. present(wide)) return
+        allocate (copy(size(wide)), source=UNWRITTEN, stat=allocation)
+        call need_copy(state, allocation, status)
+    end subroutine
+
+    recursive subroutine make_room_2(state, wide, copy, status)
+        type(handle_state), pointer, intent(in) :: state
+        integer(i8), intent(in), optional :: wide(:, :)
+        integer(i4), allocatable, intent(out) :: copy(:, :)
+        integer, intent(inout) :: status
+        integer :: allocation
+        if (status /= 0 .or. .not. present(wide)) return
+        allocate (copy(size(wide, 1), size(wide, 2)), source=UNWRITTEN, stat=allocation)
+        call need_copy(state, allocation, status)
+    end subroutine
+
+    recursive subroutine copy_in_1(state, name, wide, copy, status)
+        type(handle_state), pointer, intent(in) :: state
+        character(*), intent(in) :: name
+        integer(i8), intent(in), optional :: wide(:)
+        integer(i4), allocatable, intent(out) :: copy(:)
+        integer, intent(inout) :: status
+        if (.not. present(wide)) return
+        call need_32_bits(state, name, minval(wide), maxval(wide), status)
+        call make_room(state, wide, copy, status)
+        if (status == 0) copy(:) = int(wide, i4)
+    end subroutine
+
+    recursive subroutine copy_in_2(state, name, wide, copy, status)
+        type(handle_state), pointer, intent(in) :: state
+        character(*), intent(in) :: name
+        integer(i8), intent(in), optional :: wide(:, :)
+        integer(i4), allocatable, intent(out) :: copy(:, :)
+        integer, intent(inout) :: status
+        if (.not. present(wide)) return
+        call need_32_bits(state, name, minval(wide), maxval(wide), status)
+        call make_room(state, wide, copy, status)
+        if (status == 0) copy(:, :) = int(wide, i4)
+    end subroutine
+
+    recursive subroutine widen_0(copy, wide)
+        integer(i4), allocatable, intent(in) :: copy
+        integer(i8), intent(inout), optional :: wide
+        if (allocated(copy)) call take_if_written(copy, wide)
+    end subroutine
+
+    recursive subroutine widen_1(copy, wide)
+        integer(i4), allocatable, intent(in) :: copy(:)
+        integer(i8), intent(inout), optional :: wide(:)
+        if (allocated(copy)) call take_if_written(copy, wide)
+    end subroutine
+
+    recursive subroutine widen_2(copy, wide)
+        integer(i4), allocatable, intent(in) :: copy(:, :)
+        integer(i8), intent(inout), optional :: wide(:, :)
+        if (allocated(copy)) call take_if_written(copy, wide)
+    end subroutine
+
+    elemental subroutine take_if_written(copy, wide)
+        integer(i4), intent(in) :: copy
+        integer(i8), intent(inout) :: wide
+        if (copy /= UNWRITTEN) wide = copy
+    end subroutine
+
     ! ---- The state behind a handle ---------------------------------------------------------------
 
-    recursive integer(i4) function new_state(state) result(status)
+    recursive integer function new_state(state) result(status)
         type(handle_state), pointer, intent(out) :: state
         allocate (state, stat=status)
         if (status == 0) return
@@ -2682,9 +3752,9 @@ contains
     end function
 
     ! Completes a creation whose status was `created`.
-    recursive integer(i4) function adopt(state, created, set_int) result(status)
+    recursive integer function adopt(state, created, set_int) result(status)
         type(handle_state), pointer, intent(inout) :: state
-        integer(i4), value :: created
+        integer, value :: created
         procedure(c_set_int) :: set_int
         status = created
         if (status == 0) status = set_int(state%handle, terminated('index_base'), 1_i8)
@@ -2712,7 +3782,7 @@ contains
         handle = state%handle
     end function
 
-    recursive integer(i4) function note_mesh(state) result(status)
+    recursive integer function note_mesh(state) result(status)
         type(handle_state), pointer, intent(in) :: state
         integer(i8) :: dimension
         status = c_get_int(state%handle, terminated('dimension'), dimension)
@@ -2728,7 +3798,7 @@ contains
 
     ! Refuses an array of another shape than `wanted`. A negative extent leaves it to the library to
     ! miss the mesh.
-    recursive integer(i4) function need_shape(state, name, given, wanted) result(status)
+    recursive integer function need_shape(state, name, given, wanted) result(status)
         type(handle_state), pointer, intent(in) :: state
         character(*), intent(in) :: name
         integer, intent(in) :: given(:), wanted(:)
@@ -2756,7 +3826,7 @@ contains
         text = '('//text(:31)
     end function
 
-    recursive integer(i4) function narrow(state, name, wide, value) result(status)
+    recursive integer function narrow(state, name, wide, value) result(status)
         type(handle_state), pointer, intent(in) :: state
         character(*), intent(in) :: name
         integer(i8), intent(in) :: wide
@@ -2772,7 +3842,7 @@ contains
 
     ! The `user` by which a C callback finds one of the host's procedures. Each is kept once, as
     ! long as the handle.
-    recursive integer(i4) function remember(state, address, user) result(status)
+    recursive integer function remember(state, address, user) result(status)
         type(handle_state), pointer, intent(in) :: state
         type(c_funptr), value :: address
         type(c_ptr), intent(out) :: user
@@ -2941,7 +4011,7 @@ contains
         integer(i4), value :: change, rows
         integer(i4), intent(in) :: row_starts(rows + 1), &
             columns(row_starts(rows + 1) - row_starts(1))
-        real(dp), intent(in) :: values(size(columns)), rhs(rows)
+        real(dp), intent(in) :: values(row_starts(rows + 1) - row_starts(1)), rhs(rows)
         real(dp), intent(inout) :: x(rows)
         procedure(ailfem_linear_solver_fn), pointer :: host
         call c_f_procpointer(address_in(user), host)

@@ -94,6 +94,12 @@
 // A defect in this library. Destroy the handle.
 #define AILFEM_ERROR_INTERNAL -12
 
+// As `demand`: any problem, with any options.
+#define AILFEM_ANY_PROBLEM 0
+
+// As `demand`: a mild problem, as docs/bare-metal.md defines it. It takes far less.
+#define AILFEM_MILD_PROBLEM 1
+
 // As a region: every region without a setting of its own.
 #define AILFEM_ALL_REGIONS -1
 
@@ -257,6 +263,14 @@ int32_t ailfem_create_with_allocator(ailfem_allocate_fn allocate,
 // Creates a solver that lives in `buffer`, of any alignment, and calls no allocator. The buffer is
 // the solver's until it is destroyed.
 int32_t ailfem_create_in_buffer(void *buffer, size_t bytes, struct ailfem_solver **out);
+
+// The bytes with which `ailfem_create_in_buffer` lets a solver finish every level of up to so many
+// elements. There is no handle, and so no message.
+int32_t ailfem_buffer_size(int32_t dimension,
+                           int32_t degree,
+                           int32_t elements,
+                           int32_t demand,
+                           size_t *out);
 
 // Frees a solver. It does nothing for NULL, and nothing when called from one of that solver's
 // callbacks.

@@ -737,6 +737,17 @@ private:
     }
 };
 
+// `demand` is AILFEM_ANY_PROBLEM or AILFEM_MILD_PROBLEM.
+inline size_t buffer_size(int32_t dimension, int32_t degree, int32_t elements,
+                          int32_t demand = AILFEM_ANY_PROBLEM) {
+    size_t bytes = 0;
+    const int32_t status = ailfem_buffer_size(dimension, degree, elements, demand, &bytes);
+    if (status != AILFEM_OK) {
+        throw Error(status, std::string("buffer_size: ") + ailfem_status_name(status));
+    }
+    return bytes;
+}
+
 class Cholesky
     : public detail::Handle<
           ailfem_cholesky, ailfem_cholesky_create, ailfem_cholesky_create_with_allocator,

@@ -44,8 +44,8 @@ pub use linalg::LinearSystem;
 pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, RateBatch, ULawBatch, evaluate_constant};
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};
 pub use solver::{
-    Cholesky, ErrorBar, Nodes, Quantity, RateData, ScalarData, Solver, Status, VectorData,
-    describe, option_names, result_names,
+    Cholesky, Demand, ErrorBar, Nodes, Quantity, RateData, ScalarData, Solver, Status, VectorData,
+    buffer_size, describe, option_names, result_names,
 };
 
 // `cargo test` runs the manual's Rust programs. Like the tests' data, the pages are not packaged.

@@ -16,6 +16,9 @@
 #ifndef DEGREE
 #define DEGREE 1
 #endif
+#ifndef LINEAR_SOLVER
+#define LINEAR_SOLVER "auto"
+#endif
 
 static unsigned char buffer[BUFFER_KIB * 1024];
 
@@ -39,6 +42,7 @@ int main(void) {
         || ailfem_set_law(solver, AILFEM_ALL_REGIONS, "exponential", 3, law)
         || ailfem_set_source_constant(solver, AILFEM_ALL_REGIONS, 1.0)
         || ailfem_set_int(solver, "degree", DEGREE)
+        || ailfem_set_string(solver, "linear_solver", LINEAR_SOLVER)
         /* 2. A tolerance out of reach, so that the buffer ends the run. */
         || ailfem_set_real(solver, "tolerance", 1e-12)
         /* With the paper's marking, the levels are the same in a buffer of any size. */

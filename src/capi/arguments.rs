@@ -125,7 +125,7 @@ pub(super) unsafe fn vector<const N: usize>(pointer: *const f64, name: &str) -> 
     Ok(unsafe { pointer.cast::<[f64; N]>().read() })
 }
 
-unsafe fn bytes<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
+pub(super) unsafe fn bytes<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
     check(pointer, 1, name)?;
     // SAFETY: the caller vouches for a terminated string.
     Ok(unsafe { CStr::from_ptr(pointer) }.to_bytes())
@@ -154,19 +154,6 @@ pub(super) unsafe fn optional_text<'a>(
     }
     // SAFETY: the contracts are the same.
     unsafe { text(pointer, name) }.map(Some)
-}
-
-/// A path, which on Unix need not be UTF-8.
-#[cfg(feature = "std")]
-pub(super) unsafe fn path<'a>(pointer: *const c_char) -> Result<&'a std::path::Path> {
-    // SAFETY: the contracts are the same.
-    #[cfg(unix)]
-    let path: &std::ffi::OsStr =
-        std::os::unix::ffi::OsStrExt::from_bytes(unsafe { bytes(pointer, "path") }?);
-    // SAFETY: the contracts are the same.
-    #[cfg(not(unix))]
-    let path = unsafe { text(pointer, "path") }?;
-    Ok(path.as_ref())
 }
 
 /// The host's array for a result, which need not be initialised. Without a pointer it drops what it

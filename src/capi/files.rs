@@ -49,7 +49,7 @@ pub unsafe extern "C" fn ailfem_read_gmsh_file(
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             solver.read_gmsh_file(path, scale)
         })
     })
@@ -85,7 +85,7 @@ pub unsafe extern "C" fn ailfem_read_bh_table_file(
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             // SAFETY: `columns` is NULL or a terminated string.
             let columns = unsafe { optional_text(columns, "columns") }?;
             solver.read_bh_table_file(region, path, columns)
@@ -116,7 +116,7 @@ pub unsafe extern "C" fn ailfem_write_vtu_file(
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             solver.write_vtu_file(path)
         })
     })
@@ -145,7 +145,7 @@ pub unsafe extern "C" fn ailfem_write_msh_file(
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             solver.write_msh_file(path)
         })
     })
@@ -174,7 +174,7 @@ pub unsafe extern "C" fn ailfem_write_history_file(
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             solver.write_history_file(path)
         })
     })

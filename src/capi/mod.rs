@@ -18,6 +18,8 @@ mod gate;
 #[macro_use]
 mod handle;
 mod memory;
+#[cfg(feature = "std")]
+mod path;
 mod record;
 mod threads;
 

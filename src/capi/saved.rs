@@ -32,7 +32,7 @@ pub unsafe extern "C" fn ailfem_save_file(solver: *const SolverHandle, path: *co
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             solver.save_file(path)
         })
     })
@@ -59,7 +59,7 @@ pub unsafe extern "C" fn ailfem_load_file(solver: *mut SolverHandle, path: *cons
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             solver.load_file(path)
         })
     })
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn ailfem_resume_file(solver: *mut SolverHandle, path: *co
     with_handle!(solver, |solver, _| {
         if_hosted!({
             // SAFETY: `path` is a terminated string.
-            let path = unsafe { super::arguments::path(path) }?;
+            let path = &*unsafe { super::path::path(path) }?;
             solver.resume_file(path)
         })
     })

@@ -68,6 +68,6 @@ pub(crate) use past_table::warn_past_tables;
 pub(crate) use reach_of_u::{need_rising_sinks, warn_past_u_tables};
 pub(crate) use sample::Site;
 pub(crate) use saved::decode_squares;
-pub(crate) use space::{Grid, MAX_NODES};
+pub(crate) use space::{Grid, MAX_DEGREE, MAX_NODES};
 pub(crate) use step::{Linearization, Stiffening};
 pub(crate) use workspace::Workspace;

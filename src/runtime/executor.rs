@@ -53,6 +53,10 @@ impl Executor {
     /// Sets the width of later loops, and starts a pool if the host lends no threads.
     pub fn set_threads(&mut self, threads: usize) -> Result {
         need!(THREADS, if threads > 1);
+        #[cfg(feature = "std")]
+        if self.pool.take_if(|pool| pool.is_orphaned()).is_some() {
+            self.threads = 1;
+        }
         if threads != self.threads && self.lent.is_none() {
             self.start_pool(threads - 1)?;
         }

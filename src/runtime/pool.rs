@@ -11,31 +11,45 @@ use std::time::{Duration, Instant};
 const LINGER: Duration = Duration::from_millis(4);
 
 pub(super) struct Pool {
-    workers: rayon::ThreadPool,
+    /// `None` only while it is dropped.
+    workers: Option<rayon::ThreadPool>,
     awake: Arc<AtomicUsize>,
+    /// The process that started the workers.
+    owner: u32,
 }
 
 impl Pool {
     pub fn new(workers: usize) -> Result<Self> {
         let workers = rayon::ThreadPoolBuilder::new().num_threads(workers).build();
+        let workers = workers.map_err(|cause| error!(Argument, "option threads: {cause}"))?;
         Ok(Self {
-            workers: workers.map_err(|cause| error!(Argument, "option threads: {cause}"))?,
+            workers: Some(workers),
             awake: Arc::default(),
+            owner: std::process::id(),
         })
     }
 
-    /// Calls `task(i)` for each `i` below `count`; the first on this thread.
+    /// Whether this is a child of `fork`, which has the pool's memory but none of its threads.
+    pub fn is_orphaned(&self) -> bool {
+        std::process::id() != self.owner
+    }
+
+    /// Calls `task(i)` for each `i` below `count`; the first on this thread, and if the pool is
+    /// orphaned the others too.
     pub fn run(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
+        let Some(workers) = self.workers.as_ref().filter(|_| !self.is_orphaned()) else {
+            return (0..count).for_each(task);
+        };
         for _ in self.awake.load(Ordering::Relaxed)..count - 1 {
             let awake = Arc::clone(&self.awake);
             awake.fetch_add(1, Ordering::Relaxed);
-            self.workers.spawn(move || {
+            workers.spawn(move || {
                 linger();
                 awake.fetch_sub(1, Ordering::Relaxed);
             });
         }
         let running = &AtomicUsize::new(count - 1);
-        self.workers.in_place_scope(|scope| {
+        workers.in_place_scope(|scope| {
             for i in 1..count {
                 scope.spawn(move |_| {
                     task(i);
@@ -49,6 +63,15 @@ impl Pool {
                 std::thread::yield_now();
             }
         });
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        // To end the workers takes locks that they may have held at the fork.
+        if self.is_orphaned() {
+            core::mem::forget(self.workers.take());
+        }
     }
 }
 

@@ -8,6 +8,7 @@ mod attempt;
 mod audit;
 mod bars;
 mod bound;
+mod buffer_size;
 mod callbacks;
 mod cholesky;
 mod coupling;
@@ -48,6 +49,7 @@ mod too_coarse;
 mod unset;
 mod warnings;
 
+pub use buffer_size::{Demand, buffer_size};
 pub use cholesky::Cholesky;
 pub use data::{RateData, ScalarData, VectorData};
 pub use goal_list::ErrorBar;

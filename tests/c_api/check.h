@@ -12,6 +12,9 @@
 
 #define ALL AILFEM_ALL_REGIONS
 #define TRAPS (FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW)
+#ifdef _WIN32 /* It has no such call, and the programs run without traps. */
+#define feenableexcept(traps) (void)(traps)
+#endif
 #define LENGTH(array) ((int32_t)(sizeof(array) / sizeof *(array)))
 
 #define FAIL(...) \

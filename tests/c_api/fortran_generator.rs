@@ -1,17 +1,21 @@
 //! Makes the parts of include/ailfem.f90 that only repeat the header: the constants, the public
-//! names, the record and the `bind(c)` interfaces.
+//! names, the record and the `bind(c)` interfaces. [`fortran_twins`] makes the other generated parts.
 
 use crate::declarations::{CType, Function, Header, Variable};
+use crate::fortran_twins;
 
 const COLUMNS: usize = 100;
 
 /// `module` with what stands between each pair of markers made anew.
 pub fn update(module: &str, header: &Header) -> String {
+    let [generics, twins] = fortran_twins::generate(module);
     let parts = [
         ("constants", constants(header)),
         ("public functions", public_functions(header)),
         ("record", record(header)),
         ("interfaces", interfaces(header)),
+        ("generics", generics),
+        ("twins", twins),
     ];
     let mut module = module.to_owned();
     for (name, text) in parts {
@@ -27,10 +31,7 @@ fn constants(header: &Header) -> String {
     let mut text = String::new();
     for constant in &header.constants {
         let assignment = format!("{} = {}", constant.name, constant.value);
-        text += &statement(
-            1,
-            &format!("integer(i4), parameter, public :: {assignment}"),
-        );
+        text += &statement(1, &format!("integer, parameter, public :: {assignment}"));
     }
     text
 }
@@ -140,7 +141,7 @@ fn base_type(base: &str) -> &'static str {
 
 /// A statement, indented `depth` times, and continued at a blank wherever it passes the last
 /// column.
-fn statement(depth: usize, code: &str) -> String {
+pub fn statement(depth: usize, code: &str) -> String {
     let mut text = String::new();
     let mut line = "    ".repeat(depth);
     for word in code.split(' ') {

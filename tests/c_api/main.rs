@@ -4,6 +4,7 @@
 mod declarations;
 mod fortran_callbacks;
 mod fortran_generator;
+mod fortran_twins;
 mod header;
 mod toolchain;
 
@@ -38,6 +39,8 @@ programs! { "tests/c_api":
     the_skewed_runs_agree_on_every_level = "skewed.c";
     faulty_meshes_are_named_and_unusual_ones_solved = "meshes.c";
     callbacks_run_on_the_promised_threads = "callers.c";
+    a_forked_child_finishes_its_solves = "fork.c";
+    paths_states_and_buffers_serve_as_on_other_systems = "portable.c";
     extreme_input_traps_no_host = "traps.c";
     a_solve_fits_a_small_stack_and_solvers_share_nothing = "threads.c";
     the_wrapper_works_and_carries_exceptions = "wrapper.cpp";

@@ -537,6 +537,16 @@ static void lifetimes(void) {
     }
     CHECK(blocks == 0);
 
+    size_t bytes[2];
+    for (chosen = 0, offered = 1; chosen <= offered; chosen++) {
+        offered = wrapped = 0;
+        bytes[0] = 0;
+        int32_t status = ailfem_buffer_size(number(2), number(1), number(1000),
+                                            number(AILFEM_MILD_PROBLEM), array(bytes));
+        CHECK(chosen < offered ? status < 0 && !bytes[0] : !status && bytes[0] > 100000);
+    }
+    printf("ailfem_buffer_size %d\n", wrapped);
+
     char version[32];
     sprintf(version, "%d.%d.%d", AILFEM_VERSION_MAJOR, AILFEM_VERSION_MINOR, AILFEM_VERSION_PATCH);
     CHECK(!strcmp(ailfem_version(), version));
@@ -599,13 +609,16 @@ static void from_callbacks(void) {
 
 int main(void) {
     memset(endless, 'x', sizeof endless - 1);
-    msh = contents("data/ccore.msh", &msh_size);
     FILE *steel = fopen("steel.txt", "w");
     CHECK(steel && fputs(TABLE, steel) >= 0 && fclose(steel) == 0);
     feenableexcept(TRAPS);
     prepare(DIAMOND);
     OK(ailfem_save_file(s, "diamond.state"));
+    static char saved[1 << 14];
     state = contents("diamond.state", &state_size);
+    CHECK(state_size <= sizeof saved);
+    state = memcpy(saved, state, state_size);
+    msh = contents("data/ccore.msh", &msh_size);
     CHECK(!ailfem_create(&original) && !ailfem_load(original, state_size, state));
     for (mode = BAD_ARGUMENTS; mode < FROM_CALLBACK; mode++) {
         every_call();

@@ -130,7 +130,7 @@ contains
 
     integer function linear_solver(change, row_starts, columns, values, coordinates, rhs, x) &
             result(status)
-        integer, intent(in) :: change, row_starts(:), columns(:)
+        integer(c_int32_t), intent(in) :: change, row_starts(:), columns(:)
         real(dp), intent(in) :: values(:), coordinates(:, :), rhs(:)
         real(dp), intent(inout) :: x(:)
         status = 0

@@ -162,11 +162,9 @@ impl Program {
         if folder.exists() {
             fs::remove_dir_all(&folder).unwrap();
         }
-        fs::create_dir_all(folder.join("data")).unwrap();
-        for file in ["ccore.msh", "skewed.txt", "skewed.csv"] {
-            let original = Path::new("tests/data").join(file);
-            fs::copy(original, folder.join("data").join(file)).unwrap();
-        }
+        fs::create_dir_all(&folder).unwrap();
+        let data = fs::canonicalize("tests/data").unwrap();
+        std::os::unix::fs::symlink(data, folder.join("data")).unwrap();
         let program = folder.join("program");
         let is_fortran = source.ends_with(".f90");
         let mut command = if is_fortran {

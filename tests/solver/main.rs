@@ -9,6 +9,7 @@ mod support;
 mod benchmarks;
 mod bound;
 mod boundaries;
+mod buffers;
 mod contact;
 mod control;
 mod cost;

@@ -1,8 +1,11 @@
 # The slower checks. Each is a script in tests/checks/ with a target check-NAME.
 
 # The longest first.
-CHECKS := $(addprefix check-,packages sanitizer bare-metal valgrind installed petsc symbols abi)
-CHECK_PACKAGES := g++ gfortran cmake git valgrind $(PETSC_PACKAGES) $(BARE_METAL_PACKAGES)
+CHECKS := $(addprefix check-,packages bare-metal parts $(SYSTEMS) sanitizer valgrind installed \
+    fortran petsc symbols abi)
+EMULATORS := qemu-user wine wine64
+CHECK_PACKAGES := g++ gfortran cmake git valgrind flang-19 $(PETSC_PACKAGES) \
+    $(BARE_METAL_PACKAGES) $(CROSS_PACKAGES) $(EMULATORS)
 
 .PHONY: check check-tools abi-baseline $(CHECKS)
 
@@ -17,10 +20,22 @@ check: check-tools $(filter all run test,$(MAKECMDGOALS))
 check-packages: test-tools
 	@tests/checks/packages
 
-BARE_METAL_CASES := $(addprefix build/bare-metal/,lshape degree4 fichera)
+BARE_METAL_CASES := $(addprefix build/bare-metal/,lshape degree2 full degree4 fichera)
 
 check-bare-metal: $(BARE_METAL_CASES:=.elf) $(BARE_METAL_CASES:=.desktop)
 	@QEMU='$(QEMU)' tests/checks/bare-metal $(BARE_METAL_CASES)
+
+check-parts:
+	@tests/checks/parts
+
+$(addprefix check-,$(SYSTEMS)): check-%:
+	@$(SCRIPTS)/need-packages $(EMULATORS)
+	@$(MAKE) --no-print-directory $* CROSS_DIR=build/check CROSS_PROFILE=emulated
+	@tests/checks/portable $* build/check/$* $(tools_$*)
+
+check-fortran: build/lib/libailfem.a
+	@$(SCRIPTS)/need-packages gfortran flang-19
+	@tests/checks/fortran
 
 check-sanitizer:
 	@tests/checks/sanitizer

@@ -43,10 +43,14 @@ build/bare-metal/%.elf: $(wildcard c-examples/bare-metal/*) include/ailfem.h
 	    --specs=nano.specs -u _printf_float --specs=rdimon.specs -nostartfiles \
 	    -Wl,--gc-sections,-z,noexecstack -o $@
 
+# A build without Cholesky solves as exactly as that does. Multigrid would break ties another way.
+build/bare-metal/lshape.desktop build/bare-metal/degree2.desktop: \
+    CFLAGS += -DLINEAR_SOLVER='"cholesky"'
+
 build/bare-metal/%.desktop: c-examples/bare-metal/main.c include/ailfem.h build/lib/libailfem.a
 	@mkdir -p $(@D)
 	$(CC) -std=c11 $(WARNINGS) $(CFLAGS) -Iinclude $(case_$*) \
-	    -DBUFFER_KIB='(2 * $(kib_$*))' $< $(link_example)
+	    -DBUFFER_KIB='(8 * $(kib_$*))' $< $(link_example)
 
 QEMU := qemu-system-arm -M mps2-an500 -nic none -display none -monitor none -serial none \
     -semihosting -kernel

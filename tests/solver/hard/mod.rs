@@ -8,7 +8,7 @@
 //! runs other seeds than the usual, and `AILFEM_HARD_BUDGET=100` gives each 100 times the work.
 
 mod bars;
-mod problem;
+pub mod problem;
 mod thermal;
 
 use crate::meshes::refine_uniformly;

@@ -1,7 +1,7 @@
 //! Saved state: going on from it, what it holds, and what is refused.
 
 mod going_on;
-mod problems;
+pub mod problems;
 mod refusals;
 mod samples;
 
