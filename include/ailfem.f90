@@ -201,16 +201,21 @@ module ailfem
     ! What lies behind a handle.
     type :: handle_state
         type(c_ptr) :: handle = c_null_ptr
-        integer :: dimension = 0
+        integer(i4) :: dimension = 0
         ! Why this module refused the last call, before it reached the library.
         character(160) :: complaint = ''
         type(kept_procedure), pointer :: kept => null()
     end type
 
     ! One of the host's procedures, as the `user` of a C callback.
-    type :: kept_procedure
+    type, bind(c) :: callee
         type(c_funptr) :: address
-        type(handle_state), pointer :: state
+        ! Points to that of the handle's state.
+        type(c_ptr) :: dimension
+    end type
+
+    type :: kept_procedure
+        type(callee) :: user
         type(kept_procedure), pointer :: next
     end type
 
@@ -3786,14 +3791,14 @@ contains
         type(handle_state), pointer, intent(in) :: state
         integer(i8) :: dimension
         status = c_get_int(state%handle, terminated('dimension'), dimension)
-        if (status == 0) state%dimension = int(dimension)
+        if (status == 0) state%dimension = int(dimension, i4)
     end function
 
     ! The dimension of the mesh; without one, a negative number.
     recursive integer function dimension_of(state)
         type(handle_state), pointer, intent(in) :: state
         dimension_of = -2
-        if (associated(state)) dimension_of = merge(state%dimension, -2, state%dimension > 0)
+        if (associated(state)) dimension_of = merge(int(state%dimension), -2, state%dimension > 0)
     end function
 
     ! Refuses an array of another shape than `wanted`. A negative extent leaves it to the library to
@@ -3851,20 +3856,22 @@ contains
         if (.not. associated(state)) return
         kept => state%kept
         do while (associated(kept))
-            if (c_associated(kept%address, address)) exit
+            if (c_associated(kept%user%address, address)) exit
             kept => kept%next
         end do
         if (.not. associated(kept)) then
-            allocate (kept, source=kept_procedure(address, state, state%kept), stat=status)
+            allocate (kept, stat=status)
             if (status /= 0) then
                 state%complaint = 'out of memory while keeping a callback'
                 status = AILFEM_ERROR_MEMORY
                 return
             end if
+            kept%user = callee(address, c_loc(state%dimension))
+            kept%next => state%kept
             state%kept => kept
         end if
         status = 0
-        user = c_loc(kept)
+        user = c_loc(kept%user)
     end function
 
     ! ---- Strings ---------------------------------------------------------------------------------
@@ -3894,7 +3901,7 @@ contains
 
     recursive type(c_funptr) function address_in(user)
         type(c_ptr), value :: user
-        type(kept_procedure), pointer :: kept
+        type(callee), pointer :: kept
         call c_f_pointer(user, kept)
         address_in = kept%address
     end function
@@ -3904,9 +3911,11 @@ contains
         type(c_ptr), value :: user, address
         integer(i4), value :: count
         real(dp), pointer :: vectors(:, :)
-        type(kept_procedure), pointer :: kept
+        type(callee), pointer :: kept
+        integer(i4), pointer :: dimension
         call c_f_pointer(user, kept)
-        call c_f_pointer(address, vectors, [kept%state%dimension, int(count)])
+        call c_f_pointer(kept%dimension, dimension)
+        call c_f_pointer(address, vectors, [dimension, count])
     end function
 
     recursive integer(i4) function call_field(user, count, points, values) bind(c, name='')

@@ -19,11 +19,7 @@ const RULE: TightSolve = TightSolve {
     condition: f64::MAX,
 };
 
-pub(super) fn solve(
-    runtime: &Runtime,
-    matrix: Entries,
-    vectors: &mut Vectors,
-) -> Result<CgProgress> {
+pub(super) fn solve(runtime: &Runtime, matrix: Entries, all: &mut Vectors) -> Result<CgProgress> {
     let diagonal = matrix.diagonal();
     let cg = ConjugateGradients {
         runtime,
@@ -31,7 +27,11 @@ pub(super) fn solve(
         rule: &RULE,
         max_iterations: ITERATIONS_PER_UNKNOWN.saturating_mul(diagonal.len()),
     };
-    let (vectors, _) = vectors.for_cg(&runtime.executor, matrix.image_len(), 0)?;
+    let (vectors, _) = all.for_cg(&runtime.executor, matrix.image_len(), 0)?;
+    // Products of tiny loads would underflow, and pass for a solution.
+    let loads = vectors.residual.iter().map(|load| load.abs());
+    let (_, exponent) = libm::frexp(loads.fold(0.0, f64::max));
+    scale(vectors.residual, -exponent);
     let mut progress = CgProgress::default();
     let is_done = diagonal.iter().all(|&entry| entry > 0.0)
         && cg.run(vectors, &mut progress, |r, z, _| {
@@ -45,5 +45,14 @@ pub(super) fn solve(
         "the matrix is not positive definite, as far as CG can tell after {} iterations",
         progress.iterations
     );
+    let ([_, x], _) = all.split(&runtime.executor, 0)?;
+    scale(x, exponent);
+    progress.total_gain = libm::scalbn(progress.total_gain, 2 * exponent);
     Ok(progress)
+}
+
+fn scale(vector: &mut [f64], exponent: i32) {
+    for entry in vector {
+        *entry = libm::scalbn(*entry, exponent);
+    }
 }

@@ -169,6 +169,8 @@ program test_module
     call callbacks()
     call files()
     call saved_state()
+    call widths()
+    call buffer()
     call warnings()
     call bars()
     call coupling()
@@ -178,6 +180,7 @@ contains
     subroutine arrays()
         real(dp) :: xyz(3, 4), x(3, 20), u(40), points(2, 2), fluxes(2, 2), value
         integer :: cells(4, 2), corners(3, 10), holders(2), vertices
+        integer(c_int32_t) :: narrow
         character(20) :: name = 'constant', word
         xyz = reshape([0, 0, 9, 1, 0, 9, 1, 1, 9, 0, 1, 9], [3, 4])
         cells = reshape([1, 2, 3, 4, 1, 3, 4, 7], [4, 2])
@@ -226,7 +229,7 @@ contains
         call check(abs(value - 0.5_dp) < 1e-12_dp .and. word == 'newton' .and. live > 0, 'results')
         call gives(ailfem_get_string(s, 'scheme', word(:5)), AILFEM_ERROR_ARGUMENT, 'capacity')
         call ok(ailfem_set_int(s, 'max_elements', 2_c_int64_t**40))
-        call gives(ailfem_get_int(s, 'max_elements', vertices), AILFEM_ERROR_LIMIT, '64 bits')
+        call gives(ailfem_get_int(s, 'max_elements', narrow), AILFEM_ERROR_LIMIT, '64 bits')
         call ailfem_destroy(s)
         call ailfem_destroy(s)
         call check(live == 0, 'leak')
@@ -384,6 +387,54 @@ contains
         call ok(ailfem_get_elements(s, elements))
         call ailfem_destroy(original)
         call ailfem_destroy(s)
+    end subroutine
+
+    ! Whatever the default, integers may have 32 bits or 64.
+    subroutine widths()
+        integer, parameter :: short = c_int32_t, long = c_int64_t
+        real(dp), parameter :: corners(2, 3) = reshape([0, 0, 1, 0, 0, 1], [2, 3])
+        integer(long) :: cells(3, 2), regions(2), holders(1)
+        integer(short) :: short_regions(1)
+        cells = reshape([1, 2, 3, 77, 77, 77], [3, 2])
+        regions = [5, 77]
+        call ok(ailfem_create(s))
+        call ok(ailfem_set_mesh(s, corners, cells(:, :1)))
+        call ok(ailfem_set_mesh(s, corners, cells(:, :1), regions(:1)))
+        call ok(ailfem_set_law(s, 5_long, 'constant', [1.0_dp]))
+        call ok(ailfem_set_source_constant(s, 5_long, 1.0_dp))
+        call ok(ailfem_set_reaction(s, 5_short, 1.0_dp))
+        cells(:, 1) = 0
+        call ok(ailfem_get_elements(s, cells))
+        call ok(ailfem_get_regions(s, short_regions))
+        call check(sum(cells(:, 1)) == 6 .and. all(cells(:, 2) == 77), 'wide elements')
+        call check(short_regions(1) == 5, 'narrow regions')
+        call ok(ailfem_set_int(s, 'max_elements', 20))
+        call ok(ailfem_solve(s))
+        call ok(ailfem_evaluate(s, reshape([0.1_dp, 0.2_dp], [2, 1]), elements=holders))
+        call check(holders(1) >= 1 .and. holders(1) <= nint(result_of('elements')), 'wide holders')
+
+        ! Cut to 32 bits, these would be valid.
+        call gives(ailfem_set_source_constant(s, 2_long**32 + 5, 1.0_dp), AILFEM_ERROR_ARGUMENT, &
+            'region does not fit')
+        call gives(ailfem_set_mesh(s, corners, cells(:, :1) + 2_long**32), AILFEM_ERROR_ARGUMENT, &
+            'elements does not fit')
+        call check(ailfem_status_name(2_long**32) == 'unknown status', 'a wide status')
+        call ailfem_destroy(s)
+    end subroutine
+
+    subroutine buffer()
+        integer(c_int8_t), pointer, contiguous :: bytes(:)
+        integer(c_size_t) :: length
+        call ok(ailfem_buffer_size(2, 1, 1200, AILFEM_MILD_PROBLEM, length))
+        allocate (bytes(length))
+        call ok(ailfem_create_in_buffer(bytes, s))
+        call ok(ailfem_set_builtin_mesh(s, 'lshape'))
+        call ok(ailfem_set_source_constant(s, AILFEM_ALL_REGIONS, 1.0_dp))
+        call ok(ailfem_set_law(s, AILFEM_ALL_REGIONS, 'constant', [1.0_dp]))
+        call ok(ailfem_set_int(s, 'max_elements', 1000))
+        call ok(ailfem_solve(s))
+        call ailfem_destroy(s)
+        deallocate (bytes)
     end subroutine
 
     subroutine warnings()

@@ -160,7 +160,8 @@ static void ownership() {
     }
     memory.countdown = 1;
     CHECK(throws(11, [&] { Solver{memory}; }) && memory.live == 0 && token.use_count() == 1);
-    std::vector<char> buffer(8 << 20);
+    CHECK(refused(AILFEM_ERROR_ARGUMENT, "ARGUMENT", [] { ailfem::buffer_size(2, 9, 1); }));
+    std::vector<char> buffer(ailfem::buffer_size(2, 1, 1000));
     CHECK(refused(AILFEM_ERROR_MEMORY, "MEMORY", [&] { Solver(buffer.data(), 100); }));
     Solver inside = problem(Solver(buffer.data(), buffer.size()));
     solves(inside);

@@ -106,9 +106,31 @@ static void fit_buffer(double theta) {
     free(buffer);
 }
 
+/* Answers with status 0 must be right, and an answer out of range must have another. */
+static void try_laws_and_scales(void) {
+    /* H = 2 B up to the table's end, which the solution does not reach. */
+    const double b[] = {0, 0.01, 0.02, 0.05, 0.1, 1, 2}, h[] = {0, 0.02, 0.04, 0.1, 0.2, 2, 4};
+    s = problem("lshape", 200);
+    OK(ailfem_set_law(s, ALL, "constant", 1, (double[]){2}));
+    OK(ailfem_solve(s));
+    const double energy = real(s, "energy");
+    ailfem_destroy(s);
+    s = problem("lshape", 200);
+    OK(ailfem_set_law_table(s, ALL, LENGTH(b), b, h));
+    OK(ailfem_solve(s));
+    NEAR(real(s, "energy"), energy, 1e-4);
+    ailfem_destroy(s);
+
+    s = problem("square", 200);
+    OK(ailfem_set_source_constant(s, ALL, 1e-300));
+    GIVES(ailfem_solve(s), AILFEM_ERROR_MODEL, "range");
+    ailfem_destroy(s);
+}
+
 int main(int argc, char **argv) {
     CHECK(argc > 1);
     try_parts(argv + 1);
+    try_laws_and_scales();
     fit_buffer(0.4);
     fit_buffer(1);
     return 0;

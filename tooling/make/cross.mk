@@ -31,12 +31,12 @@ $(SCRIPTS)/cargo-build-for $(target_$1) std --profile $(CROSS_PROFILE) -p ailfem
 endef
 
 $(CROSS_DIR)/aarch64/libailfem.so $(CROSS_DIR)/i686/libailfem.so: $(CROSS_DIR)/%/libailfem.so: \
-    $(KERNEL_SOURCES) tooling/clib/ailfem.map build/obj/profile-$(PROFILE)
+    $(KERNEL_SOURCES) tooling/clib/ailfem.map $(SETTINGS)
 	$(call cross_build,$*)
 	$(SCRIPTS)/seal-archive "$(call cross_archive,$*)" $(@D)/libailfem.a $(tools_$*)
 	$(SCRIPTS)/link-shared $(@D)/libailfem.a $(@D) $(VERSION) $(tools_$*)gcc
 
 $(CROSS_DIR)/windows/ailfem.dll: $(KERNEL_SOURCES) include/ailfem.h $(SCRIPTS)/link-dll \
-    build/obj/profile-$(PROFILE)
+    $(SETTINGS)
 	$(call cross_build,windows)
 	$(SCRIPTS)/link-dll "$(call cross_archive,windows)" $(@D) $(tools_windows)

@@ -17,7 +17,7 @@ parts_libsmallest := BOARD_PROFILE=smallest AILFEM_WITHOUT=all
 parts_libdegrees := BOARD_PROFILE=smallest AILFEM_WITHOUT=all,-degrees
 
 $(BARE_METAL_ARCHIVES): build/bare-metal/%.a: $(KERNEL_SOURCES) $(SCRIPTS)/build-cortex-m7 \
-    $(SCRIPTS)/seal-archive | bare-metal-tools
+    $(SCRIPTS)/seal-archive $(SETTINGS) | bare-metal-tools
 	@mkdir -p $(@D)
 	$(parts_$*) $(SCRIPTS)/build-cortex-m7 $@
 

@@ -10,8 +10,9 @@ COMMAND_SOURCES := cli/Cargo.toml $(shell find cli/src -type f)
 # What a program needs beside the static library.
 STATIC_LIBS := -lpthread -ldl -lm
 
-# Changing the profile makes everything stale.
-build/obj/profile-$(PROFILE):
+# Changing the profile or the parts makes everything stale.
+SETTINGS := build/obj/profile-$(PROFILE)$(shell printf %s '$(AILFEM_WITHOUT)' | tr ', ' __)
+$(SETTINGS):
 	@mkdir -p $(@D) && rm -f build/obj/profile-* && touch $@
 
 # Built in one invocation, the archive and the command share one compilation of the kernel. Goals
@@ -20,7 +21,7 @@ LIBRARY_GOALS := run libraries examples bench-baseline build/lib/% build/example
 PACKAGES := -p ailfem-clib \
     $(if $(filter-out $(LIBRARY_GOALS),$(or $(MAKECMDGOALS),all)),-p ailfem-cli)
 
-build/lib/libailfem.a: $(KERNEL_SOURCES) $(SCRIPTS)/seal-archive build/obj/profile-$(PROFILE)
+build/lib/libailfem.a: $(KERNEL_SOURCES) $(SCRIPTS)/seal-archive $(SETTINGS)
 	@mkdir -p $(@D)
 	$(cargo) build --locked --profile $(PROFILE) $(PACKAGES)
 	$(SCRIPTS)/seal-archive "$(CARGO_OUTPUT)/libailfem_clib.a" $@

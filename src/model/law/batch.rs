@@ -3,7 +3,11 @@
 use crate::runtime::{Isa, built};
 
 /// Laws are evaluated on this many samples at a time.
-pub(crate) const BATCH: usize = if built::SPEED { 64 } else { 4 };
+pub(crate) const BATCH: usize = if built::SPEED { 64 } else { 8 };
+const _: () = assert!(
+    BATCH.is_multiple_of(8),
+    "some loops take eight samples at a time"
+);
 /// One number for each sample.
 pub(crate) type Lane = [f64; BATCH];
 
