@@ -186,13 +186,13 @@ impl Isa {
     /// Whether AVX2, FMA and BMI may be used.
     #[cfg(target_arch = "x86_64")]
     pub fn has_avx2(self) -> bool {
-        self.0 != Width::Portable
+        super::built::SPEED && self.0 != Width::Portable
     }
 
     /// Whether AVX-512 F, DQ, VL and BW may be used.
     #[cfg(target_arch = "x86_64")]
     pub fn has_avx512(self) -> bool {
-        self.0 == Width::Avx512
+        super::built::SPEED && self.0 == Width::Avx512
     }
 }
 
