@@ -5,8 +5,6 @@
 //! `need!(PART)`. The few accessors through which the rest of the code sees it test `built::PART`, so
 //! that the optimiser drops all behind them. No code is hidden from the compiler.
 
-use super::{Error, ErrorKind};
-
 /// Names between commas or spaces.
 const WITHOUT: &[u8] = match option_env!("AILFEM_WITHOUT") {
     Some(list) => list.as_bytes(),
@@ -20,7 +18,7 @@ macro_rules! parts {
     ($($(#[$doc:meta])* $part:ident = $name:literal $(, if $base:ident)?;)+) => {
         $($(#[$doc])* pub(crate) const $part: bool = !is_left_out($name) $(&& $base)?;)+
 
-        /// For [`need!`].
+        /// For `need!`.
         #[allow(dead_code, reason = "some parts have no call of their own")]
         pub(crate) mod names {
             $(pub(crate) const $part: &str = $name;)+
@@ -98,20 +96,4 @@ const fn is_spelt(word: &[u8], prefix: &str, name: &str) -> bool {
         return false;
     };
     start.eq_ignore_ascii_case(prefix.as_bytes()) && end.eq_ignore_ascii_case(name.as_bytes())
-}
-
-#[cold]
-pub(crate) fn left_out(name: &str) -> Error {
-    let message = format_args!("this build is without '{name}': see AILFEM_WITHOUT");
-    Error::new(ErrorKind::State, message)
-}
-
-/// `need!(PART)` returns an error that names the part, unless it is built. `need!(PART, if …)` does
-/// so only under a condition.
-macro_rules! need {
-    ($part:ident $(, if $condition:expr)?) => {
-        if !$crate::runtime::built::$part $(&& $condition)? {
-            return Err($crate::runtime::built::left_out($crate::runtime::built::names::$part));
-        }
-    };
 }

@@ -73,6 +73,12 @@ impl Error {
         self.message.text()
     }
 
+    #[cold]
+    pub(crate) fn left_out(part: &str) -> Self {
+        let message = format_args!("this build is without '{part}': see AILFEM_WITHOUT");
+        Self::new(ErrorKind::State, message)
+    }
+
     /// The same error, with "`context`: " in front of its message.
     #[cold]
     pub(crate) fn within(self, context: impl fmt::Display) -> Self {
@@ -133,6 +139,16 @@ macro_rules! ensure {
         match $condition {
             true => {}
             false => return Err(error!($kind, $($message)+)),
+        }
+    };
+}
+
+/// `need!(PART)` returns an error that names the part, unless it is built. `need!(PART, if …)` does
+/// so only under a condition.
+macro_rules! need {
+    ($part:ident $(, if $condition:expr)?) => {
+        if !$crate::runtime::built::$part $(&& $condition)? {
+            return Err($crate::runtime::Error::left_out($crate::runtime::built::names::$part));
         }
     };
 }

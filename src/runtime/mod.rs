@@ -3,12 +3,11 @@
 
 #[macro_use]
 mod error;
-#[macro_use]
-pub(crate) mod built;
 mod allocator;
 mod bits;
 mod boxed;
 mod buf;
+pub(crate) mod built;
 #[macro_use]
 mod codec;
 mod executor;

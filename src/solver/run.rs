@@ -51,6 +51,7 @@ impl Solver {
     }
 
     /// The same, for a caller that keeps the reason itself.
+    #[cfg(feature = "capi")]
     pub(crate) fn hand_over_stop_reason(&mut self) -> Option<Error> {
         match built::MESSAGES {
             true => self.stop_reason.clone(),
