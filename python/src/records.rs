@@ -36,7 +36,7 @@ impl Readings {
     }
 
     /// As an `ailfem.Step`.
-    pub fn to_python<'py>(self, py: Python<'py>, finished: bool) -> PyResult<Bound<'py, PyAny>> {
+    pub fn into_python<'py>(self, py: Python<'py>, finished: bool) -> PyResult<Bound<'py, PyAny>> {
         let fields = PyDict::new(py);
         for (name, value) in self.0 {
             fields.set_item(name, value)?;

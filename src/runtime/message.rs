@@ -59,7 +59,7 @@ struct Slot {
 // SAFETY: only the lease that has set `is_taken` reaches the text.
 unsafe impl Sync for Slot {}
 
-/// A call holds three at most, and a solver keeps one if a Rust host may ask why it stopped.
+/// A call holds a few, and a solver keeps one if a Rust host may ask why it stopped.
 const SLOT_COUNT: usize = 8;
 const NO_SLOT_LEFT: &str =
     "too many errors at once for a build without 'messages' to word this one";

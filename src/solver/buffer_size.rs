@@ -63,13 +63,16 @@ pub fn buffer_size(
     );
     let count = elements as f64;
     let of = |table: Table| f64::from(table[dimension - 2][degree - 1]);
+    let factors = of(FACTORS) * fill(dimension, count);
     let is_smallest = built::FLEETING_MATRIX && !built::FIELDS && (dimension, degree) == (2, 1);
     let (kib, per_element) = match demand {
         Demand::Mild if is_smallest => (SMALLEST_KIB.into(), SMALLEST_PER_ELEMENT.into()),
+        Demand::Mild if built::CHOLESKY && !built::MULTIGRID => {
+            (of(MILD_KIB), of(MILD_PER_ELEMENT) + factors)
+        }
         Demand::Mild => (of(MILD_KIB), of(MILD_PER_ELEMENT)),
         Demand::Any => {
             let samples = if built::BOUND { of(SAMPLES_MIB) } else { 0.0 };
-            let factors = of(FACTORS) * fill(dimension, count);
             (
                 of(ANY_KIB) + 1024.0 * samples,
                 of(ANY_PER_ELEMENT) + factors,

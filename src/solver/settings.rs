@@ -39,6 +39,8 @@ impl Solver {
         let mut options = self.options;
         (spec.set)(&mut options, given)?;
         options.need_built()?;
+        // It is on by default, so only to ask for it is a mistake.
+        need!(COARSENING, if spec.name == "coarsening" && options.coarsening);
         self.options = options;
         if self.degree() != degree_before {
             self.state.note(Event::ProblemChanged);

@@ -8,6 +8,7 @@ impl Solver {
     /// Sets the capacity C ≥ 0 of a region, such as density times specific heat. It is 1 until then,
     /// and counts only in a time step.
     pub fn set_capacity(&mut self, region: i32, capacity: f64) -> Result {
+        need!(TERMS);
         self.set_for_region(
             region,
             Event::ProblemChanged,

@@ -16,6 +16,7 @@ static int32_t bound(void) { return ailfem_set_int(s, "bound", 1); }
 static int32_t goal(void) { return ailfem_add_region_goal(s, ALL, "integral", 0, 0.1); }
 static int32_t total_source(void) { return ailfem_set_total_source(s, ALL, 2); }
 static int32_t prediction(void) { return ailfem_set_string(s, "refinement", "predicted"); }
+static int32_t coarsening(void) { return ailfem_set_int(s, "coarsening", 1); }
 static int32_t threads(void) { return ailfem_set_int(s, "threads", 2); }
 static int32_t periodic(void) { return ailfem_set_periodic(s, 1, 2, 1); }
 static int32_t coarsen(void) { return ailfem_coarsen(s, whole(s, "elements"), (uint8_t[999]){1}); }
@@ -56,6 +57,7 @@ static const struct {
     {"terms", "fields", total_source},
     {"prediction", "", prediction},
     {"coarsening", "", coarsen},
+    {"coarsening", "", coarsening},
     {"threads", "", threads},
 };
 
@@ -80,6 +82,25 @@ static void try_parts(char **left_out) {
         CHECK(real(s, "energy") < 0);
         ailfem_destroy(s);
     }
+}
+
+/* A state that needs a part which is left out must not be taken for a simpler problem. */
+static void try_state(const char *path, char **needed, char **left_out) {
+    for (; *needed; needed++) {
+        if (is_among(*needed, left_out)) {
+            s = problem("square", 1);
+            GIVES(ailfem_load_file(s, path), AILFEM_ERROR_STATE, "this build is without");
+            ailfem_destroy(s);
+        }
+    }
+}
+
+static void try_states(char **left_out) {
+    try_state("data/states/1-fichera.state", (char *[]){"3d", "formulas", "files", NULL}, left_out);
+    try_state("data/states/1-quarter-disc.state",
+              (char *[]){"degrees", "curved", "periodic", "bound", "fields", NULL}, left_out);
+    try_state("data/states/1-sector.state", (char *[]){"curved", "goals", NULL}, left_out);
+    try_state("data/states/1-heating.state", (char *[]){"terms", NULL}, left_out);
 }
 
 /* Returns the elements of the last mesh. The energy nears the exact one from above. */
@@ -130,6 +151,7 @@ static void try_laws_and_scales(void) {
 int main(int argc, char **argv) {
     CHECK(argc > 1);
     try_parts(argv + 1);
+    try_states(argv + 1);
     try_laws_and_scales();
     fit_buffer(0.4);
     fit_buffer(1);

@@ -10,8 +10,11 @@ use crate::problem::{Fingerprints, Recipe, borrowed};
 const OTHER_FILES: &str = "the problem file, or a file that it names, is not the same where the \
                            case was to be solved";
 
-/// For each case its values, and the fingerprint of its problem unless that has a mistake.
-pub struct Chain(pub Vec<(Vec<(String, f64)>, Option<u32>)>);
+/// Its values, and the fingerprint of its problem unless that has a mistake.
+type Case = (Vec<(String, f64)>, Option<u32>);
+
+/// Cases that are solved one after another, each from the one before.
+pub struct Chain(pub Vec<Case>);
 
 impl Chain {
     /// The JSON of each case, up to an interrupt.

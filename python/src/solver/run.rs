@@ -37,7 +37,7 @@ impl Solver {
                 let asks_to_stop = |progress: &Callback| {
                     let readings = Readings::of(&reader, record);
                     progress.with(|function| {
-                        let step = readings.to_python(function.py(), record.finished)?;
+                        let step = readings.into_python(function.py(), record.finished)?;
                         function.call1((step,))?.is_truthy()
                     })
                 };
@@ -66,7 +66,7 @@ impl Solver {
         })?;
         let steps = steps.into_iter();
         steps
-            .map(|(readings, finished)| readings.to_python(py, finished))
+            .map(|(readings, finished)| readings.into_python(py, finished))
             .collect()
     }
 }
