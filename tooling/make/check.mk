@@ -7,7 +7,7 @@ EMULATORS := qemu-user wine wine64
 CHECK_PACKAGES := g++ gfortran cmake git valgrind flang-19 $(PETSC_PACKAGES) \
     $(BARE_METAL_PACKAGES) $(CROSS_PACKAGES) $(EMULATORS)
 
-.PHONY: check check-tools foreign-libraries abi-baseline $(CHECKS)
+.PHONY: check check-tools abi-baseline $(CHECKS)
 
 check-tools:
 	@$(SCRIPTS)/need-packages $(CHECK_PACKAGES)
@@ -28,15 +28,9 @@ check-bare-metal: $(BARE_METAL_CASES:=.elf) $(BARE_METAL_CASES:=.desktop)
 check-parts:
 	@tests/checks/parts
 
-make_for_emulators = $(MAKE) --no-print-directory CROSS_DIR=build/check CROSS_PROFILE=emulated
-
-# What the checks compile for other processors. CI gives it the cores that are idle.
-foreign-libraries: $(BARE_METAL_ARCHIVES)
-	@$(make_for_emulators) $(SYSTEMS)
-
 $(addprefix check-,$(SYSTEMS)): check-%:
 	@$(SCRIPTS)/need-packages $(EMULATORS)
-	@$(make_for_emulators) $*
+	@$(MAKE) --no-print-directory $* CROSS_DIR=build/check CROSS_PROFILE=emulated
 	@tests/checks/portable $* build/check/$* $(tools_$*)
 
 check-fortran: build/lib/libailfem.a
