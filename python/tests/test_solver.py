@@ -217,6 +217,15 @@ def test_progress_sees_each_step_and_may_cancel():
     assert seen == solver.steps()
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell's background job starts with the signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 def test_another_thread_runs_during_a_solve_and_ctrl_c_ends_it():
     """Without that thread's signal, the solve would go on for minutes."""
     solver = square(theta=0.3, tolerance=1e-9)
