@@ -58,7 +58,10 @@ export AILFEM_TEST_SELECTION := --workspace --exclude ailfem-bench --exclude ail
 test-programs:
 	$(cargo) test --locked $(AILFEM_TEST_SELECTION) --no-run
 
-test: test-rust test-python
+# Side by side, since the Python tests and parts of the others use one core.
+test: test-tools
+	@$(MAKE) --no-print-directory --keep-going $(if $(filter -j%,$(MAKEFLAGS)),,-j2) \
+	    test-rust test-python
 
 test-rust: test-tools
 	$(cargo) test --locked $(AILFEM_TEST_SELECTION) --no-fail-fast
