@@ -23,6 +23,7 @@ function(_ailfem_define_targets include_dir library_dir)
     get_property(languages GLOBAL PROPERTY ENABLED_LANGUAGES)
     if("Fortran" IN_LIST languages AND NOT TARGET ailfem::fortran)
         set(module_dir "${CMAKE_CURRENT_BINARY_DIR}/ailfem_modules")
+        file(MAKE_DIRECTORY "${module_dir}") # an imported target may name only what exists
         add_library(ailfem_fortran STATIC EXCLUDE_FROM_ALL "${include_dir}/ailfem.f90")
         set_target_properties(ailfem_fortran PROPERTIES
             Fortran_MODULE_DIRECTORY "${module_dir}" POSITION_INDEPENDENT_CODE ON)
