@@ -40,6 +40,7 @@ mod solver;
 
 pub use adapt::{Algorithm, Discretization, Record, Trial};
 pub use fem::{ElementMeans, Force, Integrals, PointValues};
+pub use io::BhTable;
 pub use linalg::LinearSystem;
 pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, RateBatch, ULawBatch, evaluate_constant};
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};

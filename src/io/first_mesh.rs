@@ -12,6 +12,8 @@ pub(crate) struct FirstMesh {
     pub shapes: Shapes,
     pub periodic_links: Buf<Link>,
     pub names: Names,
+    /// See [`MeshFile::edge_shift`].
+    pub edge_shift: Option<f64>,
 }
 
 impl FirstMesh {
@@ -22,6 +24,7 @@ impl FirstMesh {
             shapes: Shapes::new(heap),
             periodic_links: Buf::new(heap),
             names: Names::new(heap),
+            edge_shift: None,
             mesh,
             regions,
         }
@@ -50,6 +53,7 @@ impl FirstMesh {
             shapes,
             periodic_links: file.links,
             names: file.names,
+            edge_shift: file.edge_shift.map(|shift| shift * scale),
         })
     }
 }

@@ -13,7 +13,7 @@ use crate::runtime::{Encoder, Heap, Result};
 use crc32fast::Hasher;
 
 const MAGIC: &[u8; 8] = b"\x89AILFEM\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEAD: usize = 20;
 const TAIL: usize = 4;
 
@@ -40,6 +40,10 @@ pub(crate) fn write(
     out(&hasher.finalize().to_le_bytes())
 }
 
+fn number(bytes: &[u8]) -> u64 {
+    (bytes.iter()).rfold(0, |high, &low| high << 8 | u64::from(low))
+}
+
 /// Checks the first bytes of a state that has this `length`.
 fn check_head(start: &[u8], length: u64) -> Result {
     ensure!(length > 0, Format, "the saved state is empty");
@@ -48,11 +52,6 @@ fn check_head(start: &[u8], length: u64) -> Result {
         Format,
         "this is no saved state of ailfem, or its first bytes are damaged"
     );
-    let number = |bytes: &[u8]| {
-        bytes
-            .iter()
-            .rfold(0, |high, &low| high << 8 | u64::from(low))
-    };
     ensure!(
         length >= (HEAD + TAIL) as u64,
         Format,
@@ -88,14 +87,14 @@ fn check_tail(all_before: Hasher, tail: &[u8]) -> Result {
     Ok(())
 }
 
-/// Those of a state that is whole.
-pub(crate) fn contents(bytes: &[u8]) -> Result<&[u8]> {
+/// The version and the contents of a state that is whole.
+pub(crate) fn contents(bytes: &[u8]) -> Result<(u64, &[u8])> {
     check_head(bytes, bytes.len() as u64)?;
     let (before, tail) = bytes.split_at(bytes.len() - TAIL);
     let mut hasher = Hasher::new();
     hasher.update(before);
     check_tail(hasher, tail)?;
-    Ok(&before[HEAD..])
+    Ok((number(&bytes[8..12]), &before[HEAD..]))
 }
 
 /// Refuses a file as [`contents`] would, without taking memory for it.

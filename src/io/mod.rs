@@ -6,6 +6,7 @@ pub(crate) mod frame;
 mod gmsh;
 mod history;
 mod msh;
+mod msh_names;
 mod names;
 mod node_order;
 #[cfg(feature = "std")]
@@ -24,7 +25,7 @@ pub(crate) use msh::write_msh;
 pub(crate) use names::{GroupKind, Names};
 pub(crate) use node_order::NodeOrder;
 pub(crate) use snapshot::Snapshot;
+pub use table::BhTable;
 #[cfg(feature = "std")]
 pub(crate) use table::MAX_BYTES as MAX_TABLE_BYTES;
-pub(crate) use table::read_bh_table;
 pub(crate) use vtu::write_vtu;

@@ -1,5 +1,6 @@
 //! Writes MSH 4.1 as text. Each class of elements and each tag is one entity.
 
+use super::msh_names::Escaped;
 use super::names::{GroupKind, NamedGroup};
 use super::node_order::NodeOrder;
 use super::sink::{Sink, Writer};
@@ -100,7 +101,7 @@ fn write_names(sink: &mut Sink, snapshot: &Snapshot) {
         } else {
             dimension
         };
-        writeln!(sink, "{own} {number} \"{name}\"");
+        writeln!(sink, "{own} {number} \"{}\"", Escaped(name));
     }
     writeln!(sink, "$EndPhysicalNames");
 }
@@ -120,12 +121,8 @@ fn write_entities(sink: &mut Sink, snapshot: &Snapshot, members: &Members) {
     }
     for entity in entities(&members.cells) {
         let regions = snapshot.regions.of((entity[0].entity - 1) as u16);
-        write_entity(
-            sink,
-            grid,
-            entity,
-            if regions == [0] { &[] } else { regions },
-        );
+        // Region 0 is written as a group too. meshio fails if only some entities have one.
+        write_entity(sink, grid, entity, regions);
     }
     writeln!(sink, "$EndEntities");
 }

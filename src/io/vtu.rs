@@ -263,7 +263,10 @@ fn describe(sink: &mut Sink, snapshot: &Snapshot, arrays: &[Array]) {
                 r#"<DataArray type="{number_type}" Name="{}""#,
                 array.name
             );
-            write!(sink, r#" NumberOfComponents="{components}""#);
+            // meshio makes a matrix of one column where the count is given as 1.
+            if components > 1 {
+                write!(sink, r#" NumberOfComponents="{components}""#);
+            }
             writeln!(sink, r#" format="appended" offset="{offset}"/>"#);
             // Each array begins with its length.
             offset += 8 + array.bytes();

@@ -10,7 +10,7 @@ use crate::model::{
     ALL, CoefficientBatch, Condition, FluxBatch, Gives, Law, Problem, Regions, Robin, Settings,
     ULawBatch, VectorField,
 };
-use crate::runtime::{Boxed, Heap, Result};
+use crate::runtime::{Boxed, Heap, Result, built};
 
 impl Solver {
     pub(super) fn set_for_region<T>(
@@ -49,7 +49,11 @@ impl Solver {
             Event::ProblemChanged,
             |problem| &mut problem.laws,
             make,
-        )
+        )?;
+        if built::FILES {
+            self.caveats.forget_table(region);
+        }
+        Ok(())
     }
 
     /// Gives a region, or [`ALL`] that have none of their own, a built-in law.
@@ -203,6 +207,7 @@ impl Solver {
             ..Problem::new(&self.runtime.heap)
         };
         self.level.previous.release();
+        self.caveats.unitless_tables.clear();
         self.state.note(Event::ProblemChanged);
     }
 

@@ -2,14 +2,14 @@
 
 use super::Solver;
 use super::results::result_names;
-use crate::io::{self, FirstMesh, GroupKind, Snapshot};
+use crate::io::{self, BhTable, FirstMesh, GroupKind, Snapshot};
 use crate::model::ALL;
-use crate::runtime::Result;
+use crate::runtime::{Buf, Result};
 #[cfg(feature = "std")]
 use {crate::io::paths, std::path::Path};
 
 impl Solver {
-    /// Sets the mesh of a Gmsh file, MSH 2.2 or 4.1, with its lengths multiplied by `scale`.
+    /// Sets the mesh of a Gmsh file, of MSH 1, 2 or 4, with its lengths multiplied by `scale`.
     /// Physical groups become regions and tags. Otherwise this is like [`Self::set_mesh`].
     pub fn read_gmsh(&mut self, bytes: &[u8], scale: f64) -> Result {
         need!(FILES);
@@ -17,11 +17,19 @@ impl Solver {
     }
 
     /// Gives a region the B-H curve in a text table. `columns`, such as `B (T), H (A/m)`, replaces
-    /// the table's header.
+    /// the table's header. Units that neither names are taken as T and A/m, with a warning.
     pub fn read_bh_table(&mut self, region: i32, bytes: &[u8], columns: Option<&str>) -> Result {
-        need!(FILES);
-        let table = io::read_bh_table(&self.runtime.heap, bytes, columns)?;
-        self.set_law_table(region, &table.b, &table.h)
+        let table = BhTable::read(&self.runtime.heap, bytes, columns)?;
+        if !table.assumes_si {
+            return self.set_law_table(region, &table.b, &table.h);
+        }
+        // Nothing may fail once the law is set.
+        let others = self.caveats.unitless_tables.iter().copied();
+        let regions = others.filter(|&other| other != region).chain([region]);
+        let regions = Buf::collect(&self.runtime.heap, regions)?;
+        self.set_law_table(region, &table.b, &table.h)?;
+        self.caveats.unitless_tables = regions;
+        Ok(())
     }
 
     /// The region with this physical name, or else with this number. `all` is [`ALL`], unless a
@@ -30,7 +38,12 @@ impl Solver {
         self.need_mesh()?;
         let region = self.names.number(GroupKind::Region, name)?;
         let exists = region == ALL || self.problem.regions.has(region);
-        ensure!(exists, Argument, "no element lies in region '{name}'");
+        ensure!(
+            exists,
+            Argument,
+            "no element lies in region '{name}'{}",
+            self.advice_on_lost_groups()
+        );
         Ok(region)
     }
 
@@ -45,9 +58,24 @@ impl Solver {
         ensure!(
             exists,
             Argument,
-            "no facet of the mesh lies in boundary '{name}'"
+            "no facet of the mesh lies in boundary '{name}'{}",
+            self.advice_on_lost_groups()
         );
         Ok(tag)
+    }
+
+    /// For a mesh that names groups, and has nothing in any.
+    fn advice_on_lost_groups(&self) -> &'static str {
+        let mut facets = self.level.grid.mesh.facets().iter();
+        let mut regions = self.region_names().map(|(region, _)| region);
+        let has_groups = facets.any(|facet| facet.tag > 0)
+            || regions.any(|region| self.problem.regions.has(region));
+        let has_names = self.region_names().chain(self.boundary_names()).count() > 0;
+        if has_groups || !has_names {
+            return "";
+        }
+        "; the file names groups but all are empty, as in MSH 2 that is saved with Mesh.SaveAll, \
+         so save it as MSH 4.1 or without that option"
     }
 
     /// The number and the name of each region that has a name.

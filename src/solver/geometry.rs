@@ -108,6 +108,7 @@ impl Solver {
         self.periodic_links = first.periodic_links;
         self.names = first.names;
         self.overlap = overlap;
+        self.caveats.edge_shift = first.edge_shift;
         self.state.note(Event::NewMesh);
         self.host_vertices = 0;
         self.locator = None;

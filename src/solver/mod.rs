@@ -10,6 +10,7 @@ mod bars;
 mod bound;
 mod buffer_size;
 mod callbacks;
+mod caveats;
 mod cholesky;
 mod coupling;
 mod data;
@@ -67,6 +68,7 @@ use crate::mesh::{Ambiguity, Locator, Overlap, Refinement, Shapes};
 use crate::model::{Problem, Settings};
 use crate::runtime::{Boxed, Buf, Error, Heap, Result, Runtime, Warnings};
 use attempt::{Attempt, Caution};
+use caveats::Caveats;
 use goal_list::Goals;
 use lessons::Lessons;
 use missed::MissedErrors;
@@ -90,6 +92,7 @@ pub struct Solver {
     names: Names,
     /// Where the first mesh overlaps itself.
     overlap: Option<Overlap>,
+    caveats: Caveats,
     /// By periodic tag: why the map that was found for it may not be the one that was meant.
     periodic_ambiguities: Settings<Option<Ambiguity>>,
     host_solver: Option<Boxed<HostSolver>>,
@@ -184,6 +187,7 @@ impl Solver {
             periodic_links: Buf::new(heap),
             names: Names::new(heap),
             overlap: None,
+            caveats: Caveats::none(heap),
             periodic_ambiguities: Settings::new(heap),
             host_solver: None,
             progress: None,

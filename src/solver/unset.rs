@@ -9,7 +9,7 @@ use crate::runtime::{Result, Suggestion};
 type Removal = fn(&mut Solver, i32);
 
 const REMOVALS: [(&str, Removal); 13] = [
-    ("law", |solver, region| solver.problem.laws.remove(region)),
+    ("law", remove_law),
     ("source", |solver, region| {
         solver.problem.sources.remove(region)
     }),
@@ -37,6 +37,11 @@ const REMOVALS: [(&str, Removal); 13] = [
     }),
     ("time_step", remove_time_step),
 ];
+
+fn remove_law(solver: &mut Solver, region: i32) {
+    solver.problem.laws.remove(region);
+    solver.caveats.forget_table(region);
+}
 
 /// A periodic condition goes from either of its tags.
 fn remove_condition(solver: &mut Solver, tag: i32) {

@@ -26,6 +26,9 @@ impl Solver {
             warnings.add(format_args!("{caveat}"))?;
         }
         self.warn_of_overlap(&mut warnings)?;
+        if built::FILES {
+            self.warn_of_caveats(&mut warnings)?;
+        }
         if built::PERIODIC {
             self.warn_of_periodic_maps(&mut warnings)?;
         }

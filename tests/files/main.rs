@@ -1,6 +1,7 @@
 //! Files through the solver: reading, names, writing, and other programs' reading of what is
 //! written.
 
+mod kinds;
 mod memory;
 mod peers;
 mod reading;
@@ -25,6 +26,27 @@ fn scratch(name: &str) -> PathBuf {
     }
     std::fs::create_dir_all(&directory).unwrap();
     directory
+}
+
+/// What a script beside this file prints. `AILFEM_PYTHON` names a Python with the packages of
+/// `tests/requirements.txt`.
+fn run_python(script: &str, arguments: &[PathBuf]) -> String {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let python =
+        std::env::var_os("AILFEM_PYTHON").unwrap_or(root.join("build/venv/bin/python").into());
+    let output = std::process::Command::new(&python)
+        .arg(root.join("tests/files").join(script))
+        .args(arguments)
+        .output();
+    let output = output.unwrap_or_else(|error| {
+        panic!("{python:?}: {error}; run `make test` or set AILFEM_PYTHON")
+    });
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
 }
 
 type Write = fn(&Solver, &mut dyn FnMut(&[u8]) -> Result) -> Result;

@@ -91,11 +91,12 @@ fn in_the_readers() {
     ] {
         survives(|solver| solver.read_gmsh(mesh, 2.0).map(|()| vec![]));
     }
-    survives(|solver| {
-        solver
-            .read_bh_table(2, b"B (T),H (A/m)\n0.5,100\n1.5,1500\n", None)
-            .map(|()| vec![])
-    });
+    for table in [
+        "B (T),H (A/m)\n0.5,100\n1.5,1500\n",
+        "B,H\n0.5,100\n1.5,1500\n",
+    ] {
+        survives(|solver| (solver.read_bh_table(2, table.as_bytes(), None)).map(|()| vec![]));
+    }
 }
 
 #[test]

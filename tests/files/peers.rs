@@ -1,9 +1,7 @@
-//! VTK and Gmsh read what is written. `AILFEM_PYTHON` names a Python with the packages of
-//! `tests/requirements.txt`.
+//! VTK, Gmsh and meshio read what is written.
 
 use crate::*;
 use std::f64::consts::PI;
-use std::process::Command;
 
 /// The lines of `read_back.py`, in parts.
 struct Facts {
@@ -12,22 +10,7 @@ struct Facts {
 
 impl Facts {
     fn of(paths: &[PathBuf]) -> Self {
-        let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-        let python =
-            std::env::var_os("AILFEM_PYTHON").unwrap_or(root.join("build/venv/bin/python").into());
-        let output = Command::new(&python)
-            .arg(root.join("tests/files/read_back.py"))
-            .args(paths)
-            .output();
-        let output = output.unwrap_or_else(|error| {
-            panic!("{python:?}: {error}; run `make test` or set AILFEM_PYTHON")
-        });
-        assert!(
-            output.status.success() && output.stderr.is_empty(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-        let text = String::from_utf8(output.stdout).unwrap();
+        let text = run_python("read_back.py", paths);
         let parts = |line: &str| line.split('\t').map(String::from).collect();
         Self {
             lines: text.lines().map(parts).collect(),
@@ -142,14 +125,16 @@ fn vtk_interpolates_the_solution_inside_cells_of_every_degree() {
 #[test]
 fn gmsh_reads_the_mesh_its_groups_and_the_solution() {
     let directory = scratch("gmsh");
-    // Gmsh ends a name at its second quote, in its own files too.
+    // Gmsh ends a name at its second quote, in its own files too, and knows no escapes.
     let of_plate = [
         (1, 1.0, "left"),
         (1, 1.0, "right side"),
         (1, 6.0, "walls"),
         (2, 2.0, "=1+1"),
-        (2, 1.0, "<b>&"),
+        (2, 1.0, "<b>&\\"),
     ];
+    let sides = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"].map(|side| (2, 1.0, side));
+    let of_cube = [&sides[..], &[(3, 1.0, "")]].concat();
     let mut cases = [
         (plate(1), &of_plate[..], 1e-12),
         (plate(4), &of_plate, 1e-12),
@@ -163,11 +148,7 @@ fn gmsh_reads_the_mesh_its_groups_and_the_solution() {
             &[(2, PI / 2.0, "cap"), (3, PI / 6.0, "ball")],
             1e-2,
         ),
-        (
-            polynomial("cube", 1),
-            &["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"].map(|side| (2, 1.0, side)),
-            1e-12,
-        ),
+        (polynomial("cube", 1), &of_cube, 1e-12),
     ];
     let paths = Vec::from_iter((0..cases.len()).map(|case| directory.join(format!("{case}.msh"))));
     for ((solver, ..), path) in cases.iter().zip(&paths) {
@@ -189,4 +170,37 @@ fn gmsh_reads_the_mesh_its_groups_and_the_solution() {
         facts.numbers(&paths[0], "group")[3][2],
         first_plate.get_real("elements").unwrap()
     );
+}
+
+#[test]
+fn meshio_reads_cells_in_no_region_and_u_as_a_vector() {
+    let directory = scratch("meshio");
+    let slashed = String::from_utf8_lossy(PLATE).replace("\"left\"", "\"it's \\\"");
+    let mut lshape = Solver::new().unwrap();
+    lshape.set_builtin_mesh("lshape").unwrap();
+    solve(&mut lshape, 3).unwrap();
+    let solvers = [
+        solved(slashed.as_bytes(), 1),
+        solved(OCTANT, 2),
+        polynomial("square", 1),
+        polynomial("cube", 2),
+        lshape,
+    ];
+    let mut paths = Vec::new();
+    for (case, solver) in solvers.iter().enumerate() {
+        let [msh, vtu] = ["msh", "vtu"].map(|kind| directory.join(format!("meshio-{case}.{kind}")));
+        solver.write_msh_file(&msh).unwrap();
+        solver.write_vtu_file(&vtu).unwrap();
+        paths.extend([msh, vtu]);
+    }
+    let facts = Facts::of(&paths);
+    let names = facts.about(&paths[0], "name").concat();
+    assert!(names.contains(&MARKUP.into()) && names.contains(&"it's \\".into()));
+    for (mut solver, paths) in solvers.into_iter().zip(paths.chunks(2)) {
+        for path in paths {
+            let elements = solver.get_real("elements").unwrap();
+            assert_eq!(facts.numbers(path, "shape"), [[elements, 1.0]]);
+            facts.assert_values_are_those_of(&mut solver, path, 1e-9);
+        }
+    }
 }

@@ -1,7 +1,11 @@
-"""Prints what VTK or Gmsh reads from each file: a line for each fact, with tabs between its parts."""
+"""Prints what VTK or Gmsh reads from each file: a line for each fact, with tabs between its parts.
+
+A file whose name begins with "meshio" is read by meshio.
+"""
 
 import random
 import sys
+from pathlib import Path
 
 import numpy as np
 
@@ -62,5 +66,20 @@ def read_msh(path: str) -> None:
     gmsh.finalize()
 
 
+def read_with_meshio(path: str) -> None:
+    import meshio
+
+    mesh = meshio.vtu.read(path) if path.endswith(".vtu") else meshio.gmsh.read(path)
+    u, last = mesh.point_data["u"], mesh.cells[-1].type
+    say(path, "shape", sum(len(block.data) for block in mesh.cells if block.type == last), u.ndim)
+    for name in mesh.field_data:
+        say(path, "name", name)
+    for point, value in zip(mesh.points, u):
+        say(path, "value", *point, value)
+
+
 for argument in sys.argv[1:]:
-    (read_vtu if argument.endswith(".vtu") else read_msh)(argument)
+    if Path(argument).name.startswith("meshio"):
+        read_with_meshio(argument)
+    else:
+        (read_vtu if argument.endswith(".vtu") else read_msh)(argument)

@@ -141,3 +141,34 @@ fn a_path_is_named_in_its_errors() {
     );
     assert!(solver.get_int("peak_bytes").unwrap() < 20_000);
 }
+
+#[test]
+fn a_table_without_units_warns_for_as_long_as_it_is_the_law() -> Result {
+    let warnings = |solver: &mut Solver| -> Result<Vec<String>> {
+        solver.solve()?;
+        Ok(solver.warnings().map(String::from).collect())
+    };
+    let mut solver = solved(PLATE, 1);
+    for _ in 0..2 {
+        solver.read_bh_table(1, b"B,H\n0,0\n0.5,100\n1,300\n1.4,1000", None)?;
+    }
+    let found = warnings(&mut solver.try_clone()?)?;
+    assert_eq!(found.len(), 1);
+    assert!(found[0].contains("region 'all' does not name both units, so T and A/m"));
+    solver.set_law(1, "constant", &[1.0])?;
+    assert_eq!(warnings(&mut solver)?, [""; 0]);
+    Ok(())
+}
+
+#[test]
+fn groups_that_save_all_has_emptied_are_explained() -> Result {
+    let mut solver = Solver::new()?;
+    solver.read_gmsh(include_bytes!("../data/gmsh/saved-all.msh"), 1.0)?;
+    for refusal in [solver.boundary_number("wall"), solver.region_number("d")] {
+        assert!(refusal.unwrap_err().message().contains("Mesh.SaveAll"));
+    }
+    solver.read_gmsh(PLATE, 1.0)?;
+    let refusal = solver.boundary_number("dangling").unwrap_err();
+    assert!(!refusal.message().contains("SaveAll"));
+    Ok(())
+}

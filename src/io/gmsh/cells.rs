@@ -169,7 +169,7 @@ pub(super) fn curved_edges(
         }
         for (_, nodes) in contents.elements(block) {
             let middles = nodes[shape.corners()..].iter().map(|&node| position(node));
-            let sides = shape.edges().iter().copied().zip(middles);
+            let sides = shape.family.edges().iter().copied().zip(middles);
             let diagonal = match shape.family {
                 Family::Quadrilateral => diagonal(nodes, position),
                 _ => None,

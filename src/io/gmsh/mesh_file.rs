@@ -14,7 +14,7 @@ pub(crate) struct MeshFile {
     pub node_numbers: Buf<u64>,
     /// `[element][dimension + 1]`, from zero, in either orientation.
     pub elements: Buf<u32>,
-    /// The file's number of each element. The halves of a quadrilateral share theirs.
+    /// The file's number of each element. The pieces of one cell share theirs.
     pub element_numbers: Buf<u64>,
     /// An element's class stands for its set of physical groups.
     pub classes: Buf<u16>,
@@ -33,6 +33,9 @@ pub(crate) struct MeshFile {
     pub curved_edges: Buf<[u32; 2]>,
     /// `[curved edge][dimension]`: those mid nodes.
     pub midpoints: Buf<f64>,
+    /// How far edges of a higher order lie from the parabolas that stand for them, if that is worth
+    /// a warning.
+    pub edge_shift: Option<f64>,
 }
 
 /// Two boundary groups that the file declares periodic.

@@ -68,6 +68,14 @@ impl Nodes {
         Ok(())
     }
 
+    /// Adds nodes that the file does not have. For messages, they are numbered on from its last.
+    pub fn append(&mut self, points: &[[f64; 3]]) -> Result {
+        let highest = self.numbers.iter().copied().max().unwrap_or(0);
+        let numbers = (1..=points.len() as u64).map(|count| highest.saturating_add(count));
+        self.numbers.extend(numbers)?;
+        self.points.extend_from_slice(points)
+    }
+
     #[inline(always)]
     pub fn find(&self, number: u64) -> Option<u32> {
         match &self.index {

@@ -2,17 +2,16 @@
 
 use super::mesh_file::MeshFile;
 use super::vertices::Vertices;
-use super::{cells, classes, periodic, sections};
+use super::{cells, classes, periodic, sections, simplify};
 use crate::io::text::{Text, without_bom};
 use crate::runtime::{Heap, Result};
 
 pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
-    let contents = match Text::from_utf16(heap, bytes)? {
+    let mut contents = match Text::from_utf16(heap, bytes)? {
         Some(text) => sections::read(heap, text.as_bytes())?,
         None => sections::read(heap, without_bom(bytes))?,
     };
-    let dimension = contents
-        .blocks
+    let dimension = (contents.elements.blocks)
         .iter()
         .map(|block| block.shape.dimension())
         .max()
@@ -20,9 +19,10 @@ pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
     ensure!(
         dimension >= 2,
         Format,
-        "the file has no triangles, quadrilaterals or tetrahedra; once there are physical groups \
+        "the file has no cells of a surface or a volume; once there are physical groups \
          Gmsh saves only their elements, so put the domain in a Physical Surface or Volume"
     );
+    let edge_shift = simplify::simplify(heap, &mut contents, dimension)?;
     let vertices = Vertices::new(heap, &contents, dimension)?;
     let classes = classes::classify(heap, &contents, dimension)?;
     let simplices = cells::simplices(heap, &contents, &vertices, &classes.of_cell)?;
@@ -49,5 +49,6 @@ pub(crate) fn read_gmsh(heap: &Heap, bytes: &[u8]) -> Result<MeshFile> {
         links,
         curved_edges: curved.ends,
         midpoints: curved.midpoints,
+        edge_shift,
     })
 }

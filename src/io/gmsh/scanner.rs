@@ -8,8 +8,10 @@ use crate::runtime::{Error, Result};
 #[derive(Clone, Copy)]
 pub(super) struct BinaryFormat {
     pub big_endian: bool,
-    /// Whether counts and the numbers of nodes and elements have eight bytes, not four.
-    pub wide: bool,
+    /// Whether counts have eight bytes, not four.
+    pub wide_counts: bool,
+    /// The same for the numbers of nodes and elements.
+    pub wide_tags: bool,
 }
 
 pub(super) struct Scanner<'a> {
@@ -86,14 +88,29 @@ impl<'a> Scanner<'a> {
         self.take_while(|byte| byte > b' ')
     }
 
-    /// Takes the next word if it is this one.
-    pub fn accept(&mut self, word: &[u8]) -> bool {
+    /// Takes the next word if it is this one, or in binary the next bytes if they are these.
+    pub fn accept(&mut self, word: &[u8], bytes: &[u8]) -> bool {
         let before = self.at;
-        let found = self.word() == word;
+        let found = if self.as_text {
+            self.word() == word
+        } else {
+            self.at += bytes.len();
+            self.bytes[before..].starts_with(bytes)
+        };
         if !found {
             self.at = before;
         }
         found
+    }
+
+    /// Whether the word after the next is a number, on the same line.
+    pub fn is_second_word_a_number(&mut self) -> bool {
+        let before = self.at;
+        self.word();
+        let line = self.line().trim_ascii();
+        self.at = before;
+        let mut words = line.split(u8::is_ascii_whitespace);
+        words.next().and_then(parse_real).is_some()
     }
 
     /// The rest of the line. Its end is passed, and no more.
@@ -143,7 +160,10 @@ impl<'a> Scanner<'a> {
 
     pub fn end_section(&mut self, name: &[u8]) -> Result {
         self.as_text = true;
-        if self.word().strip_prefix(b"$End") != Some(name) {
+        let word = self.word();
+        // MSH 1 writes capitals.
+        let ended = word.strip_prefix(b"$End").or(word.strip_prefix(b"$END"));
+        if ended != Some(name) {
             return Err(self.unexpected(format_args!(
                 "the end of section {}, going by its counts",
                 Quoted(name)
@@ -152,19 +172,17 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// Moves up to the end of a section.
+    /// Moves past the end of a section.
     pub fn skip_section(&mut self, name: &[u8]) -> Result {
         let start = self.mark;
         loop {
             self.take_while(|byte| byte != b'$');
-            let before = self.at;
             match self.word() {
                 [] => break,
                 word if word
                     .strip_suffix(name)
-                    .is_some_and(|word| word.ends_with(b"$End")) =>
+                    .is_some_and(|word| word.ends_with(b"$End") || word == b"$END") =>
                 {
-                    self.at = self.at.saturating_sub(name.len() + 4).max(before);
                     return Ok(());
                 }
                 _ => {}
@@ -233,14 +251,25 @@ impl<'a> Scanner<'a> {
         ((1..=19).contains(&length) && ends_word).then_some(value)
     }
 
-    /// A count, or the number of a node or element.
+    /// A count.
     #[inline(always)]
     pub fn size(&mut self) -> Result<u64> {
+        self.unsigned(self.binary.is_some_and(|binary| binary.wide_counts))
+    }
+
+    /// The number of a node or element.
+    #[inline(always)]
+    pub fn tag(&mut self) -> Result<u64> {
+        self.unsigned(self.binary.is_some_and(|binary| binary.wide_tags))
+    }
+
+    #[inline(always)]
+    fn unsigned(&mut self, is_wide: bool) -> Result<u64> {
         if self.as_text {
             self.skip_blanks();
             self.digits()
                 .ok_or_else(|| self.unexpected("a whole number, not negative"))
-        } else if self.binary.is_some_and(|binary| binary.wide) {
+        } else if is_wide {
             self.raw().map(u64::from_le_bytes)
         } else {
             self.raw().map(|bytes| u32::from_le_bytes(bytes).into())
@@ -311,6 +340,12 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     pub fn count(&mut self, things: &str, values: usize) -> Result<usize> {
         let count = self.size()?;
+        self.room_for(count, things, values)
+    }
+
+    /// The same for a count that has been read.
+    #[inline(always)]
+    pub fn room_for(&self, count: u64, things: &str, values: usize) -> Result<usize> {
         // A number takes at least a digit and a blank, or four bytes.
         let room = self.rest().len() / if self.as_text { 2 } else { 4 };
         ensure!(

@@ -1,7 +1,8 @@
 use super::*;
 use crate::io::names::GroupKind;
 use crate::runtime::testing::{Random, fail_each_allocation, heap};
-use std::{format, string::String, vec, vec::Vec};
+use nalgebra::Vector3;
+use std::{collections::BTreeMap, format, string::String, vec, vec::Vec};
 
 const PLATES: [&[u8]; 4] = [
     include_bytes!("../../../tests/data/gmsh/plate-2.2.msh"),
@@ -11,9 +12,16 @@ const PLATES: [&[u8]; 4] = [
 ];
 const SECTOR: &[u8] = include_bytes!("../../../tests/data/gmsh/sector.msh");
 const OCTANT: &[u8] = include_bytes!("../../../tests/data/gmsh/octant.msh");
+const OTHERS: [&[u8]; 5] = [
+    include_bytes!("../../../tests/data/gmsh/plate-1.msh"),
+    include_bytes!("../../../tests/data/gmsh/plate-4.0.msh"),
+    include_bytes!("../../../tests/data/gmsh/plate-partitioned.msh"),
+    include_bytes!("../../../tests/data/gmsh/hybrid.msh"),
+    include_bytes!("../../../tests/data/gmsh/sector-order-4.msh"),
+];
 
 fn fixtures() -> impl Iterator<Item = &'static [u8]> + Clone {
-    PLATES.into_iter().chain([SECTOR, OCTANT])
+    PLATES.into_iter().chain([SECTOR, OCTANT]).chain(OTHERS)
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> MeshFile {
@@ -121,7 +129,7 @@ fn every_format_and_encoding_gives_the_plate() {
     for bytes in PLATES {
         assert_plate(&read(bytes));
     }
-    for plate in [PLATES[0], PLATES[2]].map(text) {
+    for plate in [PLATES[0], PLATES[2], OTHERS[1], OTHERS[2]].map(text) {
         assert_plate(&read(format!("\u{feff}{}", plate.replace('\n', " \r\n"))));
         assert_plate(&read(plate.replace('\n', "\r").trim_end()));
         assert_plate(&read(Vec::from_iter(
@@ -259,6 +267,99 @@ fn a_dart_is_split_along_its_inner_diagonal() {
 }
 
 #[test]
+fn names_are_read_as_other_programs_write_them() {
+    let mesh = file(SQUARE, "1 2 2 7 1 1 2 3,2 1 2 8 1 1 2");
+    for lines in [
+        "2 7 \"the iron\" surface\n1 8 \"7\" 1",
+        "7 \"the iron\"\n8 \"7\"",
+        "2 7 the iron\n1 8 7",
+    ] {
+        let section = format!("$PhysicalNames\n2\n{lines}\n$EndPhysicalNames\n$Nodes");
+        let mesh = read(mesh.replace("2.2", "2.000000").replace("$Nodes", &section));
+        assert_eq!(mesh.names.number(GroupKind::Region, "the iron").unwrap(), 7);
+        assert_eq!(mesh.names.number(GroupKind::Boundary, "7").unwrap(), 8);
+    }
+}
+
+const CUBE: &str = "1 0 0 0,2 1 0 0,3 1 1 0,4 0 1 0,5 0 0 1,6 1 0 1,7 1 1 1,8 0 1 1";
+
+/// The volume, and the number of triangles that only one tetrahedron has.
+fn volume_and_surface(mesh: &MeshFile) -> (f64, usize) {
+    let mut volume = 0.0;
+    let mut faces = BTreeMap::new();
+    for corners in mesh.elements.as_chunks::<4>().0 {
+        let [a, b, c, d] = corners.map(|v| Vector3::from_column_slice(point(mesh, v)));
+        volume += (b - a).cross(&(c - a)).dot(&(d - a)).abs() / 6.0;
+        for opposite in 0..4 {
+            let mut face = corners.to_vec();
+            face.remove(opposite);
+            face.sort();
+            *faces.entry(face).or_insert(0) += 1;
+        }
+    }
+    (volume, faces.values().filter(|&&count| count == 1).count())
+}
+
+#[test]
+fn a_hexahedron_may_repeat_nodes_or_be_repeated() {
+    for (elements, pieces, volume, surface) in [
+        ("1 5 0 1 2 3 4 5 6 7 8", 6, 1.0, 12),
+        (
+            "1 5 1 1 1 2 3 4 5 6 7 8,2 5 1 2 5 6 7 8 1 2 3 4",
+            6,
+            1.0,
+            12,
+        ),
+        ("1 5 0 1 2 3 3 5 6 7 7", 3, 0.5, 8),
+        ("1 5 0 1 2 3 4 7 7 7 7", 2, 1.0 / 3.0, 6),
+    ] {
+        let mesh = read(file(CUBE, elements));
+        let (found, faces) = volume_and_surface(&mesh);
+        assert_eq!((mesh.classes.len(), faces), (pieces, surface), "{elements}");
+        assert!((found - volume).abs() < 1e-15);
+    }
+}
+
+#[test]
+fn a_face_follows_the_two_triangles_that_meet_it() {
+    for tetrahedra in ["2 4 0 5 6 7 9,3 4 0 5 7 8 9", "2 4 0 5 6 8 9,3 4 0 6 7 8 9"] {
+        let nodes = format!("{CUBE},9 0.5 0.5 4");
+        let mesh = read(file(&nodes, &format!("1 5 0 1 2 3 4 5 6 7 8,{tetrahedra}")));
+        let (volume, surface) = volume_and_surface(&mesh);
+        assert!((volume - 2.0).abs() < 1e-15);
+        assert_eq!(surface, 14);
+    }
+}
+
+#[test]
+fn shaken_and_turned_grids_of_hexahedra_conform() {
+    let mut random = Random(11);
+    let index = |[i, j, k]: [usize; 3]| 1 + i + 4 * j + 16 * k;
+    for _ in 0..200 {
+        let [roll, pitch, yaw] = [(); 3].map(|()| random.below(628) as f64 / 100.0);
+        let turn = nalgebra::Rotation3::from_euler_angles(roll, pitch, yaw);
+        let nodes = Vec::from_iter((0..64).map(|n| {
+            // Nodes stay in the sides of the cube.
+            let at = [n % 4, n / 4 % 4, n / 16].map(|i| match i {
+                1 | 2 => i as f64 + random.below(51) as f64 / 100.0 - 0.25,
+                _ => i as f64,
+            });
+            let at = turn * Vector3::from(at);
+            format!("{} {} {} {}", n + 1, at.x, at.y, at.z)
+        }));
+        let cells = Vec::from_iter((0..27).map(|n| {
+            let [i, j, k] = [n % 3, n / 3 % 3, n / 9];
+            let layer = |k| [[i, j, k], [i + 1, j, k], [i + 1, j + 1, k], [i, j + 1, k]];
+            let corners = [layer(k), layer(k + 1)].concat().into_iter().map(index);
+            corners.fold(format!("{} 5 0", n + 1), |line, v| format!("{line} {v}"))
+        }));
+        let (volume, surface) = volume_and_surface(&read(file(&nodes.join(","), &cells.join(","))));
+        assert!((volume - 27.0).abs() < 1e-11, "{volume}");
+        assert_eq!(surface, 6 * 18);
+    }
+}
+
+#[test]
 fn repeats_are_merged_wherever_they_stand() {
     let mesh = read(file(
         SQUARE,
@@ -287,7 +388,8 @@ fn sparse_numbers_cost_no_memory_and_unused_nodes_go() {
 fn refusals_name_the_cause_and_the_place() {
     let good = file(SQUARE, "1 2 0 1 2 3");
     assert_refused("solid cube", "not a Gmsh mesh");
-    assert_refused(good.replace("2.2", "4"), "line 2: MSH version \"4\"");
+    assert_refused("$ A Nastran comment\nGRID 1", "not a Gmsh mesh");
+    assert_refused(good.replace("2.2", "3"), "line 2: MSH version \"3\"");
     assert_refused(
         good.replace("\n4\n", "\n4000000000\n"),
         "line 5: 4000000000 nodes cannot fit",
@@ -305,20 +407,13 @@ fn refusals_name_the_cause_and_the_place() {
         good.replace("4 0 1 0", "3 0 1 0"),
         "two nodes have the number 3",
     );
-    assert_refused(
-        good.replace("$Nodes", "$PartitionedEntities"),
-        "partitioned",
-    );
     assert_refused(file(SQUARE, "1 2 0 1 2 8"), "line 13: element 1 has node 8");
     assert_refused(file(SQUARE, "1 1 0 1 2"), "Physical Surface");
     assert_refused(
         file(SQUARE, "1 3 0 1 2 3 4,2 5 0 1 2 3 4 1 2 3 4"),
-        "line 14: the mesh has 8-node hexahedra",
+        "hexahedron 2 is flat or crosses itself",
     );
-    assert_refused(
-        file(SQUARE, "1 26 0 1 2 3 4,2 21 0 1 2 3 4 1 2 3 4 1 2"),
-        "10-node triangles",
-    );
+    assert_refused(file(SQUARE, "1 34 0 1 2 3"), "line 13: element type 34");
     assert_refused(
         file("1 0 0 0,2 1 0 0,3 1 1 0.25,4 0 1 0", "1 3 0 1 2 3 4"),
         "node 3 has z = 0.25",
@@ -339,7 +434,7 @@ fn a_file_cut_anywhere_inside_a_section_is_refused() {
     for bytes in fixtures() {
         for length in 0..bytes.len() {
             let cut = &bytes[..length];
-            let whole = [&b"$EndElements"[..], b"$EndPeriodic"]
+            let whole = [&b"$EndElements"[..], b"$EndPeriodic", b"$ENDELM"]
                 .iter()
                 .any(|end| cut.trim_ascii_end().ends_with(end));
             assert_eq!(read_gmsh(&heap(), cut).is_ok(), whole, "{length} bytes");
@@ -380,7 +475,9 @@ fn a_damaged_file_is_refused_or_gives_a_consistent_mesh() {
             );
             accepted += 1;
         }
-        assert!(heap.peak_bytes() < 40 * bytes.len());
+        // An element of high order is cut into at most 256 pieces.
+        let allowance = if original == OTHERS[4] { 1 << 20 } else { 0 };
+        assert!(heap.peak_bytes() < 40 * bytes.len() + allowance);
     }
     assert!(accepted > 500);
 }
@@ -388,7 +485,7 @@ fn a_damaged_file_is_refused_or_gives_a_consistent_mesh() {
 #[test]
 fn any_allocation_may_fail() {
     let utf16 = Vec::from_iter(text(PLATES[0]).encode_utf16().flat_map(u16::to_be_bytes));
-    for bytes in PLATES.into_iter().chain([SECTOR, OCTANT, &utf16]) {
+    for bytes in Vec::from_iter(fixtures()).into_iter().chain([&utf16[..]]) {
         assert!(fail_each_allocation(|heap| read_gmsh(heap, bytes).map(drop)) > 20);
     }
 }

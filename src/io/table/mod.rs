@@ -13,6 +13,6 @@ mod reading;
 mod tests;
 mod units;
 
+pub use read::BhTable;
 #[cfg(feature = "std")]
 pub(crate) use read::MAX_BYTES;
-pub(crate) use read::read_bh_table;

@@ -7,17 +7,40 @@ use crate::runtime::{Buf, Heap, Result};
 
 pub(crate) const MAX_BYTES: usize = 16 << 20;
 
-/// The rows of a table, in the file's order.
-pub(crate) struct BhTable {
-    /// In T.
-    pub b: Buf<f64>,
-    /// In A/m.
-    pub h: Buf<f64>,
+/// The rows of a B-H table, in the file's order, for a host that wants to change them before it
+/// calls [`Solver::set_law_table`](crate::Solver::set_law_table).
+pub struct BhTable {
+    pub(crate) b: Buf<f64>,
+    pub(crate) h: Buf<f64>,
+    pub(crate) assumes_si: bool,
+}
+
+impl BhTable {
+    /// Reads a text table as [`Solver::read_bh_table`](crate::Solver::read_bh_table) does.
+    pub fn read(heap: &Heap, bytes: &[u8], columns: Option<&str>) -> Result<Self> {
+        need!(FILES);
+        read_bh_table(heap, bytes, columns)
+    }
+
+    /// B, in T.
+    pub fn b(&self) -> &[f64] {
+        &self.b
+    }
+
+    /// H, in A/m.
+    pub fn h(&self) -> &[f64] {
+        &self.h
+    }
+
+    /// Whether the table leaves a unit open, which was taken to be T or A/m.
+    pub fn assumes_si(&self) -> bool {
+        self.assumes_si
+    }
 }
 
 /// `columns` takes the place of the file's header and is written like one, with an entry for each
 /// column. It may end in "decimal point" or "decimal comma".
-pub(crate) fn read_bh_table(heap: &Heap, bytes: &[u8], columns: Option<&str>) -> Result<BhTable> {
+pub(super) fn read_bh_table(heap: &Heap, bytes: &[u8], columns: Option<&str>) -> Result<BhTable> {
     ensure!(
         bytes.len() <= MAX_BYTES,
         Limit,
@@ -52,5 +75,6 @@ pub(crate) fn read_bh_table(heap: &Heap, bytes: &[u8], columns: Option<&str>) ->
         }
     }
     let [b, h] = values;
-    Ok(BhTable { b, h })
+    let assumes_si = columns.units.contains(&None);
+    Ok(BhTable { b, h, assumes_si })
 }

@@ -52,6 +52,13 @@ impl Reading {
         (0.25..=2.6).contains(&peak) && b_max - MU_0 * h_max >= 0.95 * peak
     }
 
+    /// Whether the curve is no steeper than those of the best alloys. A steel's is, if H is in kA/m
+    /// and is read in A/m.
+    fn is_attainable(self, values: &[Buf<f64>; 2]) -> bool {
+        let is_too_steep = |(b, h): (f64, f64)| b > 1e6 * MU_0 * h || (b >= 1.7 && h < 20.0);
+        !(self.points(values).filter(|&(_, h)| h > 0.0)).any(is_too_steep)
+    }
+
     /// Whether B(H) lies above its chord on the whole. With the columns exchanged, it lies below.
     fn saturates(self, values: &[Buf<f64>; 2]) -> bool {
         let (b_max, h_max) = self.largest(values);
@@ -73,7 +80,7 @@ impl fmt::Display for Reading {
 }
 
 /// Every reading that agrees with the header.
-fn readings(columns: &BhColumns) -> impl Iterator<Item = Reading> {
+fn readings(columns: &BhColumns) -> impl Iterator<Item = Reading> + Clone {
     let choices = |quantity: Quantity| {
         let given = columns.units[quantity as usize];
         quantity
@@ -95,8 +102,8 @@ fn readings(columns: &BhColumns) -> impl Iterator<Item = Reading> {
     })
 }
 
-/// How to understand the values. What the header leaves open is
-/// filled in only if a single reading is plausible and that reading is in SI units.
+/// How to understand the values. Units that the header leaves open are T and A/m, if that is
+/// plausible and all plausible readings agree on the order.
 pub(super) fn choose(
     columns: &BhColumns,
     values: &[Buf<f64>; 2],
@@ -126,12 +133,17 @@ pub(super) fn choose(
         (_, [_, Some(_)]) => "the header gives no unit for B",
         _ => "the header gives no units",
     };
-    match (plausible.next(), plausible.next()) {
-        (Some(only), None)
-            if (0..2).all(|i| columns.units[i].is_some() || only.units[i].size == 1.0) =>
-        {
-            Ok(only)
+    let is_si = |reading: &Reading| {
+        (0..2).all(|i| columns.units[i].is_some() || reading.units[i].size == 1.0)
+    };
+    if let Some(si) = plausible.clone().find(is_si) {
+        let is_alone = plausible.clone().count() == 1;
+        let is_order_known = plausible.clone().all(|other| other.swapped == si.swapped);
+        if is_alone || (is_order_known && si.is_attainable(values)) {
+            return Ok(si);
         }
+    }
+    match (plausible.next(), plausible.next()) {
         (Some(only), None) => Err(error!(
             Format,
             "{lack}, and the numbers suggest {only}, not SI units; {ADVICE}"

@@ -1,4 +1,4 @@
-use super::*;
+use super::read::read_bh_table;
 use crate::runtime::testing::{Random, fail_each_allocation, heap};
 use std::{format, string::String, vec::Vec};
 
@@ -93,7 +93,8 @@ fn units_are_converted() {
             assert_steel(format!("B;H\n[{b_unit}];[{h_unit}]\n{body}"), None);
             assert_steel(format!("# B in {b_unit}, H in {h_unit}\nB;H\n{body}"), None);
             assert_steel(&body, Some(&format!("B ({b_unit}), H ({h_unit})")));
-            if (b_unit, h_unit) != ("T", "A/m") {
+            // The best alloys are as steep as this steel is if A/cm or Oe are taken for A/m.
+            if b_unit != "T" || h_unit == "kA/m" {
                 assert_refused(&body, "`columns`");
                 assert_refused(&format!("B;H\n{body}"), "`columns`");
             }
@@ -180,12 +181,28 @@ fn files_as_programs_and_people_save_them() {
 }
 
 #[test]
+fn units_that_are_not_named_are_si_where_that_is_plausible() {
+    // In oersted this would be a powder core.
+    let rows = "0,0\n0.5,100\n1,300\n1.4,1000";
+    for (header, assumes_si) in [
+        ("", true),
+        ("B,H\n", true),
+        ("B (T),H\n", true),
+        ("B (T),H (A/m)\n", false),
+    ] {
+        let table = read_bh_table(&heap(), format!("{header}{rows}").as_bytes(), None).unwrap();
+        assert_eq!((table.b[3], table.h[3]), (1.4, 1000.0));
+        assert_eq!(table.assumes_si, assumes_si, "{header}");
+    }
+}
+
+#[test]
 fn an_ambiguous_table_is_refused_with_the_way_out() {
-    // In oersted this is a powder core.
-    assert_refused(
-        "0,0\n0.5,100\n1,300\n1.4,1000",
-        "B in T with H in A/m as well as B in T with H in Oe; say",
-    );
+    // These are a steel in T and kA/m, which nothing is in A/m.
+    assert_refused("0,0\n1,0.7\n1.5,2\n1.8,12", "`columns`");
+    assert_refused("B,H\n0,0\n1,0.1\n1.4,0.6", "`columns`");
+    // Nothing shows the order of a straight line.
+    assert_refused("0,0\n0.5,500\n1,1000", "do not show the order");
     assert_refused(&format!("B (mT),H\n{ROWS}"), "no unit for H");
     assert_refused(&format!("H (A/m),B (T)\n{ROWS}"), "which no material does");
     assert_refused(

@@ -17,7 +17,7 @@ impl Quantity {
     }
 
     /// The SI unit comes first.
-    pub fn units(self) -> impl Iterator<Item = &'static Unit> {
+    pub fn units(self) -> impl Iterator<Item = &'static Unit> + Clone {
         UNITS.iter().filter(move |unit| unit.quantity == self)
     }
 }

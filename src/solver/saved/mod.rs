@@ -1,7 +1,8 @@
 //! Saving a solver, and taking up what was saved.
 //!
-//! The contents have four parts: the options, the mesh, the equation and the run. They are read
-//! into a new solver, and the host's changes only once that is whole.
+//! The contents have five parts: the options, the mesh, the equation, the run and, from version 2
+//! on, the readers' caveats. They are read into a new solver, and the host's changes only once that
+//! is whole.
 
 mod equation;
 mod geometry;
@@ -36,6 +37,7 @@ impl Solver {
             self.encode_geometry(out)?;
             self.encode_equation(out);
             self.encode_run(out);
+            out.put(&self.caveats);
             Ok(())
         };
         frame::write(self.heap(), &contents, out)
@@ -112,18 +114,21 @@ impl Solver {
     fn decoded(&self, state: &[u8]) -> Result<Boxed<Self>> {
         need!(FILES);
         let heap = self.heap();
-        let rest = frame::contents(state)?;
+        let (version, rest) = frame::contents(state)?;
         let mut saved = Boxed::new(heap, Self::with_heap(heap))?;
         saved.options.index_base = self.index_base();
-        saved.decode(Decoder { heap, rest }).map_err(of_contents)?;
+        (saved.decode(Decoder { heap, rest }, version)).map_err(of_contents)?;
         Ok(saved)
     }
 
-    fn decode(&mut self, mut input: Decoder) -> Result {
+    fn decode(&mut self, mut input: Decoder, version: u64) -> Result {
         self.decode_options(&mut input)?;
         self.decode_geometry(&mut input)?;
         self.decode_equation(&mut input)?;
         self.decode_run(&mut input)?;
+        if version >= 2 {
+            self.caveats = input.take()?;
+        }
         self.end_run_of_another_degree();
         need_valid(input.rest.is_empty(), "the end")
     }

@@ -1,4 +1,4 @@
-// Two unit squares, of triangles and of quadrilaterals. `gmsh plate.geo -` writes the four plate files.
+// Two unit squares, of triangles and of quadrilaterals. `gmsh plate.geo -` writes the plate files.
 Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0};
 Point(4) = {2, 1, 0}; Point(5) = {1, 1, 0}; Point(6) = {0, 1, 0}; Point(7) = {3, 3, 1};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 5};
@@ -19,3 +19,8 @@ Mesh.MshFileVersion = 2.2; Save "plate-2.2.msh";
 Mesh.Binary = 1; Mesh.SaveParametric = 1; Save "plate-2.2-binary.msh";
 Mesh.MshFileVersion = 4.1; Save "plate-4.1-binary.msh";
 Mesh.Binary = 0; Save "plate-4.1.msh";
+Mesh.SaveParametric = 0;
+Mesh.MshFileVersion = 4; Save "plate-4.0.msh";
+Mesh.MshFileVersion = 1; Save "plate-1.msh";
+PartitionMesh 2;
+Mesh.MshFileVersion = 4.1; Save "plate-partitioned.msh";

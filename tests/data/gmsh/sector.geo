@@ -1,4 +1,4 @@
-// A quarter of the unit disc in the plane y = 2, of order 2. `gmsh sector.geo -` writes sector.msh.
+// A quarter of the unit disc in the plane y = 2, of order 2. `gmsh sector.geo -` writes its two files.
 Point(1) = {0, 2, 0, 1}; Point(2) = {1, 2, 0, 1}; Point(3) = {0, 2, 1, 1};
 Line(1) = {1, 2}; Circle(2) = {2, 1, 3}; Line(3) = {1, 3};
 Curve Loop(1) = {1, 2, -3}; Plane Surface(1) = {1};
@@ -8,3 +8,5 @@ Physical Surface(1) = {1}; Physical Curve(2) = {1}; Physical Curve(3) = {3};
 Mesh.ElementOrder = 2;
 Mesh 2;
 Save "sector.msh";
+SetOrder 4;
+Save "sector-order-4.msh";

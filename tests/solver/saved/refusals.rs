@@ -43,7 +43,7 @@ fn each_cut_and_each_flipped_bit_is_refused_without_memory() -> Result {
 fn a_file_is_refused_with_its_cause_before_it_is_read_whole() -> Result {
     let state = small_state()?;
     let mut newer = state.clone();
-    newer[8] = 2;
+    newer[8] = 3;
     let mut damaged = state.clone();
     damaged[500] ^= 4;
     let cases: [(&[u8], &str); 7] = [
@@ -51,7 +51,7 @@ fn a_file_is_refused_with_its_cause_before_it_is_read_whole() -> Result {
         (&state[..5], "cut off after 5 bytes"),
         (&state[..999], "it has 999 of its"),
         (&[&state[..], b"\n"].concat(), "but should have"),
-        (&newer, "version 2, so a newer ailfem"),
+        (&newer, "version 3, so a newer ailfem"),
         (&damaged, "checksum"),
         (b"$MeshFormat\n4.1 0 8\n$EndMeshFormat\n", "no saved state"),
     ];
