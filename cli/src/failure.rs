@@ -39,8 +39,17 @@ pub struct Failure {
 
 impl Failure {
     pub(crate) fn input(message: impl Display) -> Self {
+        Self::refused_as(ErrorKind::Argument, message)
+    }
+
+    /// A file is not as its format has it.
+    pub(crate) fn format(message: impl Display) -> Self {
+        Self::refused_as(ErrorKind::Format, message)
+    }
+
+    pub(crate) fn refused_as(kind: ErrorKind, message: impl Display) -> Self {
         Self {
-            cause: Cause::BadInput(ErrorKind::Argument),
+            cause: Cause::BadInput(kind),
             message: message.to_string(),
         }
     }

@@ -69,6 +69,7 @@ impl Findings {
         json.extend(results::to_json(&problem.solver, &answers)?);
         let named = |warning| failure::with_names(warning, names);
         let mut warnings = Vec::from_iter(problem.solver.warnings().map(named));
+        warnings.extend(problem.mesh_warnings.iter().cloned());
         if problem.timeline.is_some() && !problem.goals.is_empty() {
             warnings.push(OF_ONE_STEP.into());
         }

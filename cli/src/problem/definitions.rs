@@ -140,6 +140,16 @@ impl Definitions {
         Ok(text)
     }
 
+    /// The name and the value of each that is `wanted` and has no variables.
+    pub fn constants(&self, wanted: impl Fn(&str) -> bool) -> Vec<(String, f64)> {
+        let names = self.formulas.iter().map(|entry| &entry.name);
+        let with_value = |name: &String| Some((name.clone(), self.constant(name).ok()?));
+        names
+            .filter(|name| wanted(name))
+            .filter_map(with_value)
+            .collect()
+    }
+
     pub fn constant(&self, formula: &str) -> Result<f64> {
         evaluate_constant(&self.heap, &self.expand(formula)?)
     }

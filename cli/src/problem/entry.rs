@@ -56,6 +56,10 @@ impl<'a> TomlEntry<'a> {
         Self { earlier, ..self }
     }
 
+    pub fn definitions(&self) -> &'a Definitions {
+        self.definitions
+    }
+
     pub fn is_first_reading(&self) -> bool {
         self.earlier.is_none()
     }

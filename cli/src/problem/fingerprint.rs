@@ -1,7 +1,9 @@
 //! A checksum of all that a problem's results depend on, the files that it names included.
 
 use super::entry::{Section, TomlEntry};
+use super::mesh;
 use crate::failure::Result;
+use crate::meshes::MeshFile;
 use crc32fast::Hasher;
 use std::collections::HashMap;
 use std::io::Read;
@@ -25,6 +27,9 @@ impl Fingerprints {
                 self.add_files(&table, &mut hasher)?;
             }
         }
+        if let Some(entry) = file.get("mesh") {
+            hasher.update(mesh::parameters_written_out(entry)?.as_bytes());
+        }
         Ok(hasher.finalize())
     }
 
@@ -35,8 +40,13 @@ impl Fingerprints {
                 .iter()
                 .try_for_each(|inner| self.add_files(inner, hasher));
         }
-        if ["file", "bh_table"].contains(&entry.key) {
-            let known = self.of_files.entry(entry.path()?);
+        let paths = match entry.key {
+            "file" => MeshFile::at(entry.path()?).files(),
+            "bh_table" | "demagnetisation" if entry.value.is_str() => vec![entry.path()?],
+            _ => Vec::new(),
+        };
+        for path in paths {
+            let known = self.of_files.entry(path);
             let checksum = known.or_insert_with_key(|path| checksum_of(path));
             hasher.update(&checksum.unwrap_or_default().to_le_bytes());
         }

@@ -1,11 +1,13 @@
-//! `[mesh]`: a Gmsh file or a built-in mesh, and the names of its groups.
+//! `[mesh]`: a file or a built-in mesh, and the names of its groups.
 
 use super::entry::TomlEntry;
 use crate::failure::Result;
 use crate::geometry::dimension;
+use crate::meshes::MeshFile;
 use ailfem::Solver;
 use std::ops::RangeInclusive;
 
+const KEYS: [&str; 4] = ["file", "builtin", "scale", "groups"];
 /// The scales that the library takes for a file. A built-in mesh has the same.
 const SCALES: RangeInclusive<f64> = 1e-30..=1e30;
 
@@ -40,8 +42,35 @@ impl GroupNames {
     }
 }
 
-pub fn set(solver: &mut Solver, entry: &TomlEntry) -> Result<GroupNames> {
-    let mesh = entry.section(&["file", "builtin", "scale"])?;
+/// The definitions that Gmsh is given for a script, with their values.
+fn parameters(entry: &TomlEntry, file: &MeshFile) -> Vec<(String, f64)> {
+    let Some(script) = file.script() else {
+        return Vec::new();
+    };
+    entry.definitions().constants(|name| script.may_use(name))
+}
+
+/// Those as a text, which is empty if `[mesh]` names no script.
+pub fn parameters_written_out(entry: &TomlEntry) -> Result<String> {
+    let mesh = entry.section(&KEYS)?;
+    let Some(origin) = mesh.get("file") else {
+        return Ok(String::new());
+    };
+    let parameters = parameters(origin, &MeshFile::at(origin.path()?));
+    let texts = parameters
+        .iter()
+        .map(|(name, value)| format!("{name}={value:e};"));
+    Ok(texts.collect())
+}
+
+/// Adds to `warnings` what the reader of a file has to say.
+pub fn set(
+    solver: &mut Solver,
+    entry: &TomlEntry,
+    warnings: &mut Vec<String>,
+) -> Result<GroupNames> {
+    let mesh = entry.section(&KEYS)?;
+    let groups = mesh.beside("groups", "file")?;
     let origin = mesh
         .one_of(&["file", "builtin"])?
         .ok_or_else(|| entry.refuse("give 'file' or 'builtin'"))?;
@@ -52,7 +81,13 @@ pub fn set(solver: &mut Solver, entry: &TomlEntry) -> Result<GroupNames> {
         return Err(entry.refuse(format!("the scale is {scale}, but must be positive")));
     }
     if origin.key == "file" {
-        origin.check(solver.read_gmsh_file(origin.path()?, scale))?;
+        let file = MeshFile::at(origin.path()?);
+        if let Some(groups) = groups.filter(|_| !file.is_vtu()) {
+            return Err(groups.refuse("this goes only with a VTU file"));
+        }
+        let groups = groups.map(TomlEntry::text).transpose()?;
+        let given = file.give_to(solver, scale, groups, &parameters(origin, &file));
+        warnings.extend(given.map_err(|failure| origin.place().blame(failure))?);
         return Ok(GroupNames::default());
     }
     let name = origin.text()?;

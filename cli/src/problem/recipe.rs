@@ -32,6 +32,8 @@ const SECTIONS: [&str; 11] = [
 pub struct LoadedProblem {
     pub solver: Solver,
     pub names: GroupNames,
+    /// What the command's own readers have to say.
+    pub mesh_warnings: Vec<String>,
     pub output: OutputRequest,
     /// The name of each.
     pub goals: Vec<String>,
@@ -107,7 +109,8 @@ impl Recipe {
                 let is_shape = |entry: &TomlEntry| boundary::SHAPES.contains(&entry.key);
                 parts.push(table.entries()?.into_iter().find(is_shape));
             }
-            parts.iter().flatten().map(TomlEntry::written_out).collect()
+            let texts = parts.iter().flatten().map(TomlEntry::written_out);
+            (texts.chain([mesh::parameters_written_out(file.need("mesh")?)])).collect()
         })
     }
 
@@ -135,8 +138,10 @@ impl Recipe {
             override_option(&mut solver, setting)
                 .map_err(|failure| failure.within(format_args!("--set {setting}")))?;
         }
+        let mut mesh_warnings = Vec::new();
         let mut problem = LoadedProblem {
-            names: mesh::set(&mut solver, file.need("mesh")?)?,
+            names: mesh::set(&mut solver, file.need("mesh")?, &mut mesh_warnings)?,
+            mesh_warnings,
             solver,
             output: OutputRequest::default(),
             goals: Vec::new(),

@@ -1,7 +1,7 @@
 //! A problem file's text, however it was saved, and places in it.
 
 use crate::failure::{Failure, Result};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use crate::text::lines_of;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use toml::de::DeTable;
@@ -31,34 +31,15 @@ impl Place {
         Failure::input(message).within(&self.0)
     }
 
+    /// Lays a failure at this place.
+    pub fn blame(&self, failure: Failure) -> Failure {
+        failure.within(&self.0)
+    }
+
     /// Lays a refusal by the library at this place.
     pub fn check<T>(&self, result: ailfem::Result<T>) -> Result<T> {
         result.map_err(|error| Failure::refusal(error).within(&self.0))
     }
-}
-
-/// The text, and whether any of it was taken for Windows-1252. Without a byte-order mark, the zero
-/// half of a first character in ASCII shows UTF-16.
-fn decode(bytes: &[u8]) -> (String, bool) {
-    let marked = match bytes {
-        [1..=127, 0, ..] => Some(UTF_16LE),
-        [0, 1..=127, ..] => Some(UTF_16BE),
-        _ => Encoding::for_bom(bytes).map(|(encoding, _)| encoding),
-    };
-    if let Some(encoding) = marked {
-        let (text, ..) = encoding.decode(bytes);
-        return (text.into(), false);
-    }
-    // Line by line, since one that was pasted in must not spoil the others.
-    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-    let text = lines.map(|line| match str::from_utf8(line) {
-        Ok(text) => text.into(),
-        Err(_) => {
-            let (text, ..) = WINDOWS_1252.decode(line);
-            text
-        }
-    });
-    (text.collect(), str::from_utf8(bytes).is_err())
 }
 
 impl Source {
@@ -78,12 +59,7 @@ impl Source {
                 "{name} is over the limit of {MAX_BYTES} bytes for a problem file"
             )));
         }
-        let (text, legacy) = decode(&bytes);
-        // DOS ends a file with Ctrl-Z.
-        let text = text
-            .trim_end_matches('\x1a')
-            .replace("\r\n", "\n")
-            .replace('\r', "\n");
+        let (text, legacy) = lines_of(&bytes);
         if text.contains('\0') {
             return Err(Failure::input(format!(
                 "{name} is not text in UTF-8, UTF-16 or Windows-1252"
@@ -106,7 +82,8 @@ impl Source {
             .map_err(|error| {
                 let at = error.span().map_or(0, |span| span.start);
                 let (_, line) = self.line(at);
-                let advice = advice(line).map_or(String::new(), |advice| format!("; {advice}"));
+                let advice = bare_point_advice(line).or(advice(line).map(String::from));
+                let advice = advice.map_or(String::new(), |advice| format!("; {advice}"));
                 self.place(at, "")
                     .refuse(format!("{}{advice}", error.message()))
             })
@@ -134,6 +111,25 @@ impl Source {
             self.path.display()
         ))
     }
+}
+
+/// TOML wants a digit on each side of a decimal point, as C and Fortran do not.
+fn bare_point_advice(line: &str) -> Option<String> {
+    let line = line.split('#').next().unwrap_or_default();
+    let (_, values) = line.split_once('=').unwrap_or(("", line));
+    let unquoted = values.split(['"', '\'']).step_by(2);
+    let mut words =
+        unquoted.flat_map(|part| part.split([' ', '\t', '\n', ',', '=', '[', ']', '{', '}']));
+    words.find_map(|word| {
+        word.parse::<f64>().ok()?;
+        let (whole, fraction) = word.split_once('.')?;
+        let zero_unless = |has_digit: bool| if has_digit { "" } else { "0" };
+        let before = zero_unless(whole.ends_with(|c: char| c.is_ascii_digit()));
+        let after = zero_unless(fraction.starts_with(|c: char| c.is_ascii_digit()));
+        let mended = format!("{whole}{before}.{after}{fraction}");
+        (mended != word)
+            .then(|| format!("write {mended} for {word}, with a digit on each side of the point"))
+    })
 }
 
 /// The likely cause of a syntax error in this line.

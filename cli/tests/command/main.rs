@@ -3,9 +3,11 @@
 mod examples;
 mod goals;
 mod hard_cases;
+mod meshes;
 mod mistakes;
 mod outputs;
 mod problem_files;
+mod scripts;
 mod states;
 mod study;
 mod sweeps;
@@ -17,6 +19,16 @@ use std::process::Command;
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// The search path, with Gmsh and meshio first. `AILFEM_PYTHON` names a Python with the packages of
+/// `tests/requirements.txt`.
+fn path_with_tools() -> std::ffi::OsString {
+    let python = std::env::var_os("AILFEM_PYTHON");
+    let python = python.map_or(root().join("build/venv/bin/python"), PathBuf::from);
+    let others = std::env::var_os("PATH").unwrap_or_default();
+    let tools = python.parent().map(PathBuf::from).into_iter();
+    std::env::join_paths(tools.chain(std::env::split_paths(&others))).unwrap()
 }
 
 /// A directory to work in, with the tests' meshes and table.
@@ -68,7 +80,19 @@ impl WorkDir {
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ailfem"));
         command.current_dir(&self.path).args(arguments);
+        command.env("PATH", path_with_tools());
         command
+    }
+
+    /// What a line of the shell prints. It must succeed.
+    #[track_caller]
+    fn shell(&self, line: &str) -> String {
+        let mut command = Command::new("sh");
+        command.args(["-c", line]).current_dir(&self.path);
+        let output = command.env("PATH", path_with_tools()).output().unwrap();
+        let log = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{line}: {log}");
+        String::from_utf8(output.stdout).unwrap()
     }
 
     /// The one object that the command prints with `--json`.

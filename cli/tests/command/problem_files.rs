@@ -199,6 +199,9 @@ fn what_cannot_be_read_in_one_way_is_explained() {
         ),
         ("data/steel", "C:/steel", "is on a Windows drive"),
         ("\"1.5 * x\"", "1,5", "decimal point, not a comma"),
+        ("\"1.5 * x\"", "[1,.7]", "write 0.7 for .7"),
+        ("\"1.5 * x\"", "-.7e3", "write -0.7e3 for -.7e3"),
+        ("\"1.5 * x\"", "7.", "write 7.0 for 7."),
         ("\"1.5 * x\"", "“x”", "quotes must be straight"),
     ] {
         assert_says(&dir.solve(STEEL.replace(from, to), 2), message);

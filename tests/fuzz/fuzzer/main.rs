@@ -2,6 +2,8 @@
 //! shrunk and saved.
 #![no_main]
 
+#[path = "../targets/converter.rs"]
+mod converter;
 #[path = "../targets/mod.rs"]
 mod targets;
 
@@ -17,10 +19,15 @@ const SHRINKING: f64 = 2.0;
 
 static TARGET: LazyLock<targets::Target> = LazyLock::new(|| {
     let name = env::var("FUZZ_TARGET").unwrap_or_default();
+    let converter = targets::Target {
+        name: "converter",
+        run: converter::run,
+    };
     targets::ALL
         .into_iter()
+        .chain([converter])
         .find(|target| target.name == name)
-        .expect("FUZZ_TARGET is mesh, table, formula, state or calls")
+        .expect("FUZZ_TARGET is mesh, converter, table, formula, state or calls")
 });
 static BUDGET: LazyLock<f64> = LazyLock::new(|| {
     env::var("FUZZ_SECONDS").map_or(f64::MAX, |text| {

@@ -1,0 +1,151 @@
+//! The XML of a VTU file: which arrays it has, and where their data lie.
+
+use super::arrays::{Array, Storage};
+use crate::failure::{Failure, Result};
+use crate::meshes::msh::need_within_limit;
+use ailfem::ErrorKind;
+use quick_xml::Reader;
+use quick_xml::events::{BytesStart, Event};
+use std::collections::HashMap;
+
+/// How deep elements may nest. VTK's own files go to 7.
+const MAX_DEPTH: usize = 32;
+const MAX_ATTRIBUTES: usize = 64;
+
+#[derive(Default)]
+pub struct Document<'a> {
+    pub storage: Storage<'a>,
+    /// How many points and cells the grid has.
+    pub counts: Option<[usize; 2]>,
+    pub arrays: Vec<Array<'a>>,
+}
+
+struct Attributes(HashMap<String, String>);
+
+fn malformed(error: impl std::fmt::Display) -> Failure {
+    Failure::format(format!("the XML is damaged: {:.200}", error.to_string()))
+}
+
+impl Attributes {
+    fn of(element: &BytesStart) -> Result<Self> {
+        let mut values = HashMap::new();
+        for attribute in element.attributes().take(MAX_ATTRIBUTES) {
+            let attribute = attribute.map_err(malformed)?;
+            let value = attribute.normalized_value(quick_xml::XmlVersion::Implicit1_0);
+            values.insert(
+                attribute.key.as_ref().into(),
+                value.map_err(malformed)?.into(),
+            );
+        }
+        Ok(Self(values))
+    }
+
+    fn text(&self, name: &str) -> &str {
+        self.0.get(name).map_or("", |value| value.trim())
+    }
+
+    fn number(&self, name: &str, default: Option<usize>) -> Result<usize> {
+        let text = self.text(name);
+        let number = if text.is_empty() {
+            default
+        } else {
+            text.parse().ok()
+        };
+        number.ok_or_else(|| Failure::format(format!("{name} is \"{text:.40}\", not a count")))
+    }
+}
+
+impl<'a> Document<'a> {
+    /// `xml` is the file up to its appended data, which are no XML if they are raw.
+    pub fn parse(xml: &'a str, appended: &'a [u8]) -> Result<Self> {
+        let mut document = Self::default();
+        document.storage.appended = appended;
+        let mut reader = Reader::from_str(xml);
+        document.read(&mut reader, xml).map_err(|failure| {
+            let before = &xml.as_bytes()[..xml.len().min(reader.buffer_position() as usize)];
+            let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+            failure.within(format_args!("line {line}"))
+        })?;
+        Ok(document)
+    }
+
+    fn read(&mut self, reader: &mut Reader<&'a [u8]>, xml: &'a str) -> Result {
+        let mut open: Vec<String> = Vec::new();
+        loop {
+            let start = reader.buffer_position() as usize;
+            let event = reader.read_event().map_err(malformed)?;
+            let parent = open.last().map_or("", String::as_str);
+            match event {
+                Event::Empty(element) => self.enter(&element, parent)?,
+                Event::Start(_) if open.len() == MAX_DEPTH => {
+                    let message = format!("elements nest deeper than the limit of {MAX_DEPTH}");
+                    return Err(Failure::refused_as(ErrorKind::Limit, message));
+                }
+                Event::Start(element) => {
+                    self.enter(&element, parent)?;
+                    open.push(element.name().as_ref().into());
+                }
+                Event::End(_) => _ = open.pop(),
+                Event::Text(_) if parent == "DataArray" => {
+                    let text = xml.get(start..reader.buffer_position() as usize);
+                    if let Some(array) = self.arrays.last_mut() {
+                        array.texts.extend(text);
+                    }
+                }
+                Event::Eof if parent.is_empty() || parent == "AppendedData" => return Ok(()),
+                Event::Eof => return Err(Failure::format("the file is truncated")),
+                _ => {}
+            }
+        }
+    }
+
+    fn enter(&mut self, element: &BytesStart, parent: &str) -> Result {
+        let attributes = Attributes::of(element)?;
+        match element.name().as_ref() {
+            "VTKFile" => {
+                self.storage.is_big_endian = attributes.text("byte_order") == "BigEndian";
+                self.storage.has_wide_headers = attributes.text("header_type") == "UInt64";
+                self.storage.compressor = attributes.text("compressor").into();
+            }
+            "AppendedData" => self.storage.is_raw = attributes.text("encoding") == "raw",
+            "Piece" if self.counts.is_some() => {
+                return Err(Failure::format(
+                    "the grid has several pieces; join them, in ParaView with Clean to Grid",
+                ));
+            }
+            "Piece" => {
+                let count =
+                    |name, things| need_within_limit(attributes.number(name, None)?, things);
+                let points = count("NumberOfPoints", "points")?;
+                self.counts = Some([points, count("NumberOfCells", "cells")?]);
+            }
+            "DataArray" => self.arrays.push(Array {
+                section: parent.into(),
+                name: attributes.text("Name").into(),
+                number_type: attributes.text("type").into(),
+                components: attributes.number("NumberOfComponents", Some(1))?,
+                format: attributes.text("format").into(),
+                offset: attributes.number("offset", Some(0))?,
+                texts: Vec::new(),
+            }),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub fn arrays_in(&self, section: &str) -> impl Iterator<Item = &Array<'a>> + Clone {
+        (self.arrays.iter()).filter(move |array| array.section == section)
+    }
+}
+
+/// The XML with the tag that opens the appended data, and those data.
+pub fn split(bytes: &[u8]) -> (&[u8], &[u8]) {
+    const TAG: &[u8] = b"<AppendedData";
+    let Some(tag) = bytes.windows(TAG.len()).position(|window| window == TAG) else {
+        return (bytes, &[]);
+    };
+    match bytes[tag..].iter().position(|&byte| byte == b'_') {
+        Some(mark) => (&bytes[..tag + mark], &bytes[tag + mark + 1..]),
+        None => (bytes, &[]),
+    }
+}

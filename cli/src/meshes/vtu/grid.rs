@@ -1,0 +1,164 @@
+//! From a VTU file's arrays to a mesh with groups.
+
+use super::arrays::Array;
+use super::cells::to_gmsh;
+use super::document::{Document, split};
+use crate::failure::{Failure, Result};
+use crate::meshes::msh::{Converted, Draft};
+use crate::meshes::records::as_group;
+use crate::text::lines_of;
+use std::collections::HashMap;
+
+/// What programs call the cells' groups, in lower case. An earlier name goes first.
+const GROUP_ARRAYS: [&str; 10] = [
+    "region",
+    "gmsh:physical",
+    "cellentityids",
+    "medit:ref",
+    "materialids",
+    "material",
+    "attribute",
+    "cell_tags",
+    "subdomain",
+    "objectid",
+];
+/// Arrays of integers that say nothing about materials begin like these.
+const BOOKKEEPING: [&str; 5] = ["vtk", "gmsh:", "mpirank", "rank", "global"];
+
+/// `groups` names the array of cell data that holds the groups' numbers.
+pub fn convert(bytes: &[u8], groups: Option<&str>) -> Result<Converted> {
+    let (xml, appended) = split(bytes);
+    let (xml, _) = lines_of(xml);
+    let document = Document::parse(&xml, appended)?;
+    let Some([point_count, cell_count]) = document.counts else {
+        return Err(Failure::format("the file has no Piece"));
+    };
+    let mut draft = Draft::default();
+    draft.points = points(&document, point_count)?;
+    let types = cell_array(&document, "types", cell_count)?;
+    let ends = cell_array(&document, "offsets", cell_count)?;
+    let length = ends.last().copied().unwrap_or(0);
+    let mut connectivity = cell_array(&document, "connectivity", length)?;
+    for &node in &connectivity {
+        draft.place_of(node as i64)?;
+    }
+    join_or_warn(&mut connectivity, &mut draft);
+    let groups = group_numbers(&document, groups, cell_count)?;
+    draft.names = region_names(&document);
+
+    let mut start = 0;
+    for (cell, (&cell_type, &end)) in types.iter().zip(&ends).enumerate() {
+        let in_cell = |failure: Failure| failure.within(format_args!("cell {cell}"));
+        let own = connectivity.get(start..end);
+        let own = own.ok_or_else(|| in_cell(Failure::format("the offsets do not rise")))?;
+        let cell_type = cell_type.try_into().unwrap_or(u8::MAX);
+        if let Some((shape, nodes)) = to_gmsh(cell_type, own).map_err(in_cell)? {
+            draft.add(cell, shape, groups[cell], &nodes)?;
+        }
+        start = end;
+    }
+    draft.finish()
+}
+
+fn points(document: &Document, count: usize) -> Result<Vec<[f64; 3]>> {
+    let array = document.arrays_in("Points").next();
+    let Some(array) = array.filter(|array| (2..=3).contains(&array.components)) else {
+        return Err(Failure::format(
+            "the file has no Points with 2 or 3 components",
+        ));
+    };
+    let values = array.values(&document.storage, count * array.components)?;
+    if let Some(place) = values.iter().position(|x| !x.is_finite()) {
+        let point = place / array.components;
+        return Err(Failure::format(format!("point {point} is not finite")));
+    }
+    let padded = |point: &[f64]| std::array::from_fn(|d| point.get(d).copied().unwrap_or(0.0));
+    Ok(values.chunks(array.components).map(padded).collect())
+}
+
+fn cell_array(document: &Document, name: &str, count: usize) -> Result<Vec<usize>> {
+    let Some(array) = document.arrays_in("Cells").find(|array| array.name == name) else {
+        return Err(Failure::format(format!(
+            "the Cells have no array \"{name}\""
+        )));
+    };
+    let index = |value: f64| {
+        let index = as_group(value).and_then(|index| index.try_into().ok());
+        index.ok_or_else(|| Failure::format(format!("the array \"{name}\" has the value {value}")))
+    };
+    let values = array.values(&document.storage, count)?;
+    values.into_iter().map(index).collect()
+}
+
+/// Some programs give each cell points of its own, which are joined. Where only some points
+/// coincide, they may be the two sides of a slit.
+fn join_or_warn(connectivity: &mut [usize], draft: &mut Draft) {
+    let mut uses = vec![0usize; draft.points.len()];
+    connectivity.iter().for_each(|&node| uses[node] += 1);
+    let mut first_at = HashMap::new();
+    let mut joined = Vec::from_iter(0..uses.len());
+    for node in (0..uses.len()).filter(|&node| uses[node] > 0) {
+        // Adding zero takes the sign from −0.
+        let position = draft.points[node].map(|x| (x + 0.0).to_bits());
+        joined[node] = *first_at.entry(position).or_insert(node);
+    }
+    if uses.iter().all(|&count| count <= 1) {
+        connectivity
+            .iter_mut()
+            .for_each(|node| *node = joined[*node]);
+    } else if let Some(node) = (0..uses.len()).find(|&node| joined[node] != node) {
+        draft.warnings.push(format!(
+            "the mesh has separate points at one place, such as {} and {node} at {:?}, and is cut \
+             there; if no slit is meant, join them, in ParaView with Clean to Grid",
+            joined[node], draft.points[node]
+        ));
+    }
+}
+
+fn group_array<'a>(document: &'a Document, name: Option<&str>) -> Result<Option<&'a Array<'a>>> {
+    let arrays = (document.arrays_in("CellData")).filter(|array| array.components == 1);
+    let called = |name: &str| {
+        arrays
+            .clone()
+            .find(|array| array.name.eq_ignore_ascii_case(name))
+    };
+    if let Some(name) = name {
+        let names = Vec::from_iter(arrays.clone().take(20).map(|array| &array.name));
+        let refusal = format!("the cells have no array \"{name}\", but these: {names:?}");
+        return called(name).map(Some).ok_or(Failure::input(refusal));
+    }
+    let is_candidate = |array: &&Array| {
+        let name = array.name.to_ascii_lowercase();
+        array.is_of_integers() && !BOOKKEEPING.iter().any(|start| name.starts_with(start))
+    };
+    let candidates = Vec::from_iter(arrays.clone().filter(is_candidate));
+    let only = (candidates.len() == 1).then(|| candidates[0]);
+    Ok(GROUP_ARRAYS.into_iter().find_map(called).or(only))
+}
+
+/// A negative number stands for no group.
+fn group_numbers(document: &Document, name: Option<&str>, count: usize) -> Result<Vec<i32>> {
+    let Some(array) = group_array(document, name)? else {
+        return Ok(vec![0; count]);
+    };
+    let group = |value: f64| match as_group(value) {
+        Some(group) => Ok(group.max(0)),
+        None => Err(Failure::format(format!(
+            "the array \"{:.40}\" has the value {value}, which is no group's number; name another \
+             as `groups`",
+            array.name
+        ))),
+    };
+    let values = array.values(&document.storage, count)?;
+    values.into_iter().map(group).collect()
+}
+
+/// The field data `region:NAME`, which ailfem writes.
+fn region_names(document: &Document) -> Vec<(i32, String)> {
+    let named = |array: &Array| {
+        let name = array.name.strip_prefix("region:")?;
+        let values = array.values(&document.storage, 1).ok()?;
+        Some((as_group(values[0])?, name.into()))
+    };
+    document.arrays_in("FieldData").filter_map(named).collect()
+}

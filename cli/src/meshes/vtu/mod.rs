@@ -1,0 +1,8 @@
+//! VTK's unstructured grids in XML.
+
+mod arrays;
+mod cells;
+mod document;
+mod grid;
+
+pub use grid::convert;

@@ -1,0 +1,81 @@
+//! Meshes that Gmsh makes from a .geo file.
+
+use crate::*;
+
+const PLATE: &str = r#"
+SetFactory("OpenCASCADE");
+Include "sizes.pro";
+Rectangle(1) = {0, 0, 0, width, height};
+Physical Surface("plate") = {1};
+"#;
+const SIZES: &str = "DefineConstant[width = 1];\nIf (!Exists(height)) height = 2; EndIf // g\n";
+const PROBLEM: &str = "
+define = { side = 1.5, width = '2 * side', g = 1, slope = 'x' }
+mesh.file = '-a plate.geo'
+equation = { mu = 1, source = 'g' }
+output.integrals = ['plate']
+";
+
+fn with_plate(name: &str) -> WorkDir {
+    let work = WorkDir::new(name);
+    work.write("-a plate.geo", PLATE);
+    work.write("sizes.pro", SIZES);
+    work
+}
+
+#[test]
+fn a_sweep_varies_the_geometry_and_notices_an_included_file() {
+    let work = with_plate("script-sweep");
+    work.write(
+        "p.toml",
+        format!("{PROBLEM}sweep = {{ side = [1, 2], g = [1, 2] }}"),
+    );
+    let measures = || {
+        let json = work.json(&["sweep", "p.toml", "--out", "out"], 0);
+        let cases = json["cases"].as_array().unwrap().iter();
+        Vec::from_iter(cases.map(|case| real(&case["integrals"][0]["measure"]).round()))
+    };
+    assert_eq!(measures(), [4.0, 4.0, 8.0, 8.0]);
+    work.write("sizes.pro", SIZES.replace("height = 2", "height = 3"));
+    assert_eq!(measures(), [6.0, 6.0, 12.0, 12.0]);
+    assert_eq!(
+        work.list("."),
+        ["-a plate.geo", "data", "out", "p.toml", "sizes.pro"]
+    );
+}
+
+#[test]
+fn an_assignment_that_overrides_a_definition_is_refused() {
+    let work = with_plate("script-override");
+    work.write("sizes.pro", "width = 3; height = 1;\n");
+    assert_near(
+        &work.solve(PROBLEM, 0)["integrals"][0]["measure"],
+        3.0,
+        1e-12,
+    );
+    let json = work.solve(PROBLEM.replace("1.5", "2"), 2);
+    assert_says(
+        &json,
+        "sets width = 3, which overrides the definition; write DefineConstant[width = 3];",
+    );
+}
+
+#[test]
+fn what_gmsh_says_is_passed_on() {
+    let work = with_plate("script-messages");
+    work.write("sizes.pro", format!("{SIZES}Warning(\"thin\");\n"));
+    assert_eq!(
+        work.solve(PROBLEM, 0)["warnings"],
+        serde_json::json!(["Gmsh: thin"])
+    );
+    work.write("sizes.pro", format!("{SIZES}depth = lenght;\n"));
+    assert_says(&work.solve(PROBLEM, 2), "line 3: Unknown variable 'lenght'");
+
+    let mut command = work.command(&["solve", "p.toml"]);
+    let output = command.env("AILFEM_GMSH", "./absent").output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        message.contains("a .geo file needs Gmsh, but ./absent cannot be run"),
+        "{message}"
+    );
+}
