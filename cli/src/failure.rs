@@ -81,6 +81,11 @@ impl Failure {
         }
     }
 
+    pub(crate) fn with_advice(self, advice: &str) -> Self {
+        let message = format!("{}; {advice}", self.message);
+        Self { message, ..self }
+    }
+
     /// The same, with the names of the groups in its message.
     pub(crate) fn with_names(self, solver: &Solver) -> Self {
         let message = with_names(&self.message, solver);

@@ -63,13 +63,11 @@ impl Findings {
             return Ok((outcome, None));
         }
         let mut answers = Answers::default();
-        let answered = answers.find(&mut problem.solver, &problem.output);
+        let answered = answers.find(problem);
         let names = problem.names.of(&problem.solver);
         let outcome = outcome.and(answered.map_err(|failure| failure.with_names(names)));
         json.extend(results::to_json(&problem.solver, &answers)?);
-        let named = |warning| failure::with_names(warning, names);
-        let mut warnings = Vec::from_iter(problem.solver.warnings().map(named));
-        warnings.extend(problem.mesh_warnings.iter().cloned());
+        let mut warnings = problem.warnings();
         if problem.timeline.is_some() && !problem.goals.is_empty() {
             warnings.push(OF_ONE_STEP.into());
         }

@@ -1,19 +1,27 @@
 //! The goals' results, as JSON and for people to read.
 
 use crate::failure::Result;
-use crate::problem::LoadedProblem;
-use crate::table::{TextTable, long, rounded};
+use crate::problem::{Goal, LoadedProblem};
+use crate::table::{TextTable, long, rounded, with_unit};
 use ailfem::ErrorBar;
 use serde_json::{Map, Value, json};
 use std::collections::BTreeSet;
 
 pub struct SolvedGoal {
     pub name: String,
+    pub unit: Option<&'static str>,
     pub bar: ErrorBar,
     /// For each level, its unknowns and the goal's bar.
     pub history: Vec<(usize, ErrorBar)>,
     /// By the source of each region, under that region's name.
     derivatives: Vec<(String, f64)>,
+}
+
+impl SolvedGoal {
+    /// `value ± error`, and the unit.
+    pub fn to_text(&self) -> String {
+        with_unit(with_bar(self.bar.value, self.bar.error), self.unit)
+    }
 }
 
 /// The solver must have a finished level.
@@ -30,16 +38,36 @@ pub fn read(problem: &LoadedProblem) -> Result<Vec<SolvedGoal>> {
     }
 
     let mut goals = Vec::new();
-    for (goal, name) in (base..).zip(&problem.goals) {
+    for (
+        goal,
+        &Goal {
+            ref name,
+            unit,
+            factor,
+            ..
+        },
+    ) in (base..).zip(&problem.goals)
+    {
+        let scaled = |mut bar: ErrorBar| {
+            bar.value *= factor;
+            bar.error *= factor.abs();
+            bar
+        };
         let unknowns = solver.levels().map(|level| level.unknowns);
         // A file may name a region that has no elements.
         let by_source = |(number, name): &(i32, String)| {
-            Some((name.clone(), solver.goal_derivative(goal, *number).ok()?))
+            Some((
+                name.clone(),
+                factor * solver.goal_derivative(goal, *number).ok()?,
+            ))
         };
         goals.push(SolvedGoal {
             name: name.clone(),
-            bar: solver.goal(goal)?,
-            history: unknowns.zip(solver.goal_history(goal)?).collect(),
+            unit,
+            bar: scaled(solver.goal(goal)?),
+            history: unknowns
+                .zip(solver.goal_history(goal)?.map(scaled))
+                .collect(),
             derivatives: regions.iter().filter_map(by_source).collect(),
         });
     }
@@ -54,6 +82,7 @@ pub fn to_json(goals: &[SolvedGoal]) -> Value {
             "name": goal.name,
             "value": goal.bar.value,
             "error": goal.bar.error,
+            "unit": goal.unit,
             "derivatives": Map::from_iter(derivatives.map(|(name, x)| (name.clone(), json!(x)))),
             "history": Value::from_iter(levels.map(|(unknowns, bar)| {
                 json!({"unknowns": unknowns, "value": bar.value, "error": bar.error})
@@ -64,7 +93,7 @@ pub fn to_json(goals: &[SolvedGoal]) -> Value {
 }
 
 pub fn to_table(goals: &[SolvedGoal]) -> TextTable {
-    let row = |goal: &SolvedGoal| vec![goal.name.clone(), with_bar(goal.bar.value, goal.bar.error)];
+    let row = |goal: &SolvedGoal| vec![goal.name.clone(), goal.to_text()];
     TextTable {
         title: "Goals",
         header: vec!["goal", "value ± error"],

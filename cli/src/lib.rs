@@ -12,6 +12,7 @@ mod geometry;
 mod goals;
 mod interrupt;
 mod json;
+mod magnetics;
 mod meshes;
 mod output;
 mod problem;

@@ -48,9 +48,9 @@ fn cannot_write(path: &Path, error: io::Error) -> Failure {
 }
 
 /// Writes a file whole, or leaves what was there.
-pub fn save(path: &Path, text: &str) -> Result {
+pub fn save(path: &Path, contents: impl AsRef<[u8]>) -> Result {
     let draft = path.with_file_name(format!(".ailfem-{}.tmp", std::process::id()));
-    fs::write(&draft, text)
+    fs::write(&draft, contents)
         .and_then(|()| fs::rename(&draft, path))
         .map_err(|error| {
             // The first failure is the one to report.

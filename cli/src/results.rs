@@ -3,39 +3,69 @@
 use crate::failure::Result;
 use crate::geometry::dimension;
 use crate::json::{Json, record_to_json};
-use crate::problem::{Body, OutputRequest};
+use crate::magnetics::{Machine, Orientation, SolvedWinding, windings_to_json, windings_to_table};
+use crate::problem::{Body, Goal, LoadedProblem};
 use crate::table::{TextTable, count, long, short, vector};
 use ailfem::{Force, Integrals, PointValues, Record, Solver};
 use serde_json::{Value, json};
 
-/// The answers to `[output]`.
+/// The title of their table.
+pub const PROBES: &str = "Probes";
+
+/// The answers to `[output]`. A machine's are those of its depth and all its sectors.
 #[derive(Default)]
 pub struct Answers {
+    /// That of a magnetic problem.
+    orientation: Option<Orientation>,
     probes: Vec<(Vec<f64>, PointValues)>,
     integrals: Vec<(String, Integrals)>,
     fluxes: Vec<(String, f64)>,
     forces: Vec<(Body, Force)>,
+    windings: Vec<SolvedWinding>,
 }
 
 impl Answers {
     /// A failure keeps the answers found before it.
-    pub fn find(&mut self, solver: &mut Solver, output: &OutputRequest) -> Result {
+    pub fn find(&mut self, problem: &mut LoadedProblem) -> Result {
+        let LoadedProblem { solver, output, .. } = problem;
+        let machine = problem.machine.as_ref();
+        self.orientation = machine.map(|machine| machine.orientation);
+        let depth = machine.map_or(1.0, |machine| machine.depth);
+        let whole = machine.map_or(1.0, Machine::whole);
         for (place, point) in &output.probes {
             let values = place.check(solver.evaluate_at(point))?;
             self.probes.push((point.clone(), values));
         }
         for (place, region) in &output.integrals {
-            let sums = place.check(solver.integrals(region.number))?;
+            let mut sums = place.check(solver.integrals(region.number))?;
+            sums.energy *= whole;
+            sums.coenergy *= whole;
             self.integrals.push((region.name.clone(), sums));
         }
         for (place, boundary) in &output.fluxes {
             let flux = place.check(solver.boundary_flux(boundary.number))?;
             self.fluxes.push((boundary.name.clone(), flux));
         }
+        if let Some(machine) = machine {
+            self.find_windings(solver, machine, &problem.goals)?;
+        }
         for (place, body) in &output.forces {
             let regions = Vec::from_iter(body.regions.iter().map(|region| region.number));
-            let force = place.check(solver.force(&regions, body.center))?;
-            self.forces.push((body.clone(), force));
+            let mut action = place.check(solver.force(&regions, body.center))?;
+            action.force = action.force.map(|component| depth * component);
+            action.torque = action.torque.map(|component| whole * component);
+            self.forces.push((body.clone(), action));
+        }
+        Ok(())
+    }
+
+    fn find_windings(&mut self, solver: &Solver, machine: &Machine, goals: &[Goal]) -> Result {
+        let base = solver.get_int("index_base")? as usize;
+        for (place, winding) in machine.windings.iter().enumerate() {
+            let goal = goals.iter().position(|goal| goal.winding == Some(place));
+            let goal = goal.map(|goal| base + goal);
+            self.windings
+                .push(SolvedWinding::read(solver, machine, winding, goal)?);
         }
         Ok(())
     }
@@ -51,12 +81,17 @@ fn names(body: &Body) -> Vec<&str> {
 pub fn to_json(solver: &Solver, answers: &Answers) -> Result<Json> {
     let d = dimension(solver)?;
     let probes = answers.probes.iter().map(|(at, values)| {
-        json!({
+        let mut probe = json!({
             "at": at,
             "u": values.u,
             "gradient": values.gradient[..d],
             "flux": values.flux[..d],
-        })
+        });
+        if let Some(orientation) = answers.orientation {
+            probe["B"] = json!(orientation.to_field(&values.gradient));
+            probe["H"] = json!(orientation.to_field(&values.flux));
+        }
+        probe
     });
     let integrals = answers.integrals.iter().map(|(region, sums)| {
         json!({
@@ -90,6 +125,7 @@ pub fn to_json(solver: &Solver, answers: &Answers) -> Result<Json> {
         ("integrals".into(), integrals.collect()),
         ("fluxes".into(), fluxes.collect()),
         ("forces".into(), forces.collect()),
+        ("windings".into(), windings_to_json(&answers.windings)),
         ("history".into(), history.collect()),
     ]);
     Ok(json)
@@ -135,71 +171,107 @@ fn summary(solver: &Solver, last: &Record) -> Result<TextTable> {
     })
 }
 
-/// The summary, and a table for each kind of answer that was asked for.
-pub fn to_tables(solver: &Solver, answers: &Answers) -> Result<Vec<TextTable>> {
-    let d = dimension(solver)?;
-    let probes = answers.probes.iter().map(|(at, values)| {
+fn probes_table(answers: &Answers, d: usize) -> TextTable {
+    let shown = |values: &[f64; 3]| match answers.orientation {
+        Some(orientation) => vector(&orientation.to_field(values)),
+        None => vector(&values[..d]),
+    };
+    let row = |(at, values): &(Vec<f64>, PointValues)| {
         vec![
             vector(at),
             long(values.u),
-            vector(&values.gradient[..d]),
-            vector(&values.flux[..d]),
+            shown(&values.gradient),
+            shown(&values.flux),
         ]
-    });
-    let integrals = answers.integrals.iter().map(|(region, sums)| {
+    };
+    TextTable {
+        title: PROBES,
+        header: match answers.orientation {
+            Some(_) => vec!["probe (m)", "A (Wb/m)", "B (T)", "H (A/m)"],
+            None => vec!["probe", "u", "gradient", "flux"],
+        },
+        rows: answers.probes.iter().map(row).collect(),
+    }
+}
+
+fn integrals_table(answers: &Answers) -> TextTable {
+    let row = |(region, sums): &(String, Integrals)| {
+        let numbers = [sums.measure, sums.integral, sums.energy, sums.coenergy];
+        [region.clone()]
+            .into_iter()
+            .chain(numbers.map(long))
+            .collect()
+    };
+    let [measure, integral, energy, coenergy] = match answers.orientation {
+        None => ["measure", "integral of u", "energy", "co-energy"],
+        Some(Orientation::Planar) => ["area (m²)", "∫A (Wb m)", "energy (J)", "co-energy (J)"],
+        Some(Orientation::Azimuthal) => {
+            ["volume (m³)", "∫A (Wb m²)", "energy (J)", "co-energy (J)"]
+        }
+    };
+    TextTable {
+        title: "Integrals",
+        header: vec!["region", measure, integral, energy, coenergy],
+        rows: answers.integrals.iter().map(row).collect(),
+    }
+}
+
+fn fluxes_table(answers: &Answers) -> TextTable {
+    let row = |(boundary, flux): &(String, f64)| vec![boundary.clone(), long(*flux)];
+    let flux = match answers.orientation {
+        None => "flux",
+        Some(Orientation::Planar) => "∫σ·n (A)",
+        Some(Orientation::Azimuthal) => "∫σ·n (A m)",
+    };
+    TextTable {
+        title: "Fluxes",
+        header: vec!["boundary", flux],
+        rows: answers.fluxes.iter().map(row).collect(),
+    }
+}
+
+fn forces_table(answers: &Answers, d: usize) -> TextTable {
+    let row = |(body, Force { force, torque, .. }): &(Body, Force)| {
+        let torque = if d == 2 {
+            long(torque[2])
+        } else {
+            vector(torque)
+        };
         vec![
-            region.clone(),
-            long(sums.measure),
-            long(sums.integral),
-            long(sums.energy),
-            long(sums.coenergy),
+            names(body).join(", "),
+            vector(&force[..d]),
+            torque,
+            vector(&body.center[..d]),
         ]
-    });
-    let fluxes = answers
-        .fluxes
-        .iter()
-        .map(|(boundary, flux)| vec![boundary.clone(), long(*flux)]);
-    let forces = answers
-        .forces
-        .iter()
-        .map(|(body, Force { force, torque, .. })| {
-            let torque = if d == 2 {
-                long(torque[2])
-            } else {
-                vector(torque)
-            };
-            vec![
-                names(body).join(", "),
-                vector(&force[..d]),
-                torque,
-                vector(&body.center[..d]),
-            ]
-        });
+    };
+    TextTable {
+        title: "Forces",
+        header: match answers.orientation {
+            Some(_) => vec![
+                "body",
+                "force in the mesh (N)",
+                "torque of the whole (N m)",
+                "about (m)",
+            ],
+            None => vec!["body", "force", "torque", "about"],
+        },
+        rows: answers.forces.iter().map(row).collect(),
+    }
+}
+
+/// The summary, and a table for each kind of answer that was asked for.
+pub fn to_tables(solver: &Solver, answers: &Answers) -> Result<Vec<TextTable>> {
+    let d = dimension(solver)?;
     let mut tables = Vec::new();
     if let Some(last) = solver.steps().last() {
         tables.push(summary(solver, last)?);
     }
     tables.extend([
-        TextTable {
-            title: "Probes",
-            header: vec!["probe", "u", "gradient", "flux"],
-            rows: probes.collect(),
-        },
-        TextTable {
-            title: "Integrals",
-            header: vec!["region", "measure", "integral of u", "energy", "co-energy"],
-            rows: integrals.collect(),
-        },
-        TextTable {
-            title: "Fluxes",
-            header: vec!["boundary", "flux"],
-            rows: fluxes.collect(),
-        },
-        TextTable {
-            title: "Forces",
-            header: vec!["body", "force", "torque", "about"],
-            rows: forces.collect(),
-        },
+        probes_table(answers, d),
+        integrals_table(answers),
+        fluxes_table(answers),
+        forces_table(answers, d),
+        windings_to_table(&answers.windings),
     ]);
     tables.retain(|table| !table.rows.is_empty());
     Ok(tables)

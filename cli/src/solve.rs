@@ -5,6 +5,7 @@ use crate::failure::Result;
 use crate::findings::{Findings, go_to_last_step};
 use crate::interrupt::Interrupt;
 use crate::json::Json;
+use crate::magnetics::with_fields;
 use crate::problem::{Assignment, LoadedProblem, Recipe, borrowed};
 use crate::table::{count, short};
 use crate::{goals, output, progress, report, results, state};
@@ -117,7 +118,18 @@ fn present(
 fn write_data(problem: &LoadedProblem, directory: &Path) -> Result {
     let solver = &problem.solver;
     solver.write_history_file(directory.join("history.csv"))?;
-    solver.write_vtu_file(directory.join("solution.vtu"))?;
+    let path = directory.join("solution.vtu");
+    match &problem.machine {
+        None => solver.write_vtu_file(&path)?,
+        Some(machine) => {
+            let mut vtu = Vec::new();
+            solver.write_vtu(&mut |piece| {
+                vtu.extend_from_slice(piece);
+                Ok(())
+            })?;
+            output::save(&path, with_fields(vtu, machine.orientation)?)?;
+        }
+    }
     if problem.output.msh {
         let path = directory.join("solution.msh");
         solver.write_msh_file(&path)?;

@@ -1,6 +1,7 @@
 //! Tables and numbers for people to read.
 
 /// A table whose first column names its rows.
+#[derive(Clone)]
 pub struct TextTable {
     pub title: &'static str,
     /// Empty if the columns need no names.
@@ -71,4 +72,20 @@ pub fn vector(components: &[f64]) -> String {
 /// With its thousands apart.
 pub fn count(number: usize) -> String {
     indicatif::HumanCount(number as u64).to_string()
+}
+
+/// A value with its unit after it, if that is known.
+pub fn with_unit(value: String, unit: Option<&str>) -> String {
+    match unit {
+        None | Some("") => value,
+        Some(unit) => format!("{value} {unit}"),
+    }
+}
+
+/// A quantity's name with its unit in parentheses, if that is known.
+pub fn in_unit(name: &str, unit: Option<&str>) -> String {
+    match unit {
+        None | Some("") => name.into(),
+        Some(unit) => format!("{name} ({unit})"),
+    }
 }

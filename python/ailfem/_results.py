@@ -52,11 +52,12 @@ class Outcome(Fields):
 class Findings(Outcome, LevelResults):
     warnings: list[str]
     goals: list[Fields]
-    """For each its name, value and error."""
+    """For each its name, value, error and unit."""
     probes: list[Fields]
     integrals: list[Fields]
     fluxes: list[Fields]
     forces: list[Fields]
+    windings: list[Fields]
     history: list[Fields]
     """The results of each level."""
 

@@ -61,7 +61,7 @@ pub(crate) use derived::{
 pub(crate) use energy::Totals;
 pub(crate) use enrichment::{enriched_nodes, enrichment_energies};
 pub(crate) use forecast::{Aim, Leap, Orders, growth_for};
-pub(crate) use goal::{Dual, Functional, GoalEstimate, estimate_goals};
+pub(crate) use goal::{Dual, Functional, GoalEstimate, RegionTotal, estimate_goals};
 pub(crate) use host_laws::{check_host_laws, explain_by_host_law};
 pub(crate) use level::Level;
 pub(crate) use past_table::warn_past_tables;

@@ -96,6 +96,12 @@ pub(super) struct Sample {
 }
 
 impl Sample {
+    /// The measure of a total source over that of the integrals.
+    pub fn section_per_measure(&self, context: &Context) -> f64 {
+        let symmetry = context.problem.symmetry;
+        symmetry.total_density(self.chart.point.x) / self.density.max(1e-150)
+    }
+
     /// What needs no evaluation of the problem's functions.
     fn new(context: &Context, level: &Level, material: &Material, site: Site) -> Self {
         let chart = level.grid.chart(site.element, site.lambda);

@@ -3,7 +3,7 @@
 //! Values by node are in the order in which `space/nodes.rs` numbers the nodes.
 
 use super::balanced::{BalancedFlux, Caveat};
-use super::goal::Functional;
+use super::goal::{Functional, RegionTotal};
 use super::jump_report::JumpReport;
 use super::level::Level;
 use super::space::{Lagrange, MAX_DEGREE};
@@ -19,7 +19,10 @@ saved_enum!(Functional {
     4 => Energy(region),
     5 => Flux(tag),
     6 => Action { regions, centre, force_along, torque_about },
+    7 => PointFlux { at, along },
+    8 => Linkage(totals),
 });
+saved_struct!(RegionTotal { region, total });
 saved_struct!(JumpReport {
     dimension,
     height,
@@ -48,7 +51,8 @@ impl Functional {
     pub fn has_finite_numbers(&self) -> bool {
         let vectors: &[&[f64; 3]] = match self {
             Self::Value { at } => &[at],
-            Self::Gradient { at, along } => &[at, along],
+            Self::Gradient { at, along } | Self::PointFlux { at, along } => &[at, along],
+            Self::Linkage(totals) => return totals.iter().all(|part| part.total.is_finite()),
             Self::Action {
                 centre,
                 force_along,

@@ -3,7 +3,7 @@
 use super::Solver;
 use super::goal_list::{ErrorBar, Goal, Goals};
 use super::state::Event;
-use crate::fem::Functional;
+use crate::fem::{Functional, RegionTotal};
 use crate::model::{ALL, sqrt};
 use crate::runtime::{Buf, Result};
 
@@ -27,10 +27,20 @@ pub enum Quantity<'a> {
         /// The direction.
         along: &'a [f64],
     },
+    /// A component of the flux σ that it gives.
+    PointFlux {
+        /// The point.
+        at: &'a [f64],
+        /// The direction.
+        along: &'a [f64],
+    },
     /// ∫u over a region.
     Integral(i32),
     /// The mean of u on a region.
     Mean(i32),
+    /// ∫u g for the source g that has these [totals](Solver::set_total_source) in these regions. In
+    /// the plane, that is a weighted sum of their means.
+    Linkage(&'a [(i32, f64)]),
     /// The energy ∫W(∇u) that a region stores.
     Energy(i32),
     /// The [`Solver::boundary_flux`] of a tag.
@@ -110,6 +120,11 @@ impl Solver {
                 at: self.point_in_mesh(at)?,
                 along: self.direction(along)?,
             },
+            Quantity::PointFlux { at, along } => Functional::PointFlux {
+                at: self.point_in_mesh(at)?,
+                along: self.direction(along)?,
+            },
+            Quantity::Linkage(totals) => Functional::Linkage(self.totals(totals)?),
             Quantity::Integral(region) => Functional::Integral(self.region(region)?),
             Quantity::Mean(region) => Functional::Mean(self.region(region)?),
             Quantity::Energy(region) => Functional::Energy(self.region(region)?),
@@ -136,6 +151,21 @@ impl Solver {
     fn region(&self, region: i32) -> Result<i32> {
         self.problem.regions.need_region_or_all(region)?;
         Ok(region)
+    }
+
+    fn totals(&self, totals: &[(i32, f64)]) -> Result<Buf<RegionTotal>> {
+        ensure!(!totals.is_empty(), Argument, "a linkage needs a region");
+        let mut checked = Buf::new(&self.runtime.heap);
+        for &(region, total) in totals {
+            ensure!(
+                total.abs() <= 1e100,
+                Argument,
+                "the total of region {region} is {total:e}, which is not finite or too large"
+            );
+            let region = self.region(region)?;
+            checked.push(RegionTotal { region, total })?;
+        }
+        Ok(checked)
     }
 
     fn tag(&self, tag: i32) -> Result<i32> {

@@ -10,3 +10,4 @@ mod triangle;
 mod vtu;
 
 pub use read::{MeshFile, convert_bytes};
+pub use vtu::cell_vectors;

@@ -4,9 +4,8 @@ use super::geo::Script;
 use super::msh::Converted;
 use super::{foreign, medit, triangle, vtu};
 use crate::failure::{Failure, Result};
-use crate::text::lines_of;
-use ailfem::{ErrorKind, Solver};
-use std::io::Read;
+use crate::text::{lines_of, read_start, read_whole};
+use ailfem::Solver;
 use std::path::{Path, PathBuf};
 
 /// The largest file that is converted.
@@ -52,29 +51,6 @@ impl Format {
 pub struct MeshFile {
     path: PathBuf,
     format: Format,
-}
-
-fn read_start(path: &Path, length: u64) -> std::io::Result<Vec<u8>> {
-    // Opening a pipe could wait for ever.
-    if !path.metadata()?.is_file() {
-        return Err(std::io::Error::other("it is not a regular file"));
-    }
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?
-        .take(length)
-        .read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-fn read_whole(path: &Path) -> Result<Vec<u8>> {
-    if path.metadata().is_ok_and(|about| about.len() > MAX_BYTES) {
-        let message = format!("{} is over the limit of {MAX_BYTES} bytes", path.display());
-        return Err(Failure::refused_as(ErrorKind::Limit, message));
-    }
-    read_start(path, MAX_BYTES).map_err(|error| {
-        let message = format!("cannot read {}: {error}", path.display());
-        Failure::refused_as(ErrorKind::Io, message)
-    })
 }
 
 impl MeshFile {
@@ -131,11 +107,13 @@ impl MeshFile {
                 return read.map(|()| Vec::new()).map_err(Failure::refusal);
             }
             Format::Geo(script) => script.run(parameters),
-            Format::Medit => medit::convert(&read_whole(&self.path)?),
-            Format::Vtu => vtu::convert(&read_whole(&self.path)?, groups),
+            Format::Medit => medit::convert(&read_whole(&self.path, MAX_BYTES)?),
+            Format::Vtu => vtu::convert(&read_whole(&self.path, MAX_BYTES)?, groups),
             Format::Triangle => triangle::convert(&|extension| {
                 let path = self.sibling(extension);
-                path.exists().then(|| read_whole(&path)).transpose()
+                path.exists()
+                    .then(|| read_whole(&path, MAX_BYTES))
+                    .transpose()
             }),
             Format::Foreign(refusal) => Err(Failure::format(refusal)),
         };

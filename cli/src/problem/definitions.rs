@@ -150,6 +150,15 @@ impl Definitions {
             .collect()
     }
 
+    /// The value of an expanded formula whose only variable is t.
+    pub fn value_at(&self, formula: &str, t: f64) -> Result<f64> {
+        let number = format!("({t:e})");
+        let constant = substitute(formula, |name| {
+            Ok(if name == "t" { &number } else { name }.into())
+        })?;
+        evaluate_constant(&self.heap, &constant)
+    }
+
     pub fn constant(&self, formula: &str) -> Result<f64> {
         evaluate_constant(&self.heap, &self.expand(formula)?)
     }

@@ -157,6 +157,14 @@ impl<'a> TomlEntry<'a> {
             .collect())
     }
 
+    /// The items of an array, or else the value itself.
+    pub fn one_or_more(&self) -> Result<Vec<Self>> {
+        match self.value.is_array() {
+            true => self.items(),
+            false => Ok(vec![self.clone()]),
+        }
+    }
+
     pub fn text(&self) -> Result<&'a str> {
         self.value
             .as_str()
@@ -182,6 +190,13 @@ impl<'a> TomlEntry<'a> {
         number
             .filter(|number| number.is_finite())
             .ok_or_else(|| self.refuse("the number is not finite, or too large"))
+    }
+
+    pub fn positive(&self) -> Result<f64> {
+        match self.number()? {
+            value if value > 0.0 => Ok(value),
+            value => Err(self.refuse(format!("this is {value}, but must be positive"))),
+        }
     }
 
     /// A number or a formula, as the library reads it.

@@ -1,9 +1,12 @@
 //! `[equation]`, `[region.NAME]` and `[[point_source]]`.
 
 use super::entry::{Section, TomlEntry, group_numbers};
+use super::materials;
 use super::mesh::GroupNames;
 use crate::failure::Result;
+use crate::magnetics::{MU_0, Orientation};
 use ailfem::{ALL, Solver};
+use std::collections::BTreeMap;
 
 const LAWS: [&str; 4] = ["mu", "mu_table", "law", "bh_table"];
 const OF_REGION: [&str; 12] = [
@@ -22,18 +25,41 @@ const OF_REGION: [&str; 12] = [
 ];
 const OF_EQUATION: [&str; 3] = ["exact_solution", "exact_gradient", "initial_guess"];
 
+/// With an `orientation` the problem is magnetic, and what has no law is air. `table_warnings` are by
+/// region.
 pub fn set_all(
     solver: &mut Solver,
     names: &GroupNames,
     dimension: usize,
+    orientation: Option<Orientation>,
     file: &Section,
+    table_warnings: &mut BTreeMap<i32, Option<String>>,
 ) -> Result {
+    let of_region = [&OF_REGION[..], &materials::KEYS].concat();
+    let mut set_region = |solver: &mut Solver, region: i32, section: &Section| {
+        section.beside("parameters", "law")?;
+        if section.get("demagnetisation").is_none() {
+            section.beside("columns", "bh_table")?;
+        }
+        match materials::first_key(section) {
+            Some(_) if !section.whole.is_new() => {}
+            Some(key) => {
+                let warning = materials::set(solver, orientation, region, section, key)?;
+                table_warnings.insert(region, warning);
+            }
+            None => set_law(solver, dimension, region, section)?,
+        }
+        set_terms(solver, dimension, region, section)
+    };
+    if orientation.is_some() && file.whole.is_first_reading() {
+        solver.set_law(ALL, "constant", &[1.0 / MU_0])?;
+    }
     let equation = file
         .get("equation")
-        .map(|entry| entry.section(&[&OF_REGION[..], &OF_EQUATION].concat()))
+        .map(|entry| entry.section(&[&of_region[..], &OF_EQUATION].concat()))
         .transpose()?;
     if let Some(equation) = &equation {
-        set_region(solver, dimension, ALL, equation)?;
+        set_region(solver, ALL, equation)?;
         let exact = equation.one_of(&["exact_solution", "exact_gradient"])?;
         match exact.filter(|exact| exact.is_new()) {
             Some(u) if u.key == "exact_solution" => {
@@ -55,7 +81,7 @@ pub fn set_all(
         if region == ALL && equation.is_some() {
             return Err(table.refuse("this is the same as [equation]"));
         }
-        set_region(solver, dimension, region, &table.section(&OF_REGION)?)?;
+        set_region(solver, region, &table.section(&of_region)?)?;
     }
     file.get_new("point_source")
         .map_or(Ok(()), |list| set_point_sources(solver, dimension, list))
@@ -84,9 +110,9 @@ fn set_u_table(solver: &mut Solver, region: i32, table: &TomlEntry) -> Result {
     table.check(solver.set_law_u_table(region, &u, &mu))
 }
 
-fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Section) -> Result {
-    let parameters = section.beside("parameters", "law")?;
-    let columns = section.beside("columns", "bh_table")?;
+fn set_law(solver: &mut Solver, dimension: usize, region: i32, section: &Section) -> Result {
+    let parameters = section.get("parameters");
+    let columns = section.get("columns");
     if let Some(law) = section.one_of(&LAWS)?
         && (law.is_new() || parameters.is_some_and(TomlEntry::is_new))
     {
@@ -113,6 +139,10 @@ fn set_region(solver: &mut Solver, dimension: usize, region: i32, section: &Sect
             ),
         })?;
     }
+    Ok(())
+}
+
+fn set_terms(solver: &mut Solver, dimension: usize, region: i32, section: &Section) -> Result {
     if let Some(g) = section.one_of(&["source", "total_source"])?
         && g.is_new()
     {

@@ -6,6 +6,8 @@ mod entry;
 mod equation;
 mod fingerprint;
 mod goals;
+mod magnetics;
+mod materials;
 mod mesh;
 mod output;
 mod recipe;
@@ -14,6 +16,7 @@ mod sweep;
 mod time;
 
 pub use fingerprint::Fingerprints;
-pub use output::{Body, OutputRequest};
-pub use recipe::{LoadedProblem, Recipe};
+pub use goals::Goal;
+pub use output::{Body, Units};
+pub use recipe::{LoadedProblem, Origin, Recipe};
 pub use sweep::{Assignment, Parameter, borrowed};

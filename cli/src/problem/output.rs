@@ -7,6 +7,8 @@ use crate::failure::Result;
 use crate::geometry::{AXES, Slice, Viewport};
 use ailfem::Solver;
 
+const MAX_UNIT: usize = 20;
+
 /// A region or boundary, and what the file calls it.
 #[derive(Clone)]
 pub struct NamedGroup {
@@ -21,6 +23,44 @@ pub struct Body {
     pub center: [f64; 3],
 }
 
+/// Labels for the report's pictures. Each is empty if it is not known.
+#[derive(Clone, Default)]
+pub struct Units {
+    pub length: String,
+    pub u: String,
+    pub gradient: String,
+    pub flux: String,
+}
+
+impl Units {
+    fn read(entry: &TomlEntry) -> Result<Self> {
+        let section = entry.section(&["length", "u", "gradient", "flux"])?;
+        let unit = |key| match section.get(key) {
+            Some(entry) if entry.text()?.chars().count() > MAX_UNIT => {
+                Err(entry.refuse(format!("a unit has at most {MAX_UNIT} characters")))
+            }
+            Some(entry) => Ok(entry.text()?.to_string()),
+            None => Ok(String::new()),
+        };
+        Ok(Self {
+            length: unit("length")?,
+            u: unit("u")?,
+            gradient: unit("gradient")?,
+            flux: unit("flux")?,
+        })
+    }
+
+    /// Those of a magnetic problem, which is in SI.
+    pub fn magnetic() -> Self {
+        Self {
+            length: "m".into(),
+            u: "Wb/m".into(),
+            gradient: "T".into(),
+            flux: "A/m".into(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct OutputRequest {
     pub probes: Vec<(Place, Vec<f64>)>,
@@ -28,6 +68,7 @@ pub struct OutputRequest {
     pub fluxes: Vec<(Place, NamedGroup)>,
     pub forces: Vec<(Place, Body)>,
     pub view: Viewport,
+    pub units: Units,
     pub msh: bool,
 }
 
@@ -50,7 +91,15 @@ impl OutputRequest {
         dimension: usize,
         entry: &TomlEntry,
     ) -> Result<Self> {
-        let section = entry.section(&["probes", "integrals", "fluxes", "forces", "view", "msh"])?;
+        let section = entry.section(&[
+            "probes",
+            "integrals",
+            "fluxes",
+            "forces",
+            "view",
+            "units",
+            "msh",
+        ])?;
         let probes = list(&section, "probes", |item| item.numbers(dimension))?;
         // A probe outside the mesh is reported before any time is spent. Other faults are the
         // solve's to report.
@@ -89,6 +138,9 @@ impl OutputRequest {
             view: section
                 .get("view")
                 .map_or(Ok(Viewport::default()), |entry| view(dimension, entry))?,
+            units: section
+                .get("units")
+                .map_or(Ok(Units::default()), Units::read)?,
             msh: section.get("msh").map_or(Ok(false), TomlEntry::flag)?,
         })
     }

@@ -3,23 +3,28 @@
 use super::definitions::Definitions;
 use super::entry::{Section, TomlEntry};
 use super::fingerprint::Fingerprints;
+use super::goals::Goal;
 use super::mesh::{self, GroupNames};
-use super::output::OutputRequest;
+use super::output::{OutputRequest, Units};
 use super::source::Source;
 use super::sweep::{self, Assignment, Parameter};
 use super::time::Timeline;
-use super::{boundary, equation, goals};
+use super::{boundary, equation, goals, magnetics};
 use crate::arguments::Arguments;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, with_names};
 use crate::geometry::dimension;
+use crate::magnetics::Machine;
 use ailfem::Solver;
+use std::collections::BTreeMap;
 use toml::de::DeValue;
 
-const SECTIONS: [&str; 11] = [
+const SECTIONS: [&str; 13] = [
     "define",
     "mesh",
+    "magnetics",
     "equation",
     "region",
+    "winding",
     "point_source",
     "boundary",
     "time",
@@ -29,14 +34,23 @@ const SECTIONS: [&str; 11] = [
     "sweep",
 ];
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    File,
+    CommandLine,
+}
+
 pub struct LoadedProblem {
     pub solver: Solver,
     pub names: GroupNames,
-    /// What the command's own readers have to say.
-    pub mesh_warnings: Vec<String>,
+    /// What the command's own readers have to say, of the mesh and of each region's table.
+    mesh_warnings: Vec<String>,
+    table_warnings: BTreeMap<i32, Option<String>>,
+    pub machine: Option<Machine>,
     pub output: OutputRequest,
-    /// The name of each.
-    pub goals: Vec<String>,
+    pub goals: Vec<Goal>,
+    /// The options that were given, and where.
+    pub options: Vec<(String, Origin)>,
     /// The file's name, without its directories.
     pub name: String,
     pub timeline: Option<Timeline>,
@@ -129,19 +143,35 @@ impl Recipe {
         Ok(problem)
     }
 
-    fn load(&self, file: &Section) -> Result<LoadedProblem> {
+    /// A solver with nothing but the options, and which of them were given.
+    pub fn options(&self, values: &Assignment) -> Result<(Solver, Vec<(String, Origin)>)> {
+        self.inspect(values, |file| self.configure(file))
+    }
+
+    fn configure(&self, file: &Section) -> Result<(Solver, Vec<(String, Origin)>)> {
         let mut solver = Solver::new()?;
+        let mut options = Vec::new();
         for entry in file.entries_of("solver")? {
             set_option(&mut solver, &entry)?;
+            options.push((entry.key.into(), Origin::File));
         }
         for setting in &self.settings {
-            override_option(&mut solver, setting)
+            let option = override_option(&mut solver, setting)
                 .map_err(|failure| failure.within(format_args!("--set {setting}")))?;
+            options.push((option.into(), Origin::CommandLine));
         }
+        Ok((solver, options))
+    }
+
+    fn load(&self, file: &Section) -> Result<LoadedProblem> {
+        let (mut solver, options) = self.configure(file)?;
         let mut mesh_warnings = Vec::new();
         let mut problem = LoadedProblem {
             names: mesh::set(&mut solver, file.need("mesh")?, &mut mesh_warnings)?,
             mesh_warnings,
+            table_warnings: BTreeMap::new(),
+            machine: None,
+            options,
             solver,
             output: OutputRequest::default(),
             goals: Vec::new(),
@@ -166,6 +196,25 @@ impl Recipe {
 }
 
 impl LoadedProblem {
+    /// Those of the solver, with the names of their groups, and then those of the readers.
+    pub fn warnings(&self) -> Vec<String> {
+        let named = |warning| with_names(warning, self.names.of(&self.solver));
+        let of_tables = self.table_warnings.values().flatten();
+        let of_readers = self.mesh_warnings.iter().chain(of_tables).cloned();
+        self.solver
+            .warnings()
+            .map(named)
+            .chain(of_readers)
+            .collect()
+    }
+
+    pub fn units(&self) -> Units {
+        match self.machine {
+            Some(_) => Units::magnetic(),
+            None => self.output.units.clone(),
+        }
+    }
+
     fn take_up(&mut self, file: &Section) -> Result {
         let taken = self.set_what_is_new(file);
         taken.map_err(|failure| failure.with_names(self.names.of(&self.solver)))
@@ -176,10 +225,24 @@ impl LoadedProblem {
         let dimension = dimension(solver)?;
         // Shapes and links come before the initial guess, whose nodes they move.
         boundary::set_all(solver, names, dimension, &file.entries_of("boundary")?)?;
-        equation::set_all(solver, names, dimension, file)?;
-        if let Some(list) = file.get_new("goal") {
+        self.machine = magnetics::read(solver, names, file)?;
+        let machine = self.machine.as_ref();
+        let orientation = machine.map(|machine| machine.orientation);
+        equation::set_all(
+            solver,
+            names,
+            dimension,
+            orientation,
+            file,
+            &mut self.table_warnings,
+        )?;
+        // A machine's goals depend on its depth, its turns and its currents.
+        if let Some(list) = file
+            .get("goal")
+            .filter(|list| list.is_new() || machine.is_some())
+        {
             solver.clear_goals();
-            self.goals = goals::add_all(solver, names, dimension, list)?;
+            self.goals = goals::add_all(solver, names, dimension, machine, list)?;
         }
         if let Some(entry) = file.get_new("output") {
             self.output = OutputRequest::read(solver, names, dimension, entry)?;
@@ -213,8 +276,8 @@ fn read_definitions(root: &TomlEntry, values: &Assignment, time: f64) -> Result<
     Ok(definitions)
 }
 
-/// From `OPTION=VALUE` on the command line.
-fn override_option(solver: &mut Solver, setting: &str) -> Result {
+/// From `OPTION=VALUE` on the command line. Returns the option.
+fn override_option<'a>(solver: &mut Solver, setting: &'a str) -> Result<&'a str> {
     let Some((option, value)) = setting.split_once('=') else {
         return Err(Failure::input("write OPTION=VALUE"));
     };
@@ -223,9 +286,9 @@ fn override_option(solver: &mut Solver, setting: &str) -> Result {
         "false" => "0",
         value => value,
     };
-    solver
-        .set_string(option.trim(), value)
-        .map_err(Failure::refusal)
+    let option = option.trim();
+    solver.set_string(option, value).map_err(Failure::refusal)?;
+    Ok(option)
 }
 
 /// From an entry of `[solver]`.

@@ -31,6 +31,11 @@ impl Place {
         Failure::input(message).within(&self.0)
     }
 
+    /// A place in the file that this names.
+    pub fn within(&self, name: impl std::fmt::Display) -> Self {
+        Self(format!("{}: {name}", self.0))
+    }
+
     /// Lays a failure at this place.
     pub fn blame(&self, failure: Failure) -> Failure {
         failure.within(&self.0)

@@ -18,6 +18,8 @@ const GREY: RGBColor = RGBColor(110, 118, 130);
 const GRID: RGBColor = RGBColor(226, 230, 235);
 const SIZE: (u32, u32) = (1120, 800);
 const FONT: (&str, u32) = ("sans-serif", 32);
+/// How many markers a curve of many points has.
+const MARKERS: usize = 6;
 
 type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
 
@@ -25,6 +27,8 @@ type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
 #[derive(Clone, Copy)]
 pub enum Axis<'a> {
     Log(&'a str),
+    /// The same, for curves that need not fall.
+    Decades(&'a str),
     Linear(&'a str),
     Whole(&'a str),
     /// Linear, for values that may differ only in their last digits.
@@ -96,15 +100,18 @@ struct Ruler<'a> {
 }
 
 impl<'a> Axis<'a> {
-    fn label(self) -> &'a str {
-        let (Self::Log(label) | Self::Linear(label) | Self::Whole(label) | Self::Narrow(label)) =
-            self;
+    pub fn label(self) -> &'a str {
+        let (Self::Log(label)
+        | Self::Decades(label)
+        | Self::Linear(label)
+        | Self::Whole(label)
+        | Self::Narrow(label)) = self;
         label
     }
 
     fn position(self, value: f64) -> Option<f64> {
         let position = match self {
-            Self::Log(_) => value.log10(),
+            Self::Log(_) | Self::Decades(_) => value.log10(),
             _ => value,
         };
         position.is_finite().then_some(position)
@@ -117,7 +124,7 @@ impl<'a> Axis<'a> {
             .reduce(|(low, high), (x, _)| (low.min(x), high.max(x)))
             .unwrap_or_default();
         let (low, least) = match self {
-            Self::Log(_) => (low, 0.6),
+            Self::Log(_) | Self::Decades(_) => (low, 0.6),
             Self::Linear(_) => (low, if high == 0.0 { 1.0 } else { 0.01 * high.abs() }),
             Self::Whole(_) => (0.0, 0.0),
             Self::Narrow(_) => (low, if high == 0.0 { 1.0 } else { 1e-12 * high.abs() }),
@@ -142,10 +149,14 @@ impl Ranged for Ruler<'_> {
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
         let even = RangedCoordf64::from(self.range()).key_points(9usize);
         match self.axis {
-            Axis::Log(_) if self.range.end - self.range.start < 2.2 => {
+            Axis::Log(_) | Axis::Decades(_) if self.range.end - self.range.start < 2.2 => {
                 let decades = self.range.start.floor() as i32..=self.range.end as i32;
+                let digits: &[f64] = match self.range.end - self.range.start < 1.0 {
+                    true => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
+                    false => &[1.0, 2.0, 5.0],
+                };
                 let ticks = decades
-                    .flat_map(|k| [1f64, 2.0, 5.0].map(|digit| f64::from(k) + digit.log10()));
+                    .flat_map(|k| digits.iter().map(move |digit| f64::from(k) + digit.log10()));
                 ticks.filter(|tick| self.range.contains(tick)).collect()
             }
             Axis::Linear(_) | Axis::Narrow(_) => even,
@@ -169,10 +180,10 @@ impl ValueFormatter<f64> for Ruler<'_> {
                 .unwrap_or('⁻')
         };
         match self.axis {
-            Axis::Log(_) if self.range.end - self.range.start < 2.2 => {
-                rounded(10f64.powf(position), 1)
+            Axis::Log(_) | Axis::Decades(_) if self.range.end - self.range.start < 2.2 => {
+                rounded(10f64.powf(position), 2)
             }
-            Axis::Log(_) => "10"
+            Axis::Log(_) | Axis::Decades(_) => "10"
                 .chars()
                 .chain((position.round() as i32).to_string().chars().map(raised))
                 .collect(),
@@ -191,8 +202,18 @@ impl LineChart<'_> {
         Ok(svg)
     }
 
+    fn position(&self, &(x, y): &(f64, f64)) -> Option<(f64, f64)> {
+        self.x.position(x).zip(self.y.position(y))
+    }
+
+    /// Whether it has no point that its axes can show.
+    pub fn is_empty(&self) -> bool {
+        let mut points = self.series.iter().flat_map(|series| &series.points);
+        points.all(|point| self.position(point).is_none())
+    }
+
     fn draw(&self, svg: &mut String) -> Drawn {
-        let position = |&(x, y): &(f64, f64)| self.x.position(x).zip(self.y.position(y));
+        let position = |point| self.position(point);
         let all = || {
             self.series
                 .iter()
@@ -228,16 +249,21 @@ impl LineChart<'_> {
             .bold_line_style(GRID.stroke_width(2))
             .light_line_style(TRANSPARENT)
             .draw()?;
-        for (rank, series) in self.series.iter().enumerate() {
+        let solid = self
+            .series
+            .iter()
+            .filter(|series| series.line == LineStyle::Solid);
+        let may_coincide = solid.count() > 1;
+        for series in &self.series {
             let points = Vec::from_iter(series.points.iter().filter_map(position));
             if !points.is_empty() {
-                draw_series(&mut chart, series, rank, points)?;
+                draw_series(&mut chart, series, may_coincide, points)?;
             }
         }
         chart
             .configure_series_labels()
             .position(corner)
-            .legend_area_size(54)
+            .legend_area_size(72)
             .label_font(font)
             .background_style(WHITE.mix(0.8))
             .draw()?;
@@ -245,44 +271,90 @@ impl LineChart<'_> {
     }
 }
 
-/// Draws the `rank`-th series of a chart. `points` are its positions on the two axes.
+/// A circle, a square or a triangle around the origin, by the place of a colour among [`COLOURS`].
+fn marker(rank: usize) -> Vec<(i32, i32)> {
+    match rank {
+        0 => Vec::from_iter((0..=16).map(|k| {
+            let (sin, cos) = (f64::from(k) * std::f64::consts::FRAC_PI_8).sin_cos();
+            ((10.0 * cos).round() as i32, (10.0 * sin).round() as i32)
+        })),
+        1 => vec![(-9, -9), (9, -9), (9, 9), (-9, 9), (-9, -9)],
+        _ => vec![(0, -13), (12, 8), (-12, 8), (0, -13)],
+    }
+}
+
+/// The points that get a marker. Where there are many, the curves take turns across the chart, so
+/// that each shows where they coincide.
+fn marked(points: &[(f64, f64)], rank: usize, across: Range<f64>) -> Vec<(f64, f64)> {
+    if points.len() <= 2 * MARKERS {
+        return points.into();
+    }
+    let nearest = |slot: usize| {
+        let turn = (slot * COLOURS.len() + rank + 1) as f64 / (MARKERS * COLOURS.len() + 1) as f64;
+        let x = across.start + turn * (across.end - across.start);
+        (points.iter().copied()).min_by(|a, b| (a.0 - x).abs().total_cmp(&(b.0 - x).abs()))
+    };
+    (0..MARKERS).filter_map(nearest).collect()
+}
+
+/// `points` are its positions on the two axes. Among curves that may coincide, the earlier ones are
+/// wider, and so show behind the later.
 fn draw_series<'a, 'b: 'a>(
     chart: &mut ChartContext<'a, SVGBackend<'b>, Cartesian2d<Ruler, Ruler>>,
     series: &Series,
-    rank: usize,
+    may_coincide: bool,
     points: Vec<(f64, f64)>,
 ) -> Drawn {
     let Series { colour, line, .. } = *series;
-    let stroke = colour.stroke_width(3);
+    let thin = colour.stroke_width(3);
     if line == LineStyle::Bars {
-        let cap = |end| EmptyElement::at(end) + PathElement::new([(-11, 0), (11, 0)], stroke);
+        let cap = |end| EmptyElement::at(end) + PathElement::new([(-11, 0), (11, 0)], thin);
         chart.draw_series(points.iter().map(|&end| cap(end)))?;
-        chart.draw_series(points.chunks(2).map(|ends| PathElement::new(ends, stroke)))?;
+        chart.draw_series(points.chunks(2).map(|ends| PathElement::new(ends, thin)))?;
         return Ok(());
     }
-    if line != LineStyle::Guide {
-        // Earlier series have larger markers, and so show behind later ones that coincide.
-        let radius = 7 - (rank % 3) as i32 * 3 / 2;
-        let style = if line == LineStyle::Solid {
-            colour.filled()
-        } else {
-            colour.stroke_width(2)
-        };
-        let markers = points
-            .iter()
-            .map(|&point| Circle::new(point, radius, style));
-        chart.draw_series(markers)?;
+    let rank = COLOURS.iter().position(|&own| own == colour).unwrap_or(0);
+    let has_markers = line != LineStyle::Guide;
+    let stroke = match may_coincide && has_markers {
+        true => colour
+            .mix([0.55, 0.85, 1.0][rank])
+            .stroke_width([11, 6, 3][rank]),
+        false => thin,
+    };
+    let outline = if has_markers {
+        marker(rank)
+    } else {
+        Vec::new()
+    };
+    let fill = if line == LineStyle::Solid {
+        colour
+    } else {
+        WHITE
     }
+    .filled();
+
+    let markers = marked(&points, rank, chart.x_range());
     let drawn = match line {
         LineStyle::Solid => chart.draw_series(LineSeries::new(points, stroke))?,
         _ => chart.draw_series(DashedLineSeries::new(points, 12, 8, stroke))?,
     };
     if !series.label.is_empty() {
-        drawn.label(&series.label).legend(move |(x, y)| {
-            let piece = |from, to| PathElement::new([(x + from, y), (x + to, y)], stroke);
-            let gap = if line == LineStyle::Solid { 0 } else { 5 };
-            EmptyElement::at((0, 0)) + piece(0, 20 - gap) + piece(20 + gap, 40)
+        let outline = outline.clone();
+        drawn.label(&series.label).legend(move |at| {
+            let piece = |from, to| PathElement::new([(from, 0), (to, 0)], stroke);
+            let gap = if line == LineStyle::Solid { 0 } else { 14 };
+            let centred = Vec::from_iter(outline.iter().map(|&(x, y)| (x + 28, y)));
+            EmptyElement::at(at)
+                + piece(0, 28 - gap)
+                + piece(28 + gap, 56)
+                + Polygon::new(centred.clone(), fill)
+                + PathElement::new(centred, thin)
         });
     }
+    chart.draw_series(markers.into_iter().map(|at| {
+        EmptyElement::at(at)
+            + Polygon::new(outline.clone(), fill)
+            + PathElement::new(outline.clone(), thin)
+    }))?;
     Ok(())
 }

@@ -1,9 +1,10 @@
 //! The charts of the goals.
 
 use super::chart::{Axis, COLOURS, LineChart, LineStyle, Series};
-use super::html::{escape, figure};
+use super::html::{escape, figure, grid};
 use crate::failure::Result;
-use crate::goals::{SolvedGoal, with_bar};
+use crate::goals::SolvedGoal;
+use crate::table::in_unit;
 use ailfem::ErrorBar;
 
 /// The chart of a value begins where its bar is within this multiple of the last. Wider ones would
@@ -15,12 +16,17 @@ pub fn figures(goals: &[SolvedGoal]) -> Result<String> {
     let mut html = String::new();
     for goal in goals {
         let name = escape(&goal.name);
-        let result = with_bar(goal.bar.value, goal.bar.error);
-        html += &format!(
-            "<div class=grid>{}{}</div>",
-            figure(&format!("{name}: {result}"), &values(goal).to_svg()?),
-            figure(&format!("{name}: its error bar"), &errors(goal).to_svg()?)
-        );
+        let result = goal.to_text();
+        html += &grid([
+            figure(
+                &format!("{name}: {result}"),
+                &values(goal, &in_unit("value", goal.unit)).to_svg()?,
+            ),
+            figure(
+                &format!("{name}: its error bar"),
+                &errors(goal, &in_unit("error", goal.unit)).to_svg()?,
+            ),
+        ]);
     }
     Ok(html)
 }
@@ -40,13 +46,13 @@ fn series(
     }
 }
 
-fn values(goal: &SolvedGoal) -> LineChart<'static> {
+fn values<'a>(goal: &SolvedGoal, label: &'a str) -> LineChart<'a> {
     let is_too_wide = |(_, bar): &(usize, ErrorBar)| bar.error > WIDEST * goal.bar.error;
     let first = goal.history.iter().rposition(is_too_wide);
     let levels = &goal.history[first.map_or(0, |place| place + 1)..];
     LineChart {
         x: Axis::Log("unknowns"),
-        y: Axis::Narrow("value"),
+        y: Axis::Narrow(label),
         series: vec![
             series("value", LineStyle::Solid, levels, |bar| bar.value),
             series("error bar", LineStyle::Guide, levels, |bar| {
@@ -57,12 +63,12 @@ fn values(goal: &SolvedGoal) -> LineChart<'static> {
     }
 }
 
-fn errors(goal: &SolvedGoal) -> LineChart<'static> {
+fn errors<'a>(goal: &SolvedGoal, label: &'a str) -> LineChart<'a> {
     let levels = &goal.history;
     let from_last = |bar: &ErrorBar| (bar.value - goal.bar.value).abs();
     LineChart {
         x: Axis::Log("unknowns"),
-        y: Axis::Log("error"),
+        y: Axis::Log(label),
         series: vec![
             series("half-width of the bar", LineStyle::Solid, levels, |bar| {
                 bar.error

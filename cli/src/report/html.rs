@@ -5,7 +5,7 @@ use crate::table::TextTable;
 
 /// These keep a page small whatever the problem file holds.
 const MAX_ROWS: usize = 500;
-const MAX_CELL: usize = 200;
+const MAX_CELL: usize = 600;
 const MAX_LISTING: usize = 40_000;
 
 pub fn escape(text: &str) -> String {
@@ -52,7 +52,20 @@ pub fn figure(title: &str, contents: &str) -> String {
     format!("<figure><h3>{title}</h3>{contents}</figure>\n")
 }
 
+/// The parts side by side in pairs, where the page is wide enough.
+pub fn grid(parts: impl IntoIterator<Item = String>) -> String {
+    format!("<div class=grid>{}</div>\n", String::from_iter(parts))
+}
+
+pub fn note(text: &str) -> String {
+    format!("<p class=note>{}</p>", escape(text))
+}
+
 pub fn table(table: &TextTable) -> String {
+    table_with_note(table, "")
+}
+
+pub fn table_with_note(table: &TextTable, remark: &str) -> String {
     let mut rows = String::from_iter(table.header.iter().map(|name| format!("<th>{name}")));
     for row in table.rows.iter().take(MAX_ROWS) {
         rows += "\n<tr>";
@@ -62,10 +75,12 @@ pub fn table(table: &TextTable) -> String {
         );
     }
     let left = table.rows.len().saturating_sub(MAX_ROWS);
-    let more = if left > 0 {
-        format!("<p class=note>{left} more rows are printed with --json.</p>")
-    } else {
-        "".into()
+    let more = match (left, remark) {
+        (0, "") => String::new(),
+        (0, _) => note(remark),
+        _ => note(&format!(
+            "{left} more rows are printed with --json. {remark}"
+        )),
     };
     format!(
         "<section><h3>{}</h3><table>{rows}</table>{more}</section>\n",

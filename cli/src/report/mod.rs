@@ -3,18 +3,19 @@
 pub mod chart;
 mod goals;
 pub mod html;
-mod picture;
-mod raster;
+pub mod options;
+mod pictures;
+mod targets;
 
 use crate::failure::Result;
 use crate::geometry::dimension;
 use crate::goals::{SolvedGoal, derivatives_to_table};
 use crate::problem::LoadedProblem;
+use crate::results::PROBES;
 use crate::table::{TextTable, count, long, short};
 use ailfem::{Record, Solver};
 use chart::{Axis, LineChart, LineStyle, Series, Slope};
 use html::escape;
-use raster::Raster;
 
 pub fn page(
     problem: &mut LoadedProblem,
@@ -23,30 +24,28 @@ pub fn page(
     tables: &[TextTable],
     goals: &[SolvedGoal],
 ) -> Result<String> {
-    let solver = &mut problem.solver;
-    let mut body = html::verdict(
-        outcome,
-        "The goal was met.",
-        "This is the last finished level.",
-    );
+    let targets = targets::all(problem, goals);
+    let success = targets::success(&targets);
+    let mut body = html::verdict(outcome, &success, "This is the last finished level.");
     body.extend(warnings.iter().map(|warning| html::warning(warning)));
-    let raster = Raster::sample(solver, &problem.output.view)?;
-    body += &match picture::figures(solver, &raster)? {
-        Some(figures) => format!(
-            "<p class=note>{}</p><div class=grid>{figures}</div>",
-            raster.description
-        ),
-        None => format!(
-            "<p class=short>{} No part of the mesh lies there: set [output] view.</p>",
-            raster.description
-        ),
-    };
-    let mut tables = tables.iter().map(html::table);
-    let convergence = html::figure("Convergence", &convergence(solver)?.to_svg()?);
-    body += &format!(
-        "<div class=grid>{convergence}{}</div>",
-        tables.next().unwrap_or_default()
-    );
+    if warnings.is_empty() {
+        body += &html::note("There are no warnings.");
+    }
+    body += &html::table(&targets::to_table(&targets, outcome));
+
+    let (note, mut figures) = pictures::figures(problem)?;
+    let solver = &problem.solver;
+    let convergence = convergence(solver)?;
+    if !convergence.is_empty() {
+        figures.push(html::figure("Convergence", &convergence.to_svg()?));
+    }
+    let mut tables = tables
+        .iter()
+        .map(|table| html::table(&with_probe_numbers(table)));
+    figures.extend(tables.next());
+    figures.push(options::section(solver, &problem.options, &[]));
+    body += &html::note(&note);
+    body += &html::grid(figures);
     body.extend(tables);
     if !goals.is_empty() {
         body += &goals::figures(goals)?;
@@ -58,6 +57,17 @@ pub fn page(
     );
     body += &html::listing(&problem.text);
     Ok(html::page(&escape(&problem.name), &body))
+}
+
+/// The pictures call the probes by their numbers.
+fn with_probe_numbers(table: &TextTable) -> TextTable {
+    let mut table = table.clone();
+    if table.title == PROBES {
+        for (number, row) in (1..).zip(&mut table.rows) {
+            row[0] = format!("{number}: {}", row[0]);
+        }
+    }
+    table
 }
 
 /// The optimal rate, −p/d.

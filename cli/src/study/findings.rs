@@ -6,6 +6,7 @@ use crate::json::Json;
 use crate::report::chart::Slope;
 use crate::table::{TextTable, count, rounded, short};
 use serde_json::Value;
+use std::collections::BTreeSet;
 
 const CSV_COLUMNS: [&str; 10] = [
     "levels",
@@ -83,6 +84,13 @@ impl Study {
         }
     }
 
+    /// Those of all runs, each once.
+    pub fn warnings(&self) -> Vec<&String> {
+        let mut seen = BTreeSet::new();
+        let all = self.runs.iter().flat_map(|run| &run.warnings);
+        all.filter(|&warning| seen.insert(warning)).collect()
+    }
+
     fn level_to_json(&self, level: &FinishedLevel) -> Json {
         let mut json = level.json.clone();
         json.insert("contraction".into(), self.contraction(level).into());
@@ -101,6 +109,7 @@ impl Study {
                 ("lambda".into(), run.setting.lambda.into()),
                 ("rate".into(), run.rate().into()),
                 ("history".into(), history.collect()),
+                ("warnings".into(), run.warnings.clone().into()),
             ]);
             json
         };

@@ -53,6 +53,9 @@ pub fn run(arguments: &Arguments, dampings: &[f64], lambdas: &[f64], json: &mut 
         figures::write(&study, &problem, &outcome, &directory)
     })?;
     if !arguments.json {
+        for warning in study.warnings() {
+            output::note(&format!("ailfem: warning: {warning}"));
+        }
         let table = study.summary().to_text();
         let page = directory.join("study.html");
         output::print(&format!(

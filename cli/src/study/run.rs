@@ -67,18 +67,17 @@ pub struct Run {
     pub setting: Setting,
     pub levels: Vec<FinishedLevel>,
     pub outcome: Result,
+    pub warnings: Vec<String>,
 }
 
 impl Run {
     pub fn solve(
-        problem: LoadedProblem,
+        mut problem: LoadedProblem,
         scheme: Scheme,
         setting: Setting,
         interrupt: &Interrupt,
     ) -> Result<Self> {
-        let LoadedProblem {
-            mut solver, names, ..
-        } = problem;
+        let solver = &mut problem.solver;
         solver.set_string("scheme", scheme.option())?;
         solver.set_real("damping", setting.damping)?;
         solver.set_real("lambda", setting.lambda)?;
@@ -87,16 +86,18 @@ impl Run {
             setting,
             levels: Vec::new(),
             outcome: Ok(()),
+            warnings: Vec::new(),
         };
         let title = run.title() + ": ";
         let ending = progress::follow(
-            &mut solver,
+            solver,
             interrupt,
             title,
             |_| (),
             |solver| run.step_to_end(solver),
         )?;
-        run.outcome = failure::judge(&solver, names.of(&solver), ending);
+        run.outcome = failure::judge(&problem.solver, problem.names.of(&problem.solver), ending);
+        run.warnings = problem.warnings();
         Ok(run)
     }
 

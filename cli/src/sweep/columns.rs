@@ -45,7 +45,7 @@ fn of_list(
 ) -> Vec<Column> {
     let mut columns = Vec::new();
     for (i, item) in items(case, list).enumerate() {
-        for key in keys {
+        for key in keys.iter().filter(|&&key| item.get(key).is_some()) {
             let title = format!("{} {key}", name(i, item));
             let pointer = format!("/{list}/{i}/{key}");
             let Some(components) = item[key].as_array() else {
@@ -75,10 +75,23 @@ pub fn columns(case: &Value) -> Vec<Column> {
     let boundary = |_, item: &Value| text(&item["boundary"]).into();
     let body = |_, item: &Value| Vec::from_iter(items(item, "regions").map(text)).join("+");
     let sums = ["measure", "integral", "energy", "coenergy"];
-    columns.extend(of_list(case, "probes", &["u", "gradient", "flux"], probe));
+    columns.extend(of_list(
+        case,
+        "probes",
+        &["u", "gradient", "flux", "B", "H"],
+        probe,
+    ));
     columns.extend(of_list(case, "integrals", &sums, region));
     columns.extend(of_list(case, "fluxes", &["flux"], boundary));
     columns.extend(of_list(case, "forces", &["force", "torque"], body));
+    let winding = |_, item: &Value| text(&item["name"]).into();
+    let of_winding = [
+        "current",
+        "flux_linkage",
+        "inductance",
+        "differential_inductance",
+    ];
+    columns.extend(of_list(case, "windings", &of_winding, winding));
     let known = OF_LEVEL.into_iter().filter(|&key| case[key].is_number());
     columns.extend(known.map(|key| Column::new(key, format!("/{key}"))));
     columns

@@ -169,7 +169,7 @@ impl Sweep {
         let outcome = self.outcome(&summary, first_cause);
 
         let csv = columns::to_csv(&self.cases, &columns, self.ended())?;
-        let page = summary.page(&self.recipe.name(), self.recipe.text(), &outcome)?;
+        let page = summary.page(&self.recipe, &outcome)?;
         let (table, report) = (directory.join("sweep.csv"), directory.join("report.html"));
         progress::without_interruption(|| output::save(&table, &csv))?;
         progress::without_interruption(|| output::save(&report, &page))?;

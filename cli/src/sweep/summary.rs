@@ -4,9 +4,11 @@ use super::cases::{Cases, describe};
 use super::columns::{items, text};
 use crate::failure::Result;
 use crate::goals::with_bar;
+use crate::problem::Recipe;
 use crate::report::chart::{Axis, COLOURS, LineChart, LineStyle, Series};
 use crate::report::html::{self, escape};
-use crate::table::{TextTable, count, long};
+use crate::report::options;
+use crate::table::{TextTable, count, in_unit, long, with_unit};
 use serde_json::Value;
 
 /// Three colours, solid and dashed.
@@ -30,15 +32,28 @@ impl Reading {
     }
 }
 
-/// A case's goals by name. Without any, its energy and ∫u.
-fn readings(case: &Value) -> Vec<(&str, Reading)> {
-    fn reading<'a>(name: &'a str, value: &Value, error: &Value) -> Option<(&'a str, Reading)> {
-        let (value, error) = (value.as_f64()?, error.as_f64());
-        Some((name, Reading { value, error }))
+/// What a reading is of.
+struct Label {
+    name: String,
+    unit: Option<String>,
+}
+
+impl Label {
+    fn value(&self, reading: Reading) -> String {
+        with_unit(reading.to_text(), self.unit.as_deref())
     }
+}
+
+/// A case's goals. Without any, its energy and ∫u.
+fn readings(case: &Value) -> Vec<(Label, Reading)> {
+    let reading = |name: &str, value: &Value, goal: &Value| {
+        let (name, unit) = (name.into(), goal["unit"].as_str().map(String::from));
+        let (value, error) = (value.as_f64()?, goal["error"].as_f64());
+        Some((Label { name, unit }, Reading { value, error }))
+    };
     if items(case, "goals").next().is_some() {
         return items(case, "goals")
-            .filter_map(|goal| reading(text(&goal["name"]), &goal["value"], &goal["error"]))
+            .filter_map(|goal| reading(text(&goal["name"]), &goal["value"], goal))
             .collect();
     }
     [("energy", "energy"), ("integral of u", "integral")]
@@ -48,7 +63,8 @@ fn readings(case: &Value) -> Vec<(&str, Reading)> {
 }
 
 pub fn line(values: &[(&str, f64)], case: &Value) -> String {
-    let one = |(name, reading): (&str, Reading)| format!("{name} {}", reading.to_text());
+    let one =
+        |(label, reading): (Label, Reading)| format!("{} {}", label.name, label.value(reading));
     let results = match case["message"].as_str() {
         Some(message) => format!("not done: {message}"),
         None => Vec::from_iter(readings(case).into_iter().map(one)).join(", "),
@@ -59,8 +75,8 @@ pub fn line(values: &[(&str, f64)], case: &Value) -> String {
 /// The little that the report needs of each case.
 pub struct Summary<'a> {
     cases: &'a Cases,
-    names: Vec<String>,
-    /// By case, one for each name. Empty unless it is done.
+    labels: Vec<Label>,
+    /// By case, one for each label. Empty unless it is done.
     readings: Vec<Vec<Reading>>,
     pub not_done: TextTable,
     pub warnings: TextTable,
@@ -81,7 +97,7 @@ impl<'a> Summary<'a> {
         };
         Self {
             cases,
-            names: Vec::new(),
+            labels: Vec::new(),
             readings: vec![Vec::new(); cases.count()],
             not_done: table("Cases that are not done", "cause"),
             warnings: table("Warnings", "warning"),
@@ -95,10 +111,10 @@ impl<'a> Summary<'a> {
         if case["status"] != 0 {
             return self.not_done.rows.push(row(&case["message"]));
         }
-        let (names, readings): (Vec<_>, _) = readings(case).into_iter().unzip();
+        let (labels, readings) = readings(case).into_iter().unzip();
         self.readings[number] = readings;
-        if self.names.is_empty() {
-            self.names.extend(names.into_iter().map(String::from));
+        if self.labels.is_empty() {
+            self.labels = labels;
         }
     }
 
@@ -141,12 +157,14 @@ impl<'a> Summary<'a> {
             .enumerate()
             .flat_map(|(rank, k)| self.curve(quantity, parameter, firsts[k], rank));
         let name = &self.cases.parameters[parameter].name;
+        let label = &self.labels[quantity];
+        let height = in_unit(&format!("{:.40}", label.name), label.unit.as_deref());
         let chart = LineChart {
             x: Axis::Linear(name),
-            y: Axis::Narrow(""),
+            y: Axis::Narrow(&height),
             series: curves.collect(),
         };
-        let mut title = escape(&format!("{} against {name}", self.names[quantity]));
+        let mut title = escape(&format!("{} against {name}", label.name));
         if firsts.len() > MOST_CURVES {
             let all = count(firsts.len());
             title += &format!(" <span>{MOST_CURVES} of {all} curves</span>");
@@ -157,9 +175,9 @@ impl<'a> Summary<'a> {
     fn results(&self) -> TextTable {
         let mut rows = Vec::new();
         for (case, readings) in self.readings.iter().enumerate() {
-            for (name, reading) in self.names.iter().zip(readings) {
-                let label = describe(&self.cases.values(case));
-                rows.push(vec![label, name.clone(), reading.to_text()]);
+            for (label, &reading) in self.labels.iter().zip(readings) {
+                let case = describe(&self.cases.values(case));
+                rows.push(vec![case, label.name.clone(), label.value(reading)]);
             }
         }
         TextTable {
@@ -169,8 +187,9 @@ impl<'a> Summary<'a> {
         }
     }
 
-    pub fn page(&self, name: &str, problem_file: &str, outcome: &Result) -> Result<String> {
-        let success = format!("All {} cases are done.", count(self.cases.count()));
+    pub fn page(&self, recipe: &Recipe, outcome: &Result) -> Result<String> {
+        let all = count(self.cases.count());
+        let success = format!("All {all} cases are done: each has met its goals and tolerances.");
         let mut body = html::verdict(outcome, &success, "The charts have only those that are.");
         for table in [&self.not_done, &self.warnings] {
             if !table.rows.is_empty() {
@@ -179,14 +198,32 @@ impl<'a> Summary<'a> {
         }
         let parameters = &self.cases.parameters;
         let varied = (0..parameters.len()).filter(|&i| parameters[i].values.len() > 1);
-        let pairs = (0..self.names.len()).flat_map(|q| varied.clone().map(move |i| (q, i)));
-        body += "<div class=grid>";
-        for (quantity, parameter) in pairs.take(MOST_CHARTS) {
-            body += &self.figure(quantity, parameter)?;
-        }
-        body += "</div>";
+        let pairs = (0..self.labels.len()).flat_map(|q| varied.clone().map(move |i| (q, i)));
+        let figures = pairs
+            .take(MOST_CHARTS)
+            .map(|(quantity, parameter)| self.figure(quantity, parameter));
+        body += &html::grid(figures.collect::<Result<Vec<_>>>()?);
         body += &html::table(&self.results());
-        body += &html::listing(problem_file);
-        Ok(html::page(&escape(&format!("Sweep of {name}")), &body))
+        body += &self.options(recipe);
+        body += &html::listing(recipe.text());
+        Ok(html::page(
+            &escape(&format!("Sweep of {}", recipe.name())),
+            &body,
+        ))
+    }
+
+    /// Those that the first and the last case share. A mistake in them is among the causes.
+    fn options(&self, recipe: &Recipe) -> String {
+        let ends = [0, self.cases.count() - 1].map(|case| recipe.options(&self.cases.values(case)));
+        let [Ok((first, given)), Ok((last, _))] = ends else {
+            return String::new();
+        };
+        let differs = |option: &&str| first.get_real(option).ok() != last.get_real(option).ok();
+        let mut varied = Vec::from_iter(ailfem::option_names().filter(differs));
+        // Without a mesh and goals, the automatic degree is not known.
+        if !given.iter().any(|(option, _)| option == "degree") {
+            varied.push("degree");
+        }
+        options::section(&first, &given, &varied)
     }
 }

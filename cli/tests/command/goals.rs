@@ -14,7 +14,7 @@ fn each_goal_has_its_bar_in_every_output() {
         [[goal]]\nflux = 1\n";
     let json = dir.solve(format!("{SQUARE}{goals}"), 0);
     let goals = json["goals"].as_array().unwrap();
-    assert_eq!(keys(&goals[0]), "name value error derivatives history");
+    assert_eq!(keys(&goals[0]), "name value error unit derivatives history");
     let names = Vec::from_iter(goals.iter().map(|goal| goal["name"].as_str().unwrap()));
     assert_eq!(names, ["<b>peak", "mean of u on 0", "flux through 1"]);
     for (goal, exact) in goals.iter().zip([0.0736713533, 0.0351442537, -0.25]) {

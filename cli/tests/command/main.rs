@@ -3,10 +3,12 @@
 mod examples;
 mod goals;
 mod hard_cases;
+mod magnets;
 mod meshes;
 mod mistakes;
 mod outputs;
 mod problem_files;
+mod report;
 mod scripts;
 mod states;
 mod study;

@@ -117,6 +117,25 @@ fn a_format_is_known_by_its_contents_too() {
     }
 }
 
+/// That saves the time for a report.
+fn solve_in_process(problem: &Path) -> (ailfem::Solver, Value) {
+    let arguments = ailfem_cli::Arguments {
+        problem: problem.into(),
+        settings: Vec::new(),
+        out: None,
+        json: true,
+    };
+    let mut json = ailfem_cli::Json::new();
+    let options = ailfem_cli::SolveOptions {
+        values: Vec::new(),
+        save: None,
+        resume: None,
+    };
+    let never = ailfem_cli::Interrupt::new(|| false);
+    let (solver, _) = ailfem_cli::solve(&arguments, &options, &never, &mut json);
+    (solver.unwrap(), json.into())
+}
+
 #[test]
 fn a_written_solution_is_a_mesh_with_its_regions_and_curves() {
     let work = WorkDir::new("own-vtu");
@@ -131,7 +150,10 @@ fn a_written_solution_is_a_mesh_with_its_regions_and_curves() {
                 )
             };
             work.write("p.toml", problem(&format!("data/{mesh}")));
-            let first = work.json(&["solve", "p.toml", "--out", "."], 0);
+            let (solver, first) = solve_in_process(&work.path.join("p.toml"));
+            solver
+                .write_vtu_file(work.path.join("solution.vtu"))
+                .unwrap();
             let second = work.solve(problem("solution.vtu"), 0);
             for key in ["measure", "integral"] {
                 assert_near(

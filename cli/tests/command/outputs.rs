@@ -1,63 +1,6 @@
 //! The files of `--out`, and Ctrl-C.
 
 use crate::*;
-use base64::Engine;
-
-struct Picture {
-    width: usize,
-    /// By rows.
-    colours: Vec<[u8; 3]>,
-}
-
-fn pictures(page: &str) -> Vec<Picture> {
-    let decode = |rest: &str| {
-        let png = base64::engine::general_purpose::STANDARD
-            .decode(rest.split('"').next().unwrap())
-            .unwrap();
-        let mut decoder = png::Decoder::new(std::io::Cursor::new(png));
-        decoder.set_transformations(png::Transformations::EXPAND);
-        let mut reader = decoder.read_info().unwrap();
-        let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-        let width = reader.next_frame(&mut bytes).unwrap().width as usize;
-        let (colours, _) = bytes.as_chunks();
-        Picture {
-            width,
-            colours: colours.to_vec(),
-        }
-    };
-    page.split("data:image/png;base64,")
-        .skip(1)
-        .map(decode)
-        .collect()
-}
-
-#[test]
-fn the_report_shows_the_slice_the_right_way_up() {
-    let dir = WorkDir::new("slice");
-    dir.write(
-        "p.toml",
-        "mesh.builtin = 'fichera'\nequation.mu = 1\nboundary.all.dirichlet = 'x + y'\n\
-         output.view.y = 0.5",
-    );
-    dir.json(
-        &["solve", "p.toml", "--out", "out", "--set", "index_base=1"],
-        0,
-    );
-    let page = dir.read("out/report.html");
-    assert!(
-        page.contains("the slice y = 0.5, with x from -1 to 1 across, and z from -1 to 1 upward")
-    );
-    assert!(page.contains("<span>-0.499</span><span>0</span><span>0.5</span>"));
-    assert!(!page.contains("<script"));
-    assert!(!page.contains("href"));
-    assert!(page.matches("src=").count() == 4);
-    let Picture { width, colours } = &pictures(&page)[0];
-    // The notch is white, and viridis runs from violet to yellow.
-    assert_eq!(
-        [colours[0], colours[width - 1], colours[colours.len() - 1]],
-        [[68, 1, 84], [255; 3], [253, 231, 37]]
-    );
-}
 
 #[test]
 fn names_stay_text_in_every_output() {
@@ -105,20 +48,6 @@ fn names_stay_text_in_every_output() {
     );
     assert!(!dir.read("study/study.html").contains("<b>"));
     assert!(!dir.read("study/study.csv").contains('='));
-}
-
-#[test]
-fn a_solution_of_zero_has_a_report() {
-    let dir = WorkDir::new("zero");
-    dir.write(
-        "p.toml",
-        "mesh.builtin = 'square'\nequation.mu = 1\noutput.view.y = [0, 1e-3]",
-    );
-    dir.json(&["solve", "p.toml", "--out", "out"], 0);
-    let page = dir.read("out/report.html");
-    assert!(pictures(&page).len() == 4);
-    assert!(!page.contains(">NaN"));
-    assert!(page.contains("stretched"));
 }
 
 #[cfg(unix)]

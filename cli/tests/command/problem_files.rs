@@ -16,7 +16,7 @@ fn the_keys_of_the_file_and_of_the_json_are_kept() {
     assert_eq!(
         keys(&json),
         format!(
-            "status outcome message {level} probes integrals fluxes forces history warnings goals"
+            "status outcome message {level} probes integrals fluxes forces windings history warnings goals"
         )
     );
     assert_eq!(keys(&json["history"][0]), level);

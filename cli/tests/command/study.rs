@@ -24,7 +24,7 @@ fn the_papers_settings_give_its_figures_and_findings() {
     );
     assert_eq!(
         keys(&json["runs"][0]),
-        "status outcome message scheme damping lambda rate history"
+        "status outcome message scheme damping lambda rate history warnings"
     );
     assert!(keys(last(&json["runs"][0])).ends_with("seconds contraction quotient seconds_data"));
     let runs = json["runs"].as_array().unwrap();
@@ -43,8 +43,8 @@ fn the_papers_settings_give_its_figures_and_findings() {
     for run in runs[1..].iter() {
         assert_near(&run["rate"], -0.5, 0.08);
     }
-    assert_eq!(dir.list("study").len(), 17);
-    assert_eq!(dir.read("study/study.html").matches("<svg").count(), 15);
+    assert_eq!(dir.list("study").len(), 20);
+    assert_eq!(dir.read("study/study.html").matches("<svg").count(), 18);
     assert!(dir.read("study/steps_0.3_0.01.svg").contains("Kačanov"));
     let levels: usize = runs
         .iter()

@@ -5,6 +5,7 @@ Prints a line for each file: its name, the volume of group 1, and the area of gr
 
 import gmsh
 import meshio
+from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader, vtkXMLUnstructuredGridWriter
 
 occ, mesh = gmsh.model.occ, gmsh.model.mesh
@@ -42,9 +43,9 @@ def make(name, order):
     return f"{measure(dimension, 1)} {measure(dimension - 1, 2)}"
 
 
-def by_vtk(name, mode, compressor="ZLib", encoded=False, wide=False, big=False):
-    reader = vtkXMLUnstructuredGridReader()
-    reader.SetFileName("ball-1.vtu")
+def by_vtk(name, mode, compressor="ZLib", encoded=False, wide=False, big=False, source="ball-1.vtu"):
+    reader = vtkXMLUnstructuredGridReader() if source.endswith(".vtu") else vtkUnstructuredGridReader()
+    reader.SetFileName(source)
     writer = vtkXMLUnstructuredGridWriter()
     writer.SetInputConnection(reader.GetOutputPort())
     writer.SetFileName(name)
@@ -71,7 +72,12 @@ for body, order in [("disc", 1), ("disc", 2), ("ball", 1), ("ball", 2), ("prisms
         gmsh.write(f"{name}.mesh")
         print(f"{name}.mesh", measures[name])
     read = meshio.gmsh.read(f"{name}.msh")
-    meshio.vtu.write(f"{name}.vtu", read)
+    if body == "prisms":
+        # meshio mixes up the nodes of quadratic prisms.
+        gmsh.write("prisms.vtk")
+        by_vtk(f"{name}.vtu", "Binary", source="prisms.vtk")
+    else:
+        meshio.vtu.write(f"{name}.vtu", read)
     print(f"{name}.vtu", measures[name])
     if order == 1:
         meshio.medit.write(f"{name}-meshio.mesh", meshio.Mesh(read.points, read.cells, cell_data={"ref": read.cell_data["gmsh:physical"]}))

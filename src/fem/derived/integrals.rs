@@ -19,6 +19,9 @@ pub struct Integrals {
     pub energy: f64,
     /// The co-energy ∫𝔄(∇u)·∇u − W(∇u).
     pub coenergy: f64,
+    /// What a total source is spread over: with `axisymmetric_magnetic` the area of the section, and
+    /// otherwise `measure`.
+    pub section: f64,
 }
 
 pub(crate) fn integrals(context: &Context, level: &Level, region: i32) -> Result<Integrals> {
@@ -42,6 +45,7 @@ pub(crate) fn integrals(context: &Context, level: &Level, region: i32) -> Result
         &mut |at| {
             let law_flux = at.flux + Vector3::from(at.terms.flux_source);
             sums.measure += at.measure();
+            sums.section += at.measure() * at.section_per_measure(context);
             sums.integral += at.measure() * at.u;
             sums.energy += at.measure() * at.potential;
             sums.coenergy += at.measure() * (law_flux.dot(&at.gradient) - at.potential);

@@ -17,8 +17,13 @@ pub(crate) enum Functional {
         at: [f64; 3],
         along: [f64; 3],
     },
+    PointFlux {
+        at: [f64; 3],
+        along: [f64; 3],
+    },
     Integral(i32),
     Mean(i32),
+    Linkage(Buf<RegionTotal>),
     Energy(i32),
     Flux(i32),
     /// The force on some regions times one vector, plus the torque times another.
@@ -28,6 +33,12 @@ pub(crate) enum Functional {
         force_along: [f64; 3],
         torque_about: [f64; 3],
     },
+}
+
+/// The integral of a uniform source over a region.
+pub(crate) struct RegionTotal {
+    pub region: i32,
+    pub total: f64,
 }
 
 /// What a functional has besides its terms.
@@ -44,7 +55,7 @@ impl Functional {
     pub(super) fn is_integral(&self) -> bool {
         !matches!(
             self,
-            Self::Value { .. } | Self::Gradient { .. } | Self::Flux(_)
+            Self::Value { .. } | Self::Gradient { .. } | Self::PointFlux { .. } | Self::Flux(_)
         )
     }
 
@@ -82,6 +93,16 @@ impl Functional {
                 remainder.constant = mean;
                 over_region(region, Needs::NOTHING, &|at| (at.u - mean) / sums.measure)?;
             }
+            Self::Linkage(ref totals) => {
+                for &RegionTotal { region, total } in totals.iter() {
+                    let sums = integrals(context, level, region)?;
+                    let source = total / sums.section;
+                    let mean = sums.integral / sums.section;
+                    remainder.constant += total * mean;
+                    let about_mean = |at: &Sample| at.u - mean * at.section_per_measure(context);
+                    over_region(region, Needs::NOTHING, &|at| source * about_mean(at))?;
+                }
+            }
             Self::Energy(region) => {
                 let needs = Needs {
                     potential: true,
@@ -97,6 +118,15 @@ impl Functional {
                 let mut site = core::iter::once(site_of(context, level, at)?);
                 let along = Vector3::from(along);
                 tally(Needs::NOTHING, &mut site, &|at| at.gradient.dot(&along))?;
+            }
+            Self::PointFlux { at, along } => {
+                let mut site = core::iter::once(site_of(context, level, at)?);
+                let along = Vector3::from(along);
+                let needs = Needs {
+                    flux: true,
+                    ..Needs::NOTHING
+                };
+                tally(needs, &mut site, &|at| at.flux.dot(&along))?;
             }
             Self::Flux(tag) => {
                 remainder.test_function = Some(tally_flux(context, level, tag, tally)?);
@@ -124,6 +154,11 @@ impl Functional {
     pub fn check(&self, context: &Context, level: &Level) -> Result {
         if let Self::Integral(region) | Self::Mean(region) | Self::Energy(region) = *self {
             context.problem.regions.need_region_or_all(region)?;
+        }
+        if let Self::Linkage(totals) = self {
+            for part in totals.iter() {
+                context.problem.regions.need_region_or_all(part.region)?;
+            }
         }
         if let Self::Action { regions, .. } = self {
             for &region in regions.iter() {

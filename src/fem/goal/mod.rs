@@ -13,4 +13,4 @@ mod newton;
 
 pub(crate) use dual::Dual;
 pub(crate) use estimate::{GoalEstimate, estimate_goals};
-pub(crate) use functional::Functional;
+pub(crate) use functional::{Functional, RegionTotal};

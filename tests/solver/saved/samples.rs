@@ -3,7 +3,7 @@
 
 use super::problems::EACH;
 use crate::support::{near, solve};
-use ailfem::{Result, Solver};
+use ailfem::{Quantity, Result, Solver};
 
 /// For each of the problems, after three levels or more: its elements, and its energy.
 const VERSION_1: [(i64, f64); 8] = [
@@ -39,5 +39,50 @@ fn each_sample_opens_whole_and_goes_on() -> Result {
         let right = solve(&mut problem()?, "");
         near("∫u", last.integral, right.integral, 5e-3);
     }
+    Ok(())
+}
+
+/// It has what version 2 brought: a reader's caveat, and two more kinds of goal.
+fn coil() -> Result<Solver> {
+    let mut solver = Solver::new()?;
+    solver.read_gmsh_file("tests/data/gmsh/plate-4.1.msh", 1.0)?;
+    solver.read_bh_table(1, b"B,H\n0.5,100\n1,300\n1.4,1000", None)?;
+    solver.set_total_source(2, 100.0)?;
+    let (at, along) = (&[0.6, 0.3], &[0.0, 1.0]);
+    solver.add_goal(Quantity::PointFlux { at, along }, 0.0, 1e-2)?;
+    solver.add_goal(Quantity::Linkage(&[(2, 3.0), (1, -1.0)]), 0.0, 1e-2)?;
+    Ok(solver)
+}
+
+#[test]
+fn the_sample_of_version_2_has_its_caveat_and_its_goals() -> Result {
+    let path = "tests/data/states/2-coil.state";
+    let mut loaded = Solver::new()?;
+    loaded.load_file(path)?;
+    let mean = |region| {
+        loaded
+            .integrals(region)
+            .map(|sums| sums.integral / sums.measure)
+    };
+    near(
+        "the linkage",
+        loaded.goal(1)?.value,
+        3.0 * mean(2)? - mean(1)?,
+        1e-12,
+    );
+    let flux = loaded.evaluate_at(&[0.6, 0.3])?.flux[1];
+    near("the flux", loaded.goal(0)?.value, flux, 1e-12);
+
+    let first_step = loaded.steps()[0];
+    solve(&mut loaded, "relative_tolerance=0.01");
+    assert!(
+        loaded
+            .warnings()
+            .any(|warning| warning.contains("T and A/m are assumed"))
+    );
+    let mut resumed = coil()?;
+    resumed.resume_file(path)?;
+    solve(&mut resumed, "");
+    assert_eq!(resumed.steps()[0], first_step);
     Ok(())
 }

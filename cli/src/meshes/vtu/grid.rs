@@ -60,6 +60,20 @@ pub fn convert(bytes: &[u8], groups: Option<&str>) -> Result<Converted> {
     draft.finish()
 }
 
+/// The three components for each cell of the array with this name, if there is one.
+pub fn cell_vectors(bytes: &[u8], name: &str) -> Result<Option<Vec<f64>>> {
+    let (xml, appended) = split(bytes);
+    let (xml, _) = lines_of(xml);
+    let document = Document::parse(&xml, appended)?;
+    let [_, cells] = document.counts.unwrap_or_default();
+    let array = document
+        .arrays_in("CellData")
+        .find(|array| array.name == name);
+    array
+        .map(|array| array.values(&document.storage, 3 * cells))
+        .transpose()
+}
+
 fn points(document: &Document, count: usize) -> Result<Vec<[f64; 3]>> {
     let array = document.arrays_in("Points").next();
     let Some(array) = array.filter(|array| (2..=3).contains(&array.components)) else {

@@ -5,4 +5,4 @@ mod cells;
 mod document;
 mod grid;
 
-pub use grid::convert;
+pub use grid::{cell_vectors, convert};

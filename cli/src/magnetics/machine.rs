@@ -1,0 +1,59 @@
+//! How the mesh and the solver's vectors stand for a machine and its fields.
+
+/// In H/m.
+pub const MU_0: f64 = 4e-7 * std::f64::consts::PI;
+
+/// Where the potential and the currents point.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Orientation {
+    /// Along z, out of the picture.
+    Planar,
+    /// Around the y axis, into the picture.
+    Azimuthal,
+}
+
+impl Orientation {
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Planar => 1.0,
+            Self::Azimuthal => -1.0,
+        }
+    }
+
+    /// B for the gradient, and H for the flux σ.
+    pub fn to_field(self, vector: &[f64]) -> [f64; 2] {
+        // Adding zero takes the sign from −0.
+        [vector[1], -vector[0]].map(|x| self.sign() * x + 0.0)
+    }
+
+    /// The way back.
+    pub fn to_solver(self, field: &[f64]) -> [f64; 2] {
+        [-field[1], field[0]].map(|x| self.sign() * x)
+    }
+}
+
+pub struct Winding {
+    pub name: String,
+    /// In A.
+    pub current: f64,
+    /// Each of its regions, with the turns that it has there. They are negative where it returns.
+    pub sides: Vec<(i32, f64)>,
+    /// Whether its current is all that makes a field.
+    pub is_alone: bool,
+}
+
+pub struct Machine {
+    pub orientation: Orientation,
+    /// In m; 1 for a body of revolution.
+    pub depth: f64,
+    /// How many copies of the mesh make the whole.
+    pub sectors: f64,
+    pub windings: Vec<Winding>,
+}
+
+impl Machine {
+    /// From the solver's energy, torque or linkage to that of the whole.
+    pub fn whole(&self) -> f64 {
+        self.depth * self.sectors
+    }
+}

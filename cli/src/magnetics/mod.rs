@@ -1,0 +1,10 @@
+//! A magnetic problem in its own quantities: B and H, windings, magnets and laminations.
+
+pub mod curves;
+mod machine;
+mod vtu;
+mod windings;
+
+pub use machine::{MU_0, Machine, Orientation, Winding};
+pub use vtu::with_fields;
+pub use windings::{SolvedWinding, windings_to_json, windings_to_table};

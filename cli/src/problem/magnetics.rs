@@ -1,0 +1,164 @@
+//! `[magnetics]` and `[winding.NAME]`.
+
+use super::entry::{Section, TomlEntry};
+use super::mesh::GroupNames;
+use crate::failure::Result;
+use crate::geometry::dimension;
+use crate::magnetics::{Machine, Orientation, Winding};
+use ailfem::{ALL, Solver};
+use std::collections::BTreeMap;
+
+pub const NEEDS_MAGNETICS: &str =
+    "this is for magnetic problems; add the table [magnetics], which may be empty";
+
+/// The keys of regions and boundaries that make a field, unless they are 0.
+const EXCITATIONS: [&str; 10] = [
+    "source",
+    "total_source",
+    "flux_source",
+    "sink",
+    "remanence",
+    "demagnetisation",
+    "dirichlet",
+    "flux",
+    "robin",
+    "outflow",
+];
+
+/// Gives the solver the currents of the windings, if they are new.
+pub fn read(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<Option<Machine>> {
+    let Some(entry) = file.get("magnetics") else {
+        return file
+            .get("winding")
+            .map_or(Ok(None), |entry| Err(entry.refuse(NEEDS_MAGNETICS)));
+    };
+    let section = entry.section(&["depth", "sectors"])?;
+    let orientation = orientation(solver, entry)?;
+    if orientation == Orientation::Azimuthal
+        && let Some(depth) = section.get("depth")
+    {
+        return Err(depth.refuse("a body of revolution has no depth"));
+    }
+    let depth = section.get("depth").map_or(Ok(1.0), TomlEntry::positive)?;
+    let sectors = section.get("sectors").map_or(Ok(1.0), count)?;
+
+    let tables = file.entries_of("winding")?;
+    let read = |table| winding(names.of(solver), table);
+    let mut windings = tables.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let live = windings
+        .iter()
+        .filter(|winding| winding.current != 0.0)
+        .count();
+    let is_otherwise_excited = is_excited_without_windings(file)?;
+    for winding in &mut windings {
+        winding.is_alone = !is_otherwise_excited && live == usize::from(winding.current != 0.0);
+    }
+    if let Some(entry) = file.get_new("winding") {
+        set_currents(solver, names, file, entry, &windings)?;
+    }
+    Ok(Some(Machine {
+        orientation,
+        depth,
+        sectors,
+        windings,
+    }))
+}
+
+fn orientation(solver: &Solver, entry: &TomlEntry) -> Result<Orientation> {
+    match (dimension(solver)?, solver.get_string("symmetry")?) {
+        (2, "cartesian") => Ok(Orientation::Planar),
+        (2, "axisymmetric_magnetic") => Ok(Orientation::Azimuthal),
+        (2, _) => {
+            Err(entry.refuse("for a body of revolution, set symmetry = \"axisymmetric_magnetic\""))
+        }
+        _ => Err(entry.refuse(
+            "this needs a 2D mesh; in 3D, u is the scalar potential, with the permeability as mu",
+        )),
+    }
+}
+
+fn count(entry: &TomlEntry) -> Result<f64> {
+    match entry.positive()? {
+        value if (value - value.round()).abs() < 1e-9 * value => Ok(value.round()),
+        value => Err(entry.refuse(format!("this is {value}, but must be a whole number"))),
+    }
+}
+
+fn winding(names: &Solver, table: &TomlEntry) -> Result<Winding> {
+    let section = table.section(&["turns", "current", "go", "return"])?;
+    let turns = section.need("turns")?.positive()?;
+    let mut sides = Vec::new();
+    for (key, turns) in [("go", turns), ("return", -turns)] {
+        for item in section
+            .get(key)
+            .map_or(Ok(Vec::new()), TomlEntry::one_or_more)?
+        {
+            let region = item.check(names.region_number(&item.name()?))?;
+            if region == ALL {
+                return Err(item.refuse("name the regions that the conductors lie in"));
+            }
+            if sides.iter().any(|&(other, _)| other == region) {
+                return Err(item.refuse("this region is in the winding already"));
+            }
+            sides.push((region, turns));
+        }
+    }
+    if sides.is_empty() {
+        return Err(table.refuse("name its regions under 'go', 'return' or both"));
+    }
+    Ok(Winding {
+        name: table.key.into(),
+        current: section.get("current").map_or(Ok(0.0), TomlEntry::number)?,
+        sides,
+        is_alone: false,
+    })
+}
+
+fn is_zero(entry: &TomlEntry) -> bool {
+    match entry.items() {
+        Ok(items) => items.iter().all(is_zero),
+        Err(_) => entry.number().is_ok_and(|number| number == 0.0),
+    }
+}
+
+fn is_excited_without_windings(file: &Section) -> Result<bool> {
+    let mut entries = file.entries_of("equation")?;
+    for table in [file.entries_of("region")?, file.entries_of("boundary")?].concat() {
+        entries.extend(table.entries()?);
+    }
+    let excites = |entry: &TomlEntry| {
+        let is_plain_robin =
+            entry.key == "robin" && entry.entries().is_ok_and(|parts| parts.len() == 1);
+        EXCITATIONS.contains(&entry.key) && !is_zero(entry) && !is_plain_robin
+    };
+    Ok(entries.iter().any(excites) || file.get("point_source").or(file.get("time")).is_some())
+}
+
+/// Windings that share a region, as in a slot of two layers, add their ampere-turns.
+fn set_currents(
+    solver: &mut Solver,
+    names: &GroupNames,
+    file: &Section,
+    entry: &TomlEntry,
+    windings: &[Winding],
+) -> Result {
+    let mut totals = BTreeMap::new();
+    for winding in windings {
+        for &(region, turns) in &winding.sides {
+            *totals.entry(region).or_insert(0.0) += turns * winding.current;
+        }
+    }
+    for table in file.entries_of("region")? {
+        let region = table.check(names.of(solver).region_number(table.key))?;
+        let is_source = |entry: &TomlEntry| ["source", "total_source"].contains(&entry.key);
+        if let Some(source) = table.entries()?.into_iter().find(is_source)
+            && totals.contains_key(&region)
+        {
+            return Err(source.refuse("this region gets its current from a winding"));
+        }
+    }
+    for (region, total) in totals {
+        entry.check(solver.set_total_source(region, total))?;
+    }
+    Ok(())
+}

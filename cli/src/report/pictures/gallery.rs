@@ -1,0 +1,162 @@
+//! Which pictures a report has.
+
+use super::body::Body;
+use super::colours::Scale;
+use super::panels::{Subject, View};
+use super::raster::{Raster, Window};
+use super::scene::{Field, Scene};
+use crate::failure::Result;
+use crate::geometry::{AXES, Slice, Viewport};
+use crate::problem::LoadedProblem;
+use crate::table::with_unit;
+use ailfem::Solver;
+
+/// The room around a mesh that is shown whole, as a share of its size.
+const MARGIN: f64 = 0.02;
+
+/// A note on how to read them, and the figures.
+pub fn figures(problem: &mut LoadedProblem) -> Result<(String, Vec<String>)> {
+    let scene = &Scene::of(problem)?;
+    let solver = &mut problem.solver;
+    let mut planes = Vec::new();
+    let mut missed = String::new();
+    for window in windows(scene, &problem.output.view) {
+        let raster = window.sample(solver, scene)?;
+        if raster.inside().next().is_some() {
+            planes.push((window, raster));
+        } else {
+            let place = window
+                .slice
+                .map_or("in the view".into(), |slice| remark(scene, slice));
+            missed += &format!(" No part of the mesh lies {place}: set [output] view.");
+        }
+    }
+    let note = format!(
+        "Thick black lines are the outlines of regions, and thin ones are {}. {}The least and the \
+         greatest values are those on the whole mesh; at a sharp corner, a gradient grows as that is \
+         refined.{missed}",
+        scene.lines(),
+        if scene.probes.is_empty() {
+            ""
+        } else {
+            "Numbered dots are probes. "
+        }
+    );
+    Ok((note, panels(solver, scene, &planes)?))
+}
+
+/// In 3D there is a slice across each axis. The first is the user's, or else across the thinnest
+/// side, where z goes before y and x.
+fn windows(scene: &Scene, view: &Viewport) -> Vec<Window> {
+    let ranges = [0, 1, 2].map(|axis| {
+        let [low, high] = scene.bounds[axis];
+        let margin = MARGIN * (high - low);
+        view.ranges[axis].unwrap_or([low - margin, high + margin])
+    });
+    if scene.dimension == 2 {
+        return vec![Window::new(ranges, None)];
+    }
+    let extent = |axis: usize| ranges[axis][1] - ranges[axis][0];
+    let thinner = |best, other| {
+        if extent(other) < 0.99 * extent(best) {
+            other
+        } else {
+            best
+        }
+    };
+    let first = view
+        .slice
+        .map_or([1, 0].into_iter().fold(2, thinner), |slice| slice.axis);
+    let slice = |axis: usize| {
+        let [low, high] = view.ranges[axis].unwrap_or(scene.bounds[axis]);
+        let at = low.midpoint(high);
+        view.slice
+            .filter(|own| own.axis == axis)
+            .unwrap_or(Slice { axis, at })
+    };
+    let axes = [first]
+        .into_iter()
+        .chain((0..3).filter(|&axis| axis != first));
+    axes.map(|axis| Window::new(ranges, Some(slice(axis))))
+        .collect()
+}
+
+fn remark(scene: &Scene, Slice { axis, at }: Slice) -> String {
+    let at = with_unit(scene.coordinate(at), Some(scene.length_unit()));
+    format!("in the slice {} = {at}", AXES[axis])
+}
+
+/// A field has one scale in all views. It reaches the extremes that a plane shows, and in 3D those
+/// of u wherever they are.
+fn scale(scene: &Scene, planes: &[(Window, Raster)], field: Field) -> Scale {
+    let pixels = planes.iter().flat_map(|(_, raster)| raster.inside());
+    let values = pixels.map(|pixel| pixel.values[field as usize]);
+    let is_shown = |at| planes.iter().any(|(window, _)| window.shares(at).is_some());
+    let greatest = scene.extremes.greatest(field);
+    if field == Field::U {
+        let ends = [scene.extremes.least_u, greatest].into_iter();
+        let ends = ends.filter(|end| scene.dimension == 3 || is_shown(end.at));
+        return Scale::of_solution(values.chain(ends.map(|end| end.value)));
+    }
+    let gradient = match field {
+        Field::Gradient => colorous::YELLOW_ORANGE_RED,
+        _ => colorous::RED_PURPLE,
+    };
+    let greatest = if is_shown(greatest.at) {
+        greatest.value
+    } else {
+        0.0
+    };
+    Scale::of_magnitudes(values, greatest, gradient)
+}
+
+/// u on the surface, and the regions without one that would hide the others.
+fn bodies(solver: &Solver, scene: &Scene, of_u: &Scale) -> Result<Vec<String>> {
+    let whole = Body::draw(solver, scene, None)?;
+    let outside = View::new(scene, Subject::Body(&whole), "on the body".into());
+    let mut figures = vec![outside.field(Field::U, of_u)?];
+    if let Some(region) = whole.enclosing_region(scene) {
+        let inner = Body::draw(solver, scene, Some(region))?;
+        let remark = format!("without {:.40}", scene.region_names[region]);
+        figures.push(View::new(scene, Subject::Body(&inner), remark).regions()?);
+    } else if scene.region_names.len() > 1 {
+        figures.push(outside.regions()?);
+    }
+    Ok(figures)
+}
+
+fn panels(solver: &Solver, scene: &Scene, planes: &[(Window, Raster)]) -> Result<Vec<String>> {
+    let of_u = scale(scene, planes, Field::U);
+    let mut figures = match scene.dimension {
+        3 => bodies(solver, scene, &of_u)?,
+        _ => Vec::new(),
+    };
+    let views = Vec::from_iter(planes.iter().map(|(window, raster)| {
+        let remark = window.slice.map(|slice| remark(scene, slice));
+        View::new(
+            scene,
+            Subject::Plane(window, raster),
+            remark.unwrap_or_default(),
+        )
+    }));
+    let (Some(first), Some((window, raster))) = (views.first(), planes.first()) else {
+        return Ok(figures);
+    };
+    let mesh = first.mesh(window.longer_side() / raster.width.max(raster.height) as f64)?;
+    // The figures stand in pairs, and u and its gradient in one view make one.
+    let mut mesh = Some(mesh);
+    if figures.len() % 2 == 1 {
+        figures.extend(mesh.take());
+    }
+    let of_gradient = scale(scene, planes, Field::Gradient);
+    for view in &views {
+        figures.push(view.field(Field::U, &of_u)?);
+        figures.push(view.field(Field::Gradient, &of_gradient)?);
+    }
+    figures.push(first.field(Field::Flux, &scale(scene, &planes[..1], Field::Flux))?);
+    figures.extend(mesh);
+    if scene.dimension == 2 && scene.region_names.len() > 1 {
+        figures.push(first.regions()?);
+    }
+    Ok(figures)
+}
