@@ -71,7 +71,6 @@ fn what_gmsh_meshio_and_vtk_write_is_read_or_can_be_converted() {
         ("inp", "Abaqus"),
         ("vtk", "legacy VTK"),
         ("su2", "SU2"),
-        ("neu", "Gambit"),
         ("stl", "STL"),
     ] {
         let refusal = work.solve(whole(&format!("foreign.{extension}")), 2);

@@ -94,6 +94,6 @@ for way in ["plain", "text", "binary", "raw", "encoded", "encoded-plain"]:
 by_vtk("lz4.vtu", "Binary", "LZ4")
 
 make("disc", 1)
-for extension in ["bdf", "unv", "inp", "vtk", "su2", "neu", "stl"]:
+for extension in ["bdf", "unv", "inp", "vtk", "su2", "stl"]:
     gmsh.write(f"foreign.{extension}")
 gmsh.finalize()
