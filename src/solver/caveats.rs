@@ -1,9 +1,6 @@
 //! What the readers of files had to assume or to give up. It comes out as warnings.
 
-use super::Solver;
-use crate::model::ALL;
-use crate::runtime::{Buf, Heap, Result, Warnings};
-use core::fmt;
+use crate::runtime::{Buf, Heap};
 
 pub(super) struct Caveats {
     /// How far the mesh's edges of high order were moved.
@@ -32,31 +29,5 @@ impl Caveats {
             regions[place..].rotate_left(1);
             regions.pop();
         }
-    }
-}
-
-impl Solver {
-    pub(super) fn warn_of_caveats(&self, warnings: &mut Warnings) -> Result {
-        if let Some(shift) = self.caveats.edge_shift {
-            warnings.add(format_args!(
-                "the mesh's edges of high order are followed as parabolas, which lie up to \
-                 {shift:.1e} from them; a finer mesh, or one of tetrahedra, is followed more \
-                 closely"
-            ))?;
-        }
-        for &region in self.caveats.unitless_tables.iter() {
-            let mut add = |owner: fmt::Arguments| {
-                warnings.add(format_args!(
-                    "the B-H table of {owner} does not name both units, so T and A/m are assumed; \
-                     name them in its header or in `columns`, as in \"B (T), H (A/m)\""
-                ))
-            };
-            match self.region_names().find(|&(number, _)| number == region) {
-                Some((_, name)) => add(format_args!("region '{name:.40}'"))?,
-                None if region == ALL => add(format_args!("the domain"))?,
-                None => add(format_args!("region {region}"))?,
-            }
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! The warnings that go with the last finished level.
 
 use super::Solver;
+use crate::model::ALL;
 use crate::runtime::{Result, Warnings, built};
+use core::fmt;
 
 impl Solver {
     /// What should be known about the result of the last solve, though it changes no status.
@@ -38,6 +40,30 @@ impl Solver {
             warnings.add(format_args!("{place}"))?;
         }
         self.warnings = warnings;
+        Ok(())
+    }
+
+    fn warn_of_caveats(&self, warnings: &mut Warnings) -> Result {
+        if let Some(shift) = self.caveats.edge_shift {
+            warnings.add(format_args!(
+                "the mesh's edges of high order are followed as parabolas, which lie up to \
+                 {shift:.1e} from them; a finer mesh, or one of tetrahedra, is followed more \
+                 closely"
+            ))?;
+        }
+        for &region in self.caveats.unitless_tables.iter() {
+            let mut add = |owner: fmt::Arguments| {
+                warnings.add(format_args!(
+                    "the B-H table of {owner} does not name both units, so T and A/m are assumed; \
+                     name them in its header or in `columns`, as in \"B (T), H (A/m)\""
+                ))
+            };
+            match self.region_names().find(|&(number, _)| number == region) {
+                Some((_, name)) => add(format_args!("region '{name:.40}'"))?,
+                None if region == ALL => add(format_args!("the domain"))?,
+                None => add(format_args!("region {region}"))?,
+            }
+        }
         Ok(())
     }
 }

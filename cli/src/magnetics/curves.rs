@@ -38,7 +38,15 @@ pub const MAX_REMANENCE: f64 = 2.5;
 /// Nor does it come near this relative permeability there. Alnico has up to 7.
 const MAX_RECOIL: f64 = 50.0;
 
-/// A magnet as a soft material that is driven by its coercivity.
+/// A curve is followed down to this share of its greatest B.
+const FOOT: f64 = 0.01;
+/// Rows at these shares of a segment keep the library's spline straight between them.
+const STRAIGHTENERS: [f64; 7] = [0.005, 0.01, 0.015, 0.985, 0.99, 0.995, 1.0];
+
+/// A magnet as an isotropic soft material that a coercivity drives.
+///
+/// That is the coercivity of the recoil line, not of the curve. The material is then linear above the
+/// knee, and has the recoil permeability across the magnet's direction too.
 pub struct Magnet {
     /// H_c, in A/m.
     pub coercivity: f64,
@@ -46,14 +54,21 @@ pub struct Magnet {
     pub rows: Vec<Row>,
 }
 
-/// The H at which the line through two rows has B = 0.
-fn crossing(low: Row, high: Row) -> f64 {
-    low.h - low.b * (high.h - low.h) / (high.b - low.b)
+fn between(low: Row, high: Row, share: f64) -> Row {
+    Row {
+        b: low.b + share * (high.b - low.b),
+        h: low.h + share * (high.h - low.h),
+    }
+}
+
+/// The point with this B on the line through two rows.
+fn on_line(low: Row, high: Row, b: f64) -> Row {
+    between(low, high, (b - low.b) / (high.b - low.b))
 }
 
 impl Magnet {
-    /// From a demagnetisation curve, in either order and with H of either sign. It goes on straight
-    /// at both ends. The error says what is wrong with it.
+    /// From a demagnetisation curve, in either order and with H of either sign. Its rows are joined
+    /// by straight lines, which go on at both ends. The error says what is wrong with it.
     pub fn of_curve(mut rows: Vec<Row>) -> Result<Self, String> {
         if rows.iter().all(|row| row.h >= 0.0) {
             rows.iter_mut().for_each(|row| row.h = -row.h);
@@ -72,9 +87,12 @@ impl Magnet {
         rows.windows(2)
             .try_for_each(|pair| need_slope(pair[0], pair[1]))?;
 
-        let above = rows.partition_point(|row| row.b <= 0.0).max(1);
-        let coercivity = -crossing(rows[above - 1], rows[above]);
-        if coercivity <= 0.0 {
+        let at = |b: f64| {
+            let above = rows.partition_point(|row| row.b <= b).max(1);
+            on_line(rows[above - 1], rows[above], b)
+        };
+        let (zero, foot) = (at(0.0), at(FOOT * top.b));
+        if zero.h >= 0.0 {
             return Err("B is not positive at H = 0, so this is no magnet".into());
         }
         let recoil = (top.h - before.h) / (top.b - before.b);
@@ -84,13 +102,23 @@ impl Magnet {
                 "the curve ends with the slope {slope} μ₀, which no magnet has; is H in A/m?"
             ));
         }
-        rows.retain(|row| row.b > 1e-9);
-        // The near rows keep the spline straight there, and the far ones are for corners.
-        rows.extend([0.01, 0.1, 1.0, 10.0, 100.0].map(|gain| Row {
-            b: top.b + gain,
-            h: top.h + gain * recoil,
-        }));
-        rows.iter_mut().for_each(|row| row.h += coercivity);
+        let coercivity = -zero.h.min(on_line(before, top, 0.0).h);
+        let origin = Row {
+            b: 0.0,
+            h: -coercivity,
+        };
+        let mut corners = vec![origin, foot];
+        corners.extend(rows.iter().filter(|row| row.b > 1.001 * foot.b));
+        // Only the magnet's sharp corners come so far.
+        corners.extend([1.0, 100.0].map(|gain| on_line(before, top, top.b + gain)));
+        let segments = corners.windows(2);
+        let points =
+            segments.flat_map(|ends| STRAIGHTENERS.map(|share| between(ends[0], ends[1], share)));
+        let shifted = |Row { b, h }| Row {
+            b,
+            h: h + coercivity,
+        };
+        let rows = points.map(shifted).collect();
         Ok(Self { coercivity, rows })
     }
 }

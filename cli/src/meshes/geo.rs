@@ -16,6 +16,9 @@ const MAX_BYTES: u64 = 16 << 20;
 /// How many of Gmsh's warnings are passed on.
 const MAX_WARNINGS: usize = 3;
 
+/// An empty mesh has no such line.
+const ELEMENTS: &[u8] = b"$EndElements";
+
 /// A .geo file, with those that it includes.
 pub struct Script {
     /// The first is the script itself.
@@ -174,6 +177,13 @@ impl Script {
             let message = format!("Gmsh made no mesh ({}): {last_words:.200}", output.status);
             return Err(Failure::format(message));
         };
+        if !msh
+            .windows(ELEMENTS.len())
+            .rev()
+            .any(|window| window == ELEMENTS)
+        {
+            return Err(Failure::format("Gmsh finds nothing to mesh in it"));
+        }
         let warnings = messages(&log, "Warning").take(MAX_WARNINGS);
         let warnings = warnings
             .map(|warning| format!("Gmsh: {warning:.400}"))

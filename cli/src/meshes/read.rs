@@ -72,12 +72,13 @@ impl MeshFile {
         matches!(self.format, Format::Vtu)
     }
 
-    /// The one with another extension, in the same case as its own.
+    /// The one with another extension, in either case.
     fn sibling(&self, extension: &str) -> PathBuf {
-        let own = self.path.extension().unwrap_or_default();
-        match own == own.to_ascii_uppercase() {
-            true => self.path.with_extension(extension.to_uppercase()),
-            false => self.path.with_extension(extension),
+        let upper = self.path.with_extension(extension.to_uppercase());
+        if upper.exists() {
+            upper
+        } else {
+            self.path.with_extension(extension)
         }
     }
 

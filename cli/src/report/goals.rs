@@ -68,7 +68,7 @@ fn errors<'a>(goal: &SolvedGoal, label: &'a str) -> LineChart<'a> {
     let from_last = |bar: &ErrorBar| (bar.value - goal.bar.value).abs();
     LineChart {
         x: Axis::Log("unknowns"),
-        y: Axis::Log(label),
+        y: Axis::Decades(label),
         series: vec![
             series("half-width of the bar", LineStyle::Solid, levels, |bar| {
                 bar.error

@@ -5,11 +5,12 @@ mod goals;
 pub mod html;
 pub mod options;
 mod pictures;
-mod targets;
+pub mod targets;
 
 use crate::failure::Result;
 use crate::geometry::dimension;
 use crate::goals::{SolvedGoal, derivatives_to_table};
+use crate::magnetics::Orientation;
 use crate::problem::LoadedProblem;
 use crate::results::PROBES;
 use crate::table::{TextTable, count, long, short};
@@ -31,7 +32,7 @@ pub fn page(
     if warnings.is_empty() {
         body += &html::note("There are no warnings.");
     }
-    body += &html::table(&targets::to_table(&targets, outcome));
+    body += &html::table_with_note(&targets::to_table(&targets, outcome), &scope(problem));
 
     let (note, mut figures) = pictures::figures(problem)?;
     let solver = &problem.solver;
@@ -49,7 +50,11 @@ pub fn page(
     body.extend(tables);
     if !goals.is_empty() {
         body += &goals::figures(goals)?;
-        body += &html::table(&derivatives_to_table(goals));
+        let unit = problem
+            .machine
+            .as_ref()
+            .map(|_| "They are in the goal's unit for each A/m².");
+        body += &html::table_with_note(&derivatives_to_table(goals), unit.unwrap_or_default());
     }
     body += &format!(
         "<details><summary>All levels</summary>{}</details>",
@@ -57,6 +62,31 @@ pub fn page(
     );
     body += &html::listing(&problem.text);
     Ok(html::page(&escape(&problem.name), &body))
+}
+
+/// What a reader must know before trusting a number.
+fn scope(problem: &LoadedProblem) -> String {
+    let mut text = String::from("Only goals have error bars.");
+    if let Some(timeline) = problem.timeline {
+        text += &format!(
+            " All is for the time {}.",
+            long(timeline.time_after(timeline.steps))
+        );
+    }
+    if let Some(machine) = &problem.machine {
+        if machine.orientation == Orientation::Planar {
+            text += &format!(" The depth is {} m.", long(machine.depth));
+        }
+        if machine.sectors > 1.0 {
+            text += &format!(
+                " The mesh is one of {} sectors. Torques, linkages and the regions' energies are \
+                 those of all, and forces those in one.",
+                machine.sectors
+            );
+        }
+        text += " The energy under “Results” is the functional that the solver lowers, on the mesh alone.";
+    }
+    text
 }
 
 /// The pictures call the probes by their numbers.

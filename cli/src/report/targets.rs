@@ -19,6 +19,24 @@ pub struct Target {
     is_met: bool,
 }
 
+impl Target {
+    fn in_words(&self) -> String {
+        format!("{}, {}", self.name, self.wanted)
+    }
+}
+
+fn goal_in_words(name: &str) -> String {
+    format!("the goal “{name:.80}”")
+}
+
+/// As HTML.
+fn listed(mut phrases: Vec<String>) -> String {
+    let more = phrases.len().saturating_sub(MOST_NAMED);
+    phrases.truncate(MOST_NAMED);
+    phrases.extend((more > 0).then(|| format!("and {more} more")));
+    escape(&phrases.join("; "))
+}
+
 fn percent(share: f64) -> String {
     format!("{} %", short(100.0 * share))
 }
@@ -32,7 +50,7 @@ fn of_goals(problem: &LoadedProblem, solved: &[SolvedGoal]) -> Vec<Target> {
             .tolerance
             .max(goal.relative_tolerance * solved.bar.value.abs());
         targets.push(Target {
-            name: format!("the goal “{:.80}”", goal.name),
+            name: goal_in_words(&goal.name),
             wanted: format!(
                 "± {}",
                 Vec::from_iter(absolute.into_iter().chain(relative)).join(" or ")
@@ -106,12 +124,19 @@ pub fn success(targets: &[Target]) -> String {
     if met.is_empty() {
         return "Done: the solution is exact, up to rounding.".into();
     }
-    let phrase = |target: &&Target| format!("{}, {}", target.name, target.wanted);
-    let mut phrases = Vec::from_iter(met.iter().take(MOST_NAMED).map(phrase));
-    if met.len() > MOST_NAMED {
-        phrases.push(format!("and {} more", met.len() - MOST_NAMED));
-    }
-    format!("Done. Met: {}.", escape(&phrases.join("; ")))
+    format!(
+        "Done. Met: {}.",
+        listed(met.into_iter().map(Target::in_words).collect())
+    )
+}
+
+/// What each of many runs was asked for, from the names of its goals and a solver with its options.
+pub fn of_each_run<'a>(goals: impl Iterator<Item = &'a str>, solver: &Solver) -> String {
+    let mut phrases = Vec::from_iter(goals.map(goal_in_words));
+    let others = of_options(solver, &Record::default(), !phrases.is_empty());
+    let others = Vec::from_iter(others.iter().map(Target::in_words)).join(", or ");
+    phrases.extend(Some(others).filter(|text| !text.is_empty()));
+    listed(phrases)
 }
 
 pub fn to_table(targets: &[Target], outcome: &Result) -> TextTable {

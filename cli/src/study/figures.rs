@@ -6,7 +6,7 @@ use crate::failure::Result;
 use crate::output;
 use crate::problem::LoadedProblem;
 use crate::report::chart::{Axis, COLOURS, LineChart, LineStyle, Series};
-use crate::report::{html, options};
+use crate::report::{html, options, targets};
 use std::path::Path;
 
 type Quantity<'a> = &'a dyn Fn(&FinishedLevel) -> Option<f64>;
@@ -123,11 +123,12 @@ fn figures(study: &Study, runs: &[&Run]) -> [Figure; 6] {
 }
 
 pub fn write(study: &Study, problem: &LoadedProblem, outcome: &Result, directory: &Path) -> Result {
-    let mut body = html::verdict(
-        outcome,
-        "Every run has met its goals and tolerances.",
-        "The figures show the finished levels.",
+    let goals = problem.goals.iter().map(|goal| goal.name.as_str());
+    let success = format!(
+        "Done. Every run has met: {}.",
+        targets::of_each_run(goals, &problem.solver)
     );
+    let mut body = html::verdict(outcome, &success, "The figures show the finished levels.");
     body.extend(
         study
             .warnings()
@@ -166,5 +167,5 @@ pub fn write(study: &Study, problem: &LoadedProblem, outcome: &Result, directory
     );
     body += &html::listing(&problem.text);
     let title = format!("Three schemes on {}", html::escape(&problem.name));
-    output::save(&directory.join("study.html"), &html::page(&title, &body))
+    output::save(&directory.join("study.html"), html::page(&title, &body))
 }

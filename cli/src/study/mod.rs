@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments, dampings: &[f64], lambdas: &[f64], json: &mut 
         .rev()
         .try_for_each(|run| run.outcome.clone().map_err(|why| why.within(run.title())));
     progress::without_interruption(|| {
-        output::save(&directory.join("study.csv"), &study.to_csv())?;
+        output::save(&directory.join("study.csv"), study.to_csv())?;
         figures::write(&study, &problem, &outcome, &directory)
     })?;
     if !arguments.json {

@@ -7,7 +7,7 @@ use crate::goals::with_bar;
 use crate::problem::Recipe;
 use crate::report::chart::{Axis, COLOURS, LineChart, LineStyle, Series};
 use crate::report::html::{self, escape};
-use crate::report::options;
+use crate::report::{options, targets};
 use crate::table::{TextTable, count, in_unit, long, with_unit};
 use serde_json::Value;
 
@@ -36,6 +36,7 @@ impl Reading {
 struct Label {
     name: String,
     unit: Option<String>,
+    is_goal: bool,
 }
 
 impl Label {
@@ -49,7 +50,15 @@ fn readings(case: &Value) -> Vec<(Label, Reading)> {
     let reading = |name: &str, value: &Value, goal: &Value| {
         let (name, unit) = (name.into(), goal["unit"].as_str().map(String::from));
         let (value, error) = (value.as_f64()?, goal["error"].as_f64());
-        Some((Label { name, unit }, Reading { value, error }))
+        let is_goal = goal.is_object();
+        Some((
+            Label {
+                name,
+                unit,
+                is_goal,
+            },
+            Reading { value, error },
+        ))
     };
     if items(case, "goals").next().is_some() {
         return items(case, "goals")
@@ -189,7 +198,17 @@ impl<'a> Summary<'a> {
 
     pub fn page(&self, recipe: &Recipe, outcome: &Result) -> Result<String> {
         let all = count(self.cases.count());
-        let success = format!("All {all} cases are done: each has met its goals and tolerances.");
+        let mut success = format!("All {all} cases are done.");
+        if let Ok((solver, _)) = recipe.options(&self.cases.values(0)) {
+            let goals = self.labels.iter().filter(|label| label.is_goal);
+            let asked = targets::of_each_run(goals.map(|label| label.name.as_str()), &solver);
+            let which = if self.varied_options(recipe).is_empty() {
+                "Each"
+            } else {
+                "The first"
+            };
+            success += &format!(" {which} has met: {asked}.");
+        }
         let mut body = html::verdict(outcome, &success, "The charts have only those that are.");
         for table in [&self.not_done, &self.warnings] {
             if !table.rows.is_empty() {
@@ -212,14 +231,22 @@ impl<'a> Summary<'a> {
         ))
     }
 
-    /// Those that the first and the last case share. A mistake in them is among the causes.
-    fn options(&self, recipe: &Recipe) -> String {
+    /// Those in which the first and the last case differ.
+    fn varied_options(&self, recipe: &Recipe) -> Vec<&'static str> {
         let ends = [0, self.cases.count() - 1].map(|case| recipe.options(&self.cases.values(case)));
-        let [Ok((first, given)), Ok((last, _))] = ends else {
-            return String::new();
+        let [Ok((first, _)), Ok((last, _))] = ends else {
+            return Vec::new();
         };
         let differs = |option: &&str| first.get_real(option).ok() != last.get_real(option).ok();
-        let mut varied = Vec::from_iter(ailfem::option_names().filter(differs));
+        ailfem::option_names().filter(differs).collect()
+    }
+
+    /// Those that all cases share. A mistake in them is among the causes.
+    fn options(&self, recipe: &Recipe) -> String {
+        let Ok((first, given)) = recipe.options(&self.cases.values(0)) else {
+            return String::new();
+        };
+        let mut varied = self.varied_options(recipe);
         // Without a mesh and goals, the automatic degree is not known.
         if !given.iter().any(|(option, _)| option == "degree") {
             varied.push("degree");

@@ -253,21 +253,41 @@ fn a_magnet_works_where_its_curve_meets_the_load_line() {
     );
     assert_near(&operating_point(&work, &line, "cartesian")["B"][1], b, 1e-6);
     // Below its knee this one has B = 4 μ₀ (H + 300 kA/m).
-    let rows = (0..=4).map(|k| format!("{};{}\n", 300 - 30 * k, 4.0 * MU_0 * 30e3 * f64::from(k)));
+    let knee = 4.0 * MU_0 * 150e3;
     work.write(
         "knee.csv",
-        format!(
-            "H (kA/m);B (T)\n{}100;0.75\n0;0.9\n",
-            String::from_iter(rows)
-        ),
+        format!("H (kA/m);B (T)\n300;0\n150;{knee}\n0;0.96\n"),
     );
     let probe = operating_point(
         &work,
         "demagnetisation = 'knee.csv', direction = 90",
         "cartesian",
     );
-    // The spline rounds the knee.
-    assert_near(&probe["H"][1], -200e3, 5e-3);
+    assert_near(&probe["H"][1], -200e3, 1e-5);
+}
+
+#[test]
+fn above_its_knee_a_magnet_is_linear_in_every_direction() {
+    let work = with_strips("above-the-knee");
+    let knee = format!("[0.3, {}]", -0.9 / 1.1 / MU_0);
+    let [linear, curved] = [
+        "remanence = 1.2, relative_permeability = 1.1".into(),
+        format!("demagnetisation = [[1.2, 0], {knee}, [0, -7e5]]"),
+    ]
+    .map(|magnet: String| {
+        let problem = format!(
+            "mesh.file = 'strips.msh'
+            magnetics = {{}}
+            region = {{ 1 = {{ {magnet}, direction = 90 }}, 2 = {{ {magnet}, direction = 90 }} }}
+            boundary.all.dirichlet = '0.3 * y - 0.5 * x'
+            solver = {{ degree = 2, max_elements = 1 }}
+            output.probes = [[0.005, 0.004]]"
+        );
+        work.solve(problem, 0)["probes"][0].take()
+    });
+    for axis in 0..2 {
+        assert_near(&curved["H"][axis], real(&linear["H"][axis]), 1e-3);
+    }
 }
 
 #[test]

@@ -71,6 +71,9 @@ fn what_gmsh_says_is_passed_on() {
     work.write("sizes.pro", format!("{SIZES}depth = lenght;\n"));
     assert_says(&work.solve(PROBLEM, 2), "line 3: Unknown variable 'lenght'");
 
+    work.write("-a plate.geo", "// Nothing yet");
+    assert_says(&work.solve(PROBLEM, 2), "nothing to mesh");
+
     let mut command = work.command(&["solve", "p.toml"]);
     let output = command.env("AILFEM_GMSH", "./absent").output().unwrap();
     let message = String::from_utf8_lossy(&output.stderr);

@@ -33,8 +33,13 @@ struct PartSums {
     size: f64,
     /// and an estimate of the sum's error.
     uncertainty: f64,
-    largest_source: f64,
-    largest_flux: f64,
+}
+
+/// The largest |g| in an element, and the largest |h| on its facets.
+#[derive(Clone, Copy, Default)]
+struct Peaks {
+    source: f64,
+    flux: f64,
 }
 
 pub(super) struct BalanceCheck<'a> {
@@ -45,6 +50,7 @@ pub(super) struct BalanceCheck<'a> {
     accounts: Buf<PartSums>,
     /// By element: the error of its part of the sum.
     errors: Buf<f64>,
+    peaks: Buf<Peaks>,
 }
 
 impl<'a> BalanceCheck<'a> {
@@ -61,6 +67,7 @@ impl<'a> BalanceCheck<'a> {
             members,
             accounts: Buf::filled(heap, parts, PartSums::default())?,
             errors: Buf::filled(heap, level.grid.mesh.element_count(), 0.0)?,
+            peaks: Buf::filled(heap, level.grid.mesh.element_count(), Peaks::default())?,
         })
     }
 
@@ -81,7 +88,6 @@ impl<'a> BalanceCheck<'a> {
                 sum,
                 size,
                 uncertainty,
-                ..
             } = *account;
             if sum.abs() > TOLERANCE * size + 2.0 * uncertainty {
                 return Ok(Balance::Off { part, sum, size });
@@ -97,13 +103,13 @@ impl<'a> BalanceCheck<'a> {
         self.members[self.level.grid.nodes(element)[0]]
     }
 
-    /// Adds to the account of an element's part, and returns that, unless it does not float.
-    fn book(&mut self, element: ElementId, amount: f64) -> Option<&mut PartSums> {
+    /// Adds to the account of an element's part, if that floats.
+    fn book(&mut self, element: ElementId, amount: f64) {
         let part = self.part_of(element);
-        let account = self.accounts.get_mut(part.index())?;
-        account.sum += part.times(amount);
-        account.size += amount.abs();
-        Some(account)
+        if let Some(account) = self.accounts.get_mut(part.index()) {
+            account.sum += part.times(amount);
+            account.size += amount.abs();
+        }
     }
 
     /// An element's error is the difference between two rules.
@@ -126,9 +132,9 @@ impl<'a> BalanceCheck<'a> {
             &mut |at| {
                 let amount = at.terms.source * at.measure();
                 self.errors[at.site.element] += amount;
-                if let Some(account) = self.book(at.site.element, amount) {
-                    account.largest_source = account.largest_source.max(at.terms.source.abs());
-                }
+                self.book(at.site.element, amount);
+                let peak = &mut self.peaks[at.site.element].source;
+                *peak = peak.max(at.terms.source.abs());
             },
         )?;
         let coarse = Rule::new(grid.dimension(), 2);
@@ -157,9 +163,9 @@ impl<'a> BalanceCheck<'a> {
                 .points(&self.level.grid, face)
                 .map(|point| point.data)
             {
-                if let Some(account) = self.book(element, point.value * point.measure) {
-                    account.largest_flux = account.largest_flux.max(point.value.abs());
-                }
+                self.book(element, point.value * point.measure);
+                let peak = &mut self.peaks[element].flux;
+                *peak = peak.max(point.value.abs());
                 variation +=
                     (point.value - *first.get_or_insert(point.value)).abs() * point.measure;
             }
@@ -167,7 +173,8 @@ impl<'a> BalanceCheck<'a> {
         }
     }
 
-    /// A chord misses the source between it and its curve, and is shorter than that.
+    /// A chord misses the source between it and its curve, and is shorter than that. Only the data
+    /// beside it count: a dense source elsewhere would explain any imbalance.
     fn add_errors_of_straight_sides(&mut self) -> Result {
         let grid = &self.level.grid;
         let shapes = self.context.shapes;
@@ -186,9 +193,10 @@ impl<'a> BalanceCheck<'a> {
                 area
             };
             let bend = sag * sag / diameter2;
-            let part = self.part_of(facet.element);
-            let account = self.accounts.get(part.index()).copied().unwrap_or_default();
-            let missed = 2.0 * sag * account.largest_source + 16.0 * bend * account.largest_flux;
+            let other = grid.mesh.across(facet.side()).unwrap_or(facet.side());
+            let [here, there] = [facet.element, other.element()].map(|element| self.peaks[element]);
+            let source = here.source.max(there.source);
+            let missed = 2.0 * sag * source + 16.0 * bend * here.flux.max(there.flux);
             self.errors[facet.element] += missed * area * self.context.density(on_shape.x);
         }
         Ok(())

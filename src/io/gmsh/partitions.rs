@@ -1,25 +1,24 @@
 //! The pieces into which a partitioned MSH 4 file cuts its entities. They are put together again.
 
-use super::reader::Reader;
 use crate::runtime::{Buf, Heap, Result, Sort};
 
 /// A piece of an entity that has the same dimension. Any other piece is a border between
 /// partitions, and is in no group.
-struct Piece {
-    dimension: usize,
-    tag: i32,
-    parent: i32,
-    has_groups: bool,
-    has_elements: bool,
+pub(super) struct Piece {
+    pub dimension: usize,
+    pub tag: i32,
+    pub parent: i32,
+    pub has_groups: bool,
+    pub has_elements: bool,
 }
 
 pub(super) struct Partitions {
     /// How many the whole mesh has.
     count: Option<u64>,
     /// Sorted by dimension and tag.
-    pieces: Buf<Piece>,
+    pub pieces: Buf<Piece>,
     /// The tags of the entities that hold copies of a neighbour's cells, ascending.
-    ghosts: Buf<i32>,
+    pub ghosts: Buf<i32>,
 }
 
 impl Partitions {
@@ -29,6 +28,13 @@ impl Partitions {
             pieces: Buf::new(heap),
             ghosts: Buf::new(heap),
         }
+    }
+
+    /// Due once all pieces and ghosts are there.
+    pub fn finish(&mut self, count: u64) {
+        self.count = Some(count);
+        self.ghosts.order();
+        (self.pieces).order_by_key(|piece| (piece.dimension, piece.tag));
     }
 
     pub fn are_read(&self) -> bool {
@@ -62,43 +68,5 @@ impl Partitions {
             self.count.unwrap_or_default()
         );
         Ok(())
-    }
-}
-
-impl Reader<'_> {
-    /// The count of partitions, the ghost entities, and then the pieces.
-    pub(super) fn partitioned_entities(&mut self) -> Result {
-        self.input.begin_data();
-        self.partitions.count = Some(self.input.size()?);
-        for _ in 0..self.input.count("ghost entities", 2)? {
-            self.partitions.ghosts.push(self.input.int()?)?;
-            let _partition = self.input.int()?;
-        }
-        self.each_entity(Self::piece)?;
-        self.partitions.ghosts.order();
-        (self.partitions.pieces).order_by_key(|piece| (piece.dimension, piece.tag));
-        Ok(())
-    }
-
-    /// tag, the parent's dimension and tag, partitions, and the rest as of any entity. Older Gmsh
-    /// lists groups of its own making here, so the parent's are the ones that count.
-    fn piece(&mut self, dimension: usize) -> Result {
-        let tag = self.input.int()?;
-        let parent_dimension = self.input.int()?;
-        let parent = self.input.int()?;
-        for _ in 0..self.input.count("partitions", 1)? {
-            self.input.int()?;
-        }
-        let groups = self.groups_of_entity(dimension, tag)?;
-        if parent_dimension != dimension as i32 {
-            return Ok(());
-        }
-        self.partitions.pieces.push(Piece {
-            dimension,
-            tag,
-            parent,
-            has_groups: !groups.as_slice().is_empty(),
-            has_elements: false,
-        })
     }
 }

@@ -8,6 +8,7 @@ use crate::io::text::{Quoted, parse_real};
 use crate::runtime::{Buf, ErrorKind, Heap, Result, Sort};
 
 pub(super) fn read(heap: &Heap, bytes: &[u8]) -> Result<Contents> {
+    ensure!(!bytes.is_empty(), Format, "the file is empty");
     let mut reader = Reader {
         input: Scanner::new(bytes),
         version: None,

@@ -2,6 +2,7 @@
 
 use super::contents::Entity;
 use super::groups::{GroupSet, MAX_GROUPS};
+use super::partitions::Piece;
 use super::reader::{Reader, Version};
 use crate::runtime::Result;
 
@@ -41,7 +42,7 @@ impl Reader<'_> {
     }
 
     /// The rest of an entity: position or bounding box, physical groups, bounding entities.
-    pub(super) fn groups_of_entity(&mut self, dimension: usize, tag: i32) -> Result<GroupSet> {
+    fn groups_of_entity(&mut self, dimension: usize, tag: i32) -> Result<GroupSet> {
         let has_box = dimension > 0 || self.is_4_0();
         let input = &mut self.input;
         input.skip_reals(if has_box { 6 } else { 3 })?;
@@ -60,6 +61,41 @@ impl Reader<'_> {
             }
         }
         Ok(set)
+    }
+
+    /// The count of partitions, the ghost entities, and then the pieces.
+    pub(super) fn partitioned_entities(&mut self) -> Result {
+        self.input.begin_data();
+        let count = self.input.size()?;
+        for _ in 0..self.input.count("ghost entities", 2)? {
+            self.partitions.ghosts.push(self.input.int()?)?;
+            let _partition = self.input.int()?;
+        }
+        self.each_entity(Self::piece)?;
+        self.partitions.finish(count);
+        Ok(())
+    }
+
+    /// tag, the parent's dimension and tag, partitions, and the rest as of any entity. Older Gmsh
+    /// lists groups of its own making here, so the parent's are the ones that count.
+    fn piece(&mut self, dimension: usize) -> Result {
+        let tag = self.input.int()?;
+        let parent_dimension = self.input.int()?;
+        let parent = self.input.int()?;
+        for _ in 0..self.input.count("partitions", 1)? {
+            self.input.int()?;
+        }
+        let groups = self.groups_of_entity(dimension, tag)?;
+        if parent_dimension != dimension as i32 {
+            return Ok(());
+        }
+        self.partitions.pieces.push(Piece {
+            dimension,
+            tag,
+            parent,
+            has_groups: !groups.as_slice().is_empty(),
+            has_elements: false,
+        })
     }
 
     /// The lowest and the highest number, which MSH 4.1 gives after a section's total.

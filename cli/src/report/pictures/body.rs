@@ -1,10 +1,11 @@
 //! A 3D mesh as it looks from outside, drawn with a depth buffer.
 
 use super::colours::FULL_INK;
+use super::fields::{Point, bounds};
 use super::frame::{Frame, LETTER, text_width, ticks};
 use super::nodes::Nodes;
 use super::raster::{Pixel, Raster};
-use super::scene::{Point, Scene, bounds};
+use super::scene::Scene;
 use crate::failure::Result;
 use ailfem::Solver;
 use std::collections::BTreeSet;

@@ -86,10 +86,11 @@ impl Scale {
         }
     }
 
-    /// There must be a value. `greatest` is one that the pixels may have missed.
+    /// There must be a value. `greatest` is one that the pixels may have missed, and the scale
+    /// reaches at least `typical`.
     pub fn of_magnitudes(
         values: impl Iterator<Item = f64>,
-        greatest: f64,
+        [typical, greatest]: [f64; 2],
         gradient: Gradient,
     ) -> Self {
         let mut values = Vec::from_iter(values);
@@ -98,7 +99,7 @@ impl Scale {
             *values.select_nth_unstable_by(rank, f64::total_cmp).1
         };
         let greatest = quantile(1.0).max(greatest);
-        let usual = quantile(1.0 - OUTLIERS);
+        let usual = quantile(1.0 - OUTLIERS).max(typical);
         let is_clipped = usual > 0.0 && greatest > 1.1 * usual;
         let top = if is_clipped { usual } else { greatest };
         let is_logarithmic = quantile(0.8) < CROWDED * top;

@@ -1,7 +1,7 @@
 //! The least and the greatest values of a solution, and where they are. Pixels would miss them.
 
+use super::fields::{Field, Point};
 use super::nodes::{Nodes, Shares};
-use super::scene::{Field, Point};
 use crate::failure::Result;
 use crate::geometry::dimension;
 use ailfem::Solver;

@@ -2,9 +2,10 @@
 
 use super::body::Body;
 use super::colours::Scale;
+use super::fields::Field;
 use super::panels::{Subject, View};
 use super::raster::{Raster, Window};
-use super::scene::{Field, Scene};
+use super::scene::Scene;
 use crate::failure::Result;
 use crate::geometry::{AXES, Slice, Viewport};
 use crate::problem::LoadedProblem;
@@ -107,7 +108,22 @@ fn scale(scene: &Scene, planes: &[(Window, Raster)], field: Field) -> Scale {
     } else {
         0.0
     };
-    Scale::of_magnitudes(values, greatest, gradient)
+    let typical = greatest_mean(scene, planes, field);
+    Scale::of_magnitudes(values, [typical, greatest], gradient)
+}
+
+/// Among the regions. A small magnet in much air is no outlier.
+fn greatest_mean(scene: &Scene, planes: &[(Window, Raster)], field: Field) -> f64 {
+    let mut sums = vec![(0.0, 0.0); scene.region_names.len()];
+    for pixel in planes.iter().flat_map(|(_, raster)| raster.inside()) {
+        let (sum, count) = &mut sums[scene.regions[pixel.element]];
+        *sum += pixel.values[field as usize];
+        *count += 1.0;
+    }
+    let means = sums
+        .into_iter()
+        .map(|(sum, count)| sum / f64::max(count, 1.0));
+    means.fold(0.0, f64::max)
 }
 
 /// u on the surface, and the regions without one that would hide the others.

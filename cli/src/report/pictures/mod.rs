@@ -3,6 +3,7 @@
 mod body;
 mod colours;
 mod extremes;
+mod fields;
 mod frame;
 mod gallery;
 mod labels;

@@ -1,6 +1,6 @@
 //! The solution's nodes, and the shape that they give each element.
 
-use super::scene::{Point, padded};
+use super::fields::{Point, padded};
 use crate::failure::Result;
 use crate::geometry::dimension;
 use ailfem::Solver;

@@ -3,10 +3,11 @@
 use super::body::Body;
 use super::colours::{self, FULL_INK, Paint, Scale};
 use super::extremes::Extreme;
+use super::fields::{Field, Point};
 use super::frame::{Frame, LETTER};
 use super::labels::{Patch, name_regions, shortened};
 use super::raster::{Pixel, Raster, Window};
-use super::scene::{Field, Point, Scene};
+use super::scene::Scene;
 use crate::failure::Result;
 use crate::report::html::{self, escape};
 use crate::table::{count, in_unit, rounded, short, with_unit};
@@ -147,9 +148,9 @@ impl<'a> View<'a> {
         let scene = self.scene;
         let sentence = |(sign, Extreme { value, at }): (f64, Extreme)| {
             let word = if sign > 0.0 {
-                "▲ Greatest"
+                "▲\u{a0}Greatest"
             } else {
-                "▼ Least"
+                "▼\u{a0}Least"
             };
             let value = with_unit(rounded(value, digits), Some(scene.unit(field)));
             let at = Vec::from_iter(at[..scene.dimension].iter().map(|&x| scene.coordinate(x)));

@@ -1,7 +1,8 @@
 //! The solution at the pixels of a plane. That serves every degree and dimension alike, and its
 //! size does not grow with the mesh.
 
-use super::scene::{Field, Point, Scene};
+use super::fields::{Field, Point};
+use super::scene::Scene;
 use crate::failure::Result;
 use crate::geometry::Slice;
 use ailfem::Solver;

@@ -1,51 +1,13 @@
 //! What all pictures of a solution share: its quantities, its regions and its probes.
 
 use super::extremes::Extremes;
+use super::fields::{Field, Point, bounds, padded};
 use super::nodes::Nodes;
 use crate::failure::Result;
 use crate::geometry::{AXES, dimension};
 use crate::problem::{LoadedProblem, Units};
 use crate::table::{in_unit, rounded};
-use ailfem::PointValues;
 use std::collections::{BTreeMap, BTreeSet};
-
-pub type Point = [f64; 3];
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Field {
-    U,
-    /// The magnitudes.
-    Gradient,
-    Flux,
-}
-
-impl Field {
-    pub const ALL: [Self; 3] = [Self::U, Self::Gradient, Self::Flux];
-
-    pub fn of(self, values: &PointValues) -> f64 {
-        let norm = |[x, y, z]: [f64; 3]| x.hypot(y).hypot(z);
-        match self {
-            Self::U => values.u,
-            Self::Gradient => norm(values.gradient),
-            Self::Flux => norm(values.flux),
-        }
-    }
-}
-
-pub fn padded(coordinates: &[f64]) -> Point {
-    std::array::from_fn(|axis| coordinates.get(axis).copied().unwrap_or(0.0))
-}
-
-/// The least and the greatest coordinate along each axis.
-pub fn bounds(points: impl Iterator<Item = Point>) -> [[f64; 2]; 3] {
-    let mut ranges = [[f64::MAX, f64::MIN]; 3];
-    for point in points {
-        for ([low, high], x) in ranges.iter_mut().zip(point) {
-            (*low, *high) = (low.min(x), high.max(x));
-        }
-    }
-    ranges
-}
 
 pub struct Scene {
     pub dimension: usize,
