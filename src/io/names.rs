@@ -76,9 +76,10 @@ impl Names {
         Ok(names)
     }
 
+    /// Blanks at the end are padding, as in the names that Gmsh takes from a MED file.
     pub(super) fn push(&mut self, dimension: usize, number: i32, name: &[u8]) -> Result {
         let start = self.text.as_bytes().len();
-        self.text.push_bytes(name)?;
+        self.text.push_bytes(name.trim_ascii_end())?;
         let place = start..self.text.as_bytes().len();
         self.entries.push(StoredName {
             dimension,
@@ -117,7 +118,7 @@ impl Names {
     }
 
     fn called(&self, name: &str) -> impl Iterator<Item = NamedGroup<'_>> {
-        let name = name.as_bytes();
+        let name = name.as_bytes().trim_ascii_end();
         let start = (self.by_name).partition_point(|&place| self.name_at(place) < name);
         let end = (self.by_name).partition_point(|&place| self.name_at(place) <= name);
         let places = self.by_name[start..end].iter();

@@ -181,6 +181,16 @@ fn data_balance_on_a_curved_boundary_and_a_body_of_revolution() -> Result {
 }
 
 #[test]
+fn a_dense_source_is_not_explained_by_a_far_curve() -> Result {
+    let mut disc = Mesh::ball(2, &[0.01, 1.0], |r| Some((r < 0.01).into())).solver()?;
+    tag_round(&mut disc, 1, 1.0)?;
+    disc.set_total_source(1, 1.0)?;
+    disc.set_flux(1, 0.0)?;
+    refused(disc.step(), ErrorKind::Model, &["sum to 0"]);
+    Ok(())
+}
+
+#[test]
 fn each_part_floats_and_balances_by_itself() -> Result {
     let strips = Mesh::grid(&[&ticks(0.0, 5.0, 10), &ticks(0.0, 1.0, 2)], |x| {
         (x[0] % 2.0 < 1.0).then_some(x[0] as i32)

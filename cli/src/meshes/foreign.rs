@@ -27,9 +27,11 @@ const fn format(
 }
 
 const GMSH: &str = "convert it with `gmsh FILE -save -o new.msh`";
+/// Its properties are no physical groups to Gmsh, but become the references of a Medit file.
+const NASTRAN: &str = "convert it with `gmsh FILE -save -o new.mesh`";
 const MESHIO: &str = "convert it with `meshio convert FILE new.vtu`";
 const BY_NASTRAN: &str =
-    "export it for Nastran as new.bdf, and convert that with `gmsh new.bdf -save -o new.msh`";
+    "export it for Nastran as new.bdf, and convert that with `gmsh new.bdf -save -o new.mesh`";
 const PARAVIEW: &str = "open it in ParaView, apply Clean to Grid, and save that as .vtu";
 const UNMESHED: &str = "mesh it with `gmsh -3 FILE -o new.msh`, or name it in a .geo file";
 const SURFACE: &str = "fill it with `tetgen -pq FILE`, or if it is flat convert it with \
@@ -40,12 +42,12 @@ const FORMATS: [Foreign; 30] = [
     format("a Git LFS pointer", &[], &["version https://git-lfs"], "fetch the file with `git lfs pull`"),
     format("a gzip archive", &["gz"], &[], "unpack it with `gunzip FILE`"),
     format("a zip archive", &["zip"], &["PK\x03\x04"], "unpack it with `unzip FILE`"),
-    format("a Nastran mesh", &["bdf", "nas"], &["BEGIN BULK", "GRID ", "GRID,", "GRID*"], GMSH),
+    format("a Nastran mesh", &["bdf", "nas"], &["BEGIN BULK", "GRID ", "GRID,", "GRID*"], NASTRAN),
     format("an LS-DYNA mesh", &["k", "key", "dyn"], &["*KEYWORD"], BY_NASTRAN),
     format("an Abaqus mesh", &["inp"], &["*Heading", "*HEADING", "*Node", "*NODE"], MESHIO),
     format("an MFEM mesh", &[], &["MFEM "], "save it as .vtu with `Mesh::PrintVTU`"),
     format("a Netgen mesh", &["vol"], &["mesh3d"], "export it with `mesh.Export(\"new.msh\", \"Gmsh2 Format\")`"),
-    format("a Gambit mesh", &["neu"], &["CONTROL INFO"], GMSH),
+    format("a Gambit mesh", &["neu"], &["CONTROL INFO"], PARAVIEW),
     format("a legacy VTK file", &["vtk"], &["# vtk DataFile"], MESHIO),
     format("a VTK file that is no single unstructured grid", &["pvtu", "vtp", "vts", "vtr", "vti", "vtm", "pvd"], &["<VTKFile"], PARAVIEW),
     format("an XDMF mesh", &["xdmf", "xmf"], &["<Xdmf"], MESHIO),

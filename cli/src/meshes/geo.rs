@@ -19,6 +19,17 @@ const MAX_WARNINGS: usize = 3;
 /// An empty mesh has no such line.
 const ELEMENTS: &[u8] = b"$EndElements";
 
+/// A script that has made its cells itself may have refined them or raised their order, which
+/// meshing again would undo.
+const MESH_AND_SAVE: &str = "
+ailfem_volumes() = Volume{:};
+ailfem_bodies = Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPyramids;
+If (!ailfem_bodies && (#ailfem_volumes() || !(Mesh.NbTriangles + Mesh.NbQuadrangles)))
+  Mesh 3;
+EndIf
+Mesh.Format = 1; Mesh.MshFileVersion = 4.1; Mesh.Binary = 1; Mesh.PartitionSplitMeshFiles = 0;
+";
+
 /// A .geo file, with those that it includes.
 pub struct Script {
     /// The first is the script itself.
@@ -27,6 +38,7 @@ pub struct Script {
     words: BTreeSet<String>,
     /// Whether it may use names that are not among them.
     is_opaque: bool,
+    warnings: Vec<String>,
 }
 
 /// The next word, string or other sign, and the text after it. A comment counts as a blank.
@@ -54,6 +66,7 @@ impl Script {
             files: vec![path.into()],
             words: BTreeSet::new(),
             is_opaque: false,
+            warnings: Vec::new(),
         };
         let mut waiting = script.files.clone();
         while let Some(file) = waiting.pop() {
@@ -73,6 +86,16 @@ impl Script {
             return;
         };
         let (text, _) = lines_of(&bytes);
+        let unended = text
+            .rsplit('\n')
+            .next()
+            .and_then(|line| line.split("//").next());
+        if unended.is_some_and(|line| line.matches(';').count() > 1) {
+            self.warnings.push(format!(
+                "the last line of {} has no line end, so Gmsh may skip some of its statements",
+                path.file_name().unwrap_or_default().display()
+            ));
+        }
         let (mut rest, mut before) = (text.as_str(), "");
         while let Some((word, after)) = token(rest) {
             rest = after;
@@ -121,21 +144,17 @@ impl Script {
     /// What Gmsh reads after the script. A plain assignment there would override a parameter, and
     /// every case of a sweep would get the same mesh.
     fn epilogue(&self, parameters: &[(String, f64)]) -> String {
-        let mut text =
-            String::from("Mesh.Format = 1; Mesh.MshFileVersion = 4.1; Mesh.Binary = 1;\n");
-        let named = parameters
-            .iter()
-            .filter(|(name, _)| self.words.contains(name));
-        for (name, value) in named {
+        let mut text = String::new();
+        for (name, value) in parameters {
             _ = writeln!(
                 text,
                 "If (Exists({name})) If (Fabs({name} - ({value:e})) > 1e-12 * Fabs({value:e}))\n\
-                 Error(\"the file sets {name} = %g, which overrides the definition; write \
-                 DefineConstant[{name} = %g]; or rename one of them\", {name}, {name});\n\
+                 Error(\"the file sets {name} = %g, which overrides the definition; declare it as \
+                 DefineConstant[{name} = ...]; and give any other value another name\", {name});\n\
                  EndIf EndIf"
             );
         }
-        text
+        text + MESH_AND_SAVE
     }
 
     pub fn run(&self, parameters: &[(String, f64)]) -> Result<Converted> {
@@ -153,7 +172,7 @@ impl Script {
         command.arg(std::path::absolute(&self.files[0]).map_err(Failure::io)?);
         command
             .arg(&epilogue)
-            .args(["-3", "-v", "2", "-nopopup", "-o"])
+            .args(["-save", "-v", "2", "-nopopup", "-o"])
             .arg(&mesh);
         let output = command.stdin(Stdio::null()).output().map_err(|error| {
             let message = format!(
@@ -173,7 +192,10 @@ impl Script {
             .ok()
             .filter(|_| output.status.success());
         let Some(msh) = msh else {
-            let last_words = log.lines().next_back().unwrap_or("it says nothing");
+            let last_words = log
+                .lines()
+                .next_back()
+                .unwrap_or("does the script call Exit?");
             let message = format!("Gmsh made no mesh ({}): {last_words:.200}", output.status);
             return Err(Failure::format(message));
         };
@@ -185,9 +207,8 @@ impl Script {
             return Err(Failure::format("Gmsh finds nothing to mesh in it"));
         }
         let warnings = messages(&log, "Warning").take(MAX_WARNINGS);
-        let warnings = warnings
-            .map(|warning| format!("Gmsh: {warning:.400}"))
-            .collect();
+        let warnings = warnings.map(|warning| format!("Gmsh: {warning:.400}"));
+        let warnings = self.warnings.iter().cloned().chain(warnings).collect();
         Ok(Converted { msh, warnings })
     }
 }

@@ -58,8 +58,7 @@ fn read_sections(words: &mut Words, ends_with_a_line: bool) -> Result<Draft> {
             (_, Some(&(_, shape, places))) => read_elements(words, shape, places, &mut draft)?,
             _ if holds_cells(&keyword) => {
                 return Err(Failure::format(format!(
-                    "the section {word:.40} is not read; convert the file with \
-                     `gmsh FILE -save -o new.msh`"
+                    "the section {word:.40} is not read; save the mesh as MSH"
                 )));
             }
             // Corners, ridges, normals and the like, and their numbers.
@@ -68,7 +67,8 @@ fn read_sections(words: &mut Words, ends_with_a_line: bool) -> Result<Draft> {
         if words.peek().parse::<f64>().is_ok() {
             let found = words.word();
             return Err(Failure::format(format!(
-                "expected a keyword after {word}, going by its count, found \"{found:.40}\""
+                "expected a keyword after {word}, going by its count, found \"{found:.40}\"; if its \
+                 cells have more nodes than corners, save the mesh as MSH"
             )));
         }
     }

@@ -51,6 +51,11 @@ pub struct Draft {
     count: usize,
     /// Each with its dimension.
     groups: BTreeSet<(usize, i32)>,
+    /// For each point, a bit for each dimension in which an element has it.
+    users: Vec<u8>,
+    /// By dimension: how many elements there are, and whether two share a point.
+    counts: [usize; 4],
+    is_joined: [bool; 4],
 }
 
 pub fn need_within_limit(count: usize, things: &str) -> Result<usize> {
@@ -78,6 +83,12 @@ impl Draft {
     pub fn add(&mut self, number: usize, shape: Shape, group: i32, nodes: &[usize]) -> Result {
         self.count = need_within_limit(self.count + 1, "elements")?;
         self.groups.insert((shape.dimension, group));
+        self.counts[shape.dimension] += 1;
+        self.users.resize(self.points.len(), 0);
+        for &place in nodes {
+            self.is_joined[shape.dimension] |= self.users[place] >> shape.dimension & 1 == 1;
+            self.users[place] |= 1 << shape.dimension;
+        }
         // A run of one element with two tags: its group, and an entity of the same number.
         let head = [
             shape.number,
@@ -93,7 +104,7 @@ impl Draft {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Converted> {
+    pub fn finish(mut self) -> Result<Converted> {
         let dimension = self.groups.last().map_or(0, |&(dimension, _)| dimension);
         if dimension < 2 {
             return Err(Failure::format(
@@ -101,6 +112,10 @@ impl Draft {
             ));
         }
         self.need_distinct_groups(dimension)?;
+        if self.counts[dimension] > 1 && !self.is_joined[dimension] {
+            let warning = "no two cells of the mesh share a node, so each is solved by itself";
+            self.warnings.push(warning.into());
+        }
 
         let mut msh = Vec::from("$MeshFormat\n2.2 1 8\n\x01\0\0\0\n$EndMeshFormat\n");
         msh.extend(format!("$PhysicalNames\n{}\n", self.names.len()).bytes());

@@ -69,6 +69,7 @@ impl Sweep {
             cases,
             directory,
         };
+        sweep.warn_of_idle_parameters();
         let finished = sweep.journal.finished()?;
         let bookmark = |case| finished.get(&sweep.key(case)?).copied();
         sweep.bookmarks = Vec::from_iter((0..sweep.cases.count()).map(bookmark));
@@ -141,6 +142,24 @@ impl Sweep {
             json.insert("cases".into(), cases.collect::<Result<Value>>()?);
         }
         self.write_results(&self.directory)
+    }
+
+    /// A name may be misspelt in a .geo file, where nothing else would notice.
+    fn warn_of_idle_parameters(&self) {
+        for (place, parameter) in self.cases.parameters.iter().enumerate() {
+            let cases = (0..parameter.values.len()).map(|step| step * self.cases.stride(place));
+            let mut fingerprints = cases.map(|case| self.fingerprints[case]);
+            let varies = parameter
+                .values
+                .iter()
+                .any(|&value| value != parameter.values[0]);
+            if varies && fingerprints.all(|own| own.is_some() && own == self.fingerprints[0]) {
+                output::note(&format!(
+                    "ailfem: warning: nothing in the problem uses '{}'",
+                    parameter.name
+                ));
+            }
+        }
     }
 
     /// The cases that have ended, in their order and with their numbers.

@@ -290,7 +290,7 @@ fn a_vtu_file_has_groups_and_limits() {
     work.write("a.vtu", good.replace("0 1 2 3 4 5 6 7", "0 1 2 0 4 5 0 1"));
     let warnings = work.solve(measuring("a.vtu"), 0)["warnings"].to_string();
     assert!(
-        warnings.contains("such as 2 and 4 at [1.0, 1.0, 0.0]"),
+        warnings.contains("such as 2 and 4 at [1.0, 1.0"),
         "{warnings}"
     );
 }

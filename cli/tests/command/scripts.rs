@@ -45,6 +45,25 @@ fn a_sweep_varies_the_geometry_and_notices_an_included_file() {
 }
 
 #[test]
+fn a_swept_name_that_nothing_uses_is_a_warning() {
+    let work = with_plate("script-idle");
+    work.write(
+        "p.toml",
+        format!(
+            "{}sweep.Height = [1, 2]",
+            PROBLEM.replace("g = 1", "g = 1, Height = 1")
+        ),
+    );
+    let output = work
+        .command(&["sweep", "p.toml", "--jobs", "1"])
+        .output()
+        .unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("nothing in the problem uses 'Height'")
+    );
+}
+
+#[test]
 fn an_assignment_that_overrides_a_definition_is_refused() {
     let work = with_plate("script-override");
     work.write("sizes.pro", "width = 3; height = 1;\n");
@@ -56,7 +75,7 @@ fn an_assignment_that_overrides_a_definition_is_refused() {
     let json = work.solve(PROBLEM.replace("1.5", "2"), 2);
     assert_says(
         &json,
-        "sets width = 3, which overrides the definition; write DefineConstant[width = 3];",
+        "sets width = 3, which overrides the definition; declare it as DefineConstant[width",
     );
 }
 
@@ -81,4 +100,34 @@ fn what_gmsh_says_is_passed_on() {
         message.contains("a .geo file needs Gmsh, but ./absent cannot be run"),
         "{message}"
     );
+}
+
+#[test]
+fn a_mesh_that_the_script_makes_itself_is_kept() {
+    let work = WorkDir::new("script-meshes");
+    let disc = "SetFactory(\"OpenCASCADE\"); Disk(1) = {0, 0, 0, 1};\nMesh 2;\nSetOrder 2;\n";
+    work.write("disc.geo", disc);
+    let problem =
+        "mesh.file = 'disc.geo'\nequation.mu = 1\nsolver.degree = 2\noutput.integrals = ['all']";
+    let json = work.solve(problem, 0);
+    assert_near(&json["integrals"][0]["measure"], std::f64::consts::PI, 1e-4);
+}
+
+/// Gmsh gives the map between the sides, and no pairs of the nodes inside them.
+#[test]
+fn a_turned_sector_of_hexahedra_is_periodic() {
+    let work = WorkDir::new("script-sector");
+    let sector = "
+        Point(1) = {1, 0, 0}; Point(2) = {2, 0, 0}; Line(1) = {1, 2}; Transfinite Curve{1} = 5;
+        ring[] = Extrude {{0, 0, 1}, {0, 0, 0}, 2.5} { Curve{1}; Layers{5}; Recombine; };
+        body[] = Extrude {0, 0, 1} { Surface{ring[1]}; Layers{3}; Recombine; };
+        Physical Volume(1) = {body[1]};
+        Physical Surface(\"first\") = {body[2]}; Physical Surface(\"second\") = {body[4]};
+        Periodic Surface{body[4]} = {body[2]} Rotate{{0, 0, 1}, {0, 0, 0}, 2.5};\n";
+    work.write("sector.geo", sector);
+    let problem = "mesh.file = 'sector.geo'\nequation = { mu = 1, reaction = 1, source = 'y' }
+        boundary.first.periodic = 'second'\nsolver.max_elements = 1
+        output.probes = [[1.4, 0, 0.4], ['1.4 * cos(2.5)', '1.4 * sin(2.5)', 0.4]]";
+    let probes = &work.solve(problem, 0)["probes"];
+    assert_near(&probes[0]["u"], real(&probes[1]["u"]), 1e-9);
 }

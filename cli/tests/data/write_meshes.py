@@ -6,7 +6,10 @@ Prints a line for each file: its name, the volume of group 1, and the area of gr
 import gmsh
 import meshio
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader, vtkXMLUnstructuredGridWriter
+from vtkmodules.vtkIOXML import (
+    vtkXMLUnstructuredGridReader,
+    vtkXMLUnstructuredGridWriter,
+)
 
 occ, mesh = gmsh.model.occ, gmsh.model.mesh
 

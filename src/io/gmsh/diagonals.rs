@@ -3,14 +3,11 @@
 
 use super::contents::Contents;
 use super::element::{Point, elements};
-use super::nodes::{NONE, unordered};
+use super::nodes::unordered;
+use super::originals::{height, originals};
 use super::shape::Family;
 use crate::runtime::{Buf, Heap, Result, Sort};
 use core::cmp::Ordering;
-
-/// Nodes are ranked along this direction, which no grid follows. The cells of a grid are then split
-/// alike, and so are faces that a shift takes onto each other.
-const UPWARD: Point = Point::new(1.0, 1.372_958_1, 1.809_443_7);
 
 /// The ranks give way where their diagonal leaves a triangle that is smaller by this factor than
 /// either of the other's.
@@ -48,7 +45,7 @@ impl<'a> Diagonals<'a> {
     }
 
     pub fn compare_ranks(&self, a: u32, b: u32) -> Ordering {
-        let height = |node: u32| self.point(node).dot(&UPWARD);
+        let height = |node: u32| height(self.point(node));
         let original = |node: u32| self.originals.get(node as usize).copied().unwrap_or(node);
         (height(original(a)).total_cmp(&height(original(b))))
             .then(height(a).total_cmp(&height(b)))
@@ -117,35 +114,6 @@ impl<'a> Diagonals<'a> {
         }
         Ok(())
     }
-}
-
-/// Follows the file's pairs of periodic nodes, so that all copies of a node get the same one.
-fn originals(heap: &Heap, contents: &Contents) -> Result<Buf<u32>> {
-    if contents.node_pairs.is_empty() {
-        return Ok(Buf::new(heap));
-    }
-    let mut parents = Buf::filled(heap, contents.nodes.points.len(), NONE)?;
-    let root = |parents: &mut [u32], start: u32| {
-        let mut root = start;
-        while parents[root as usize] != NONE {
-            root = parents[root as usize];
-        }
-        let mut node = start;
-        while node != root {
-            node = core::mem::replace(&mut parents[node as usize], root);
-        }
-        root
-    };
-    for pair in contents.node_pairs.iter() {
-        if let [Some(master), Some(copy)] = pair.map(|number| contents.nodes.find(number)) {
-            let [master, copy] = [master, copy].map(|node| root(&mut parents, node));
-            if master != copy {
-                parents[copy as usize] = master;
-            }
-        }
-    }
-    let nodes = 0..parents.len() as u32;
-    Buf::collect(heap, nodes.map(|node| root(&mut parents, node)))
 }
 
 /// Some programs let two triangles meet a quadrilateral face, with no pyramid between.

@@ -9,6 +9,7 @@ mod element;
 mod groups;
 mod mesh_file;
 mod nodes;
+mod originals;
 mod partitions;
 mod periodic;
 mod physical_names;

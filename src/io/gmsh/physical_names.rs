@@ -28,7 +28,7 @@ impl Reader<'_> {
     }
 
     fn name(&mut self, dimension: usize, number: i32, name: &[u8]) -> Result {
-        if name.is_empty() {
+        if name.trim_ascii().is_empty() {
             return Ok(());
         }
         let name = unescaped(self.loose_names.heap(), name)?;

@@ -271,7 +271,7 @@ fn names_are_read_as_other_programs_write_them() {
     let mesh = file(SQUARE, "1 2 2 7 1 1 2 3,2 1 2 8 1 1 2");
     for lines in [
         "2 7 \"the iron\" surface\n1 8 \"7\" 1",
-        "7 \"the iron\"\n8 \"7\"",
+        "7 \"the iron   \"\n8 \"7\"",
         "2 7 the iron\n1 8 7",
     ] {
         let section = format!("$PhysicalNames\n2\n{lines}\n$EndPhysicalNames\n$Nodes");

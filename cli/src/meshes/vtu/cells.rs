@@ -96,8 +96,15 @@ fn kind(cell_type: u8, nodes: usize) -> Option<(&'static Family, usize)> {
     })
 }
 
-/// A cell's shape, and its nodes in Gmsh's order. Empty cells and vertices have none.
-pub fn to_gmsh(cell_type: u8, own: &[usize]) -> Result<Option<(Shape, Vec<usize>)>> {
+pub struct Cell {
+    pub shape: Shape,
+    /// In Gmsh's order, which has the corners first.
+    pub nodes: Vec<usize>,
+    pub corners: usize,
+}
+
+/// Empty cells and vertices give nothing.
+pub fn to_gmsh(cell_type: u8, own: &[usize]) -> Result<Option<Cell>> {
     if cell_type <= 2 {
         return Ok(None);
     }
@@ -119,5 +126,10 @@ pub fn to_gmsh(cell_type: u8, own: &[usize]) -> Result<Option<(Shape, Vec<usize>
         }
     }
     let shape = Shape::new(family.types[order - 1], family.dimension);
-    Ok(Some((shape, nodes)))
+    let corners = family.corners.len();
+    Ok(Some(Cell {
+        shape,
+        nodes,
+        corners,
+    }))
 }

@@ -3,11 +3,11 @@
 use super::arrays::Array;
 use super::cells::to_gmsh;
 use super::document::{Document, split};
+use super::join::join_or_warn;
 use crate::failure::{Failure, Result};
 use crate::meshes::msh::{Converted, Draft};
 use crate::meshes::records::as_group;
 use crate::text::lines_of;
-use std::collections::HashMap;
 
 /// What programs call the cells' groups, in lower case. An earlier name goes first.
 const GROUP_ARRAYS: [&str; 10] = [
@@ -38,24 +38,32 @@ pub fn convert(bytes: &[u8], groups: Option<&str>) -> Result<Converted> {
     let types = cell_array(&document, "types", cell_count)?;
     let ends = cell_array(&document, "offsets", cell_count)?;
     let length = ends.last().copied().unwrap_or(0);
-    let mut connectivity = cell_array(&document, "connectivity", length)?;
+    let connectivity = cell_array(&document, "connectivity", length)?;
     for &node in &connectivity {
         draft.place_of(node as i64)?;
     }
-    join_or_warn(&mut connectivity, &mut draft);
     let groups = group_numbers(&document, groups, cell_count)?;
     draft.names = region_names(&document);
 
+    let mut cells = Vec::new();
     let mut start = 0;
     for (cell, (&cell_type, &end)) in types.iter().zip(&ends).enumerate() {
         let in_cell = |failure: Failure| failure.within(format_args!("cell {cell}"));
         let own = connectivity.get(start..end);
         let own = own.ok_or_else(|| in_cell(Failure::format("the offsets do not rise")))?;
         let cell_type = cell_type.try_into().unwrap_or(u8::MAX);
-        if let Some((shape, nodes)) = to_gmsh(cell_type, own).map_err(in_cell)? {
-            draft.add(cell, shape, groups[cell], &nodes)?;
+        if let Some(converted) = to_gmsh(cell_type, own).map_err(in_cell)? {
+            cells.push((cell, converted));
         }
         start = end;
+    }
+    let corners = cells
+        .iter_mut()
+        .map(|(_, cell)| &mut cell.nodes[..cell.corners]);
+    let warning = join_or_warn(corners.collect(), &draft.points);
+    draft.warnings.extend(warning);
+    for (number, cell) in cells {
+        draft.add(number, cell.shape, groups[number], &cell.nodes)?;
     }
     draft.finish()
 }
@@ -102,31 +110,6 @@ fn cell_array(document: &Document, name: &str, count: usize) -> Result<Vec<usize
     };
     let values = array.values(&document.storage, count)?;
     values.into_iter().map(index).collect()
-}
-
-/// Some programs give each cell points of its own, which are joined. Where only some points
-/// coincide, they may be the two sides of a slit.
-fn join_or_warn(connectivity: &mut [usize], draft: &mut Draft) {
-    let mut uses = vec![0usize; draft.points.len()];
-    connectivity.iter().for_each(|&node| uses[node] += 1);
-    let mut first_at = HashMap::new();
-    let mut joined = Vec::from_iter(0..uses.len());
-    for node in (0..uses.len()).filter(|&node| uses[node] > 0) {
-        // Adding zero takes the sign from −0.
-        let position = draft.points[node].map(|x| (x + 0.0).to_bits());
-        joined[node] = *first_at.entry(position).or_insert(node);
-    }
-    if uses.iter().all(|&count| count <= 1) {
-        connectivity
-            .iter_mut()
-            .for_each(|node| *node = joined[*node]);
-    } else if let Some(node) = (0..uses.len()).find(|&node| joined[node] != node) {
-        draft.warnings.push(format!(
-            "the mesh has separate points at one place, such as {} and {node} at {:?}, and is cut \
-             there; if no slit is meant, join them, in ParaView with Clean to Grid",
-            joined[node], draft.points[node]
-        ));
-    }
 }
 
 fn group_array<'a>(document: &'a Document, name: Option<&str>) -> Result<Option<&'a Array<'a>>> {

@@ -4,5 +4,6 @@ mod arrays;
 mod cells;
 mod document;
 mod grid;
+mod join;
 
 pub use grid::{cell_vectors, convert};
