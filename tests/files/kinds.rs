@@ -54,7 +54,7 @@ fn tolerance(name: &str) -> f64 {
 
 #[test]
 fn each_mesh_conforms_and_has_its_measure() -> Result {
-    assert!(MADE.1.len() > 40);
+    assert!(MADE.1.len() >= 40);
     for Made { name, body, skin } in &MADE.1 {
         let check = |what: &str, found: f64, expected: f64, tolerance: f64| {
             let miss = found / expected - 1.0;

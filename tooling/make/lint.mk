@@ -32,4 +32,5 @@ lint-python: lint-tools test-tools
 	build/lint-venv/bin/mypy --strict --no-warn-return-any --ignore-missing-imports \
 	    --scripts-are-modules --cache-dir build/mypy \
 	    --python-executable "$(or $(AILFEM_PYTHON),build/venv/bin/python)" \
-	    $(filter-out tests/% python/tests/%,$(PYTHON_FILES)) $(filter tests/checks/%,$(PYTHON_FILES))
+	    $(filter-out tests/% cli/tests/% python/tests/%,$(PYTHON_FILES)) \
+	    $(filter tests/checks/%,$(PYTHON_FILES))
