@@ -206,7 +206,9 @@ impl Script {
         {
             return Err(Failure::format("Gmsh finds nothing to mesh in it"));
         }
-        let warnings = messages(&log, "Warning").take(MAX_WARNINGS);
+        let mut seen = BTreeSet::new();
+        let distinct = messages(&log, "Warning").filter(|&warning| seen.insert(warning));
+        let warnings = distinct.take(MAX_WARNINGS);
         let warnings = warnings.map(|warning| format!("Gmsh: {warning:.400}"));
         let warnings = self.warnings.iter().cloned().chain(warnings).collect();
         Ok(Converted { msh, warnings })

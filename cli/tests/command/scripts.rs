@@ -82,7 +82,10 @@ fn an_assignment_that_overrides_a_definition_is_refused() {
 #[test]
 fn what_gmsh_says_is_passed_on() {
     let work = with_plate("script-messages");
-    work.write("sizes.pro", format!("{SIZES}Warning(\"thin\");\n"));
+    work.write(
+        "sizes.pro",
+        format!("{SIZES}Warning(\"thin\"); Warning(\"thin\");\n"),
+    );
     assert_eq!(
         work.solve(PROBLEM, 0)["warnings"],
         serde_json::json!(["Gmsh: thin"])
