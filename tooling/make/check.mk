@@ -1,7 +1,7 @@
 # The slower checks. Each is a script in tests/checks/ with a target check-NAME.
 
 # The longest first.
-CHECKS := $(addprefix check-,packages bare-metal parts $(SYSTEMS) sanitizer valgrind installed \
+CHECKS := $(addprefix check-,bare-metal packages parts $(SYSTEMS) sanitizer valgrind installed \
     fortran petsc symbols abi)
 EMULATORS := qemu-user wine wine64
 CHECK_PACKAGES := g++ gfortran cmake git valgrind flang-19 $(PETSC_PACKAGES) \
@@ -22,7 +22,12 @@ check-packages: test-tools
 
 BARE_METAL_CASES := $(addprefix build/bare-metal/,lshape degree2 full degree4 fichera)
 
-check-bare-metal: $(BARE_METAL_CASES:=.elf) $(BARE_METAL_CASES:=.desktop)
+# The archives take long, and wait for each other. As prerequisites they would start late, and hold a
+# job each.
+check-bare-metal: build/lib/libailfem.a
+	@for case in $(BARE_METAL_CASES); do \
+	    $(MAKE) --no-print-directory $$case.elf $$case.desktop || exit; \
+	done
 	@QEMU='$(QEMU)' tests/checks/bare-metal $(BARE_METAL_CASES)
 
 check-parts:
