@@ -23,12 +23,17 @@ impl Patch {
         }
     }
 
-    /// The image of a point of the straight facet.
-    pub fn bend(&self, x: Point) -> Point {
+    /// The λ of a point of the straight facet.
+    pub fn barycentric(&self, x: Point) -> [f64; 3] {
         let [s, t] = self
             .gradients
             .map(|gradient| gradient.dot(&(x - self.origin)));
-        let r = 1.0 - s - t;
+        [1.0 - s - t, s, t]
+    }
+
+    /// The image of such a point.
+    pub fn bend(&self, x: Point) -> Point {
+        let [r, s, t] = self.barycentric(x);
         x + (self.bulges[0] * (r * s) + self.bulges[1] * (s * t) + self.bulges[2] * (t * r)) * 4.0
     }
 }

@@ -18,6 +18,8 @@ use crate::runtime::{Decoder, Encoder, Result, Saved, malformed, need_valid};
 /// The version of the shapes that are read, and one that is older.
 const CURRENT: u32 = 0;
 const STALE: u32 = CURRENT.wrapping_sub(1);
+/// Barycentric coordinates are at most 1, and rounding in the flattest element adds about 2.
+const MOST_BARYCENTRIC: f64 = 10.0;
 
 impl Saved for VertexId {
     fn encode(&self, out: &mut Encoder) {
@@ -66,6 +68,10 @@ saved_enum!(Ambiguity {
 
 fn are_moderate<'a>(points: impl IntoIterator<Item = &'a Point>) -> bool {
     points.into_iter().flatten().all(|&x| is_moderate(x))
+}
+
+fn is_within(barycentric: &[f64]) -> bool {
+    barycentric.iter().all(|x| x.abs() <= MOST_BARYCENTRIC)
 }
 
 impl Saved for Shape {
@@ -190,6 +196,8 @@ impl Mesh {
         mesh.need_valid_facets(shapes)?;
         mesh.need_valid_twins()?;
         mesh.need_fitting(shapes)?;
+        mesh.need_patches_over_their_facets(shapes)?;
+        mesh.need_maps_over_their_elements()?;
         Ok(mesh)
     }
 
@@ -296,5 +304,27 @@ impl Mesh {
         let mut ends = shapes.edges.iter().flat_map(|edge| edge.ends);
         let are_vertices = ends.all(|end| end.index() < self.coarse_vertex_count());
         need_valid(fits && are_vertices, "a shape")
+    }
+
+    /// Far from its facet a patch would give new vertices any place, or none that is finite.
+    fn need_patches_over_their_facets(&self, shapes: &Shapes) -> Result {
+        let is_covered = |facet: &Facet| {
+            let Some(patch) = shapes.patch(facet) else {
+                return true;
+            };
+            let mut vertices = self.facet_vertices(facet.side());
+            vertices.all(|vertex| is_within(&patch.barycentric(self.straight_point(vertex))))
+        };
+        need_valid(self.facets.iter().all(is_covered), "a curved facet")
+    }
+
+    /// So would a map, far from its elements.
+    fn need_maps_over_their_elements(&self) -> Result {
+        let covers = |map: &CellMap| {
+            let mut vertices = map.elements().flat_map(|element| self.element(element));
+            let simplex = &map.shape.simplex;
+            vertices.all(|&vertex| is_within(&simplex.barycentric(&self.straight_point(vertex))))
+        };
+        need_valid(self.maps.iter().all(covers), "a curved element")
     }
 }
