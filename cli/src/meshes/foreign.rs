@@ -27,11 +27,13 @@ const fn format(
 }
 
 const GMSH: &str = "convert it with `gmsh FILE -save -o new.msh`";
-/// Its properties are no physical groups to Gmsh, but become the references of a Medit file.
-const NASTRAN: &str = "convert it with `gmsh FILE -save -o new.mesh`";
+/// Its properties are no physical groups to Gmsh, but entities, which a VTU file keeps. A Medit file
+/// would too, but Gmsh leaves prisms and pyramids out of that.
+const NASTRAN: &str = "convert it with `gmsh FILE -save -format msh22 -o new.msh && \
+                       meshio convert new.msh new.vtu`";
 const MESHIO: &str = "convert it with `meshio convert FILE new.vtu`";
-const BY_NASTRAN: &str =
-    "export it for Nastran as new.bdf, and convert that with `gmsh new.bdf -save -o new.mesh`";
+const BY_NASTRAN: &str = "export it for Nastran as new.bdf, and convert that with `gmsh new.bdf \
+                          -save -format msh22 -o new.msh && meshio convert new.msh new.vtu`";
 const PARAVIEW: &str = "open it in ParaView, apply Clean to Grid, and save that as .vtu";
 const UNMESHED: &str = "mesh it with `gmsh -3 FILE -o new.msh`, or name it in a .geo file";
 const SURFACE: &str = "fill it with `tetgen -pq FILE`, or if it is flat convert it with \

@@ -41,7 +41,7 @@ impl Format {
             _ if has_line("MeshVersionFormatted") => Self::Medit,
             _ if head.contains("<VTKFile") && is_grid.contains(&true) => Self::Vtu,
             "geo" | "geo_unrolled" => Self::Geo(Script::survey(path)),
-            "node" | "ele" => Self::Triangle,
+            "node" | "ele" | "face" | "edge" => Self::Triangle,
             "mesh" if has_line("Vertices") => Self::Medit,
             _ => foreign::refusal(path, &extension, &head).map_or(Self::Gmsh, Self::Foreign),
         }

@@ -54,10 +54,16 @@ fn what_gmsh_meshio_and_vtk_write_is_read_or_can_be_converted() {
         let measures = [body, skin].map(|measure| measure.parse().unwrap());
         assert_measures(&work, file, measures, tolerance);
     }
-    assert_says(
-        &work.solve(measuring("lz4.vtu"), 2),
-        "save the file with zlib",
-    );
+
+    // Only a mesh that is joined everywhere gives the same energy. On curved elements, the order of
+    // the vertices still moves the points of the quadrature.
+    let in_one_piece = work.solve(measuring("ball-2.vtu"), 0);
+    for file in ["pieces-0.vtu", "pieces-1.vtu"] {
+        let json = work.solve(measuring(file), 0);
+        assert_near(&json["energy"], real(&in_one_piece["energy"]), 1e-7);
+        let warnings = json["warnings"].to_string();
+        assert!(warnings.contains("3 pieces"), "{warnings}");
+    }
 
     let whole = |file: &str| {
         format!(
@@ -75,16 +81,25 @@ fn what_gmsh_meshio_and_vtk_write_is_read_or_can_be_converted() {
     ] {
         let refusal = work.solve(whole(&format!("foreign.{extension}")), 2);
         assert_says(&refusal, name);
-        let line = refusal["message"]
-            .as_str()
-            .unwrap()
-            .rsplit('`')
-            .nth(1)
-            .unwrap();
-        work.shell(line);
-        let converted = work.solve(whole(line.rsplit(' ').next().unwrap()), 0);
+        let converted = work.solve(whole(&follow_advice(&work, &refusal)), 0);
         assert_near(&converted["integrals"][0]["measure"], area, 1e-4);
     }
+
+    // Nastran's properties become groups, and no kind of cell is lost on the way.
+    let converted = follow_advice(&work, &work.solve(measuring("prisms.bdf"), 2));
+    let [found, expected] = [&converted, "prisms-1.msh"].map(|file| work.solve(measuring(file), 0));
+    for key in ["measure", "integral"] {
+        let expected = real(&expected["integrals"][0][key]);
+        assert_near(&found["integrals"][0][key], expected, 1e-4);
+    }
+}
+
+/// Runs the line in a refusal, and returns the file that it makes.
+fn follow_advice(work: &WorkDir, refusal: &Value) -> String {
+    let message = refusal["message"].as_str().unwrap();
+    let line = message.rsplit('`').nth(1).unwrap();
+    work.shell(line);
+    line.rsplit(' ').next().unwrap().into()
 }
 
 #[test]
@@ -266,6 +281,9 @@ fn a_vtu_file_has_groups_and_limits() {
     );
 
     let deep = format!("{}<Piece", "<a>".repeat(100_000));
+    let bare_piece = String::from("</Piece><Piece NumberOfPoints='3' NumberOfCells='1'/>");
+    let empty_pieces = "<Piece NumberOfPoints='0' NumberOfCells='0'/>".repeat(1 << 16);
+    let many_pieces = format!("</Piece>{empty_pieces}");
     for (old, new, cause) in [
         (
             "NumberOfPoints=\"8\"",
@@ -280,7 +298,9 @@ fn a_vtu_file_has_groups_and_limits() {
         ("<Piece", &deep, "nest deeper than the limit of 32"),
         ("5 5 3", "5 42 3", "cell 1: VTK's type 42"),
         ("3 6 8", "6 3 8", "cell 0: VTK's type 5 with 6 nodes"),
-        ("</Piece>", "</Piece><Piece/>", "several pieces"),
+        ("0 1 2 3", "0 1 8 3", "point 8, but there are only 8"),
+        ("</Piece>", &bare_piece, "piece 1: the file has no Points"),
+        ("</Piece>", &many_pieces, "more pieces than the limit"),
         ("</VTKFile>", "", "truncated"),
     ] {
         assert_refused(&work, "a.vtu", good.replace(old, new), cause);
@@ -295,14 +315,23 @@ fn a_vtu_file_has_groups_and_limits() {
     );
 }
 
+const VALID_INPUTS: [&str; 7] = [
+    "medit",
+    "triangle",
+    "vtu",
+    "vtu-compressed",
+    "vtu-lz4",
+    "vtu-lzma",
+    "vtu-pieces",
+];
+
 #[test]
 fn no_kept_input_of_the_fuzzer_faults_whole_or_cut() {
     for entry in std::fs::read_dir(root().join("tests/fuzz/inputs/converter")).unwrap() {
         let path = entry.unwrap().path();
         let bytes = std::fs::read(&path).unwrap();
-        let is_valid =
-            ["medit", "triangle", "vtu", "vtu-compressed"].map(|name| path.ends_with(name));
-        assert_eq!(converter::run(&bytes), is_valid.contains(&true), "{path:?}");
+        let is_valid = VALID_INPUTS.iter().any(|name| path.ends_with(name));
+        assert_eq!(converter::run(&bytes), is_valid, "{path:?}");
         for length in 0..bytes.len() {
             assert!(
                 convert_bytes(&bytes[..length])

@@ -5,6 +5,7 @@ Prints a line for each file: its name, the volume of group 1, and the area of gr
 
 import gmsh
 import meshio
+from vtkmodules.vtkFiltersParallel import vtkExtractUnstructuredGridPiece
 from vtkmodules.vtkIOLegacy import vtkUnstructuredGridReader
 from vtkmodules.vtkIOXML import (
     vtkXMLUnstructuredGridReader,
@@ -61,6 +62,19 @@ def by_vtk(name, mode, compressor="ZLib", encoded=False, wide=False, big=False, 
     writer.Write()
 
 
+def in_pieces(name, ghost_levels):
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName("ball-2.vtu")
+    cutter = vtkExtractUnstructuredGridPiece()
+    cutter.SetInputConnection(reader.GetOutputPort())
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputConnection(cutter.GetOutputPort())
+    writer.SetFileName(name)
+    writer.SetNumberOfPieces(3)
+    writer.SetGhostLevel(ghost_levels)
+    writer.Write()
+
+
 gmsh.initialize(readConfigFiles=False)
 for option, value in [("General.Terminal", 0), ("Mesh.MshFileVersion", 2.2), ("Mesh.SaveElementTagType", 2)]:
     gmsh.option.setNumber(option, value)
@@ -92,11 +106,17 @@ by_vtk("ball-1-binary.vtu", "Binary", wide=True)
 by_vtk("ball-1-raw.vtu", "Appended", big=True)
 by_vtk("ball-1-encoded.vtu", "Appended", encoded=True)
 by_vtk("ball-1-encoded-plain.vtu", "Appended", "None", encoded=True, wide=True, big=True)
-for way in ["plain", "text", "binary", "raw", "encoded", "encoded-plain"]:
+by_vtk("ball-1-lz4.vtu", "Appended", "LZ4")
+by_vtk("ball-1-lzma.vtu", "Binary", "LZMA")
+meshio.vtu.write("ball-1-meshio-lzma.vtu", meshio.gmsh.read("ball-1.msh"), compression="lzma")
+for way in ["plain", "text", "binary", "raw", "encoded", "encoded-plain", "lz4", "lzma", "meshio-lzma"]:
     print(f"ball-1-{way}.vtu", measures["ball-1"])
-by_vtk("lz4.vtu", "Binary", "LZ4")
+for ghost_levels in [0, 1]:
+    in_pieces(f"pieces-{ghost_levels}.vtu", ghost_levels)
 
 make("disc", 1)
 for extension in ["bdf", "unv", "inp", "vtk", "su2", "stl"]:
     gmsh.write(f"foreign.{extension}")
+make("prisms", 1)
+gmsh.write("prisms.bdf")
 gmsh.finalize()

@@ -2,11 +2,10 @@
 //!
 //! Memory grows with the data that are really there, and never with a count that the file claims.
 
+use super::compressor::Compressor;
 use crate::failure::{Failure, Result};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use flate2::read::ZlibDecoder;
-use std::io::Read;
 
 /// What the file says about all its arrays.
 #[derive(Default)]
@@ -106,12 +105,7 @@ impl Array<'_> {
                 need_length(storage.size(&mut input)?, length, "bytes")?;
                 input.take(length)?
             }
-            "vtkZLibDataCompressor" => storage.inflate(&mut input, length)?,
-            other => {
-                return Err(Failure::format(format!(
-                    "{other:.40} is not read; save the file with zlib or without compression"
-                )));
-            }
+            name => storage.expand(Compressor::named(name)?, &mut input, length)?,
         };
         let values = bytes
             .chunks_exact(size)
@@ -147,23 +141,14 @@ impl Storage<'_> {
 
     /// The count of blocks, the size of each and of the last, their compressed sizes; then the
     /// blocks.
-    fn inflate(&self, input: &mut Input, length: usize) -> Result<Vec<u8>> {
+    fn expand(&self, compressor: Compressor, input: &mut Input, length: usize) -> Result<Vec<u8>> {
         let blocks = self.size(input)?;
-        let _sizes = [self.size(input)?, self.size(input)?];
+        let block_length = self.size(input)?.max(self.size(input)?);
         let sizes = (0..blocks).map(|_| self.size(input));
         let mut bytes = Vec::new();
         for size in sizes.collect::<Result<Vec<_>>>()? {
-            let block = input.take(size)?;
-            let room = (length - bytes.len()).saturating_add(1);
-            let inflated = ZlibDecoder::new(&block[..])
-                .take(room as u64)
-                .read_to_end(&mut bytes);
-            inflated.map_err(|_| Failure::format("its compressed data are damaged"))?;
-            if bytes.len() > length {
-                return Err(Failure::format(format!(
-                    "it has more than the {length} bytes that the grid needs"
-                )));
-            }
+            let most = block_length.min(length - bytes.len());
+            compressor.expand(&input.take(size)?, most, &mut bytes)?;
         }
         need_length(bytes.len(), length, "bytes")?;
         Ok(bytes)

@@ -7,17 +7,30 @@ use ailfem::ErrorKind;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// How deep elements may nest. VTK's own files go to 7.
 const MAX_DEPTH: usize = 32;
 const MAX_ATTRIBUTES: usize = 64;
+/// A parallel program writes one for each process.
+const MAX_PIECES: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Document<'a> {
     pub storage: Storage<'a>,
-    /// How many points and cells the grid has.
-    pub counts: Option<[usize; 2]>,
-    pub arrays: Vec<Array<'a>>,
+    pub pieces: Vec<Piece>,
+    arrays: Vec<Array<'a>>,
+    /// Those of all pieces.
+    points: usize,
+    cells: usize,
+}
+
+/// A part of the grid, whose cells count its points from 0.
+pub struct Piece {
+    pub points: usize,
+    pub cells: usize,
+    /// Its places among the document's.
+    arrays: Range<usize>,
 }
 
 struct Attributes(HashMap<String, String>);
@@ -108,33 +121,57 @@ impl<'a> Document<'a> {
                 self.storage.compressor = attributes.text("compressor").into();
             }
             "AppendedData" => self.storage.is_raw = attributes.text("encoding") == "raw",
-            "Piece" if self.counts.is_some() => {
-                return Err(Failure::format(
-                    "the grid has several pieces; join them, in ParaView with Clean to Grid",
-                ));
-            }
-            "Piece" => {
-                let count =
-                    |name, things| need_within_limit(attributes.number(name, None)?, things);
-                let points = count("NumberOfPoints", "points")?;
-                self.counts = Some([points, count("NumberOfCells", "cells")?]);
-            }
-            "DataArray" => self.arrays.push(Array {
-                section: parent.into(),
-                name: attributes.text("Name").into(),
-                number_type: attributes.text("type").into(),
-                components: attributes.number("NumberOfComponents", Some(1))?,
-                format: attributes.text("format").into(),
-                offset: attributes.number("offset", Some(0))?,
-                texts: Vec::new(),
-            }),
+            "Piece" => self.add_piece(&attributes)?,
+            "DataArray" => self.add_array(&attributes, parent)?,
             _ => {}
         }
         Ok(())
     }
 
-    pub fn arrays_in(&self, section: &str) -> impl Iterator<Item = &Array<'a>> + Clone {
-        (self.arrays.iter()).filter(move |array| array.section == section)
+    fn add_piece(&mut self, attributes: &Attributes) -> Result {
+        if self.pieces.len() == MAX_PIECES {
+            let message = format!("the grid has more pieces than the limit of {MAX_PIECES}");
+            return Err(Failure::refused_as(ErrorKind::Limit, message));
+        }
+        let points = attributes.number("NumberOfPoints", None)?;
+        let cells = attributes.number("NumberOfCells", None)?;
+        self.points = need_within_limit(self.points.saturating_add(points), "points")?;
+        self.cells = need_within_limit(self.cells.saturating_add(cells), "cells")?;
+        self.pieces.push(Piece {
+            points,
+            cells,
+            arrays: self.arrays.len()..self.arrays.len(),
+        });
+        Ok(())
+    }
+
+    fn add_array(&mut self, attributes: &Attributes, section: &str) -> Result {
+        self.arrays.push(Array {
+            section: section.into(),
+            name: attributes.text("Name").into(),
+            number_type: attributes.text("type").into(),
+            components: attributes.number("NumberOfComponents", Some(1))?,
+            format: attributes.text("format").into(),
+            offset: attributes.number("offset", Some(0))?,
+            texts: Vec::new(),
+        });
+        if let Some(piece) = self.pieces.last_mut() {
+            piece.arrays.end = self.arrays.len();
+        }
+        Ok(())
+    }
+
+    pub fn arrays_of(
+        &self,
+        piece: &Piece,
+        section: &'static str,
+    ) -> impl Iterator<Item = &Array<'a>> + Clone + use<'_, 'a> {
+        let arrays = self.arrays[piece.arrays.clone()].iter();
+        arrays.filter(move |array| array.section == section)
+    }
+
+    pub fn field_data(&self) -> impl Iterator<Item = &Array<'a>> {
+        (self.arrays.iter()).filter(|array| array.section == "FieldData")
     }
 }
 

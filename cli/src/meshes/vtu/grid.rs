@@ -1,95 +1,134 @@
 //! From a VTU file's arrays to a mesh with groups.
 
 use super::arrays::Array;
-use super::cells::to_gmsh;
-use super::document::{Document, split};
+use super::cells::{Cell, to_gmsh};
+use super::document::{Document, Piece, split};
+use super::groups::{group_numbers, region_names};
 use super::join::join_or_warn;
 use crate::failure::{Failure, Result};
 use crate::meshes::msh::{Converted, Draft};
 use crate::meshes::records::as_group;
 use crate::text::lines_of;
 
-/// What programs call the cells' groups, in lower case. An earlier name goes first.
-const GROUP_ARRAYS: [&str; 10] = [
-    "region",
-    "gmsh:physical",
-    "cellentityids",
-    "medit:ref",
-    "materialids",
-    "material",
-    "attribute",
-    "cell_tags",
-    "subdomain",
-    "objectid",
-];
-/// Arrays of integers that say nothing about materials begin like these.
-const BOOKKEEPING: [&str; 5] = ["vtk", "gmsh:", "mpirank", "rank", "global"];
+/// The pieces that are read so far, one after the other.
+#[derive(Default)]
+struct Grid {
+    points: Vec<[f64; 3]>,
+    /// Each with its number and its group.
+    cells: Vec<(usize, i32, Cell)>,
+    /// The number of the next cell.
+    next: usize,
+}
 
 /// `groups` names the array of cell data that holds the groups' numbers.
 pub fn convert(bytes: &[u8], groups: Option<&str>) -> Result<Converted> {
     let (xml, appended) = split(bytes);
     let (xml, _) = lines_of(xml);
     let document = Document::parse(&xml, appended)?;
-    let Some([point_count, cell_count]) = document.counts else {
+    if document.pieces.is_empty() {
         return Err(Failure::format("the file has no Piece"));
-    };
-    let mut draft = Draft::default();
-    draft.points = points(&document, point_count)?;
-    let types = cell_array(&document, "types", cell_count)?;
-    let ends = cell_array(&document, "offsets", cell_count)?;
-    let length = ends.last().copied().unwrap_or(0);
-    let connectivity = cell_array(&document, "connectivity", length)?;
-    for &node in &connectivity {
-        draft.place_of(node as i64)?;
     }
-    let groups = group_numbers(&document, groups, cell_count)?;
-    draft.names = region_names(&document);
-
-    let mut cells = Vec::new();
-    let mut start = 0;
-    for (cell, (&cell_type, &end)) in types.iter().zip(&ends).enumerate() {
-        let in_cell = |failure: Failure| failure.within(format_args!("cell {cell}"));
-        let own = connectivity.get(start..end);
-        let own = own.ok_or_else(|| in_cell(Failure::format("the offsets do not rise")))?;
-        let cell_type = cell_type.try_into().unwrap_or(u8::MAX);
-        if let Some(converted) = to_gmsh(cell_type, own).map_err(in_cell)? {
-            cells.push((cell, converted));
+    let mut grid = Grid::default();
+    let mut filled = 0;
+    for (number, piece) in document.pieces.iter().enumerate() {
+        if piece.cells == 0 {
+            continue;
         }
-        start = end;
+        filled += 1;
+        let added = grid.add(&document, piece, groups);
+        added.map_err(|failure| match document.pieces.len() {
+            1 => failure,
+            _ => failure.within(format_args!("piece {number}")),
+        })?;
     }
-    let corners = cells
-        .iter_mut()
-        .map(|(_, cell)| &mut cell.nodes[..cell.corners]);
-    let warning = join_or_warn(corners.collect(), &draft.points);
+
+    let cells = grid.cells.iter_mut();
+    let corners = cells.map(|(_, _, cell)| &mut cell.nodes[..cell.corners]);
+    let warning = join_or_warn(corners.collect(), &grid.points, filled);
+    let mut draft = Draft::default();
+    draft.points = grid.points;
+    draft.names = region_names(&document);
     draft.warnings.extend(warning);
-    for (number, cell) in cells {
-        draft.add(number, cell.shape, groups[number], &cell.nodes)?;
+    for (number, group, cell) in grid.cells {
+        draft.add(number, cell.shape, group, &cell.nodes)?;
     }
     draft.finish()
 }
 
-/// The three components for each cell of the array with this name, if there is one.
+impl Grid {
+    fn add(&mut self, document: &Document, piece: &Piece, groups: Option<&str>) -> Result {
+        let first_point = self.points.len();
+        self.points.extend(points(document, piece)?);
+        let types = cell_array(document, piece, "types", piece.cells)?;
+        let ends = cell_array(document, piece, "offsets", piece.cells)?;
+        let length = ends.last().copied().unwrap_or(0);
+        let mut connectivity = cell_array(document, piece, "connectivity", length)?;
+        for node in &mut connectivity {
+            if *node >= piece.points {
+                return Err(Failure::format(format!(
+                    "a cell has point {node}, but there are only {} points",
+                    piece.points
+                )));
+            }
+            *node += first_point;
+        }
+        let groups = group_numbers(document, piece, groups)?;
+        let is_ghost = ghosts(document, piece)?;
+
+        let mut start = 0;
+        for (cell, (&cell_type, &end)) in types.iter().zip(&ends).enumerate() {
+            let in_cell = |failure: Failure| failure.within(format_args!("cell {cell}"));
+            let own = connectivity.get(start..end);
+            let own = own.ok_or_else(|| in_cell(Failure::format("the offsets do not rise")))?;
+            let cell_type = cell_type.try_into().unwrap_or(u8::MAX);
+            let converted = to_gmsh(cell_type, own).map_err(in_cell)?;
+            if let Some(converted) = converted.filter(|_| !is_ghost[cell]) {
+                self.cells.push((self.next + cell, groups[cell], converted));
+            }
+            start = end;
+        }
+        self.next += piece.cells;
+        Ok(())
+    }
+}
+
+/// Says of each cell whether it is a copy of one in another piece of this file.
+fn ghosts(document: &Document, piece: &Piece) -> Result<Vec<bool>> {
+    /// VTK's bit for such a cell.
+    const DUPLICATE: u8 = 1;
+    let mut arrays = document.arrays_of(piece, "CellData");
+    let array = arrays.find(|array| array.name == "vtkGhostType");
+    let Some(array) = array.filter(|_| document.pieces.len() > 1) else {
+        return Ok(vec![false; piece.cells]);
+    };
+    let flags = array.values(&document.storage, piece.cells)?.into_iter();
+    Ok(flags.map(|flags| flags as u8 & DUPLICATE != 0).collect())
+}
+
+/// The three components for each cell of the first piece, if it has an array with this name.
 pub fn cell_vectors(bytes: &[u8], name: &str) -> Result<Option<Vec<f64>>> {
     let (xml, appended) = split(bytes);
     let (xml, _) = lines_of(xml);
     let document = Document::parse(&xml, appended)?;
-    let [_, cells] = document.counts.unwrap_or_default();
-    let array = document
-        .arrays_in("CellData")
-        .find(|array| array.name == name);
-    array
-        .map(|array| array.values(&document.storage, 3 * cells))
+    let Some(piece) = document.pieces.first() else {
+        return Ok(None);
+    };
+    let mut arrays = document.arrays_of(piece, "CellData");
+    let values = |array: &Array| array.values(&document.storage, 3 * piece.cells);
+    arrays
+        .find(|array| array.name == name)
+        .map(values)
         .transpose()
 }
 
-fn points(document: &Document, count: usize) -> Result<Vec<[f64; 3]>> {
-    let array = document.arrays_in("Points").next();
+fn points(document: &Document, piece: &Piece) -> Result<Vec<[f64; 3]>> {
+    let array = document.arrays_of(piece, "Points").next();
     let Some(array) = array.filter(|array| (2..=3).contains(&array.components)) else {
         return Err(Failure::format(
             "the file has no Points with 2 or 3 components",
         ));
     };
-    let values = array.values(&document.storage, count * array.components)?;
+    let values = array.values(&document.storage, piece.points * array.components)?;
     if let Some(place) = values.iter().position(|x| !x.is_finite()) {
         let point = place / array.components;
         return Err(Failure::format(format!("point {point} is not finite")));
@@ -98,8 +137,9 @@ fn points(document: &Document, count: usize) -> Result<Vec<[f64; 3]>> {
     Ok(values.chunks(array.components).map(padded).collect())
 }
 
-fn cell_array(document: &Document, name: &str, count: usize) -> Result<Vec<usize>> {
-    let Some(array) = document.arrays_in("Cells").find(|array| array.name == name) else {
+fn cell_array(document: &Document, piece: &Piece, name: &str, count: usize) -> Result<Vec<usize>> {
+    let mut arrays = document.arrays_of(piece, "Cells");
+    let Some(array) = arrays.find(|array| array.name == name) else {
         return Err(Failure::format(format!(
             "the Cells have no array \"{name}\""
         )));
@@ -110,52 +150,4 @@ fn cell_array(document: &Document, name: &str, count: usize) -> Result<Vec<usize
     };
     let values = array.values(&document.storage, count)?;
     values.into_iter().map(index).collect()
-}
-
-fn group_array<'a>(document: &'a Document, name: Option<&str>) -> Result<Option<&'a Array<'a>>> {
-    let arrays = (document.arrays_in("CellData")).filter(|array| array.components == 1);
-    let called = |name: &str| {
-        arrays
-            .clone()
-            .find(|array| array.name.eq_ignore_ascii_case(name))
-    };
-    if let Some(name) = name {
-        let names = Vec::from_iter(arrays.clone().take(20).map(|array| &array.name));
-        let refusal = format!("the cells have no array \"{name}\", but these: {names:?}");
-        return called(name).map(Some).ok_or(Failure::input(refusal));
-    }
-    let is_candidate = |array: &&Array| {
-        let name = array.name.to_ascii_lowercase();
-        array.is_of_integers() && !BOOKKEEPING.iter().any(|start| name.starts_with(start))
-    };
-    let candidates = Vec::from_iter(arrays.clone().filter(is_candidate));
-    let only = (candidates.len() == 1).then(|| candidates[0]);
-    Ok(GROUP_ARRAYS.into_iter().find_map(called).or(only))
-}
-
-/// A negative number stands for no group.
-fn group_numbers(document: &Document, name: Option<&str>, count: usize) -> Result<Vec<i32>> {
-    let Some(array) = group_array(document, name)? else {
-        return Ok(vec![0; count]);
-    };
-    let group = |value: f64| match as_group(value) {
-        Some(group) => Ok(group.max(0)),
-        None => Err(Failure::format(format!(
-            "the array \"{:.40}\" has the value {value}, which is no group's number; name another \
-             as `groups`",
-            array.name
-        ))),
-    };
-    let values = array.values(&document.storage, count)?;
-    values.into_iter().map(group).collect()
-}
-
-/// The field data `region:NAME`, which ailfem writes.
-fn region_names(document: &Document) -> Vec<(i32, String)> {
-    let named = |array: &Array| {
-        let name = array.name.strip_prefix("region:")?;
-        let values = array.values(&document.storage, 1).ok()?;
-        Some((as_group(values[0])?, name.into()))
-    };
-    document.arrays_in("FieldData").filter_map(named).collect()
 }

@@ -34,10 +34,14 @@ fn places(points: &[[f64; 3]], reach: &[f64]) -> Vec<usize> {
     places
 }
 
-/// Some programs give each cell points of its own, which are joined. Where only some points
-/// coincide, they may be the two sides of a slit, and this returns a warning. Only the corners
-/// of `cells` connect them.
-pub fn join_or_warn(cells: Vec<&mut [usize]>, points: &[[f64; 3]]) -> Option<String> {
+/// Some programs give each cell points of its own, and each piece has its own. Those are joined.
+/// Where only some points of one piece coincide, they may be the two sides of a slit, and stay
+/// apart. This returns a warning if a slit is in doubt. Only the corners of `cells` connect them.
+pub fn join_or_warn(
+    cells: Vec<&mut [usize]>,
+    points: &[[f64; 3]],
+    pieces: usize,
+) -> Option<String> {
     let mut reach = vec![-1.0; points.len()];
     let mut is_any_shared = false;
     for cell in cells.iter() {
@@ -51,12 +55,16 @@ pub fn join_or_warn(cells: Vec<&mut [usize]>, points: &[[f64; 3]]) -> Option<Str
         }
     }
     let places = places(points, &reach);
-    if !is_any_shared {
-        cells
-            .into_iter()
-            .flatten()
-            .for_each(|node| *node = places[*node]);
-        return None;
+    if !is_any_shared || pieces > 1 {
+        for node in cells.into_iter().flatten() {
+            *node = places[*node];
+        }
+        return is_any_shared.then(|| {
+            format!(
+                "the grid has {pieces} pieces, so all points at one place were joined; that closes \
+                 any slit"
+            )
+        });
     }
     let node = (0..points.len()).find(|&node| places[node] != node)?;
     Some(format!(

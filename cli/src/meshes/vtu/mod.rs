@@ -2,8 +2,10 @@
 
 mod arrays;
 mod cells;
+mod compressor;
 mod document;
 mod grid;
+mod groups;
 mod join;
 
 pub use grid::{cell_vectors, convert};
