@@ -5,7 +5,7 @@ use crate::fem::derived::{Tally, Wrench, integrals, tally_flux, tally_force};
 use crate::fem::level::Level;
 use crate::fem::sample::{Needs, Sample, Site, quadrature_sites};
 use crate::mesh::Locator;
-use crate::runtime::{Buf, Result};
+use crate::runtime::{Buf, ErrorKind, Result};
 use nalgebra::Vector3;
 
 /// J(u). Points and directions have three coordinates in 2D too.
@@ -165,7 +165,12 @@ impl Functional {
                 context.problem.regions.need_region(region)?;
             }
         }
-        self.tally(context, level, &mut |_, _, _| Ok(())).map(drop)
+        let is_action = matches!(self, Self::Action { .. });
+        match self.tally(context, level, &mut |_, _, _| Ok(())) {
+            // What is air shows only in a field, and there may be none yet.
+            Err(error) if is_action && error.kind() == ErrorKind::Model => Ok(()),
+            trial => trial.map(drop),
+        }
     }
 }
 
