@@ -13,6 +13,8 @@ pub const COLOURS: [RGBColor; 3] = [
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
 ];
+/// The height of a point that is missing, and where a curve breaks off.
+pub const GAP: f64 = f64::NAN;
 const TEXT: RGBColor = RGBColor(28, 36, 48);
 const GREY: RGBColor = RGBColor(110, 118, 130);
 const GRID: RGBColor = RGBColor(226, 230, 235);
@@ -255,10 +257,9 @@ impl LineChart<'_> {
             .filter(|series| series.line == LineStyle::Solid);
         let may_coincide = solid.count() > 1;
         for series in &self.series {
-            let points = Vec::from_iter(series.points.iter().filter_map(position));
-            if !points.is_empty() {
-                draw_series(&mut chart, series, may_coincide, points)?;
-            }
+            let stretches = series.points.split(|(_, y)| y.is_nan());
+            let placed = stretches.map(|stretch| stretch.iter().filter_map(position).collect());
+            draw_series(&mut chart, series, may_coincide, placed.collect())?;
         }
         chart
             .configure_series_labels()
@@ -297,14 +298,18 @@ fn marked(points: &[(f64, f64)], rank: usize, across: Range<f64>) -> Vec<(f64, f
     (0..MARKERS).filter_map(nearest).collect()
 }
 
-/// `points` are its positions on the two axes. Among curves that may coincide, the earlier ones are
-/// wider, and so show behind the later.
+/// `stretches` are its positions on the two axes, from gap to gap. Among curves that may coincide,
+/// the earlier ones are wider, and so show behind the later.
 fn draw_series<'a, 'b: 'a>(
     chart: &mut ChartContext<'a, SVGBackend<'b>, Cartesian2d<Ruler, Ruler>>,
     series: &Series,
     may_coincide: bool,
-    points: Vec<(f64, f64)>,
+    stretches: Vec<Vec<(f64, f64)>>,
 ) -> Drawn {
+    let points = stretches.concat();
+    if points.is_empty() {
+        return Ok(());
+    }
     let Series { colour, line, .. } = *series;
     let thin = colour.stroke_width(3);
     if line == LineStyle::Bars {
@@ -333,13 +338,24 @@ fn draw_series<'a, 'b: 'a>(
     }
     .filled();
 
-    let markers = marked(&points, rank, chart.x_range());
-    let drawn = match line {
-        LineStyle::Solid => chart.draw_series(LineSeries::new(points, stroke))?,
-        _ => chart.draw_series(DashedLineSeries::new(points, 12, 8, stroke))?,
-    };
+    let mut markers = marked(&points, rank, chart.x_range());
+    for stretch in stretches {
+        if stretch.len() < 2 {
+            // No line shows it.
+            markers.retain(|at| !stretch.contains(at));
+            markers.extend(stretch);
+        } else if line == LineStyle::Solid {
+            chart.draw_series(LineSeries::new(stretch, stroke))?;
+        } else {
+            chart.draw_series(DashedLineSeries::new(stretch, 12, 8, stroke))?;
+        }
+    }
+    let drawn = chart.draw_series(markers.into_iter().map(|at| {
+        EmptyElement::at(at)
+            + Polygon::new(outline.clone(), fill)
+            + PathElement::new(outline.clone(), thin)
+    }))?;
     if !series.label.is_empty() {
-        let outline = outline.clone();
         drawn.label(&series.label).legend(move |at| {
             let piece = |from, to| PathElement::new([(from, 0), (to, 0)], stroke);
             let gap = if line == LineStyle::Solid { 0 } else { 14 };
@@ -351,10 +367,5 @@ fn draw_series<'a, 'b: 'a>(
                 + PathElement::new(centred, thin)
         });
     }
-    chart.draw_series(markers.into_iter().map(|at| {
-        EmptyElement::at(at)
-            + Polygon::new(outline.clone(), fill)
-            + PathElement::new(outline.clone(), thin)
-    }))?;
     Ok(())
 }

@@ -69,7 +69,9 @@ impl Sweep {
             cases,
             directory,
         };
-        sweep.warn_of_idle_parameters();
+        for warning in sweep.warnings() {
+            output::note(&format!("ailfem: warning: {warning}"));
+        }
         let finished = sweep.journal.finished()?;
         let bookmark = |case| finished.get(&sweep.key(case)?).copied();
         sweep.bookmarks = Vec::from_iter((0..sweep.cases.count()).map(bookmark));
@@ -144,8 +146,10 @@ impl Sweep {
         self.write_results(&self.directory)
     }
 
-    /// A name may be misspelt in a .geo file, where nothing else would notice.
-    fn warn_of_idle_parameters(&self) {
+    /// Those of idle parameters. A name may be misspelt in a .geo file, where nothing else would
+    /// notice.
+    fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
         for (place, parameter) in self.cases.parameters.iter().enumerate() {
             let cases = (0..parameter.values.len()).map(|step| step * self.cases.stride(place));
             let mut fingerprints = cases.map(|case| self.fingerprints[case]);
@@ -154,12 +158,10 @@ impl Sweep {
                 .iter()
                 .any(|&value| value != parameter.values[0]);
             if varies && fingerprints.all(|own| own.is_some() && own == self.fingerprints[0]) {
-                output::note(&format!(
-                    "ailfem: warning: nothing in the problem uses '{}'",
-                    parameter.name
-                ));
+                warnings.push(format!("nothing in the problem uses '{}'", parameter.name));
             }
         }
+        warnings
     }
 
     /// The cases that have ended, in their order and with their numbers.
@@ -188,7 +190,7 @@ impl Sweep {
         let outcome = self.outcome(&summary, first_cause);
 
         let csv = columns::to_csv(&self.cases, &columns, self.ended())?;
-        let page = summary.page(&self.recipe, &outcome)?;
+        let page = summary.page(&self.recipe, &outcome, &self.warnings())?;
         let (table, report) = (directory.join("sweep.csv"), directory.join("report.html"));
         progress::without_interruption(|| output::save(&table, &csv))?;
         progress::without_interruption(|| output::save(&report, &page))?;

@@ -5,7 +5,7 @@ use super::columns::{items, text};
 use crate::failure::Result;
 use crate::goals::with_bar;
 use crate::problem::Recipe;
-use crate::report::chart::{Axis, COLOURS, LineChart, LineStyle, Series};
+use crate::report::chart::{Axis, COLOURS, GAP, LineChart, LineStyle, Series};
 use crate::report::html::{self, escape};
 use crate::report::{options, targets};
 use crate::table::{TextTable, count, in_unit, long, with_unit};
@@ -137,12 +137,14 @@ impl<'a> Summary<'a> {
         let mut ends = Vec::new();
         for place in spread(places.len(), MOST_POINTS).map(|k| places[k]) {
             let case = first + place * self.cases.stride(parameter);
-            if let Some(&Reading { value, error }) = self.readings[case].get(quantity) {
-                let x = values[place];
-                points.push((x, value));
-                let of_bar = |error| [(x, value - error), (x, value + error)];
-                ends.extend(error.into_iter().flat_map(of_bar));
-            }
+            let x = values[place];
+            let Some(&Reading { value, error }) = self.readings[case].get(quantity) else {
+                points.push((x, GAP));
+                continue;
+            };
+            points.push((x, value));
+            let of_bar = |error| [(x, value - error), (x, value + error)];
+            ends.extend(error.into_iter().flat_map(of_bar));
         }
         let mut others = self.cases.values(first);
         others.remove(parameter);
@@ -196,7 +198,8 @@ impl<'a> Summary<'a> {
         }
     }
 
-    pub fn page(&self, recipe: &Recipe, outcome: &Result) -> Result<String> {
+    /// `warnings` are those of the whole sweep.
+    pub fn page(&self, recipe: &Recipe, outcome: &Result, warnings: &[String]) -> Result<String> {
         let all = count(self.cases.count());
         let mut success = format!("All {all} cases are done.");
         if let Ok((solver, _)) = recipe.options(&self.cases.values(0)) {
@@ -210,6 +213,7 @@ impl<'a> Summary<'a> {
             success += &format!(" {which} has met: {asked}.");
         }
         let mut body = html::verdict(outcome, &success, "The charts have only those that are.");
+        body.extend(warnings.iter().map(|warning| html::warning(warning)));
         for table in [&self.not_done, &self.warnings] {
             if !table.rows.is_empty() {
                 body += &html::table(table);

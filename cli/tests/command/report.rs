@@ -102,6 +102,30 @@ fn a_body_is_shown_whole_and_in_slices_the_right_way_up() {
 }
 
 #[test]
+fn a_small_device_has_a_close_up_and_the_slices_pass_through_it() {
+    let work = WorkDir::new("device-script");
+    work.write(
+        "box.geo",
+        "SetFactory(\"OpenCASCADE\");
+        Box(1) = {0, 0, 0, 10, 10, 10}; Box(2) = {2, 3, 6, 1, 1, 1};
+        BooleanFragments{Volume{1, 2}; Delete;}{}
+        Physical Volume(\"device\") = {2}; Physical Volume(\"air\") = {3};
+        Mesh.MeshSizeMin = 4;",
+    );
+    let problem = format!(
+        "mesh.file = '{}'\nequation.mu = 1\nregion.device.source = 1\nsolver.max_elements = 1",
+        work.path.join("box.geo").display()
+    );
+    let page = report("device", &problem, &[], 0);
+    assert_has(&page, &["slice x = 2.5<", "slice y = 3.5<"]);
+    // u, its gradient, the flux and the mesh.
+    assert_eq!(page.matches("close up, in the slice z = 6.5").count(), 4);
+
+    let chosen = format!("{problem}\noutput.view.x = [0, 10]");
+    assert!(!report("device", &chosen, &[], 0).contains("close up"));
+}
+
+#[test]
 fn the_extremes_are_those_between_nodes_and_pixels() {
     let problem = "mesh.builtin = 'square'\nequation = { mu = 2, source = 8 }
         boundary.all.dirichlet = '7 - (x - 0.3)^2 - (y - 0.6)^2'

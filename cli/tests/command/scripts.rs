@@ -61,6 +61,7 @@ fn a_swept_name_that_nothing_uses_is_a_warning() {
     assert!(
         String::from_utf8_lossy(&output.stderr).contains("nothing in the problem uses 'Height'")
     );
+    assert!(work.read("sweep/report.html").contains("uses 'Height'"));
 }
 
 #[test]

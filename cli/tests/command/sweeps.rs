@@ -119,6 +119,22 @@ fn a_failed_case_is_listed_and_the_others_go_on() {
 }
 
 #[test]
+fn a_curve_breaks_off_where_a_case_has_failed() {
+    let most_points_in_a_line = |values: &str, exit_code| {
+        let dir = WorkDir::new("sweep-gap");
+        let problem = format!("{SLAB}k = {values}").replace("k / 2", "(k - 4)^2");
+        sweep(&dir, &problem, &[], exit_code);
+        let report = dir.read("sweep/report.html");
+        let lines = report.split("<polyline").skip(1);
+        let points = lines.map(|line| line.split_once('>').unwrap().0.matches(',').count());
+        // The round markers have more.
+        points.filter(|&count| count < 10).max().unwrap()
+    };
+    assert_eq!(most_points_in_a_line("[1, 2, 3, 5, 6, 7]", 0), 6);
+    assert_eq!(most_points_in_a_line("[1, 2, 3, 4, 5, 6, 7]", 1), 3);
+}
+
+#[test]
 fn a_killed_sweep_loses_and_repeats_no_case() {
     let dir = WorkDir::new("sweep-kill");
     let problem = format!("{SLAB}g = {{ from = 1, to = 60, count = 60 }}");

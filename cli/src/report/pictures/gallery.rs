@@ -6,14 +6,12 @@ use super::fields::Field;
 use super::panels::{Subject, View};
 use super::raster::{Raster, Window};
 use super::scene::Scene;
+use super::windows::Layout;
 use crate::failure::Result;
-use crate::geometry::{AXES, Slice, Viewport};
+use crate::geometry::{AXES, Slice};
 use crate::problem::LoadedProblem;
 use crate::table::with_unit;
 use ailfem::Solver;
-
-/// The room around a mesh that is shown whole, as a share of its size.
-const MARGIN: f64 = 0.02;
 
 /// A note on how to read them, and the figures.
 pub fn figures(problem: &mut LoadedProblem) -> Result<(String, Vec<String>)> {
@@ -21,7 +19,8 @@ pub fn figures(problem: &mut LoadedProblem) -> Result<(String, Vec<String>)> {
     let solver = &mut problem.solver;
     let mut planes = Vec::new();
     let mut missed = String::new();
-    for window in windows(scene, &problem.output.view) {
+    let layout = Layout::of(scene, &problem.output.view);
+    for window in layout.windows() {
         let raster = window.sample(solver, scene)?;
         if raster.inside().next().is_some() {
             planes.push((window, raster));
@@ -30,6 +29,13 @@ pub fn figures(problem: &mut LoadedProblem) -> Result<(String, Vec<String>)> {
                 .slice
                 .map_or("in the view".into(), |slice| remark(scene, slice));
             missed += &format!(" No part of the mesh lies {place}: set [output] view.");
+        }
+    }
+    layout.put_best_first(&mut planes);
+    if let Some(window) = planes.first().and_then(|(best, _)| layout.close_up(best)) {
+        let raster = window.sample(solver, scene)?;
+        if raster.inside().next().is_some() {
+            planes.insert(0, (window, raster));
         }
     }
     let note = format!(
@@ -44,42 +50,6 @@ pub fn figures(problem: &mut LoadedProblem) -> Result<(String, Vec<String>)> {
         }
     );
     Ok((note, panels(solver, scene, &planes)?))
-}
-
-/// In 3D there is a slice across each axis. The first is the user's, or else across the thinnest
-/// side, where z goes before y and x.
-fn windows(scene: &Scene, view: &Viewport) -> Vec<Window> {
-    let ranges = [0, 1, 2].map(|axis| {
-        let [low, high] = scene.bounds[axis];
-        let margin = MARGIN * (high - low);
-        view.ranges[axis].unwrap_or([low - margin, high + margin])
-    });
-    if scene.dimension == 2 {
-        return vec![Window::new(ranges, None)];
-    }
-    let extent = |axis: usize| ranges[axis][1] - ranges[axis][0];
-    let thinner = |best, other| {
-        if extent(other) < 0.99 * extent(best) {
-            other
-        } else {
-            best
-        }
-    };
-    let first = view
-        .slice
-        .map_or([1, 0].into_iter().fold(2, thinner), |slice| slice.axis);
-    let slice = |axis: usize| {
-        let [low, high] = view.ranges[axis].unwrap_or(scene.bounds[axis]);
-        let at = low.midpoint(high);
-        view.slice
-            .filter(|own| own.axis == axis)
-            .unwrap_or(Slice { axis, at })
-    };
-    let axes = [first]
-        .into_iter()
-        .chain((0..3).filter(|&axis| axis != first));
-    axes.map(|axis| Window::new(ranges, Some(slice(axis))))
-        .collect()
 }
 
 fn remark(scene: &Scene, Slice { axis, at }: Slice) -> String {
@@ -148,12 +118,10 @@ fn panels(solver: &Solver, scene: &Scene, planes: &[(Window, Raster)]) -> Result
         _ => Vec::new(),
     };
     let views = Vec::from_iter(planes.iter().map(|(window, raster)| {
-        let remark = window.slice.map(|slice| remark(scene, slice));
-        View::new(
-            scene,
-            Subject::Plane(window, raster),
-            remark.unwrap_or_default(),
-        )
+        let distance = window.is_close_up.then(|| "close up".into());
+        let slice = window.slice.map(|slice| remark(scene, slice));
+        let remark = Vec::from_iter(distance.into_iter().chain(slice)).join(", ");
+        View::new(scene, Subject::Plane(window, raster), remark)
     }));
     let (Some(first), Some((window, raster))) = (views.first(), planes.first()) else {
         return Ok(figures);

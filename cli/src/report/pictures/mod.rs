@@ -11,5 +11,6 @@ mod nodes;
 mod panels;
 mod raster;
 mod scene;
+mod windows;
 
 pub use gallery::figures;

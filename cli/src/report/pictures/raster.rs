@@ -60,6 +60,7 @@ pub struct Window {
     pub axes: [usize; 2],
     pub ranges: [[f64; 2]; 2],
     pub slice: Option<Slice>,
+    pub is_close_up: bool,
 }
 
 impl Window {
@@ -69,11 +70,16 @@ impl Window {
             axes,
             ranges: axes.map(|axis| ranges[axis]),
             slice,
+            is_close_up: false,
         }
     }
 
     fn extents(&self) -> [f64; 2] {
         self.ranges.map(|[low, high]| high - low)
+    }
+
+    pub fn area(&self) -> f64 {
+        self.extents().iter().product()
     }
 
     pub fn longer_side(&self) -> f64 {
