@@ -18,6 +18,18 @@ pub struct Findings {
     pub goals: Vec<SolvedGoal>,
 }
 
+/// How a solve ended, with the names of groups and goals in its message.
+fn judge(problem: &LoadedProblem, ending: ailfem::Result<Status>) -> Result {
+    let solver = &problem.solver;
+    let base = solver.get_int("index_base")? as i32;
+    let goals = Vec::from_iter((base..).zip(problem.goals.iter().map(|goal| goal.name.as_str())));
+    let outcome = failure::judge(solver, problem.names.of(solver), ending);
+    outcome.map_err(|failure| Failure {
+        message: failure::with_names_after(&["goal "], &goals, &failure.message),
+        ..failure
+    })
+}
+
 /// Takes all time steps but the last, and makes that the problem. `solve` is told the time.
 pub fn go_to_last_step(
     recipe: &Recipe,
@@ -40,8 +52,7 @@ pub fn go_to_last_step(
             Some(u) if taken == 0 => problem.solver.set_initial_guess(u)?,
             _ => {
                 let ending = solve(&mut problem.solver, time)?;
-                failure::judge(&problem.solver, problem.names.of(&problem.solver), ending)
-                    .map_err(at_time)?;
+                judge(problem, ending).map_err(at_time)?;
             }
         }
         recipe.move_to(problem, values, time_after(taken + 1))?;
@@ -58,7 +69,7 @@ impl Findings {
         ending: ailfem::Result<Status>,
         json: &mut Json,
     ) -> Result<(Result, Option<Self>)> {
-        let outcome = failure::judge(&problem.solver, problem.names.of(&problem.solver), ending);
+        let outcome = judge(problem, ending);
         if problem.solver.steps().is_empty() {
             return Ok((outcome, None));
         }
@@ -68,6 +79,8 @@ impl Findings {
         let outcome = outcome.and(answered.map_err(|failure| failure.with_names(names)));
         json.extend(results::to_json(&problem.solver, &answers)?);
         let mut warnings = problem.warnings();
+        warnings.extend(answers.warnings.iter().cloned());
+        warnings.extend(problem.magnet_warnings()?);
         if problem.timeline.is_some() && !problem.goals.is_empty() {
             warnings.push(OF_ONE_STEP.into());
         }

@@ -20,8 +20,18 @@ pub struct Answers {
     probes: Vec<(Vec<f64>, PointValues)>,
     integrals: Vec<(String, Integrals)>,
     fluxes: Vec<(String, f64)>,
-    forces: Vec<(Body, Force)>,
+    forces: Vec<Action>,
     windings: Vec<SolvedWinding>,
+    /// Why an answer is missing.
+    pub warnings: Vec<String>,
+}
+
+/// What the field does to a body.
+struct Action {
+    body: Body,
+    force: [f64; 3],
+    /// Unless that of a machine's sectors does not follow from the mesh's.
+    torque: Option<[f64; 3]>,
 }
 
 impl Answers {
@@ -51,10 +61,22 @@ impl Answers {
         }
         for (place, body) in &output.forces {
             let regions = Vec::from_iter(body.regions.iter().map(|region| region.number));
-            let mut action = place.check(solver.force(&regions, body.center))?;
-            action.force = action.force.map(|component| depth * component);
-            action.torque = action.torque.map(|component| whole * component);
-            self.forces.push((body.clone(), action));
+            let Force { force, torque, .. } = place.check(solver.force(&regions, body.center))?;
+            let [x, y, _] = body.center;
+            let fault = machine.and_then(|machine| machine.torque_fault([x, y]));
+            self.forces.push(Action {
+                body: body.clone(),
+                force: force.map(|component| depth * component),
+                torque: (fault.is_none()).then(|| torque.map(|component| whole * component)),
+            });
+            // Without a rotation, it is the force that was asked for.
+            if let Some(fault) = fault
+                && machine.is_some_and(|machine| machine.rotation.is_some())
+            {
+                let body = names(body).join(", ");
+                self.warnings
+                    .push(format!("the torque on {body} is left out: {fault}"));
+            }
         }
         Ok(())
     }
@@ -106,10 +128,10 @@ pub fn to_json(solver: &Solver, answers: &Answers) -> Result<Json> {
         .fluxes
         .iter()
         .map(|(boundary, flux)| json!({"boundary": boundary, "flux": flux}));
-    let forces = answers.forces.iter().map(|(body, action)| {
+    let forces = answers.forces.iter().map(|action| {
         json!({
-            "regions": names(body),
-            "center": body.center[..d],
+            "regions": names(&action.body),
+            "center": action.body.center[..d],
             "force": action.force[..d],
             "torque": action.torque,
         })
@@ -231,17 +253,17 @@ fn fluxes_table(answers: &Answers) -> TextTable {
 }
 
 fn forces_table(answers: &Answers, d: usize) -> TextTable {
-    let row = |(body, Force { force, torque, .. }): &(Body, Force)| {
-        let torque = if d == 2 {
-            long(torque[2])
-        } else {
-            vector(torque)
+    let row = |action: &Action| {
+        let torque = match action.torque {
+            None => "–".into(),
+            Some([.., about_z]) if d == 2 => long(about_z),
+            Some(torque) => vector(&torque),
         };
         vec![
-            names(body).join(", "),
-            vector(&force[..d]),
+            names(&action.body).join(", "),
+            vector(&action.force[..d]),
             torque,
-            vector(&body.center[..d]),
+            vector(&action.body.center[..d]),
         ]
     };
     TextTable {

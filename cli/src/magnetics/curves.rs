@@ -52,6 +52,8 @@ pub struct Magnet {
     pub coercivity: f64,
     /// B against H + H_c.
     pub rows: Vec<Row>,
+    /// The least B along its direction for which it follows its curve.
+    least_b: f64,
 }
 
 fn between(low: Row, high: Row, share: f64) -> Row {
@@ -119,7 +121,22 @@ impl Magnet {
             h: h + coercivity,
         };
         let rows = points.map(shifted).collect();
-        Ok(Self { coercivity, rows })
+        Ok(Self {
+            coercivity,
+            rows,
+            least_b: foot.b,
+        })
+    }
+
+    /// `b` and `h` may be turned alike, as the solver's gradient and flux are.
+    pub fn is_past_its_curve(&self, b: &[f64; 3], h: &[f64; 3]) -> bool {
+        let size = b[0].hypot(b[1]);
+        let above = self.rows.partition_point(|row| row.b <= size);
+        let above = above.clamp(1, self.rows.len() - 1);
+        let driven = on_line(self.rows[above - 1], self.rows[above], size).h;
+        // H + H_c is parallel to B, and the product of both with B gives B's part along H_c.
+        let along = (size * driven - (b[0] * h[0] + b[1] * h[1])) / self.coercivity;
+        along < self.least_b
     }
 }
 

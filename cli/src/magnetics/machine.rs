@@ -1,5 +1,8 @@
 //! How the mesh and the solver's vectors stand for a machine and its fields.
 
+use super::cuts::Rotation;
+use crate::table::vector;
+
 /// In H/m.
 pub const MU_0: f64 = 4e-7 * std::f64::consts::PI;
 
@@ -48,6 +51,8 @@ pub struct Machine {
     pub depth: f64,
     /// How many copies of the mesh make the whole.
     pub sectors: f64,
+    /// From each of several sectors to the next, unless they are shifted or mirrored copies.
+    pub rotation: Option<Rotation>,
     pub windings: Vec<Winding>,
 }
 
@@ -55,5 +60,22 @@ impl Machine {
     /// From the solver's energy, torque or linkage to that of the whole.
     pub fn whole(&self) -> f64 {
         self.depth * self.sectors
+    }
+
+    /// Says why the whole's torque about `centre` is no multiple of the mesh's, if it is none.
+    pub fn torque_fault(&self, centre: [f64; 2]) -> Option<String> {
+        match self.rotation {
+            _ if self.sectors == 1.0 => None,
+            Some(rotation) if rotation.is_about(centre) => None,
+            Some(rotation) => Some(format!(
+                "the sectors' torques add up only about their axis, at {}; make that the 'center'",
+                vector(&rotation.rounded_centre())
+            )),
+            None => Some(
+                "the sectors' torques add up only if periodic boundaries turn each into the next, \
+                 and those of mirror images cancel; for that in the mesh alone, leave out 'sectors'"
+                    .into(),
+            ),
+        }
     }
 }

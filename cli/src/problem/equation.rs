@@ -1,7 +1,7 @@
 //! `[equation]`, `[region.NAME]` and `[[point_source]]`.
 
 use super::entry::{Section, TomlEntry, group_numbers};
-use super::materials;
+use super::materials::{self, MaterialNotes};
 use super::mesh::GroupNames;
 use crate::failure::Result;
 use crate::magnetics::{MU_0, Orientation};
@@ -25,15 +25,14 @@ const OF_REGION: [&str; 12] = [
 ];
 const OF_EQUATION: [&str; 3] = ["exact_solution", "exact_gradient", "initial_guess"];
 
-/// With an `orientation` the problem is magnetic, and what has no law is air. `table_warnings` are by
-/// region.
+/// With an `orientation` the problem is magnetic, and what has no law is air. `notes` are by region.
 pub fn set_all(
     solver: &mut Solver,
     names: &GroupNames,
     dimension: usize,
     orientation: Option<Orientation>,
     file: &Section,
-    table_warnings: &mut BTreeMap<i32, Option<String>>,
+    notes: &mut BTreeMap<i32, MaterialNotes>,
 ) -> Result {
     let of_region = [&OF_REGION[..], &materials::KEYS].concat();
     let mut set_region = |solver: &mut Solver, region: i32, section: &Section| {
@@ -44,8 +43,8 @@ pub fn set_all(
         match materials::first_key(section) {
             Some(_) if !section.whole.is_new() => {}
             Some(key) => {
-                let warning = materials::set(solver, orientation, region, section, key)?;
-                table_warnings.insert(region, warning);
+                let own = materials::set(solver, orientation, region, section, key)?;
+                notes.insert(region, own);
             }
             None => set_law(solver, dimension, region, section)?,
         }

@@ -223,9 +223,15 @@ impl<'a> GoalReader<'a> {
             return Ok(format!("force on {names} along {}", vector(along)));
         }
         let numbers = |key: &str| section.get(key).map(|entry| entry.numbers(dimension));
+        let center = &numbers("center").unwrap_or(Ok(vec![0.0; dimension]))?;
+        if let Some(machine) = self.machine
+            && let Some(fault) = machine.torque_fault([center[0], center[1]])
+        {
+            return Err(entry.refuse(fault));
+        }
         let torque = Quantity::Torque {
             regions,
-            center: &numbers("center").unwrap_or(Ok(vec![0.0; dimension]))?,
+            center,
             along: &numbers("along").unwrap_or(Ok(Vec::new()))?,
         };
         self.put(entry, torque, goal)?;

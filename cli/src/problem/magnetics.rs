@@ -4,7 +4,8 @@ use super::entry::{Section, TomlEntry};
 use super::mesh::GroupNames;
 use crate::failure::Result;
 use crate::geometry::dimension;
-use crate::magnetics::{Machine, Orientation, Winding};
+use crate::magnetics::{Machine, Orientation, Rotation, Winding};
+use crate::table::rounded;
 use ailfem::{ALL, Solver};
 use std::collections::BTreeMap;
 
@@ -41,6 +42,12 @@ pub fn read(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<O
     }
     let depth = section.get("depth").map_or(Ok(1.0), TomlEntry::positive)?;
     let sectors = section.get("sectors").map_or(Ok(1.0), count)?;
+    let rotation = match section.get("sectors") {
+        Some(entry) if sectors > 1.0 && orientation == Orientation::Planar => {
+            rotation(solver, names, file, entry)?
+        }
+        _ => None,
+    };
 
     let tables = file.entries_of("winding")?;
     let read = |table| winding(names.of(solver), table);
@@ -53,6 +60,9 @@ pub fn read(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<O
     for winding in &mut windings {
         winding.is_alone = !is_otherwise_excited && live == usize::from(winding.current != 0.0);
     }
+    if file.get("time").is_some() {
+        need_stranded(names.of(solver), file, &windings)?;
+    }
     if let Some(entry) = file.get_new("winding") {
         set_currents(solver, names, file, entry, &windings)?;
     }
@@ -60,6 +70,7 @@ pub fn read(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<O
         orientation,
         depth,
         sectors,
+        rotation,
         windings,
     }))
 }
@@ -81,6 +92,34 @@ fn count(entry: &TomlEntry) -> Result<f64> {
     match entry.positive()? {
         value if (value - value.round()).abs() < 1e-9 * value => Ok(value.round()),
         value => Err(entry.refuse(format!("this is {value}, but must be a whole number"))),
+    }
+}
+
+/// That between the periodic boundaries, which must suit the number of sectors in `entry`.
+fn rotation(
+    solver: &Solver,
+    names: &GroupNames,
+    file: &Section,
+    entry: &TomlEntry,
+) -> Result<Option<Rotation>> {
+    let tag = |name: &str| entry.check(names.of(solver).boundary_number(name));
+    let is_pair = |entry: &TomlEntry| ["periodic", "antiperiodic"].contains(&entry.key);
+    let mut rotations = Vec::new();
+    for table in file.entries_of("boundary")? {
+        if let Some(partner) = table.entries()?.into_iter().find(is_pair) {
+            let tags = [tag(table.key)?, tag(&partner.name()?)?];
+            rotations.extend(Rotation::between(solver, tags)?);
+        }
+    }
+    let sectors = count(entry)?;
+    let suits = |rotation: &&Rotation| rotation.is_full_turn_after(sectors);
+    match (rotations.iter().find(suits), rotations.first()) {
+        (None, Some(other)) => Err(entry.refuse(format!(
+            "this is {sectors}, but the periodic boundaries are {}° apart, which makes {} sectors",
+            rounded(other.degrees(), 4),
+            rounded(360.0 / other.degrees(), 4)
+        ))),
+        (suitable, _) => Ok(suitable.copied()),
     }
 }
 
@@ -132,6 +171,33 @@ fn is_excited_without_windings(file: &Section) -> Result<bool> {
         EXCITATIONS.contains(&entry.key) && !is_zero(entry) && !is_plain_robin
     };
     Ok(entries.iter().any(excites) || file.get("point_source").or(file.get("time")).is_some())
+}
+
+/// Eddy currents in a winding's region would add to the current that it is said to carry.
+fn need_stranded(names: &Solver, file: &Section, windings: &[Winding]) -> Result {
+    let is_capacity = |entry: &TomlEntry| entry.key == "capacity";
+    let mut capacities = BTreeMap::new();
+    let of_all = file.entries_of("equation")?.into_iter().find(is_capacity);
+    capacities.extend(of_all.map(|capacity| (ALL, capacity)));
+    for table in file.entries_of("region")? {
+        let region = table.check(names.region_number(table.key))?;
+        let own = table.entries()?.into_iter().find(is_capacity);
+        capacities.extend(own.map(|capacity| (region, capacity)));
+    }
+    for winding in windings {
+        for (region, _) in &winding.sides {
+            if let Some(capacity) = capacities.get(region).or(capacities.get(&ALL))
+                && !is_zero(capacity)
+            {
+                return Err(capacity.refuse(format!(
+                    "region {region} is in the winding '{:.40}', whose current its eddy currents \
+                     would change; give it capacity = 0, as for thin strands",
+                    winding.name
+                )));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Windings that share a region, as in a slot of two layers, add their ampere-turns.

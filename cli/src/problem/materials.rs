@@ -23,14 +23,23 @@ pub fn first_key<'a>(section: &'a Section) -> Option<&'a TomlEntry<'a>> {
     KEYS.iter().find_map(|key| section.get(key))
 }
 
-/// Gives a region the law, and the flux source, that those keys stand for. Returns a warning.
+/// What is kept of a region's material for the results.
+#[derive(Default)]
+pub struct MaterialNotes {
+    /// Of its table.
+    pub warning: Option<String>,
+    /// One with a demagnetisation curve.
+    pub magnet: Option<Magnet>,
+}
+
+/// Gives a region the law, and the flux source, that those keys stand for.
 pub fn set(
     solver: &mut Solver,
     orientation: Option<Orientation>,
     region: i32,
     section: &Section,
     first_key: &TomlEntry,
-) -> Result<Option<String>> {
+) -> Result<MaterialNotes> {
     let Some(orientation) = orientation else {
         return Err(first_key.refuse(NEEDS_MAGNETICS));
     };
@@ -38,20 +47,20 @@ pub fn set(
         solver,
         region,
         section,
-        warning: None,
+        notes: MaterialNotes::default(),
     };
     match section.one_of(&["remanence", "demagnetisation"])? {
         Some(strength) => material.set_magnet(strength, orientation)?,
         None => material.set_soft()?,
     }
-    Ok(material.warning)
+    Ok(material.notes)
 }
 
 struct Material<'a> {
     solver: &'a mut Solver,
     region: i32,
     section: &'a Section<'a>,
-    warning: Option<String>,
+    notes: MaterialNotes,
 }
 
 impl Material<'_> {
@@ -76,7 +85,7 @@ impl Material<'_> {
         let name = path.file_name().unwrap_or_default().display();
         let table = BhTable::read(&Heap::system()?, &bytes, columns);
         let table = entry.place().within(&name).check(table)?;
-        self.warning = table.assumes_si().then(|| {
+        self.notes.warning = table.assumes_si().then(|| {
             format!(
                 "the B-H table {name} does not name both units, so T and A/m are assumed; name \
                  them in its header or in `columns`, as in \"B (T), H (A/m)\""
@@ -144,7 +153,7 @@ impl Material<'_> {
             };
             let magnet = Magnet::of_curve(rows).map_err(|fault| strength.refuse(fault))?;
             self.set_curve(strength, &magnet.rows)?;
-            magnet.coercivity
+            self.notes.magnet.insert(magnet).coercivity
         };
         let direction = section.need("direction")?;
         let [x, y] = unit_vector(direction, orientation)?;

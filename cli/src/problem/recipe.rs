@@ -4,6 +4,7 @@ use super::definitions::Definitions;
 use super::entry::{Section, TomlEntry};
 use super::fingerprint::Fingerprints;
 use super::goals::Goal;
+use super::materials::MaterialNotes;
 use super::mesh::{self, GroupNames};
 use super::output::{OutputRequest, Units};
 use super::source::Source;
@@ -13,7 +14,7 @@ use super::{boundary, equation, goals, magnetics};
 use crate::arguments::Arguments;
 use crate::failure::{Failure, Result, with_names};
 use crate::geometry::dimension;
-use crate::magnetics::Machine;
+use crate::magnetics::{Machine, warn_of_reversal};
 use ailfem::Solver;
 use std::collections::BTreeMap;
 use toml::de::DeValue;
@@ -43,9 +44,10 @@ pub enum Origin {
 pub struct LoadedProblem {
     pub solver: Solver,
     pub names: GroupNames,
-    /// What the command's own readers have to say, of the mesh and of each region's table.
+    /// What the command's own readers have to say of the mesh.
     mesh_warnings: Vec<String>,
-    table_warnings: BTreeMap<i32, Option<String>>,
+    /// By region.
+    materials: BTreeMap<i32, MaterialNotes>,
     pub machine: Option<Machine>,
     pub output: OutputRequest,
     pub goals: Vec<Goal>,
@@ -169,7 +171,7 @@ impl Recipe {
         let mut problem = LoadedProblem {
             names: mesh::set(&mut solver, file.need("mesh")?, &mut mesh_warnings)?,
             mesh_warnings,
-            table_warnings: BTreeMap::new(),
+            materials: BTreeMap::new(),
             machine: None,
             options,
             solver,
@@ -199,13 +201,26 @@ impl LoadedProblem {
     /// Those of the solver, with the names of their groups, and then those of the readers.
     pub fn warnings(&self) -> Vec<String> {
         let named = |warning| with_names(warning, self.names.of(&self.solver));
-        let of_tables = self.table_warnings.values().flatten();
+        let of_tables = self.materials.values().flat_map(|notes| &notes.warning);
         let of_readers = self.mesh_warnings.iter().chain(of_tables).cloned();
         self.solver
             .warnings()
             .map(named)
             .chain(of_readers)
             .collect()
+    }
+
+    /// Of the magnets that the solution drives past their curves.
+    pub fn magnet_warnings(&mut self) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for (&region, notes) in &self.materials {
+            if let Some(magnet) = &notes.magnet
+                && let Some(warning) = warn_of_reversal(&mut self.solver, region, magnet)?
+            {
+                warnings.push(with_names(&warning, self.names.of(&self.solver)));
+            }
+        }
+        Ok(warnings)
     }
 
     pub fn units(&self) -> Units {
@@ -234,7 +249,7 @@ impl LoadedProblem {
             dimension,
             orientation,
             file,
-            &mut self.table_warnings,
+            &mut self.materials,
         )?;
         // A machine's goals depend on its depth, its turns and its currents.
         if let Some(list) = file

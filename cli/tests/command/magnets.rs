@@ -381,3 +381,104 @@ fn a_table_without_units_gives_one_warning_with_or_without_a_stack() {
         );
     }
 }
+
+/// The motor on its first mesh, with other `[output]` and goals.
+fn motor_asked_for(problem: &str, wanted: &str) -> String {
+    let (model, _) = problem.split_once("[[goal]]").unwrap();
+    format!("{model}{wanted}\n[solver]\ndegree = 2\nmax_elements = 1")
+}
+
+#[test]
+fn the_sectors_must_suit_the_angle_between_the_cuts() {
+    let (work, problem) = with_motor("motor-sectors");
+    for sectors in ["2", "6"] {
+        let wrong = problem.replace("sectors = 4", &format!("sectors = {sectors}"));
+        assert_says(&work.solve(wrong, 2), "90° apart, which makes 4 sectors");
+    }
+}
+
+#[test]
+fn the_torques_of_sectors_add_up_only_about_their_axis() {
+    let (work, problem) = with_motor("motor-axis");
+    let off_axis = "{ regions = ['rotor', 'magnet'], center = [0.01, 0] }";
+    let goal = motor_asked_for(&problem, &format!("[[goal]]\ntorque = {off_axis}"));
+    assert_says(&work.solve(goal, 2), "about their axis, at (0, 0)");
+    let forces = motor_asked_for(&problem, &format!("[output]\nforces = [{off_axis}]"));
+    let json = work.solve(forces, 0);
+    assert_eq!(json["forces"][0]["torque"], Value::Null);
+    assert!(json["warnings"].to_string().contains("is left out"));
+
+    // The same cuts as mirrors.
+    let mirrored = problem.replace("antiperiodic = \"second_side\"", "dirichlet = 0");
+    assert_says(&work.solve(mirrored, 2), "those of mirror images cancel");
+}
+
+#[test]
+fn the_axis_of_sectors_may_lie_anywhere() {
+    let work = WorkDir::new("shifted-axis");
+    // A sixth of a hexagon about (2, 1), either way round.
+    work.write(
+        "wedge.msh",
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 2 1 0\n2 3 1 0\n3 2.5 1.8660254 0\n\
+         $EndNodes\n$Elements\n4\n1 2 1 1 1 2 3\n2 1 1 1 1 2\n3 1 1 2 1 3\n4 1 1 3 2 3\n$EndElements\n",
+    );
+    for pair in ["1.periodic = 2", "2.periodic = 1"] {
+        let problem = format!(
+            "mesh.file = 'wedge.msh'
+            magnetics.sectors = 6
+            boundary = {{ {pair}, 3.dirichlet = 0 }}
+            goal = [{{ torque.regions = [1] }}]"
+        );
+        assert_says(&work.solve(problem, 2), "about their axis, at (2, 1)");
+    }
+}
+
+#[test]
+fn a_winding_has_no_eddy_currents() {
+    let work = with_strips("eddy-currents");
+    let stepped = format!("{SHEETS}time = {{ step = 1e-4, steps = 1, initial = 0 }}\n");
+    for conductor in ["region.3.capacity = 6e7", "equation.capacity = 6e7"] {
+        let json = work.solve(format!("{stepped}{conductor}"), 2);
+        assert_says(&json, "is in the winding 'coil'");
+    }
+    let only_the_core = "equation.capacity = 1\nregion = { 1.capacity = 0, 3.capacity = 0 }";
+    let json = work.solve(format!("{stepped}{only_the_core}"), 0);
+    assert_near(&json["probes"][0]["H"][1], 3000.0, 1e-3);
+}
+
+#[test]
+fn a_field_past_a_magnets_coercivity_is_a_warning() {
+    let work = with_strips("reversed-magnet");
+    let magnet = "region.2 = { demagnetisation = [[0.4, 0], [0.1, -2.2e5], [0, -2.3e5]], \
+                  direction = 90 }";
+    // H in the magnet is 1,000 times the current.
+    for (current, is_past) in [(900, false), (-225, false), (-260, true), (-900, true)] {
+        let sheets = SHEETS.replace("current = 3", &format!("current = {current}"));
+        let warnings = work.solve(format!("{sheets}{magnet}"), 0)["warnings"].to_string();
+        let warns = warnings.contains("exceeds the coercivity in 100 % of region 2");
+        assert_eq!(warns, is_past, "{current}: {warnings}");
+    }
+}
+
+#[test]
+fn a_goal_is_called_by_its_name() {
+    let work = with_strips("goal-name");
+    let goal = "goal = [{ name = 'field', u.at = [0.015, 0.004], tolerance = 1e-30 }]";
+    assert_says(
+        &work.solve(format!("{SHEETS}{goal}"), 1),
+        "goal 0 ('field')",
+    );
+}
+
+#[test]
+fn a_force_goal_finds_the_air_beside_a_magnet() {
+    let work = with_strips("beside-a-magnet");
+    let wanted = "region.2 = { remanence = 1, direction = 90 }
+        goal = [{ force = { regions = [3], along = [1, 0] } }]";
+    let json = work.solve(format!("{SHEETS}{wanted}"), 0);
+    assert_in_bar(&json["goals"][0], 0.5 * MU_0 * 9e6 * 0.01 * 0.5, "N");
+
+    let (work, problem) = with_motor("under-a-magnet");
+    let rotor_alone = problem.replace("[\"rotor\", \"magnet\"]", "[\"rotor\"]");
+    assert_says(&work.solve(rotor_alone, 1), "mesh that gap as air");
+}

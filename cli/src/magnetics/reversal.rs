@@ -1,0 +1,51 @@
+//! Whether a magnet works past the end of its demagnetisation curve.
+
+use super::curves::Magnet;
+use crate::failure::Result;
+use crate::table::rounded;
+use ailfem::Solver;
+
+/// The corners of most magnets do, and hardly matter.
+const HARMLESS_SHARE: f64 = 0.01;
+
+/// A warning, if the magnet in this region of a 2D mesh does.
+pub fn warn_of_reversal(
+    solver: &mut Solver,
+    region: i32,
+    magnet: &Magnet,
+) -> Result<Option<String>> {
+    let (centres, areas) = triangles(solver, region)?;
+    let mut reversed = 0.0;
+    solver.evaluate(centres.as_flattened(), |place, values| {
+        if magnet.is_past_its_curve(&values.gradient, &values.flux) {
+            reversed += areas[place];
+        }
+    })?;
+    let share = reversed / areas.iter().sum::<f64>();
+    Ok((share > HARMLESS_SHARE).then(|| {
+        format!(
+            "the field exceeds the coercivity in {} % of region {region}, where the demagnetisation \
+             curve no longer holds; a real magnet would be ruined there, and give other results",
+            rounded(100.0 * share, 2)
+        )
+    }))
+}
+
+/// The centres and the areas of a region's elements.
+fn triangles(solver: &Solver, region: i32) -> Result<(Vec<[f64; 2]>, Vec<f64>)> {
+    let base = solver.get_int("index_base")? as i32;
+    let (points, _) = solver.vertices().as_chunks::<2>();
+    let corners = Vec::from_iter(solver.elements());
+    let (all, _) = corners.as_chunks::<3>();
+    let own = all
+        .iter()
+        .zip(solver.regions())
+        .filter(|&(_, r)| r == region);
+    let measured = own.map(|(triangle, _)| {
+        let [a, b, c] = triangle.map(|vertex| points[(vertex - base) as usize]);
+        let centre = [0, 1].map(|axis| (a[axis] + b[axis] + c[axis]) / 3.0);
+        let area = ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2.0;
+        (centre, area)
+    });
+    Ok(measured.unzip())
+}
