@@ -69,7 +69,7 @@ impl Answers {
                 force: force.map(|component| depth * component),
                 torque: (fault.is_none()).then(|| torque.map(|component| whole * component)),
             });
-            // Without a rotation, it is the force that was asked for.
+            // Shifted or mirrored sectors have no axis, so nobody misses their torque.
             if let Some(fault) = fault
                 && machine.is_some_and(|machine| machine.rotation.is_some())
             {

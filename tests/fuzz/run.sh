@@ -17,7 +17,7 @@ state)
     cp "$here"/../data/states/*.state corpus
     length=32768
     ;;
-converter) length=2048 ;;
+converter) length=4096 ;;
 table) length=512 ;;
 *) length=160 ;;
 esac
