@@ -73,7 +73,8 @@ tools:
 system-tools:
 	@$(SCRIPTS)/need-packages $(sort $(TEST_PACKAGES) $(CHECK_PACKAGES)) python3-venv \
 	    $$($(SCRIPTS)/build-cortex-m7 --packages) \
-	    $$($(SCRIPTS)/cargo-build-for --packages $(foreach system,$(SYSTEMS),$(target_$(system))))
+	    $$($(SCRIPTS)/cargo-build-for --packages \
+	        $(foreach system,$(CHECKED_SYSTEMS),$(target_$(system))))
 
 # A target directory elsewhere may be shared with other projects, and is left alone.
 clean:

@@ -1,11 +1,15 @@
 # The slower checks. Each is a script in tests/checks/ with a target check-NAME.
 
+# BRIEF=1 leaves out what takes longest for what it adds.
+unless_brief = $(if $(BRIEF),,$1)
+CHECKED_SYSTEMS := $(call unless_brief,$(SYSTEMS))
+
 # The longest first.
-CHECKS := $(addprefix check-,bare-metal packages parts $(SYSTEMS) sanitizer valgrind installed \
-    fortran petsc symbols abi)
+CHECKS := $(addprefix check-,bare-metal packages parts $(CHECKED_SYSTEMS) sanitizer valgrind \
+    installed fortran petsc symbols abi)
 EMULATORS := qemu-user wine wine64
 CHECK_PACKAGES := g++ gfortran cmake git valgrind flang-19 $(PETSC_PACKAGES) \
-    $(BARE_METAL_PACKAGES) $(CROSS_PACKAGES) $(EMULATORS)
+    $(BARE_METAL_PACKAGES) $(call unless_brief,$(CROSS_PACKAGES) $(EMULATORS))
 
 .PHONY: check check-tools abi-baseline $(CHECKS)
 
@@ -20,7 +24,8 @@ check: check-tools $(filter all run test,$(MAKECMDGOALS))
 check-packages: test-tools
 	@tests/checks/packages
 
-BARE_METAL_CASES := $(addprefix build/bare-metal/,lshape degree2 full degree4 fichera)
+BARE_METAL_CASES := $(addprefix build/bare-metal/,lshape $(call unless_brief,degree2) full degree4 \
+    fichera)
 
 # The archives take long, and wait for each other. As prerequisites they would start late, and hold a
 # job each.
@@ -31,7 +36,7 @@ check-bare-metal: build/lib/libailfem.a
 	@QEMU='$(QEMU)' tests/checks/bare-metal $(BARE_METAL_CASES)
 
 check-parts:
-	@tests/checks/parts
+	@tests/checks/parts $(if $(BRIEF),--brief)
 
 $(addprefix check-,$(SYSTEMS)): check-%:
 	@$(SCRIPTS)/need-packages $(EMULATORS)
@@ -45,7 +50,7 @@ check-fortran: build/lib/libailfem.a
 check-sanitizer:
 	@tests/checks/sanitizer
 
-check-valgrind: $(EXAMPLES)
+check-valgrind: $(filter-out $(if $(BRIEF),%/magnet_f),$(EXAMPLES))
 	@tests/checks/valgrind $^
 
 check-installed: libraries build/bin/ailfem
