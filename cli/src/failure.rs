@@ -117,24 +117,26 @@ impl From<Error> for Failure {
 
 /// Adds its name to each region and boundary that a text of the library calls by number.
 pub fn with_names(text: &str, solver: &Solver) -> String {
-    let regions = Vec::from_iter(solver.region_names());
-    let boundaries = Vec::from_iter(solver.boundary_names());
-    let text = with_names_after(&["region "], &regions, text);
-    with_names_after(&["boundary ", "tag "], &boundaries, &text)
+    with_names_from(text, |kind, number| {
+        let is_meant = |&(own, _): &(i32, &str)| own == number;
+        let named = match kind {
+            "region " => solver.region_names().find(is_meant),
+            "boundary " | "tag " => solver.boundary_names().find(is_meant),
+            _ => None,
+        };
+        named.map(|(_, name)| name)
+    })
 }
 
-/// Adds its name to each number that follows one of these words.
-pub fn with_names_after(words: &[&str], names: &[(i32, &str)], text: &str) -> String {
+/// Adds its name to each number that has one. `name_of` is told the word before it too.
+pub fn with_names_from<'a>(text: &str, name_of: impl Fn(&str, i32) -> Option<&'a str>) -> String {
     let mut message = String::new();
     let mut before = "";
     for piece in text.split_inclusive([' ', ':', ',']) {
         let word = piece.trim_end_matches([' ', ':', ',']);
-        let is_meant = |&&(number, _): &&(i32, &str)| word.parse() == Ok(number);
-        match words.contains(&before).then(|| names.iter().find(is_meant)) {
-            Some(Some((_, name))) => {
-                message += &format!("{word} ('{name}'){}", &piece[word.len()..]);
-            }
-            _ => message += piece,
+        match word.parse().ok().and_then(|number| name_of(before, number)) {
+            Some(name) => message += &format!("{word} ('{name}'){}", &piece[word.len()..]),
+            None => message += piece,
         }
         before = piece;
     }

@@ -22,10 +22,14 @@ pub struct Findings {
 fn judge(problem: &LoadedProblem, ending: ailfem::Result<Status>) -> Result {
     let solver = &problem.solver;
     let base = solver.get_int("index_base")? as i32;
-    let goals = Vec::from_iter((base..).zip(problem.goals.iter().map(|goal| goal.name.as_str())));
+    let name_of = |kind: &str, number: i32| {
+        let mut goals = (base..).zip(&problem.goals);
+        let (_, goal) = goals.find(|&(own, _)| kind == "goal " && own == number)?;
+        Some(goal.name.as_str())
+    };
     let outcome = failure::judge(solver, problem.names.of(solver), ending);
     outcome.map_err(|failure| Failure {
-        message: failure::with_names_after(&["goal "], &goals, &failure.message),
+        message: failure::with_names_from(&failure.message, name_of),
         ..failure
     })
 }

@@ -68,6 +68,13 @@ fn on_line(low: Row, high: Row, b: f64) -> Row {
     between(low, high, (b - low.b) / (high.b - low.b))
 }
 
+/// The point with this B on the lines between two or more rows, which go on at both ends.
+fn on_curve(rows: &[Row], b: f64) -> Row {
+    let above = rows.partition_point(|row| row.b <= b);
+    let above = above.clamp(1, rows.len() - 1);
+    on_line(rows[above - 1], rows[above], b)
+}
+
 impl Magnet {
     /// From a demagnetisation curve, in either order and with H of either sign. Its rows are joined
     /// by straight lines, which go on at both ends. The error says what is wrong with it.
@@ -89,11 +96,7 @@ impl Magnet {
         rows.windows(2)
             .try_for_each(|pair| need_slope(pair[0], pair[1]))?;
 
-        let at = |b: f64| {
-            let above = rows.partition_point(|row| row.b <= b).max(1);
-            on_line(rows[above - 1], rows[above], b)
-        };
-        let (zero, foot) = (at(0.0), at(FOOT * top.b));
+        let (zero, foot) = (on_curve(&rows, 0.0), on_curve(&rows, FOOT * top.b));
         if zero.h >= 0.0 {
             return Err("B is not positive at H = 0, so this is no magnet".into());
         }
@@ -131,9 +134,7 @@ impl Magnet {
     /// `b` and `h` may be turned alike, as the solver's gradient and flux are.
     pub fn is_past_its_curve(&self, b: &[f64; 3], h: &[f64; 3]) -> bool {
         let size = b[0].hypot(b[1]);
-        let above = self.rows.partition_point(|row| row.b <= size);
-        let above = above.clamp(1, self.rows.len() - 1);
-        let driven = on_line(self.rows[above - 1], self.rows[above], size).h;
+        let driven = on_curve(&self.rows, size).h;
         // H + H_c is parallel to B, and the product of both with B gives B's part along H_c.
         let along = (size * driven - (b[0] * h[0] + b[1] * h[1])) / self.coercivity;
         along < self.least_b

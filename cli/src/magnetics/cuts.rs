@@ -1,8 +1,9 @@
 //! The rotation that takes one cut of a sector to the other.
 
 use crate::failure::Result;
+use crate::geometry::triangles;
 use ailfem::Solver;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 type Point = [f64; 2];
@@ -34,7 +35,7 @@ fn distance(a: Point, b: Point) -> f64 {
 impl Rotation {
     /// That between two paired boundaries of a 2D mesh, unless another map pairs them.
     pub fn between(solver: &Solver, tags: [i32; 2]) -> Result<Option<Self>> {
-        let (from, to) = (Cut::of(solver, tags[0])?, Cut::of(solver, tags[1])?);
+        let [from, to] = Cut::pair(solver, tags)?;
         // The boundary runs up one cut and down the other.
         let ([a, b], [c, d]) = (from.chord(), to.chord().map(|x| -x));
         let angle = (a * d - b * c).atan2(a * c + b * d);
@@ -95,26 +96,27 @@ struct Cut {
 }
 
 impl Cut {
-    fn of(solver: &Solver, tag: i32) -> Result<Self> {
-        let base = solver.get_int("index_base")? as i32;
-        let mut tagged = BTreeSet::new();
-        for (_, mut ends) in solver.facets().filter(|(own, _)| *own == tag) {
-            if let (Some(a), Some(b)) = (ends.next(), ends.next()) {
-                tagged.extend([[a, b], [b, a]]);
+    fn pair(solver: &Solver, tags: [i32; 2]) -> Result<[Self; 2]> {
+        let base = solver.get_int("index_base")? as usize;
+        let mut cut_of_side = BTreeMap::new();
+        for (tag, ends) in solver.facets() {
+            let mut ends = ends.map(|vertex| vertex as usize - base);
+            if let Some(cut) = tags.iter().position(|&own| own == tag)
+                && let (Some(a), Some(b)) = (ends.next(), ends.next())
+            {
+                cut_of_side.extend([([a, b], cut), ([b, a], cut)]);
             }
         }
         let (points, _) = solver.vertices().as_chunks::<2>();
-        let corners = Vec::from_iter(solver.elements());
-        let (triangles, _) = corners.as_chunks::<3>();
-        let sides = triangles
-            .iter()
-            .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-        let edges = sides
-            .filter(|side| tagged.contains(side))
-            .map(|side| side.map(|vertex| points[(vertex - base) as usize]));
-        Ok(Self {
-            edges: edges.collect(),
-        })
+        let mut cuts = [Vec::new(), Vec::new()];
+        for [a, b, c] in triangles(solver)? {
+            for side in [[a, b], [b, c], [c, a]] {
+                if let Some(&cut) = cut_of_side.get(&side) {
+                    cuts[cut].push(side.map(|vertex| points[vertex]));
+                }
+            }
+        }
+        Ok(cuts.map(|edges| Self { edges }))
     }
 
     fn vertices(&self) -> impl Iterator<Item = Point> {

@@ -2,6 +2,7 @@
 
 use super::curves::Magnet;
 use crate::failure::Result;
+use crate::geometry::triangles;
 use crate::table::rounded;
 use ailfem::Solver;
 
@@ -14,7 +15,7 @@ pub fn warn_of_reversal(
     region: i32,
     magnet: &Magnet,
 ) -> Result<Option<String>> {
-    let (centres, areas) = triangles(solver, region)?;
+    let (centres, areas) = centres_and_areas(solver, region)?;
     let mut reversed = 0.0;
     solver.evaluate(centres.as_flattened(), |place, values| {
         if magnet.is_past_its_curve(&values.gradient, &values.flux) {
@@ -31,18 +32,13 @@ pub fn warn_of_reversal(
     }))
 }
 
-/// The centres and the areas of a region's elements.
-fn triangles(solver: &Solver, region: i32) -> Result<(Vec<[f64; 2]>, Vec<f64>)> {
-    let base = solver.get_int("index_base")? as i32;
+/// Those of a region's elements.
+fn centres_and_areas(solver: &Solver, region: i32) -> Result<(Vec<[f64; 2]>, Vec<f64>)> {
     let (points, _) = solver.vertices().as_chunks::<2>();
-    let corners = Vec::from_iter(solver.elements());
-    let (all, _) = corners.as_chunks::<3>();
-    let own = all
-        .iter()
-        .zip(solver.regions())
-        .filter(|&(_, r)| r == region);
+    let all = triangles(solver)?.into_iter().zip(solver.regions());
+    let own = all.filter(|&(_, own)| own == region);
     let measured = own.map(|(triangle, _)| {
-        let [a, b, c] = triangle.map(|vertex| points[(vertex - base) as usize]);
+        let [a, b, c] = triangle.map(|vertex| points[vertex]);
         let centre = [0, 1].map(|axis| (a[axis] + b[axis] + c[axis]) / 3.0);
         let area = ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2.0;
         (centre, area)

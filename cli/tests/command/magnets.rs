@@ -88,10 +88,9 @@ fn the_motor_agrees_with_the_general_keys() {
         output = { probes = [[0.02, 0.03]], integrals = ['slot_1'], forces = [{ regions = ['rotor', 'magnet'] }] }",
         0,
     );
-    let (model, _) = problem.split_once("[[goal]]").unwrap();
-    let wanted = "[solver]\ndegree = 2\nmax_elements = 1\n[output]\nprobes = [[0.02, 0.03]]
+    let wanted = "[output]\nprobes = [[0.02, 0.03]]
         integrals = ['slot_1']\nforces = [{ regions = ['rotor', 'magnet'] }]";
-    let own = work.solve(format!("{model}{wanted}"), 0);
+    let own = work.solve(motor_asked_for(&problem, wanted), 0);
 
     let number = |pointer: &str| real(general.pointer(pointer).unwrap());
     let mean = number("/integrals/0/integral") / number("/integrals/0/measure");

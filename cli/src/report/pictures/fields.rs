@@ -39,3 +39,8 @@ pub fn bounds(points: impl Iterator<Item = Point>) -> [[f64; 2]; 3] {
     }
     ranges
 }
+
+pub fn longest_side(bounds: &[[f64; 2]; 3]) -> f64 {
+    let sides = bounds.iter().map(|[low, high]| high - low);
+    sides.fold(0.0, f64::max)
+}

@@ -1,7 +1,7 @@
 //! What all pictures of a solution share: its quantities, its regions and its probes.
 
 use super::extremes::Extremes;
-use super::fields::{Field, Point, bounds, padded};
+use super::fields::{Field, Point, bounds, longest_side, padded};
 use super::nodes::Nodes;
 use crate::failure::Result;
 use crate::geometry::{AXES, dimension};
@@ -14,7 +14,7 @@ pub struct Scene {
     pub nodes: Nodes,
     /// The box around them, and its longest side.
     pub bounds: [[f64; 2]; 3],
-    extent: f64,
+    pub extent: f64,
     /// For each element, the place of its region among `region_names`.
     pub regions: Vec<usize>,
     pub region_names: Vec<String>,
@@ -46,7 +46,7 @@ impl Scene {
             dimension: dimension(solver)?,
             nodes,
             bounds,
-            extent: (bounds.iter()).fold(0.0, |most, [low, high]| (high - low).max(most)),
+            extent: longest_side(&bounds),
             regions: solver.regions().map(place).collect(),
             region_names: numbers.iter().map(name).collect(),
             probes: (problem.output.probes.iter())

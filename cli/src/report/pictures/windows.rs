@@ -1,6 +1,6 @@
 //! Which parts of the mesh the flat pictures show.
 
-use super::fields::bounds;
+use super::fields::{bounds, longest_side};
 use super::raster::{Raster, Window};
 use super::scene::Scene;
 use crate::geometry::{Slice, Viewport};
@@ -22,12 +22,6 @@ pub struct Layout<'a> {
     device: Option<Bounds>,
 }
 
-fn size(bounds: &Bounds) -> f64 {
-    bounds
-        .iter()
-        .fold(0.0, |most, [low, high]| most.max(high - low))
-}
-
 /// The box around all small regions, if it is small itself.
 fn device(scene: &Scene) -> Option<Bounds> {
     let mut of_regions = vec![bounds(std::iter::empty()); scene.region_names.len()];
@@ -35,7 +29,7 @@ fn device(scene: &Scene) -> Option<Bounds> {
         let own = bounds(nodes.iter().map(|&node| scene.nodes.point(node)));
         of_regions[region] = joined(of_regions[region], own);
     }
-    let is_small = |bounds: &Bounds| size(bounds) <= SMALL * size(&scene.bounds);
+    let is_small = |bounds: &Bounds| longest_side(bounds) <= SMALL * scene.extent;
     let around_all = of_regions.into_iter().filter(is_small).reduce(joined);
     around_all.filter(is_small)
 }
@@ -108,7 +102,7 @@ impl<'a> Layout<'a> {
     /// The device in the plane of `whole`.
     pub fn close_up(&self, whole: &Window) -> Option<Window> {
         let device = self.device?;
-        let margin = CLOSE_MARGIN * size(&device);
+        let margin = CLOSE_MARGIN * longest_side(&device);
         let outer = self.ranges();
         let ranges = [0, 1, 2].map(|axis| {
             let ([low, high], [least, most]) = (device[axis], outer[axis]);
