@@ -315,6 +315,54 @@ fn a_vtu_file_has_groups_and_limits() {
     );
 }
 
+/// A triangle, with its first side as a cell too. Each array has a number for both.
+fn piece(corners: &str, arrays: &[(&str, &str)]) -> String {
+    let array = |(name, values): &(&str, &str)| {
+        format!("<DataArray type='Int32' Name='{name}'>{values}</DataArray>")
+    };
+    let cells = [
+        ("connectivity", "0 1 2 0 1"),
+        ("offsets", "3 5"),
+        ("types", "5 3"),
+    ];
+    let [cells, arrays] = [&cells, arrays].map(|list| String::from_iter(list.iter().map(array)));
+    format!(
+        "<Piece NumberOfPoints='3' NumberOfCells='2'>
+        <Points><DataArray type='Float64' NumberOfComponents='2'>{corners}</DataArray></Points>
+        <Cells>{cells}</Cells><CellData>{arrays}</CellData></Piece>"
+    )
+}
+
+#[test]
+fn one_array_gives_the_groups_of_all_pieces() {
+    let work = WorkDir::new("vtu-pieces");
+    let square = |lower: &[(&str, &str)], upper: &[(&str, &str)]| {
+        let pieces = piece("0 0 1 0 1 1", lower) + &piece("1 1 0 1 0 0", upper);
+        let grid = format!("<UnstructuredGrid>{pieces}</UnstructuredGrid>");
+        format!("<VTKFile type=\"UnstructuredGrid\">{grid}</VTKFile>")
+    };
+    let of_gmsh = |physical| [("gmsh:physical", physical), ("gmsh:geometrical", "1 2")];
+    // Entities stand in only if no piece has a physical group.
+    for (lower, area) in [("1 2", 0.5), ("0 0", 1.0)] {
+        work.write("a.vtu", square(&of_gmsh(lower), &of_gmsh("0 0")));
+        let json = work.solve(measuring("a.vtu"), 0);
+        assert_near(&json["integrals"][0]["measure"], area, 1e-12);
+    }
+
+    for (lower, upper, piece) in [("region", "zone", 1), ("material", "region", 0)] {
+        let file = square(&[(lower, "1 2")], &[(upper, "1 2")]);
+        let cause = format!("piece {piece}: the cells have no array \"region\"");
+        assert_refused(&work, "a.vtu", file, &cause);
+    }
+}
+
+#[test]
+fn an_unknown_compressor_is_named() {
+    let file = fuzz_input("vtu-compressed").replace("vtkZLib", "vtkZstd");
+    let cause = "vtkZstdDataCompressor is not read";
+    assert_refused(&WorkDir::new("vtu-zstd"), "a.vtu", file, cause);
+}
+
 const VALID_INPUTS: [&str; 7] = [
     "medit",
     "triangle",

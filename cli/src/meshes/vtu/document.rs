@@ -22,7 +22,7 @@ pub struct Document<'a> {
     arrays: Vec<Array<'a>>,
     /// Those of all pieces.
     points: usize,
-    cells: usize,
+    pub cells: usize,
 }
 
 /// A part of the grid, whose cells count its points from 0.
@@ -157,6 +157,18 @@ impl<'a> Document<'a> {
         });
         if let Some(piece) = self.pieces.last_mut() {
             piece.arrays.end = self.arrays.len();
+        }
+        Ok(())
+    }
+
+    /// Visits those that have cells. Among several, a failure names its piece.
+    pub fn for_each_piece(&self, mut visit: impl FnMut(&Piece) -> Result) -> Result {
+        let pieces = self.pieces.iter().enumerate();
+        for (number, piece) in pieces.filter(|(_, piece)| piece.cells > 0) {
+            visit(piece).map_err(|failure| match self.pieces.len() {
+                1 => failure,
+                _ => failure.within(format_args!("piece {number}")),
+            })?;
         }
         Ok(())
     }

@@ -14,10 +14,11 @@ use crate::text::lines_of;
 #[derive(Default)]
 struct Grid {
     points: Vec<[f64; 3]>,
-    /// Each with its number and its group.
-    cells: Vec<(usize, i32, Cell)>,
+    /// Each with its number.
+    cells: Vec<(usize, Cell)>,
     /// The number of the next cell.
     next: usize,
+    pieces: usize,
 }
 
 /// `groups` names the array of cell data that holds the groups' numbers.
@@ -29,34 +30,24 @@ pub fn convert(bytes: &[u8], groups: Option<&str>) -> Result<Converted> {
         return Err(Failure::format("the file has no Piece"));
     }
     let mut grid = Grid::default();
-    let mut filled = 0;
-    for (number, piece) in document.pieces.iter().enumerate() {
-        if piece.cells == 0 {
-            continue;
-        }
-        filled += 1;
-        let added = grid.add(&document, piece, groups);
-        added.map_err(|failure| match document.pieces.len() {
-            1 => failure,
-            _ => failure.within(format_args!("piece {number}")),
-        })?;
-    }
+    document.for_each_piece(|piece| grid.add(&document, piece))?;
+    let groups = group_numbers(&document, groups)?;
 
     let cells = grid.cells.iter_mut();
-    let corners = cells.map(|(_, _, cell)| &mut cell.nodes[..cell.corners]);
-    let warning = join_or_warn(corners.collect(), &grid.points, filled);
+    let corners = cells.map(|(_, cell)| &mut cell.nodes[..cell.corners]);
+    let warning = join_or_warn(corners.collect(), &grid.points, grid.pieces);
     let mut draft = Draft::default();
     draft.points = grid.points;
     draft.names = region_names(&document);
     draft.warnings.extend(warning);
-    for (number, group, cell) in grid.cells {
-        draft.add(number, cell.shape, group, &cell.nodes)?;
+    for (number, cell) in grid.cells {
+        draft.add(number, cell.shape, groups[number], &cell.nodes)?;
     }
     draft.finish()
 }
 
 impl Grid {
-    fn add(&mut self, document: &Document, piece: &Piece, groups: Option<&str>) -> Result {
+    fn add(&mut self, document: &Document, piece: &Piece) -> Result {
         let first_point = self.points.len();
         self.points.extend(points(document, piece)?);
         let types = cell_array(document, piece, "types", piece.cells)?;
@@ -72,7 +63,6 @@ impl Grid {
             }
             *node += first_point;
         }
-        let groups = group_numbers(document, piece, groups)?;
         let is_ghost = ghosts(document, piece)?;
 
         let mut start = 0;
@@ -83,11 +73,12 @@ impl Grid {
             let cell_type = cell_type.try_into().unwrap_or(u8::MAX);
             let converted = to_gmsh(cell_type, own).map_err(in_cell)?;
             if let Some(converted) = converted.filter(|_| !is_ghost[cell]) {
-                self.cells.push((self.next + cell, groups[cell], converted));
+                self.cells.push((self.next + cell, converted));
             }
             start = end;
         }
         self.next += piece.cells;
+        self.pieces += 1;
         Ok(())
     }
 }

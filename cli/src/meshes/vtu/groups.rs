@@ -18,59 +18,87 @@ const GROUP_ARRAYS: [&str; 10] = [
     "subdomain",
     "objectid",
 ];
+const ENTITIES: &str = "gmsh:geometrical";
 /// Arrays of integers that say nothing about materials begin like these.
 const BOOKKEEPING: [&str; 5] = ["vtk", "gmsh:", "mpirank", "rank", "global"];
 
-fn group_array<'a>(
+/// The group of each cell of the file. `name` is the array that the user has asked for.
+pub fn group_numbers(document: &Document, name: Option<&str>) -> Result<Vec<i32>> {
+    if let Some(name) = name {
+        return read_groups(document, name);
+    }
+    let Some(name) = likely_array(document) else {
+        return Ok(vec![0; document.cells]);
+    };
+    let groups = read_groups(document, name)?;
+    // A model without physical groups still has its entities.
+    let has_no_physical = name == "gmsh:physical" && groups.iter().all(|&group| group == 0);
+    if has_no_physical && array_names(document).any(|name| name == ENTITIES) {
+        return read_groups(document, ENTITIES);
+    }
+    Ok(groups)
+}
+
+/// The arrays with one number for each cell.
+fn scalars<'a>(
     document: &'a Document,
     piece: &Piece,
-    name: Option<&str>,
-) -> Result<Option<&'a Array<'a>>> {
-    let arrays = document
-        .arrays_of(piece, "CellData")
-        .filter(|array| array.components == 1);
-    let called = |name: &str| {
-        arrays
-            .clone()
-            .find(|array| array.name.eq_ignore_ascii_case(name))
-    };
-    if let Some(name) = name {
-        let names = Vec::from_iter(arrays.clone().take(20).map(|array| &array.name));
-        let refusal = format!("the cells have no array \"{name}\", but these: {names:?}");
-        return called(name).map(Some).ok_or(Failure::input(refusal));
+) -> impl Iterator<Item = &'a Array<'a>> + use<'a> {
+    let arrays = document.arrays_of(piece, "CellData");
+    arrays.filter(|array| array.components == 1)
+}
+
+fn all_scalars<'a>(document: &'a Document) -> impl Iterator<Item = &'a Array<'a>> {
+    let pieces = document.pieces.iter().filter(|piece| piece.cells > 0);
+    pieces.flat_map(|piece| scalars(document, piece))
+}
+
+fn array_names<'a>(document: &'a Document) -> impl Iterator<Item = &'a str> {
+    all_scalars(document).map(|array| array.name.as_str())
+}
+
+/// One choice holds for all pieces, or their numbers would mean different things.
+fn likely_array<'a>(document: &'a Document) -> Option<&'a str> {
+    let exists = |known: &&str| array_names(document).any(|name| name.eq_ignore_ascii_case(known));
+    if let Some(known) = GROUP_ARRAYS.into_iter().find(exists) {
+        return Some(known);
     }
     let is_candidate = |array: &&Array| {
         let name = array.name.to_ascii_lowercase();
         array.is_of_integers() && !BOOKKEEPING.iter().any(|start| name.starts_with(start))
     };
-    let candidates = Vec::from_iter(arrays.clone().filter(is_candidate));
-    let only = (candidates.len() == 1).then(|| candidates[0]);
-    let chosen = GROUP_ARRAYS.into_iter().find_map(called).or(only);
-    // A model without physical groups still has its entities.
-    if let Some(physical) = chosen.filter(|array| array.name == "gmsh:physical")
-        && let Some(entities) = called("gmsh:geometrical")
-        && (physical.values(&document.storage, piece.cells)?.iter()).all(|&group| group == 0.0)
-    {
-        return Ok(Some(entities));
-    }
-    Ok(chosen)
+    let mut candidates = all_scalars(document).filter(is_candidate);
+    let first = candidates.next()?.name.as_str();
+    candidates.all(|array| array.name == first).then_some(first)
+}
+
+fn read_groups(document: &Document, name: &str) -> Result<Vec<i32>> {
+    let mut groups = Vec::new();
+    document.for_each_piece(|piece| {
+        let is_named = |array: &&Array| array.name.eq_ignore_ascii_case(name);
+        let Some(array) = scalars(document, piece).find(is_named) else {
+            let names = Vec::from_iter(scalars(document, piece).take(20).map(|array| &array.name));
+            return Err(Failure::input(format!(
+                "the cells have no array \"{name:.40}\", but these: {names:?}"
+            )));
+        };
+        for value in array.values(&document.storage, piece.cells)? {
+            groups.push(group_of(value, name)?);
+        }
+        Ok(())
+    })?;
+    Ok(groups)
 }
 
 /// A negative number stands for no group.
-pub fn group_numbers(document: &Document, piece: &Piece, name: Option<&str>) -> Result<Vec<i32>> {
-    let Some(array) = group_array(document, piece, name)? else {
-        return Ok(vec![0; piece.cells]);
-    };
-    let group = |value: f64| match as_group(value) {
+fn group_of(value: f64, array: &str) -> Result<i32> {
+    match as_group(value) {
         Some(group) => Ok(group.max(0)),
         None => Err(Failure::format(format!(
-            "the array \"{:.40}\" has the value {value}, which is no group's number; name another \
-             as `groups`",
-            array.name
+            "the array \"{array:.40}\" has the value {value}, which is no group's number; name \
+             another as `groups`"
         ))),
-    };
-    let values = array.values(&document.storage, piece.cells)?;
-    values.into_iter().map(group).collect()
+    }
 }
 
 /// The field data `region:NAME`, which ailfem writes.
