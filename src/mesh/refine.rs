@@ -155,12 +155,7 @@ impl Mesh {
     ) -> Result {
         self.check_marks(marks)?;
         if !built::CURVED {
-            return into.derive_from(self, |new| {
-                work.bisect(rt, self, marks, new)?;
-                new.check_resolution(self, &work.first_child)?;
-                work.inherit_facets(self, new)?;
-                work.inherit_twins(self, new)
-            });
+            return self.bisect_onto(rt, shapes, marks, into, work);
         }
         let curved = work.curved;
         let mut attempt = |remedy: Remedy, into: &mut Mesh| {
@@ -205,16 +200,20 @@ impl Mesh {
     ) -> Result {
         into.derive_from(self, |new| {
             work.bisect(rt, self, marks, new)?;
-            new.inherit_maps(self, shapes, &work.first_child)?;
-            if work.remedy == Remedy::DropMaps {
-                new.maps.clear();
+            if built::CURVED {
+                new.inherit_maps(self, shapes, &work.first_child)?;
+                if work.remedy == Remedy::DropMaps {
+                    new.maps.clear();
+                }
+                new.inherit_straight_points(self)?;
+                work.moved |= new.place_by_maps(self.vertex_count())?;
             }
-            new.inherit_straight_points(self)?;
-            work.moved |= new.place_by_maps(self.vertex_count())?;
             new.check_resolution(self, &work.first_child)?;
             work.inherit_facets(self, new)?;
             work.inherit_twins(self, new)?;
-            work.moved |= new.snap(shapes, self.vertex_count())?;
+            if built::CURVED {
+                work.moved |= new.snap(shapes, self.vertex_count())?;
+            }
             Ok(())
         })
     }
