@@ -13,9 +13,13 @@ use crate::runtime::{Buf, ErrorKind, Result};
 const UNFINISHED: f64 = 0.05;
 /// Elements without a part in any goal are still marked by η_T, with this share of the weight.
 const BY_ESTIMATOR: f64 = 0.02;
+/// No goal weighs more than this in the marking.
+const MOST_WEIGHT: f64 = 1e6;
 /// A goal is taken for 0 once its bar holds 0, and is this share of what its relative tolerance
 /// would ask for a value without cancellation.
 const VANISHING: f64 = 1e-4;
+/// A linkage's derivative by its own source is wanted to this share, unless the goal asks for less.
+const SLOPE_TOLERANCE: f64 = 1e-3;
 /// An earlier bar shows how far the value drifts if it was this many times the present one,
 const CLEARLY_WIDER: f64 = 2.0;
 /// or at least this many.
@@ -142,8 +146,13 @@ impl Stepper<'_> {
 
             let own = standing_of(goal, index, bar, dual);
             standing = standing.and(own);
+            let slope_excess = excess_of_slope(goal, dual, estimate);
+            if own == GoalStanding::Met && slope_excess > 1.0 {
+                standing = standing.and(GoalStanding::Open);
+                add_in_proportion(&mut priorities, slope_excess, &estimate.slope_errors);
+            }
             if own == GoalStanding::Open {
-                let weight = ratio(bar.error, goal.wanted(bar.value)).min(1e6);
+                let weight = ratio(bar.error, goal.wanted(bar.value)).min(MOST_WEIGHT);
                 let accounted = ratio(4.0 * sum(&estimate.priorities), measured).min(1.0);
                 add_in_proportion(&mut priorities, weight * accounted, &estimate.priorities);
                 by_estimator += weight * (1.0 - accounted).max(BY_ESTIMATOR);
@@ -185,6 +194,14 @@ fn widening(earlier: impl DoubleEndedIterator<Item = ErrorBar>, value: f64, meas
         let moved = ratio((bar.value - value).abs(), bar.measured - measured);
         (DRIFT_MARGIN * moved).clamp(1.0, MOST_WIDENING)
     })
+}
+
+/// By what factor a linkage's derivative is less certain than it should be. The bar does not tell,
+/// since it is narrow wherever u is right, and 0 if there is no field.
+fn excess_of_slope(goal: &Goal, dual: &Dual, estimate: &GoalEstimate) -> f64 {
+    let slope = dual.norm * dual.norm;
+    let wanted = SLOPE_TOLERANCE.max(goal.relative_tolerance) * slope;
+    ratio(sum(&estimate.slope_errors), wanted).min(MOST_WEIGHT)
 }
 
 fn standing_of(goal: &Goal, index: usize, bar: ErrorBar, dual: &Dual) -> GoalStanding {

@@ -39,7 +39,8 @@ pub enum Quantity<'a> {
     /// The mean of u on a region.
     Mean(i32),
     /// ∫u g for the source g that has these [totals](Solver::set_total_source) in these regions. In
-    /// the plane, that is a weighted sum of their means.
+    /// the plane, that is a weighted sum of their means. The solver also refines for its
+    /// [derivative](Solver::goal_derivative) by that source.
     Linkage(&'a [(i32, f64)]),
     /// The energy ∫W(∇u) that a region stores.
     Energy(i32),

@@ -199,6 +199,25 @@ fn a_saturating_stack_has_the_mean_flux_density_of_steel_and_air() {
 }
 
 #[test]
+fn without_a_current_the_differential_inductance_is_that_of_a_weak_one() {
+    let (work, _) = with_motor("small-signal");
+    let winding = |current: f64| {
+        let problem = format!(
+            "mesh = {{ file = '{}', scale = 1e-3 }}
+            magnetics = {{}}
+            region.iron.bh_table = 'steel.csv'
+            winding.coil = {{ turns = 100, current = {current}, go = 'coil_plus', return = 'coil_minus' }}
+            boundary.outer.dirichlet = 0
+            goal = [{{ flux_linkage = 'coil' }}]",
+            path("examples/ccore.msh")
+        );
+        work.solve(problem, 0)["windings"][0].take()
+    };
+    let weak = real(&winding(1e-4)["inductance"]);
+    assert_near(&winding(0.0)["differential_inductance"], weak, 2e-3);
+}
+
+#[test]
 fn a_long_solenoid_has_its_field_and_inductance() {
     let work = with_strips("solenoid");
     let json = work.solve(

@@ -37,6 +37,9 @@ pub(crate) struct GoalEstimate {
     pub priorities: Buf<f64>,
     /// By class: the derivative of J by a uniform source there.
     pub by_source: Buf<f64>,
+    /// By element: a(ε, ε), its part in the error of a linkage's derivative by its own source. That
+    /// derivative is a(z, z). It is empty for other quantities.
+    pub slope_errors: Buf<f64>,
 }
 
 /// What the elements of the richer space contribute, with e and ε the errors of u and z.
@@ -158,6 +161,13 @@ impl Comparison<'_> {
         let errors2 = rich.sum_over_children(products.primal)?;
         let wholes2 = rich.sum_over_children(products.whole)?;
         let mut priorities = rich.sum_over_children(products.dual)?;
+        let mut slope_errors = Buf::new(&context.runtime.heap);
+        if matches!(self.functional, Functional::Linkage(_)) {
+            slope_errors.extend_from_slice(&priorities)?;
+            slope_errors
+                .iter_mut()
+                .for_each(|part| *part = part.max(0.0));
+        }
         let classes = primal.mesh.classes();
         for ((priority, error2), &class) in priorities.iter_mut().zip(errors2.iter()).zip(classes) {
             let error2 = error2.max(0.0);
@@ -192,6 +202,7 @@ impl Comparison<'_> {
             error,
             priorities,
             by_source: derivative.by_source,
+            slope_errors,
         })
     }
 }

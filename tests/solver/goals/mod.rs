@@ -159,6 +159,21 @@ fn derivatives_agree_with_finite_differences() -> Result {
 }
 
 #[test]
+fn a_linkage_has_its_derivative_where_the_first_mesh_solves_for_u() -> Result {
+    // The measure, and ∫z for −Δz = 1.
+    for (name, measure, exact) in [("lshape", 3.0, 0.214_075_80), ("cube", 1.0, 0.020_168_50)] {
+        for (options, u) in [("", 0.0), ("", 5.0), ("degree=2 refinement=doerfler", 0.0)] {
+            let mut solver = builtin(name)?;
+            solver.set_dirichlet(ALL, u)?;
+            solver.add_goal(Quantity::Linkage(&[(ALL, measure)]), 0.0, 0.0)?;
+            solve(&mut solver, options);
+            near(name, solver.goal_derivative(0, ALL)?, exact, 1e-3);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn refining_for_the_field_in_the_iron_takes_a_fifth_of_the_unknowns() -> Result {
     let at = &[-0.03, 0.0];
     let along = &[1.0, 0.0];
