@@ -42,7 +42,9 @@ pub use adapt::{Algorithm, Discretization, Record, Trial};
 pub use fem::{ElementMeans, Force, Integrals, PointValues};
 pub use io::BhTable;
 pub use linalg::LinearSystem;
-pub use model::{ALL, CoefficientBatch, FluxBatch, Gives, RateBatch, ULawBatch, evaluate_constant};
+pub use model::{
+    ALL, CoefficientBatch, FluxBatch, Gives, RateBatch, SpaceFormula, ULawBatch, evaluate_constant,
+};
 pub use runtime::{Allocator, Error, ErrorKind, Heap, ParallelFor, Result, nearest_name};
 pub use solver::{
     Cholesky, Demand, ErrorBar, Nodes, Quantity, RateData, ScalarData, Solver, Status, VectorData,

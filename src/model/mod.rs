@@ -15,7 +15,7 @@ mod uptake;
 
 pub(crate) use boundary::{Condition, Robin};
 pub(crate) use field::{Field, VectorField};
-pub use formula::evaluate_constant;
+pub use formula::{SpaceFormula, evaluate_constant};
 pub(crate) use law::{BATCH, Disagreement, Lane, Law, Samples, Tensor};
 pub use law::{CoefficientBatch, FluxBatch, Gives, ULawBatch};
 pub(crate) use math::{add_scaled, dot, min, sqrt};

@@ -4,6 +4,7 @@
 mod code;
 mod compiled;
 mod machine;
+mod of_points;
 mod parse;
 mod share;
 #[cfg(test)]
@@ -14,3 +15,4 @@ pub(super) use code::{Scope, Variable};
 pub(super) use compiled::Formula;
 pub use compiled::evaluate_constant;
 pub(super) use machine::Inputs;
+pub use of_points::SpaceFormula;

@@ -1,5 +1,5 @@
 use super::code::NESTING;
-use crate::model::{Field, VectorField, evaluate_constant};
+use crate::model::{Field, SpaceFormula, VectorField, evaluate_constant};
 use crate::runtime::testing::{Random, fail_each_allocation, heap};
 use crate::runtime::{Boxed, ErrorKind, Isa, Result};
 use std::{format, string::String, vec, vec::Vec};
@@ -290,4 +290,18 @@ fn repeated_parts_are_computed_once_and_give_the_same() {
             assert!((found - exact).abs() < 1e-15);
         }
     }
+}
+
+#[test]
+fn a_host_evaluates_a_formula_at_whole_points() -> Result {
+    let formula = SpaceFormula::new(&heap(), "x - 2 * y + z")?;
+    let mut values = [0.0; 2];
+    formula.evaluate(2, &[1.0, 2.0, 5.0, 1.0], &mut values)?;
+    assert_eq!(values, [-3.0, 3.0]);
+    for (dimension, points) in [(3, &[0.0; 4][..]), (1, &[0.0; 2])] {
+        let refusal = formula.evaluate(dimension, points, &mut values);
+        assert_eq!(refusal.unwrap_err().kind(), ErrorKind::Argument);
+    }
+    assert!(SpaceFormula::new(&heap(), "1 + t").is_err());
+    Ok(())
 }
