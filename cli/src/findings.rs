@@ -84,12 +84,13 @@ impl Findings {
         json.extend(results::to_json(&problem.solver, &answers)?);
         let mut warnings = problem.warnings();
         warnings.extend(answers.warnings.iter().cloned());
-        warnings.extend(problem.magnet_warnings()?);
+        let goals = goals::read(problem)?;
+        let errors = goals.iter().map(|goal| goal.bar.error);
+        warnings.extend(problem.machine_warnings(errors)?);
         if problem.timeline.is_some() && !problem.goals.is_empty() {
             warnings.push(OF_ONE_STEP.into());
         }
         json.insert("warnings".into(), warnings.clone().into());
-        let goals = goals::read(problem)?;
         json.insert("goals".into(), goals::to_json(&goals));
         let findings = Self {
             answers,

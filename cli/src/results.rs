@@ -1,9 +1,11 @@
 //! What a solve found, as JSON and as tables.
 
 use crate::failure::Result;
-use crate::geometry::dimension;
+use crate::geometry::{AXES, dimension};
 use crate::json::{Json, record_to_json};
-use crate::magnetics::{Machine, Orientation, SolvedWinding, windings_to_json, windings_to_table};
+use crate::magnetics::{
+    Displacement, Machine, Motion, Orientation, SolvedWinding, windings_to_json, windings_to_table,
+};
 use crate::problem::{Body, Goal, LoadedProblem};
 use crate::table::{TextTable, count, long, short, vector};
 use ailfem::{Force, Integrals, PointValues, Record, Solver};
@@ -11,6 +13,8 @@ use serde_json::{Value, json};
 
 /// The title of their table.
 pub const PROBES: &str = "Probes";
+/// A force that has no bar may leave out this share of itself.
+const HARMLESS_SHARE: f64 = 0.01;
 
 /// The answers to `[output]`. A machine's are those of its depth and all its sectors.
 #[derive(Default)]
@@ -22,7 +26,7 @@ pub struct Answers {
     fluxes: Vec<(String, f64)>,
     forces: Vec<Action>,
     windings: Vec<SolvedWinding>,
-    /// Why an answer is missing.
+    /// Why an answer is missing or incomplete.
     pub warnings: Vec<String>,
 }
 
@@ -60,7 +64,7 @@ impl Answers {
             self.find_windings(solver, machine, &problem.goals)?;
         }
         for (place, body) in &output.forces {
-            let regions = Vec::from_iter(body.regions.iter().map(|region| region.number));
+            let regions = body.numbers();
             let Force { force, torque, .. } = place.check(solver.force(&regions, body.center))?;
             let [x, y, _] = body.center;
             let fault = machine.and_then(|machine| machine.torque_fault([x, y]));
@@ -76,6 +80,22 @@ impl Answers {
                 let body = names(body).join(", ");
                 self.warnings
                     .push(format!("the torque on {body} is left out: {fault}"));
+            }
+        }
+        machine.map_or(Ok(()), |machine| self.warn_of_walls(solver, machine))
+    }
+
+    fn warn_of_walls(&mut self, solver: &mut Solver, machine: &Machine) -> Result {
+        for Action { body, force, .. } in &self.forces {
+            let harmless = HARMLESS_SHARE * force[0].hypot(force[1]);
+            for (axis, along) in AXES.into_iter().zip([[1.0, 0.0], [0.0, 1.0]]) {
+                let displacement = Displacement {
+                    regions: body.numbers(),
+                    motion: Motion::Shift(along),
+                };
+                let name = format!("the force on {} along {axis}", names(body).join(", "));
+                let warning = displacement.warn_of_walls(solver, machine, &name, harmless)?;
+                self.warnings.extend(warning);
             }
         }
         Ok(())

@@ -1,12 +1,9 @@
 //! The rotation that takes one cut of a sector to the other.
 
 use crate::failure::Result;
-use crate::geometry::triangles;
+use crate::geometry::{Point, minus, sides};
 use ailfem::Solver;
-use std::collections::BTreeMap;
 use std::f64::consts::TAU;
-
-type Point = [f64; 2];
 
 /// Files round, so angles are the same within this share of themselves, and points within this
 /// share of a cut's length.
@@ -21,10 +18,6 @@ pub struct Rotation {
     centre: Point,
     /// How far `centre` may be off.
     slack: f64,
-}
-
-fn minus(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
 }
 
 fn distance(a: Point, b: Point) -> f64 {
@@ -97,26 +90,13 @@ struct Cut {
 
 impl Cut {
     fn pair(solver: &Solver, tags: [i32; 2]) -> Result<[Self; 2]> {
-        let base = solver.get_int("index_base")? as usize;
-        let mut cut_of_side = BTreeMap::new();
-        for (tag, ends) in solver.facets() {
-            let mut ends = ends.map(|vertex| vertex as usize - base);
-            if let Some(cut) = tags.iter().position(|&own| own == tag)
-                && let (Some(a), Some(b)) = (ends.next(), ends.next())
-            {
-                cut_of_side.extend([([a, b], cut), ([b, a], cut)]);
+        let sides = sides(solver)?;
+        Ok(tags.map(|tag| {
+            let own = sides.iter().filter(|side| side.tags.contains(&tag));
+            Self {
+                edges: own.map(|side| side.ends).collect(),
             }
-        }
-        let (points, _) = solver.vertices().as_chunks::<2>();
-        let mut cuts = [Vec::new(), Vec::new()];
-        for [a, b, c] in triangles(solver)? {
-            for side in [[a, b], [b, c], [c, a]] {
-                if let Some(&cut) = cut_of_side.get(&side) {
-                    cuts[cut].push(side.map(|vertex| points[vertex]));
-                }
-            }
-        }
-        Ok(cuts.map(|edges| Self { edges }))
+        }))
     }
 
     fn vertices(&self) -> impl Iterator<Item = Point> {

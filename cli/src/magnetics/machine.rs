@@ -53,6 +53,10 @@ pub struct Machine {
     pub sectors: f64,
     /// From each of several sectors to the next, unless they are shifted or mirrored copies.
     pub rotation: Option<Rotation>,
+    /// The tags of the periodic and antiperiodic boundaries.
+    pub cuts: Vec<i32>,
+    /// Whether A is fixed only up to a constant.
+    pub floats: bool,
     pub windings: Vec<Winding>,
 }
 
@@ -60,6 +64,21 @@ impl Machine {
     /// From the solver's energy, torque or linkage to that of the whole.
     pub fn whole(&self) -> f64 {
         self.depth * self.sectors
+    }
+
+    /// Of each winding whose linkage changes with that constant.
+    pub fn warn_of_floating(&self) -> impl Iterator<Item = String> {
+        let is_one_sided = |winding: &&Winding| {
+            let forward = winding.sides.iter().filter(|(_, turns)| *turns > 0.0);
+            self.floats && 2 * forward.count() != winding.sides.len()
+        };
+        self.windings.iter().filter(is_one_sided).map(|winding| {
+            format!(
+                "the flux linkage of the winding '{:.40}' has no meaning: its turns do not all \
+                 return within the mesh, and no boundary fixes A; give one `dirichlet = 0`",
+                winding.name
+            )
+        })
     }
 
     /// Says why the whole's torque about `centre` is no multiple of the mesh's, if it is none.

@@ -1,8 +1,8 @@
 //! Whether a magnet works past the end of its demagnetisation curve.
 
-use super::curves::Magnet;
+use super::magnet::Magnet;
 use crate::failure::Result;
-use crate::geometry::triangles;
+use crate::geometry::{dot, triangles};
 use crate::table::rounded;
 use ailfem::Solver;
 
@@ -16,9 +16,11 @@ pub fn warn_of_reversal(
     magnet: &Magnet,
 ) -> Result<Option<String>> {
     let (centres, areas) = centres_and_areas(solver, region)?;
+    let directions = magnet.directions(centres.as_flattened())?;
     let mut reversed = 0.0;
     solver.evaluate(centres.as_flattened(), |place, values| {
-        if magnet.is_past_its_curve(&values.gradient, &values.flux) {
+        let along = dot(directions[place], [values.gradient[0], values.gradient[1]]);
+        if along < magnet.curve.least_b() {
             reversed += areas[place];
         }
     })?;

@@ -9,5 +9,6 @@ mod records;
 mod triangle;
 mod vtu;
 
+pub use geo::Script;
 pub use read::{MeshFile, convert_bytes};
 pub use vtu::cell_vectors;

@@ -5,6 +5,7 @@ use super::definitions::Definitions;
 use super::source::{BACKSLASH_ADVICE, Place, Source};
 use crate::failure::{Failure, Result};
 use ailfem::nearest_name;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use toml::de::DeValue;
 
@@ -89,6 +90,20 @@ impl<'a> TomlEntry<'a> {
             DeValue::Table(_) => all(self.entries()?),
             _ => self.formula(),
         }
+    }
+
+    /// The words of all texts within it.
+    pub fn add_words_to(&self, words: &mut BTreeSet<&'a str>) -> Result {
+        let inner = match self.value {
+            DeValue::String(text) => {
+                words.extend(text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_'));
+                return Ok(());
+            }
+            DeValue::Array(_) => self.items()?,
+            DeValue::Table(_) => self.entries()?,
+            _ => return Ok(()),
+        };
+        inner.iter().try_for_each(|entry| entry.add_words_to(words))
     }
 
     pub fn place(&self) -> Place {

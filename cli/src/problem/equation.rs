@@ -25,7 +25,8 @@ const OF_REGION: [&str; 12] = [
 ];
 const OF_EQUATION: [&str; 3] = ["exact_solution", "exact_gradient", "initial_guess"];
 
-/// With an `orientation` the problem is magnetic, and what has no law is air. `notes` are by region.
+/// With an `orientation` the problem is magnetic, and a region is air, which does not conduct, unless
+/// it says otherwise. `notes` are by region.
 pub fn set_all(
     solver: &mut Solver,
     names: &GroupNames,
@@ -52,6 +53,7 @@ pub fn set_all(
     };
     if orientation.is_some() && file.whole.is_first_reading() {
         solver.set_law(ALL, "constant", &[1.0 / MU_0])?;
+        solver.set_capacity(ALL, 0.0)?;
     }
     let equation = file
         .get("equation")

@@ -4,7 +4,7 @@ use super::entry::{Section, TomlEntry};
 use super::magnetics::NEEDS_MAGNETICS;
 use super::mesh::GroupNames;
 use crate::failure::Result;
-use crate::magnetics::{Machine, Orientation};
+use crate::magnetics::{Displacement, Machine, Motion, Orientation};
 use crate::table::vector;
 use ailfem::{Quantity, Solver};
 
@@ -38,6 +38,8 @@ pub struct Goal {
     pub relative_tolerance: f64,
     /// The place of the winding whose linkage the solver's value is.
     pub winding: Option<usize>,
+    /// That of a force or a torque.
+    pub displacement: Option<Displacement>,
 }
 
 /// Adds the goals to the solver.
@@ -99,6 +101,7 @@ impl<'a> GoalReader<'a> {
             tolerance: tolerance(&section, "tolerance")?,
             relative_tolerance: tolerance(&section, "relative_tolerance")?,
             winding: None,
+            displacement: None,
         };
         if goal.tolerance == 0.0 && goal.relative_tolerance == 0.0 {
             goal.relative_tolerance = DEFAULT_RELATIVE_TOLERANCE;
@@ -106,7 +109,7 @@ impl<'a> GoalReader<'a> {
         let description = match quantity.key {
             "u" => self.add_value(quantity, &goal)?,
             "gradient" | "B" | "H" => self.add_component(quantity, &goal)?,
-            "force" | "torque" => self.add_body(quantity, &goal)?,
+            "force" | "torque" => self.add_body(quantity, &mut goal)?,
             "flux_linkage" | "inductance" => self.add_winding(quantity, &mut goal)?,
             _ => self.add_group(quantity, &goal)?,
         };
@@ -202,7 +205,7 @@ impl<'a> GoalReader<'a> {
         Ok(format!("{words} {name}"))
     }
 
-    fn add_body(&mut self, entry: &TomlEntry, goal: &Goal) -> Result<String> {
+    fn add_body(&mut self, entry: &TomlEntry, goal: &mut Goal) -> Result<String> {
         let section = match entry.key {
             "force" => entry.section(&["regions", "along"])?,
             _ => entry.section(&["regions", "center", "along"])?,
@@ -217,9 +220,14 @@ impl<'a> GoalReader<'a> {
         let regions = &regions;
         let names = names.join(", ");
         let dimension = self.dimension;
+        let displacement = |motion| {
+            let regions = regions.clone();
+            Some(Displacement { regions, motion })
+        };
         if entry.key == "force" {
             let along = &section.need("along")?.numbers(dimension)?;
             self.put(entry, Quantity::Force { regions, along }, goal)?;
+            goal.displacement = displacement(Motion::Shift([along[0], along[1]]));
             return Ok(format!("force on {names} along {}", vector(along)));
         }
         let numbers = |key: &str| section.get(key).map(|entry| entry.numbers(dimension));
@@ -235,6 +243,7 @@ impl<'a> GoalReader<'a> {
             along: &numbers("along").unwrap_or(Ok(Vec::new()))?,
         };
         self.put(entry, torque, goal)?;
+        goal.displacement = displacement(Motion::Turn([center[0], center[1]]));
         Ok(format!("torque on {names}"))
     }
 }

@@ -42,9 +42,10 @@ pub fn read(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<O
     }
     let depth = section.get("depth").map_or(Ok(1.0), TomlEntry::positive)?;
     let sectors = section.get("sectors").map_or(Ok(1.0), count)?;
+    let pairs = pairs(names.of(solver), file)?;
     let rotation = match section.get("sectors") {
         Some(entry) if sectors > 1.0 && orientation == Orientation::Planar => {
-            rotation(solver, names, file, entry)?
+            rotation(solver, &pairs, entry)?
         }
         _ => None,
     };
@@ -71,6 +72,8 @@ pub fn read(solver: &mut Solver, names: &GroupNames, file: &Section) -> Result<O
         depth,
         sectors,
         rotation,
+        cuts: pairs.iter().flat_map(|pair| pair.tags).collect(),
+        floats: orientation == Orientation::Planar && floats(file)?,
         windings,
     }))
 }
@@ -95,32 +98,53 @@ fn count(entry: &TomlEntry) -> Result<f64> {
     }
 }
 
-/// That between the periodic boundaries, which must suit the number of sectors in `entry`.
-fn rotation(
-    solver: &Solver,
-    names: &GroupNames,
-    file: &Section,
-    entry: &TomlEntry,
-) -> Result<Option<Rotation>> {
-    let tag = |name: &str| entry.check(names.of(solver).boundary_number(name));
+/// Two boundaries that a condition ties.
+struct Pair {
+    tags: [i32; 2],
+    is_antiperiodic: bool,
+}
+
+fn pairs(names: &Solver, file: &Section) -> Result<Vec<Pair>> {
     let is_pair = |entry: &TomlEntry| ["periodic", "antiperiodic"].contains(&entry.key);
-    let mut rotations = Vec::new();
+    let mut pairs = Vec::new();
     for table in file.entries_of("boundary")? {
         if let Some(partner) = table.entries()?.into_iter().find(is_pair) {
-            let tags = [tag(table.key)?, tag(&partner.name()?)?];
-            rotations.extend(Rotation::between(solver, tags)?);
+            let tag = |name: &str| partner.check(names.boundary_number(name));
+            pairs.push(Pair {
+                tags: [tag(table.key)?, tag(&partner.name()?)?],
+                is_antiperiodic: partner.key == "antiperiodic",
+            });
         }
     }
+    Ok(pairs)
+}
+
+/// That between the periodic boundaries, which must suit the number of sectors in `entry`.
+fn rotation(solver: &Solver, pairs: &[Pair], entry: &TomlEntry) -> Result<Option<Rotation>> {
     let sectors = count(entry)?;
-    let suits = |rotation: &&Rotation| rotation.is_full_turn_after(sectors);
-    match (rotations.iter().find(suits), rotations.first()) {
-        (None, Some(other)) => Err(entry.refuse(format!(
+    let mut unsuitable = None;
+    for pair in pairs {
+        let Some(rotation) = Rotation::between(solver, pair.tags)? else {
+            continue;
+        };
+        if !rotation.is_full_turn_after(sectors) {
+            unsuitable.get_or_insert(rotation);
+        } else if pair.is_antiperiodic && sectors % 2.0 == 1.0 {
+            return Err(entry.refuse(format!(
+                "this is {sectors}, but only an even number of antiperiodic sectors closes the \
+                 circle; a sector with a pair of poles is `periodic`"
+            )));
+        } else {
+            return Ok(Some(rotation));
+        }
+    }
+    unsuitable.map_or(Ok(None), |other| {
+        Err(entry.refuse(format!(
             "this is {sectors}, but the periodic boundaries are {}° apart, which makes {} sectors",
             rounded(other.degrees(), 4),
             rounded(360.0 / other.degrees(), 4)
-        ))),
-        (suitable, _) => Ok(suitable.copied()),
-    }
+        )))
+    })
 }
 
 fn winding(names: &Solver, table: &TomlEntry) -> Result<Winding> {
@@ -160,11 +184,30 @@ fn is_zero(entry: &TomlEntry) -> bool {
     }
 }
 
-fn is_excited_without_windings(file: &Section) -> Result<bool> {
+/// Those of the equation, and of all regions and boundaries.
+fn settings<'a>(file: &Section<'a>) -> Result<Vec<TomlEntry<'a>>> {
     let mut entries = file.entries_of("equation")?;
     for table in [file.entries_of("region")?, file.entries_of("boundary")?].concat() {
         entries.extend(table.entries()?);
     }
+    Ok(entries)
+}
+
+/// Without any condition, A is 0 on the whole boundary.
+fn floats(file: &Section) -> Result<bool> {
+    let leaves_level = |entry: &TomlEntry| ["flux", "periodic"].contains(&entry.key);
+    let fixes_level = |entry: &TomlEntry| match entry.key {
+        "dirichlet" | "antiperiodic" | "robin" | "outflow" => true,
+        "reaction" | "sink" => !is_zero(entry),
+        "capacity" => !is_zero(entry) && file.get("time").is_some(),
+        _ => false,
+    };
+    let entries = settings(file)?;
+    Ok(entries.iter().any(leaves_level) && !entries.iter().any(fixes_level))
+}
+
+fn is_excited_without_windings(file: &Section) -> Result<bool> {
+    let entries = settings(file)?;
     let excites = |entry: &TomlEntry| {
         let is_plain_robin =
             entry.key == "robin" && entry.entries().is_ok_and(|parts| parts.len() == 1);

@@ -3,10 +3,11 @@
 use super::entry::{Section, TomlEntry};
 use super::magnetics::NEEDS_MAGNETICS;
 use crate::failure::Result;
-use crate::magnetics::curves::{self, MAX_REMANENCE, Magnet, Row};
-use crate::magnetics::{MU_0, Orientation};
+use crate::magnetics::curves::{self, Row};
+use crate::magnetics::{Demagnetisation, MAX_REMANENCE, MU_0, Magnet, Orientation};
 use crate::text::read_whole;
 use ailfem::{ALL, BhTable, Heap, Solver};
+use std::sync::Arc;
 
 pub const KEYS: [&str; 5] = [
     "relative_permeability",
@@ -29,7 +30,7 @@ pub struct MaterialNotes {
     /// Of its table.
     pub warning: Option<String>,
     /// One with a demagnetisation curve.
-    pub magnet: Option<Magnet>,
+    pub magnet: Option<Arc<Magnet>>,
 }
 
 /// Gives a region the law, and the flux source, that those keys stand for.
@@ -95,6 +96,14 @@ impl Material<'_> {
         Ok(rows.map(|(&b, &h)| Row { b, h }).collect())
     }
 
+    fn read_demagnetisation(&mut self, entry: &TomlEntry) -> Result<Demagnetisation> {
+        let rows = match entry.items() {
+            Ok(items) => items.iter().map(row).collect::<Result<_>>()?,
+            Err(_) => self.read_table(entry)?,
+        };
+        Demagnetisation::new(rows).map_err(|fault| entry.refuse(fault))
+    }
+
     fn set_soft(&mut self) -> Result {
         let section = self.section;
         section.beside("direction", "remanence")?;
@@ -142,23 +151,22 @@ impl Material<'_> {
             section.one_of(&[strength.key, other])?;
         }
         let permeability = section.beside("relative_permeability", "remanence")?;
+        let direction = section.need("direction")?;
+        let [x, y] = unit_vector(direction, orientation)?;
+        let sign = orientation.sign();
+        let turned = [format!("({}) * ({y})", -sign), format!("({sign}) * ({x})")];
         let coercivity = if strength.key == "remanence" {
             let reluctivity = 1.0 / (MU_0 * permeability.map_or(Ok(1.0), TomlEntry::positive)?);
             self.set_reluctivity(strength, reluctivity)?;
             reluctivity * remanence(strength)?
         } else {
-            let rows = match strength.items() {
-                Ok(items) => items.iter().map(row).collect::<Result<_>>()?,
-                Err(_) => self.read_table(strength)?,
-            };
-            let magnet = Magnet::of_curve(rows).map_err(|fault| strength.refuse(fault))?;
-            self.set_curve(strength, &magnet.rows)?;
-            self.notes.magnet.insert(magnet).coercivity
+            let curve = self.read_demagnetisation(strength)?;
+            let magnet = Arc::new(direction.check(Magnet::new(curve, &turned))?);
+            strength.check(magnet.clone().set_as_law(self.solver, self.region))?;
+            self.notes.magnet.insert(magnet).curve.coercivity
         };
-        let direction = section.need("direction")?;
-        let [x, y] = unit_vector(direction, orientation)?;
-        let size = orientation.sign() * coercivity;
-        let flux_source = format!("({:e}) * ({y}), ({size:e}) * ({x})", -size);
+        let flux_source = turned.map(|part| format!("({coercivity:e}) * {part}"));
+        let flux_source = flux_source.join(", ");
         direction.check(
             self.solver
                 .set_flux_source(self.region, flux_source.as_str()),

@@ -1,10 +1,11 @@
 //! `[mesh]`: a file or a built-in mesh, and the names of its groups.
 
-use super::entry::TomlEntry;
+use super::entry::{Section, TomlEntry};
 use crate::failure::Result;
 use crate::geometry::dimension;
-use crate::meshes::MeshFile;
+use crate::meshes::{MeshFile, Script};
 use ailfem::Solver;
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 const KEYS: [&str; 4] = ["file", "builtin", "scale", "groups"];
@@ -63,12 +64,26 @@ pub fn parameters_written_out(entry: &TomlEntry) -> Result<String> {
     Ok(texts.collect())
 }
 
+/// A warning of each definition that neither a script nor the problem `file` uses. It may be a
+/// misspelt parameter, and the script would keep its own value.
+fn warn_of_idle_definitions(file: &Section, script: &Script) -> Result<Vec<String>> {
+    let mut used = BTreeSet::new();
+    file.whole.add_words_to(&mut used)?;
+    let definitions = file.entries_of("define")?;
+    let names = definitions.iter().map(|definition| definition.key);
+    let idle = names.filter(|name| !used.contains(name) && !script.may_use(name));
+    let warning =
+        |name| format!("neither the script nor this file uses the definition '{name:.40}'");
+    Ok(idle.map(warning).collect())
+}
+
 /// Adds to `warnings` what the reader of a file has to say.
 pub fn set(
     solver: &mut Solver,
-    entry: &TomlEntry,
+    problem: &Section,
     warnings: &mut Vec<String>,
 ) -> Result<GroupNames> {
+    let entry = problem.need("mesh")?;
     let mesh = entry.section(&KEYS)?;
     let groups = mesh.beside("groups", "file")?;
     let origin = mesh
@@ -88,6 +103,9 @@ pub fn set(
         let groups = groups.map(TomlEntry::text).transpose()?;
         let given = file.give_to(solver, scale, groups, &parameters(origin, &file));
         warnings.extend(given.map_err(|failure| origin.place().blame(failure))?);
+        if let Some(script) = file.script() {
+            warnings.extend(warn_of_idle_definitions(problem, script)?);
+        }
         return Ok(GroupNames::default());
     }
     let name = origin.text()?;

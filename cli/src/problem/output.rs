@@ -23,6 +23,12 @@ pub struct Body {
     pub center: [f64; 3],
 }
 
+impl Body {
+    pub fn numbers(&self) -> Vec<i32> {
+        self.regions.iter().map(|region| region.number).collect()
+    }
+}
+
 /// Labels for the report's pictures. Each is empty if it is not known.
 #[derive(Clone, Default)]
 pub struct Units {

@@ -169,7 +169,7 @@ impl Recipe {
         let (mut solver, options) = self.configure(file)?;
         let mut mesh_warnings = Vec::new();
         let mut problem = LoadedProblem {
-            names: mesh::set(&mut solver, file.need("mesh")?, &mut mesh_warnings)?,
+            names: mesh::set(&mut solver, file, &mut mesh_warnings)?,
             mesh_warnings,
             materials: BTreeMap::new(),
             machine: None,
@@ -210,14 +210,25 @@ impl LoadedProblem {
             .collect()
     }
 
-    /// Of the magnets that the solution drives past their curves.
-    pub fn magnet_warnings(&mut self) -> Result<Vec<String>> {
-        let mut warnings = Vec::new();
+    /// Of what makes a machine's results doubtful. `errors` are those of the goals.
+    pub fn machine_warnings(&mut self, errors: impl Iterator<Item = f64>) -> Result<Vec<String>> {
+        let Some(machine) = &self.machine else {
+            return Ok(Vec::new());
+        };
+        let mut warnings = Vec::from_iter(machine.warn_of_floating());
         for (&region, notes) in &self.materials {
             if let Some(magnet) = &notes.magnet
                 && let Some(warning) = warn_of_reversal(&mut self.solver, region, magnet)?
             {
                 warnings.push(with_names(&warning, self.names.of(&self.solver)));
+            }
+        }
+        for (goal, error) in self.goals.iter().zip(errors) {
+            if let Some(displacement) = &goal.displacement {
+                let name = format!("the goal '{}'", goal.name);
+                let harmless = error.max(goal.tolerance);
+                let solver = &mut self.solver;
+                warnings.extend(displacement.warn_of_walls(solver, machine, &name, harmless)?);
             }
         }
         Ok(warnings)

@@ -309,6 +309,102 @@ fn above_its_knee_a_magnet_is_linear_in_every_direction() {
 }
 
 #[test]
+fn below_its_knee_a_magnet_follows_its_curve_whatever_the_field_across_it() {
+    let work = with_strips("below-the-knee");
+    let magnet = "{ demagnetisation = [[1.2, 0], [0.6, -4.5e5], [0, -5e5]], direction = 'a' }";
+    // B along the magnet and across it, H along it, and ∫(H + H_c) dB along it.
+    for [along, across, h, energy] in [[0.3, 0.4, -4.75e5, 3750.0], [0.9, -2.0, -2.25e5, 63750.0]] {
+        let problem = format!(
+            "define = {{ a = 30, c = 'cos(a * pi / 180)', s = 'sin(a * pi / 180)' }}
+            mesh.file = 'strips.msh'
+            magnetics = {{}}
+            region = {{ 1 = {magnet}, 2 = {magnet}, 3 = {magnet} }}
+            boundary.all.dirichlet = '{along} * (c * y - s * x) - ({across}) * (s * y + c * x)'
+            solver = {{ degree = 2, max_elements = 1 }}
+            output = {{ probes = [[0.005, 0.004]], integrals = [1] }}"
+        );
+        let json = work.solve(problem, 0);
+        let (sin, cos) = 30f64.to_radians().sin_cos();
+        let h_across = 7.5e5 * across;
+        assert_near(&json["probes"][0]["H"][0], cos * h - sin * h_across, 1e-7);
+        assert_near(&json["probes"][0]["H"][1], sin * h + cos * h_across, 1e-7);
+        let density = energy + 0.5 * h_across * across;
+        assert_near(&json["integrals"][0]["energy"], 1e-4 * density, 1e-7);
+        assert_eq!(json["warnings"], json!([]));
+    }
+}
+
+#[test]
+fn a_straight_curve_in_a_radial_magnet_gives_the_torque_of_its_remanence() {
+    let (work, problem) = with_motor("motor-curve");
+    let curve = format!("demagnetisation = [[1.2, 0], [0, {}]]", -1.2 / 1.05 / MU_0);
+    let curved = problem.replace("remanence = 1.2\nrelative_permeability = 1.05", &curve);
+    assert_ne!(curved, problem);
+    let wanted = "[output]\nforces = [{ regions = ['rotor', 'magnet'] }]";
+    let [linear, curved] =
+        [problem, curved].map(|own| work.solve(motor_asked_for(&own, wanted), 0));
+    let torque = real(&linear["forces"][0]["torque"][2]);
+    assert_near(&curved["forces"][0]["torque"][2], torque, 1e-4);
+    assert_eq!(linear["warnings"], json!([]));
+}
+
+#[test]
+fn a_force_says_what_it_leaves_out_at_the_boundary() {
+    let work = with_strips("walls");
+    // B is 0.5 T along x everywhere, so B² / 2μ₀ pulls the first strip to the left.
+    let held = "mesh.file = 'strips.msh'
+        magnetics.depth = 0.2
+        region.1 = { remanence = 1.2, direction = 0 }
+        boundary.all.dirichlet = '0.5 * y'\n";
+    let goal = |along| {
+        format!("goal = [{{ force = {{ regions = [1], along = {along} }}, tolerance = 1 }}]")
+    };
+    for (wanted, warns) in [
+        (goal("[2, 0]"), true),
+        (goal("[0, 1]"), false),
+        ("output.forces = [{ regions = [1] }]".into(), true),
+    ] {
+        let warnings = work.solve(format!("{held}{wanted}"), 0)["warnings"].take();
+        assert_eq!(warnings.as_array().unwrap().len(), usize::from(warns));
+        let has_pull = warnings.to_string().contains("leaves out about -200 N");
+        assert_eq!(has_pull, warns, "{warnings}");
+    }
+    // A conductor feels J × B, whatever it touches.
+    let json = work.solve(format!("{SHEETS}output.forces = [{{ regions = [1] }}]"), 0);
+    assert_eq!(json["warnings"], json!([]));
+}
+
+#[test]
+fn a_linkage_that_depends_on_the_level_of_the_potential_is_a_warning() {
+    let work = with_strips("floating");
+    let apart = "winding.there = { turns = 1, current = 1, go = 1 }
+        winding.back = { turns = 1, current = 1, return = 3 }";
+    let closed = "winding.loop = { turns = 1, current = 1, go = 1, return = 3 }";
+    for (windings, condition, count) in [
+        (apart, "flux", 2),
+        (apart, "dirichlet", 0),
+        (closed, "flux", 0),
+    ] {
+        let problem = format!(
+            "mesh.file = 'strips.msh'\nmagnetics = {{}}\nboundary.1.{condition} = 0\n{windings}"
+        );
+        let warnings = work.solve(problem, 0)["warnings"].to_string();
+        assert_eq!(warnings.matches("no boundary fixes A").count(), count);
+    }
+}
+
+#[test]
+fn what_has_no_capacity_does_not_conduct() {
+    let work = with_strips("no-capacity");
+    let linkage = |time: &str| {
+        let problem = format!("{SHEETS}solver = {{ degree = 2, max_elements = 1 }}\n{time}");
+        work.solve(problem, 0)["windings"][0]["flux_linkage"].take()
+    };
+    let sudden = linkage("time = { step = 1e-10, steps = 1, initial = 0 }");
+    assert_near(&sudden, real(&linkage("")), 1e-6);
+}
+
+#[test]
 fn mistakes_are_refused_with_the_way_out() {
     let work = with_strips("magnet-mistakes");
     for (line, message) in [
@@ -449,6 +545,21 @@ fn the_axis_of_sectors_may_lie_anywhere() {
         );
         assert_says(&work.solve(problem, 2), "about their axis, at (2, 1)");
     }
+}
+
+#[test]
+fn an_odd_number_of_antiperiodic_sectors_is_refused() {
+    let work = WorkDir::new("odd-sectors");
+    work.write(
+        "third.msh",
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 -0.5 0.8660254 0\n\
+         $EndNodes\n$Elements\n4\n1 2 1 1 1 2 3\n2 1 1 1 1 2\n3 1 1 2 1 3\n4 1 1 3 2 3\n$EndElements\n",
+    );
+    let problem = "mesh.file = 'third.msh'
+        magnetics.sectors = 3
+        boundary = { 1.antiperiodic = 2, 3.dirichlet = 0 }";
+    assert_says(&work.solve(problem, 2), "only an even number");
+    work.solve(problem.replace("antiperiodic", "periodic"), 0);
 }
 
 #[test]

@@ -81,15 +81,16 @@ fn an_assignment_that_overrides_a_definition_is_refused() {
 }
 
 #[test]
-fn what_gmsh_says_is_passed_on() {
+fn what_gmsh_says_is_passed_on_and_an_idle_definition_is_named() {
     let work = with_plate("script-messages");
     work.write(
         "sizes.pro",
         format!("{SIZES}Warning(\"thin\"); Warning(\"thin\");\n"),
     );
+    let idle = "neither the script nor this file uses the definition 'slope'";
     assert_eq!(
         work.solve(PROBLEM, 0)["warnings"],
-        serde_json::json!(["Gmsh: thin"])
+        serde_json::json!(["Gmsh: thin", idle])
     );
     work.write("sizes.pro", format!("{SIZES}depth = lenght;\n"));
     assert_says(&work.solve(PROBLEM, 2), "line 3: Unknown variable 'lenght'");
