@@ -2,7 +2,7 @@
 //! on its two sides agree.
 
 use super::contents::Contents;
-use super::element::{Point, elements};
+use super::element::{Element, Point, elements};
 use super::nodes::unordered;
 use super::originals::{height, originals};
 use super::shape::Family;
@@ -16,6 +16,10 @@ const TOO_SMALL: f64 = 0.1;
 /// A face whose corners leave a plane by less than this share of its size is flat. Files round
 /// their coordinates to as few as six digits.
 const FLAT: f64 = 1e-5;
+
+/// A diagonal is bent by at most this share of a cell's thickness. In a thinner layer that would turn
+/// tetrahedra inside out, while flat triangles on its two sides make errors that cancel.
+const MOST_WARP: f64 = 0.2;
 
 pub(super) struct Diagonals<'a> {
     points: &'a [[f64; 3]],
@@ -90,25 +94,38 @@ impl<'a> Diagonals<'a> {
         self.warp(face)
     }
 
+    /// Whether a cell has no room to bend the diagonal of this face. A curved one must bend it anyway.
+    fn is_too_thin(&self, cell: &Element, face: [u32; 4], warp: Point) -> bool {
+        let centre = |nodes: &[u32]| {
+            let points = nodes.iter().map(|&node| self.point(node));
+            points.sum::<Point>() / nodes.len() as f64
+        };
+        let inward = centre(cell.corners()) - centre(&face);
+        let thickness = 2.0 * inward.dot(&warp.normalize()).abs();
+        cell.shape().order() == 1 && warp.norm() > MOST_WARP * thickness
+    }
+
     fn find_warped(&mut self, heap: &Heap, contents: &Contents) -> Result {
         let mut sides = Buf::new(heap);
         for cell in elements(contents, 3) {
             for face in cell.family().faces() {
                 if let &&[a, b, c, d] = face {
                     let face = [a, b, c, d].map(|corner| cell.nodes[corner]);
-                    if self.warp(face).is_some() {
-                        sides.push((unordered(&face), contents.groups(cell.block)))?;
+                    if let Some(warp) = self.warp(face) {
+                        let is_cramped = self.is_too_thin(&cell, face, warp);
+                        sides.push((unordered(&face), contents.groups(cell.block), is_cramped))?;
                     }
                 }
             }
         }
         sides.order();
         for sides in sides.chunk_by(|a, b| a.0 == b.0) {
-            let (face, _) = sides[0];
+            let (face, ..) = sides[0];
             // MSH 2 repeats a cell for each of its groups.
             let mut by_groups = sides.chunk_by(|a, b| a.1 == b.1);
             let is_inside = by_groups.all(|same| same.len() > 1);
-            if !is_inside {
+            let is_cramped = sides.iter().any(|side| side.2);
+            if !is_inside && !is_cramped {
                 self.warped.push(face)?;
             }
         }
