@@ -1,10 +1,12 @@
 //! Where the points of curved facets truly lie.
 //!
 //! A tag's shape goes before a patch. A point of an edge where facets meet keeps to the surfaces of
-//! all of them.
+//! all of them. A flat patch gives way to its element's map, whose edges may have been bent within
+//! the plane.
 
 use super::ids::{Side, VertexId};
 use super::patch::Patch;
+use super::quadratic::Quadratic;
 use super::shapes::{MovingPoint, Shapes, Surfaces};
 use super::simplex::{Point, write_point};
 use super::storage::{Facet, Mesh, facet_locals};
@@ -28,6 +30,16 @@ impl Mesh {
                 .any(|record| shapes.has_shape(record))
     }
 
+    /// Whether a facet has a patch, and its plane is all that this prescribes.
+    pub(super) fn has_flat_patch(&self, shapes: &Shapes, facet: &Facet) -> bool {
+        self.dimension() == 3 && shapes.patch(facet).is_some_and(Patch::is_flat)
+    }
+
+    /// Whether its element's map says where the points of such a facet lie.
+    pub(super) fn follows_map(&self, shapes: &Shapes, facet: &Facet) -> bool {
+        self.has_flat_patch(shapes, facet) && self.map_of(facet.element).is_some()
+    }
+
     /// Writes the true positions, D coordinates each, of the points of a facet with these
     /// barycentric `weights` in its element. A point on an edge comes out the same, to rounding,
     /// from each curved facet there.
@@ -44,11 +56,13 @@ impl Mesh {
             Internal,
             "the points and their weights differ in number"
         );
+        let follows_map = self.follows_map(shapes, facet);
         let curved = CurvedFacet {
             mesh: self,
             shapes,
             side: facet.side(),
             patch: shapes.patch(facet),
+            map: follows_map.then(|| self.quadratic(facet.element)).flatten(),
             surfaces: self.surfaces(shapes, [facet.side()]),
         };
         let rims = curved.rims();
@@ -137,6 +151,8 @@ struct CurvedFacet<'a> {
     shapes: &'a Shapes,
     side: Side,
     patch: Option<&'a Patch>,
+    /// That of its element, if it goes before the patch.
+    map: Option<Quadratic>,
     surfaces: Surfaces,
 }
 
@@ -172,9 +188,10 @@ impl CurvedFacet<'_> {
                 .map(|(vertex, i)| position(mesh, vertex) * weights[usize::from(i)])
                 .sum()
         };
-        let point = match self.patch {
-            Some(patch) if !surfaces.has_shape() => patch.bend(combine(Mesh::straight_point)),
-            _ => combine(Mesh::point),
+        let point = match (self.patch.filter(|_| !surfaces.has_shape()), &self.map) {
+            (Some(_), Some(map)) => combine(Mesh::point) + map.offset(*weights),
+            (Some(patch), None) => patch.bend(combine(Mesh::straight_point)),
+            (None, _) => combine(Mesh::point),
         };
         MovingPoint { point, surfaces }
     }

@@ -2,6 +2,9 @@
 
 use super::simplex::Point;
 
+/// A facet is flat if its edges leave its plane by less than this share of the most that they bulge.
+const FLAT: f64 = 1e-6;
+
 /// A facet as x(λ) = Σ λᵢxᵢ + 4 Σ λᵢλᵢ₊₁ bᵢ.
 #[derive(Clone, Copy)]
 pub(super) struct Patch {
@@ -21,6 +24,13 @@ impl Patch {
             gradients: [v.cross(&dual), dual.cross(&u)],
             bulges,
         }
+    }
+
+    /// Whether its edges bend only within its plane, as on the cap of a cylinder.
+    pub fn is_flat(&self) -> bool {
+        let normal = self.gradients[0].cross(&self.gradients[1]).normalize();
+        let most = (self.bulges.iter()).fold(0.0, |most, bulge| bulge.amax().max(most));
+        (self.bulges.iter()).all(|bulge| bulge.dot(&normal).abs() <= FLAT * most)
     }
 
     /// The λ of a point of the straight facet.

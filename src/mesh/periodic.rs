@@ -266,7 +266,7 @@ impl<'a> Pairing<'a> {
         Err(error!(
             Mesh,
             "no translation or rotation takes the facets of one to those of the other; they must \
-             be meshed alike"
+             be meshed alike, in Gmsh by Periodic"
         ))
     }
 

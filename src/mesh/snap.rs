@@ -104,9 +104,10 @@ impl Mesh {
         for at_vertex in corners.chunk_by(|a, b| a.vertex == b.vertex) {
             let vertex = at_vertex[0].vertex;
             let facets = || at_vertex.iter().map(facet_of);
+            let mut patched = facets().filter(|facet| !self.follows_map(shapes, facet));
             let point = if facets().any(|facet| shapes.has_shape(facet)) {
                 self.point(vertex)
-            } else if let Some(patch) = facets().find_map(|facet| shapes.patch(facet)) {
+            } else if let Some(patch) = patched.find_map(|facet| shapes.patch(facet)) {
                 patch.bend(self.straight_point(vertex))
             } else {
                 continue;

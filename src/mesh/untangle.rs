@@ -8,7 +8,7 @@ use super::order::sorted_pair;
 use super::quadratic::{Quadratic, edges, even_points};
 use super::shapes::{CurvedEdge, Shapes};
 use super::simplex::Point;
-use super::storage::{Mesh, Twin};
+use super::storage::{Facet, Mesh, Twin};
 use crate::runtime::{Buf, Result, Sort};
 use core::ops::Range;
 use nalgebra::Matrix3;
@@ -56,8 +56,8 @@ struct JacobianProbe {
 #[derive(Clone, Copy, PartialEq)]
 enum Freedom {
     Free,
-    /// Within the flat facets that have this unit normal.
-    Plane(Point),
+    /// Within the flat facets that have this unit normal, and the tags of this side.
+    Plane(Point, Side),
     Fixed,
 }
 
@@ -65,7 +65,7 @@ impl Freedom {
     /// The part of a move that keeps to the plane.
     fn allowed(self, step: Point) -> Point {
         match self {
-            Self::Plane(normal) => step - normal * normal.dot(&step),
+            Self::Plane(normal, _) => step - normal * normal.dot(&step),
             _ => step,
         }
     }
@@ -198,12 +198,17 @@ impl<'a> Untangling<'a> {
         }
     }
 
-    /// Keeps the edges of the boundary, of tagged facets and of those between classes on them.
+    /// Keeps the edges of the boundary, of tagged facets and of those between classes on them. The
+    /// borders between tags stay as they are.
     fn hold_facets(&mut self, shapes: &Shapes) {
         let mesh = self.mesh;
+        let tags = |side| mesh.records(side).iter().map(|facet| facet.tag);
+        let leaves_plane = |facet: &Facet| {
+            let is_bent = shapes.patch(facet).is_some() && !mesh.has_flat_patch(shapes, facet);
+            is_bent || shapes.has_shape(facet)
+        };
         for side in mesh.all_sides().filter(|&side| mesh.may_curve(side)) {
-            let first_record = mesh.records(side).first();
-            let is_curved = first_record.is_some_and(|facet| mesh.is_curved(shapes, facet));
+            let is_curved = mesh.records(side).iter().any(leaves_plane);
             let normal = mesh.side_normal(side).normalize();
             for (place, ends) in self.places(side.element()).zip(edges(mesh.dimension())) {
                 if ends.contains(&side.local()) {
@@ -212,8 +217,12 @@ impl<'a> Untangling<'a> {
                 let freedom = &mut self.edges[place].freedom;
                 *freedom = match *freedom {
                     _ if is_curved || mesh.dimension() == 2 => Freedom::Fixed,
-                    Freedom::Free => Freedom::Plane(normal),
-                    Freedom::Plane(other) if other.cross(&normal).norm() < 1e-7 => *freedom,
+                    Freedom::Free => Freedom::Plane(normal, side),
+                    Freedom::Plane(plane, other)
+                        if plane.cross(&normal).norm() < 1e-7 && tags(other).eq(tags(side)) =>
+                    {
+                        *freedom
+                    }
                     _ => Freedom::Fixed,
                 };
             }
@@ -235,6 +244,15 @@ impl<'a> Untangling<'a> {
                 });
                 self.edges[own].partner = Some((other, number));
                 self.edges[other].partner = Some((own, number));
+                let both = [own, other];
+                if both
+                    .iter()
+                    .any(|&at| self.edges[at].freedom == Freedom::Fixed)
+                {
+                    for at in both {
+                        self.edges[at].freedom = Freedom::Fixed;
+                    }
+                }
             }
         }
     }

@@ -75,7 +75,7 @@ impl Solver {
         self.options.wants_bound() && self.history.last().is_some_and(has_none)
     }
 
-    fn target(&self) -> Target {
+    pub(super) fn target(&self) -> Target {
         let richer_nodes = || enriched_nodes(self.dimension(), self.degree());
         let has_goals = self.goals.exist();
         Target::new(&self.options, has_goals.then(richer_nodes))

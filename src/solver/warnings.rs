@@ -36,8 +36,16 @@ impl Solver {
         }
         self.check_laws(&mut warnings)?;
         let unreached = self.level.grid.unreached_geometry();
+        let is_straightened = built::CURVED && self.level.grid.flattened && unreached.is_none();
         if let Some(place) = unreached.filter(|place| self.stop_reason() != Some(place)) {
             warnings.add(format_args!("{place}"))?;
+        }
+        // A tolerance covers it, since η counts the distance to the shapes.
+        if is_straightened && !self.target().has_tolerance() {
+            warnings.add(format_args!(
+                "some curved elements would be inside out and were straightened, so the mesh does \
+                 not have its true shape; set a tolerance, or make the first mesh finer"
+            ))?;
         }
         self.warnings = warnings;
         Ok(())

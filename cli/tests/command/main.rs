@@ -3,6 +3,7 @@
 mod examples;
 mod goals;
 mod hard_cases;
+mod hexahedra;
 mod magnets;
 mod meshes;
 mod mistakes;
