@@ -27,6 +27,11 @@ ailfem_bodies = Mesh.NbTetrahedra + Mesh.NbHexahedra + Mesh.NbPrisms + Mesh.NbPy
 If (!ailfem_bodies && (#ailfem_volumes() || !(Mesh.NbTriangles + Mesh.NbQuadrangles)))
   Mesh 3;
 EndIf
+ailfem_solids() = Physical Volume{:};
+ailfem_skins() = Physical Surface{:};
+If (#ailfem_volumes() && #ailfem_skins() && !#ailfem_solids() && !Mesh.SaveAll)
+  Warning(\"the script's volumes are in no Physical Volume, so only its surfaces are solved\");
+EndIf
 Mesh.Format = 1; Mesh.MshFileVersion = 4.1; Mesh.Binary = 1; Mesh.PartitionSplitMeshFiles = 0;
 ";
 
@@ -150,7 +155,8 @@ impl Script {
                 text,
                 "If (Exists({name})) If (Fabs({name} - ({value:e})) > 1e-12 * Fabs({value:e}))\n\
                  Error(\"the file sets {name} = %g, which overrides the definition; declare it as \
-                 DefineConstant[{name} = ...]; and give any other value another name\", {name});\n\
+                 DefineConstant[{name} = ...]; without a Delete All before it, and give any other \
+                 value another name\", {name});\n\
                  EndIf EndIf"
             );
         }

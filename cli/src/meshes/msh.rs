@@ -116,6 +116,7 @@ impl Draft {
             let warning = "no two cells of the mesh share a node, so each is solved by itself";
             self.warnings.push(warning.into());
         }
+        self.warn_of_loose_facets(dimension);
 
         let mut msh = Vec::from("$MeshFormat\n2.2 1 8\n\x01\0\0\0\n$EndMeshFormat\n");
         msh.extend(format!("$PhysicalNames\n{}\n", self.names.len()).bytes());
@@ -133,6 +134,18 @@ impl Draft {
         msh.extend(b"\n$EndElements\n");
         let warnings = self.warnings;
         Ok(Converted { msh, warnings })
+    }
+
+    /// They are all that shows of cells which the writer has left out.
+    fn warn_of_loose_facets(&mut self, dimension: usize) {
+        let is_loose = |users: &u8| users >> (dimension - 1) == 1;
+        if let Some(place) = self.users.iter().position(is_loose) {
+            self.warnings.push(format!(
+                "some facets lie on no cell, as at {:?}, and are dropped; the file may lack cells, \
+                 as Gmsh's Medit files lack prisms",
+                self.points[place]
+            ));
+        }
     }
 
     /// A group loses its sign, so two that differ in nothing else would become one.

@@ -20,6 +20,7 @@ pub fn convert(siblings: Siblings) -> Result<Converted> {
             return Ok(false);
         };
         let (text, _) = lines_of(&bytes);
+        reader.region_attribute = named_region_attribute(&text);
         let done = Words::read(&text, |words| read(&mut reader, words));
         done.map_err(|failure| failure.within(format_args!("the .{extension} file")))?;
         Ok(true)
@@ -41,6 +42,15 @@ struct Reader {
     draft: Draft,
     dimension: usize,
     is_quadratic: bool,
+    /// Its place in the file that is being read, unless it is the last.
+    region_attribute: Option<usize>,
+}
+
+/// meshio names the attributes in its second line, and the groups need not come last.
+fn named_region_attribute(text: &str) -> Option<usize> {
+    let names = text.lines().nth(1)?.strip_prefix("# attribute names:")?;
+    let is_region = |name: &str| name.trim() == "gmsh:physical" || name.trim().ends_with(":ref");
+    names.split(',').position(is_region)
 }
 
 /// A number that a line of counts may leave out.
@@ -107,8 +117,7 @@ impl Reader {
             .collect()
     }
 
-    /// count, nodes of each, attributes; then number, nodes and those. The last attribute is the
-    /// region.
+    /// count, nodes of each, attributes; then number, nodes and those. One attribute is the region.
     fn cells(&mut self, words: &mut Words) -> Result {
         let corners = self.dimension + 1;
         let count = words.count("elements", 1 + corners)?;
@@ -125,13 +134,14 @@ impl Reader {
         };
         self.is_quadratic = size > corners;
         let attributes = optional(words, 0)?.clamp(0, 1 << 20) as usize;
+        let up_to_region = (self.region_attribute).map_or(attributes, |at| attributes.min(at + 1));
         let mut cells = Vec::new();
         for _ in 0..count {
             let number = begin_item(words, size + attributes)?;
             let mut nodes = self.places(words, size)?;
             self.order_middles(&mut nodes);
-            let last = (0..attributes).try_fold(0.0, |_, _| words.real())?;
-            cells.push((number, nodes, as_group(last)));
+            let region = (0..up_to_region).try_fold(0.0, |_, _| words.real())?;
+            cells.push((number, nodes, as_group(region)));
         }
         let has_regions = cells.iter().all(|(_, _, region)| region.is_some());
         if !has_regions {

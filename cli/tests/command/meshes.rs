@@ -197,6 +197,12 @@ fn triangle_gives_its_sides_as_edges_or_as_segments() {
     assert_measures(&work, "a.1.ele", [1.0, 2.0], 1e-12);
     work.write("a.1.edge", "2 1\n1 1 2 -2\n2 1 3 0\n");
     assert_measures(&work, "a.1.node", [1.0, 1.0], 1e-12);
+    work.write(
+        "a.1.ele",
+        "# By meshio\n# attribute names: gmsh:physical, gmsh:geometrical\n\
+         2 3 2\n1 1 3 4 1 5\n2 1 2 3 1 6\n",
+    );
+    assert_measures(&work, "a.1.node", [1.0, 1.0], 1e-12);
 
     for (file, contents, cause) in [
         (
@@ -260,6 +266,21 @@ fn a_damaged_medit_file_is_refused_at_its_line() {
     ] {
         assert_refused(&work, "a.mesh", good.replace(old, new), cause);
     }
+}
+
+#[test]
+fn facets_without_cells_are_a_warning() {
+    let work = WorkDir::new("loose-facets");
+    work.write(
+        "a.mesh",
+        "MeshVersionFormatted 2\nDimension 2\nVertices\n4\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n\
+         Edges\n2\n1 2 2\n3 4 2\nTriangles\n1\n1 2 3 1\nEnd\n",
+    );
+    let warnings = work.solve(measuring("a.mesh"), 0)["warnings"].to_string();
+    assert!(
+        warnings.contains("lie on no cell, as at [0.0, 1.0"),
+        "{warnings}"
+    );
 }
 
 #[test]

@@ -136,3 +136,16 @@ fn a_turned_sector_of_hexahedra_is_periodic() {
     let probes = &work.solve(problem, 0)["probes"];
     assert_near(&probes[0]["u"], real(&probes[1]["u"]), 1e-9);
 }
+
+#[test]
+fn a_body_of_which_only_a_face_is_solved_is_a_warning() {
+    let work = WorkDir::new("script-face");
+    let block = "SetFactory(\"OpenCASCADE\");\nBox(1) = {0, 0, 0, 1, 1, 1};
+        Mesh.MeshSizeMin = 1;\nPhysical Surface(1) = {5};\n";
+    for (volume, warns) in [("", true), ("Physical Volume(2) = {1};\n", false)] {
+        work.write("block.geo", format!("{block}{volume}"));
+        let problem = "mesh.file = 'block.geo'\nequation.mu = 1";
+        let warnings = work.solve(problem, 0)["warnings"].to_string();
+        assert_eq!(warnings.contains("only its surfaces"), warns, "{warnings}");
+    }
+}
