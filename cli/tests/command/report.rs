@@ -126,6 +126,23 @@ fn a_small_device_has_a_close_up_and_the_slices_pass_through_it() {
 }
 
 #[test]
+fn the_innermost_of_some_rings_is_no_device() {
+    let work = WorkDir::new("rings-script");
+    work.write(
+        "rings.geo",
+        "SetFactory(\"OpenCASCADE\");
+        Disk(1) = {0, 0, 0, 1}; Disk(2) = {0, 0, 0, 2}; Disk(3) = {0, 0, 0, 5};
+        BooleanFragments{Surface{1:3}; Delete;}{}
+        For k In {1:3}\nPhysical Surface(k) = {k};\nEndFor\n",
+    );
+    let problem = format!(
+        "mesh.file = '{}'\nequation = {{ mu = 1, source = 1 }}\nsolver.max_elements = 1",
+        work.path.join("rings.geo").display()
+    );
+    assert!(!report("rings", &problem, &[], 0).contains("close up"));
+}
+
+#[test]
 fn the_extremes_are_those_between_nodes_and_pixels() {
     let problem = "mesh.builtin = 'square'\nequation = { mu = 2, source = 8 }
         boundary.all.dirichlet = '7 - (x - 0.3)^2 - (y - 0.6)^2'

@@ -67,6 +67,8 @@ fn scale(scene: &Scene, planes: &[(Window, Raster)], field: Field) -> Scale {
     if field == Field::U {
         let ends = [scene.extremes.least_u, greatest].into_iter();
         let ends = ends.filter(|end| scene.dimension == 3 || is_shown(end.at));
+        // A pixel may lie just outside a curved element, where u goes on.
+        let values = values.map(|u| u.max(scene.extremes.least_u.value).min(greatest.value));
         return Scale::of_solution(values.chain(ends.map(|end| end.value)));
     }
     let gradient = match field {

@@ -14,6 +14,8 @@ const MARGIN: f64 = 0.02;
 const CLOSE_MARGIN: f64 = 0.3;
 /// Regions are a device in its surroundings if together they are at most this share of the mesh's size.
 const SMALL: f64 = 0.25;
+/// Each other region must be this many times their size, or they are only a part of the device.
+const FAR_LARGER: f64 = 3.0;
 
 pub struct Layout<'a> {
     scene: &'a Scene,
@@ -30,8 +32,10 @@ fn device(scene: &Scene) -> Option<Bounds> {
         of_regions[region] = joined(of_regions[region], own);
     }
     let is_small = |bounds: &Bounds| longest_side(bounds) <= SMALL * scene.extent;
-    let around_all = of_regions.into_iter().filter(is_small).reduce(joined);
-    around_all.filter(is_small)
+    let (small, large): (Vec<_>, Vec<_>) = of_regions.into_iter().partition(is_small);
+    let device = small.into_iter().reduce(joined).filter(is_small)?;
+    let surrounds = |region: &Bounds| longest_side(region) >= FAR_LARGER * longest_side(&device);
+    large.iter().all(surrounds).then_some(device)
 }
 
 fn joined(a: Bounds, b: Bounds) -> Bounds {
