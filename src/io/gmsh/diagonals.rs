@@ -17,8 +17,8 @@ const TOO_SMALL: f64 = 0.1;
 /// their coordinates to as few as six digits.
 const FLAT: f64 = 1e-5;
 
-/// A diagonal is bent by at most this share of a cell's thickness. In a thinner layer that would turn
-/// tetrahedra inside out, while flat triangles on its two sides make errors that cancel.
+/// A diagonal is bent by at most this share of a hexahedron's thickness. In a thinner layer that would
+/// turn tetrahedra inside out, while flat triangles on its two sides make errors that cancel.
 const MOST_WARP: f64 = 0.2;
 
 pub(super) struct Diagonals<'a> {
@@ -94,7 +94,7 @@ impl<'a> Diagonals<'a> {
         self.warp(face)
     }
 
-    /// Whether a cell has no room to bend the diagonal of this face. A curved one must bend it anyway.
+    /// Whether a layer has no room to bend the diagonal of this face. A curved one must bend it anyway.
     fn is_too_thin(&self, cell: &Element, face: [u32; 4], warp: Point) -> bool {
         let centre = |nodes: &[u32]| {
             let points = nodes.iter().map(|&node| self.point(node));
@@ -102,7 +102,9 @@ impl<'a> Diagonals<'a> {
         };
         let inward = centre(cell.corners()) - centre(&face);
         let thickness = 2.0 * inward.dot(&warp.normalize()).abs();
-        cell.shape().order() == 1 && warp.norm() > MOST_WARP * thickness
+        let is_straight_hexahedron =
+            cell.family() == Family::Hexahedron && cell.shape().order() == 1;
+        is_straight_hexahedron && warp.norm() > MOST_WARP * thickness
     }
 
     fn find_warped(&mut self, heap: &Heap, contents: &Contents) -> Result {
