@@ -70,6 +70,11 @@ impl Goals {
         built::GOALS && !self.list.is_empty()
     }
 
+    pub fn has_linkage(&self) -> bool {
+        let is_linkage = |goal: &Goal| matches!(goal.functional, Functional::Linkage(_));
+        self.exist() && self.list.iter().any(is_linkage)
+    }
+
     pub fn forget_results(&mut self) {
         self.bars.release();
         self.by_source.release();

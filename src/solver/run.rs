@@ -78,7 +78,7 @@ impl Solver {
     pub(super) fn target(&self) -> Target {
         let richer_nodes = || enriched_nodes(self.dimension(), self.degree());
         let has_goals = self.goals.exist();
-        Target::new(&self.options, has_goals.then(richer_nodes))
+        Target::new(&self.options, &self.goals, has_goals.then(richer_nodes))
     }
 
     fn run(&mut self, reach: Reach) -> Result<Ending> {

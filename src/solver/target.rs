@@ -1,10 +1,11 @@
 //! When a run ends, and what the host is told.
 
+use super::goal_list::Goals;
 use super::options::Options;
 use super::state::Finish;
 use crate::adapt::{GoalStanding, History, Record};
 use crate::mesh::MAX_ELEMENTS;
-use crate::runtime::Error;
+use crate::runtime::{Error, built};
 
 /// The target of a host that sets none.
 const DEFAULT_RELATIVE_TOLERANCE: f64 = 0.05;
@@ -61,18 +62,20 @@ pub(super) struct Target {
     relative_tolerance: f64,
     bound_tolerance: f64,
     has_goals: bool,
+    has_linkage: bool,
     max_elements: usize,
     index_base: usize,
 }
 
 impl Target {
     /// With goals, each element has `richer_nodes` in the space that their errors are measured in.
-    pub fn new(options: &Options, richer_nodes: Option<usize>) -> Self {
+    pub fn new(options: &Options, goals: &Goals, richer_nodes: Option<usize>) -> Self {
         let mut target = Self {
             tolerance: options.tolerance,
             relative_tolerance: options.relative_tolerance,
             bound_tolerance: options.bound_tolerance,
             has_goals: richer_nodes.is_some(),
+            has_linkage: goals.has_linkage(),
             max_elements: options.max_elements.min(MAX_ELEMENTS as u64) as usize,
             index_base: options.index_base,
         };
@@ -180,7 +183,15 @@ impl Target {
         if !self.has_tolerance() {
             return Ending::DONE;
         }
-        let reason = if self.is_energy_met(level) {
+        let reason = if built::GOALS && self.has_linkage && self.is_energy_met(level) {
+            error!(
+                Limit,
+                "the mesh passed max_elements = {} while a goal's error bar was still too wide, or \
+                 a linkage's derivative too uncertain; raise that, the goal's relative_tolerance \
+                 or the degree",
+                self.max_elements
+            )
+        } else if self.is_energy_met(level) {
             error!(
                 Limit,
                 "the mesh passed max_elements = {} while a goal's error bar was still too wide; \

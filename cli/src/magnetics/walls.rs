@@ -13,6 +13,9 @@ const INSIDE: f64 = 0.1;
 /// The library's measure of what is magnetic: it differs from air by more than this share.
 const UNLIKE_AIR: f64 = 1e-3;
 
+/// Pulls that cancel to this share of their sizes are none, as around a bore.
+const CANCELLED: f64 = 0.02;
+
 /// The way that a body moves in a force's or a torque's virtual work.
 #[derive(Clone, Copy)]
 pub enum Motion {
@@ -69,6 +72,7 @@ impl Displacement {
             [0, 1].map(|axis| middle[axis] + INSIDE * (wall.apex[axis] - middle[axis]))
         }));
         let mut pull = 0.0;
+        let mut sizes = 0.0;
         solver.evaluate(&inner_points, |place, values| {
             let wall = &walls[place];
             // Both are as long as the wall.
@@ -80,9 +84,15 @@ impl Displacement {
                 (_, Motion::Shift(_)) => TAU * wall.middle()[0] * outward[1] * velocity[1],
                 (_, Motion::Turn(_)) => 0.0,
             };
-            pull += tension(values, unit(tangent)) * swept;
+            let part = tension(values, unit(tangent)) * swept;
+            pull += part;
+            sizes += part.abs();
         })?;
-        Ok(pull)
+        Ok(if pull.abs() > CANCELLED * sizes {
+            pull
+        } else {
+            0.0
+        })
     }
 }
 

@@ -195,9 +195,13 @@ fn settings<'a>(file: &Section<'a>) -> Result<Vec<TomlEntry<'a>>> {
 
 /// Without any condition, A is 0 on the whole boundary.
 fn floats(file: &Section) -> Result<bool> {
-    let leaves_level = |entry: &TomlEntry| ["flux", "periodic"].contains(&entry.key);
+    let leaves_level = |entry: &TomlEntry| ["flux", "robin", "periodic"].contains(&entry.key);
     let fixes_level = |entry: &TomlEntry| match entry.key {
-        "dirichlet" | "antiperiodic" | "robin" | "outflow" => true,
+        "dirichlet" | "antiperiodic" | "outflow" => true,
+        "robin" => {
+            let mut parts = entry.entries().into_iter().flatten();
+            parts.any(|part| part.key == "alpha" && !is_zero(&part))
+        }
         "reaction" | "sink" => !is_zero(entry),
         "capacity" => !is_zero(entry) && file.get("time").is_some(),
         _ => false,

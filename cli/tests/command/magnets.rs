@@ -369,6 +369,13 @@ fn a_force_says_what_it_leaves_out_at_the_boundary() {
         let has_pull = warnings.to_string().contains("leaves out about -200 N");
         assert_eq!(has_pull, warns, "{warnings}");
     }
+    // With magnets at both walls, their pulls cancel.
+    let both = "region.3 = { remanence = 1.2, direction = 0 }
+        output.forces = [{ regions = [1, 3] }]";
+    assert_eq!(
+        work.solve(format!("{held}{both}"), 0)["warnings"],
+        json!([])
+    );
     // A conductor feels J × B, whatever it touches.
     let json = work.solve(format!("{SHEETS}output.forces = [{{ regions = [1] }}]"), 0);
     assert_eq!(json["warnings"], json!([]));
@@ -382,6 +389,7 @@ fn a_linkage_that_depends_on_the_level_of_the_potential_is_a_warning() {
     let closed = "winding.loop = { turns = 1, current = 1, go = 1, return = 3 }";
     for (windings, condition, count) in [
         (apart, "flux", 2),
+        (apart, "robin.alpha", 2),
         (apart, "dirichlet", 0),
         (closed, "flux", 0),
     ] {

@@ -170,6 +170,13 @@ fn a_linkage_has_its_derivative_where_the_first_mesh_solves_for_u() -> Result {
             near(name, solver.goal_derivative(0, ALL)?, exact, 1e-3);
         }
     }
+
+    let mut solver = builtin("lshape")?;
+    solver.add_goal(Quantity::Linkage(&[(ALL, 1.0)]), 1.0, 0.0)?;
+    set(&mut solver, "degree=1 max_elements=50")?;
+    assert_eq!(solver.solve()?, Status::ElementCap);
+    let reason = solver.stop_reason().expect("a reason").message();
+    assert!(reason.contains("a linkage's derivative"), "{reason}");
     Ok(())
 }
 
