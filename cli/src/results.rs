@@ -4,7 +4,7 @@ use crate::failure::Result;
 use crate::geometry::{AXES, dimension};
 use crate::json::{Json, record_to_json};
 use crate::magnetics::{
-    Displacement, Machine, Motion, Orientation, SolvedWinding, windings_to_json, windings_to_table,
+    Machine, Motion, Orientation, SolvedWinding, Walls, windings_to_json, windings_to_table,
 };
 use crate::problem::{Body, Goal, LoadedProblem};
 use crate::table::{TextTable, count, long, short, vector};
@@ -88,13 +88,10 @@ impl Answers {
     fn warn_of_walls(&mut self, solver: &mut Solver, machine: &Machine) -> Result {
         for Action { body, force, .. } in &self.forces {
             let harmless = HARMLESS_SHARE * force[0].hypot(force[1]);
+            let walls = Walls::of(solver, machine, &body.numbers())?;
             for (axis, along) in AXES.into_iter().zip([[1.0, 0.0], [0.0, 1.0]]) {
-                let displacement = Displacement {
-                    regions: body.numbers(),
-                    motion: Motion::Shift(along),
-                };
                 let name = format!("the force on {} along {axis}", names(body).join(", "));
-                let warning = displacement.warn_of_walls(solver, machine, &name, harmless)?;
+                let warning = walls.warning(Motion::Shift(along), &name, harmless);
                 self.warnings.extend(warning);
             }
         }

@@ -44,12 +44,8 @@ impl Magnet {
     fn respond(&self, mut batch: FluxBatch) -> Result {
         let recoil = self.curve.recoil();
         let (gradients, _) = batch.gradients.as_chunks::<2>();
-        for (k, (&d, &g)) in self
-            .directions(batch.points)?
-            .iter()
-            .zip(gradients)
-            .enumerate()
-        {
+        let directions = self.directions(batch.points)?;
+        for (k, (&d, &g)) in directions.iter().zip(gradients).enumerate() {
             let across = [-d[1], d[0]];
             let b_across = dot(g, across);
             let along = self.curve.at(dot(g, d));

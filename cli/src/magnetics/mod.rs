@@ -16,5 +16,5 @@ pub use machine::{MU_0, Machine, Orientation, Winding};
 pub use magnet::Magnet;
 pub use reversal::warn_of_reversal;
 pub use vtu::with_fields;
-pub use walls::{Displacement, Motion};
+pub use walls::{Displacement, Motion, Walls};
 pub use windings::{SolvedWinding, windings_to_json, windings_to_table};

@@ -39,60 +39,77 @@ pub struct Displacement {
     pub motion: Motion,
 }
 
-impl Displacement {
-    /// A warning, if the force or torque called `name` leaves out more than `harmless`.
-    pub fn warn_of_walls(
-        &self,
-        solver: &mut Solver,
-        machine: &Machine,
-        name: &str,
-        harmless: f64,
-    ) -> Result<Option<String>> {
-        let (factor, unit) = match self.motion {
-            Motion::Shift(_) => (machine.depth, "N"),
-            Motion::Turn(_) => (machine.whole(), "N m"),
+/// Where a body touches the boundary. Periodic boundaries are no walls.
+pub struct Walls<'a> {
+    machine: &'a Machine,
+    parts: Vec<Wall>,
+}
+
+struct Wall {
+    middle: Point,
+    /// As long as the wall.
+    outward: Point,
+    tension: f64,
+}
+
+impl<'a> Walls<'a> {
+    pub fn of(solver: &mut Solver, machine: &'a Machine, regions: &[i32]) -> Result<Self> {
+        let mut sides = sides(solver)?;
+        sides.retain(|side| side.is_outer && regions.contains(&side.region));
+        sides.retain(|side| !side.tags.iter().any(|tag| machine.cuts.contains(tag)));
+        let inner_points = Vec::from_iter(sides.iter().flat_map(|side| {
+            let middle = side.middle();
+            [0, 1].map(|axis| middle[axis] + INSIDE * (side.apex[axis] - middle[axis]))
+        }));
+        let mut parts = Vec::new();
+        solver.evaluate(&inner_points, |place, values| {
+            let side = &sides[place];
+            let tangent = minus(side.ends[1], side.ends[0]);
+            parts.push(Wall {
+                middle: side.middle(),
+                outward: [tangent[1], -tangent[0]],
+                tension: tension(values, unit(tangent)),
+            });
+        })?;
+        Ok(Self { machine, parts })
+    }
+
+    /// If the force or torque called `name` leaves out more than `harmless`.
+    pub fn warning(&self, motion: Motion, name: &str, harmless: f64) -> Option<String> {
+        let (factor, unit) = match motion {
+            Motion::Shift(_) => (self.machine.depth, "N"),
+            Motion::Turn(_) => (self.machine.whole(), "N m"),
         };
-        let pull = factor * self.pull_of_walls(solver, machine)?;
-        Ok((pull.abs() > harmless).then(|| {
+        let pull = factor * self.pull(motion);
+        (pull.abs() > harmless).then(|| {
             format!(
                 "{name} leaves out about {} {unit}, the pull where the body touches the mesh's \
                  boundary; to count it, mesh a gap of air there",
                 rounded(pull, 2)
             )
-        }))
+        })
     }
 
-    /// What a thin gap of air would add, without its shear. Periodic boundaries are no walls.
-    fn pull_of_walls(&self, solver: &mut Solver, machine: &Machine) -> Result<f64> {
-        let mut walls = sides(solver)?;
-        walls.retain(|side| side.is_outer && self.regions.contains(&side.region));
-        walls.retain(|side| !side.tags.iter().any(|tag| machine.cuts.contains(tag)));
-        let inner_points = Vec::from_iter(walls.iter().flat_map(|wall| {
-            let middle = wall.middle();
-            [0, 1].map(|axis| middle[axis] + INSIDE * (wall.apex[axis] - middle[axis]))
-        }));
+    /// What a thin gap of air would add, without its shear.
+    fn pull(&self, motion: Motion) -> f64 {
         let mut pull = 0.0;
         let mut sizes = 0.0;
-        solver.evaluate(&inner_points, |place, values| {
-            let wall = &walls[place];
-            // Both are as long as the wall.
-            let tangent = minus(wall.ends[1], wall.ends[0]);
-            let outward = [tangent[1], -tangent[0]];
-            let velocity = self.motion.velocity(wall.middle());
-            let swept = match (machine.orientation, self.motion) {
-                (Orientation::Planar, _) => dot(outward, velocity),
-                (_, Motion::Shift(_)) => TAU * wall.middle()[0] * outward[1] * velocity[1],
+        for wall in &self.parts {
+            let velocity = motion.velocity(wall.middle);
+            let swept = match (self.machine.orientation, motion) {
+                (Orientation::Planar, _) => dot(wall.outward, velocity),
+                (_, Motion::Shift(_)) => TAU * wall.middle[0] * wall.outward[1] * velocity[1],
                 (_, Motion::Turn(_)) => 0.0,
             };
-            let part = tension(values, unit(tangent)) * swept;
+            let part = wall.tension * swept;
             pull += part;
             sizes += part.abs();
-        })?;
-        Ok(if pull.abs() > CANCELLED * sizes {
+        }
+        if pull.abs() > CANCELLED * sizes {
             pull
         } else {
             0.0
-        })
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::{boundary, equation, goals, magnetics};
 use crate::arguments::Arguments;
 use crate::failure::{Failure, Result, with_names};
 use crate::geometry::dimension;
-use crate::magnetics::{Machine, warn_of_reversal};
+use crate::magnetics::{Machine, Walls, warn_of_reversal};
 use ailfem::Solver;
 use std::collections::BTreeMap;
 use toml::de::DeValue;
@@ -227,8 +227,8 @@ impl LoadedProblem {
             if let Some(displacement) = &goal.displacement {
                 let name = format!("the goal '{}'", goal.name);
                 let harmless = error.max(goal.tolerance);
-                let solver = &mut self.solver;
-                warnings.extend(displacement.warn_of_walls(solver, machine, &name, harmless)?);
+                let walls = Walls::of(&mut self.solver, machine, &displacement.regions)?;
+                warnings.extend(walls.warning(displacement.motion, &name, harmless));
             }
         }
         Ok(warnings)

@@ -161,10 +161,15 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
-    /// Visits those that have cells. Among several, a failure names its piece.
-    pub fn for_each_piece(&self, mut visit: impl FnMut(&Piece) -> Result) -> Result {
+    /// Those that have cells, each with its number.
+    pub fn filled_pieces(&self) -> impl Iterator<Item = (usize, &Piece)> {
         let pieces = self.pieces.iter().enumerate();
-        for (number, piece) in pieces.filter(|(_, piece)| piece.cells > 0) {
+        pieces.filter(|(_, piece)| piece.cells > 0)
+    }
+
+    /// Visits those. Among several, a failure names its piece.
+    pub fn for_each_piece(&self, mut visit: impl FnMut(&Piece) -> Result) -> Result {
+        for (number, piece) in self.filled_pieces() {
             visit(piece).map_err(|failure| match self.pieces.len() {
                 1 => failure,
                 _ => failure.within(format_args!("piece {number}")),

@@ -18,7 +18,6 @@ struct Grid {
     cells: Vec<(usize, Cell)>,
     /// The number of the next cell.
     next: usize,
-    pieces: usize,
 }
 
 /// `groups` names the array of cell data that holds the groups' numbers.
@@ -35,7 +34,8 @@ pub fn convert(bytes: &[u8], groups: Option<&str>) -> Result<Converted> {
 
     let cells = grid.cells.iter_mut();
     let corners = cells.map(|(_, cell)| &mut cell.nodes[..cell.corners]);
-    let warning = join_or_warn(corners.collect(), &grid.points, grid.pieces);
+    let pieces = document.filled_pieces().count();
+    let warning = join_or_warn(corners.collect(), &grid.points, pieces);
     let mut draft = Draft::default();
     draft.points = grid.points;
     draft.names = region_names(&document);
@@ -78,7 +78,6 @@ impl Grid {
             start = end;
         }
         self.next += piece.cells;
-        self.pieces += 1;
         Ok(())
     }
 }

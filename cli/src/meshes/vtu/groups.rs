@@ -49,8 +49,8 @@ fn scalars<'a>(
 }
 
 fn all_scalars<'a>(document: &'a Document) -> impl Iterator<Item = &'a Array<'a>> {
-    let pieces = document.pieces.iter().filter(|piece| piece.cells > 0);
-    pieces.flat_map(|piece| scalars(document, piece))
+    let pieces = document.filled_pieces();
+    pieces.flat_map(|(_, piece)| scalars(document, piece))
 }
 
 fn array_names<'a>(document: &'a Document) -> impl Iterator<Item = &'a str> {
